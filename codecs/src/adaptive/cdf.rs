@@ -1,0 +1,188 @@
+//! Adaptive distributions over 16 symbols, in a form that compiles to vector instructions.
+
+use super::range::Coder;
+
+pub(super) const SYMBOLS: usize = 16;
+pub(super) const TOTAL_BITS: u32 = 16;
+/// The mass that the symbols share. Each gets one more unit when it is coded, so none is impossible.
+const MASS: u16 = u16::MAX - 15;
+
+/// Lane `i` is the mass of the symbols up to `i`. The last lane is not part of the distribution.
+type Lanes = [u16; SYMBOLS];
+
+#[inline(always)]
+const fn scaled(value: u16, fraction: u16) -> u16 {
+    ((value as u32 * fraction as u32) >> 16) as u16
+}
+
+const fn table(smoothing: u32, offset: u32) -> [u16; 256] {
+    let mut table = [0; 256];
+    let mut count = 0;
+    while count < 256 {
+        let numerator = if offset == 0 { count } else { offset };
+        table[count as usize] = (65535 * numerator / (count + smoothing)) as u16;
+        count += 1;
+    }
+    table
+}
+
+/// How far an update moves a distribution, by its count: 1 / (count + 1).
+const RATES: [u16; 256] = table(1, 1);
+/// How far a distribution overrides a more general one, by its count: count / (count + 6).
+const WEIGHTS: [u16; 256] = table(6, 0);
+
+/// For each symbol, all ones in the lanes that include it.
+const STEPS: [Lanes; SYMBOLS] = {
+    let mut steps = [[0; SYMBOLS]; SYMBOLS];
+    let mut cell = 0;
+    while cell < SYMBOLS * SYMBOLS {
+        if cell % SYMBOLS >= cell / SYMBOLS {
+            steps[cell / SYMBOLS][cell % SYMBOLS] = u16::MAX;
+        }
+        cell += 1;
+    }
+    steps
+};
+
+/// A distribution. The last lane has a check byte above the count of updates. All zeros is a
+/// distribution that has seen nothing.
+pub(super) type Cdf = Lanes;
+
+const STATE: usize = SYMBOLS - 1;
+
+/// A uniform distribution that counts as two observations.
+pub(super) const UNIFORM: Cdf = {
+    let mut lanes = [2; SYMBOLS];
+    let mut lane = 0;
+    while lane < STATE {
+        lanes[lane] = (lane as u16 + 1) * (MASS / SYMBOLS as u16);
+        lane += 1;
+    }
+    lanes
+};
+
+#[inline(always)]
+fn count(cdf: &Cdf) -> usize {
+    usize::from(cdf[STATE] as u8)
+}
+
+#[inline(always)]
+pub(super) fn has_check(cdf: &Cdf, check: u8) -> bool {
+    (cdf[STATE] >> 8) as u8 == check
+}
+
+/// Takes over a hashed slot that another context has used.
+#[inline(always)]
+pub(super) fn claim(cdf: &mut Cdf, check: u8) {
+    if !has_check(cdf, check) {
+        cdf[STATE] = u16::from(check) << 8;
+    }
+}
+
+/// Moves `cdf` towards `symbol`. Its count stops at `limit`, from where it forgets at a fixed rate.
+#[inline(always)]
+fn update(cdf: &mut Cdf, symbol: usize, limit: u8) {
+    let state = cdf[STATE] + u16::from(count(cdf) < usize::from(limit));
+    let rate = RATES[count(cdf)];
+    let (gain, step) = (scaled(MASS, rate), &STEPS[symbol % SYMBOLS]);
+    let last = &STEPS[STATE];
+    *cdf = std::array::from_fn(|lane| {
+        let moved = scaled(cdf[lane], !rate).wrapping_add(gain & step[lane]);
+        moved & !last[lane] | state & last[lane]
+    });
+}
+
+/// Where each symbol's share of the range ends.
+pub(super) struct Bounds(Lanes);
+
+impl Bounds {
+    /// The start and the width of a symbol's share.
+    #[inline(always)]
+    pub(super) fn interval(&self, symbol: usize) -> (u16, u16) {
+        let start = self.0[symbol.wrapping_sub(1) % SYMBOLS];
+        (start, self.0[symbol % SYMBOLS].wrapping_sub(start))
+    }
+
+    /// The symbol whose share holds `value`.
+    #[inline(always)]
+    pub(super) fn find(&self, value: u16) -> usize {
+        // The last bound is 2^16, which has wrapped to zero and is always counted.
+        let passed = self.0.map(|bound| u16::from(bound <= value));
+        usize::from(passed.into_iter().fold(0, u16::wrapping_add)) - 1
+    }
+}
+
+/// Codes a symbol with a chain of distributions, each more specific than the one before, and
+/// updates them all.
+#[inline(always)]
+pub(super) fn code<const N: usize>(
+    coder: &mut impl Coder,
+    chain: [&mut Cdf; N],
+    limits: [u8; N],
+    symbol: usize,
+) -> usize {
+    let mut mixed = *chain[0];
+    for cdf in &chain[1..] {
+        let weight = WEIGHTS[count(cdf)];
+        mixed =
+            std::array::from_fn(|lane| scaled(mixed[lane], !weight) + scaled(cdf[lane], weight));
+    }
+    let last = &STEPS[STATE];
+    let bounds =
+        std::array::from_fn(|lane| mixed[lane].wrapping_add(lane as u16 + 1) & !last[lane]);
+    let symbol = coder.symbol(&Bounds(bounds), symbol);
+    for (cdf, limit) in chain.into_iter().zip(limits) {
+        update(cdf, symbol, limit);
+    }
+    symbol
+}
+
+/// About the share of 2^16 that `code` would give `symbol`.
+#[inline(always)]
+pub(super) fn share<const N: usize>(chain: [&Cdf; N], symbol: usize) -> u16 {
+    let own = |cdf: &Cdf| {
+        let end = if symbol == STATE {
+            MASS
+        } else {
+            cdf[symbol % SYMBOLS]
+        };
+        end - if symbol == 0 {
+            0
+        } else {
+            cdf[(symbol - 1) % SYMBOLS]
+        }
+    };
+    let blended = chain[1..].iter().fold(own(chain[0]), |share, cdf| {
+        let weight = WEIGHTS[count(cdf)];
+        scaled(share, !weight) + scaled(own(cdf), weight)
+    });
+    blended + 1
+}
+
+/// A run of distributions that have seen nothing. Fresh zeros cost no time until they are touched.
+#[derive(Debug)]
+pub(super) struct Table {
+    lanes: Vec<u16>,
+    /// Aligns each distribution within one cache line.
+    skip: usize,
+}
+
+impl Table {
+    pub(super) fn new(len: usize) -> Self {
+        let lanes = vec![0; (len + 1) * SYMBOLS];
+        let skip = lanes.as_ptr().addr().wrapping_neg() % size_of::<Cdf>() / 2;
+        Self { lanes, skip }
+    }
+
+    #[inline(always)]
+    pub(super) fn get(&self, index: usize) -> &Cdf {
+        let lanes = &self.lanes[self.skip + index * SYMBOLS..];
+        lanes.first_chunk().expect("an index within the table")
+    }
+
+    #[inline(always)]
+    pub(super) fn get_mut(&mut self, index: usize) -> &mut Cdf {
+        let lanes = &mut self.lanes[self.skip + index * SYMBOLS..];
+        lanes.first_chunk_mut().expect("an index within the table")
+    }
+}

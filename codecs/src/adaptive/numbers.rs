@@ -1,0 +1,80 @@
+//! Coding a positive number: its length, then its next bits by a model, then the rest raw.
+
+use super::cdf::{self, Cdf, UNIFORM};
+use super::prices::{BIT, Price, price_of_share};
+use super::range::Coder;
+
+/// The lengths, as base-2 logarithms, that can be coded.
+pub(super) const EXPONENTS: usize = 31;
+/// The first symbol of all exponents from this one on.
+const ESCAPE: usize = 15;
+const MODELLED_BITS: u32 = 4;
+const LIMIT: u8 = 255;
+
+/// The statistics of one kind of number.
+#[derive(Clone, Debug)]
+pub(super) struct Numbers {
+    exponent: [Cdf; 2],
+    mantissa: [Cdf; EXPONENTS],
+}
+
+/// A uniform distribution over the first `symbols` symbols.
+const fn uniform_below(symbols: usize) -> Cdf {
+    let mut lanes = UNIFORM;
+    let mut lane = 0;
+    while lane + 1 < cdf::SYMBOLS {
+        let covered = if lane < symbols { lane + 1 } else { symbols };
+        lanes[lane] = (UNIFORM[0] as usize * cdf::SYMBOLS * covered / symbols) as u16;
+        lane += 1;
+    }
+    lanes
+}
+
+impl Numbers {
+    pub(super) const NEW: Self = {
+        let mut mantissa = [UNIFORM; EXPONENTS];
+        let mut exponent = 0;
+        while exponent < EXPONENTS {
+            if exponent < MODELLED_BITS as usize {
+                mantissa[exponent] = uniform_below(1 << exponent);
+            }
+            // These bits are nearly uniform, so they start out sure of it.
+            mantissa[exponent][cdf::SYMBOLS - 1] = 48;
+            exponent += 1;
+        }
+        let exponent = [UNIFORM; 2];
+        Self { exponent, mantissa }
+    };
+
+    #[inline(always)]
+    pub(super) fn code(&mut self, coder: &mut impl Coder, number: u32) -> u32 {
+        let known = (number | 1).ilog2() as usize;
+        let [short, long] = &mut self.exponent;
+        let mut exponent = cdf::code(coder, [short], [LIMIT], known.min(ESCAPE));
+        if exponent == ESCAPE {
+            exponent += cdf::code(coder, [long], [LIMIT], known.wrapping_sub(ESCAPE));
+        }
+        if exponent == 0 {
+            return 1;
+        }
+        let modelled = MODELLED_BITS.min(exponent as u32);
+        let raw = exponent as u32 - modelled;
+        let high = (number >> raw) as usize % (1 << modelled);
+        let high = cdf::code(coder, [&mut self.mantissa[exponent]], [LIMIT], high) as u32;
+        let low = coder.raw(raw, number % (1 << raw));
+        (1 << modelled | high) << raw | low
+    }
+
+    /// The price of a number by its exponent, taking the bits below the first as raw.
+    pub(super) fn prices(&self) -> [Price; EXPONENTS] {
+        let price = |table: usize, symbol: usize| {
+            price_of_share(cdf::share([&self.exponent[table]], symbol).into())
+        };
+        std::array::from_fn(|exponent| {
+            let escaped = exponent
+                .checked_sub(ESCAPE)
+                .map_or(0, |rest| price(1, rest));
+            price(0, exponent.min(ESCAPE)) + escaped + exponent as Price * BIT
+        })
+    }
+}

@@ -1,0 +1,109 @@
+//! Building length-limited canonical prefix codes.
+
+use super::{Lengths, MAX_CODE_LEN, SYMBOLS};
+
+const CODE_SPACE: usize = 1 << MAX_CODE_LEN;
+
+/// Code lengths that suit `counts`.
+pub(super) fn lengths_for(counts: &[u32; SYMBOLS]) -> Lengths {
+    let mut rarest_first: Vec<usize> = (0..SYMBOLS).filter(|&symbol| counts[symbol] > 0).collect();
+    rarest_first.sort_unstable_by_key(|&symbol| (counts[symbol], symbol));
+    let weights = rarest_first.iter().map(|&symbol| counts[symbol]).collect();
+    let per_length = limited(&leaf_depths(weights));
+    let longest_first = (1..=MAX_CODE_LEN as u8).rev();
+    let lens = longest_first.flat_map(|len| std::iter::repeat_n(len, per_length[usize::from(len)]));
+    let mut lengths = [0; SYMBOLS];
+    for (symbol, len) in rarest_first.into_iter().zip(lens) {
+        lengths[symbol] = len;
+    }
+    lengths
+}
+
+/// Huffman's algorithm with two queues, over ascending weights.
+fn leaf_depths(mut weights: Vec<u32>) -> Vec<u32> {
+    let leaves = weights.len();
+    if leaves < 2 {
+        return vec![1; leaves];
+    }
+    let mut parents = vec![0; 2 * leaves - 1];
+    let (mut leaf, mut inner) = (0, leaves);
+    for node in leaves..parents.len() {
+        let mut weight = 0;
+        for _ in 0..2 {
+            let takes_leaf = leaf < leaves && (inner == node || weights[leaf] <= weights[inner]);
+            let queue = if takes_leaf { &mut leaf } else { &mut inner };
+            weight += weights[*queue];
+            parents[*queue] = node;
+            *queue += 1;
+        }
+        weights.push(weight);
+    }
+    let mut depths = vec![0; parents.len()];
+    for node in (0..parents.len() - 1).rev() {
+        depths[node] = depths[parents[node]] + 1;
+    }
+    depths.truncate(leaves);
+    depths
+}
+
+/// The number of codes of each length, once deeper leaves are lifted to the limit.
+fn limited(depths: &[u32]) -> [usize; MAX_CODE_LEN as usize + 1] {
+    let longest = MAX_CODE_LEN as usize;
+    let mut per_length = [0; MAX_CODE_LEN as usize + 1];
+    let mut space = 0;
+    for depth in depths.iter().map(|&depth| longest.min(depth as usize)) {
+        per_length[depth] += 1;
+        space += CODE_SPACE >> depth;
+    }
+    // Each round pairs a longest code with the next longest, which frees one unit of space.
+    for _ in CODE_SPACE..space {
+        let shorter = (1..longest).rfind(|&len| per_length[len] > 0);
+        let shorter = shorter.expect("there are fewer symbols than longest codes");
+        per_length[shorter] -= 1;
+        per_length[shorter + 1] += 2;
+        per_length[longest] -= 1;
+    }
+    per_length
+}
+
+/// Every symbol's canonical code, with its first bit lowest; `None` if they do not all fit.
+pub(super) fn codes_for(lengths: &Lengths) -> Option<[u16; SYMBOLS]> {
+    let mut next = [0; MAX_CODE_LEN as usize + 2];
+    for &len in lengths.iter().filter(|&&len| len > 0) {
+        next[usize::from(len) + 1] += CODE_SPACE >> len;
+    }
+    for len in 1..next.len() {
+        next[len] += next[len - 1];
+    }
+    if next[next.len() - 1] > CODE_SPACE {
+        return None;
+    }
+    Some(lengths.map(|len| {
+        let code = next[usize::from(len)] as u16;
+        next[usize::from(len)] += (CODE_SPACE >> len) % CODE_SPACE;
+        code.reverse_bits() >> (16 - MAX_CODE_LEN)
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steep_counts_give_a_full_code_within_the_limit() {
+        let counts = std::array::from_fn(|symbol| 1 + ((1 << 24) >> symbol.min(25)));
+        let lengths = lengths_for(&counts);
+        assert!(lengths.iter().all(|&len| (1..=12).contains(&len)));
+        let space: usize = lengths.iter().map(|&len| CODE_SPACE >> len).sum();
+        assert_eq!(space, CODE_SPACE);
+    }
+
+    #[test]
+    fn codes_are_canonical_and_must_fit() {
+        let mut lengths = [0; SYMBOLS];
+        lengths[..4].copy_from_slice(&[2, 1, 3, 3]);
+        assert_eq!(codes_for(&lengths).unwrap()[..4], [0b01, 0b0, 0b011, 0b111]);
+        lengths[4] = 12;
+        assert_eq!(codes_for(&lengths), None);
+    }
+}

@@ -1,0 +1,34 @@
+//! Bit-level building blocks: memory, packed vectors, hashing and string comparison.
+
+mod bijection;
+mod buffer;
+mod cpu;
+mod packed;
+mod prefix;
+
+pub(crate) use bijection::{Bijection, mix};
+pub(crate) use buffer::Buffer;
+pub(crate) use cpu::{prefetch, with_bit_instructions};
+pub(crate) use packed::{BitFields, BitSet, PackedVec};
+pub(crate) use prefix::common_prefix;
+
+/// The number of bits that hold every value up to `max`.
+pub(crate) const fn bits_for(max: u64) -> u32 {
+    u64::BITS - max.leading_zeros()
+}
+
+/// A word with its lowest `bits` bits set.
+#[inline(always)]
+pub(crate) const fn low_mask(bits: u32) -> u64 {
+    if bits >= u64::BITS {
+        u64::MAX
+    } else {
+        (1 << bits) - 1
+    }
+}
+
+/// Maps a uniform `hash` into `0..bound` without a division.
+#[inline(always)]
+pub(crate) const fn scale(hash: u64, bound: usize) -> usize {
+    ((hash as u128 * bound as u128) >> 64) as usize
+}

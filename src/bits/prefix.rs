@@ -1,0 +1,44 @@
+//! Common-prefix length, a word at a time.
+
+/// The number of leading bytes that `a` and `b` share.
+#[inline(always)]
+pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    let len = a.len().min(b.len());
+    let (a, b) = (&a[..len], &b[..len]);
+    if len < 8 {
+        return a.iter().zip(b).take_while(|(x, y)| x == y).count();
+    }
+    let word = |bytes: &[u8], at: usize| {
+        u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
+    };
+    let mut at = 0;
+    loop {
+        let difference = word(a, at) ^ word(b, at);
+        if difference != 0 {
+            return at + difference.trailing_zeros() as usize / 8;
+        }
+        if at + 8 == len {
+            return len;
+        }
+        // The last word overlaps the one before it.
+        at = (at + 8).min(len - 8);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_a_difference_at_every_position() {
+        for len in 0..40 {
+            let a = vec![7; len];
+            assert_eq!(common_prefix(&a, &[7; 50]), len);
+            for at in 0..len {
+                let mut b = a.clone();
+                b[at] = 0x87;
+                assert_eq!(common_prefix(&a, &b), at);
+            }
+        }
+    }
+}

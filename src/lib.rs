@@ -1,0 +1,8 @@
+//! Dynamic path-decomposed tries.
+
+mod bits;
+pub mod factor;
+mod path;
+mod stream;
+pub mod trie;
+pub use stream::*;

@@ -1,0 +1,77 @@
+//! The symbols on the edges of a path-decomposed trie.
+
+use crate::trie::Symbol;
+
+/// How a string leaves a label: by ending, or with a byte. Ending sorts first.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Branch(u16);
+
+impl Branch {
+    pub(crate) const END: Self = Self(0);
+    const COUNT: u64 = 257;
+
+    #[inline(always)]
+    pub(crate) fn byte(byte: u8) -> Self {
+        Self(u16::from(byte) + 1)
+    }
+
+    /// What `string` does at `index`.
+    #[inline(always)]
+    pub(crate) fn at(string: &[u8], index: usize) -> Self {
+        string
+            .get(index)
+            .map_or(Self::END, |&byte| Self::byte(byte))
+    }
+
+    #[inline(always)]
+    pub(crate) fn to_byte(self) -> Option<u8> {
+        self.0.checked_sub(1).map(|byte| byte as u8)
+    }
+}
+
+/// The point where a string leaves a label, after matching `offset` bytes of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Fork {
+    pub(crate) offset: usize,
+    pub(crate) branch: Branch,
+}
+
+/// The step symbol, and 257 branches at each of λ offsets. A λ of 2^k - 1 fills k + 8 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EdgeAlphabet {
+    lambda: usize,
+}
+
+impl EdgeAlphabet {
+    pub(crate) const STEP: Symbol = 0;
+    pub(crate) const MAX_LAMBDA: usize = 4096;
+
+    pub(crate) const fn new(lambda: usize) -> Self {
+        assert!(lambda >= 1 && lambda <= Self::MAX_LAMBDA);
+        Self { lambda }
+    }
+
+    #[inline(always)]
+    pub(crate) fn lambda(self) -> usize {
+        self.lambda
+    }
+
+    pub(crate) fn size(self) -> u64 {
+        self.lambda as u64 * Branch::COUNT + 1
+    }
+
+    /// The symbol of a fork whose offset is below λ.
+    #[inline(always)]
+    pub(crate) fn symbol(fork: Fork) -> Symbol {
+        fork.offset as u64 * Branch::COUNT + u64::from(fork.branch.0) + 1
+    }
+
+    /// The inverse of `symbol`; `None` for the step symbol.
+    #[inline(always)]
+    pub(crate) fn fork(symbol: Symbol) -> Option<Fork> {
+        symbol.checked_sub(1).map(|code| Fork {
+            offset: (code / Branch::COUNT) as usize,
+            branch: Branch((code % Branch::COUNT) as u16),
+        })
+    }
+}

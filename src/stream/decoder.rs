@@ -1,0 +1,167 @@
+//! Decompressing a stream of frames, or a .Z file.
+
+use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
+use std::ops::Range;
+
+use lzpdt_codecs::z;
+
+use super::DecoderOptions;
+use super::failure::Failure;
+use super::frames::Frames;
+use super::z_reader::ZReader;
+
+/// An input whose first bytes were read to tell its format, and put back.
+pub(super) type Sniffed<R> = Chain<Cursor<Vec<u8>>, BufReader<R>>;
+
+pub(super) fn unsniffed<R: Read>(input: R) -> Sniffed<R> {
+    Cursor::new(Vec::new()).chain(BufReader::new(input))
+}
+
+/// Whether an input that has not been read yet is a .Z file.
+pub(super) fn sniff_z<R: Read>(input: &mut Sniffed<R>) -> io::Result<bool> {
+    let mut start = Vec::new();
+    input
+        .get_mut()
+        .1
+        .take(z::MAGIC.len() as u64)
+        .read_to_end(&mut start)?;
+    let is_z = start == z::MAGIC;
+    *input.get_mut().0 = Cursor::new(start);
+    Ok(is_z)
+}
+
+#[derive(Debug)]
+enum Source {
+    Unknown,
+    Frames(Box<Frames>),
+    Z(Box<ZReader>),
+}
+
+impl Source {
+    fn chunk(&self) -> &[u8] {
+        match self {
+            Self::Unknown => &[],
+            Self::Frames(frames) => &frames.current.text,
+            Self::Z(reader) => reader.decoder.output(),
+        }
+    }
+}
+
+/// Decompresses any number of concatenated frames, or a Unix .Z file, told apart by their magic
+/// bytes.
+///
+/// A block is checked before any of it is handed out. A fault in the data is an [`io::Error`] of
+/// kind `InvalidData` or `UnexpectedEof` with a [`DecodeError`](super::DecodeError) inside, and
+/// every later read repeats it.
+///
+/// ```
+/// use std::io::Read;
+/// use lzpdt::{Decoder, DecoderOptions};
+///
+/// let frames = [lzpdt::compress(b"one, "), lzpdt::compress(b"two")].concat();
+/// let options = DecoderOptions::new().memory_limit(64 << 20).max_output(1 << 30);
+/// let mut text = String::new();
+/// Decoder::with_options(&frames[..], options).read_to_string(&mut text)?;
+/// assert_eq!(text, "one, two");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Decoder<R> {
+    input: Sniffed<R>,
+    options: DecoderOptions,
+    source: Source,
+    /// The part of the source's chunk that is still to be handed out.
+    unread: Range<usize>,
+    /// The length of all chunks so far.
+    decoded_len: u64,
+    has_ended: bool,
+    failure: Failure,
+}
+
+impl<R: Read> Decoder<R> {
+    /// A decoder with the default options. It buffers `input` itself.
+    pub fn new(input: R) -> Self {
+        Self::with_options(input, DecoderOptions::default())
+    }
+
+    /// A decoder with the given options.
+    pub fn with_options(input: R, options: DecoderOptions) -> Self {
+        Self {
+            input: unsniffed(input),
+            options,
+            source: Source::Unknown,
+            unread: 0..0,
+            decoded_len: 0,
+            has_ended: false,
+            failure: Failure::default(),
+        }
+    }
+
+    /// The reader underneath.
+    pub fn get_ref(&self) -> &R {
+        self.input.get_ref().1.get_ref()
+    }
+
+    /// The reader underneath. Reading from it corrupts the stream.
+    pub fn get_mut(&mut self) -> &mut R {
+        self.input.get_mut().1.get_mut()
+    }
+
+    /// The reader underneath. What was read ahead is lost.
+    pub fn into_inner(self) -> R {
+        self.input.into_inner().1.into_inner()
+    }
+
+    fn advance(&mut self) -> io::Result<()> {
+        let (has_chunk, skipped) = match &mut self.source {
+            Source::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
+            Source::Z(reader) => (reader.advance(&mut self.input)?, 0),
+            Source::Unknown => {
+                self.source = if sniff_z(&mut self.input)? {
+                    Source::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
+                } else {
+                    Source::Frames(Box::new(Frames::new(self.options)))
+                };
+                return Ok(());
+            }
+        };
+        let (start, len) = (skipped + self.decoded_len, self.source.chunk().len() as u64);
+        let range_end = self.options.skip.saturating_add(self.options.take);
+        let within = |offset: u64| offset.saturating_sub(start).min(len) as usize;
+        self.unread = within(self.options.skip)..within(range_end);
+        self.decoded_len += len;
+        self.has_ended = !has_chunk || start + len >= range_end;
+        Ok(())
+    }
+}
+
+impl<R: Read> BufRead for Decoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.failure.check()?;
+        while self.unread.is_empty() && !self.has_ended {
+            let advanced = self.advance();
+            self.failure.record(advanced)?;
+        }
+        Ok(&self.source.chunk()[self.unread.clone()])
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.unread.start += len.min(self.unread.len());
+    }
+}
+
+/// `Read::read` for a type whose data comes through `BufRead`.
+pub(super) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
+    if buffer.is_empty() {
+        return Ok(0);
+    }
+    let len = source.fill_buf()?.read(buffer)?;
+    source.consume(len);
+    Ok(len)
+}
+
+impl<R: Read> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}

@@ -1,0 +1,90 @@
+//! Describing compressed data.
+
+use std::io::{self, Read};
+
+use lzpdt_codecs::frame::FrameReader;
+use lzpdt_codecs::{Scheme, decoding_memory};
+
+use super::DecoderOptions;
+use super::decoder::{sniff_z, unsniffed};
+use super::frames::skip_payload;
+use super::z_reader::ZReader;
+use crate::factor::Algorithm;
+
+/// A format that [`Decoder`](super::Decoder) reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// One or more lzpdt frames.
+    Lzpdt,
+    /// Unix `compress`.
+    #[non_exhaustive]
+    Z {
+        /// The width of the widest code.
+        bits: u8,
+    },
+}
+
+/// What [`inspect`] finds.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Info {
+    /// The format.
+    pub format: Format,
+    /// The algorithms of the blocks, in order of first use; none if all are stored.
+    pub algorithms: Vec<Algorithm>,
+    /// The length of the compressed data.
+    pub compressed_len: u64,
+    /// The length of what it decodes to.
+    pub decoded_len: u64,
+    /// The number of frames; 0 for .Z.
+    pub frames: u64,
+    /// The number of blocks; 0 for .Z.
+    pub blocks: u64,
+    /// The smallest [`memory_limit`](DecoderOptions::memory_limit) under which it decodes.
+    pub decoding_memory: u64,
+}
+
+/// Reads compressed data to its end and describes it.
+///
+/// Of frames it checks the headers and end marks, and decodes no block. A .Z file is decoded, as
+/// nothing else tells its length.
+pub fn inspect(input: impl Read) -> io::Result<Info> {
+    let input = &mut unsniffed(input);
+    let mut info = Info {
+        format: Format::Lzpdt,
+        algorithms: Vec::new(),
+        compressed_len: 0,
+        decoded_len: 0,
+        frames: 0,
+        blocks: 0,
+        decoding_memory: 0,
+    };
+    if sniff_z(input)? {
+        let mut reader = ZReader::new(input, DecoderOptions::default())?;
+        while reader.advance(input)? {
+            info.decoded_len += reader.decoder.output().len() as u64;
+        }
+        let bits = reader.decoder.widest();
+        info.format = Format::Z { bits };
+        info.algorithms.push(Algorithm::Lzw);
+        (info.compressed_len, info.decoding_memory) = (reader.decoder.offset(), reader.memory);
+        return Ok(info);
+    }
+    let mut reader = FrameReader::default();
+    while let Some(block) = reader.next_block(input)? {
+        skip_payload(&block, input)?;
+        info.blocks += 1;
+        info.decoded_len += block.header.len as u64;
+        info.decoding_memory = info.decoding_memory.max(decoding_memory(&block));
+        let algorithm = block.header.coding.map(|(scheme, _)| match scheme {
+            Scheme::Lzd => Algorithm::Lzd,
+            Scheme::Lz78 => Algorithm::Lz78,
+            Scheme::Lzw => Algorithm::Lzw,
+        });
+        let new = algorithm.filter(|algorithm| !info.algorithms.contains(algorithm));
+        info.algorithms.extend(new);
+    }
+    (info.compressed_len, info.frames) = (reader.offset(), reader.frames());
+    Ok(info)
+}

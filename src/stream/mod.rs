@@ -1,0 +1,52 @@
+//! Compressing and decompressing: blocks, levels and threads.
+
+mod block;
+mod decoder;
+mod encoder;
+mod failure;
+mod frames;
+mod info;
+mod level;
+mod options;
+mod parse;
+mod pool;
+mod seek;
+mod z_encoder;
+mod z_reader;
+
+use std::io::{Read, Write};
+
+pub use decoder::Decoder;
+pub use encoder::Encoder;
+pub use info::{Format, Info, inspect};
+pub use level::Level;
+pub use lzpdt_codecs::Error as DecodeError;
+pub use options::{DecoderOptions, EncoderOptions, MAX_BLOCK_SIZE};
+pub use seek::SeekDecoder;
+pub use z_encoder::{ZEncoder, ZOptions};
+
+/// Compresses `data` into a frame, with LZD at level 5.
+pub fn compress(data: &[u8]) -> Vec<u8> {
+    compress_with(data, EncoderOptions::default())
+}
+
+/// Compresses `data` into a frame.
+pub fn compress_with(data: &[u8], options: EncoderOptions) -> Vec<u8> {
+    let mut encoder = Encoder::with_options(Vec::new(), options);
+    let written = encoder.write_all(data).and_then(|()| encoder.finish());
+    written.expect("a vector takes any write")
+}
+
+/// Decompresses concatenated frames or a .Z file, however long the result.
+pub fn decompress(data: &[u8]) -> Result<Vec<u8>, DecodeError> {
+    decompress_with(data, DecoderOptions::default())
+}
+
+/// Decompresses concatenated frames or a .Z file, within the limits of `options`.
+pub fn decompress_with(data: &[u8], options: DecoderOptions) -> Result<Vec<u8>, DecodeError> {
+    let mut text = Vec::new();
+    match Decoder::with_options(data, options).read_to_end(&mut text) {
+        Ok(_) => Ok(text),
+        Err(error) => Err(error.downcast().expect("only the data can be at fault")),
+    }
+}

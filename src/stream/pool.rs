@@ -1,0 +1,125 @@
+//! Running jobs on threads, and getting them back in order.
+
+use std::collections::VecDeque;
+use std::num::NonZero;
+use std::{fmt, io, thread};
+
+use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
+
+/// Does jobs one after another, and may keep tables between them.
+pub(super) trait Worker<J>: Send + Sync {
+    fn work(&mut self, job: &mut J);
+}
+
+type Hire<J> = Box<dyn Fn() -> Box<dyn Worker<J>> + Send + Sync>;
+type Order<J> = (J, Sender<J>);
+
+/// More threads than this only add memory.
+const MAX_THREADS: usize = 256;
+
+/// The number of threads for a setting in which 0 means one for each core.
+pub(super) fn thread_count(setting: usize) -> usize {
+    match setting {
+        0 => thread::available_parallelism().map_or(1, NonZero::get),
+        threads => threads,
+    }
+    .min(MAX_THREADS)
+}
+
+/// A bounded queue of jobs. Threads start only when there is work for them, and end with the pool.
+pub(super) struct Pool<J> {
+    hire: Hire<J>,
+    threads: usize,
+    started: usize,
+    /// The worker on the caller's own thread.
+    local: Option<Box<dyn Worker<J>>>,
+    orders: (Sender<Order<J>>, Receiver<Order<J>>),
+    in_flight: VecDeque<Receiver<J>>,
+}
+
+impl<J: Send + 'static> Pool<J> {
+    pub(super) fn new(
+        threads: usize,
+        hire: impl Fn() -> Box<dyn Worker<J>> + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            hire: Box::new(hire),
+            threads,
+            started: 0,
+            local: None,
+            orders: unbounded(),
+            in_flight: VecDeque::new(),
+        }
+    }
+
+    /// Whether a job must be taken out before another goes in. Two more than there are threads
+    /// keep them busy while the caller reads and writes.
+    pub(super) fn is_full(&self) -> bool {
+        self.in_flight.len()
+            >= if self.threads > 1 {
+                self.threads + 2
+            } else {
+                1
+            }
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.in_flight.is_empty()
+    }
+
+    /// Whether `next` would return at once with a job.
+    pub(super) fn has_finished(&self) -> bool {
+        self.in_flight
+            .front()
+            .is_some_and(|result| !result.is_empty())
+    }
+
+    /// Queues a job. With `is_awaited`, the caller has nothing else to do until it is done.
+    pub(super) fn submit(&mut self, mut job: J, is_awaited: bool) {
+        let (done, result) = bounded(1);
+        let stays_local = self.threads == 1 || is_awaited && self.started == 0;
+        if !stays_local && self.started < self.threads.min(self.in_flight.len() + 1) {
+            self.start_thread();
+        }
+        // Neither send can fail: this pool holds both receivers.
+        if self.started == 0 {
+            self.local.get_or_insert_with(&self.hire).work(&mut job);
+            let _ = done.send(job);
+        } else {
+            let _ = self.orders.0.send((job, done));
+        }
+        self.in_flight.push_back(result);
+    }
+
+    /// If the system has no thread to give, the work goes on with those there are.
+    fn start_thread(&mut self) {
+        let orders = self.orders.1.clone();
+        let mut worker = self.local.take().unwrap_or_else(&self.hire);
+        let spawned = thread::Builder::new().name("lzpdt".into()).spawn(move || {
+            for (mut job, done) in orders {
+                worker.work(&mut job);
+                if done.send(job).is_err() {
+                    return;
+                }
+            }
+        });
+        match spawned {
+            Ok(_) => self.started += 1,
+            Err(_) => self.threads = self.started.max(1),
+        }
+    }
+
+    /// Waits for the oldest job; `None` if there is none.
+    pub(super) fn next(&mut self) -> io::Result<Option<J>> {
+        let result = self.in_flight.pop_front().map(|result| result.recv());
+        result
+            .transpose()
+            .map_err(|_| io::Error::other("a worker thread panicked"))
+    }
+}
+
+impl<J> fmt::Debug for Pool<J> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("Pool").field("threads", &self.threads)).finish_non_exhaustive()
+    }
+}

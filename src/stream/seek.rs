@@ -1,0 +1,148 @@
+//! Random access to the decoded bytes.
+
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
+
+use lzpdt_codecs::BlockDecoder;
+use lzpdt_codecs::frame::{Block, FrameReader};
+use lzpdt_codecs::z;
+
+use super::decoder::read_buffered;
+use super::frames::{Job, admit, expect_whole};
+use super::pool::Worker;
+use super::{DecodeError, DecoderOptions};
+
+/// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
+///
+/// Opening reads every block header and checks every end mark, but no payload. It works on the
+/// calling thread and keeps one block. A .Z file has no blocks, and is refused with
+/// [`io::ErrorKind::Unsupported`].
+///
+/// ```
+/// use std::io::{Cursor, Read, Seek, SeekFrom};
+///
+/// let frame = lzpdt::compress(b"0123456789");
+/// let mut decoder = lzpdt::SeekDecoder::new(Cursor::new(frame))?;
+/// decoder.seek(SeekFrom::End(-3))?;
+/// let mut tail = String::new();
+/// decoder.read_to_string(&mut tail)?;
+/// assert_eq!(tail, "789");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct SeekDecoder<R> {
+    input: R,
+    /// Where the first frame begins in `input`.
+    origin: u64,
+    /// Each block, after the offset of its first decoded byte.
+    blocks: Vec<(u64, Block)>,
+    len: u64,
+    position: u64,
+    memory_limit: u64,
+    job: Job,
+    /// The index of the block that `job` holds.
+    loaded: Option<usize>,
+}
+
+impl<R: Read + Seek> SeekDecoder<R> {
+    /// Opens the frames from the present position of `input` to its end.
+    pub fn new(input: R) -> io::Result<Self> {
+        Self::with_options(input, DecoderOptions::default())
+    }
+
+    /// As `new`, with limits. The output limit applies to the whole length.
+    pub fn with_options(mut input: R, options: DecoderOptions) -> io::Result<Self> {
+        let origin = input.stream_position()?;
+        let input_len = input.seek(SeekFrom::End(0))?.saturating_sub(origin);
+        input.seek(SeekFrom::Start(origin))?;
+        let mut headers = BufReader::with_capacity(64, &mut input);
+        if headers
+            .fill_buf()
+            .is_ok_and(|start| start.starts_with(&z::MAGIC))
+        {
+            let message = "a .Z file has no blocks to seek to";
+            return Err(io::Error::new(io::ErrorKind::Unsupported, message));
+        }
+        let (mut reader, mut blocks, mut len) = (FrameReader::default(), Vec::new(), 0);
+        while let Some(block) = reader.next_block(&mut headers)? {
+            expect_whole(&block, input_len.saturating_sub(block.payload_offset))?;
+            headers.seek_relative(block.header.payload_len as i64)?;
+            blocks.push((len, block));
+            len += block.header.len as u64;
+            if len > options.max_output {
+                return Err(DecodeError::output_limit(block.offset, options.max_output).into());
+            }
+        }
+        Ok(Self {
+            input,
+            origin,
+            blocks,
+            len,
+            position: 0,
+            memory_limit: options.memory_limit,
+            job: Job::default(),
+            loaded: None,
+        })
+    }
+
+    /// The length of all the decoded data.
+    pub fn decoded_len(&self) -> u64 {
+        self.len
+    }
+
+    /// The reader underneath.
+    pub fn into_inner(self) -> R {
+        self.input
+    }
+
+    fn load(&mut self, index: usize) -> io::Result<()> {
+        let block = self.blocks[index].1;
+        admit(&block, self.memory_limit)?;
+        (self.loaded, self.job) = (None, Job::default());
+        self.input
+            .seek(SeekFrom::Start(self.origin + block.payload_offset))?;
+        self.job.load(block, &mut self.input)?;
+        BlockDecoder::default().work(&mut self.job);
+        self.job.result()?;
+        self.loaded = Some(index);
+        Ok(())
+    }
+}
+
+impl<R: Read + Seek> BufRead for SeekDecoder<R> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.position >= self.len {
+            return Ok(&[]);
+        }
+        let index = self
+            .blocks
+            .partition_point(|block| block.0 <= self.position)
+            - 1;
+        if self.loaded != Some(index) {
+            self.load(index)?;
+        }
+        Ok(&self.job.text[(self.position - self.blocks[index].0) as usize..])
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.position += len as u64;
+    }
+}
+
+impl<R: Read + Seek> Read for SeekDecoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}
+
+impl<R: Read + Seek> Seek for SeekDecoder<R> {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        let position = match target {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(step) => self.position.checked_add_signed(step),
+            SeekFrom::End(step) => self.len.checked_add_signed(step),
+        };
+        let outside = || io::Error::new(io::ErrorKind::InvalidInput, "seek out of range");
+        self.position = position.ok_or_else(outside)?;
+        Ok(self.position)
+    }
+}

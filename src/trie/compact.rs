@@ -1,0 +1,144 @@
+//! The table that stores only quotients.
+//!
+//! An invertible hash turns a key into a home slot and a quotient. The slot that the key ends up
+//! in holds the quotient and the distance from home, which together give the key back.
+
+use super::cells::Cells;
+use super::overflow::Overflow;
+use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
+use super::table::{Shape, Table};
+use super::{NodeId, Symbol};
+use crate::bits::Bijection;
+
+/// The first displacement level: four bits beside each quotient, so that a probe touches one cache
+/// line. 0 marks a free slot, 1 to 14 are the distances 0 to 13, and 15 sends to the other levels.
+const CODE_BITS: u32 = 4;
+const FAR: u64 = (1 << CODE_BITS) - 1;
+const FIRST_FAR_DISTANCE: usize = FAR as usize - 1;
+
+#[derive(Clone, Debug)]
+pub struct CompactTable {
+    cells: Cells,
+    hash: Bijection,
+    overflow: Overflow,
+}
+
+impl CompactTable {
+    /// The root is "far" but has no distance on record, so that it matches no probe.
+    fn mark_root(&mut self) {
+        self.cells.set_tag(ROOT, FAR);
+    }
+
+    #[inline(never)]
+    fn find_far(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
+        loop {
+            match self.cells.tag(slot) {
+                0 => return Err(Vacancy { slot, probe }),
+                tag if tag == probe.tag | FAR => {
+                    let excess = self.cells.distance(probe.home, slot) - FIRST_FAR_DISTANCE;
+                    if self.overflow.get(slot) == Some(excess) {
+                        return Ok(slot);
+                    }
+                }
+                _ => {}
+            }
+            slot = self.cells.after(slot);
+        }
+    }
+
+    /// How many keys each of the three displacement levels holds.
+    #[cfg(test)]
+    pub(super) fn level_counts(&self) -> [usize; 3] {
+        let keys = (0..self.cells.len()).filter(|&slot| self.has_key(slot));
+        let [second, third] = self.overflow.level_counts();
+        [keys.count() - second - third, second, third]
+    }
+}
+
+impl Table for CompactTable {
+    const COMPACT: bool = true;
+    const MAX_LOAD_PERCENT: usize = 90;
+    const GROWTH_PERCENT: usize = 130;
+
+    fn new(shape: Shape) -> Self {
+        let hash = Bijection::new(shape.slots, shape.symbol_bits, shape.seed);
+        let mut table = Self {
+            cells: Cells::new(hash.size(), shape.symbol_bits + CODE_BITS, shape.id_bits, 0),
+            hash,
+            overflow: Overflow::new(hash.size()),
+        };
+        table.mark_root();
+        table
+    }
+
+    #[inline(always)]
+    fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    #[inline(always)]
+    fn cells_mut(&mut self) -> &mut Cells {
+        &mut self.cells
+    }
+
+    fn into_cells(self) -> Cells {
+        self.cells
+    }
+
+    #[inline(always)]
+    fn locate(&self, _: Hint, parent: NodeId, symbol: Symbol) -> Probe {
+        let (home, quotient) = self.hash.apply(parent, symbol);
+        let tag = quotient << CODE_BITS;
+        let hint = NO_HINT;
+        Probe { home, tag, hint }
+    }
+
+    #[inline(always)]
+    fn hint(&self, _: usize) -> Hint {
+        NO_HINT
+    }
+
+    #[inline(always)]
+    fn find(&self, probe: Probe) -> Result<usize, Vacancy> {
+        let mut slot = probe.home;
+        for code in 1..FAR {
+            match self.cells.tag(slot) {
+                tag if tag == probe.tag | code => return Ok(slot),
+                0 => return Err(Vacancy { slot, probe }),
+                _ => slot = self.cells.after(slot),
+            }
+        }
+        self.find_far(probe, slot)
+    }
+
+    #[inline(always)]
+    fn occupy(&mut self, Vacancy { slot, probe }: Vacancy) {
+        let distance = self.cells.distance(probe.home, slot);
+        let code = FAR.min(distance as u64 + 1);
+        self.cells.set_tag(slot, probe.tag | code);
+        if code == FAR {
+            self.overflow.insert(slot, distance - FIRST_FAR_DISTANCE);
+        }
+    }
+
+    #[inline(always)]
+    fn key(&self, slot: usize) -> (NodeId, Symbol) {
+        let tag = self.cells.tag(slot);
+        let distance = match tag & FAR {
+            FAR => FIRST_FAR_DISTANCE + self.overflow.get(slot).expect("a recorded distance"),
+            code => code as usize - 1,
+        };
+        let home = self.cells.home(slot, distance);
+        self.hash.invert(home, tag >> CODE_BITS)
+    }
+
+    fn clear(&mut self) {
+        self.cells.clear();
+        self.overflow = Overflow::new(self.cells.len());
+        self.mark_root();
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.cells.heap_bytes() + self.overflow.heap_bytes()
+    }
+}

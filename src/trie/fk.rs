@@ -1,0 +1,136 @@
+//! FK-hash: each slot stores its node's id, so ids count up and never change.
+
+use super::raw::{Hint, Probe, RawTrie, State, Vacancy};
+use super::table::Table;
+use super::{Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
+use crate::bits::with_bit_instructions;
+
+/// An FK-hash trie over a plain or a compact table.
+#[derive(Clone, Debug)]
+pub struct FkHash<T> {
+    table: T,
+    state: State,
+}
+
+impl<T: Table> FkHash<T> {
+    /// Copies all edges, a batch at a time so that their cache misses overlap.
+    #[inline(always)]
+    fn copy_into(&self, grown: &mut T) {
+        const BATCH: usize = 64;
+        let mut batch = [(Probe::default(), 0); BATCH];
+        for first in (0..self.slots()).step_by(BATCH) {
+            let mut len = 0;
+            for slot in first..first + BATCH {
+                let Some(edge) = self.edge_in(slot) else {
+                    continue;
+                };
+                let probe = grown.locate(self.table.hint(slot), edge.parent, edge.symbol);
+                grown.cells().prefetch(probe.home);
+                batch[len] = (probe, edge.child);
+                len += 1;
+            }
+            for &(probe, child) in &batch[..len] {
+                let vacancy = grown.vacancy(probe);
+                grown.occupy(vacancy);
+                grown.cells_mut().set_id(vacancy.slot, child);
+            }
+        }
+    }
+}
+
+impl<T: Table> Trie for FkHash<T> {}
+
+impl<T: Table> RawTrie for FkHash<T> {
+    const STABLE_IDS: bool = true;
+    const COMPACT: bool = T::COMPACT;
+
+    fn create(options: Options) -> Result<Self, Error> {
+        let (table, state) = T::start(options, true)?;
+        Ok(Self { table, state })
+    }
+
+    #[inline(always)]
+    fn state(&self) -> &State {
+        &self.state
+    }
+
+    #[inline(always)]
+    fn slots(&self) -> usize {
+        self.table.cells().len()
+    }
+
+    fn table_bytes(&self) -> usize {
+        self.table.heap_bytes()
+    }
+
+    fn has_node(&self, node: NodeId) -> bool {
+        node < self.state.nodes
+    }
+
+    #[inline(always)]
+    fn edge_in(&self, slot: usize) -> Option<Edge> {
+        if !self.table.has_key(slot) {
+            return None;
+        }
+        let (parent, symbol) = self.table.key(slot);
+        let child = self.table.cells().id(slot);
+        Some(Edge {
+            parent,
+            symbol,
+            child,
+        })
+    }
+
+    #[inline(always)]
+    fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
+        self.table.locate(hint, parent, symbol)
+    }
+
+    #[inline(always)]
+    fn likely_node(&self, probe: Probe) -> NodeId {
+        self.table.cells().id(probe.home)
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, probe: Probe) {
+        self.table.cells().prefetch(probe.home);
+    }
+
+    #[inline(always)]
+    fn find(&self, probe: Probe) -> Result<NodeId, Vacancy> {
+        let slot = self.table.find(probe)?;
+        Ok(self.table.cells().id(slot))
+    }
+
+    #[inline(always)]
+    fn fill(&mut self, vacancy: Vacancy) -> NodeId {
+        assert!(self.spare() > 0, "room is reserved before a node is added");
+        let node = self.state.nodes;
+        self.table.occupy(vacancy);
+        self.table.cells_mut().set_id(vacancy.slot, node);
+        self.state.nodes += 1;
+        node
+    }
+
+    #[inline(always)]
+    fn add_located(&mut self, probe: Probe) -> NodeId {
+        self.fill(self.table.vacancy(probe))
+    }
+
+    fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {
+        let (mut grown, capacity) = T::sized(self.state.options, capacity, true)?;
+        with_bit_instructions(
+            #[inline(always)]
+            || self.copy_into(&mut grown),
+        );
+        self.state.peak_bytes = self.table.heap_bytes() + grown.heap_bytes();
+        self.state.capacity = capacity;
+        self.table = grown;
+        Ok(None)
+    }
+
+    fn wipe(&mut self) {
+        self.table.clear();
+        self.state.nodes = 1;
+    }
+}

@@ -1,0 +1,111 @@
+//! The table that stores whole keys.
+
+use super::cells::Cells;
+use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
+use super::table::{Shape, Table};
+use super::{NodeId, Symbol};
+use crate::bits::{bits_for, low_mask, mix, scale};
+
+/// A tag is the key plus one. The root's is all ones, which no key reaches.
+#[derive(Clone, Debug)]
+pub struct PlainTable {
+    cells: Cells,
+    hinted: bool,
+    symbol_bits: u32,
+    seed: u64,
+}
+
+impl PlainTable {
+    fn mark_root(&mut self) {
+        self.cells.set_tag(ROOT, self.cells.tag_mask());
+    }
+}
+
+impl Table for PlainTable {
+    const COMPACT: bool = false;
+    const MAX_LOAD_PERCENT: usize = 50;
+    const GROWTH_PERCENT: usize = 200;
+
+    fn new(shape: Shape) -> Self {
+        let tag_bits = bits_for(((shape.slots as u64) << shape.symbol_bits) + 1);
+        let hint_bits = if shape.hinted { Hint::BITS } else { 0 };
+        let mut table = Self {
+            cells: Cells::new(shape.slots, tag_bits, shape.id_bits, hint_bits),
+            hinted: shape.hinted,
+            symbol_bits: shape.symbol_bits,
+            seed: shape.seed,
+        };
+        table.mark_root();
+        table
+    }
+
+    #[inline(always)]
+    fn cells(&self) -> &Cells {
+        &self.cells
+    }
+
+    #[inline(always)]
+    fn cells_mut(&mut self) -> &mut Cells {
+        &mut self.cells
+    }
+
+    fn into_cells(self) -> Cells {
+        self.cells
+    }
+
+    #[inline(always)]
+    fn locate(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
+        let tag = ((parent as u64) << self.symbol_bits) + symbol + 1;
+        let hash = match hint {
+            NO_HINT => mix(tag ^ self.seed),
+            _ => u64::from(hint) << 32,
+        };
+        let home = scale(hash, self.cells.len());
+        Probe { home, tag, hint }
+    }
+
+    #[inline(always)]
+    fn hint(&self, slot: usize) -> Hint {
+        if self.hinted {
+            self.cells.hint(slot)
+        } else {
+            NO_HINT
+        }
+    }
+
+    #[inline(always)]
+    fn find(&self, probe: Probe) -> Result<usize, Vacancy> {
+        let mut slot = probe.home;
+        loop {
+            match self.cells.tag(slot) {
+                tag if tag == probe.tag => return Ok(slot),
+                0 => return Err(Vacancy { slot, probe }),
+                _ => slot = self.cells.after(slot),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn occupy(&mut self, vacancy: Vacancy) {
+        self.cells.set_tag(vacancy.slot, vacancy.probe.tag);
+        if self.hinted {
+            self.cells.set_hint(vacancy.slot, vacancy.probe.hint);
+        }
+    }
+
+    #[inline(always)]
+    fn key(&self, slot: usize) -> (NodeId, Symbol) {
+        let key = self.cells.tag(slot) - 1;
+        let parent = (key >> self.symbol_bits) as NodeId;
+        (parent, key & low_mask(self.symbol_bits))
+    }
+
+    fn clear(&mut self) {
+        self.cells.clear();
+        self.mark_root();
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.cells.heap_bytes()
+    }
+}

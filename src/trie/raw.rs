@@ -1,0 +1,104 @@
+//! The unchecked operations behind [`Trie`](super::Trie), for hot loops inside the crate.
+//!
+//! A lookup is split into `locate`, `prefetch` and `find`, so that several can be in flight.
+
+use std::fmt::Debug;
+
+use super::{Edge, Error, NodeId, Options, Relocation, Symbol};
+
+pub(crate) const ROOT: NodeId = 0;
+
+/// Where the search for an edge begins, and what it looks for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Probe {
+    pub(crate) home: usize,
+    pub(super) tag: u64,
+    pub(super) hint: Hint,
+}
+
+/// A client's own hash of an edge, to place it by. If it does not depend on the parent's id, the
+/// slots of a whole walk can be prefetched before the walk begins.
+///
+/// An edge must always come with the same hint. Only a plain table that was created `hinted` takes
+/// hints: a compact one must be able to compute the key from its place.
+pub type Hint = u32;
+
+/// Places an edge by the hash of its parent and symbol.
+pub(crate) const NO_HINT: Hint = 0;
+
+/// The free slot that ended a search. Valid until the trie next changes.
+#[derive(Clone, Copy, Debug)]
+pub struct Vacancy {
+    pub(crate) slot: usize,
+    pub(super) probe: Probe,
+}
+
+/// The counts and the policy that every backend keeps.
+#[derive(Clone, Debug)]
+pub struct State {
+    pub(super) options: Options,
+    pub(super) nodes: usize,
+    pub(super) capacity: usize,
+    pub(super) peak_bytes: usize,
+    growth_percent: usize,
+}
+
+impl State {
+    pub(super) fn new(options: Options, capacity: usize, growth_percent: usize) -> Self {
+        Self {
+            options,
+            nodes: 1,
+            capacity,
+            peak_bytes: 0,
+            growth_percent,
+        }
+    }
+
+    pub(super) fn next_capacity(&self, additional: usize) -> usize {
+        let stepped = (self.capacity * self.growth_percent / 100).max(self.capacity + 8);
+        stepped.max(self.nodes.saturating_add(additional))
+    }
+}
+
+pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
+    /// Whether ids count up from 0 and survive growing.
+    const STABLE_IDS: bool;
+    /// Whether the backend trades speed for space.
+    const COMPACT: bool;
+
+    fn create(options: Options) -> Result<Self, Error>;
+    fn state(&self) -> &State;
+    fn slots(&self) -> usize;
+    fn table_bytes(&self) -> usize;
+    fn has_node(&self, node: NodeId) -> bool;
+    /// The edge stored in `slot`.
+    fn edge_in(&self, slot: usize) -> Option<Edge>;
+    fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
+    /// The node in the first slot that a search would try, or any number if that is free.
+    fn likely_node(&self, probe: Probe) -> NodeId;
+    fn prefetch(&self, probe: Probe);
+    fn find(&self, probe: Probe) -> Result<NodeId, Vacancy>;
+    /// Adds the edge that was not found. There must be room.
+    fn fill(&mut self, vacancy: Vacancy) -> NodeId;
+    /// Adds an edge that is known to be absent. There must be room.
+    fn add_located(&mut self, probe: Probe) -> NodeId;
+    /// Moves to a table that holds `capacity` nodes.
+    fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error>;
+    fn wipe(&mut self);
+
+    #[inline(always)]
+    fn locate(&self, parent: NodeId, symbol: Symbol) -> Probe {
+        self.locate_at(NO_HINT, parent, symbol)
+    }
+
+    #[inline(always)]
+    fn add_new(&mut self, parent: NodeId, symbol: Symbol) -> NodeId {
+        self.add_located(self.locate(parent, symbol))
+    }
+
+    /// The number of nodes that can be added without growing.
+    #[inline(always)]
+    fn spare(&self) -> usize {
+        self.state().capacity - self.state().nodes
+    }
+}

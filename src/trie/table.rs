@@ -1,0 +1,89 @@
+//! What m-Bonsai and FK-hash need from a table of edges, plain or compact.
+
+use std::fmt::Debug;
+
+use super::cells::Cells;
+use super::raw::{Hint, Probe, ROOT, State, Vacancy};
+use super::{Error, NodeId, Options, Symbol};
+use crate::bits::{bits_for, mix};
+
+/// A node id and a symbol share this many bits, leaving room for the marks of free and root slots.
+const EDGE_BITS: u32 = 62;
+/// Keeps every bit offset within a `usize`.
+const MAX_SLOTS: usize = usize::MAX >> 8;
+/// Tables beyond this size miss the cache, so growing them is worth prefetching for.
+pub(super) const CACHED_BYTES: usize = 512 << 10;
+
+/// The dimensions of a table.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    /// A lower bound: a table may round up by 1/64.
+    pub(super) slots: usize,
+    pub(super) symbol_bits: u32,
+    pub(super) id_bits: u32,
+    pub(super) hinted: bool,
+    pub(super) seed: u64,
+}
+
+/// A closed hash table of `(parent, symbol)` keys with linear probing. Slot 0 is taken, by a tag
+/// that matches no key, and stands for the root.
+pub trait Table: Clone + Debug + Send + Sync + 'static {
+    const COMPACT: bool;
+    const MAX_LOAD_PERCENT: usize;
+    const GROWTH_PERCENT: usize;
+
+    fn new(shape: Shape) -> Self;
+    fn cells(&self) -> &Cells;
+    fn cells_mut(&mut self) -> &mut Cells;
+    fn into_cells(self) -> Cells;
+    fn locate(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
+    /// The slot of the key.
+    fn find(&self, probe: Probe) -> Result<usize, Vacancy>;
+    fn occupy(&mut self, vacancy: Vacancy);
+    /// The key in an occupied slot other than the root's.
+    fn key(&self, slot: usize) -> (NodeId, Symbol);
+    /// The hint that the key in `slot` came with.
+    fn hint(&self, slot: usize) -> Hint;
+    fn clear(&mut self);
+    fn heap_bytes(&self) -> usize;
+
+    #[inline(always)]
+    fn has_key(&self, slot: usize) -> bool {
+        slot != ROOT && slot < self.cells().len() && self.cells().tag(slot) != 0
+    }
+
+    /// Where a key that is known to be absent belongs.
+    #[inline(always)]
+    fn vacancy(&self, probe: Probe) -> Vacancy {
+        let slot = self.cells().first_free(probe.home);
+        Vacancy { slot, probe }
+    }
+
+    /// A table with room for `nodes` nodes, and the number that it holds in fact.
+    fn sized(options: Options, nodes: usize, stores_ids: bool) -> Result<(Self, usize), Error> {
+        let load = options.max_load_percent.unwrap_or(Self::MAX_LOAD_PERCENT);
+        let slots = (nodes.saturating_mul(100).div_ceil(load)).max(8);
+        let symbol_bits = bits_for(options.alphabet.saturating_sub(1));
+        if slots > MAX_SLOTS || bits_for((slots + slots / 64) as u64) + symbol_bits > EDGE_BITS {
+            let alphabet = options.alphabet;
+            return Err(Error::Full { alphabet, nodes });
+        }
+        let most_nodes = (slots + slots / 64) as u64 * load as u64 / 100;
+        let table = Self::new(Shape {
+            slots,
+            symbol_bits,
+            id_bits: if stores_ids { bits_for(most_nodes) } else { 0 },
+            hinted: options.hinted,
+            seed: mix(!options.seed),
+        });
+        let capacity = table.cells().len() as u64 * load as u64 / 100;
+        Ok((table, (capacity as usize).max(1)))
+    }
+
+    /// The table and the state of a new trie.
+    fn start(options: Options, stores_ids: bool) -> Result<(Self, State), Error> {
+        let (table, capacity) = Self::sized(options, options.capacity, stores_ids)?;
+        let growth = options.growth_percent.unwrap_or(Self::GROWTH_PERCENT);
+        Ok((table, State::new(options, capacity, growth)))
+    }
+}
