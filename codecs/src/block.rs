@@ -2,7 +2,8 @@
 
 use crate::error::Fault;
 use crate::frame::{Block, Coding, checksum};
-use crate::pieces::{COPY_SLACK, Pieces};
+use crate::huffman::SLACK;
+use crate::pieces::Pieces;
 use crate::{Error, adaptive, huffman};
 
 /// The most bytes that decoding `block` takes: payload, output and tables.
@@ -11,16 +12,17 @@ pub fn decoding_memory(block: &Block) -> u64 {
     let (len, pieces) = (header.len as u64, header.pieces as u64);
     let tables = match header.coding {
         None => return len,
-        Some((_, Coding::Huffman)) => huffman::DECODER_BYTES,
-        Some((_, Coding::Adaptive)) => adaptive::decoder_bytes(header.len, pieces),
+        Some((_, Coding::Huffman)) => huffman::Decoder::BYTES,
+        Some((_, Coding::Adaptive)) => adaptive::decoder_bytes(header.len),
     };
-    header.payload_len as u64 + len + COPY_SLACK as u64 + 4 * (pieces + 1) + tables
+    header.payload_len as u64 + len + SLACK as u64 + 4 * (pieces + 1) + tables
 }
 
 /// Decodes blocks, keeping its buffers from one to the next.
 #[derive(Debug, Default)]
 pub struct BlockDecoder {
     starts: Vec<u32>,
+    huffman: Option<Box<huffman::Decoder>>,
 }
 
 /// Makes `buffer` `len` items long, of any content. Fresh zeros cost nothing until they are touched.
@@ -64,15 +66,20 @@ impl BlockDecoder {
             std::mem::swap(payload, out);
             return Ok(());
         };
-        resize(out, header.len + COPY_SLACK);
+        resize(out, header.len + SLACK);
         resize(&mut self.starts, header.pieces + 1);
-        let mut pieces = Pieces::new(scheme, std::mem::take(&mut self.starts), header.len);
         match coding {
-            Coding::Huffman => huffman::decode(payload, &mut pieces, out)?,
-            Coding::Adaptive => adaptive::decode(payload, header.len, &mut pieces, out)?,
+            Coding::Huffman => {
+                let decoder = self.huffman.get_or_insert_default();
+                decoder.decode(scheme, payload, &mut self.starts, out)?;
+            }
+            Coding::Adaptive => {
+                let mut pieces = Pieces::new(scheme, std::mem::take(&mut self.starts), header.len);
+                adaptive::decode(payload, header.len, &mut pieces, out)?;
+                self.starts = pieces.finish()?;
+            }
         }
         out.truncate(header.len);
-        self.starts = pieces.finish()?;
         Ok(())
     }
 }

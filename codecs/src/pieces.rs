@@ -6,7 +6,11 @@ use crate::{Scheme, Span, Trails};
 /// Short copies move this many bytes whatever their length, so the output needs as many to spare.
 pub(crate) const COPY_SLACK: usize = 32;
 
-const NO_SUCH_PIECE: Fault = "a token names a piece that does not exist";
+pub(crate) const PAST_THE_END: Fault = "a token runs past the end of its block";
+pub(crate) const TOO_MANY_PIECES: Fault = "a block has more pieces than its header says";
+pub(crate) const ENDS_EARLY: Fault = "a block ends before its header says";
+pub(crate) const INSIDE_A_PIECE: Fault = "a trail has stopped inside a piece";
+pub(crate) const NO_SUCH_PIECE: Fault = "a token names a piece that does not exist";
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Trail {
@@ -64,6 +68,12 @@ impl Pieces {
         self.position == self.block_len
     }
 
+    /// Whether `tokens` more tokens could be the last of the block, going by its pieces.
+    #[inline(always)]
+    pub(crate) fn may_fill_within(&self, tokens: usize) -> bool {
+        self.closed + tokens + 1 >= self.starts.len()
+    }
+
     /// How far back the latest phrase was found; 0 before the first.
     #[inline(always)]
     pub(crate) fn latest_distance(&self) -> usize {
@@ -81,11 +91,11 @@ impl Pieces {
     fn advance(&mut self, len: u32, ends_piece: bool) -> Result<(), Fault> {
         self.position += len as usize;
         if self.position > self.block_len {
-            return Err("a token runs past the end of its block");
+            return Err(PAST_THE_END);
         }
         if ends_piece {
             let next = self.starts.get_mut(self.closed + 1);
-            *next.ok_or("a block has more pieces than its header says")? = self.position as u32;
+            *next.ok_or(TOO_MANY_PIECES)? = self.position as u32;
             self.closed += 1;
         }
         Ok(())
@@ -124,7 +134,7 @@ impl Pieces {
             piece += 1;
         }
         if self.start(piece)? != start {
-            return Err("a trail has stopped inside a piece");
+            return Err(INSIDE_A_PIECE);
         }
         let end = piece.saturating_add(count);
         let len = self.start(end)? - start;
@@ -138,7 +148,7 @@ impl Pieces {
         if self.is_full() && self.closed + 1 == self.starts.len() {
             Ok(self.starts)
         } else {
-            Err("a block ends before its header says")
+            Err(ENDS_EARLY)
         }
     }
 }
@@ -152,7 +162,7 @@ pub(crate) fn copy(out: &mut [u8], source: Source, at: usize) {
     } else {
         out.copy_within(start..start + len, at);
     }
-    if start + len > at {
+    if start + len == at + 1 {
         out[at + len - 1] = out[at];
     }
 }

@@ -10,7 +10,7 @@ pub(crate) use bijection::{Bijection, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
-pub(crate) use prefix::common_prefix;
+pub(crate) use prefix::{common_prefix, common_prefix_within};
 
 /// The number of bits that hold every value up to `max`.
 pub(crate) const fn bits_for(max: u64) -> u32 {

@@ -25,6 +25,28 @@ pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
     }
 }
 
+/// How many bytes, up to `limit`, are the same from `earlier` and from `later` in `text`.
+/// It reads past the limit where it can, so that a short answer takes one comparison.
+#[inline(always)]
+pub(crate) fn common_prefix_within(
+    text: &[u8],
+    earlier: usize,
+    later: usize,
+    limit: usize,
+) -> usize {
+    let word = |at: usize| {
+        text.get(at..at + 8)
+            .map(|bytes| bytes.try_into().expect("eight bytes"))
+    };
+    if let (Some(a), Some(b)) = (word(earlier), word(later)) {
+        let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+        if difference != 0 {
+            return limit.min(difference.trailing_zeros() as usize / 8);
+        }
+    }
+    common_prefix(&text[earlier..][..limit], &text[later..])
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

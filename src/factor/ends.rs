@@ -18,6 +18,10 @@ pub(crate) trait Ends: Send + Sync + 'static {
     /// A path of `len` bytes with one phrase.
     fn single(runs: &mut Runs, len: usize, value: u32) -> Marks;
     fn label_len(runs: &Runs, marks: Marks) -> usize;
+    /// The label's length, or some large number if the label is long.
+    fn short_label_len(shape: u32) -> usize;
+    /// One more than `last_end`, or 0 for none, for an `offset` below 8.
+    fn past_near_end(shape: u32, offset: usize) -> usize;
     /// The last end at or before `offset`.
     fn last_end(runs: &Runs, marks: Marks, offset: usize) -> Option<usize>;
     /// The index in the run of the value of the end at `offset`; `None` if there is no run.
@@ -40,6 +44,16 @@ impl Ends for EveryByte {
     #[inline(always)]
     fn label_len(_: &Runs, marks: Marks) -> usize {
         marks.shape as usize
+    }
+
+    #[inline(always)]
+    fn short_label_len(shape: u32) -> usize {
+        shape as usize
+    }
+
+    #[inline(always)]
+    fn past_near_end(_: u32, offset: usize) -> usize {
+        offset + 1
     }
 
     #[inline(always)]
@@ -165,6 +179,16 @@ impl Ends for Marked {
                 .map_or(0, |end| end[0] as usize),
             len => len,
         }
+    }
+
+    #[inline(always)]
+    fn short_label_len(shape: u32) -> usize {
+        (shape >> 16) as usize
+    }
+
+    #[inline(always)]
+    fn past_near_end(shape: u32, offset: usize) -> usize {
+        (u32::BITS - (shape & ((2 << offset) - 1)).leading_zeros()) as usize
     }
 
     #[inline(always)]

@@ -66,10 +66,10 @@ impl Factorizer {
 
     fn path_engine<'t, T: Trie, E: Ends>(&self, text: &'t [u8]) -> Box<dyn Engine + 't> {
         if T::COMPACT {
-            let phrases = PathPhrases::<T, E, 3>::new(|options| options);
+            let phrases = PathPhrases::<T, E, 3, false>::new(|options| options);
             Box::new(Greedy::new(self.algorithm, text, phrases))
         } else {
-            let phrases = PathPhrases::<T, E, 4>::new(|options| options);
+            let phrases = PathPhrases::<T, E, 4, true>::new(|options| options);
             Box::new(Greedy::new(self.algorithm, text, phrases))
         }
     }

@@ -30,7 +30,6 @@ mod node_words;
 mod parts;
 mod path_phrases;
 mod phrases;
-mod prefix_hash;
 mod runs;
 
 use std::fmt;

@@ -49,7 +49,15 @@ impl<T: Trie, const PREFIX_CLOSED: bool> Phrases for NodePhrases<T, PREFIX_CLOSE
             }
         }
         let epoch = self.values.epoch;
-        (best, Cursor { node, depth, epoch })
+        (
+            best,
+            Cursor {
+                node,
+                depth,
+                epoch,
+                ..Cursor::default()
+            },
+        )
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use super::phrases::Usage;
 use crate::bits::Buffer;
 use crate::trie::{NodeId, Relocation, Trie};
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct NodeWords<W> {
     pub(super) items: Buffer<W>,
     /// Counts renumberings.
@@ -17,7 +17,7 @@ impl<W: bytemuck::Zeroable + Copy> NodeWords<W> {
     pub(super) fn new(trie: &impl Trie) -> Self {
         Self {
             items: Buffer::zeroed(trie.id_bound()),
-            epoch: 0,
+            epoch: 1,
             peak_bytes: 0,
         }
     }

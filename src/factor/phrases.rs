@@ -8,8 +8,12 @@ pub(crate) struct Cursor {
     pub(super) node: NodeId,
     /// The bytes matched before the node's label. Zero stands for the root.
     pub(super) depth: usize,
-    /// The numbering of nodes that `node` belongs to.
+    /// The bytes matched of the label.
+    pub(super) matched: usize,
+    /// The numbering of nodes that `node` belongs to, from 1.
     pub(super) epoch: u32,
+    /// The number of insertions before the search.
+    pub(super) version: u32,
 }
 
 /// A phrase that the text continues with.

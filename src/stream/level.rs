@@ -7,7 +7,7 @@ use super::parse::Effort;
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
 /// Levels 1 to 6 decode at several hundred megabytes a second; 7 to 9 are smaller and decode
-/// about ten times as slowly.
+/// about five times as slowly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
@@ -32,9 +32,21 @@ pub(super) struct Recipe {
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
-fn ev(n: &str, d: usize) -> usize {
-    std::env::var(n).map_or(d, |v| v.parse().unwrap())
-} //TUNE
+const QUICK_LOOK: Effort = Effort {
+    window: 32,
+    overlap: 4,
+    long_enough: 20,
+    phrases: 3,
+    rarity_bits: 4,
+};
+
+const LONG_LOOK: Effort = Effort {
+    window: 32,
+    overlap: 10,
+    long_enough: 64,
+    phrases: 8,
+    rarity_bits: 2,
+};
 
 impl Level {
     /// Level 1.
@@ -58,28 +70,16 @@ impl Level {
     }
 
     pub(super) fn recipe(self) -> Recipe {
-        let optimal = |window, overlap, long_enough, phrases| {
-            Parsing::Optimal(Effort {
-                window,
-                overlap,
-                long_enough,
-                phrases,
-            })
-        };
         let (block_size, coding, parsing) = match self.0 {
-            1 => (128 * KIB, Coding::Huffman, Parsing::Pairs),
+            1 => (64 * KIB, Coding::Huffman, Parsing::Pairs),
             2 => (256 * KIB, Coding::Huffman, Parsing::Pairs),
             3 => (512 * KIB, Coding::Huffman, Parsing::Pairs),
-            4 => (MIB, Coding::Huffman, Parsing::Straddling),
-            5 => (4 * MIB, Coding::Huffman, Parsing::Pairs),
+            4 => (MIB, Coding::Huffman, Parsing::Pairs),
+            5 => (2 * MIB, Coding::Huffman, Parsing::Pairs),
             6 => (8 * MIB, Coding::Huffman, Parsing::Straddling),
-            7 => (16 * MIB, Coding::Adaptive, Parsing::Straddling),
-            8 => (16 * MIB, Coding::Adaptive, optimal(32, 8, 24, 3)),
-            _ => (
-                64 * MIB,
-                Coding::Adaptive,
-                optimal(ev("W", 64), ev("O", 16), ev("L", 64), ev("P", 8)),
-            ),
+            7 => (32 * MIB, Coding::Adaptive, Parsing::Straddling),
+            8 => (16 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
+            _ => (64 * MIB, Coding::Adaptive, Parsing::Optimal(LONG_LOOK)),
         };
         Recipe {
             block_size,

@@ -67,7 +67,7 @@ fn count(cdf: &Cdf) -> usize {
 }
 
 #[inline(always)]
-pub(super) fn has_check(cdf: &Cdf, check: u8) -> bool {
+fn has_check(cdf: &Cdf, check: u8) -> bool {
     (cdf[STATE] >> 8) as u8 == check
 }
 
@@ -137,26 +137,10 @@ pub(super) fn code<const N: usize>(
     symbol
 }
 
-/// About the share of 2^16 that `code` would give `symbol`.
-#[inline(always)]
-pub(super) fn share<const N: usize>(chain: [&Cdf; N], symbol: usize) -> u16 {
-    let own = |cdf: &Cdf| {
-        let end = if symbol == STATE {
-            MASS
-        } else {
-            cdf[symbol % SYMBOLS]
-        };
-        end - if symbol == 0 {
-            0
-        } else {
-            cdf[(symbol - 1) % SYMBOLS]
-        }
-    };
-    let blended = chain[1..].iter().fold(own(chain[0]), |share, cdf| {
-        let weight = WEIGHTS[count(cdf)];
-        scaled(share, !weight) + scaled(own(cdf), weight)
-    });
-    blended + 1
+/// The share of 2^16 that `cdf` gives `symbol`.
+pub(super) fn share(cdf: &Cdf, symbol: usize) -> u32 {
+    let end = if symbol == STATE { MASS } else { cdf[symbol] };
+    u32::from(end - symbol.checked_sub(1).map_or(0, |before| cdf[before])) + 1
 }
 
 /// A run of distributions that have seen nothing. Fresh zeros cost no time until they are touched.
@@ -172,12 +156,6 @@ impl Table {
         let lanes = vec![0; (len + 1) * SYMBOLS];
         let skip = lanes.as_ptr().addr().wrapping_neg() % size_of::<Cdf>() / 2;
         Self { lanes, skip }
-    }
-
-    #[inline(always)]
-    pub(super) fn get(&self, index: usize) -> &Cdf {
-        let lanes = &self.lanes[self.skip + index * SYMBOLS..];
-        lanes.first_chunk().expect("an index within the table")
     }
 
     #[inline(always)]

@@ -2,103 +2,74 @@
 
 use super::model::{Kind, Model};
 use super::range::RangeDecoder;
-use super::{Filing, OPENINGS, opening};
 use crate::error::Fault;
-use crate::pieces::{self, Pieces, Source};
+use crate::pieces::{self, NO_SUCH_PIECE, Pieces, Source};
 
-/// A filed piece. Its start is here too, so that its length and its bytes load side by side.
-#[derive(Clone, Copy, Debug)]
-struct Filed {
-    piece: u32,
-    start: u32,
+/// Only a literal's model looks at the output. So copies wait until one comes, or this many have
+/// gathered, and then their cache misses overlap.
+const BATCH: usize = 64;
+
+pub(crate) fn decoder_bytes(block_len: usize) -> u64 {
+    Model::memory(block_len) as u64
 }
 
-/// The pieces under each opening, oldest first.
-struct Openings {
-    /// An index into `lists`, whose first stays empty.
-    index: Vec<u32>,
-    lists: Vec<Vec<Filed>>,
-}
-
-/// A list grows by a quarter, and by this many at least.
-const LIST_STEP: usize = 8;
-
-pub(crate) fn decoder_bytes(block_len: usize, pieces: u64) -> u64 {
-    let per_list = (2 * size_of::<Vec<Filed>>() + LIST_STEP * size_of::<Filed>()) as u64;
-    let lists = pieces.min(OPENINGS as u64) * per_list + pieces * size_of::<Filed>() as u64 * 5 / 4;
-    (Model::memory(block_len) + OPENINGS * size_of::<u32>()) as u64 + lists
-}
-
-impl Openings {
-    #[inline(always)]
-    fn list(&self, opening: usize) -> &[Filed] {
-        &self.lists[self.index[opening] as usize]
+#[inline(always)]
+fn copy_all(waiting: &[(Kind, u32)], pieces: &mut Pieces, out: &mut [u8]) -> Result<(), Fault> {
+    let mut sources = [Source::default(); BATCH];
+    let mut at = pieces.position();
+    for (source, &(kind, number)) in sources.iter_mut().zip(waiting) {
+        *source = match kind {
+            Kind::Phrase(span) => {
+                let piece = pieces.closed().checked_sub(number as usize);
+                pieces.phrase(piece.ok_or(NO_SUCH_PIECE)?, span)?
+            }
+            Kind::Follow(trail) => pieces.follow(trail.into(), number as usize)?,
+            Kind::Byte | Kind::Palette(_) => unreachable!("literals do not wait"),
+        };
     }
-
-    #[inline(always)]
-    fn file(&mut self, opening: usize, filed: Filed) {
-        if self.index[opening] == 0 {
-            self.index[opening] = self.lists.len() as u32;
-            self.lists.push(Vec::new());
-        }
-        let list = &mut self.lists[self.index[opening] as usize];
-        if list.len() == list.capacity() {
-            list.reserve_exact(LIST_STEP.max(list.len() / 4));
-        }
-        list.push(filed);
+    for &source in &sources[..waiting.len()] {
+        pieces::copy(out, source, at);
+        at += source.len as usize;
     }
+    Ok(())
 }
 
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 pub(crate) fn decode(
     payload: &[u8],
     len: usize,
     pieces: &mut Pieces,
     out: &mut [u8],
 ) -> Result<(), Fault> {
-    const TOO_OLD: Fault = "a phrase is older than its block";
     let coder = &mut RangeDecoder::new(payload);
     let mut model = Model::new(len);
-    let mut filing = Filing::default();
-    let mut openings = Openings {
-        index: vec![0; OPENINGS],
-        lists: vec![Vec::new()],
-    };
-    while !pieces.is_full() && coder.progress().is_le() {
-        let at = pieces.position();
-        let before = &out[..at];
-        let kind = model
-            .kind(coder, before, Kind::Byte)
-            .ok_or("a token is of no known kind")?;
-        match kind {
-            Kind::Byte => {
-                out[at] = model.literal(coder, before, pieces, 0);
-                pieces.byte()?;
-            }
-            Kind::Near(span) => {
-                let age = model.near_age(coder, span, 0) as usize;
-                let piece = pieces.closed().checked_sub(age).ok_or(TOO_OLD)?;
-                pieces::copy(out, pieces.phrase(piece, span)?, at);
-            }
-            Kind::Far(span) => {
-                let list = openings.list(model.opening(coder, before, 0));
-                if list.is_empty() {
-                    return Err("no piece has a phrase's opening");
-                }
-                let age = model.far_age(coder, list.len(), 0) as usize;
-                let Filed { piece, start } = list[list.len().checked_sub(age).ok_or(TOO_OLD)?];
-                let len = pieces.phrase(piece as usize, span)?.len;
-                pieces::copy(out, Source { start, len }, at);
-            }
-            Kind::Follow(trail) => {
-                let count = model.count(coder, trail, 0) as usize;
-                pieces::copy(out, pieces.follow(trail.into(), count)?, at);
-            }
+    let (mut waiting, mut count) = ([(Kind::Byte, 0); BATCH], 0);
+    while coder.progress().is_le() {
+        if count == BATCH || count > 0 && pieces.may_fill_within(count) {
+            copy_all(&waiting[..std::mem::take(&mut count)], pieces, out)?;
         }
-        model.end_token(kind);
-        filing.catch_up(pieces, |piece, start| {
-            let piece = piece as u32;
-            openings.file(opening(out, start as usize), Filed { piece, start });
-        });
+        if pieces.is_full() {
+            break;
+        }
+        let kind = model.kind(coder, Kind::Byte);
+        let number = match kind {
+            Kind::Phrase(span) => model.age(coder, span, 0),
+            Kind::Follow(trail) => model.count(coder, trail, 0),
+            Kind::Byte | Kind::Palette(_) => {
+                if count > 0 {
+                    copy_all(&waiting[..std::mem::take(&mut count)], pieces, out)?;
+                }
+                let at = pieces.position();
+                out[at] = match kind {
+                    Kind::Palette(place) => model.palette_literal(place),
+                    _ => model.literal(coder, &out[..at], pieces.latest_distance(), 0),
+                };
+                pieces.byte()?;
+                continue;
+            }
+        };
+        waiting[count] = (kind, number);
+        count += 1;
     }
     if coder.progress().is_eq() {
         Ok(())

@@ -1,199 +1,182 @@
 //! All the statistics of a block, and the order in which a token's fields are coded.
 
-use super::bytes::{ByteModel, Context, Role, history};
 use super::cdf::{self, Cdf, Table, UNIFORM};
-use super::numbers::{EXPONENTS, Numbers};
+use super::literals::{Context, Literals};
+use super::numbers::Numbers;
 use super::range::Coder;
-use crate::pieces::Pieces;
 use crate::{Span, TRAILS};
 
 /// The first field of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
-    /// A literal.
+    /// A literal; then its byte.
     Byte,
-    /// A phrase, by its age among all pieces.
-    Near(Span),
-    /// A phrase, by its opening and its age among the pieces that share it.
-    Far(Span),
-    /// The continuation of a trail.
+    /// A phrase; then its age in pieces.
+    Phrase(Span),
+    /// The continuation of a trail; then its count of pieces.
     Follow(u8),
+    /// A literal that is in this place of the palette. For a small alphabet, it is all one symbol.
+    Palette(u8),
 }
 
-pub(super) const KINDS: usize = 5 + TRAILS;
+/// The most recent distinct literals that were spelled out, replaced in turn.
+const PALETTE: usize = 9;
+const FIRST_PALETTE: usize = 3 + TRAILS;
+pub(super) const KINDS: usize = FIRST_PALETTE + PALETTE;
 
 impl Kind {
     #[inline(always)]
     pub(super) fn symbol(self) -> usize {
         match self {
             Self::Byte => 0,
-            Self::Near(span) => 1 + span as usize,
-            Self::Far(span) => 3 + span as usize,
-            Self::Follow(trail) => 5 + usize::from(trail),
+            Self::Phrase(span) => 1 + span as usize,
+            Self::Follow(trail) => 3 + usize::from(trail),
+            Self::Palette(place) => FIRST_PALETTE + usize::from(place),
         }
     }
 
     #[inline(always)]
-    fn from_symbol(symbol: usize) -> Option<Self> {
-        Some(match symbol {
+    fn from_symbol(symbol: usize) -> Self {
+        match symbol {
             0 => Self::Byte,
-            1 | 2 => Self::Near(Span::from_bit(symbol - 1)),
-            3 | 4 => Self::Far(Span::from_bit(symbol - 3)),
-            5..KINDS => Self::Follow(symbol as u8 - 5),
-            _ => return None,
-        })
+            1 | 2 => Self::Phrase(Span::from_bit(symbol - 1)),
+            3..FIRST_PALETTE => Self::Follow(symbol as u8 - 3),
+            _ => Self::Palette((symbol - FIRST_PALETTE) as u8),
+        }
     }
 }
 
-/// The kinds of the last two tokens.
+/// The kinds of the last two tokens, at four bits each, the latest lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Recent {
-    last: u8,
-    before: u8,
-}
+pub struct Recent(u8);
 
 impl Recent {
-    pub(super) const COUNT: usize = KINDS * KINDS;
+    pub(super) const PAIRS: usize = KINDS * KINDS;
 
     /// The state after a token of `kind`.
     #[inline(always)]
     pub fn after(self, kind: Kind) -> Self {
-        Self {
-            last: kind.symbol() as u8,
-            before: self.last,
-        }
+        Self(self.0 << 4 | kind.symbol() as u8)
     }
 
     #[inline(always)]
-    pub(super) fn index(self) -> usize {
-        usize::from(self.last) * KINDS + usize::from(self.before)
+    pub(super) fn pair(self) -> usize {
+        self.0.into()
     }
 
     #[inline(always)]
     pub(super) fn was_byte(self) -> bool {
-        self.last == 0
+        !(1..FIRST_PALETTE as u8).contains(&(self.0 % 16))
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Model {
     pub(super) recent: Recent,
-    pub(super) kinds: [Cdf; KINDS],
-    pub(super) kinds_by_recent: Table,
-    kinds_by_byte: Table,
-    pub(super) bytes: ByteModel,
-    /// By span.
-    pub(super) near_ages: [Numbers; 2],
-    /// By the logarithm of the number of pieces with the opening.
-    pub(super) far_ages: [Numbers; EXPONENTS],
+    /// The last literal, or the length in bits of the last age or count.
+    detail: u8,
+    pub(super) kinds: [Cdf; Recent::PAIRS],
+    kinds_by_detail: Table,
+    literals: Literals,
+    palette: [u8; PALETTE],
+    oldest: usize,
+    /// By span, and by whether the last token was a literal.
+    pub(super) ages: [[Numbers; 2]; 2],
     /// By trail, and by whether the last token was a literal.
     pub(super) counts: [[Numbers; 2]; TRAILS],
 }
 
+const DETAILED_KINDS: usize = Recent::PAIRS * 256;
+
 impl Model {
     pub(super) fn memory(block_len: usize) -> usize {
-        size_of::<Self>()
-            + (KINDS * 256 + Recent::COUNT) * size_of::<Cdf>()
-            + ByteModel::bytes(block_len)
+        size_of::<Self>() + DETAILED_KINDS * size_of::<Cdf>() + Literals::memory(block_len)
     }
 
     pub(super) fn new(block_len: usize) -> Box<Self> {
         Box::new(Self {
             recent: Recent::default(),
-            kinds: [UNIFORM; KINDS],
-            kinds_by_recent: Table::new(Recent::COUNT),
-            kinds_by_byte: Table::new(KINDS * 256),
-            bytes: ByteModel::new(block_len),
-            near_ages: [Numbers::NEW; 2],
-            far_ages: [Numbers::NEW; EXPONENTS],
+            detail: 0,
+            palette: [0; PALETTE],
+            oldest: 0,
+            kinds: [UNIFORM; Recent::PAIRS],
+            kinds_by_detail: Table::new(DETAILED_KINDS),
+            literals: Literals::new(block_len),
+            ages: [const { [Numbers::NEW; 2] }; 2],
             counts: [const { [Numbers::NEW; 2] }; TRAILS],
         })
     }
 
-    /// `None` if a decoder meets a symbol that is no kind. Call `end_token` after the other fields.
     #[inline(always)]
-    pub(super) fn kind(
-        &mut self,
-        coder: &mut impl Coder,
-        before: &[u8],
-        kind: Kind,
-    ) -> Option<Kind> {
-        let last = usize::from(self.recent.last);
-        let byte = usize::from(before.last().copied().unwrap_or(0));
-        let chain = [
-            &mut self.kinds[last],
-            self.kinds_by_recent.get_mut(self.recent.index()),
-            self.kinds_by_byte.get_mut(last * 256 + byte),
-        ];
-        Kind::from_symbol(cdf::code(coder, chain, [255, 255, 255], kind.symbol()))
+    pub(super) fn kind(&mut self, coder: &mut impl Coder, kind: Kind) -> Kind {
+        let pair = self.recent.pair();
+        let detailed = self
+            .kinds_by_detail
+            .get_mut(pair * 256 + usize::from(self.detail));
+        Kind::from_symbol(cdf::code(
+            coder,
+            [&mut self.kinds[pair], detailed],
+            [255, 255],
+            kind.symbol(),
+        ))
     }
 
+    /// `distance` is how far back the latest trail is, or 0.
     #[inline(always)]
     pub(super) fn literal(
         &mut self,
         coder: &mut impl Coder,
         before: &[u8],
-        pieces: &Pieces,
+        distance: usize,
         byte: u8,
     ) -> u8 {
-        let on_trail = before.get(before.len() - pieces.latest_distance());
+        let back = |distance: usize| {
+            *before
+                .get(before.len().wrapping_sub(distance))
+                .unwrap_or(&0)
+        };
         let context = Context {
-            role: Role::Literal,
-            history: history(before, before.len()),
-            predicted: u32::from(!self.recent.was_byte()) << 8 | u32::from(*on_trail.unwrap_or(&0)),
+            history: u16::from_le_bytes([back(1), back(2)]),
+            predicted: back(distance),
+            follows_literal: self.recent.was_byte(),
         };
-        self.bytes.code(coder, context, byte)
+        self.detail = self.literals.code(coder, context, byte);
+        self.recent = self.recent.after(Kind::Byte);
+        if self.place_of(self.detail).is_none() {
+            self.palette[self.oldest] = self.detail;
+            self.oldest = (self.oldest + 1) % PALETTE;
+        }
+        self.detail
     }
 
     #[inline(always)]
-    pub(super) fn opening(
-        &mut self,
-        coder: &mut impl Coder,
-        before: &[u8],
-        opening: usize,
-    ) -> usize {
-        let [first, second] = opening_contexts(history(before, before.len()), (opening >> 8) as u8);
-        let high = self.bytes.code(coder, first, (opening >> 8) as u8);
-        let second = Context {
-            history: first.history << 8 | u32::from(high),
-            ..second
-        };
-        usize::from(high) << 8 | usize::from(self.bytes.code(coder, second, opening as u8))
+    pub(super) fn place_of(&self, byte: u8) -> Option<u8> {
+        let places = (0..PALETTE).fold(0u16, |places, at| {
+            places | u16::from(self.palette[at] == byte) << at
+        });
+        (places != 0).then_some(places.trailing_zeros() as u8)
     }
 
     #[inline(always)]
-    pub(super) fn near_age(&mut self, coder: &mut impl Coder, span: Span, age: u32) -> u32 {
-        self.near_ages[span as usize].code(coder, age)
+    pub(super) fn palette_literal(&mut self, place: u8) -> u8 {
+        // The kinds already tell the last two literals, so the detail reaches further back.
+        self.detail = self.recent.0 >> 4;
+        self.recent = self.recent.after(Kind::Palette(place));
+        self.palette[usize::from(place)]
     }
 
-    /// `filed` is the number of pieces with the opening; at least 1.
     #[inline(always)]
-    pub(super) fn far_age(&mut self, coder: &mut impl Coder, filed: usize, age: u32) -> u32 {
-        self.far_ages[filed.ilog2() as usize].code(coder, age)
+    pub(super) fn age(&mut self, coder: &mut impl Coder, span: Span, age: u32) -> u32 {
+        let age = self.ages[span as usize][usize::from(self.recent.was_byte())].code(coder, age);
+        (self.recent, self.detail) = (self.recent.after(Kind::Phrase(span)), age.ilog2() as u8);
+        age
     }
 
     #[inline(always)]
     pub(super) fn count(&mut self, coder: &mut impl Coder, trail: u8, count: u32) -> u32 {
-        self.counts[usize::from(trail)][usize::from(self.recent.was_byte())].code(coder, count)
+        let count =
+            self.counts[usize::from(trail)][usize::from(self.recent.was_byte())].code(coder, count);
+        (self.recent, self.detail) = (self.recent.after(Kind::Follow(trail)), count.ilog2() as u8);
+        count
     }
-
-    #[inline(always)]
-    pub(super) fn end_token(&mut self, kind: Kind) {
-        self.recent = self.recent.after(kind);
-    }
-}
-
-/// The contexts of the two bytes of an opening that begins with `first`.
-#[inline(always)]
-pub(super) fn opening_contexts(history: u32, first: u8) -> [Context; 2] {
-    let context = |role, history| Context {
-        role,
-        history,
-        predicted: 0,
-    };
-    let after_first = history << 8 | u32::from(first);
-    [
-        context(Role::First, history),
-        context(Role::Second, after_first),
-    ]
 }

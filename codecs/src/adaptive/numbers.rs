@@ -67,9 +67,8 @@ impl Numbers {
 
     /// The price of a number by its exponent, taking the bits below the first as raw.
     pub(super) fn prices(&self) -> [Price; EXPONENTS] {
-        let price = |table: usize, symbol: usize| {
-            price_of_share(cdf::share([&self.exponent[table]], symbol).into())
-        };
+        let price =
+            |table: usize, symbol: usize| price_of_share(cdf::share(&self.exponent[table], symbol));
         std::array::from_fn(|exponent| {
             let escaped = exponent
                 .checked_sub(ESCAPE)

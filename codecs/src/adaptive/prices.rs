@@ -8,7 +8,8 @@ use crate::{Span, TRAILS};
 /// A number of bits, in units of 1/64.
 pub type Price = u32;
 
-pub(super) const BIT: Price = 64;
+/// One bit.
+pub const BIT: Price = 64;
 
 /// The price of an event with `share` / 2^16 of the probability.
 #[inline(always)]
@@ -25,24 +26,19 @@ type ByExponent = [Price; EXPONENTS];
 /// A snapshot of the prices of kinds and numbers.
 #[derive(Debug)]
 pub struct Prices {
-    kinds: [[Price; KINDS]; Recent::COUNT],
-    near_ages: [ByExponent; 2],
-    far_ages: [ByExponent; EXPONENTS],
+    kinds: [[Price; KINDS]; Recent::PAIRS],
+    ages: [[ByExponent; 2]; 2],
     counts: [[ByExponent; 2]; TRAILS],
 }
 
 impl Prices {
     pub(super) fn of(model: &Model) -> Self {
         Self {
-            kinds: std::array::from_fn(|recent| {
-                let chain = [
-                    &model.kinds[recent / KINDS],
-                    model.kinds_by_recent.get(recent),
-                ];
-                std::array::from_fn(|kind| price_of_share(cdf::share(chain, kind).into()))
-            }),
-            near_ages: model.near_ages.each_ref().map(|ages| ages.prices()),
-            far_ages: model.far_ages.each_ref().map(|ages| ages.prices()),
+            kinds: model
+                .kinds
+                .each_ref()
+                .map(|kinds| std::array::from_fn(|kind| price_of_share(cdf::share(kinds, kind)))),
+            ages: (model.ages.each_ref()).map(|pair| pair.each_ref().map(|ages| ages.prices())),
             counts: (model.counts.each_ref())
                 .map(|pair| pair.each_ref().map(|counts| counts.prices())),
         }
@@ -51,19 +47,13 @@ impl Prices {
     /// The price of choosing `kind`.
     #[inline(always)]
     pub fn kind(&self, recent: Recent, kind: Kind) -> Price {
-        self.kinds[recent.index()][kind.symbol()]
+        self.kinds[recent.pair()][kind.symbol()]
     }
 
-    /// The price of a near phrase's age, which is at least 1.
+    /// The price of a phrase's age, which is at least 1.
     #[inline(always)]
-    pub fn near_age(&self, span: Span, age: u32) -> Price {
-        self.near_ages[span as usize][(age | 1).ilog2() as usize]
-    }
-
-    /// The price of a far phrase's age among `filed` pieces.
-    #[inline(always)]
-    pub fn far_age(&self, filed: u32, age: u32) -> Price {
-        self.far_ages[(filed | 1).ilog2() as usize][(age | 1).ilog2() as usize]
+    pub fn age(&self, recent: Recent, span: Span, age: u32) -> Price {
+        self.ages[span as usize][usize::from(recent.was_byte())][(age | 1).ilog2() as usize]
     }
 
     /// The price of following `trail` for `count` pieces.

@@ -93,7 +93,7 @@ mod tests {
     fn steep_counts_give_a_full_code_within_the_limit() {
         let counts = std::array::from_fn(|symbol| 1 + ((1 << 24) >> symbol.min(25)));
         let lengths = lengths_for(&counts);
-        assert!(lengths.iter().all(|&len| (1..=12).contains(&len)));
+        assert!(lengths.iter().all(|&len| (1..=11).contains(&len)));
         let space: usize = lengths.iter().map(|&len| CODE_SPACE >> len).sum();
         assert_eq!(space, CODE_SPACE);
     }
@@ -103,7 +103,7 @@ mod tests {
         let mut lengths = [0; SYMBOLS];
         lengths[..4].copy_from_slice(&[2, 1, 3, 3]);
         assert_eq!(codes_for(&lengths).unwrap()[..4], [0b01, 0b0, 0b011, 0b111]);
-        lengths[4] = 12;
+        lengths[4] = 11;
         assert_eq!(codes_for(&lengths), None);
     }
 }

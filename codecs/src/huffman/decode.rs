@@ -1,156 +1,263 @@
 //! Sections to bytes.
+//!
+//! The kind of the next token is hard to predict, so this follows the rules of `Pieces` with
+//! selections in place of branches.
 
-use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, CONTEXTS, FIRST_FOLLOW};
-use super::{FIRST_PHRASE, Lengths, MAX_CODE_LEN, bucket_base, code, lengths, raw_bits_after};
+use std::hint::select_unpredictable as select;
+
+use super::table::{self, Entry, MEANINGS, Meaning, TABLE_LEN};
+use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, FIRST_PHRASE, lengths};
 use crate::error::Fault;
-use crate::pieces::{self, Pieces, Source};
-use crate::{Span, varint};
+use crate::pieces::{self, COPY_SLACK, ENDS_EARLY, INSIDE_A_PIECE, NO_SUCH_PIECE, PAST_THE_END};
+use crate::pieces::{Source, TOO_MANY_PIECES};
+use crate::{Scheme, varint};
 
-const TABLE_LEN: usize = 1 << MAX_CODE_LEN;
+/// The output has this many bytes beyond the block: room for copies to overrun, then every byte
+/// value for literals to be copied from, then room again.
+pub(crate) const SLACK: usize = COPY_SLACK + 256 + COPY_SLACK;
 /// Tokens are resolved this many at a time before their bytes are copied, so that the cache misses
 /// of the copies overlap.
 const BATCH: usize = 256;
 
-pub(crate) const DECODER_BYTES: u64 = (CONTEXTS * size_of::<Table>()) as u64;
-
-/// What the next bits mean. A code length of zero marks bits that are no code.
-#[derive(Clone, Copy, Debug, Default)]
-struct Entry {
-    symbol: u16,
-    code_len: u8,
-    total_len: u8,
+/// Decodes blocks, keeping its tables from one to the next.
+#[derive(Debug)]
+pub(crate) struct Decoder {
+    /// A table for each context, and one unused so that indexing needs no check.
+    tables: [Entry; 4 * TABLE_LEN],
+    meanings: [Meaning; MEANINGS],
+    scheme: Scheme,
 }
 
-type Table = [Entry; TABLE_LEN];
-
-const BASES: [u32; BUCKETS] = {
-    let mut bases = [0; BUCKETS];
-    let mut bucket = 0;
-    while bucket < BUCKETS {
-        bases[bucket] = bucket_base(bucket);
-        bucket += 1;
-    }
-    bases
-};
-
-fn fill_table(table: &mut Table, lens: &Lengths) -> Result<(), Fault> {
-    let codes = code::codes_for(lens).ok_or("code lengths are too short for their number")?;
-    table.fill(Entry::default());
-    for (symbol, (&code_len, code)) in lens.iter().zip(codes).enumerate() {
-        if code_len > 0 {
-            let entry = Entry {
-                symbol: symbol as u16,
-                code_len,
-                total_len: code_len + raw_bits_after(symbol) as u8,
-            };
-            for index in (usize::from(code)..TABLE_LEN).step_by(1 << code_len) {
-                table[index] = entry;
-            }
+impl Default for Decoder {
+    fn default() -> Self {
+        Self {
+            tables: [Entry::INVALID; 4 * TABLE_LEN],
+            meanings: table::meanings(Scheme::Lzd),
+            scheme: Scheme::Lzd,
         }
     }
-    Ok(())
+}
+
+/// How far a block has come.
+#[derive(Clone, Copy, Debug, Default)]
+struct Progress {
+    /// Within the section.
+    bit: usize,
+    table: usize,
+    position: usize,
+    closed: usize,
+    distance: usize,
+    /// A piece at or before the one that the trail has reached.
+    trail: usize,
 }
 
 /// At least 57 bits from `bit` on, with zeros past the end.
 #[inline(always)]
 fn peek(bytes: &[u8], bit: usize) -> u64 {
-    let rest = bytes.get(bit / 8..).unwrap_or_default();
-    let word = match rest.first_chunk() {
-        Some(word) => u64::from_le_bytes(*word),
-        None => (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    #[cold]
+    fn last_bytes(rest: &[u8]) -> u64 {
+        (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+    let word = match bytes.get(bit / 8..bit / 8 + 8) {
+        Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
+        None => last_bytes(bytes.get(bit / 8..).unwrap_or_default()),
     };
     word >> (bit % 8)
 }
 
 fn read_size(input: &mut &[u8]) -> Result<usize, Fault> {
     const BAD: Fault = "a section header is invalid";
-    let next = || {
-        let (&byte, rest) = input.split_first().ok_or(BAD)?;
-        *input = rest;
-        Ok(byte)
-    };
-    varint::read(next)?.ok_or(BAD)
+    varint::read(|| input.split_off_first().copied().ok_or(BAD))?.ok_or(BAD)
 }
 
-pub(crate) fn decode(mut payload: &[u8], pieces: &mut Pieces, out: &mut [u8]) -> Result<(), Fault> {
-    let mut tables = vec![[Entry::default(); TABLE_LEN]; CONTEXTS];
-    let mut context = AFTER_BYTE;
-    while !payload.is_empty() {
-        let (tokens, len) = (read_size(&mut payload)?, read_size(&mut payload)?);
-        if tokens == 0 {
-            return Err("a section is empty");
-        }
-        for (table, lens) in tables.iter_mut().zip(&lengths::read(&mut payload)?) {
-            fill_table(table, lens)?;
-        }
-        let (bits, rest) = (payload.split_at_checked(len)).ok_or("a section outruns its block")?;
-        let mut section = Section {
-            tables: &tables,
-            bits,
-            bit: 0,
-            context,
-        };
-        for first in (0..tokens).step_by(BATCH) {
-            section.decode_batch(BATCH.min(tokens - first), pieces, out)?;
-        }
-        if section.bit.div_ceil(8) != len {
-            return Err("a section's tokens do not fill it");
-        }
-        (payload, context) = (rest, section.context);
-    }
-    Ok(())
+/// The piece that begins at `start`, from `piece` on.
+#[inline(never)]
+fn advance_trail(starts: &[u32], piece: usize, start: usize) -> Result<usize, Fault> {
+    let passed = starts[piece..]
+        .iter()
+        .take_while(|&&other| (other as usize) < start);
+    let piece = piece + passed.count();
+    (starts.get(piece) == Some(&(start as u32)))
+        .then_some(piece)
+        .ok_or(INSIDE_A_PIECE)
 }
 
-struct Section<'a> {
-    tables: &'a [Table],
-    bits: &'a [u8],
-    bit: usize,
-    context: usize,
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+fn section(
+    decoder: &Decoder,
+    bits: &[u8],
+    tokens: usize,
+    progress: &mut Progress,
+    starts: &mut [u32],
+    out: &mut [u8],
+) -> Result<(), Fault> {
+    decoder.section(bits, tokens, progress, starts, out)
 }
 
-impl Section<'_> {
-    fn decode_batch(
+impl Decoder {
+    pub(crate) const BYTES: u64 = size_of::<Self>() as u64;
+
+    /// `starts` has one item more than the block has pieces, and `out` has `SLACK` more bytes.
+    pub(crate) fn decode(
         &mut self,
-        len: usize,
-        pieces: &mut Pieces,
+        scheme: Scheme,
+        mut payload: &[u8],
+        starts: &mut [u32],
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        // A source of no length stands for the byte in its `start`.
-        let mut batch = [Source::default(); BATCH];
-        let mut at = pieces.position();
-        let (mut bit, mut context) = (self.bit, self.context);
-        for source in &mut batch[..len] {
-            let word = peek(self.bits, bit);
-            let entry = self.tables[context][word as usize % TABLE_LEN];
-            let symbol = usize::from(entry.symbol);
-            bit += usize::from(entry.total_len);
-            let raw = (word & ((1 << entry.total_len) - 1)) >> entry.code_len;
-            let number = (BASES[symbol % BUCKETS] as usize).saturating_add(raw as usize);
-            let row = symbol / BUCKETS % 4;
-            (*source, context) = if symbol >= FIRST_FOLLOW {
-                (pieces.follow(row, number.saturating_add(1))?, AFTER_FOLLOW)
-            } else if symbol >= FIRST_PHRASE {
-                let pair = (pieces.closed() / 2).checked_sub(number);
-                let piece = pair.ok_or("a phrase is older than its block")? * 2 + row / 2;
-                (pieces.phrase(piece, Span::from_bit(row))?, AFTER_PHRASE)
-            } else if entry.code_len > 0 {
-                pieces.byte()?;
-                let start = symbol as u32;
-                (Source { start, len: 0 }, AFTER_BYTE)
-            } else {
-                return Err("bits match no code");
-            };
+        if scheme != self.scheme {
+            (self.meanings, self.scheme) = (table::meanings(scheme), scheme);
         }
-        (self.bit, self.context) = (bit, context);
-        for &source in &batch[..len] {
-            if source.len == 0 {
-                out[at] = source.start as u8;
-                at += 1;
-            } else {
+        let block_len = out.len() - SLACK;
+        for (slot, byte) in out[block_len + COPY_SLACK..].iter_mut().zip(0..=u8::MAX) {
+            *slot = byte;
+        }
+        starts[0] = 0;
+        let mut progress = Progress::default();
+        while !payload.is_empty() {
+            let (tokens, len) = (read_size(&mut payload)?, read_size(&mut payload)?);
+            if tokens == 0 {
+                return Err("a section is empty");
+            }
+            for (table, lens) in self
+                .tables
+                .chunks_mut(TABLE_LEN)
+                .zip(&lengths::read(&mut payload)?)
+            {
+                table::fill(table, lens)?;
+            }
+            let bits = payload
+                .split_off(..len)
+                .ok_or("a section outruns its block")?;
+            progress.bit = 0;
+            section(self, bits, tokens, &mut progress, starts, out)?;
+            if progress.bit.div_ceil(8) != len {
+                return Err("a section's tokens do not fill it");
+            }
+        }
+        let is_whole = progress.position == block_len && progress.closed + 1 == starts.len();
+        is_whole.then_some(()).ok_or(ENDS_EARLY)
+    }
+
+    #[inline(always)]
+    fn section(
+        &self,
+        bits: &[u8],
+        mut tokens: usize,
+        progress: &mut Progress,
+        starts: &mut [u32],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        let block_len = out.len() - SLACK;
+        let mut batch = [Source::default(); BATCH];
+        while tokens > 0 {
+            if progress.table == AFTER_BYTE * TABLE_LEN {
+                tokens -= self.literals(bits, tokens, progress, starts, &mut out[..block_len]);
+            }
+            let batch = &mut batch[..tokens.min(BATCH)];
+            let mut at = progress.position;
+            self.resolve(bits, batch, progress, starts, block_len)?;
+            for &source in &*batch {
                 pieces::copy(out, source, at);
                 at += source.len as usize;
             }
+            tokens -= batch.len();
         }
+        Ok(())
+    }
+
+    /// A shorter way through a run of literals. Returns how many it took, at most `tokens`.
+    #[inline(always)]
+    fn literals(
+        &self,
+        bits: &[u8],
+        tokens: usize,
+        progress: &mut Progress,
+        starts: &mut [u32],
+        out: &mut [u8],
+    ) -> usize {
+        let (starts, out) = (
+            &mut starts[progress.closed + 1..],
+            &mut out[progress.position..],
+        );
+        let most = tokens.min(starts.len()).min(out.len());
+        let (mut taken, mut bit) = (0, progress.bit);
+        'run: for bytes in out[..most].chunks_exact_mut(5) {
+            let mut word = peek(bits, bit);
+            for byte in bytes {
+                let entry = self.tables[AFTER_BYTE * TABLE_LEN + word as usize % TABLE_LEN];
+                if entry.symbol() >= FIRST_PHRASE {
+                    break 'run;
+                }
+                *byte = entry.symbol() as u8;
+                (word, bit) = (word >> entry.total_len(), bit + entry.total_len() as usize);
+                taken += 1;
+            }
+        }
+        for (start, position) in starts[..taken]
+            .iter_mut()
+            .zip(progress.position as u32 + 1..)
+        {
+            *start = position;
+        }
+        progress.bit = bit;
+        progress.position += taken;
+        progress.closed += taken;
+        taken
+    }
+
+    /// Decodes a token for each item of `batch`, and says where its bytes come from.
+    #[inline(always)]
+    fn resolve(
+        &self,
+        bits: &[u8],
+        batch: &mut [Source],
+        progress: &mut Progress,
+        starts: &mut [u32],
+        block_len: usize,
+    ) -> Result<(), Fault> {
+        let mut at = *progress;
+        for source in batch {
+            let word = peek(bits, at.bit);
+            let entry = self.tables[(at.table | word as usize % TABLE_LEN) % (4 * TABLE_LEN)];
+            at.bit += entry.total_len() as usize;
+            at.table = entry.next_table();
+            let is_phrase = at.table == AFTER_PHRASE * TABLE_LEN;
+            let is_follow = at.table == AFTER_FOLLOW * TABLE_LEN;
+            let meaning = self.meanings[entry.symbol()];
+            let number = u64::from(meaning.base) + entry.raw(word);
+
+            let pair = (at.closed as u64 / 2).wrapping_sub(number);
+            let named = pair.wrapping_mul(2) | u64::from(meaning.parity);
+            let mut piece = select(is_phrase, named, at.trail as u64);
+            let count = u64::from(meaning.pieces) + select(is_follow, number, 0);
+            let known = &starts[..=at.closed];
+            let start_of = |piece: u64| {
+                let start = known.get(usize::try_from(piece).unwrap_or(usize::MAX));
+                start.map(|&start| start as usize).ok_or(NO_SUCH_PIECE)
+            };
+            let mut start = start_of(piece)?;
+            let trail_start = select(is_follow, at.position - at.distance, start);
+            if trail_start != start {
+                piece = advance_trail(known, at.trail, trail_start)? as u64;
+                start = trail_start;
+            }
+            let len = start_of(piece + count)? - start + usize::from(meaning.extra);
+            at.trail = (piece + count) as usize;
+            at.distance = select(is_phrase, at.position - start, at.distance);
+
+            let literal = block_len + COPY_SLACK + entry.symbol();
+            source.start = select(at.table == AFTER_BYTE * TABLE_LEN, literal, start) as u32;
+            source.len = len as u32;
+            at.position += len;
+            if at.position > block_len {
+                return Err(PAST_THE_END);
+            }
+            at.closed += usize::from(meaning.closes_piece);
+            let open = starts.get_mut(at.closed).ok_or(TOO_MANY_PIECES)?;
+            *open = select(meaning.closes_piece == 1, at.position as u32, *open);
+        }
+        *progress = at;
         Ok(())
     }
 }

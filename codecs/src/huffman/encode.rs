@@ -1,7 +1,7 @@
 //! Tokens to sections.
 
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, CONTEXTS, FIRST_FOLLOW};
-use super::{FIRST_PHRASE, SYMBOLS, bucket, bucket_base, code, lengths, raw_bits_after};
+use super::{BASES, FIRST_PHRASE, SYMBOLS, bucket, code, lengths, raw_bits_after};
 use crate::{Scheme, Token, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many tokens balance the two.
@@ -9,7 +9,7 @@ const SECTION_TOKENS: usize = 24_000;
 /// A code and its raw bits fit in this many bytes.
 const MAX_TOKEN_BYTES: usize = 6;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Pending {
     /// The context times `SYMBOLS`, plus the symbol.
     slot: u32,
@@ -40,32 +40,37 @@ impl Encoder {
         }
     }
 
-    /// Adds the next tokens.
+    /// Adds the next tokens. They follow only the latest trail.
     pub fn extend(&mut self, tokens: &[Token]) {
         let (mut pieces, mut context) = (self.pieces, self.context);
         let copy_ends_piece = self.scheme.copy_ends_piece();
-        self.pending.extend(tokens.iter().map(|&token| {
-            let numbered = |row: usize, number: u32| {
-                let bucket = bucket(number);
-                (row + bucket, number - bucket_base(bucket))
-            };
-            let ((symbol, raw), next) = match token {
-                Token::Byte(byte) => ((byte.into(), 0), AFTER_BYTE),
+        let first = self.pending.len();
+        self.pending
+            .resize(first + tokens.len(), Pending::default());
+        for (pending, &token) in self.pending[first..].iter_mut().zip(tokens) {
+            let (row, number, next) = match token {
+                Token::Byte(byte) => (byte.into(), 0, AFTER_BYTE),
                 Token::Phrase { piece, span } => {
                     let form = (piece as usize % 2) * 2 + span as usize;
-                    let age = pieces / 2 - piece / 2;
-                    (numbered(FIRST_PHRASE + form * BUCKETS, age), AFTER_PHRASE)
+                    (
+                        FIRST_PHRASE + form * BUCKETS,
+                        pieces / 2 - piece / 2,
+                        AFTER_PHRASE,
+                    )
                 }
                 Token::Follow { trail, count } => {
-                    let row = FIRST_FOLLOW + usize::from(trail) * BUCKETS;
-                    (numbered(row, count - 1), AFTER_FOLLOW)
+                    debug_assert_eq!(trail, 0);
+                    (FIRST_FOLLOW, count - 1, AFTER_FOLLOW)
                 }
             };
-            let slot = (context * SYMBOLS + symbol) as u32;
+            let bucket = bucket(number);
+            *pending = Pending {
+                slot: (context * SYMBOLS + row + bucket) as u32,
+                raw: number - BASES[bucket % BUCKETS],
+            };
             pieces += u32::from(copy_ends_piece || next == AFTER_BYTE);
             context = next;
-            Pending { slot, raw }
-        }));
+        }
         (self.pieces, self.context) = (pieces, context);
         if self.pending.len() >= SECTION_TOKENS {
             self.write_section();

@@ -7,7 +7,7 @@ use crate::trie::raw::{NO_HINT, Probe, ROOT};
 use crate::trie::{NodeId, Trie};
 
 const KEPT: usize = 8;
-const MAX_BATCH: usize = 32;
+const MAX_BATCH: usize = 64;
 
 /// The longest few phrases at a position.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,14 +49,21 @@ impl<T: Trie, const WORDS: usize> PathPhrases<T, Marked, WORDS, false> {
         }
     }
 
-    /// Fills `out` for the positions from `first` on; at most `MAX_BATCH` of them.
+    /// Fills `out` for the positions from `first` on; at most `MAX_BATCH` of them. Nothing is
+    /// found at a position that is not wanted.
     #[inline(always)]
-    pub(crate) fn prefixes(&self, text: &[u8], first: usize, out: &mut [Prefixes]) {
+    pub(crate) fn prefixes(
+        &self,
+        text: &[u8],
+        first: usize,
+        out: &mut [Prefixes],
+        is_wanted: impl Fn(usize) -> bool,
+    ) {
         let mut lanes = [Lane::default(); MAX_BATCH];
         let mut active = 0;
         for (index, found) in out.iter_mut().enumerate() {
             (found.count, found.unresolved, found.cursor) = (0, 0, Cursor::default());
-            let fork = (first + index + 2 <= text.len()).then(|| root_fork(text, first + index));
+            let fork = root_fork(text, first + index).filter(|_| is_wanted(first + index));
             if let Some(probe) = fork.and_then(|fork| self.tree.locate(ROOT, fork, NO_HINT)) {
                 self.prefetch_edge(probe);
                 (
@@ -121,10 +128,15 @@ impl<T: Trie, const WORDS: usize> PathPhrases<T, Marked, WORDS, false> {
             let Lane {
                 index, depth, node, ..
             } = lanes[at];
-            let visit = self.visit(text, first + index, node, depth);
-            let (found, marks) = (&mut out[index], visit.marks);
-            let epoch = self.paths.epoch;
-            found.cursor = Cursor { node, depth, epoch };
+            let visit = self.visit(text, first + index + depth, node);
+            let (found, marks) = (&mut out[index], self.marks(node));
+            found.cursor = Cursor {
+                node,
+                depth,
+                matched: visit.matched,
+                epoch: self.paths.epoch,
+                version: self.version,
+            };
             Marked::each_end(&self.runs, marks, visit.matched, |offset| {
                 let slot = found.count % KEPT;
                 let in_run = Marked::value_index(&self.runs, marks, offset);
@@ -137,7 +149,7 @@ impl<T: Trie, const WORDS: usize> PathPhrases<T, Marked, WORDS, false> {
                     found.unresolved & !(1 << slot) | u8::from(in_run.is_some()) << slot;
                 found.count += 1;
             });
-            let fork = Self::fork(text, first + index, visit);
+            let fork = visit.fork();
             if let Some(probe) = fork.and_then(|fork| self.tree.locate(node, fork, NO_HINT)) {
                 self.prefetch_edge(probe);
                 let depth = depth + visit.matched + 1;

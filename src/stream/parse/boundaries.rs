@@ -45,6 +45,18 @@ impl Boundaries {
         self.count += 1;
     }
 
+    /// Adds a boundary at each of `positions`, after all others.
+    #[inline(always)]
+    pub(super) fn push_each(&mut self, mut positions: std::ops::Range<usize>) {
+        while let Some(first) = positions.next() {
+            self.push(first);
+            let more = positions.len().min(63 - first % 64);
+            self.words[first / 64].bits |= ((1 << more) - 1) << 1 << (first % 64);
+            self.count += more as u32;
+            positions.start += more;
+        }
+    }
+
     // Every position below must be at or before the last boundary.
 
     #[inline(always)]

@@ -2,11 +2,14 @@
 
 use lzpdt_codecs::{Span, Token};
 
-use super::noise::{LANDMARK_PHRASE, is_landmark, is_noise};
+use super::noise::{Survey, is_landmark, survey};
 use super::{Dictionary, Greedy, STRETCH};
-use crate::bits::{common_prefix, with_bit_instructions};
+use crate::bits::{common_prefix_within, with_bit_instructions};
 use crate::factor::{Cursor, Marked, Phrases};
 use crate::trie::Trie;
+
+/// Few landmarks keep noise fast, and are enough for long repeats.
+const RARITY_BITS: u32 = 7;
 
 /// A phrase's value is the position where it was last made or used.
 pub(in crate::stream) struct Doubling<'a, T> {
@@ -40,15 +43,15 @@ impl<'a, T: Trie> Doubling<'a, T> {
     /// Closes a half of `len` bytes and adds the phrase that it completes.
     #[inline(always)]
     fn close(&mut self, len: usize, cursor: Cursor) {
-        let start = self.position;
+        let half = (self.position, cursor);
         self.position += len;
         self.dictionary.boundaries.push(self.position);
-        let first_half = self.first_half.replace((start, cursor));
-        if let Some((start, cursor)) = first_half {
-            (self.dictionary.phrases).insert(self.text, start, self.position, cursor, start as u32);
-            if !self.straddles {
-                self.first_half = None;
-            }
+        let Some((start, cursor)) = self.first_half.replace(half) else {
+            return;
+        };
+        (self.dictionary.phrases).insert(self.text, start, self.position, cursor, start as u32);
+        if !self.straddles {
+            self.first_half = None;
         }
     }
 
@@ -57,7 +60,7 @@ impl<'a, T: Trie> Doubling<'a, T> {
     fn follow(&self, shortest: usize) -> Option<(Token, usize)> {
         let (text, boundaries) = (self.text, &self.dictionary.boundaries);
         let source = self.position - self.distance;
-        let shared = common_prefix(&text[source..self.position], &text[self.position..]);
+        let shared = common_prefix_within(text, source, self.position, self.distance);
         if shared < shortest {
             return None;
         }
@@ -82,61 +85,85 @@ impl<'a, T: Trie> Doubling<'a, T> {
         (Token::Phrase { piece, span }, len)
     }
 
+    /// Every phrase is taken, even one that costs more than its bytes: longer phrases grow only
+    /// from those that are used.
     #[inline(always)]
     fn parse(&mut self, end: usize, tokens: &mut Vec<Token>) {
-        let mut shortest_follow = 3;
+        let mut shortest_follow = 2;
         while self.position < end {
             let start = self.position;
-            let ((token, len), cursor) = if let Some(follow) = self.follow(shortest_follow) {
-                shortest_follow = 3;
-                (follow, Cursor::default())
+            let follow = self.follow(shortest_follow);
+            let (mut step, mut cursor) = ((Token::Byte(self.text[start]), 1), Cursor::default());
+            shortest_follow = 2;
+            if let Some(follow) = follow {
+                step = follow;
             } else {
-                let (phrase, cursor) = self.dictionary.phrases.longest(self.text, start);
-                if phrase.len == 0 {
-                    shortest_follow = 3;
-                    ((Token::Byte(self.text[start]), 1), cursor)
-                } else {
+                let phrase;
+                (phrase, cursor) = self.dictionary.phrases.longest(self.text, start);
+                if phrase.len > 0 {
                     let value = self.dictionary.phrases.value(phrase);
-                    let source = *value as usize;
-                    *value = start as u32;
-                    let (token, len) = self.phrase(source, phrase.len);
-                    if len < phrase.len {
+                    let source = std::mem::replace(value, start as u32) as usize;
+                    step = self.phrase(source, phrase.len);
+                    if step.1 < phrase.len {
+                        // Only its start was used, so the whole is still best found where it was.
                         *self.dictionary.phrases.value(phrase) = source as u32;
                     }
                     shortest_follow = 1;
-                    ((token, len), cursor)
                 }
-            };
-            tokens.push(token);
-            self.close(len, cursor);
+            }
+            tokens.push(step.0);
+            self.close(step.1, cursor);
         }
     }
 
     /// Leaves noise as bytes, but marks enough of it to find a repeat.
-    fn parse_noise(&mut self, end: usize, tokens: &mut Vec<Token>) {
+    #[inline(always)]
+    fn parse_noise(&mut self, end: usize, survey: Survey, tokens: &mut Vec<Token>) {
+        let landmark_len = survey.landmark_len();
         self.first_half = None;
         while self.position < end {
+            let rest = &self.text[self.position..end];
+            let gap = rest
+                .windows(8)
+                .position(|window| is_landmark(window, RARITY_BITS));
+            let gap = gap.unwrap_or(rest.len());
+            self.push_bytes(gap, tokens);
             let start = self.position;
-            if is_landmark(self.text[start]) && start + LANDMARK_PHRASE <= end {
-                let (phrase, cursor) = self.dictionary.phrases.longest(self.text, start);
-                if phrase.len >= LANDMARK_PHRASE {
-                    let source = *self.dictionary.phrases.value(phrase) as usize;
-                    let mut next = Some(self.phrase(source, phrase.len));
-                    while let Some((token, len)) = next {
-                        self.push_unpaired(token, len, tokens);
-                        next = self.follow(1);
-                    }
-                    continue;
-                }
-                let end = start + LANDMARK_PHRASE;
+            if start + landmark_len > end {
+                return self.push_bytes(end - start, tokens);
+            }
+            let (phrase, cursor) = self.dictionary.phrases.longest(self.text, start);
+            if phrase.len + 2 < landmark_len {
+                let end = start + landmark_len;
                 (self.dictionary.phrases).insert(self.text, start, end, cursor, start as u32);
-                for &byte in &self.text[start..end] {
-                    self.push_unpaired(Token::Byte(byte), 1, tokens);
+                self.push_bytes(landmark_len, tokens);
+                continue;
+            }
+            let source = *self.dictionary.phrases.value(phrase) as usize;
+            let (token, len) = self.phrase(source, phrase.len);
+            self.push_unpaired(token, len, tokens);
+            // A repeat in noise often goes on after a changed byte.
+            let mut changes = 0;
+            while changes < 8 && self.position < self.text.len() {
+                if let Some((token, len)) = self.follow(landmark_len / 3) {
+                    self.push_unpaired(token, len, tokens);
+                    changes = 0;
+                } else {
+                    self.push_bytes(1, tokens);
+                    changes += 1;
                 }
-            } else {
-                self.push_unpaired(Token::Byte(self.text[start]), 1, tokens);
             }
         }
+    }
+
+    #[inline(always)]
+    fn push_bytes(&mut self, len: usize, tokens: &mut Vec<Token>) {
+        let bytes = &self.text[self.position..self.position + len];
+        tokens.extend(bytes.iter().map(|&byte| Token::Byte(byte)));
+        self.dictionary
+            .boundaries
+            .push_each(self.position + 1..self.position + len + 1);
+        self.position += len;
     }
 
     #[inline(always)]
@@ -152,14 +179,17 @@ impl<T: Trie> Greedy for Doubling<'_, T> {
         let rest = &self.text[self.position..];
         let end = self.position + rest.len().min(STRETCH);
         self.dictionary.forget_if_full();
-        if is_noise(rest) {
-            self.parse_noise(end, tokens);
-        } else {
-            with_bit_instructions(
-                #[inline(always)]
-                || self.parse(end, tokens),
-            );
-        }
+        let survey = survey(rest);
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                if survey.is_noise {
+                    self.parse_noise(end, survey, tokens);
+                } else {
+                    self.parse(end, tokens);
+                }
+            },
+        );
         !rest.is_empty()
     }
 }

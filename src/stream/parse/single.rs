@@ -2,7 +2,7 @@
 
 use lzpdt_codecs::{Scheme, Span, Token};
 
-use super::noise::is_noise;
+use super::noise::{BIT, survey};
 use super::{Dictionary, Greedy, STRETCH};
 use crate::bits::with_bit_instructions;
 use crate::factor::{EveryByte, Phrases};
@@ -94,8 +94,9 @@ impl<T: Trie> Greedy for Single<'_, T> {
     fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> bool {
         let rest = &self.text[self.position..];
         let end = self.position + rest.len().min(STRETCH);
+        let survey = survey(rest);
         self.dictionary.forget_if_full();
-        if is_noise(rest) {
+        if survey.is_noise && survey.literal_price > 7 * BIT {
             tokens.extend(rest[..STRETCH].iter().map(|&byte| Token::Byte(byte)));
             (self.position, self.pieces) = (end, self.pieces + STRETCH as u32);
         }

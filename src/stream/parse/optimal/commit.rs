@@ -4,6 +4,7 @@ use lzpdt_codecs::Token;
 
 use super::{Opened, Optimal, Origin, RING, Step};
 use crate::factor::{Cursor, Phrases};
+use crate::stream::parse::noise::is_landmark;
 use crate::trie::Trie;
 
 impl<T: Trie> Optimal<'_, T> {
@@ -38,6 +39,8 @@ impl<T: Trie> Optimal<'_, T> {
                 self.close(Token::Follow { trail, count }, end);
             }
         }
+        self.coder.extend(&self.tokens);
+        self.tokens.clear();
     }
 
     #[inline(never)]
@@ -61,7 +64,7 @@ impl<T: Trie> Optimal<'_, T> {
     #[inline(always)]
     fn close(&mut self, token: Token, end: usize) {
         let start = std::mem::replace(&mut self.base, end);
-        self.coder.extend(&[token]);
+        self.tokens.push(token);
         self.dictionary.boundaries.push(end);
 
         let found = (start < self.searched).then(|| &self.prefixes[start % RING]);
@@ -73,14 +76,22 @@ impl<T: Trie> Optimal<'_, T> {
                 .map_or(0, |longest| longest.0),
             pieces: 1,
         };
-        if matches!(token, Token::Phrase { .. }) {
-            self.learn(piece);
-        }
         if let Some(run) = self.run.as_mut() {
             run.pieces += 1;
         }
         if let Some(run) = self.run.take_if(|run| end - run.start > run.known_len) {
             self.learn(run);
+        }
+        if let Some(landmark_len) = self.landmark_len {
+            self.last_piece = None;
+            if self.run.is_none() && is_landmark(&self.text[start..], self.effort.rarity_bits) {
+                let known_len = piece.known_len.max(landmark_len);
+                self.run = Some(Opened { known_len, ..piece });
+            }
+            return;
+        }
+        if end - start >= 2 {
+            self.learn(piece);
         }
         if let Some(last) = self.last_piece.replace(piece) {
             let pair = Opened { pieces: 2, ..last };

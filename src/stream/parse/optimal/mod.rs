@@ -6,18 +6,21 @@
 mod commit;
 mod search;
 
-use lzpdt_codecs::adaptive::{Encoder, Price, Recent};
-use lzpdt_codecs::{Span, Trails};
+use lzpdt_codecs::adaptive::{BIT, Encoder, Price, Recent};
+use lzpdt_codecs::{Span, Token, Trails};
 
-use super::Dictionary;
+use super::noise::{self, survey};
+use super::{Dictionary, STRETCH};
 use crate::bits::with_bit_instructions;
 use crate::factor::{Cursor, Marked, Prefixes};
 use crate::trie::Trie;
 
 /// The most positions of a window; each has a bit in [`Node::boundaries`].
-const MAX_WINDOW: usize = 127;
+const MAX_WINDOW: usize = 63;
 /// Positions are searched ahead into a ring of this size.
 const RING: usize = 256;
+/// Longer phrases grow only from those that are used, so a literal costs more than its own bits.
+const STARVATION: Price = 2 * BIT;
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +33,8 @@ pub(in crate::stream) struct Effort {
     pub(in crate::stream) long_enough: usize,
     /// The phrases tried at each position, from the longest.
     pub(in crate::stream) phrases: usize,
+    /// In noise, one position in two to this power is searched.
+    pub(in crate::stream) rarity_bits: u32,
 }
 
 /// A phrase's value: where it was last made or used, and as how many pieces.
@@ -63,7 +68,6 @@ enum Step {
         distance: u32,
         len: u32,
         span: Span,
-        is_far: bool,
     },
     Follow {
         trail: u8,
@@ -83,15 +87,7 @@ struct Node {
     recent: Recent,
     distances: Trails<u32>,
     /// A bit for each position of the window where a piece begins.
-    boundaries: u128,
-}
-
-/// What does not depend on the path to a position.
-#[derive(Clone, Copy, Debug, Default)]
-struct ByteCosts {
-    literal: Price,
-    opening: Price,
-    filed: u32,
+    boundaries: u64,
 }
 
 /// The start of a phrase that is still growing.
@@ -115,12 +111,19 @@ pub(in crate::stream) struct Optimal<'a, T> {
     /// The rings hold the positions up to this one.
     searched: usize,
     prefixes: Vec<Prefixes>,
-    byte_costs: Vec<ByteCosts>,
+    /// What a literal costs besides its kind, up to `surveyed`.
+    literal_price: Price,
+    /// The length of a landmark's phrase, if the stretch is noise.
+    landmark_len: Option<usize>,
+    surveyed: usize,
+    /// Pieces for each 2^16 bytes so far.
+    density: u64,
     prices: Vec<Price>,
     arrivals: Vec<Arrival>,
     nodes: Vec<Node>,
     /// The steps of the best path, last first, each with the offset that it reaches.
     path: Vec<(Arrival, usize)>,
+    tokens: Vec<Token>,
     last_piece: Option<Opened>,
     run: Option<Opened>,
 }
@@ -144,16 +147,22 @@ impl<'a, T: Trie> Optimal<'a, T> {
             distances: Trails::default(),
             searched: 0,
             prefixes: vec![Prefixes::default(); RING],
-            byte_costs: vec![ByteCosts::default(); RING],
+            literal_price: 0,
+            landmark_len: None,
+            surveyed: 0,
+            density: 0,
             prices: vec![0; reach],
             arrivals: vec![Arrival::default(); reach],
             nodes: vec![Node::default(); effort.window],
             path: Vec::new(),
+            tokens: Vec::new(),
             last_piece: None,
             run: None,
         };
         while parser.base < text.len() {
-            parser.dictionary.forget_if_full();
+            if parser.base >= parser.surveyed {
+                parser.begin_stretch();
+            }
             with_bit_instructions(
                 #[inline(always)]
                 || parser.find_path(),
@@ -164,5 +173,16 @@ impl<'a, T: Trie> Optimal<'a, T> {
             );
         }
         parser.coder
+    }
+
+    fn begin_stretch(&mut self) {
+        let survey = survey(&self.text[self.base..]);
+        self.landmark_len = survey.is_noise.then(|| survey.landmark_len() * 5 / 8);
+        self.literal_price = survey.literal_price as Price * BIT / noise::BIT as Price;
+        if !survey.is_noise {
+            self.literal_price += STARVATION;
+        }
+        self.surveyed = self.base + STRETCH;
+        self.dictionary.forget_if_full();
     }
 }

@@ -3,9 +3,10 @@
 use lzpdt_codecs::adaptive::{Kind, Price};
 use lzpdt_codecs::{Span, TRAILS};
 
-use super::{Arrival, ByteCosts, Node, Optimal, Origin, RING, Step};
+use super::{Arrival, Node, Optimal, Origin, RING, Step};
 use crate::bits::{common_prefix, prefetch, with_bit_instructions};
 use crate::factor::Prefixes;
+use crate::stream::parse::noise::is_landmark;
 use crate::trie::Trie;
 
 const UNREACHED: Price = Price::MAX;
@@ -32,6 +33,9 @@ impl<T: Trie> Optimal<'_, T> {
         let window = self.effort.window.min(self.text.len() - self.base);
         self.prices.fill(UNREACHED);
         self.prices[0] = 0;
+        self.coder.refresh_prices();
+        self.density =
+            (u64::from(self.dictionary.boundaries.pieces()) << 16) / (self.base as u64 + 1);
         self.searched = self.searched.max(self.base);
         for offset in 0..window {
             if self.base + offset == self.searched {
@@ -80,27 +84,23 @@ impl<T: Trie> Optimal<'_, T> {
     fn search_ahead(&mut self) {
         let first = self.searched;
         let slot = first % RING;
-        let len = Prefixes::MAX_BATCH
-            .min(RING - slot)
-            .min(self.text.len() - first);
+        let (text, is_noise) = (self.text, self.landmark_len.is_some());
+        let rarity_bits = self.effort.rarity_bits;
+        let is_wanted = |at: usize| !is_noise || is_landmark(&text[at..], rarity_bits);
+        // What is found ahead misses the phrases made meanwhile, which noise can afford.
+        let batch_len = Prefixes::MAX_BATCH / if is_noise { 1 } else { 2 };
+        let len = batch_len.min(RING - slot).min(self.text.len() - first);
         with_bit_instructions(
             #[inline(always)]
             || {
                 let batch = &mut self.prefixes[slot..slot + len];
-                self.dictionary.phrases.prefixes(self.text, first, batch);
-                for (position, found) in (first..).zip(&*batch) {
-                    let mut costs = ByteCosts {
-                        literal: self.coder.literal_price(position),
-                        ..ByteCosts::default()
-                    };
-                    if let Some((len, value)) = found.iter().next() {
-                        let end = Origin(value).position() + len;
-                        prefetch(self.text.as_ptr().wrapping_add(end));
-                        self.dictionary.boundaries.prefetch(end);
-                        costs.opening = self.coder.opening_price(position);
-                        costs.filed = self.coder.filed_at(position);
-                    }
-                    self.byte_costs[position % RING] = costs;
+                self.dictionary
+                    .phrases
+                    .prefixes(self.text, first, batch, is_wanted);
+                for (len, value) in batch.iter().filter_map(|found| found.iter().next()) {
+                    let end = Origin(value).position() + len;
+                    prefetch(self.text.as_ptr().wrapping_add(end));
+                    self.dictionary.boundaries.prefetch(end);
                 }
             },
         );
@@ -130,13 +130,8 @@ impl<T: Trie> Optimal<'_, T> {
                 distance,
                 len,
                 span,
-                is_far,
             } => {
-                node.recent = node.recent.after(if is_far {
-                    Kind::Far(span)
-                } else {
-                    Kind::Near(span)
-                });
+                node.recent = node.recent.after(Kind::Phrase(span));
                 node.distances.push(distance);
                 if ((from + len) as usize) < offset {
                     node.recent = node.recent.after(Kind::Follow(0));
@@ -177,7 +172,7 @@ impl<T: Trie> Optimal<'_, T> {
     #[inline(always)]
     fn try_byte(&mut self, source: &Source) {
         let kind = self.coder.prices().kind(source.node.recent, Kind::Byte);
-        let price = kind + self.byte_costs[source.position % RING].literal;
+        let price = self.literal_price + if self.landmark_len.is_some() { 0 } else { kind };
         self.offer(source, Step::Byte, price, 1, &mut None);
     }
 
@@ -219,25 +214,21 @@ impl<T: Trie> Optimal<'_, T> {
         }
     }
 
-    /// The cheaper way to name a phrase at `start`, and its price.
+    /// The price of a phrase that was last at `start`.
     #[inline(always)]
-    fn phrase_price(&self, source: &Source, start: usize, span: Span) -> (bool, Price) {
+    fn phrase_price(&self, source: &Source, start: usize, span: Span) -> Price {
         let (prices, boundaries) = (self.coder.prices(), &self.dictionary.boundaries);
-        let costs = self.byte_costs[source.position % RING];
-        let (distance, pieces) = (self.base - start, boundaries.pieces());
+        let distance = self.base - start;
         let age = if distance < COUNTED_DISTANCE {
-            pieces - boundaries.rank(start)
+            boundaries.pieces() - boundaries.rank(start)
         } else {
-            (u64::from(pieces) * distance as u64 / self.base as u64) as u32
+            ((distance as u64 * self.density) >> 16) as u32
         };
-        let near_age = age + source.node.boundaries.count_ones() - 1;
-        let near =
-            prices.kind(source.node.recent, Kind::Near(span)) + prices.near_age(span, near_age);
-        let far_age = 2 + (u64::from(costs.filed) * u64::from(age) / u64::from(pieces)) as u32;
-        let far = prices.kind(source.node.recent, Kind::Far(span))
-            + costs.opening
-            + prices.far_age(costs.filed, far_age.min(costs.filed));
-        (far < near, far.min(near))
+        let (recent, age) = (
+            source.node.recent,
+            age + source.node.boundaries.count_ones() - 1,
+        );
+        prices.kind(recent, Kind::Phrase(span)) + prices.age(recent, span, age)
     }
 
     #[inline(always)]
@@ -253,12 +244,11 @@ impl<T: Trie> Optimal<'_, T> {
                     boundaries.next_after(boundaries.next_after(start)) - start,
                 ),
             };
-            let (is_far, price) = self.phrase_price(source, start, span);
+            let price = self.phrase_price(source, start, span);
             let step = Step::Phrase {
                 distance: (source.position - start) as u32,
                 len: len as u32,
                 span,
-                is_far,
             };
             if self.offer(source, step, price, len, leap) {
                 prefetch(self.text.as_ptr().wrapping_add(start + len));
@@ -281,11 +271,7 @@ impl<T: Trie> Optimal<'_, T> {
             };
             if end > trail {
                 let count = boundaries.rank(end) - boundaries.rank(trail);
-                let recent = source.node.recent.after(if is_far {
-                    Kind::Far(span)
-                } else {
-                    Kind::Near(span)
-                });
+                let recent = source.node.recent.after(Kind::Phrase(span));
                 let prices = self.coder.prices();
                 let price =
                     price + prices.kind(recent, Kind::Follow(0)) + prices.count(recent, 0, count);

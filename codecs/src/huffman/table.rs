@@ -1,0 +1,126 @@
+//! Decoding tables: from the next bits to a symbol, and from a symbol to what it does.
+
+use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BASES, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
+use super::{Lengths, MAX_CODE_LEN, SYMBOLS, code, raw_bits_after};
+use crate::Scheme;
+use crate::error::Fault;
+
+pub(super) const TABLE_LEN: usize = 1 << MAX_CODE_LEN;
+/// A power of two above every symbol, so that indexing needs no check.
+pub(super) const MEANINGS: usize = 1024;
+
+/// What the next bits mean, packed so that the next lookup is few steps away: the symbol, the next
+/// context as an index into the tables, the code's length, and that with the raw bits.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry(u32);
+
+impl Entry {
+    /// For bits that are no code. Its meaning is always an error.
+    pub(super) const INVALID: Self = Self::new(SYMBOLS, AFTER_PHRASE, 0, 0);
+
+    const fn new(symbol: usize, context: usize, code_len: u32, total_len: u32) -> Self {
+        Self((symbol << 16 | context << MAX_CODE_LEN) as u32 | code_len << 6 | total_len)
+    }
+
+    #[inline(always)]
+    pub(super) fn symbol(self) -> usize {
+        (self.0 >> 16) as usize % MEANINGS
+    }
+
+    /// Where the table for the next token begins.
+    #[inline(always)]
+    pub(super) fn next_table(self) -> usize {
+        self.0 as usize & 3 << MAX_CODE_LEN
+    }
+
+    #[inline(always)]
+    pub(super) fn total_len(self) -> u32 {
+        self.0 % 64
+    }
+
+    /// The raw bits that follow the code at the low end of `word`.
+    #[inline(always)]
+    pub(super) fn raw(self, word: u64) -> u64 {
+        (word & ((1 << self.total_len()) - 1)) >> (self.0 >> 6 & 15)
+    }
+}
+
+pub(super) fn fill(table: &mut [Entry], lens: &Lengths) -> Result<(), Fault> {
+    let codes = code::codes_for(lens).ok_or("code lengths are too short for their number")?;
+    table.fill(Entry::INVALID);
+    for (symbol, (&len, code)) in lens
+        .iter()
+        .zip(codes)
+        .enumerate()
+        .filter(|item| *item.1.0 > 0)
+    {
+        let context = match symbol {
+            ..FIRST_PHRASE => AFTER_BYTE,
+            FIRST_PHRASE..FIRST_FOLLOW => AFTER_PHRASE,
+            FIRST_FOLLOW.. => AFTER_FOLLOW,
+        };
+        let entry = Entry::new(
+            symbol,
+            context,
+            len.into(),
+            u32::from(len) + raw_bits_after(symbol),
+        );
+        for index in (usize::from(code)..TABLE_LEN).step_by(1 << len) {
+            table[index] = entry;
+        }
+    }
+    Ok(())
+}
+
+/// A symbol as numbers, so that all kinds of token take the same steps and no branch.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Meaning {
+    /// Added to the raw bits: the age of a phrase, or the count of a trail less one.
+    pub(super) base: u32,
+    /// Which piece of its pair a phrase begins with.
+    pub(super) parity: u8,
+    /// The pieces copied, besides the number of a trail.
+    pub(super) pieces: u8,
+    /// The bytes beyond those pieces.
+    pub(super) extra: u8,
+    pub(super) closes_piece: u8,
+}
+
+pub(super) fn meanings(scheme: Scheme) -> [Meaning; MEANINGS] {
+    let copy = Meaning {
+        base: u32::MAX,
+        parity: 0,
+        pieces: 1,
+        extra: 0,
+        closes_piece: scheme.copy_ends_piece().into(),
+    };
+    std::array::from_fn(|symbol| {
+        let (base, form) = (BASES[symbol % BUCKETS], (symbol / BUCKETS) as u8 % 4);
+        let (parity, is_long) = (form / 2, form % 2);
+        match (symbol, scheme) {
+            (..FIRST_PHRASE, _) => Meaning {
+                base: 0,
+                parity: 0,
+                pieces: 0,
+                extra: 1,
+                closes_piece: 1,
+            },
+            (FIRST_FOLLOW..SYMBOLS, _) => Meaning { base, ..copy },
+            // An age that no block reaches makes these an error.
+            (SYMBOLS.., _) => copy,
+            (_, Scheme::Lz78) if is_long == 1 => copy,
+            (_, Scheme::Lzw) => Meaning {
+                base,
+                parity,
+                extra: is_long,
+                ..copy
+            },
+            _ => Meaning {
+                base,
+                parity,
+                pieces: 1 + is_long,
+                ..copy
+            },
+        }
+    })
+}
