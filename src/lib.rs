@@ -6,3 +6,5 @@ mod path;
 mod stream;
 pub mod trie;
 pub use stream::*;
+pub mod dict;
+pub use dict::{Interner, Map, Set};

@@ -7,7 +7,7 @@
 use std::alloc::{self, Layout};
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 
 use bytemuck::Zeroable;
 
@@ -41,10 +41,14 @@ impl<T: Zeroable> Buffer<T> {
 
     /// Lengthens the buffer to `len` items; the new ones are zero.
     pub(crate) fn grow(&mut self, len: usize) {
-        if len <= self.len {
-            return;
+        if len > self.len {
+            self.resize(len);
         }
-        if self.mapped {
+    }
+
+    /// Keeps the first `len` items. After shrinking, items that are added need not be zero.
+    pub(crate) fn resize(&mut self, len: usize) {
+        if self.mapped && len > 0 {
             let (old, new) = (self.heap_bytes(), Self::layout(len).size());
             // SAFETY: this is a whole mapping of ours, and `&mut self` excludes borrows of it.
             if let Some(start) = unsafe { system::remap(self.start.cast(), old, new) } {
@@ -52,10 +56,13 @@ impl<T: Zeroable> Buffer<T> {
                 return;
             }
         }
-        let grown = Self::zeroed(len);
-        // SAFETY: both hold at least `self.len` items, in separate allocations.
-        unsafe { ptr::copy_nonoverlapping(self.start.as_ptr(), grown.start.as_ptr(), self.len) };
-        *self = grown;
+        let resized = Self::zeroed(len);
+        // SAFETY: both hold at least this many items, in separate allocations.
+        unsafe {
+            self.start
+                .copy_to_nonoverlapping(resized.start, len.min(self.len))
+        };
+        *self = resized;
     }
 
     /// Makes room for `len` items, with an eighth to spare so that repeated calls stay cheap.
@@ -152,7 +159,9 @@ impl<T> fmt::Debug for Buffer<T> {
 
 #[cfg(all(target_os = "linux", not(miri)))]
 mod system {
-    use super::{Layout, NonNull, ptr};
+    use std::ptr;
+
+    use super::{Layout, NonNull};
 
     const SMALLEST_MAPPING: usize = 32 << 10;
     const PAGE: usize = 4 << 10;

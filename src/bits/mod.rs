@@ -1,11 +1,14 @@
 //! Bit-level building blocks: memory, packed vectors, hashing and string comparison.
 
+mod arena;
 mod bijection;
 mod buffer;
 mod cpu;
 mod packed;
 mod prefix;
+pub(crate) mod varint;
 
+pub(crate) use arena::Arena;
 pub(crate) use bijection::{Bijection, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use cpu::{prefetch, with_bit_instructions};

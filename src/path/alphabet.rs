@@ -8,7 +8,7 @@ pub(crate) struct Branch(u16);
 
 impl Branch {
     pub(crate) const END: Self = Self(0);
-    const COUNT: u64 = 257;
+    const COUNT: usize = 257;
 
     #[inline(always)]
     pub(crate) fn byte(byte: u8) -> Self {
@@ -36,6 +36,22 @@ pub(crate) struct Fork {
     pub(crate) branch: Branch,
 }
 
+impl Fork {
+    /// The place of this fork among all, in their order.
+    #[inline(always)]
+    pub(crate) fn number(self) -> usize {
+        self.offset * Branch::COUNT + usize::from(self.branch.0)
+    }
+
+    #[inline(always)]
+    pub(crate) fn from_number(number: usize) -> Self {
+        Self {
+            offset: number / Branch::COUNT,
+            branch: Branch((number % Branch::COUNT) as u16),
+        }
+    }
+}
+
 /// The step symbol, and 257 branches at each of λ offsets. A λ of 2^k - 1 fills k + 8 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct EdgeAlphabet {
@@ -57,21 +73,18 @@ impl EdgeAlphabet {
     }
 
     pub(crate) fn size(self) -> u64 {
-        self.lambda as u64 * Branch::COUNT + 1
+        (self.lambda * Branch::COUNT) as u64 + 1
     }
 
     /// The symbol of a fork whose offset is below λ.
     #[inline(always)]
     pub(crate) fn symbol(fork: Fork) -> Symbol {
-        fork.offset as u64 * Branch::COUNT + u64::from(fork.branch.0) + 1
+        fork.number() as Symbol + 1
     }
 
     /// The inverse of `symbol`; `None` for the step symbol.
     #[inline(always)]
     pub(crate) fn fork(symbol: Symbol) -> Option<Fork> {
-        symbol.checked_sub(1).map(|code| Fork {
-            offset: (code / Branch::COUNT) as usize,
-            branch: Branch((code % Branch::COUNT) as u16),
-        })
+        (symbol as usize).checked_sub(1).map(Fork::from_number)
     }
 }

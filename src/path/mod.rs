@@ -9,7 +9,7 @@ mod alphabet;
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
 
 use crate::trie::raw::{Hint, NO_HINT, Probe};
-use crate::trie::{NodeId, Options, Relocation, Trie};
+use crate::trie::{Edge, NodeId, Options, Relocation, Trie};
 
 /// The shape of a path-decomposed trie.
 #[derive(Clone, Debug)]
@@ -34,6 +34,10 @@ impl<T: Trie> PathTrie<T> {
     #[inline(always)]
     pub(crate) fn trie(&self) -> &T {
         &self.trie
+    }
+
+    pub(crate) fn alphabet(&self) -> EdgeAlphabet {
+        self.alphabet
     }
 
     pub(crate) fn clear(&mut self) {
@@ -67,9 +71,42 @@ impl<T: Trie> PathTrie<T> {
         }
     }
 
+    /// Whether a path can be attached without growing.
     #[inline(always)]
-    pub(crate) fn has_room_for(&self, fork: Fork) -> bool {
-        self.trie.spare() >= self.nodes_to_attach(fork)
+    pub(crate) fn has_room_for(&self, node: NodeId, fork: Fork) -> bool {
+        let (spare, most) = (self.trie.spare(), self.nodes_to_attach(fork));
+        spare >= most || spare >= most - self.steps(node).take(most).skip(1).count()
+    }
+
+    /// `node`, and then its step nodes.
+    fn steps(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| {
+            self.trie.child(node, EdgeAlphabet::STEP)
+        })
+    }
+
+    /// The paths that leave `node` by `branch` at offsets up to `last`, each with its offset.
+    pub(crate) fn children_by(
+        &self,
+        node: NodeId,
+        branch: Branch,
+        last: usize,
+    ) -> impl Iterator<Item = (usize, NodeId)> {
+        let lambda = self.alphabet.lambda();
+        let stretches = (0..=last).step_by(lambda).zip(self.steps(node));
+        stretches.flat_map(move |(skipped, node)| {
+            let offsets = 0..lambda.min(last + 1 - skipped);
+            let probe = move |offset| {
+                self.trie
+                    .locate(node, EdgeAlphabet::symbol(Fork { offset, branch }))
+            };
+            offsets
+                .clone()
+                .for_each(|offset| self.trie.prefetch(probe(offset)));
+            offsets.filter_map(move |offset| {
+                Some((skipped + offset, self.trie.find(probe(offset)).ok()?))
+            })
+        })
     }
 
     /// Makes room for `nodes` more nodes.
@@ -77,15 +114,41 @@ impl<T: Trie> PathTrie<T> {
         self.trie.reserve(nodes).expect(IDS_OUTLAST_MEMORY)
     }
 
-    /// Adds a path that leaves `node` at `fork`, where there is none yet. There must be room.
+    /// Adds a path that leaves `parent` at `fork`, where there is none yet. There must be room.
+    /// `added` hears of each new edge.
     #[inline(always)]
-    pub(crate) fn attach(&mut self, mut node: NodeId, mut fork: Fork, hint: Hint) -> NodeId {
+    pub(crate) fn attach(
+        &mut self,
+        mut parent: NodeId,
+        mut fork: Fork,
+        hint: Hint,
+        mut added: impl FnMut(Edge),
+    ) -> NodeId {
         while fork.offset >= self.alphabet.lambda() {
-            let step = self.trie.find(self.trie.locate(node, EdgeAlphabet::STEP));
-            node = step.unwrap_or_else(|vacancy| self.trie.fill(vacancy));
+            let symbol = EdgeAlphabet::STEP;
+            parent = self
+                .trie
+                .find(self.trie.locate(parent, symbol))
+                .unwrap_or_else(|vacancy| {
+                    let child = self.trie.fill(vacancy);
+                    added(Edge {
+                        parent,
+                        symbol,
+                        child,
+                    });
+                    child
+                });
             fork.offset -= self.alphabet.lambda();
         }
-        let probe = self.trie.locate_at(hint, node, EdgeAlphabet::symbol(fork));
-        self.trie.add_located(probe)
+        let symbol = EdgeAlphabet::symbol(fork);
+        let child = self
+            .trie
+            .add_located(self.trie.locate_at(hint, parent, symbol));
+        added(Edge {
+            parent,
+            symbol,
+            child,
+        });
+        child
     }
 }

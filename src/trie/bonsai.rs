@@ -3,7 +3,7 @@
 use super::raw::{Hint, Probe, RawTrie, State, Vacancy};
 use super::relocation::relocate;
 use super::table::Table;
-use super::{Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upward};
+use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upward};
 
 /// An m-Bonsai trie over a plain or a compact table.
 #[derive(Clone, Debug)]
@@ -27,6 +27,11 @@ impl<T: Table> Upward for Bonsai<T> {
 impl<T: Table> RawTrie for Bonsai<T> {
     const STABLE_IDS: bool = false;
     const COMPACT: bool = T::COMPACT;
+    const BACKEND: Backend = if T::COMPACT {
+        Backend::CompactBonsai
+    } else {
+        Backend::PlainBonsai
+    };
 
     fn create(options: Options) -> Result<Self, Error> {
         let (table, state) = T::start(options, false)?;

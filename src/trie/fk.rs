@@ -2,7 +2,7 @@
 
 use super::raw::{Hint, Probe, RawTrie, State, Vacancy};
 use super::table::Table;
-use super::{Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
+use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 use crate::bits::with_bit_instructions;
 
 /// An FK-hash trie over a plain or a compact table.
@@ -43,6 +43,11 @@ impl<T: Table> Trie for FkHash<T> {}
 impl<T: Table> RawTrie for FkHash<T> {
     const STABLE_IDS: bool = true;
     const COMPACT: bool = T::COMPACT;
+    const BACKEND: Backend = if T::COMPACT {
+        Backend::CompactFk
+    } else {
+        Backend::PlainFk
+    };
 
     fn create(options: Options) -> Result<Self, Error> {
         let (table, state) = T::start(options, true)?;

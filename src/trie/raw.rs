@@ -4,7 +4,7 @@
 
 use std::fmt::Debug;
 
-use super::{Edge, Error, NodeId, Options, Relocation, Symbol};
+use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol};
 
 pub(crate) const ROOT: NodeId = 0;
 
@@ -65,6 +65,8 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     const STABLE_IDS: bool;
     /// Whether the backend trades speed for space.
     const COMPACT: bool;
+
+    const BACKEND: Backend;
 
     fn create(options: Options) -> Result<Self, Error>;
     fn state(&self) -> &State;

@@ -125,10 +125,10 @@ impl<T: Trie, E: Ends, const WORDS: usize, const HINTS: bool> PathPhrases<T, E, 
         label: Range<usize>,
         value: u32,
     ) {
-        if !self.tree.has_room_for(fork) {
+        if !self.tree.has_room_for(parent, fork) {
             parent = self.grow(parent, fork);
         }
-        let node = self.tree.attach(parent, fork, hint);
+        let node = self.tree.attach(parent, fork, hint, |_| {});
         let marks = E::single(&mut self.runs, label.len(), value);
         self.set_path(node, text, label.start, marks);
     }

@@ -1,0 +1,269 @@
+//! The interner: a map that numbers its keys.
+
+mod locator;
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::sync::OnceLock;
+
+use locator::Locator;
+
+use super::file::{self, Contents};
+use super::{Entry, Labels, LoadError, Options, TrieMap};
+use crate::trie::Trie;
+
+/// All 2^32 ids have been given out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("all 4,294,967,296 ids have been given out")]
+#[non_exhaustive]
+pub struct IdsExhausted;
+
+/// Byte strings and their ids, both ways, over the trie `T` and the label map `L`. Use it as
+/// [`Interner`](super::Interner).
+///
+/// Ids count from 0 in the order in which keys are first seen. An id never changes, and is not used
+/// again after its key is removed.
+///
+/// ```
+/// let mut names = lzpdt::Interner::new();
+/// assert_eq!(names.intern("alpha"), 0);
+/// assert_eq!(names.intern("beta"), 1);
+/// assert_eq!(names.intern("alpha"), 0);
+/// assert_eq!(names.key(1).unwrap(), b"beta");
+/// ```
+pub struct TrieInterner<T: Trie, L: Labels<T>> {
+    map: TrieMap<u32, T, L>,
+    ids: Ids,
+}
+
+/// What an interner keeps besides its map.
+#[derive(Debug, Default)]
+struct Ids {
+    next: u64,
+    /// Built when a key is first asked for, and dropped when it is outgrown.
+    locator: OnceLock<Locator>,
+}
+
+impl Ids {
+    #[inline]
+    fn assign<K: AsRef<[u8]>, T: Trie, L: Labels<T>>(
+        &mut self,
+        entry: Entry<K, u32, T, L>,
+    ) -> Result<u32, IdsExhausted> {
+        let entry = match entry {
+            Entry::Occupied(entry) => return Ok(*entry.get()),
+            Entry::Vacant(entry) => entry,
+        };
+        let id = u32::try_from(self.next).map_err(|_| IdsExhausted)?;
+        let (tree, node) = entry.insert_node(id);
+        self.next += 1;
+        self.update(|locator| locator.add(tree, id, node));
+        Ok(id)
+    }
+
+    #[inline]
+    fn update(&mut self, change: impl FnOnce(&mut Locator) -> Option<()>) {
+        if self
+            .locator
+            .get_mut()
+            .is_some_and(|locator| change(locator).is_none())
+        {
+            self.locator.take();
+        }
+    }
+}
+
+impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
+    /// An empty interner. It allocates nothing.
+    pub fn new() -> Self {
+        Self::with_options(Options::new())
+    }
+
+    /// An empty interner with a chosen λ, group size or seed.
+    pub fn with_options(options: Options) -> Self {
+        Self::from_parts(TrieMap::with_options(options), 0)
+    }
+
+    pub(super) fn from_parts(map: TrieMap<u32, T, L>, next: u64) -> Self {
+        let ids = Ids {
+            next,
+            ..Ids::default()
+        };
+        Self { map, ids }
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.map.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.map.is_empty()
+    }
+
+    /// The id that the next new key will get.
+    pub fn next_id(&self) -> u64 {
+        self.ids.next
+    }
+
+    /// The id of `key`, which gets the next one if it is new.
+    ///
+    /// # Panics
+    /// If all ids have been given out.
+    pub fn intern(&mut self, key: impl AsRef<[u8]>) -> u32 {
+        self.try_intern(key)
+            .unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// As [`intern`](Self::intern), with an error in place of the panic.
+    pub fn try_intern(&mut self, key: impl AsRef<[u8]>) -> Result<u32, IdsExhausted> {
+        self.ids.assign(self.map.entry(key.as_ref()))
+    }
+
+    /// The ids of all `keys`, about twice as fast as one by one. After an error, the keys before
+    /// the first that found no id remain.
+    pub fn intern_many<K: AsRef<[u8]>>(
+        &mut self,
+        keys: impl IntoIterator<Item = K>,
+    ) -> Result<Vec<u32>, IdsExhausted> {
+        let (mut ids, mut result) = (Vec::new(), Ok(()));
+        self.map
+            .for_each_entry(keys, |entry| match self.ids.assign(entry) {
+                Ok(id) => ids.push(id),
+                Err(error) => result = Err(error),
+            });
+        result.map(|()| ids)
+    }
+
+    /// The id of `key`, if it has one.
+    pub fn get(&self, key: impl AsRef<[u8]>) -> Option<u32> {
+        self.map.get(key).copied()
+    }
+
+    /// The key that has `id`.
+    ///
+    /// The first call builds an index of about four bytes a key, which is then kept current.
+    pub fn key(&self, id: u32) -> Option<Vec<u8>> {
+        let tree = &self.map.tree;
+        let locator = self
+            .ids
+            .locator
+            .get_or_init(|| Locator::of(tree, self.ids.next));
+        locator.get(id).map(|node| tree.key_of(node))
+    }
+
+    /// Removes `key`, and returns the id that it had.
+    pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<u32> {
+        let id = self.map.remove(key)?;
+        self.ids
+            .update(|locator| locator.remove(id, self.map.tree.epoch()));
+        Some(id)
+    }
+
+    /// The map from keys to ids, for batched lookups, iteration, prefix queries and statistics.
+    pub fn as_map(&self) -> &TrieMap<u32, T, L> {
+        &self.map
+    }
+
+    /// Rebuilds the interner along centroid paths, and frees its indexes.
+    pub fn shrink_to_fit(&mut self) {
+        self.ids.locator.take();
+        self.map.shrink_to_fit();
+    }
+
+    /// The bytes that the interner has allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.map.heap_bytes() + self.ids.locator.get().map_or(0, Locator::heap_bytes)
+    }
+
+    /// Writes the interner as a dictionary file: the kind that `lzpdt dict` reads. It also loads
+    /// as a map of `u32`.
+    pub fn save(&self, output: impl Write) -> io::Result<()> {
+        file::save(&self.map.tree, Some(self.ids.next), output)
+    }
+
+    /// Reads an interner that any representation has saved.
+    pub fn load(input: impl Read) -> Result<Self, LoadError> {
+        Self::load_with(input, Options::new())
+    }
+
+    /// As [`load`](Self::load), with a chosen λ, group size or seed.
+    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+        let Contents { tree, next_id, len } = file::load(input, options, true)?;
+        let interner = Self::from_parts(TrieMap { tree }, next_id);
+        if !interner.has_valid_ids() {
+            let reason = "an id is repeated, or has not been given out";
+            return Err(LoadError::Corrupt {
+                offset: len,
+                reason,
+            });
+        }
+        Ok(interner)
+    }
+
+    /// Whether the ids are distinct and below the next.
+    pub(super) fn has_valid_ids(&self) -> bool {
+        let mut ids = self.map.tree.moved_since(None).map(|(_, &id)| id);
+        let is_given = |id: u32| u64::from(id) < self.ids.next;
+        if self.ids.next > 1 << 32 {
+            return false;
+        }
+        if self.ids.next / 32 > self.len() as u64 {
+            let mut ids: Vec<_> = ids.collect();
+            ids.sort_unstable();
+            return ids.is_sorted_by(|a, b| a < b) && ids.last().is_none_or(|&id| is_given(id));
+        }
+        let mut seen = crate::bits::BitSet::new(self.ids.next as usize);
+        ids.all(|id| {
+            let is_valid = is_given(id) && !seen.contains(id as usize);
+            is_valid.then(|| seen.insert(id as usize)).is_some()
+        })
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Default for TrieInterner<T, L> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Clone for TrieInterner<T, L> {
+    fn clone(&self) -> Self {
+        Self::from_parts(self.map.clone(), self.ids.next)
+    }
+}
+
+impl<T: Trie, L: Labels<T>> fmt::Debug for TrieInterner<T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.map.fmt(f)
+    }
+}
+
+impl<T: Trie, L: Labels<T>> PartialEq for TrieInterner<T, L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.ids.next == other.ids.next && self.map == other.map
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Eq for TrieInterner<T, L> {}
+
+impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> Extend<K> for TrieInterner<T, L> {
+    /// # Panics
+    /// If all ids have been given out.
+    fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+        self.map.for_each_entry(keys, |entry| {
+            self.ids
+                .assign(entry)
+                .unwrap_or_else(|error| panic!("{error}"));
+        });
+    }
+}
+
+impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> FromIterator<K> for TrieInterner<T, L> {
+    fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
+        let mut interner = Self::new();
+        interner.extend(keys);
+        interner
+    }
+}

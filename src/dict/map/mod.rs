@@ -1,0 +1,156 @@
+//! The map: single keys.
+
+mod batch;
+mod entry;
+mod iter;
+mod traits;
+
+pub use entry::{Entry, OccupiedEntry, VacantEntry};
+pub use iter::{IntoIter, Iter, IterMut};
+pub(super) use traits::DebugKey;
+
+use super::tree::{Order, Tree, Walker};
+use super::{HeightBounds, Labels, Options, Stats};
+use crate::trie::Trie;
+
+/// A map from byte strings to `V`, over the trie `T` and the label map `L`.
+///
+/// Use it as [`Map`](super::Map) or another [alias](super#representations). A key is anything that
+/// is `AsRef<[u8]>`, with any bytes in it. Methods that add a key panic if it is longer than
+/// [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
+pub struct TrieMap<V, T: Trie, L: Labels<T>> {
+    pub(super) tree: Tree<V, T, L>,
+}
+
+impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
+    /// An empty map. It allocates nothing.
+    pub fn new() -> Self {
+        Self::with_options(Options::new())
+    }
+
+    /// An empty map that expects `keys` keys; see [`reserve`](Self::reserve).
+    pub fn with_capacity(keys: usize) -> Self {
+        let mut map = Self::new();
+        map.reserve(keys);
+        map
+    }
+
+    /// An empty map with a chosen λ, group size or seed.
+    pub fn with_options(options: Options) -> Self {
+        let tree = Tree::new(options);
+        Self { tree }
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.tree.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The value of `key`.
+    pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&V> {
+        self.tree.value(self.tree.find(key.as_ref())?)
+    }
+
+    /// The value of `key`, to change.
+    pub fn get_mut(&mut self, key: impl AsRef<[u8]>) -> Option<&mut V> {
+        self.tree.value_mut(self.tree.find(key.as_ref())?)
+    }
+
+    /// Whether `key` is in the map.
+    pub fn contains_key(&self, key: impl AsRef<[u8]>) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// Sets the value of `key`, and returns the one it had.
+    pub fn insert(&mut self, key: impl AsRef<[u8]>, value: V) -> Option<V> {
+        self.entry(key.as_ref()).set(value)
+    }
+
+    /// The place of `key`, to inspect and change with one search.
+    pub fn entry<K: AsRef<[u8]>>(&mut self, key: K) -> Entry<'_, K, V, T, L> {
+        let place = self.tree.search(key.as_ref());
+        Entry::new(&mut self.tree, key, place)
+    }
+
+    /// Removes `key`, and returns its value.
+    ///
+    /// The key's node is only marked. Once marked nodes weigh half as much as the rest, one call
+    /// rebuilds the map and gives their memory back, so the cost is constant on average.
+    pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
+        let value = self.tree.take(self.tree.find(key.as_ref())?);
+        self.tree.collect_garbage();
+        value
+    }
+
+    /// Keeps only the keys for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(&[u8], &mut V) -> bool) {
+        let mut walker = Walker::new(&self.tree, Order::Any);
+        while let Some(node) = walker.next_key(&self.tree) {
+            let key = walker.key(&self.tree);
+            if self
+                .tree
+                .value_mut(node)
+                .is_some_and(|value| !keep(key, value))
+            {
+                self.tree.take(node);
+            }
+        }
+        self.tree.collect_garbage();
+    }
+
+    /// Removes all keys, and frees all memory.
+    pub fn clear(&mut self) {
+        self.tree.reset();
+    }
+
+    /// Makes room for `additional` keys, as far as the first 48,000. Beyond those the map grows
+    /// in small parts, and nothing would be gained by reserving them.
+    pub fn reserve(&mut self, additional: usize) {
+        self.tree.reserve(additional);
+    }
+
+    /// Rebuilds the map along centroid paths, in tables that are just large enough.
+    ///
+    /// That frees removed keys and indexes, and makes searches as short as they can be: worth it
+    /// after inserting sorted keys. While it runs it takes about three times the map's memory.
+    pub fn shrink_to_fit(&mut self) {
+        self.tree.shrink_to_fit();
+    }
+
+    /// The longest key that `query` begins with, as a part of `query`, and its value.
+    pub fn longest_prefix_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> Option<(&'q [u8], &V)> {
+        self.prefixes_of(query).next_back()
+    }
+
+    /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    pub fn prefixes_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> impl DoubleEndedIterator<Item = (&'q [u8], &V)> {
+        let query = query.as_ref();
+        (self.tree.prefixes_of(query).into_iter()).map(|(len, value)| (&query[..len], value))
+    }
+
+    /// The bytes that the map has allocated, without what its values point to.
+    pub fn heap_bytes(&self) -> usize {
+        self.tree.heap_bytes()
+    }
+
+    /// The shape of the tree. It visits every node.
+    pub fn stats(&self) -> Stats {
+        Stats::of(&self.tree)
+    }
+
+    /// The least and the greatest average height that these keys can have. It visits every node.
+    pub fn height_bounds(&self) -> HeightBounds {
+        HeightBounds::of(&self.tree)
+    }
+}

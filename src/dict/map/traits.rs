@@ -1,0 +1,85 @@
+//! The map: the standard traits.
+
+use std::fmt;
+use std::ops::Index;
+
+use super::TrieMap;
+use crate::dict::Labels;
+use crate::trie::Trie;
+
+/// Shows a key as a string, with other bytes escaped.
+pub(in crate::dict) struct DebugKey(pub(in crate::dict) Vec<u8>);
+
+impl fmt::Debug for DebugKey {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match str::from_utf8(&self.0) {
+            Ok(text) => text.fmt(f),
+            Err(_) => write!(f, "b\"{}\"", self.0.escape_ascii()),
+        }
+    }
+}
+
+impl<V: fmt::Debug, T: Trie, L: Labels<T>> fmt::Debug for TrieMap<V, T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let entries = self
+            .iter_sorted()
+            .map(|(key, value)| (DebugKey(key), value));
+        f.debug_map().entries(entries).finish()
+    }
+}
+
+impl<V, T: Trie, L: Labels<T>> Default for TrieMap<V, T, L> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<V: Clone, T: Trie, L: Labels<T>> Clone for TrieMap<V, T, L> {
+    fn clone(&self) -> Self {
+        let tree = self.tree.clone();
+        Self { tree }
+    }
+}
+
+impl<V: PartialEq, T: Trie, L: Labels<T>> PartialEq for TrieMap<V, T, L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.len() == other.len()
+            && self
+                .iter()
+                .all(|(key, value)| other.get(key) == Some(value))
+    }
+}
+
+impl<V: Eq, T: Trie, L: Labels<T>> Eq for TrieMap<V, T, L> {}
+
+impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Extend<(K, V)> for TrieMap<V, T, L> {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
+        self.insert_many(pairs);
+    }
+}
+
+impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> FromIterator<(K, V)> for TrieMap<V, T, L> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
+        let mut map = Self::new();
+        map.extend(pairs);
+        map
+    }
+}
+
+impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>, const N: usize> From<[(K, V); N]>
+    for TrieMap<V, T, L>
+{
+    fn from(pairs: [(K, V); N]) -> Self {
+        Self::from_iter(pairs)
+    }
+}
+
+impl<K: AsRef<[u8]> + ?Sized, V, T: Trie, L: Labels<T>> Index<&K> for TrieMap<V, T, L> {
+    type Output = V;
+
+    /// # Panics
+    /// If the key is not in the map.
+    fn index(&self, key: &K) -> &V {
+        self.get(key).expect("the key is not in the map")
+    }
+}

@@ -1,0 +1,82 @@
+//! A map, a set and an interner for byte strings, at a fraction of the memory of `HashMap`.
+//!
+//! ```
+//! use lzpdt::Map;
+//!
+//! let mut sizes = Map::new();
+//! sizes.insert("usr/bin/gzip", 98_136u32);
+//! sizes.insert("usr/bin/gunzip", 2_346);
+//! *sizes.entry("usr/lib/libz.so").or_default() += 121_280;
+//!
+//! assert_eq!(sizes.get("usr/bin/gzip"), Some(&98_136));
+//! let programs: Vec<_> = sizes.with_prefix("usr/bin/").map(|(key, _)| key).collect();
+//! assert_eq!(programs, [&b"usr/bin/gunzip"[..], b"usr/bin/gzip"]);
+//! ```
+//!
+//! Keys share their prefixes in a dynamic path-decomposed trie (Kanda, Köppl, Tabei, Morita and
+//! Fuketa, 2020). A key is not stored in one piece, so iterators hand out keys as `Vec<u8>`. A
+//! lookup is a chain of a few cache misses, two to four times as slow as `HashMap`'s;
+//! [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many) overlap the chains of
+//! many keys.
+//!
+//! # Representations
+//!
+//! [`Map`], [`Set`] and [`Interner`] are a good default. The types behind them take any
+//! [trie backend](crate::trie) and either label map, and the paper's six have names:
+//!
+//! | Alias | In the paper | Trie | Labels |
+//! |---|---|---|---|
+//! | [`PlainBonsaiMap`] | PDT-PB | plain m-Bonsai | plain |
+//! | [`SparseBonsaiMap`] | PDT-SB | plain m-Bonsai | sparse |
+//! | [`CompactBonsaiMap`] | PDT-CB | compact m-Bonsai | sparse |
+//! | [`PlainFkMap`] | PDT-PFK | plain FK-hash | plain |
+//! | [`SparseFkMap`] | PDT-SFK | plain FK-hash | sparse |
+//! | [`CompactFkMap`] | PDT-CFK | compact FK-hash | sparse |
+
+mod codec;
+mod file;
+mod interner;
+mod labels;
+mod map;
+mod options;
+#[cfg(feature = "serde")]
+mod serde_impls;
+mod set;
+mod stats;
+mod suffixes;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+pub use file::{FileInfo, LoadError, Persist};
+pub use interner::{IdsExhausted, TrieInterner};
+pub use labels::{LabelKind, Labels, Plain, Sparse};
+pub use map::{Entry, IntoIter, Iter, IterMut, OccupiedEntry, TrieMap, VacantEntry};
+pub use options::{GroupSize, Options};
+pub use set::{SetIntoIter, SetIter, TrieSet};
+pub use stats::{HeightBounds, Stats};
+
+use crate::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk};
+
+/// The longest key: 4 GiB less a byte.
+pub const MAX_KEY_LEN: usize = u32::MAX as usize;
+
+/// A map from byte strings to `V`, in the default representation. Its methods are [`TrieMap`]'s.
+pub type Map<V> = SparseBonsaiMap<V>;
+/// A set of byte strings, in the default representation. Its methods are [`TrieSet`]'s.
+pub type Set = TrieSet<PlainBonsai, Sparse>;
+/// Byte strings and their ids, in the default representation. Its methods are [`TrieInterner`]'s.
+pub type Interner = TrieInterner<PlainBonsai, Sparse>;
+
+/// Plain m-Bonsai with plain labels.
+pub type PlainBonsaiMap<V> = TrieMap<V, PlainBonsai, Plain>;
+/// Plain m-Bonsai with sparse labels.
+pub type SparseBonsaiMap<V> = TrieMap<V, PlainBonsai, Sparse>;
+/// Compact m-Bonsai with sparse labels: the smallest.
+pub type CompactBonsaiMap<V> = TrieMap<V, CompactBonsai, Sparse>;
+/// Plain FK-hash with plain labels.
+pub type PlainFkMap<V> = TrieMap<V, PlainFk, Plain>;
+/// Plain FK-hash with sparse labels.
+pub type SparseFkMap<V> = TrieMap<V, PlainFk, Sparse>;
+/// Compact FK-hash with sparse labels.
+pub type CompactFkMap<V> = TrieMap<V, CompactFk, Sparse>;

@@ -1,0 +1,143 @@
+//! `serde` support.
+//!
+//! A map is a map, a set a sequence, and an interner its next id and its map, each in key order. In
+//! a text format a key is a string if it is UTF-8, and otherwise bytes; as JSON allows only strings
+//! as keys, a map with any other key is a sequence of pairs there.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+use serde::ser::{Serialize, Serializer};
+
+use super::{Labels, TrieInterner, TrieMap, TrieSet};
+use crate::trie::Trie;
+
+struct Key(Vec<u8>);
+
+impl Serialize for Key {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match str::from_utf8(&self.0) {
+            Ok(text) if serializer.is_human_readable() => serializer.serialize_str(text),
+            _ => serializer.serialize_bytes(&self.0),
+        }
+    }
+}
+
+struct KeyVisitor;
+
+impl<'de> Visitor<'de> for KeyVisitor {
+    type Value = Key;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a string or bytes")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Key, E> {
+        self.visit_bytes(text.as_bytes())
+    }
+
+    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<Key, E> {
+        Ok(Key(bytes.to_vec()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut bytes: A) -> Result<Key, A::Error> {
+        std::iter::from_fn(|| bytes.next_element::<u8>().transpose())
+            .collect::<Result<_, _>>()
+            .map(Key)
+    }
+}
+
+impl<'de> Deserialize<'de> for Key {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(KeyVisitor)
+        } else {
+            deserializer.deserialize_byte_buf(KeyVisitor)
+        }
+    }
+}
+
+impl AsRef<[u8]> for Key {
+    fn as_ref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl<V: Serialize, T: Trie, L: Labels<T>> Serialize for TrieMap<V, T, L> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let pairs = self.iter_sorted().map(|(key, value)| (Key(key), value));
+        if serializer.is_human_readable() && self.keys().any(|key| str::from_utf8(&key).is_err()) {
+            serializer.collect_seq(pairs)
+        } else {
+            serializer.collect_map(pairs)
+        }
+    }
+}
+
+struct Collect<C>(PhantomData<C>);
+
+impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Visitor<'de> for Collect<TrieMap<V, T, L>> {
+    type Value = TrieMap<V, T, L>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a map, or a sequence of keys with values")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| pairs.next_entry::<Key, V>().transpose()).collect()
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| pairs.next_element::<(Key, V)>().transpose()).collect()
+    }
+}
+
+impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Deserialize<'de> for TrieMap<V, T, L> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let visitor = Collect::<Self>(PhantomData);
+        if deserializer.is_human_readable() {
+            deserializer.deserialize_any(visitor)
+        } else {
+            deserializer.deserialize_map(visitor)
+        }
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Serialize for TrieSet<T, L> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.iter_sorted().map(Key))
+    }
+}
+
+impl<'de, T: Trie, L: Labels<T>> Visitor<'de> for Collect<TrieSet<T, L>> {
+    type Value = TrieSet<T, L>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a sequence of keys")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| keys.next_element::<Key>().transpose()).collect()
+    }
+}
+
+impl<'de, T: Trie, L: Labels<T>> Deserialize<'de> for TrieSet<T, L> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Collect::<Self>(PhantomData))
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Serialize for TrieInterner<T, L> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        (self.next_id(), self.as_map()).serialize(serializer)
+    }
+}
+
+impl<'de, T: Trie, L: Labels<T>> Deserialize<'de> for TrieInterner<T, L> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let (next_id, map) = Deserialize::deserialize(deserializer)?;
+        let interner = Some(Self::from_parts(map, next_id)).filter(Self::has_valid_ids);
+        interner.ok_or_else(|| de::Error::custom("an id is repeated, or has not been given out"))
+    }
+}

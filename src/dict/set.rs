@@ -1,0 +1,246 @@
+//! The set: a map without values.
+
+use std::fmt;
+use std::io::{self, Read, Write};
+use std::iter::FusedIterator;
+
+use super::map::DebugKey;
+use super::{IntoIter, Iter, Labels, LoadError, Options, Stats, TrieMap};
+use crate::trie::Trie;
+
+/// A set of byte strings, over the trie `T` and the label map `L`. Use it as [`Set`](super::Set).
+///
+/// Each method works as its namesake of [`TrieMap`] does.
+pub struct TrieSet<T: Trie, L: Labels<T>>(TrieMap<(), T, L>);
+
+impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
+    /// An empty set. It allocates nothing.
+    pub fn new() -> Self {
+        Self(TrieMap::new())
+    }
+
+    /// An empty set that expects `keys` keys.
+    pub fn with_capacity(keys: usize) -> Self {
+        Self(TrieMap::with_capacity(keys))
+    }
+
+    /// An empty set with a chosen λ, group size or seed.
+    pub fn with_options(options: Options) -> Self {
+        Self(TrieMap::with_options(options))
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether `key` is in the set.
+    pub fn contains(&self, key: impl AsRef<[u8]>) -> bool {
+        self.0.contains_key(key)
+    }
+
+    /// Whether each of `keys` is in the set, several times as fast as one by one.
+    pub fn contains_many<K: AsRef<[u8]>>(
+        &self,
+        keys: impl IntoIterator<Item = K>,
+    ) -> impl Iterator<Item = bool> {
+        self.0.get_many(keys).map(|value| value.is_some())
+    }
+
+    /// Adds `key`; false if it was there.
+    pub fn insert(&mut self, key: impl AsRef<[u8]>) -> bool {
+        self.0.insert(key, ()).is_none()
+    }
+
+    /// Adds all `keys`, and returns how many were new.
+    pub fn insert_many<K: AsRef<[u8]>>(&mut self, keys: impl IntoIterator<Item = K>) -> usize {
+        self.0.insert_many(keys.into_iter().map(|key| (key, ())))
+    }
+
+    /// Removes `key`; false if it was not there.
+    pub fn remove(&mut self, key: impl AsRef<[u8]>) -> bool {
+        self.0.remove(key).is_some()
+    }
+
+    /// Keeps only the keys for which `keep` is true.
+    pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
+        self.0.retain(|key, ()| keep(key));
+    }
+
+    /// Removes all keys, and frees all memory.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Makes room for `additional` keys.
+    pub fn reserve(&mut self, additional: usize) {
+        self.0.reserve(additional);
+    }
+
+    /// Rebuilds the set along centroid paths, in tables that are just large enough.
+    pub fn shrink_to_fit(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
+    /// All keys, in no particular order.
+    pub fn iter(&self) -> SetIter<'_, T, L> {
+        SetIter(self.0.iter())
+    }
+
+    /// All keys, in byte order.
+    pub fn iter_sorted(&self) -> SetIter<'_, T, L> {
+        SetIter(self.0.iter_sorted())
+    }
+
+    /// Empties the set, and yields what it held.
+    pub fn drain(&mut self) -> SetIntoIter<T, L> {
+        SetIntoIter(self.0.drain())
+    }
+
+    /// The keys that begin with `prefix`, in byte order.
+    pub fn with_prefix<P: AsRef<[u8]>>(&self, prefix: P) -> impl Iterator<Item = Vec<u8>> {
+        self.0.with_prefix(prefix).map(|(key, ())| key)
+    }
+
+    /// The longest key that `query` begins with, as a part of `query`.
+    pub fn longest_prefix_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> Option<&'q [u8]> {
+        self.prefixes_of(query).next_back()
+    }
+
+    /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    pub fn prefixes_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> impl DoubleEndedIterator<Item = &'q [u8]> {
+        self.0.prefixes_of(query).map(|(key, ())| key)
+    }
+
+    /// The bytes that the set has allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+
+    /// The shape of the tree.
+    pub fn stats(&self) -> Stats {
+        self.0.stats()
+    }
+
+    /// Writes the set as a dictionary file.
+    pub fn save(&self, output: impl Write) -> io::Result<()> {
+        self.0.save(output)
+    }
+
+    /// Reads a set that any representation has saved.
+    pub fn load(input: impl Read) -> Result<Self, LoadError> {
+        TrieMap::load(input).map(Self)
+    }
+
+    /// As [`load`](Self::load), with a chosen λ, group size or seed.
+    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+        TrieMap::load_with(input, options).map(Self)
+    }
+}
+
+/// The keys of a set.
+pub struct SetIter<'a, T: Trie, L: Labels<T>>(Iter<'a, (), T, L>);
+
+/// The keys of a set that has been consumed.
+pub struct SetIntoIter<T: Trie, L: Labels<T>>(IntoIter<(), T, L>);
+
+macro_rules! key_iterator {
+    ($name:ident $(<$life:lifetime>)?, $of:ty, $make:expr) => {
+        impl<$($life,)? T: Trie, L: Labels<T>> Iterator for $name<$($life,)? T, L> {
+            type Item = Vec<u8>;
+
+            fn next(&mut self) -> Option<Vec<u8>> {
+                self.0.next().map(|pair| pair.0)
+            }
+
+            fn size_hint(&self) -> (usize, Option<usize>) {
+                self.0.size_hint()
+            }
+        }
+
+        impl<$($life,)? T: Trie, L: Labels<T>> ExactSizeIterator for $name<$($life,)? T, L> {}
+
+        impl<$($life,)? T: Trie, L: Labels<T>> FusedIterator for $name<$($life,)? T, L> {}
+
+        impl<$($life,)? T: Trie, L: Labels<T>> fmt::Debug for $name<$($life,)? T, L> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                self.0.fmt(f)
+            }
+        }
+
+        impl<$($life,)? T: Trie, L: Labels<T>> IntoIterator for $of {
+            type Item = Vec<u8>;
+            type IntoIter = $name<$($life,)? T, L>;
+
+            fn into_iter(self) -> Self::IntoIter {
+                $make(self)
+            }
+        }
+    };
+}
+
+key_iterator!(SetIter<'a>, &'a TrieSet<T, L>, TrieSet::iter);
+key_iterator!(SetIntoIter, TrieSet<T, L>, |set: Self| SetIntoIter(set.0.into_iter()));
+
+impl<T: Trie, L: Labels<T>> Clone for SetIter<'_, T, L> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T: Trie, L: Labels<T>> fmt::Debug for TrieSet<T, L> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_set()
+            .entries(self.iter_sorted().map(DebugKey))
+            .finish()
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Default for TrieSet<T, L> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Clone for TrieSet<T, L> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T: Trie, L: Labels<T>> PartialEq for TrieSet<T, L> {
+    fn eq(&self, other: &Self) -> bool {
+        self.0 == other.0
+    }
+}
+
+impl<T: Trie, L: Labels<T>> Eq for TrieSet<T, L> {}
+
+impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> Extend<K> for TrieSet<T, L> {
+    fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+        self.insert_many(keys);
+    }
+}
+
+impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> FromIterator<K> for TrieSet<T, L> {
+    fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
+        Self(keys.into_iter().map(|key| (key, ())).collect())
+    }
+}
+
+impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>, const N: usize> From<[K; N]> for TrieSet<T, L> {
+    fn from(keys: [K; N]) -> Self {
+        Self::from_iter(keys)
+    }
+}

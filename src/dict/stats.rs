@@ -1,0 +1,74 @@
+//! Measuring the shape of a tree.
+
+use super::Labels;
+use super::tree::{Heavy, Order, Tree, Walker};
+use crate::trie::Trie;
+
+/// The shape of a dictionary's tree.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// The number of keys.
+    pub keys: usize,
+    /// All nodes: those of keys, those of removed keys that await a rebuild, and step nodes.
+    pub nodes: usize,
+    /// The nodes that stand for λ bytes of a label's offsets.
+    pub step_nodes: usize,
+    /// The mean number of edges from the root to a key, step nodes apart.
+    pub average_height: f64,
+    /// The mean length of a label, step nodes apart.
+    pub average_label_len: f64,
+    /// The bytes allocated.
+    pub heap_bytes: usize,
+}
+
+/// The range of [`Stats::average_height`] over all path decompositions of a set of keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct HeightBounds {
+    /// When every path follows the branch with the most keys: the centroid decomposition.
+    pub lower: f64,
+    /// When every path follows the branch with the fewest keys.
+    pub upper: f64,
+}
+
+fn mean(total: u64, count: usize) -> f64 {
+    total as f64 / count.max(1) as f64
+}
+
+impl Stats {
+    pub(super) fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
+        let lambda = usize::from(tree.options.lambda);
+        let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
+        let mut walker = Walker::new(tree, Order::Forks);
+        while let Some(visit) = walker.next(tree) {
+            paths += 1;
+            label_bytes += tree.label(visit.node).len() as u64;
+            if tree.value(visit.node).is_some() {
+                heights += visit.depth as u64;
+            }
+            if visit.is_last_child {
+                step_nodes += visit.fork.offset / lambda;
+            }
+        }
+        Self {
+            keys: tree.len(),
+            nodes: paths + step_nodes,
+            step_nodes,
+            average_height: mean(heights, tree.len()),
+            average_label_len: mean(label_bytes, paths),
+            heap_bytes: tree.heap_bytes(),
+        }
+    }
+}
+
+impl HeightBounds {
+    pub(super) fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
+        let [lower, upper] = [Heavy::Most, Heavy::Fewest].map(|heavy| {
+            let mut paths = tree.decompose(heavy);
+            let heights = std::iter::from_fn(|| Some(paths.next(tree)?.depth as u64));
+            mean(heights.sum(), tree.len())
+        });
+        Self { lower, upper }
+    }
+}

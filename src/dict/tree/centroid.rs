@@ -1,0 +1,247 @@
+//! Decomposing the same keys into other paths, by the number of keys below each branch.
+//!
+//! Following the branch with the most keys gives the centroid decomposition, whose average height
+//! is the least possible. Following the one with the fewest gives the greatest.
+
+use std::rc::Rc;
+
+use super::{Node, Order, Tree, Walker};
+use crate::dict::labels::Labels;
+use crate::path::Fork;
+use crate::trie::Trie;
+
+/// Which branch a path follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::dict) enum Heavy {
+    Most,
+    Fewest,
+}
+
+/// A path of a decomposition. Paths come in preorder, with children in the order of their forks.
+#[derive(Debug)]
+pub(in crate::dict) struct Record<'a> {
+    pub(in crate::dict) depth: usize,
+    pub(in crate::dict) fork: Fork,
+    pub(in crate::dict) is_last_child: bool,
+    pub(in crate::dict) has_children: bool,
+    pub(in crate::dict) label: &'a [u8],
+    /// The node of the present tree whose key the path ends with.
+    pub(in crate::dict) node: Node,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Child {
+    fork: Fork,
+    node: Node,
+    keys: u64,
+}
+
+/// A point on a label of the present tree, with all the keys below it.
+#[derive(Clone, Debug)]
+struct Subtrie {
+    node: Node,
+    offset: usize,
+    keys: u64,
+    /// The node's children in the order of their forks, and how many come before the point.
+    children: Option<(Rc<[Child]>, usize)>,
+}
+
+#[derive(Debug)]
+struct Task {
+    depth: usize,
+    fork: Fork,
+    is_last_child: bool,
+    subtrie: Subtrie,
+}
+
+/// Values may be taken from the tree between steps.
+#[derive(Debug)]
+pub(in crate::dict) struct Decomposition {
+    heavy: Heavy,
+    counts: KeyCounts,
+    tasks: Vec<Task>,
+    label: Vec<u8>,
+}
+
+/// The number of keys at or below each node. Nearly all fit a byte.
+#[derive(Debug)]
+struct KeyCounts {
+    small: Vec<Vec<u8>>,
+    large: std::collections::HashMap<(u32, u32), u64>,
+}
+
+impl KeyCounts {
+    fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
+        let small = tree
+            .pages
+            .iter()
+            .map(|page| vec![0; page.shape.trie().id_bound()]);
+        let mut counts = Self {
+            small: small.collect(),
+            large: Default::default(),
+        };
+        let mut walker = Walker::new(tree, Order::Any);
+        // The nodes on the way down, each with the number of keys that came before it.
+        let (mut way, mut seen) = (Vec::<(Node, u64)>::new(), 0);
+        loop {
+            let visit = walker.next(tree);
+            for (node, before) in way.drain(visit.map_or(0, |visit| visit.depth)..) {
+                let keys = seen - before;
+                counts.small[node.page as usize][node.id as usize] = keys.min(u8::MAX.into()) as u8;
+                if keys >= u8::MAX.into() {
+                    counts.large.insert((node.page, node.id), keys);
+                }
+            }
+            let Some(visit) = visit else { return counts };
+            way.push((visit.node, seen));
+            seen += u64::from(tree.value_pointer(visit.node).is_some());
+        }
+    }
+
+    fn get(&self, node: Node) -> u64 {
+        match self.small[node.page as usize][node.id as usize] {
+            u8::MAX => self.large[&(node.page, node.id)],
+            keys => keys.into(),
+        }
+    }
+}
+
+impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
+    pub(in crate::dict) fn decompose(&self, heavy: Heavy) -> Decomposition {
+        let whole = self.root().filter(|_| self.len > 0).map(|node| Task {
+            depth: 0,
+            fork: Fork::default(),
+            is_last_child: true,
+            subtrie: Subtrie {
+                node,
+                offset: 0,
+                keys: self.len as u64,
+                children: None,
+            },
+        });
+        Decomposition {
+            heavy,
+            counts: KeyCounts::of(self),
+            tasks: whole.into_iter().collect(),
+            label: Vec::new(),
+        }
+    }
+}
+
+impl Decomposition {
+    /// The children of `node` that have keys.
+    fn children<V, T: Trie, L: Labels<T>>(&self, tree: &Tree<V, T, L>, node: Node) -> Rc<[Child]> {
+        let mut children = Vec::new();
+        tree.page(node)
+            .shared_index()
+            .children(node.id as usize, |fork, id| {
+                let node = tree.enter(node.with_id(id)).0;
+                let keys = self.counts.get(node);
+                children.extend((keys > 0).then_some(Child { fork, node, keys }));
+            });
+        children.sort_unstable_by_key(|child| child.fork);
+        children.into()
+    }
+
+    /// Extends the new label to the next point where keys part, and follows one branch from there.
+    /// The others become tasks. `Err` has the key's node once there is no such point.
+    fn step<V, T: Trie, L: Labels<T>>(
+        &mut self,
+        tree: &Tree<V, T, L>,
+        from: Subtrie,
+        depth: usize,
+    ) -> Result<Subtrie, Node> {
+        let label = tree.label(from.node);
+        let (children, passed) = from
+            .children
+            .unwrap_or_else(|| (self.children(tree, from.node), 0));
+        let offset = children
+            .get(passed)
+            .map_or(label.len(), |child| child.fork.offset);
+        label.append_to(&mut self.label, from.offset, offset);
+        let here = children[passed..]
+            .chunk_by(|a, b| a.fork.offset == b.fork.offset)
+            .next();
+        let here = here.ok_or(from.node)?;
+
+        let first = self.tasks.len();
+        let mut add = |branch, subtrie| {
+            let fork = Fork {
+                offset: self.label.len(),
+                branch,
+            };
+            self.tasks.push(Task {
+                depth,
+                fork,
+                is_last_child: false,
+                subtrie,
+            });
+        };
+        for &Child { fork, node, keys } in here {
+            add(
+                fork.branch,
+                Subtrie {
+                    node,
+                    offset: 0,
+                    keys,
+                    children: None,
+                },
+            );
+        }
+        let keys = from.keys - here.iter().map(|child| child.keys).sum::<u64>();
+        if keys > 0 {
+            let children = Some((children.clone(), passed + here.len()));
+            let onward = Subtrie {
+                node: from.node,
+                offset: label.len().min(offset + 1),
+                keys,
+                children,
+            };
+            add(label.branch_at(offset), onward);
+        }
+        self.tasks[first..].sort_unstable_by_key(|task| task.fork);
+        let branches = first..self.tasks.len();
+        let keys_of = |&task: &usize| self.tasks[task].subtrie.keys;
+        let followed = match self.heavy {
+            Heavy::Most => branches.max_by_key(keys_of),
+            Heavy::Fewest => branches.min_by_key(keys_of),
+        };
+        let followed = self.tasks.remove(followed.unwrap_or(first));
+        self.label.extend(followed.fork.branch.to_byte());
+        Ok(followed.subtrie)
+    }
+
+    pub(in crate::dict) fn next<V, T: Trie, L: Labels<T>>(
+        &mut self,
+        tree: &Tree<V, T, L>,
+    ) -> Option<Record<'_>> {
+        let Task {
+            depth,
+            fork,
+            is_last_child,
+            mut subtrie,
+        } = self.tasks.pop()?;
+        let first_child = self.tasks.len();
+        self.label.clear();
+        let node = loop {
+            match self.step(tree, subtrie, depth + 1) {
+                Ok(next) => subtrie = next,
+                Err(node) => break node,
+            }
+        };
+        let children = &mut self.tasks[first_child..];
+        children.reverse();
+        if let Some(last) = children.first_mut() {
+            last.is_last_child = true;
+        }
+        let (has_children, label) = (!children.is_empty(), &self.label[..]);
+        Some(Record {
+            depth,
+            fork,
+            is_last_child,
+            has_children,
+            label,
+            node,
+        })
+    }
+}
