@@ -1,10 +1,47 @@
-//! Dynamic path-decomposed tries.
+//! A compact string map and an LZ78-family compressor, both on dynamic path-decomposed tries.
+//!
+//! | To | Use |
+//! |---|---|
+//! | keep millions of strings in little memory | [`Map`], [`Set`], [`Interner`]; more in [`dict`] |
+//! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
+//! | read part of a compressed file | [`SeekDecoder`] |
+//! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
+//! | get the exact LZ78, LZW or LZD factors of a text | [`factor`] |
+//! | build something else on a hash trie | [`trie`] |
+//!
+//! ```
+//! let mut seen = lzpdt::Set::new();
+//! assert!(seen.insert("https://example.org/a"));
+//! assert!(!seen.insert("https://example.org/a"));
+//!
+//! let text = "la ".repeat(1000);
+//! let frame = lzpdt::compress(text.as_bytes());
+//! assert!(frame.len() < 100);
+//! assert_eq!(lzpdt::decompress(&frame)?, text.as_bytes());
+//! # Ok::<(), lzpdt::DecodeError>(())
+//! ```
+//!
+//! If your keys fit in a `HashMap`, that is faster. If decompression speed matters most, zstd is.
+//!
+//! # Features
+//!
+//! - `cli` (default): the `lzpdt` binary. A library user should set `default-features = false`.
+//! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
 mod bits;
+pub mod dict;
 pub mod factor;
 mod path;
 mod stream;
 pub mod trie;
-pub use stream::*;
-pub mod dict;
+
 pub use dict::{Interner, Map, Set};
+pub use stream::{
+    DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level,
+    MAX_BLOCK_SIZE, Progress, SeekDecoder, ZEncoder, ZOptions, compress, compress_with, decompress,
+    decompress_with, inspect,
+};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

@@ -22,11 +22,12 @@ pub(crate) fn prefetch<T>(address: *const T) {
 pub(crate) fn with_bit_instructions<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     {
-        #[target_feature(enable = "popcnt,lzcnt,bmi1,bmi2")]
+        #[target_feature(enable = "avx2,popcnt,lzcnt,bmi1,bmi2")]
         unsafe fn accelerated<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        if is_x86_feature_detected!("bmi2")
+        if is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt")

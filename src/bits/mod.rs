@@ -4,6 +4,7 @@ mod arena;
 mod bijection;
 mod buffer;
 mod cpu;
+mod lanes;
 mod packed;
 mod prefix;
 pub(crate) mod varint;
@@ -12,6 +13,7 @@ pub(crate) use arena::Arena;
 pub(crate) use bijection::{Bijection, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
+pub(crate) use lanes::{WINDOW, equal_u16, equal_u32, masked_sum};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use prefix::{common_prefix, common_prefix_within};
 

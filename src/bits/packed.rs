@@ -32,6 +32,12 @@ impl BitFields {
         self.0[byte..byte + 8].copy_from_slice(&word.to_le_bytes());
     }
 
+    /// The `N` bytes from `byte` on, if there are so many.
+    #[inline(always)]
+    pub(crate) fn window<const N: usize>(&self, byte: usize) -> Option<&[u8; N]> {
+        self.0.get(byte..)?.first_chunk()
+    }
+
     #[inline(always)]
     pub(crate) fn prefetch(&self, bit: usize) {
         self.0.prefetch(bit / 8);

@@ -1,16 +1,20 @@
 //! Between a node's label and the few bytes that are stored for it.
 //!
 //! Most labels are stored as they are. An *encoded* one ends with a tag: the number of a common
-//! suffix that it goes on with, or a mark that the bytes before are the address of a long label or
-//! the number of a portal.
+//! suffix that it goes on with, or a mark that the bytes before are the address of a long label.
+//! A stub has a copy of its target's stored label, so that a search need not read both, and then
+//! the number of its portal and a tag.
 
 use super::labels::{Code, Stored};
 use super::suffixes::Suffixes;
 use crate::bits::{Arena, common_prefix};
 use crate::path::Branch;
 
-const LONG: u8 = 254;
-const PORTAL: u8 = 255;
+const LONG: u8 = 253;
+/// A stub's tag, or one more if the label in it is encoded.
+const PORTAL: u8 = 254;
+/// The longest label that is stored in place leaves room for a stub's additions.
+const MAX_IN_PLACE: usize = Code::MAX_SIZE - 5;
 const _: () = assert!(Suffixes::MAX <= LONG as usize);
 
 /// Room for a stored label.
@@ -63,11 +67,17 @@ impl<'a> Label<'a> {
     }
 }
 
-/// The portal that a stored label stands for, if any.
+/// For a stub, its portal and its target's stored label.
 #[inline(always)]
-pub(super) fn portal_of(stored: Stored) -> Option<u32> {
-    match *stored.bytes {
-        [a, b, c, d, PORTAL] if stored.is_encoded => Some(u32::from_le_bytes([a, b, c, d])),
+pub(super) fn portal_of(stored: Stored<'_>) -> Option<(u32, Stored<'_>)> {
+    match stored.bytes {
+        [bytes @ .., a, b, c, d, tag] if stored.is_encoded && *tag >= PORTAL => {
+            let is_encoded = *tag > PORTAL;
+            Some((
+                u32::from_le_bytes([*a, *b, *c, *d]),
+                Stored { bytes, is_encoded },
+            ))
+        }
         _ => None,
     }
 }
@@ -81,8 +91,10 @@ fn tagged<'a>(bytes: &[u8], tag: u8, scratch: &'a mut Scratch) -> Stored<'a> {
     }
 }
 
-pub(super) fn portal_label(portal: u32, scratch: &mut Scratch) -> Stored<'_> {
-    tagged(&portal.to_le_bytes(), PORTAL, scratch)
+/// The label of a stub for a node that has the label `target`.
+pub(super) fn stub_label<'a>(portal: u32, target: Stored, scratch: &'a mut Scratch) -> Stored<'a> {
+    let bytes = [target.bytes, &portal.to_le_bytes()].concat();
+    tagged(&bytes, PORTAL + u8::from(target.is_encoded), scratch)
 }
 
 /// What the labels of all pages share.
@@ -115,7 +127,7 @@ impl Codec {
 
     #[inline]
     pub(super) fn encode<'a>(&mut self, label: &'a [u8], scratch: &'a mut Scratch) -> Stored<'a> {
-        if label.len() > Code::MAX_SIZE {
+        if label.len() > MAX_IN_PLACE {
             let mut place = [0; 12];
             place[..8].copy_from_slice(&(self.long.push(label) as u64).to_le_bytes());
             place[8..].copy_from_slice(&(label.len() as u32).to_le_bytes());

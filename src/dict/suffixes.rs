@@ -5,7 +5,7 @@
 use crate::trie::raw::{ROOT, RawTrie};
 use crate::trie::{NodeId, Options, PlainFk, Trie};
 
-const MAX_LEN: usize = 24;
+const MAX_LEN: usize = 23;
 /// A suffix must save a byte for every this many labels of the sample.
 const LABELS_PER_SAVED_BYTE: usize = 400;
 
@@ -14,7 +14,8 @@ pub(super) struct Suffixes(Option<Box<Table>>);
 
 #[derive(Clone, Debug)]
 struct Table {
-    texts: Vec<Box<[u8]>>,
+    /// Each suffix, padded, with its length in the last byte.
+    texts: Vec<[u8; MAX_LEN + 1]>,
     /// The suffixes, spelled backwards.
     trie: PlainFk,
     /// By node, the suffix that ends there.
@@ -94,7 +95,7 @@ fn best(candidates: &[Candidate]) -> (usize, usize) {
 }
 
 impl Suffixes {
-    pub(super) const MAX: usize = 254;
+    pub(super) const MAX: usize = 253;
 
     pub(super) fn is_empty(&self) -> bool {
         self.0.is_none()
@@ -102,9 +103,8 @@ impl Suffixes {
 
     #[inline(always)]
     pub(super) fn get(&self, tag: u8) -> &[u8] {
-        self.0
-            .as_ref()
-            .map_or(&[], |table| &table.texts[usize::from(tag)])
+        let text = self.0.as_ref().map(|table| &table.texts[usize::from(tag)]);
+        text.map_or(&[], |text| &text[..usize::from(text[MAX_LEN])])
     }
 
     /// The tag and the length of the longest suffix that `label` ends with.
@@ -123,6 +123,10 @@ impl Suffixes {
 
     /// Adds up to `quota` suffixes that would shorten `labels` the most.
     pub(super) fn learn(&mut self, labels: &mut [&[u8]], quota: usize) {
+        // Where labels are short anyway, decoding would cost more than it saves.
+        if labels.iter().map(|label| label.len()).sum::<usize>() < 3 * labels.len() {
+            return;
+        }
         let least_saving = labels.len() / LABELS_PER_SAVED_BYTE;
         let mut candidates = candidates(labels);
         let known = self.0.as_ref().map_or(0, |table| table.texts.len());
@@ -149,16 +153,14 @@ impl Suffixes {
         let node = (text.iter().rev()).fold(ROOT, |node, &byte| add(&mut table.trie, node, byte));
         table.tags.resize(table.trie.len(), None);
         table.tags[node] = Some(table.texts.len() as u8);
-        table.texts.push(text.into());
+        let mut padded = [text.len() as u8; MAX_LEN + 1];
+        padded[..text.len()].copy_from_slice(&text);
+        table.texts.push(padded);
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |table| {
-            let texts: usize = table
-                .texts
-                .iter()
-                .map(|text| size_of_val(text) + text.len())
-                .sum();
+            let texts = table.texts.capacity() * (MAX_LEN + 1);
             size_of::<Table>() + texts + table.trie.heap_bytes() + 2 * table.tags.capacity()
         })
     }

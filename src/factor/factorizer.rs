@@ -7,7 +7,7 @@ use super::ends::Ends;
 use super::greedy::{Engine, Greedy};
 use super::{Algorithm, Error, Factor, Layout, MAX_TEXT_LEN};
 use super::{EveryByte, Marked, NodePhrases, PathPhrases};
-use crate::trie::{Backend, Trie, with_backend};
+use crate::trie::{Backend, Counting, PlainBonsai, Trie, with_backend};
 
 /// An algorithm, a backend and a layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,15 +39,18 @@ impl Factorizer {
 
     /// The factors of `text`, computed as they are asked for.
     pub fn factorize<'t>(&self, text: &'t [u8]) -> Result<Factors<'t>, Error> {
-        if text.len() > MAX_TEXT_LEN {
-            let len = text.len() as u64;
-            return Err(Error::TooLong { len });
-        }
-        Ok(Factors {
-            engine: with_backend!(self.backend, T => self.engine::<T>(text)),
-            batch: Vec::new(),
-            taken: 0,
-        })
+        Factors::new(
+            text,
+            || with_backend!(self.backend, T => self.engine::<T>(text)),
+        )
+    }
+
+    /// How often factorizing `text` looks for a child in the trie. That depends on the algorithm and
+    /// the layout, but not on the backend. It is a run of its own, so that others pay nothing for it.
+    pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
+        let mut factors = Factors::new(text, || self.engine::<Counting<PlainBonsai>>(text))?;
+        factors.by_ref().for_each(drop);
+        Ok(factors.engine.usage().probes)
     }
 
     fn engine<'t, T: Trie>(&self, text: &'t [u8]) -> Box<dyn Engine + 't> {
@@ -84,7 +87,19 @@ pub struct Factors<'t> {
     taken: usize,
 }
 
-impl Factors<'_> {
+impl<'t> Factors<'t> {
+    fn new(text: &[u8], engine: impl FnOnce() -> Box<dyn Engine + 't>) -> Result<Self, Error> {
+        if text.len() > MAX_TEXT_LEN {
+            let len = text.len() as u64;
+            return Err(Error::TooLong { len });
+        }
+        Ok(Self {
+            engine: engine(),
+            batch: Vec::new(),
+            taken: 0,
+        })
+    }
+
     /// The number of trie nodes so far.
     pub fn trie_nodes(&self) -> usize {
         self.engine.usage().nodes

@@ -55,6 +55,7 @@ impl<W: bytemuck::Zeroable + Copy> NodeWords<W> {
         Usage {
             nodes: trie.len(),
             bytes,
+            probes: trie.probes(),
             peak_bytes: bytes.max(self.peak_bytes),
         }
     }

@@ -46,4 +46,5 @@ pub(crate) struct Usage {
     pub(super) nodes: usize,
     pub(super) bytes: usize,
     pub(super) peak_bytes: usize,
+    pub(super) probes: u64,
 }

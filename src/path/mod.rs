@@ -58,7 +58,7 @@ impl<T: Trie> PathTrie<T> {
     /// The path that leaves `node` at `fork`.
     #[inline(always)]
     pub(crate) fn child(&self, node: NodeId, fork: Fork) -> Option<NodeId> {
-        self.trie.find(self.locate(node, fork, NO_HINT)?).ok()
+        self.trie.find_wide(self.locate(node, fork, NO_HINT)?).ok()
     }
 
     /// The most nodes that attaching at `fork` can add.

@@ -3,6 +3,7 @@
 use lzpdt_codecs::frame::{BlockHeader, Coding, checksum};
 use lzpdt_codecs::{Scheme, Token, adaptive, huffman};
 
+use super::Progress;
 use super::level::{Parsing, Recipe};
 use super::parse::{Dictionary, Doubling, Greedy, Optimal, Single};
 use super::pool::Worker;
@@ -13,6 +14,7 @@ use crate::trie::{Backend, Trie, with_backend};
 #[derive(Debug, Default)]
 pub(super) struct Job {
     pub(super) index: u64,
+    pub(super) progress: Progress,
     pub(super) text: Vec<u8>,
     pub(super) payload: Vec<u8>,
     /// Set once the block is compressed.
@@ -57,14 +59,15 @@ impl<T: Trie, E: Ends> Compressor<T, E> {
     fn compress(
         &mut self,
         job: &mut Job,
-        code: impl FnOnce(&mut Self, &[u8], Vec<u8>) -> (Vec<u8>, usize),
+        code: impl FnOnce(&mut Self, &Job, Vec<u8>) -> (Vec<u8>, usize),
     ) {
         let len = job.text.len();
         let is_sparse = self.scheme == Scheme::Lzd && self.recipe.parsing == Parsing::Pairs;
         self.dictionary
             .reset(len, len / if is_sparse { 8 } else { 6 });
-        job.payload.clear();
-        let (payload, pieces) = code(self, &job.text, std::mem::take(&mut job.payload));
+        let mut out = std::mem::take(&mut job.payload);
+        out.clear();
+        let (payload, pieces) = code(self, job, out);
         let shrinks = payload.len() + HEADER_GROWTH <= len;
         job.header = Some(BlockHeader {
             coding: shrinks.then_some((self.scheme, self.recipe.coding)),
@@ -81,12 +84,13 @@ fn code_greedily(
     parser: &mut dyn Greedy,
     scheme: Scheme,
     coding: Coding,
-    text: &[u8],
+    job: &Job,
     out: Vec<u8>,
 ) -> (Vec<u8>, usize) {
     let mut drain = |sink: &mut dyn FnMut(&[Token])| {
         let mut tokens = Vec::new();
-        while parser.next_tokens(&mut tokens) {
+        while let len @ 1.. = parser.next_tokens(&mut tokens) {
+            job.progress.add(len);
             sink(&tokens);
             tokens.clear();
         }
@@ -98,7 +102,7 @@ fn code_greedily(
             coder.finish()
         }
         Coding::Adaptive => {
-            let mut coder = adaptive::Encoder::new(scheme, text, out);
+            let mut coder = adaptive::Encoder::new(scheme, &job.text, out);
             drain(&mut |tokens| coder.extend(tokens));
             coder.finish()
         }
@@ -107,15 +111,25 @@ fn code_greedily(
 
 impl<T: Trie> Worker<Job> for Compressor<T, Marked> {
     fn work(&mut self, job: &mut Job) {
-        self.compress(job, |this, text, out| match this.recipe.parsing {
+        self.compress(job, |this, job, out| match this.recipe.parsing {
             Parsing::Optimal(effort) => {
-                let coder = adaptive::Encoder::new(this.scheme, text, out);
-                Optimal::run(&mut this.dictionary, coder, text, effort).finish()
+                let coder = adaptive::Encoder::new(this.scheme, &job.text, out);
+                Optimal::run(
+                    &mut this.dictionary,
+                    coder,
+                    &job.text,
+                    effort,
+                    &job.progress,
+                )
+                .finish()
             }
             parsing => {
-                let parser =
-                    &mut Doubling::new(&mut this.dictionary, text, parsing == Parsing::Straddling);
-                code_greedily(parser, this.scheme, this.recipe.coding, text, out)
+                let parser = &mut Doubling::new(
+                    &mut this.dictionary,
+                    &job.text,
+                    parsing == Parsing::Straddling,
+                );
+                code_greedily(parser, this.scheme, this.recipe.coding, job, out)
             }
         });
     }
@@ -123,9 +137,9 @@ impl<T: Trie> Worker<Job> for Compressor<T, Marked> {
 
 impl<T: Trie> Worker<Job> for Compressor<T, EveryByte> {
     fn work(&mut self, job: &mut Job) {
-        self.compress(job, |this, text, out| {
-            let parser = &mut Single::new(&mut this.dictionary, this.scheme, text);
-            code_greedily(parser, this.scheme, this.recipe.coding, text, out)
+        self.compress(job, |this, job, out| {
+            let parser = &mut Single::new(&mut this.dictionary, this.scheme, &job.text);
+            code_greedily(parser, this.scheme, this.recipe.coding, job, out)
         });
     }
 }

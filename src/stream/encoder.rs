@@ -4,10 +4,10 @@ use std::io::{self, Write};
 
 use lzpdt_codecs::frame::FrameWriter;
 
-use super::EncoderOptions;
 use super::block::{Job, compressor};
 use super::failure::Failure;
 use super::pool::{Pool, thread_count};
+use super::{EncoderOptions, Progress};
 
 /// Compresses what is written to it into one frame.
 ///
@@ -36,6 +36,7 @@ pub struct Encoder<W: Write> {
     open: Job,
     spare: Vec<Job>,
     blocks: u64,
+    progress: Progress,
     failure: Failure,
 }
 
@@ -57,8 +58,15 @@ impl<W: Write> Encoder<W> {
             open: Job::default(),
             spare: Vec::new(),
             blocks: 0,
+            progress: Progress::default(),
             failure: Failure::default(),
         }
+    }
+
+    /// A live count of the bytes that have been compressed. Writing says little about that, as a
+    /// block is gathered at once and may then take many seconds.
+    pub fn progress(&self) -> Progress {
+        self.progress.clone()
     }
 
     /// The writer underneath.
@@ -82,7 +90,7 @@ impl<W: Write> Encoder<W> {
 
     fn close_block(&mut self, is_awaited: bool) -> io::Result<()> {
         let mut job = std::mem::take(&mut self.open);
-        job.index = self.blocks;
+        (job.index, job.progress) = (self.blocks, self.progress.clone());
         self.blocks += 1;
         self.pool.submit(job, is_awaited);
         while self.pool.is_full() || self.pool.has_finished() {

@@ -10,6 +10,7 @@ mod level;
 mod options;
 mod parse;
 mod pool;
+mod progress;
 mod seek;
 mod z_encoder;
 mod z_reader;
@@ -22,6 +23,7 @@ pub use info::{Format, Info, inspect};
 pub use level::Level;
 pub use lzpdt_codecs::Error as DecodeError;
 pub use options::{DecoderOptions, EncoderOptions, MAX_BLOCK_SIZE};
+pub use progress::Progress;
 pub use seek::SeekDecoder;
 pub use z_encoder::{ZEncoder, ZOptions};
 

@@ -90,6 +90,16 @@ impl<T: Table> RawTrie for Bonsai<T> {
     }
 
     #[inline(always)]
+    fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy> {
+        self.table.find_wide(probe)
+    }
+
+    #[inline(always)]
+    fn prefetch_wide(&self, probe: Probe) {
+        self.table.cells().prefetch_window(probe.home);
+    }
+
+    #[inline(always)]
     fn fill(&mut self, vacancy: Vacancy) -> NodeId {
         assert!(self.spare() > 0, "room is reserved before a node is added");
         self.table.occupy(vacancy);

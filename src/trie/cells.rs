@@ -1,7 +1,7 @@
 //! The bit-packed slots of a hash table.
 
 use super::raw::Hint;
-use crate::bits::{BitFields, low_mask};
+use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask};
 
 /// An array of cells, each a tag and then perhaps a node id and a hint. A zero tag marks a free slot.
 #[derive(Clone, Debug)]
@@ -17,7 +17,8 @@ pub struct Cells {
 impl Cells {
     pub(super) fn new(len: usize, tag_bits: u32, id_bits: u32, hint_bits: u32) -> Self {
         let mut stride = (tag_bits + id_bits + hint_bits) as usize;
-        if tag_bits > BitFields::WIDEST_UNALIGNED {
+        // A few more bits let a probe compare many cells at once.
+        if tag_bits > BitFields::WIDEST_UNALIGNED || (26..32).contains(&tag_bits) && stride < 32 {
             stride = stride.next_multiple_of(8);
         }
         Self {
@@ -104,10 +105,34 @@ impl Cells {
     /// The first free slot from `slot` on.
     #[inline(always)]
     pub(super) fn first_free(&self, mut slot: usize) -> usize {
-        while self.tag(slot) != 0 {
-            slot = self.after(slot);
+        loop {
+            let (free, passed) = if let Some(window) = self.window(slot, 16) {
+                (equal_u16(window, [0; 16]), 16)
+            } else if let Some(window) = self.window(slot, 32) {
+                (equal_u32(window, 0), 8)
+            } else {
+                (u32::from(self.tag(slot) == 0), 1)
+            };
+            if free != 0 {
+                return slot + free.trailing_zeros() as usize;
+            }
+            slot = self.after(slot + passed - 1);
         }
-        slot
+    }
+
+    /// The cells from `slot` on, if they are whole `bits`-bit tags and do not wrap around.
+    #[inline(always)]
+    pub(super) fn window(&self, slot: usize, bits: usize) -> Option<&[u8; WINDOW]> {
+        let is_usable =
+            self.stride == bits && self.id_mask == 0 && slot + WINDOW * 8 / bits <= self.len;
+        self.fields.window(slot * bits / 8).filter(|_| is_usable)
+    }
+
+    /// Starts loading the cells that a probe from `slot` is likely to read.
+    #[inline(always)]
+    pub(super) fn prefetch_window(&self, slot: usize) {
+        self.prefetch(slot);
+        self.fields.prefetch(slot * self.stride + 8 * (WINDOW - 1));
     }
 
     #[inline(always)]

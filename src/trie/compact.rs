@@ -8,7 +8,7 @@ use super::overflow::Overflow;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
-use crate::bits::Bijection;
+use crate::bits::{Bijection, equal_u16};
 
 /// The first displacement level: four bits beside each quotient, so that a probe touches one cache
 /// line. 0 marks a free slot, 1 to 14 are the distances 0 to 13, and 15 sends to the other levels.
@@ -32,6 +32,11 @@ impl CompactTable {
     #[inline(never)]
     fn find_far(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
         loop {
+            if let Some(window) = self.cells.window(slot, 16) {
+                let stops =
+                    equal_u16(window, [(probe.tag | FAR) as u16; 16]) | equal_u16(window, [0; 16]);
+                slot += stops.trailing_zeros().min(15) as usize;
+            }
             match self.cells.tag(slot) {
                 0 => return Err(Vacancy { slot, probe }),
                 tag if tag == probe.tag | FAR => {
@@ -109,6 +114,27 @@ impl Table for CompactTable {
             }
         }
         self.find_far(probe, slot)
+    }
+
+    #[inline(always)]
+    fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
+        const NEAR: u32 = (1 << FIRST_FAR_DISTANCE) - 1;
+        let Some(window) = self.cells.window(probe.home, 16) else {
+            return self.find(probe);
+        };
+        let tags = std::array::from_fn(|distance| probe.tag as u16 | (distance as u16 + 1));
+        let (found, free) = (
+            equal_u16(window, tags) & NEAR,
+            equal_u16(window, [0; 16]) & NEAR,
+        );
+        if found != 0 {
+            Ok(probe.home + found.trailing_zeros() as usize)
+        } else if free != 0 {
+            let slot = probe.home + free.trailing_zeros() as usize;
+            Err(Vacancy { slot, probe })
+        } else {
+            self.find_far(probe, probe.home + FIRST_FAR_DISTANCE)
+        }
     }
 
     #[inline(always)]

@@ -108,6 +108,16 @@ impl<T: Table> RawTrie for FkHash<T> {
     }
 
     #[inline(always)]
+    fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy> {
+        self.find(probe)
+    }
+
+    #[inline(always)]
+    fn prefetch_wide(&self, probe: Probe) {
+        self.table.cells().prefetch_window(probe.home);
+    }
+
+    #[inline(always)]
     fn fill(&mut self, vacancy: Vacancy) -> NodeId {
         assert!(self.spare() > 0, "room is reserved before a node is added");
         let node = self.state.nodes;

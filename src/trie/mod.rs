@@ -38,6 +38,7 @@ mod backend;
 mod bonsai;
 mod cells;
 mod compact;
+mod counting;
 mod fk;
 mod options;
 mod overflow;
@@ -48,6 +49,7 @@ mod table;
 
 pub use backend::Backend;
 pub(crate) use backend::with_backend;
+pub(crate) use counting::Counting;
 pub use options::Options;
 use raw::RawTrie;
 pub use relocation::Relocation;

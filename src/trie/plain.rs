@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
-use crate::bits::{bits_for, low_mask, mix, scale};
+use crate::bits::{bits_for, equal_u32, low_mask, mix, scale};
 
 /// A tag is the key plus one. The root's is all ones, which no key reaches.
 #[derive(Clone, Debug)]
@@ -16,6 +16,17 @@ pub struct PlainTable {
 }
 
 impl PlainTable {
+    #[inline(always)]
+    fn find_from(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
+        loop {
+            match self.cells.tag(slot) {
+                tag if tag == probe.tag => return Ok(slot),
+                0 => return Err(Vacancy { slot, probe }),
+                _ => slot = self.cells.after(slot),
+            }
+        }
+    }
+
     fn mark_root(&mut self) {
         self.cells.set_tag(ROOT, self.cells.tag_mask());
     }
@@ -75,14 +86,24 @@ impl Table for PlainTable {
 
     #[inline(always)]
     fn find(&self, probe: Probe) -> Result<usize, Vacancy> {
+        self.find_from(probe, probe.home)
+    }
+
+    #[inline(always)]
+    fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
         let mut slot = probe.home;
-        loop {
-            match self.cells.tag(slot) {
-                tag if tag == probe.tag => return Ok(slot),
-                0 => return Err(Vacancy { slot, probe }),
-                _ => slot = self.cells.after(slot),
+        while let Some(window) = self.cells.window(slot, 32) {
+            let (found, free) = (equal_u32(window, probe.tag as u32), equal_u32(window, 0));
+            if found != 0 {
+                return Ok(slot + found.trailing_zeros() as usize);
             }
+            if free != 0 {
+                let slot = slot + free.trailing_zeros() as usize;
+                return Err(Vacancy { slot, probe });
+            }
+            slot = self.cells.after(slot + 7);
         }
+        self.find_from(probe, slot)
     }
 
     #[inline(always)]

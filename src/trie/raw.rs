@@ -80,6 +80,9 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     fn likely_node(&self, probe: Probe) -> NodeId;
     fn prefetch(&self, probe: Probe);
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy>;
+    /// See [`Table::find_wide`](super::table::Table::find_wide).
+    fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy>;
+    fn prefetch_wide(&self, probe: Probe);
     /// Adds the edge that was not found. There must be room.
     fn fill(&mut self, vacancy: Vacancy) -> NodeId;
     /// Adds an edge that is known to be absent. There must be room.
@@ -96,6 +99,11 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     #[inline(always)]
     fn add_new(&mut self, parent: NodeId, symbol: Symbol) -> NodeId {
         self.add_located(self.locate(parent, symbol))
+    }
+
+    /// The searches so far, if the trie counts them.
+    fn probes(&self) -> u64 {
+        0
     }
 
     /// The number of nodes that can be added without growing.

@@ -39,6 +39,9 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     fn locate(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
     /// The slot of the key.
     fn find(&self, probe: Probe) -> Result<usize, Vacancy>;
+    /// As `find`, but comparing many slots at once where the cells allow it. It takes longer to
+    /// answer and mispredicts fewer branches, which suits full tables and interleaved searches.
+    fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy>;
     fn occupy(&mut self, vacancy: Vacancy);
     /// The key in an occupied slot other than the root's.
     fn key(&self, slot: usize) -> (NodeId, Symbol);

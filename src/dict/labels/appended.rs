@@ -1,6 +1,6 @@
 //! The sparse label map for FK-hash: ids count up, so a label is only ever appended.
 
-use super::sizes::total_size;
+use super::sizes::{RUN, total_size};
 use super::values::{Values, delegate_to_values};
 use super::{Code, Item, Store, Stored};
 use crate::bits::{Arena, Buffer};
@@ -38,9 +38,12 @@ impl<V> Appended<V> {
     #[inline(always)]
     fn find(&self, id: NodeId) -> (usize, Code) {
         let (entry, place) = self.locate(id);
-        let entry = &self.directory[entry..entry + self.stride()];
-        let (address, codes) = entry.split_first_chunk().expect("an address");
-        let skipped = total_size(codes, place, codes.len());
+        let (address, codes) = self.directory[entry..]
+            .split_first_chunk()
+            .expect("an address");
+        let skipped = total_size(place, |first| {
+            *codes[first..].first_chunk().expect("room for a run")
+        });
         (
             u32::from_le_bytes(*address) as usize + skipped,
             Code(codes[place]),
@@ -92,7 +95,7 @@ impl<V> Store<V> for Appended<V> {
 
     fn grow(&mut self, id_bound: usize, _: Option<&Relocation>) {
         self.directory
-            .grow(id_bound.div_ceil(1 << self.group_bits) * self.stride());
+            .grow(id_bound.div_ceil(1 << self.group_bits) * self.stride() + RUN);
     }
 
     #[inline(always)]

@@ -1,5 +1,7 @@
 //! The length prefixes of labels, and skipping labels by adding them up.
 
+use crate::bits::masked_sum;
+
 /// One byte: a label's stored size, and a flag for a label that needs decoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Code(pub(super) u8);
@@ -42,25 +44,24 @@ impl<'a> Stored<'a> {
     }
 }
 
-/// The total size of the first `count` labels of a group, from their codes.
-///
-/// It works eight codes at a time and, to spare a branch, always on a whole group, so `codes`
-/// should reach to the next multiple of eight.
+/// The codes that are added up at once.
+pub(super) const RUN: usize = 16;
+
+/// The total size of the first `count` labels of a group. `run` gives the codes from an index on;
+/// those beyond `count` may be anything.
 #[inline(always)]
-pub(super) fn total_size(codes: &[u8], count: usize, group_size: usize) -> usize {
-    const PAIRS: u64 = 0x007F_007F_007F_007F;
-    if codes.len() < count.max(1).next_multiple_of(8) {
-        return codes[..count].iter().map(|&code| Code(code).size()).sum();
+pub(super) fn total_size(count: usize, run: impl Fn(usize) -> [u8; RUN]) -> usize {
+    /// The mask for `n` codes begins `n` bytes before the middle.
+    const MASKS: [[u8; RUN]; 2] = [[Code::MAX_SIZE as u8; RUN], [0; RUN]];
+    let (mut total, mut first) = (0, 0);
+    loop {
+        let mask = MASKS.as_flattened()[RUN - RUN.min(count - first)..].first_chunk();
+        total += masked_sum(run(first), *mask.expect("a whole run"));
+        first += RUN;
+        if first >= count {
+            return total;
+        }
     }
-    let mut sums = 0;
-    for first in (0..group_size).step_by(8) {
-        let at = first.min(codes.len() - 8);
-        let word = u64::from_le_bytes(codes[at..at + 8].try_into().expect("eight bytes"));
-        let half_bits = 4 * count.saturating_sub(first).min(8);
-        let word = word & !(u64::MAX << half_bits << half_bits);
-        sums += (word & PAIRS) + (word >> 8 & PAIRS);
-    }
-    (sums.wrapping_mul(0x0001_0001_0001_0001) >> 48) as usize
 }
 
 #[cfg(test)]
@@ -69,15 +70,16 @@ mod tests {
 
     #[test]
     fn totals_match_a_plain_sum() {
-        let codes: Vec<u8> = (0..70).map(|index| 255 - index % 5 * 50).collect();
-        for len in 0..codes.len() {
-            for count in 0..=len.min(64) {
-                let expected: usize = codes[..count]
-                    .iter()
-                    .map(|&code| usize::from(code % 128))
-                    .sum();
-                assert_eq!(total_size(&codes[..len], count, 64), expected);
-            }
+        let codes: Vec<u8> = (0..80).map(|index| 255 - index % 5 * 50).collect();
+        for count in 0..=64 {
+            let expected: usize = codes[..count]
+                .iter()
+                .map(|&code| usize::from(code % 128))
+                .sum();
+            assert_eq!(
+                total_size(count, |first| *codes[first..].first_chunk().unwrap()),
+                expected
+            );
         }
     }
 }

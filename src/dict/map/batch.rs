@@ -11,12 +11,14 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         items: &[I],
         key_of: impl Fn(&I) -> &[u8],
         places: &mut [Place; BATCH],
+        will_insert: bool,
     ) {
         let mut keys = [&[][..]; BATCH];
         for (key, item) in keys.iter_mut().zip(items) {
             *key = key_of(item);
         }
-        self.tree.search_many(&keys[..items.len()], places);
+        self.tree
+            .search_many(&keys[..items.len()], places, will_insert);
     }
 
     /// The value of each of `keys`, in order. On a large map this is several times as fast as
@@ -31,7 +33,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
             if next == batch.len() {
                 batch.clear();
                 batch.extend(keys.by_ref().take(BATCH));
-                self.search_batch(&batch, K::as_ref, &mut places);
+                self.search_batch(&batch, K::as_ref, &mut places, false);
                 next = 0;
             }
             let place = *places[..batch.len()].get(next)?;
@@ -82,7 +84,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         loop {
             batch.extend(items.by_ref().take(BATCH));
             let (is_last, epoch) = (batch.len() < BATCH, self.tree.epoch());
-            self.search_batch(&batch, |item| item.0.as_ref(), &mut places);
+            self.search_batch(&batch, |item| item.0.as_ref(), &mut places, true);
             for ((key, extra), place) in batch.drain(..).zip(places) {
                 let place = self.tree.search_again(key.as_ref(), place, epoch);
                 visit(Entry::new(&mut self.tree, key, place), extra);

@@ -1,6 +1,6 @@
 //! Subtrees as a flat list in preorder: what pages are cut from and built from.
 
-use crate::dict::codec::{Codec, SCRATCH, portal_label, portal_of};
+use crate::dict::codec::{Codec, SCRATCH, portal_of, stub_label};
 use crate::dict::labels::{Code, Stored};
 use crate::path::{Branch, Fork};
 
@@ -167,7 +167,7 @@ impl<V> Draft<V> {
                 if sketch.parent().is_none() {
                     continue;
                 }
-                label = portal_label(portal, &mut scratch);
+                label = stub_label(portal, label, &mut scratch);
             }
             (sketch.label_at, sketch.code) = (labels.len() as u32, label.code());
             labels.extend_from_slice(label.bytes);

@@ -146,13 +146,14 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
 
     /// The node that `node` stands for, which is itself unless it is a stub, and that node's label.
     #[inline(always)]
-    fn enter(&self, mut node: Node) -> (Node, Label<'_>) {
-        loop {
-            let stored = self.page(node).store.label(node.id as usize);
-            match portal_of(stored) {
-                Some(portal) => node = self.portals[portal as usize].target,
-                None => return (node, self.codec.decode(stored)),
-            }
+    fn enter(&self, node: Node) -> (Node, Label<'_>) {
+        let stored = self.page(node).store.label(node.id as usize);
+        match portal_of(stored) {
+            Some((portal, stored)) => (
+                self.portals[portal as usize].target,
+                self.codec.decode(stored),
+            ),
+            None => (node, self.codec.decode(stored)),
         }
     }
 

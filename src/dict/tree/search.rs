@@ -31,6 +31,14 @@ pub(super) fn depth_after(from: Position, fork: Fork, key: &[u8]) -> usize {
     (from.depth + fork.offset + 1).min(key.len())
 }
 
+/// The fork at the very start of a label, where most keys leave it. If a path is there, the key
+/// cannot match the label's first byte, so a search tries this before it reads the label at all.
+#[inline(always)]
+fn first_fork(key: &[u8], at: Position) -> Option<Fork> {
+    let branch = Branch::byte(*key.get(at.depth)?);
+    Some(Fork { offset: 0, branch })
+}
+
 impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
     /// Where `key` leaves the label at `at`; `None` if that is the key's node. Passes any portal.
     #[inline(always)]
@@ -43,12 +51,12 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
         (branch != Branch::END || offset < label.len()).then_some(Fork { offset, branch })
     }
 
-    /// Prepares the search for the path at `fork`, and starts loading what it will read.
+    /// Prepares the search for the path at `fork`. For m-Bonsai the address of that path's label
+    /// can start loading already.
     #[inline(always)]
     pub(super) fn aim(&self, node: Node, fork: Fork) -> Option<Probe> {
         let page = self.page(node);
         let probe = page.shape.locate(node.id as usize, fork, NO_HINT)?;
-        page.shape.trie().prefetch(probe);
         if !T::STABLE_IDS {
             page.store.prefetch_address(probe.home);
         }
@@ -56,27 +64,43 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
     }
 
     #[inline(always)]
-    pub(super) fn search_from(&self, key: &[u8], mut at: Position) -> Place {
-        loop {
-            // Most keys leave a label at once, so that edge loads while the label does.
-            self.page(at.node).store.prefetch_label(at.node.id as usize);
-            let branch = Branch::at(key, at.depth);
-            self.aim(at.node, Fork { offset: 0, branch });
+    fn cross(&self, node: Node, fork: Fork) -> Option<Node> {
+        let child = self.page(node).shape.trie().find(self.aim(node, fork)?);
+        Some(node.with_id(child.ok()?))
+    }
 
+    #[inline(always)]
+    fn search_from(&self, key: &[u8], mut at: Position) -> Place {
+        loop {
+            let guess = first_fork(key, at);
+            if let Some(fork) = guess {
+                let store = &self.page(at.node).store;
+                if T::STABLE_IDS {
+                    store.prefetch_address(at.node.id as usize);
+                } else {
+                    store.prefetch_label(at.node.id as usize);
+                }
+                if let Some(node) = self.cross(at.node, fork) {
+                    at = Position {
+                        node,
+                        depth: at.depth + 1,
+                    };
+                    continue;
+                }
+            }
+            let guessed_from = at.node;
             let Some(fork) = self.compare(key, &mut at) else {
                 return Place::At(at);
             };
-            let trie = self.page(at.node).shape.trie();
-            let Some(child) = self
-                .aim(at.node, fork)
-                .and_then(|probe| trie.find(probe).ok())
+            let is_known_absent = guess == Some(fork) && guessed_from == at.node;
+            let Some(node) = (!is_known_absent)
+                .then(|| self.cross(at.node, fork))
+                .flatten()
             else {
                 return Place::Off(at, fork);
             };
-            at = Position {
-                node: at.node.with_id(child),
-                depth: depth_after(at, fork, key),
-            };
+            let depth = depth_after(at, fork, key);
+            at = Position { node, depth };
         }
     }
 

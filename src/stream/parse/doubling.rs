@@ -175,7 +175,7 @@ impl<'a, T: Trie> Doubling<'a, T> {
 }
 
 impl<T: Trie> Greedy for Doubling<'_, T> {
-    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> bool {
+    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
         let rest = &self.text[self.position..];
         let end = self.position + rest.len().min(STRETCH);
         self.dictionary.forget_if_full();
@@ -190,6 +190,6 @@ impl<T: Trie> Greedy for Doubling<'_, T> {
                 }
             },
         );
-        !rest.is_empty()
+        rest.len() - (self.text.len() - self.position)
     }
 }

@@ -16,8 +16,8 @@ use lzpdt_codecs::Token;
 
 /// A parser that needs nothing from the entropy coder.
 pub(super) trait Greedy {
-    /// Appends the tokens of the next stretch of the block. False once the block has ended.
-    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> bool;
+    /// Appends the tokens of the next stretch of the block, and returns its length: 0 at the end.
+    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize;
 }
 
 /// The bytes that a greedy parser takes at a time.

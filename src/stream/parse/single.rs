@@ -91,7 +91,7 @@ impl<'a, T: Trie> Single<'a, T> {
 }
 
 impl<T: Trie> Greedy for Single<'_, T> {
-    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> bool {
+    fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
         let rest = &self.text[self.position..];
         let end = self.position + rest.len().min(STRETCH);
         let survey = survey(rest);
@@ -112,6 +112,6 @@ impl<T: Trie> Greedy for Single<'_, T> {
                 }
             },
         );
-        !rest.is_empty()
+        rest.len() - (self.text.len() - self.position)
     }
 }

@@ -13,23 +13,34 @@ pub(super) struct Group {
     pub(super) labelled: u64,
 }
 
+/// The bytes that are read for an entry: the longest entry, and the next one's address.
+const WINDOW: usize = 2 * ADDRESS_BYTES + 16;
+
 /// It has one entry more than there are groups, whose address is the end of the arena.
 #[derive(Clone, Debug)]
 pub(super) struct Directory {
     bytes: Buffer<u8>,
     groups: usize,
     group_bits: u32,
+    stride: usize,
     bitmap_bytes: usize,
     mask: u64,
+}
+
+#[inline(always)]
+fn word(window: &[u8; WINDOW], at: usize) -> u64 {
+    u64::from_le_bytes(*window[at..].first_chunk().expect("eight bytes"))
 }
 
 impl Directory {
     pub(super) fn new(id_bound: usize, group_size: usize) -> Self {
         let (groups, bitmap_bytes) = (id_bound.div_ceil(group_size), group_size / 8);
+        let stride = ADDRESS_BYTES + 2 * bitmap_bytes;
         Self {
-            bytes: Buffer::zeroed(groups * (ADDRESS_BYTES + 2 * bitmap_bytes) + 8),
+            bytes: Buffer::zeroed(groups * stride + WINDOW),
             groups,
             group_bits: group_size.ilog2(),
+            stride,
             bitmap_bytes,
             mask: low_mask(group_size as u32),
         }
@@ -48,67 +59,55 @@ impl Directory {
     /// A node's group, and its place in it.
     #[inline(always)]
     pub(super) fn split(&self, id: NodeId) -> (usize, usize) {
-        (id >> self.group_bits, id % self.group_size())
-    }
-
-    /// The share of `len` that the places before `place` have on average.
-    #[inline(always)]
-    pub(super) fn share(&self, len: usize, place: usize) -> usize {
-        (len * place) >> self.group_bits
+        (id >> self.group_bits, id & (self.group_size() - 1))
     }
 
     #[inline(always)]
-    fn entry(&self, index: usize) -> usize {
-        index * (ADDRESS_BYTES + 2 * self.bitmap_bytes)
-    }
-
-    #[inline(always)]
-    fn word(&self, at: usize) -> u64 {
-        u64::from_le_bytes(self.bytes[at..at + 8].try_into().expect("eight bytes"))
-    }
-
-    #[inline(always)]
-    fn set_bits(&mut self, at: usize, mask: u64, value: u64) {
-        let word = self.word(at) & !mask | value;
-        self.bytes[at..at + 8].copy_from_slice(&word.to_le_bytes());
+    fn window(&self, index: usize) -> &[u8; WINDOW] {
+        let at = index * self.stride;
+        self.bytes[at..at + WINDOW].try_into().expect("a window")
     }
 
     #[inline(always)]
     pub(super) fn address(&self, index: usize) -> usize {
-        self.word(self.entry(index)) as u32 as usize
+        word(self.window(index), 0) as u32 as usize
     }
 
     #[inline(always)]
     pub(super) fn set_address(&mut self, index: usize, address: usize) {
         let address = u32::try_from(address).expect("a page fits 16 GiB");
-        let entry = self.entry(index);
-        self.bytes[entry..entry + ADDRESS_BYTES].copy_from_slice(&address.to_le_bytes());
+        self.bytes[index * self.stride..][..ADDRESS_BYTES].copy_from_slice(&address.to_le_bytes());
     }
 
+    /// The entry after the last group has no bits.
     #[inline(always)]
     pub(super) fn get(&self, index: usize) -> Group {
-        assert!(index < self.groups);
-        let bitmaps = self.entry(index) + ADDRESS_BYTES;
+        let window = self.window(index);
         Group {
-            address: self.address(index),
-            valued: self.word(bitmaps) & self.mask,
-            labelled: self.word(bitmaps + self.bitmap_bytes) & self.mask,
+            address: word(window, 0) as u32 as usize,
+            valued: word(window, ADDRESS_BYTES) & self.mask,
+            labelled: word(window, ADDRESS_BYTES + self.bitmap_bytes.min(8)) & self.mask,
         }
     }
 
     #[inline(always)]
     pub(super) fn set(&mut self, index: usize, group: Group) {
-        let bitmaps = self.entry(index) + ADDRESS_BYTES;
-        self.set_bits(bitmaps + self.bitmap_bytes, self.mask, group.labelled);
-        self.set_bits(bitmaps, self.mask, group.valued);
+        assert!(index < self.groups);
+        let bitmaps = index * self.stride + ADDRESS_BYTES;
+        for (at, bits) in [
+            (bitmaps + self.bitmap_bytes, group.labelled),
+            (bitmaps, group.valued),
+        ] {
+            let bytes = self.bytes[at..].first_chunk_mut().expect("eight bytes");
+            *bytes = (u64::from_le_bytes(*bytes) & !self.mask | bits).to_le_bytes();
+        }
         self.set_address(index, group.address);
     }
 
     #[inline(always)]
     pub(super) fn prefetch(&self, index: usize) {
-        self.bytes.prefetch(self.entry(index));
-        self.bytes
-            .prefetch(self.entry(index + 1) + ADDRESS_BYTES - 1);
+        self.bytes.prefetch(index * self.stride);
+        self.bytes.prefetch(index * self.stride + 15);
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

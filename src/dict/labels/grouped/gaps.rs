@@ -90,7 +90,13 @@ impl<V> Grouped<V> {
         let groups = self.directory.groups();
         let sizes: Vec<usize> = crate::bits::with_bit_instructions(
             #[inline(always)]
-            || (0..groups).map(|index| self.units_of(index)).collect(),
+            || {
+                let mut sizes = vec![0; groups];
+                for (index, size) in sizes.iter_mut().enumerate() {
+                    *size = self.units_of(index);
+                }
+                sizes
+            },
         );
         let used = sizes.iter().sum::<usize>() - sizes[grown] + grown_units;
         let spacing = Spacing::new(used, groups);

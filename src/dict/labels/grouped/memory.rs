@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::ptr::{self, NonNull};
 
 use crate::bits::{Buffer, prefetch};
+use crate::dict::labels::sizes::RUN;
 
 /// At least four bytes, aligned for `V`.
 #[repr(C)]
@@ -45,7 +46,7 @@ impl<V> Memory<V> {
 
     #[inline(always)]
     fn span(&self, at: usize, len: usize) -> NonNull<u8> {
-        assert!(at <= self.len() && len <= self.len() - at);
+        assert!(at.checked_add(len).is_some_and(|end| end <= self.len()));
         // SAFETY: just checked to be within the buffer.
         unsafe { self.0.start().cast::<u8>().add(at) }
     }
@@ -56,6 +57,34 @@ impl<V> Memory<V> {
     pub(super) unsafe fn bytes(&self, at: usize, len: usize) -> &[u8] {
         // SAFETY: in bounds, and initialised and unaliased by the caller's promise.
         unsafe { std::slice::from_raw_parts(self.span(at, len).as_ptr(), len) }
+    }
+
+    /// The bytes from `at`, of which only the first `len` mean anything. One load of all saves a
+    /// quarter of the instructions of a lookup.
+    ///
+    /// # Safety
+    /// As for `bytes`.
+    #[inline(always)]
+    pub(super) unsafe fn run(&self, at: usize, len: usize) -> [u8; RUN] {
+        #[cfg(all(target_arch = "x86_64", not(miri)))]
+        if self.len().saturating_sub(at) >= RUN {
+            let run: std::arch::x86_64::__m128i;
+            // SAFETY: it is within the buffer. The bytes after `len` may be a value's padding or be
+            // lent out, so Rust may not read them; the processor may, and yields some bytes.
+            unsafe {
+                std::arch::asm!(
+                    "movdqu {run}, [{at}]",
+                    run = out(xmm_reg) run,
+                    at = in(reg) self.0.start().cast::<u8>().add(at).as_ptr(),
+                    options(pure, readonly, nostack, preserves_flags),
+                );
+            }
+            return bytemuck::cast(run);
+        }
+        let mut run = [0; RUN];
+        // SAFETY: the caller's promise.
+        run[..len.min(RUN)].copy_from_slice(unsafe { self.bytes(at, len.min(RUN)) });
+        run
     }
 
     /// The place for a value, which may or may not hold one.
@@ -105,9 +134,9 @@ impl<V> Memory<V> {
     /// As `copy_from`, but quick for a short run because it may also overwrite the bytes after it.
     #[inline(always)]
     pub(super) fn append_from(&mut self, other: &Self, from: usize, len: usize, to: usize) {
-        const RUN: usize = 32;
-        if len <= RUN && from + RUN <= other.len() && to + RUN <= self.len() {
-            self.copy_from(other, from, RUN, to);
+        const SHORT: usize = 32;
+        if len <= SHORT && from + SHORT <= other.len() && to + SHORT <= self.len() {
+            self.copy_from(other, from, SHORT, to);
         } else {
             self.copy_from(other, from, len, to);
         }

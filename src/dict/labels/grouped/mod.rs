@@ -27,6 +27,8 @@ use crate::trie::{NodeId, Relocation};
 pub struct Grouped<V> {
     directory: Directory,
     memory: Memory<V>,
+    /// About the mean size of a label, to guess where one lies before its codes have loaded.
+    typical_label: usize,
 }
 
 #[inline(always)]
@@ -45,21 +47,26 @@ impl<V> Grouped<V> {
         Self::value_at(group, group.valued.count_ones() as usize)
     }
 
-    /// The codes of a group, and as many bytes more, which there are as no label is empty.
     #[inline(always)]
     fn codes(&self, group: Group) -> &[u8] {
-        let len = 2 * group.labelled.count_ones() as usize;
         // SAFETY: by the invariant.
-        unsafe { self.memory.bytes(Self::codes_at(group), len) }
+        unsafe {
+            self.memory
+                .bytes(Self::codes_at(group), group.labelled.count_ones() as usize)
+        }
     }
 
     /// Where the label of rank `rank` begins; or where the record ends, for the rank after the last.
     #[inline(always)]
     fn label_at(&self, group: Group, rank: usize) -> usize {
-        let codes = self.codes(group);
-        Self::codes_at(group)
-            + codes.len() / 2
-            + total_size(codes, rank, self.directory.group_size())
+        let (codes, labels) = (Self::codes_at(group), group.labelled.count_ones() as usize);
+        debug_assert!(rank <= labels);
+        // SAFETY: by the invariant, there are `labels` codes.
+        codes
+            + labels
+            + total_size(rank, |first| unsafe {
+                self.memory.run(codes + first, rank - first)
+            })
     }
 
     #[inline(always)]
@@ -179,16 +186,10 @@ impl<V> Store<V> for Grouped<V> {
     fn prefetch_label(&self, id: NodeId) {
         let (index, place) = self.directory.split(id);
         let group = self.directory.get(index);
-        if group.labelled >> place & 1 == 1 {
-            // The label is about as far into the bytes as its id is into the group.
-            let (codes, end) = (
-                Self::codes_at(group),
-                self.directory.address(index + 1) * Memory::<V>::UNIT,
-            );
-            self.memory.prefetch(codes);
-            self.memory
-                .prefetch(codes + 16 + self.directory.share(end - codes, place));
-        }
+        let codes = Self::codes_at(group);
+        self.memory.prefetch(codes);
+        self.memory
+            .prefetch(codes + 24 + rank(group.labelled, place) * self.typical_label);
     }
 
     #[inline(always)]
@@ -208,6 +209,7 @@ impl<V> Store<V> for Grouped<V> {
         Self {
             directory: self.directory.clone(),
             memory: self.memory.duplicate(),
+            ..*self
         }
     }
 

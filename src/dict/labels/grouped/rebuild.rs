@@ -34,6 +34,7 @@ impl<V> Grouped<V> {
         let mut store = Self {
             directory: Directory::new(id_bound, group_size),
             memory: Memory::new(0),
+            typical_label: 0,
         };
         let mut items = items.peekable();
         let (mut codes, mut bytes, mut address) = (Vec::new(), Vec::new(), 0);
@@ -71,7 +72,19 @@ impl<V> Grouped<V> {
         store
             .directory
             .set_address(store.directory.groups(), address);
+        store.measure_labels();
         store
+    }
+
+    fn measure_labels(&mut self) {
+        let sample = (0..self.directory.groups())
+            .take(32)
+            .map(|index| self.directory.get(index));
+        let codes = sample.flat_map(|group| self.codes(group));
+        let (count, total) = codes.fold((1, 0), |(count, total), &code| {
+            (count + 1, total + Code(code).size())
+        });
+        self.typical_label = total / count;
     }
 
     /// The same labels and values under their new ids. `self` must not be used afterwards.
@@ -100,7 +113,7 @@ impl<V> Grouped<V> {
         for index in 0..self.directory.groups() {
             let group = self.directory.get(index);
             let codes = self.codes(group);
-            let (mut value_rank, mut label_rank, mut label) = (0, 0, codes.len() / 2);
+            let (mut value_rank, mut label_rank, mut label) = (0, 0, codes.len());
             for place in places(group.valued | group.labelled) {
                 let (valued, labelled) = (group.valued >> place & 1, group.labelled >> place & 1);
                 let code = codes
@@ -173,6 +186,12 @@ impl<V> Grouped<V> {
             packed += Self::units(end) - address;
         }
         directory.set_address(groups, memory.len() / Memory::<V>::UNIT);
-        Self { directory, memory }
+        let mut store = Self {
+            directory,
+            memory,
+            typical_label: 0,
+        };
+        store.measure_labels();
+        store
     }
 }

@@ -95,7 +95,8 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
             .step_by(draft.len().div_ceil(SAMPLE))
             .map(|node| draft.label(node));
         let mut sample: Vec<_> = labels
-            .map(|label| if label.is_encoded { &[] } else { label.bytes })
+            .filter(|label| !label.is_encoded)
+            .map(|label| label.bytes)
             .collect();
         let quota = if self.codec.suffixes.is_empty() {
             190
@@ -103,7 +104,9 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
             8
         };
         self.codec.suffixes.learn(&mut sample, quota);
-        draft.encode_again(&mut self.codec);
+        if !self.codec.suffixes.is_empty() {
+            draft.encode_again(&mut self.codec);
+        }
     }
 
     pub(super) fn cut(
@@ -171,7 +174,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
                         self.portals[portal as usize].target = node;
                         entries.push(portal);
                     }
-                    if let Some(portal) = portal_of(sketch.label(&draft.labels)) {
+                    if let Some((portal, _)) = portal_of(sketch.label(&draft.labels)) {
                         self.portals[portal as usize].stub = node;
                         exits.push(portal);
                     }

@@ -13,6 +13,7 @@ use super::noise::{self, survey};
 use super::{Dictionary, STRETCH};
 use crate::bits::with_bit_instructions;
 use crate::factor::{Cursor, Marked, Prefixes};
+use crate::stream::Progress;
 use crate::trie::Trie;
 
 /// The most positions of a window; each has a bit in [`Node::boundaries`].
@@ -135,6 +136,7 @@ impl<'a, T: Trie> Optimal<'a, T> {
         coder: Encoder<'a>,
         text: &'a [u8],
         effort: Effort,
+        progress: &Progress,
     ) -> Encoder<'a> {
         assert!(effort.window <= MAX_WINDOW);
         let reach = effort.window + effort.long_enough + 1;
@@ -159,8 +161,10 @@ impl<'a, T: Trie> Optimal<'a, T> {
             last_piece: None,
             run: None,
         };
+        let mut reported = 0;
         while parser.base < text.len() {
             if parser.base >= parser.surveyed {
+                progress.add(parser.base - std::mem::replace(&mut reported, parser.base));
                 parser.begin_stretch();
             }
             with_bit_instructions(
@@ -172,6 +176,7 @@ impl<'a, T: Trie> Optimal<'a, T> {
                 || parser.commit_path(),
             );
         }
+        progress.add(text.len() - reported);
         parser.coder
     }
 

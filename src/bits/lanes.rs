@@ -1,0 +1,109 @@
+//! Working on a few little-endian integers at once. A comparison gives a bit for each.
+
+/// The bytes compared at once.
+pub(crate) const WINDOW: usize = 32;
+
+#[cfg(not(target_arch = "x86_64"))]
+pub(crate) use portable::{equal_u16, equal_u32, masked_sum};
+#[cfg(target_arch = "x86_64")]
+pub(crate) use sse2::{equal_u16, equal_u32, masked_sum};
+
+#[cfg(any(test, not(target_arch = "x86_64")))]
+mod portable {
+    use super::WINDOW;
+
+    /// The sum of the bits of `bytes` that `mask` has.
+    #[inline(always)]
+    pub(crate) fn masked_sum(bytes: [u8; 16], mask: [u8; 16]) -> usize {
+        bytes
+            .iter()
+            .zip(mask)
+            .map(|(byte, mask)| usize::from(byte & mask))
+            .sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal_u16(window: &[u8; WINDOW], wanted: [u16; 16]) -> u32 {
+        let lanes = window.as_chunks().0.iter().zip(wanted).enumerate();
+        lanes.fold(0, |bits, (lane, (&bytes, wanted))| {
+            bits | u32::from(u16::from_le_bytes(bytes) == wanted) << lane
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal_u32(window: &[u8; WINDOW], wanted: u32) -> u32 {
+        let lanes = window.as_chunks().0.iter().enumerate();
+        lanes.fold(0, |bits, (lane, &bytes)| {
+            bits | u32::from(u32::from_le_bytes(bytes) == wanted) << lane
+        })
+    }
+}
+
+/// The compiler does not find the instructions that gather a comparison into bits.
+#[cfg(target_arch = "x86_64")]
+mod sse2 {
+    use std::arch::x86_64::{__m128i, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_movemask_epi8};
+    use std::arch::x86_64::{_mm_and_si128, _mm_sad_epu8};
+    use std::arch::x86_64::{_mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setzero_si128};
+
+    use super::WINDOW;
+
+    #[inline(always)]
+    pub(crate) fn masked_sum(bytes: [u8; 16], mask: [u8; 16]) -> usize {
+        let [bytes, mask]: [__m128i; 2] = bytemuck::cast([bytes, mask]);
+        // SAFETY: SSE2 is part of x86-64.
+        let halves = unsafe { _mm_sad_epu8(_mm_and_si128(bytes, mask), _mm_setzero_si128()) };
+        let [low, high]: [u64; 2] = bytemuck::cast(halves);
+        (low + high) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal_u16(window: &[u8; WINDOW], wanted: [u16; 16]) -> u32 {
+        let ([a, b], [c, d]): ([__m128i; 2], [__m128i; 2]) =
+            (bytemuck::cast(*window), bytemuck::cast(wanted));
+        // SAFETY: SSE2 is part of x86-64.
+        unsafe {
+            _mm_movemask_epi8(_mm_packs_epi16(
+                _mm_cmpeq_epi16(a, c),
+                _mm_cmpeq_epi16(b, d),
+            )) as u32
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn equal_u32(window: &[u8; WINDOW], wanted: u32) -> u32 {
+        let [a, b]: [__m128i; 2] = bytemuck::cast(*window);
+        // SAFETY: SSE2 is part of x86-64.
+        unsafe {
+            let wanted = _mm_set1_epi32(wanted as i32);
+            let halves = _mm_packs_epi32(_mm_cmpeq_epi32(a, wanted), _mm_cmpeq_epi32(b, wanted));
+            _mm_movemask_epi8(_mm_packs_epi16(halves, _mm_setzero_si128())) as u32
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::mix;
+
+    #[test]
+    fn vector_and_portable_comparisons_agree() {
+        for seed in 0..2000 {
+            let window: [u8; WINDOW] =
+                std::array::from_fn(|at| u8::from(mix(seed * 32 + at as u64) >> 61 == 0));
+            let wanted = std::array::from_fn(|lane| lane as u16 % 2);
+            assert_eq!(
+                equal_u16(&window, wanted),
+                portable::equal_u16(&window, wanted)
+            );
+            let bytes = bytemuck::cast([mix(seed), mix(!seed)]);
+            assert_eq!(
+                masked_sum(bytes, [0x7F; 16]),
+                portable::masked_sum(bytes, [0x7F; 16])
+            );
+            assert_eq!(equal_u32(&window, 256), portable::equal_u32(&window, 256));
+        }
+        assert_eq!(equal_u32(&[0; WINDOW], 0), 0xFF);
+    }
+}

@@ -1,0 +1,79 @@
+//! `lzpdt dict build`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use super::store::{Representation, Store};
+use crate::console::Verbosity;
+use crate::files::{Input, Output};
+use crate::keys::{KeyReader, ListFormat};
+use crate::progress::{Task, Unit};
+
+/// Make a dictionary from key lists; each key gets an id, from 0 in first-seen order
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lzpdt dict build --trie compact-bonsai urls.txt -o urls.dict")]
+pub struct Args {
+    /// The key lists; - is standard input
+    #[arg(value_name = "KEYS", default_value = "-")]
+    keys: Vec<PathBuf>,
+    /// The dictionary to write
+    #[arg(short, long, value_name = "DICT")]
+    output: PathBuf,
+    /// Overwrite an existing file
+    #[arg(short, long)]
+    force: bool,
+    #[command(flatten)]
+    verbosity: Verbosity,
+    #[command(flatten)]
+    representation: Representation,
+    #[command(flatten)]
+    format: ListFormat,
+}
+
+/// Writes `store` to `output`, in place of `old` if there is one.
+pub fn save(store: &dyn Store, output: Output, old: Option<&Input>, quiet: bool) -> Result<()> {
+    let task = Task {
+        name: output.name.clone(),
+        total: None,
+        unit: Unit::Bytes,
+    };
+    let _bar = task.count(!quiet, &output.written);
+    output.fill(old.map(|old| &old.metadata), |output| store.save(output))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let mut inputs = args
+        .keys
+        .iter()
+        .map(|path| Input::open(path))
+        .collect::<Result<Vec<_>>>()?;
+    let output = Output::named(&args.output, args.force, &inputs.iter().collect::<Vec<_>>())?;
+    ensure!(
+        args.force || !output.is_terminal(),
+        "a dictionary is not written to a terminal; redirect it, or use -f"
+    );
+    let mut store = args.representation.empty()?;
+    let mut reader = KeyReader::new(args.format, args.verbosity);
+    for input in &mut inputs {
+        let _bar = input.task().count(
+            !args.verbosity.quiet && !input.is_terminal(),
+            &input.consumed,
+        );
+        reader.read(input, |keys| {
+            store
+                .intern_many(keys)
+                .map(drop)
+                .with_context(|| output.name.clone())
+        })?;
+    }
+    // An update that is under way would otherwise put the old keys back.
+    let is_replacing = output.is_new_file() && args.output.is_file();
+    let old = is_replacing
+        .then(|| Input::open_locked(&args.output))
+        .transpose()?;
+    let summary = format!("{}: {} keys", output.name, store.len());
+    save(&*store, output, old.as_ref(), args.verbosity.quiet)?;
+    args.verbosity.report(summary);
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! `lzpdt dict get`.
+
+use std::ffi::OsString;
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::store;
+use crate::console::Verbosity;
+use crate::files::{self, Input};
+use crate::keys::{KeyReader, ListFormat};
+
+/// Print the id of each KEY on a line, or - if it has none
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  lzpdt dict get urls.dict https://example.org/
+  lzpdt dict get urls.dict < visited.txt")]
+pub struct Args {
+    /// The dictionary
+    #[arg(value_name = "DICT")]
+    dictionary: PathBuf,
+    /// The keys; with none, a key list is read from standard input
+    #[arg(value_name = "KEY")]
+    keys: Vec<OsString>,
+    #[command(flatten)]
+    verbosity: Verbosity,
+    #[command(flatten)]
+    format: ListFormat,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let dictionary = store::load(&args.dictionary, args.verbosity.quiet)?;
+    let answer = |keys: &[&[u8]]| {
+        files::print(|out| {
+            dictionary
+                .as_map()
+                .get_many(keys)
+                .try_for_each(|id| match id {
+                    Some(id) => writeln!(out, "{id}"),
+                    None => writeln!(out, "-"),
+                })
+        })
+    };
+    if !args.keys.is_empty() {
+        return answer(
+            &args
+                .keys
+                .iter()
+                .map(|key| key.as_bytes())
+                .collect::<Vec<_>>(),
+        );
+    }
+    let mut input = Input::open(Path::new("-"))?;
+    let _bar = input.task().count(
+        super::shows_progress(args.verbosity, &input)?,
+        &input.consumed,
+    );
+    KeyReader::new(args.format, args.verbosity).read(&mut input, answer)
+}

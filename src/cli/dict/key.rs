@@ -1,0 +1,71 @@
+//! `lzpdt dict key`.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+
+use super::{store, write_key};
+use crate::console::{Verbosity, printable};
+use crate::files::{self, Input};
+use crate::keys::{KeyReader, ListFormat};
+
+/// Print the key that has each ID, or - if none has
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lzpdt dict key urls.dict 0 17")]
+pub struct Args {
+    /// The dictionary
+    #[arg(value_name = "DICT")]
+    dictionary: PathBuf,
+    /// The ids; with none, they are read from standard input, one a line
+    #[arg(value_name = "ID")]
+    ids: Vec<String>,
+    /// End each key with NUL
+    #[arg(short = 'z', long)]
+    null: bool,
+    #[command(flatten)]
+    verbosity: Verbosity,
+}
+
+/// `None` for an id that no key can have, and for the `-` that `dict get` prints.
+fn parse_id(text: &[u8]) -> Result<Option<u32>> {
+    let digits = text.trim_ascii();
+    let is_valid = digits == b"-" || !digits.is_empty() && digits.iter().all(u8::is_ascii_digit);
+    let id = is_valid.then(|| String::from_utf8_lossy(digits).parse().ok());
+    id.with_context(|| format!("`{}` is not an id", printable(text)))
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let dictionary = store::load(&args.dictionary, args.verbosity.quiet)?;
+    let terminator = if args.null { 0 } else { b'\n' };
+    let answer = |ids: Vec<Option<u32>>| {
+        files::print(|out| {
+            let mut keys = ids.into_iter().map(|id| dictionary.key(id?));
+            keys.try_for_each(|key| write_key(out, key.as_deref().unwrap_or(b"-"), terminator))
+        })
+    };
+    if !args.ids.is_empty() {
+        return answer(
+            args.ids
+                .iter()
+                .map(|id| parse_id(id.as_bytes()))
+                .collect::<Result<_>>()?,
+        );
+    }
+    let mut input = Input::open(Path::new("-"))?;
+    let (name, _bar) = (
+        input.name.clone(),
+        input.task().count(
+            super::shows_progress(args.verbosity, &input)?,
+            &input.consumed,
+        ),
+    );
+    KeyReader::new(ListFormat::default(), args.verbosity).read(&mut input, |lines| {
+        answer(
+            lines
+                .iter()
+                .map(|line| parse_id(line))
+                .collect::<Result<_>>()
+                .with_context(|| name.clone())?,
+        )
+    })
+}

@@ -1,0 +1,55 @@
+//! `lzpdt dict list`.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{store, write_key};
+use crate::console::shown;
+use crate::files;
+use crate::progress::{Counter, Task, Unit};
+
+/// Print the keys in byte order
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lzpdt dict list urls.dict --prefix https://example.org/")]
+pub struct Args {
+    /// The dictionary
+    #[arg(value_name = "DICT")]
+    dictionary: PathBuf,
+    /// Only the keys that begin with this
+    #[arg(long, value_name = "P", allow_hyphen_values = true)]
+    prefix: Option<OsString>,
+    /// End each key with NUL
+    #[arg(short = 'z', long)]
+    null: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let dictionary = store::load(&args.dictionary, args.quiet)?;
+    let prefix = args.prefix.as_deref().unwrap_or_default().as_bytes();
+    let task = Task {
+        name: shown(&args.dictionary),
+        total: Some(dictionary.len() as u64),
+        unit: Unit::Items,
+    };
+    let listed = Counter::default();
+    let _bar = task.count(
+        !args.quiet && prefix.is_empty() && !io::stdout().is_terminal(),
+        &listed,
+    );
+    files::print(|out| {
+        dictionary
+            .as_map()
+            .with_prefix(prefix)
+            .try_for_each(|(key, _)| {
+                listed.add(1);
+                write_key(out, &key, if args.null { 0 } else { b'\n' })
+            })
+    })
+}

@@ -1,0 +1,72 @@
+//! `lzpdt dict`.
+
+mod build;
+mod get;
+mod key;
+mod list;
+mod stats;
+mod store;
+mod uniq;
+mod update;
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use crate::console::Verbosity;
+use crate::files::{Input, Output};
+
+/// Keep a large set of keys, each with an id, in a dictionary file
+///
+/// A key list has a key on each line. CRLF or CR line ends, blank lines, a byte-order mark and
+/// UTF-16 make no difference; case and spaces do.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Examples:
+  lzpdt dict build urls.txt -o urls.dict
+  lzpdt dict get urls.dict https://example.org/
+  lzpdt dict list urls.dict --prefix https://example.org/")]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, clap::Subcommand)]
+enum Command {
+    Build(build::Args),
+    /// Add keys to a dictionary; each new one gets the next id
+    #[command(after_help = "Example:\n  lzpdt dict add urls.dict more-urls.txt")]
+    Add(update::Args),
+    /// Remove keys from a dictionary; their ids are never used again
+    #[command(after_help = "Example:\n  lzpdt dict remove urls.dict dead-urls.txt")]
+    Remove(update::Args),
+    Get(get::Args),
+    Key(key::Args),
+    List(list::Args),
+    Stats(stats::Args),
+    Uniq(uniq::Args),
+}
+
+pub fn run(args: Args) -> Result<()> {
+    match args.command {
+        Command::Build(args) => build::run(&args),
+        Command::Add(args) => update::run(&args, update::Change::Add),
+        Command::Remove(args) => update::run(&args, update::Change::Remove),
+        Command::Get(args) => get::run(&args),
+        Command::Key(args) => key::run(&args),
+        Command::List(args) => list::run(&args),
+        Command::Stats(args) => stats::run(&args),
+        Command::Uniq(args) => uniq::run(&args),
+    }
+}
+
+fn write_key(out: &mut impl Write, key: &[u8], terminator: u8) -> io::Result<()> {
+    out.write_all(key)?;
+    out.write_all(&[terminator])
+}
+
+/// For a command that prints as it reads: a bar must not mix with typing or with the output. It
+/// fails if the output is the input, which would never end.
+fn shows_progress(verbosity: Verbosity, input: &Input) -> Result<bool> {
+    let prints_to_screen = Output::standard(&[input])?.is_terminal();
+    Ok(!verbosity.quiet && !input.is_terminal() && !prints_to_screen)
+}

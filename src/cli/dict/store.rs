@@ -1,0 +1,118 @@
+//! A dictionary in any representation, chosen at run time.
+
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use lzpdt::Interner;
+use lzpdt::dict::{
+    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Plain, Sparse, Stats, TrieInterner,
+};
+use lzpdt::trie::{Backend, CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
+
+use crate::files::Input;
+use crate::flags::one_of;
+
+/// The methods of `TrieInterner` that the commands use.
+pub trait Store {
+    fn intern_many(&mut self, keys: &[&[u8]]) -> Result<Vec<u32>, IdsExhausted>;
+    fn remove_many(&mut self, keys: &[&[u8]]);
+    fn key(&self, id: u32) -> Option<Vec<u8>>;
+    fn len(&self) -> usize;
+    fn next_id(&self) -> u64;
+    fn stats(&self) -> Stats;
+    fn save(&self, output: &mut dyn Write) -> io::Result<()>;
+    fn load(&mut self, input: &mut dyn Read) -> Result<(), LoadError>;
+}
+
+impl<T: Trie, L: Labels<T>> Store for TrieInterner<T, L> {
+    fn intern_many(&mut self, keys: &[&[u8]]) -> Result<Vec<u32>, IdsExhausted> {
+        self.intern_many(keys.iter().copied())
+    }
+
+    fn remove_many(&mut self, keys: &[&[u8]]) {
+        for &key in keys {
+            self.remove(key);
+        }
+    }
+
+    fn key(&self, id: u32) -> Option<Vec<u8>> {
+        self.key(id)
+    }
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+
+    fn next_id(&self) -> u64 {
+        self.next_id()
+    }
+
+    fn stats(&self) -> Stats {
+        self.as_map().stats()
+    }
+
+    fn save(&self, output: &mut dyn Write) -> io::Result<()> {
+        self.save(output)
+    }
+
+    fn load(&mut self, input: &mut dyn Read) -> Result<(), LoadError> {
+        Self::load(input).map(|loaded| *self = loaded)
+    }
+}
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+#[command(next_help_heading = "Representation")]
+pub struct Representation {
+    /// The trie backend; compact-bonsai is the smallest
+    #[arg(long, value_name = "NAME", value_parser = one_of(Backend::ALL, Backend::name), default_value_t)]
+    pub trie: Backend,
+    /// The label map
+    #[arg(long, value_parser = one_of(LabelKind::ALL, LabelKind::name), default_value_t)]
+    pub labels: LabelKind,
+}
+
+impl Representation {
+    pub fn empty(self) -> Result<Box<dyn Store>> {
+        fn over<T: Trie>(labels: LabelKind) -> Box<dyn Store>
+        where
+            Sparse: Labels<T>,
+        {
+            match labels {
+                LabelKind::Plain => Box::new(TrieInterner::<T, Plain>::new()),
+                _ => Box::new(TrieInterner::<T, Sparse>::new()),
+            }
+        }
+        Ok(match self.trie {
+            Backend::PlainBonsai => over::<PlainBonsai>(self.labels),
+            Backend::CompactBonsai => over::<CompactBonsai>(self.labels),
+            Backend::PlainFk => over::<PlainFk>(self.labels),
+            Backend::CompactFk => over::<CompactFk>(self.labels),
+            other => bail!("no dictionary is built on {other}"),
+        })
+    }
+}
+
+/// Loads a dictionary in the representation that it was built with.
+pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Box<dyn Store>, Representation)> {
+    let _bar = input.task().count(!quiet, &input.consumed);
+    // The header is in the first chunk. Keeping that lets a pipe be read too.
+    let start = input.read_up_to(1 << 17)?;
+    let header = FileInfo::read(&start[..]).with_context(|| input.name.clone())?;
+    let representation = Representation {
+        trie: header.backend.unwrap_or_default(),
+        labels: header.labels.unwrap_or_default(),
+    };
+    let mut store = representation.empty()?;
+    store
+        .load(&mut start.chain(&mut *input))
+        .with_context(|| input.name.clone())?;
+    Ok((store, representation))
+}
+
+/// Loads a dictionary to look things up in.
+pub fn load(path: &Path, quiet: bool) -> Result<Interner> {
+    let mut input = Input::open(path)?;
+    let _bar = input.task().count(!quiet, &input.consumed);
+    Interner::load(&mut input as &mut dyn Read).context(input.name)
+}

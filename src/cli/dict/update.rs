@@ -1,0 +1,67 @@
+//! `lzpdt dict add` and `lzpdt dict remove`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::{build, store};
+use crate::console::Verbosity;
+use crate::files::{Input, Output};
+use crate::keys::{KeyReader, ListFormat};
+
+#[derive(Debug, clap::Args)]
+pub struct Args {
+    /// The dictionary; it is replaced in one step, and other updates wait their turn
+    #[arg(value_name = "DICT")]
+    dictionary: PathBuf,
+    /// The key lists; - is standard input
+    #[arg(value_name = "KEYS", default_value = "-")]
+    keys: Vec<PathBuf>,
+    #[command(flatten)]
+    verbosity: Verbosity,
+    #[command(flatten)]
+    format: ListFormat,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Change {
+    Add,
+    Remove,
+}
+
+pub fn run(args: &Args, change: Change) -> Result<()> {
+    let mut inputs = args
+        .keys
+        .iter()
+        .map(|path| Input::open(path))
+        .collect::<Result<Vec<_>>>()?;
+    let mut old = Input::open_locked(&args.dictionary)?;
+    let path = old.path.clone().unwrap_or_default();
+    let mut output = Output::named(&path, true, &inputs.iter().collect::<Vec<_>>())?;
+    output.name.clone_from(&old.name);
+    let (mut store, _) = store::load_as_built(&mut old, args.verbosity.quiet)?;
+    let before = store.len();
+    let mut reader = KeyReader::new(args.format, args.verbosity);
+    for input in &mut inputs {
+        let _bar = input.task().count(
+            !args.verbosity.quiet && !input.is_terminal(),
+            &input.consumed,
+        );
+        reader.read(input, |keys| {
+            match change {
+                Change::Add => drop(store.intern_many(keys).with_context(|| old.name.clone())?),
+                Change::Remove => store.remove_many(keys),
+            }
+            Ok(())
+        })?;
+    }
+    if store.len() != before {
+        build::save(&*store, output, Some(&old), args.verbosity.quiet)?;
+    }
+    args.verbosity.report(format_args!(
+        "{}: {before} -> {} keys",
+        old.name,
+        store.len()
+    ));
+    Ok(())
+}

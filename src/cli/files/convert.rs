@@ -1,0 +1,132 @@
+//! gzip's habits, which compressing and decompressing share: which file goes where, and when.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::{Input, Output, for_each_input};
+use crate::console::{Verbosity, percent, shown};
+
+#[derive(Debug, clap::Args)]
+pub struct FileFlags {
+    /// The files; with none, or -, standard input goes to standard output
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Write to this file; for one input only
+    #[arg(short, long, value_name = "OUT", conflicts_with = "stdout")]
+    pub output: Option<PathBuf>,
+    /// Write to standard output
+    #[arg(short = 'c', long)]
+    pub stdout: bool,
+    /// Overwrite outputs, follow symbolic links, and let compressed data touch a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the input files, as is the default
+    #[arg(short, long, overrides_with = "rm")]
+    keep: bool,
+    /// Remove each input file once its output is safely on disk
+    #[arg(long)]
+    pub rm: bool,
+    /// Go into directories
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// The number of threads; 0 is one for each core
+    #[arg(short = 'T', long, value_name = "THREADS", default_value_t = 0)]
+    pub threads: usize,
+    #[command(flatten)]
+    pub verbosity: Verbosity,
+}
+
+/// Compressing or decompressing.
+pub trait Conversion {
+    /// Whether `-r` takes this file.
+    fn is_wanted(path: &Path) -> bool;
+    /// The output's name when the user has given none.
+    fn output_name(&self, path: &Path, input: &mut Input, force: bool) -> Result<PathBuf>;
+    fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()>;
+}
+
+pub fn convert_all<C: Conversion>(conversion: &C, flags: &FileFlags) -> Result<()> {
+    if let Some(output) = &flags.output {
+        let has_folder = flags.recursive && flags.files.iter().any(|path| path.is_dir());
+        ensure!(
+            flags.files.len() <= 1 && !has_folder,
+            "-o {} takes one input, not several; -c joins them on standard output",
+            shown(output)
+        );
+    }
+    let folders = flags.recursive.then_some(C::is_wanted as fn(&Path) -> bool);
+    for_each_input(&flags.files, folders, |path| {
+        convert_one(conversion, path, flags)
+    });
+    Ok(())
+}
+
+/// Refuses what should not get an output file beside it. It comes before opening, as opening a
+/// FIFO waits.
+fn check_kind(path: &Path, flags: &FileFlags) -> Result<()> {
+    let Ok(metadata) = fs::metadata(path) else {
+        return Ok(());
+    };
+    let name = shown(path);
+    if metadata.is_file() {
+        ensure!(
+            flags.force || !path.is_symlink(),
+            "{name}: is a symbolic link; skipped (-f follows it)"
+        );
+    } else {
+        ensure!(
+            flags.output.is_some(),
+            "{name}: not a regular file; skipped (-c or -o reads it)"
+        );
+    }
+    Ok(())
+}
+
+fn convert_one(conversion: &impl Conversion, path: &Path, flags: &FileFlags) -> Result<()> {
+    if !flags.stdout && path != Path::new("-") {
+        check_kind(path, flags)?;
+    }
+    let mut input = Input::open(path)?;
+    let mut output = match &flags.output {
+        Some(named) => Output::named(named, flags.force, &[&input])?,
+        None if flags.stdout || input.path.is_none() => Output::standard(&[&input])?,
+        None => Output::derived(
+            &conversion.output_name(path, &mut input, flags.force)?,
+            flags.force,
+            &input,
+        )?,
+    };
+    conversion.convert(&mut input, &mut output, flags)?;
+
+    let model = Some(&input.metadata).filter(|model| model.is_file() && input.path.is_some());
+    let copied = output
+        .copy_access(model)
+        .and(model.map_or(Ok(()), |model| output.copy_times(model)));
+    if let Err(error) = copied {
+        flags.verbosity.warn(format_args!(
+            "{}: cannot set its mode or time: {error}",
+            output.name
+        ));
+    }
+    let removes = flags.rm && model.is_some() && output.is_new_file();
+    let (read, written) = (input.consumed.get(), output.written.get());
+    let summary = format!(
+        "{}: {read} -> {written} bytes ({}), {}",
+        input.name,
+        percent(written, read),
+        output.name
+    );
+    output.commit(removes)?;
+    flags.verbosity.report(summary);
+    if removes {
+        input.remove(path)?;
+    } else if flags.rm && input.path.is_some() {
+        flags.verbosity.warn(format_args!(
+            "{}: kept; --rm needs a regular file on both sides",
+            input.name
+        ));
+    }
+    Ok(())
+}

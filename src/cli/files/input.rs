@@ -1,0 +1,204 @@
+//! Finding and opening inputs.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use crate::console::{self, shown};
+use crate::progress::{Counter, Task, Unit};
+
+/// An open file, or standard input. It counts the bytes that are read.
+#[derive(Debug)]
+pub struct Input {
+    /// For messages.
+    pub name: String,
+    /// `None` for standard input.
+    pub path: Option<PathBuf>,
+    pub metadata: Metadata,
+    pub consumed: Counter,
+    file: File,
+}
+
+pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+    (a.dev(), a.ino()) == (b.dev(), b.ino())
+}
+
+impl Input {
+    /// `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        let path = (path != Path::new("-")).then(|| path.to_owned());
+        let name = path.as_deref().map_or("(standard input)".into(), shown);
+        let file = match &path {
+            Some(path) => File::open(path),
+            None => io::stdin().as_fd().try_clone_to_owned().map(File::from),
+        };
+        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
+        let (metadata, file) = opened.with_context(|| name.clone())?;
+        ensure!(!metadata.is_dir(), "{name}: is a directory");
+        let consumed = Counter::default();
+        Ok(Self {
+            name,
+            path,
+            metadata,
+            consumed,
+            file,
+        })
+    }
+
+    /// Opens a file to update it, waiting until no other update holds it.
+    pub fn open_locked(path: &Path) -> Result<Self> {
+        loop {
+            let is_regular = fs::metadata(path).with_context(|| shown(path))?.is_file();
+            ensure!(
+                is_regular,
+                "{}: not a regular file, so it cannot be updated",
+                shown(path)
+            );
+            let input = Self::open(&Path::new(".").join(path))?;
+            input
+                .file
+                .lock()
+                .with_context(|| format!("{}: cannot lock", shown(path)))?;
+            // An update replaces the file, which leaves those who waited with the old one.
+            if fs::metadata(path).is_ok_and(|now| is_same_file(&now, &input.metadata)) {
+                return Ok(Self {
+                    name: shown(path),
+                    ..input
+                });
+            }
+        }
+    }
+
+    /// The length, if it is known beforehand.
+    pub fn len(&self) -> Option<u64> {
+        Some(self.metadata.len()).filter(|&len| self.metadata.is_file() && len > 0)
+    }
+
+    pub fn task(&self) -> Task {
+        Task {
+            name: self.name.clone(),
+            total: self.len(),
+            unit: Unit::Bytes,
+        }
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    pub fn refuse_terminal(&self, force: bool) -> Result<()> {
+        ensure!(
+            force || !self.is_terminal(),
+            "compressed data is not read from a terminal; name a file, or use -f"
+        );
+        Ok(())
+    }
+
+    /// Reads at most `limit` bytes.
+    pub fn read_up_to(&mut self, limit: u64) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let expected = self.len().unwrap_or(0).min(limit);
+        let reserved = bytes
+            .try_reserve_exact(expected as usize)
+            .map_err(io::Error::from);
+        reserved
+            .and_then(|()| self.take(limit).read_to_end(&mut bytes))
+            .with_context(|| self.name.clone())?;
+        Ok(bytes)
+    }
+
+    /// Removes the file, unless it is no longer what was read.
+    pub(super) fn remove(&self, path: &Path) -> Result<()> {
+        let stamp = |of: &Metadata| {
+            (
+                of.len(),
+                of.mtime(),
+                of.mtime_nsec(),
+                of.ctime(),
+                of.ctime_nsec(),
+            )
+        };
+        let now = fs::metadata(path).with_context(|| self.name.clone())?;
+        let is_unchanged =
+            is_same_file(&now, &self.metadata) && stamp(&now) == stamp(&self.metadata);
+        if !is_unchanged || self.consumed.get() != now.len() {
+            bail!(
+                "{}: changed while it was read, so it is not removed",
+                self.name
+            );
+        }
+        fs::remove_file(path).with_context(|| format!("{}: cannot remove", self.name))
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file
+            .read(buffer)
+            .inspect(|&len| self.consumed.add(len))
+    }
+}
+
+impl Seek for Input {
+    fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
+        self.file.seek(target)
+    }
+}
+
+/// Which files of a folder a command works on; `None` if it was not asked to go into folders.
+pub type FolderFilter = Option<fn(&Path) -> bool>;
+
+/// The wanted files below `folder`, listed before any is touched so that outputs are not met.
+fn files_below(folder: &Path, is_wanted: fn(&Path) -> bool) -> Vec<Result<PathBuf>> {
+    let entries = walkdir::WalkDir::new(folder)
+        .sort_by_file_name()
+        .into_iter();
+    let listed = entries.filter_map(|entry| match entry {
+        Err(error) => {
+            let name = shown(error.path().unwrap_or(folder));
+            Some(Err(
+                anyhow::Error::from(io::Error::from(error)).context(name)
+            ))
+        }
+        Ok(entry) if entry.file_type().is_dir() || !is_wanted(entry.path()) => None,
+        Ok(entry) if entry.path().is_file() => Some(Ok(entry.into_path())),
+        Ok(entry) => Some(Err(anyhow!(
+            "{}: not a regular file; skipped",
+            shown(entry.path())
+        ))),
+    });
+    listed.collect()
+}
+
+/// Calls `work` for each named file, or for `-` if there is none. A failure is reported, and does
+/// not stop the others.
+pub fn for_each_input(
+    paths: &[PathBuf],
+    folders: FolderFilter,
+    mut work: impl FnMut(&Path) -> Result<()>,
+) {
+    let standard_input = [PathBuf::from("-")];
+    for path in if paths.is_empty() {
+        &standard_input
+    } else {
+        paths
+    } {
+        let files = match folders {
+            _ if path == &standard_input[0] || !path.is_dir() => vec![Ok(path.clone())],
+            Some(is_wanted) => files_below(path, is_wanted),
+            None => vec![Err(anyhow!(
+                "{}: is a directory; skipped (-r goes into it)",
+                shown(path)
+            ))],
+        };
+        for file in files {
+            if let Err(error) = file.and_then(|file| work(&file)) {
+                console::fail(&error);
+            }
+        }
+    }
+}

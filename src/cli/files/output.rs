@@ -1,0 +1,185 @@
+//! Opening and completing outputs.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Input;
+use super::input::is_same_file;
+use super::temporary::{Temporary, copy_access, copy_times};
+use crate::console::shown;
+use crate::progress::Counter;
+
+/// A file being written, or standard output. A file appears only with `commit`.
+#[derive(Debug)]
+pub struct Output {
+    /// For messages.
+    pub name: String,
+    pub written: Counter,
+    file: File,
+    /// `None` if the bytes go straight to their place.
+    temporary: Option<Temporary>,
+    replaces: bool,
+}
+
+fn refuse_input(name: &str, output: &Metadata, inputs: &[&Input]) -> Result<()> {
+    let is_storage = output.is_file() || output.file_type().is_block_device();
+    match inputs
+        .iter()
+        .find(|input| is_storage && is_same_file(&input.metadata, output))
+    {
+        Some(input) => bail!(
+            "{name}: is the same file as the input {}; not written",
+            input.name
+        ),
+        None => Ok(()),
+    }
+}
+
+impl Output {
+    fn in_place(name: String, file: File) -> Self {
+        Self {
+            name,
+            written: Counter::default(),
+            file,
+            temporary: None,
+            replaces: false,
+        }
+    }
+
+    /// Standard output, unless that is one of `inputs`.
+    pub fn standard(inputs: &[&Input]) -> Result<Self> {
+        let name = "(standard output)";
+        let file = File::from(io::stdout().as_fd().try_clone_to_owned().context(name)?);
+        refuse_input(name, &file.metadata().context(name)?, inputs)?;
+        Ok(Self::in_place(name.into(), file))
+    }
+
+    /// A file that the user has named, which may be `-` or a link to write through.
+    pub fn named(path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
+        let standard = Self::standard(&[])?;
+        let is_standard = |of: Metadata| {
+            standard
+                .file
+                .metadata()
+                .is_ok_and(|own| is_same_file(&own, &of))
+        };
+        if path == Path::new("-") || path.is_symlink() && fs::metadata(path).is_ok_and(is_standard)
+        {
+            return Self::standard(inputs);
+        }
+        let target = fs::canonicalize(path)
+            .ok()
+            .filter(|target| target.is_file());
+        Self::create(
+            shown(path),
+            target.as_deref().unwrap_or(path),
+            force,
+            inputs,
+        )
+    }
+
+    /// A file whose name comes from its input's. A link of that name is replaced, not followed.
+    pub fn derived(path: &Path, force: bool, input: &Input) -> Result<Self> {
+        Self::create(shown(path), path, force, &[input])
+    }
+
+    fn create(name: String, path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
+        let exists = format!("{name}: already exists; -f overwrites it");
+        if let Ok(old) = fs::metadata(path) {
+            refuse_input(&name, &old, inputs)?;
+            ensure!(!old.is_dir(), "{name}: is a directory");
+            if !old.is_file() {
+                ensure!(force || !old.file_type().is_block_device(), exists);
+                let file = File::options()
+                    .write(true)
+                    .open(path)
+                    .with_context(|| name.clone())?;
+                return Ok(Self::in_place(name, file));
+            }
+        }
+        let replaces = match path.symlink_metadata() {
+            Ok(_) if !force => bail!(exists),
+            Err(error) if error.kind() != io::ErrorKind::NotFound => {
+                return Err(error).context(name);
+            }
+            old => old.is_ok(),
+        };
+        let created = Temporary::beside(path.to_owned());
+        let (file, temporary) =
+            created.with_context(|| format!("{name}: cannot create a file in its folder"))?;
+        Ok(Self {
+            temporary: Some(temporary),
+            replaces,
+            ..Self::in_place(name, file)
+        })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.file.is_terminal()
+    }
+
+    /// Whether the bytes will be a regular file of their own.
+    pub fn is_new_file(&self) -> bool {
+        self.temporary.is_some()
+    }
+
+    /// Gives a new file the owner and the mode of `model`, or the default mode.
+    pub fn copy_access(&self, model: Option<&Metadata>) -> io::Result<()> {
+        self.temporary
+            .as_ref()
+            .map_or(Ok(()), |_| copy_access(&self.file, model))
+    }
+
+    /// Gives a new file the times of `model`.
+    pub fn copy_times(&self, model: &Metadata) -> io::Result<()> {
+        self.temporary
+            .as_ref()
+            .map_or(Ok(()), |_| copy_times(&self.file, model))
+    }
+
+    /// Puts a new file in its place. It is synced first if it replaces another, or `is_durable`.
+    pub fn commit(self, is_durable: bool) -> Result<()> {
+        let Some(temporary) = self.temporary else {
+            return Ok(());
+        };
+        (temporary.commit(&self.file, self.replaces, is_durable || self.replaces))
+            .context(self.name)
+    }
+
+    /// Lets `write` fill the output, and commits it with the owner and mode of `model`.
+    pub fn fill(
+        mut self,
+        model: Option<&Metadata>,
+        write: impl FnOnce(&mut Self) -> io::Result<()>,
+    ) -> Result<()> {
+        write(&mut self).with_context(|| self.name.clone())?;
+        // Some file systems have no modes, and the file is whole without them.
+        let _ = self.copy_access(model);
+        self.commit(true)
+    }
+
+    pub fn buffered(self) -> BufWriter<Self> {
+        BufWriter::with_capacity(64 << 10, self)
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.write(bytes).inspect(|&len| self.written.add(len))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Writes to standard output through a buffer, and reports a failure of the last write too.
+pub fn print(write: impl FnOnce(&mut BufWriter<Output>) -> io::Result<()>) -> Result<()> {
+    let mut out = Output::standard(&[])?.buffered();
+    (write(&mut out).and_then(|()| out.flush())).with_context(|| out.get_ref().name.clone())
+}

@@ -1,0 +1,78 @@
+//! Parsers for the values that several commands take.
+
+use std::fmt::Display;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use lzpdt::Level;
+
+/// Accepts the names of `all`.
+pub fn one_of<T>(all: &'static [T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T>
+where
+    T: Copy + Display + Send + Sync,
+{
+    PossibleValuesParser::new(all.iter().map(|&item| name(item))).try_map(move |text| {
+        all.iter()
+            .copied()
+            .find(|&item| name(item) == text)
+            .ok_or("unknown name")
+    })
+}
+
+/// A number of bytes, with an optional K, M, G or T for powers of 1024.
+pub fn size(text: &str) -> Result<u64, String> {
+    let parsed = parse_size::Config::new().with_binary().parse_size(text);
+    parsed.map_err(|_| "expected a size such as 4096, 64K, 8M or 2G".into())
+}
+
+const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// `-1` to `-9`, `--fast`, `--best` and `--level`. The last one given counts.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LevelFlags(pub Level);
+
+impl clap::Args for LevelFlags {
+    fn augment_args(command: Command) -> Command {
+        let digits = DIGITS.into_iter().zip('1'..='9').map(|(id, digit)| {
+            let flag = Arg::new(id)
+                .short(digit)
+                .action(ArgAction::SetTrue)
+                .overrides_with(id);
+            match digit {
+                '1' => flag
+                    .long("fast")
+                    .help("Compress fastest; -2 to -8 lie between"),
+                '9' => flag.long("best").help("Compress smallest"),
+                _ => flag.hide(true),
+            }
+        });
+        let level = Arg::new("level").long("level").value_name("1..9");
+        let level = level.help("The same as -1 to -9 [default: 5]");
+        command
+            .args(digits)
+            .arg(level.value_parser(value_parser!(u32).range(1..=9)))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for LevelFlags {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let digits = DIGITS
+            .into_iter()
+            .zip(1..)
+            .filter(|(id, _)| matches.get_flag(id));
+        let given = digits.chain(matches.get_one("level").map(|&level| ("level", level)));
+        let last = given.max_by_key(|(id, _)| matches.index_of(id));
+        Ok(Self(
+            last.and_then(|(_, level)| Level::new(level))
+                .unwrap_or_default(),
+        ))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|flags| *self = flags)
+    }
+}

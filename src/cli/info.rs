@@ -1,0 +1,110 @@
+//! `lzpdt info`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use indicatif::BinaryBytes;
+use lzpdt::{Format, Info};
+use serde_json::{Value, json};
+
+use crate::console::percent;
+use crate::files::{self, Input};
+
+/// Describe each compressed FILE: format, algorithm, sizes, blocks and memory to decode
+///
+/// It checks the headers only; `lzpdt test` checks the data.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  lzpdt info --json *.lzpdt")]
+pub struct Args {
+    /// The files; with none, or -, standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Go into directories, for the files that end in .lzpdt or .Z
+    #[arg(short, long)]
+    recursive: bool,
+    /// Print a JSON object for each file, one a line
+    #[arg(long)]
+    json: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+fn algorithm(info: &Info) -> String {
+    let names: Vec<_> = info
+        .algorithms
+        .iter()
+        .map(|algorithm| algorithm.name())
+        .collect();
+    if names.is_empty() {
+        "stored".into()
+    } else {
+        names.join("+")
+    }
+}
+
+fn z_bits(info: &Info) -> Option<u8> {
+    match info.format {
+        Format::Z { bits, .. } => Some(bits),
+        _ => None,
+    }
+}
+
+fn as_json(file: &str, info: &Info) -> Value {
+    json!({
+        "file": file,
+        "format": if z_bits(info).is_some() { "z" } else { "lzpdt" },
+        "algorithm": algorithm(info),
+        "compressed_bytes": info.compressed_len,
+        "uncompressed_bytes": info.decoded_len,
+        "frames": info.frames,
+        "blocks": info.blocks,
+        "bits": z_bits(info),
+        "memory_bytes": info.decoding_memory,
+    })
+}
+
+fn write_text(out: &mut impl Write, name: &str, info: &Info) -> io::Result<()> {
+    let (compressed, decoded, memory) =
+        (info.compressed_len, info.decoded_len, info.decoding_memory);
+    writeln!(out, "{name}")?;
+    match z_bits(info) {
+        Some(bits) => writeln!(out, "  format        Unix compress (.Z), {bits} bits")?,
+        None => writeln!(
+            out,
+            "  format        lzpdt\n  frames        {}\n  blocks        {}",
+            info.frames, info.blocks
+        )?,
+    }
+    writeln!(out, "  algorithm     {}", algorithm(info))?;
+    writeln!(
+        out,
+        "  compressed    {compressed} bytes ({})",
+        percent(compressed, decoded)
+    )?;
+    writeln!(out, "  uncompressed  {decoded} bytes")?;
+    writeln!(
+        out,
+        "  memory        {} to decode, for each thread",
+        BinaryBytes(memory)
+    )
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    let folders = args
+        .recursive
+        .then_some(files::has_compressed_suffix as fn(&Path) -> bool);
+    files::for_each_input(&args.files, folders, |path| {
+        let mut input = Input::open(path)?;
+        input.refuse_terminal(false)?;
+        let bar = input.task().count(!args.quiet, &input.consumed);
+        let info = lzpdt::inspect(&mut input).with_context(|| input.name.clone())?;
+        drop(bar);
+        files::print(|out| match args.json {
+            true => writeln!(out, "{}", as_json(&path.to_string_lossy(), &info)),
+            false => write_text(out, &input.name, &info),
+        })
+    });
+    Ok(())
+}
