@@ -1,1 +1,295 @@
+//! Every representation against `BTreeMap`, with pages small enough that a few keys split them.
 
+use std::collections::BTreeMap;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::tree::{Order, Walker};
+use super::*;
+use crate::trie::Trie;
+
+type Key = Vec<u8>;
+
+#[derive(Clone, Debug)]
+enum Operation {
+    Insert(Key),
+    InsertMany(Vec<Key>),
+    Count(Key),
+    Remove(Key),
+    RemoveNth(usize),
+    KeepAllBut(u32),
+    Query(Key),
+    Compare,
+    Clone,
+    Shrink,
+    Reload,
+}
+
+/// Keys of a few parts, so that they share prefixes and suffixes, and some labels are long.
+fn key() -> impl Strategy<Value = Key> {
+    let part = prop_oneof![
+        8 => prop::sample::select(&[0, 1, b'a', 0xFF][..]).prop_map(|byte| vec![byte]),
+        1 => any::<u8>().prop_map(|byte| vec![byte]),
+        2 => Just(b".html".to_vec()),
+        1 => (0..140usize).prop_map(|len| vec![b'a'; len]),
+    ];
+    prop::collection::vec(part, 0..7).prop_map(|parts| parts.concat())
+}
+
+fn operation() -> impl Strategy<Value = Operation> {
+    prop_oneof![
+        30 => key().prop_map(Operation::Insert),
+        6 => prop::collection::vec(key(), 0..150).prop_map(Operation::InsertMany),
+        8 => key().prop_map(Operation::Count),
+        8 => key().prop_map(Operation::Remove),
+        16 => any::<usize>().prop_map(Operation::RemoveNth),
+        1 => (1..6u32).prop_map(Operation::KeepAllBut),
+        12 => key().prop_map(Operation::Query),
+        1 => Just(Operation::Compare),
+        1 => Just(Operation::Clone),
+        1 => Just(Operation::Shrink),
+        1 => Just(Operation::Reload),
+    ]
+}
+
+fn options() -> impl Strategy<Value = Options> {
+    let lambda = prop::sample::select(&[1, 2, 8, 15, 32, 1000][..]);
+    (
+        lambda,
+        prop::sample::select(GroupSize::ALL),
+        20..400u32,
+        any::<u64>(),
+    )
+        .prop_map(|(lambda, size, nodes, seed)| {
+            Options::new()
+                .lambda(lambda)
+                .group_size(size)
+                .page_nodes(nodes)
+                .seed(seed)
+        })
+}
+
+fn pairs<'a>(model: impl IntoIterator<Item = (&'a Key, &'a u32)>) -> Vec<(Key, &'a u32)> {
+    model
+        .into_iter()
+        .map(|(key, value)| (key.clone(), value))
+        .collect()
+}
+
+fn compare<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, u32>) {
+    let mut unsorted: Vec<_> = map.iter().collect();
+    assert!(map.values().eq(unsorted.iter().map(|pair| pair.1)));
+    unsorted.sort();
+    assert_eq!(unsorted, pairs(model));
+    assert_eq!(map.iter_sorted().collect::<Vec<_>>(), pairs(model));
+    assert!(map.get_many(model.keys()).eq(model.values().map(Some)));
+    assert!(model.iter().all(|(key, value)| map.get(key) == Some(value)));
+}
+
+fn query<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, u32>, key: &Key) {
+    assert_eq!(map.get(key), model.get(key));
+    assert!(map.get_many([key]).eq([model.get(key)]));
+    let longer = model
+        .range(key.clone()..)
+        .take_while(|pair| pair.0.starts_with(key));
+    assert_eq!(map.with_prefix(key).collect::<Vec<_>>(), pairs(longer));
+    let shorter = (0..=key.len()).filter_map(|len| Some((&key[..len], model.get(&key[..len])?)));
+    assert_eq!(map.longest_prefix_of(key), shorter.clone().next_back());
+    assert!(map.prefixes_of(key).eq(shorter));
+}
+
+fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
+    let (mut map, mut model) = (TrieMap::<u32, T, L>::with_options(options), BTreeMap::new());
+    for (operation, value) in operations.iter().zip(0..) {
+        match operation {
+            Operation::Insert(key) => {
+                assert_eq!(map.insert(key, value), model.insert(key.clone(), value))
+            }
+            Operation::InsertMany(keys) => {
+                let len = model.len();
+                model.extend(keys.iter().cloned().zip(value..));
+                assert_eq!(map.insert_many(keys.iter().zip(value..)), model.len() - len);
+            }
+            Operation::Count(key) => {
+                *map.entry(key).or_default() += 1;
+                *model.entry(key.clone()).or_default() += 1;
+            }
+            Operation::Remove(key) => assert_eq!(map.remove(key), model.remove(key)),
+            Operation::RemoveNth(index) => {
+                let key = model
+                    .keys()
+                    .nth(index % (model.len() + 1))
+                    .cloned()
+                    .unwrap_or_default();
+                assert_eq!(map.remove(&key), model.remove(&key));
+            }
+            Operation::KeepAllBut(divisor) => {
+                let keep = |key: &[u8], value: &mut u32| {
+                    *value += key.len() as u32;
+                    !value.is_multiple_of(*divisor)
+                };
+                map.retain(keep);
+                model.retain(|key, value| keep(key, value));
+            }
+            Operation::Query(key) => query(&map, &model, key),
+            Operation::Compare => compare(&map, &model),
+            Operation::Clone => map = map.clone(),
+            Operation::Shrink => {
+                let lower = map.height_bounds().lower;
+                map.shrink_to_fit();
+                assert_eq!(map.stats().average_height, lower);
+            }
+            Operation::Reload => {
+                let mut file = Vec::new();
+                map.save(&mut file).unwrap();
+                map = TrieMap::load_with(&file[..], options).unwrap();
+            }
+        }
+        assert_eq!(map.len(), model.len());
+    }
+    map.values_mut()
+        .chain(model.values_mut())
+        .for_each(|value| *value += 1);
+    compare(&map, &model);
+    assert_eq!(map.into_iter().collect::<BTreeMap<_, _>>(), model);
+}
+
+fn run_interner<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
+    let mut interner = TrieInterner::<T, L>::with_options(options);
+    let mut keys: Vec<Option<Key>> = Vec::new();
+    let id_of =
+        |keys: &[Option<Key>], key: &Key| keys.iter().position(|known| known.as_ref() == Some(key));
+    let intern = |keys: &mut Vec<Option<Key>>, key: &Key| {
+        id_of(keys, key).unwrap_or_else(|| {
+            keys.push(Some(key.clone()));
+            keys.len() - 1
+        }) as u32
+    };
+    for (operation, step) in operations.iter().zip(0..) {
+        match operation {
+            Operation::Insert(key) | Operation::Count(key) => {
+                assert_eq!(interner.intern(key), intern(&mut keys, key))
+            }
+            Operation::InsertMany(batch) => {
+                let ids: Vec<_> = batch.iter().map(|key| intern(&mut keys, key)).collect();
+                assert_eq!(interner.intern_many(batch).unwrap(), ids);
+            }
+            Operation::Remove(key) => {
+                let id = id_of(&keys, key).inspect(|&id| keys[id] = None);
+                assert_eq!(interner.remove(key), id.map(|id| id as u32));
+            }
+            Operation::KeepAllBut(divisor) => {
+                for (id, key) in (0..)
+                    .zip(&mut keys)
+                    .filter(|(id, _)| id % (divisor + 1) != 0)
+                {
+                    assert!(
+                        key.take()
+                            .is_none_or(|key| interner.remove(key) == Some(id))
+                    );
+                }
+            }
+            Operation::Shrink => interner.shrink_to_fit(),
+            Operation::Reload => {
+                let mut file = Vec::new();
+                interner.save(&mut file).unwrap();
+                interner = TrieInterner::load_with(&file[..], options).unwrap();
+            }
+            _ => {
+                for id in (step % 7..keys.len() + 2).step_by(7) {
+                    assert_eq!(interner.key(id as u32), keys.get(id).cloned().flatten());
+                }
+            }
+        }
+    }
+    assert_eq!(interner.next_id(), keys.len() as u64);
+}
+
+macro_rules! against_the_model {
+    ($($name:ident: $run:ident<$trie:ty, $labels:ty>;)*) => {
+        proptest! {
+            #![proptest_config(ProptestConfig {
+                cases: std::env::var("PROPTEST_CASES").map_or(24, |cases| cases.parse().unwrap()),
+                rng_seed: RngSeed::Fixed(1),
+                failure_persistence: None,
+                ..ProptestConfig::default()
+            })]
+            $(#[test]
+            fn $name(options in options(), operations in prop::collection::vec(operation(), 0..400)) {
+                $run::<$trie, $labels>(options, &operations);
+            })*
+        }
+    };
+}
+
+against_the_model! {
+    plain_bonsai_map: run_map<PlainBonsai, Plain>;
+    sparse_bonsai_map: run_map<PlainBonsai, Sparse>;
+    compact_bonsai_map: run_map<CompactBonsai, Sparse>;
+    compact_bonsai_map_with_plain_labels: run_map<CompactBonsai, Plain>;
+    plain_fk_map: run_map<PlainFk, Plain>;
+    sparse_fk_map: run_map<PlainFk, Sparse>;
+    compact_fk_map: run_map<CompactFk, Sparse>;
+    compact_fk_map_with_plain_labels: run_map<CompactFk, Plain>;
+    bonsai_interner: run_interner<CompactBonsai, Sparse>;
+    fk_interner: run_interner<PlainFk, Sparse>;
+}
+
+#[test]
+fn the_example_of_the_paper_has_its_shape() {
+    let mut map = Map::with_options(Options::new().lambda(8));
+    map.extend(
+        [
+            "technology",
+            "technics",
+            "technique",
+            "technically",
+            "technological",
+        ]
+        .map(|key| (key, ())),
+    );
+    let (mut walker, mut lines) = (Walker::new(&map.tree, Order::Forks), Vec::new());
+    while let Some(visit) = walker.next(&map.tree) {
+        let (label, mut text) = (map.tree.label(visit.node), Vec::new());
+        label.append_to(&mut text, 0, label.len());
+        let edge = visit
+            .fork
+            .branch
+            .to_byte()
+            .map(|byte| format!("({},{}) ", byte as char, visit.fork.offset));
+        lines.push(format!(
+            "{}{}{}",
+            "  ".repeat(visit.depth),
+            edge.unwrap_or_default(),
+            text.escape_ascii()
+        ));
+    }
+    // The last edge is a step and then (i,1).
+    assert_eq!(
+        lines,
+        [
+            "technology",
+            "  (i,5) cs",
+            "    (q,0) ue",
+            "    (a,1) lly",
+            "  (i,9) cal"
+        ]
+    );
+    assert_eq!((map.stats().nodes, map.stats().step_nodes), (6, 1));
+    assert!(!map.contains_key("technical"));
+}
+
+#[test]
+fn running_out_of_ids_is_an_error() {
+    let mut interner = Interner::from_parts(Map::new(), u32::MAX.into());
+    assert_eq!(interner.try_intern("last"), Ok(u32::MAX));
+    assert_eq!(
+        interner.intern_many(["last", "one more"]),
+        Err(IdsExhausted)
+    );
+    assert_eq!(
+        (interner.len(), interner.key(u32::MAX)),
+        (1, Some(b"last".to_vec()))
+    );
+}

@@ -219,7 +219,7 @@ impl Decoder {
         let mut at = *progress;
         for source in batch {
             let word = peek(bits, at.bit);
-            let entry = self.tables[(at.table | word as usize % TABLE_LEN) % (4 * TABLE_LEN)];
+            let entry = self.tables[(at.table + word as usize % TABLE_LEN) % (4 * TABLE_LEN)];
             at.bit += entry.total_len() as usize;
             at.table = entry.next_table();
             let is_phrase = at.table == AFTER_PHRASE * TABLE_LEN;

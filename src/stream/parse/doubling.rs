@@ -93,14 +93,14 @@ impl<'a, T: Trie> Doubling<'a, T> {
         while self.position < end {
             let start = self.position;
             let follow = self.follow(shortest_follow);
-            let (mut step, mut cursor) = ((Token::Byte(self.text[start]), 1), Cursor::default());
+            let mut step = follow.unwrap_or((Token::Byte(self.text[start]), 1));
+            let mut cursor = Cursor::default();
             shortest_follow = 2;
-            if let Some(follow) = follow {
-                step = follow;
-            } else {
+            // A trail that has caught up with the text never gets longer, but phrases double.
+            if follow.is_none() || step.1 == self.distance {
                 let phrase;
                 (phrase, cursor) = self.dictionary.phrases.longest(self.text, start);
-                if phrase.len > 0 {
+                if phrase.len > step.1 {
                     let value = self.dictionary.phrases.value(phrase);
                     let source = std::mem::replace(value, start as u32) as usize;
                     step = self.phrase(source, phrase.len);

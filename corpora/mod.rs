@@ -1,0 +1,171 @@
+//! Seeded generators of texts and keys, shared by the tests and the benchmarks.
+//!
+//! The same seed gives the same bytes on every machine.
+
+// Each test or benchmark that includes this file uses only some of it.
+#![allow(dead_code)]
+
+/// SplitMix64.
+#[derive(Clone, Debug)]
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn word(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        let word = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        let word = (word ^ word >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
+        word ^ word >> 31
+    }
+
+    pub fn below(&mut self, bound: usize) -> usize {
+        ((u128::from(self.word()) * bound as u128) >> 64) as usize
+    }
+
+    /// Small numbers far more often than large ones, as words occur in a language.
+    pub fn skewed(&mut self, bound: usize) -> usize {
+        let bits = 1 + self.below(bound.ilog2() as usize + 1);
+        self.below(bound.min(1 << bits))
+    }
+
+    pub fn string(&mut self, alphabet: &[u8], len: usize) -> Vec<u8> {
+        (0..len)
+            .map(|_| alphabet[self.below(alphabet.len())])
+            .collect()
+    }
+}
+
+/// The first `len` letters of the Fibonacci word: as repetitive as a text without a period can be.
+pub fn fibonacci(len: usize) -> Vec<u8> {
+    let (mut word, mut previous_len) = (b"ab".to_vec(), 1);
+    while word.len() < len {
+        let before = std::mem::replace(&mut previous_len, word.len());
+        word.extend_from_within(..before);
+    }
+    word.truncate(len);
+    word
+}
+
+/// Runs of a few bytes, up to `longest` long.
+pub fn runs(len: usize, longest: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut text) = (Random(seed), Vec::new());
+    while text.len() < len {
+        let byte = [0, b' ', b'a', 0xFF][random.below(4)];
+        text.resize(len.min(text.len() + 1 + random.skewed(longest)), byte);
+    }
+    text
+}
+
+pub fn random_bytes(len: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random(seed);
+    std::iter::repeat_with(|| random.word().to_le_bytes())
+        .flatten()
+        .take(len)
+        .collect()
+}
+
+/// Lines of made-up words.
+pub fn prose(len: usize, seed: u64) -> Vec<u8> {
+    let mut random = Random(seed);
+    let new_word = |random: &mut Random| {
+        let letters = 2 + random.below(8);
+        random.string(b"eeettaaooiinnsshrdlcumwfgypb", letters)
+    };
+    let words: Vec<_> = (0..4096).map(|_| new_word(&mut random)).collect();
+    let mut text = Vec::new();
+    while text.len() < len {
+        text.extend(&words[random.skewed(words.len())]);
+        text.push(if random.below(12) == 0 { b'\n' } else { b' ' });
+    }
+    text.truncate(len);
+    text
+}
+
+/// Versions of `document`, one after another, each with a small edit every few hundred bytes.
+pub fn versions_of(mut document: Vec<u8>, len: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut text) = (Random(seed), Vec::new());
+    while text.len() < len {
+        text.extend(&document);
+        for _ in 0..=document.len() / 400 {
+            let at = random.below(document.len());
+            let (removed, added) = (
+                random.below(3).min(document.len() - at - 1),
+                random.below(3),
+            );
+            let replacement = random.string(&document, added);
+            document.splice(at..at + removed, replacement);
+        }
+    }
+    text.truncate(len);
+    text
+}
+
+/// Some twenty versions of a piece of prose.
+pub fn versioned_text(len: usize, seed: u64) -> Vec<u8> {
+    versions_of(prose(len / 20 + 50, seed), len, seed)
+}
+
+/// Three related genomes.
+pub fn genomes(len: usize, seed: u64) -> Vec<u8> {
+    versions_of(Random(seed).string(b"ACGT", len / 3 + 50), len, seed)
+}
+
+/// Calls `emit` with `count` distinct URIs in the manner of the LUBM benchmark, in a mixed order.
+/// They are not collected, as tens of millions would take gigabytes.
+pub fn for_each_uri(count: usize, seed: u64, mut emit: impl FnMut(&[u8])) {
+    use std::io::Write;
+    const KINDS: [(&str, u64, u64); 6] = [
+        ("UndergraduateStudent", 400, 0),
+        ("GraduateStudent", 120, 0),
+        ("Course", 60, 0),
+        ("GraduateCourse", 60, 0),
+        ("FullProfessor", 10, 17),
+        ("AssociateProfessor", 15, 11),
+    ];
+    const PER_DEPARTMENT: u64 = 1000;
+    let (mask, mut uri) = ((count as u64).next_power_of_two() - 1, Vec::new());
+    let half = mask.count_ones() / 2 + 1;
+    let scramble = |number: u64| {
+        let number = number
+            .wrapping_add(seed)
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            & mask;
+        let number = (number ^ number >> half).wrapping_mul(0xBF58_476D_1CE4_E5B9) & mask;
+        number ^ number >> half
+    };
+    for number in (0..=mask)
+        .map(scramble)
+        .filter(|&number| number < count as u64)
+    {
+        let (department, mut member) = (number / PER_DEPARTMENT, number % PER_DEPARTMENT);
+        uri.clear();
+        let _ = write!(
+            uri,
+            "http://www.Department{}.University{}.edu/",
+            department % 20,
+            department / 20
+        );
+        for (kind, people, papers) in KINDS {
+            if member < people * (papers + 1) {
+                let _ = match (member % people, member / people) {
+                    (person, 0) => write!(uri, "{kind}{person}"),
+                    (person, paper) => write!(uri, "{kind}{person}/Publication{}", paper - 1),
+                };
+                break;
+            }
+            member -= people * (papers + 1);
+        }
+        emit(&uri);
+    }
+}
+
+pub fn uris(count: usize, seed: u64) -> Vec<Vec<u8>> {
+    let mut uris = Vec::with_capacity(count);
+    for_each_uri(count, seed, |uri| uris.push(uri.to_vec()));
+    uris
+}
+
+/// `count` windows of `k` bases over a random genome; a few may repeat.
+pub fn kmers(count: usize, k: usize, seed: u64) -> Vec<Vec<u8>> {
+    let genome = Random(seed).string(b"ACGT", count + k - 1);
+    genome.windows(k).map(<[u8]>::to_vec).collect()
+}

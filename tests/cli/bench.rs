@@ -1,0 +1,92 @@
+//! `lzpdt bench`: what it reports, never how fast.
+
+use serde_json::Value;
+
+use crate::corpora;
+use crate::sandbox::Sandbox;
+
+fn rows<'a>(report: &'a Value, experiment: &str) -> &'a [Value] {
+    report[experiment].as_array().unwrap()
+}
+
+#[test]
+fn all_factorizers_are_measured_on_the_limited_text() {
+    let sandbox = Sandbox::with(&[("text", &corpora::prose(50_000, 1))]);
+    let report = sandbox.json("lzpdt bench factorize text --limit 20K --runs 2 --json");
+    assert_eq!(rows(&report, "factorize").len(), 24);
+    for row in rows(&report, "factorize") {
+        let script = format!(
+            "head -c 20480 text | lzpdt factorize --json -a {} -",
+            row["algorithm"]
+        );
+        assert_eq!(row["factors"], sandbox.json(&script)["factors"]);
+        for field in ["mb_per_second", "trie_bytes_per_factor", "probes_per_byte"] {
+            assert!(row[field].as_f64().unwrap() > 0.0, "{row}");
+        }
+    }
+    let table = sandbox.ok("lzpdt bench factorize - -a lzd --trie plain-fk,compact-bonsai --layout path --runs 1 < text");
+    assert!(table.lines().count() == 4 && table.contains("fastest"));
+    assert!(
+        table
+            .lines()
+            .any(|line| line.starts_with("compact-bonsai") && line.ends_with("smallest")),
+        "{table}"
+    );
+}
+
+#[test]
+fn a_file_name_stays_text() {
+    let name = "=1+2,\"<b>&\u{1}";
+    let sandbox = Sandbox::with(&[(name, b"some text")]);
+    let command = "lzpdt bench factorize =* -a lzw --trie plain-fk --layout node --runs 1";
+    assert_eq!(
+        rows(&sandbox.json(&format!("{command} --json")), "factorize")[0]["file"],
+        name
+    );
+    assert!(
+        sandbox
+            .ok(&format!("{command} --csv --plot out.svg"))
+            .contains(r#"factorize,"./=1+2,""<b>&\u{1}",9,lzw"#)
+    );
+    assert!(
+        sandbox
+            .ok("cat out.svg")
+            .contains(r"lzw on =1+2,&quot;&lt;b&gt;&amp;\u{1}")
+    );
+}
+
+#[test]
+fn the_dictionary_experiments_run_on_any_list() {
+    let sandbox = Sandbox::with(&[
+        ("keys", &corpora::uris(2000, 1).join(&b"\r\n"[..])),
+        ("empty", b"\n"),
+    ]);
+    let report =
+        sandbox.json("cat keys <(echo) keys | lzpdt bench dict - --shuffle --json --plot out.svg");
+    assert_eq!(
+        ["compare", "lambda", "groups"].map(|name| rows(&report, name).len()),
+        [8, 8, 4]
+    );
+    assert!(
+        rows(&report, "compare")
+            .iter()
+            .all(|row| row["keys"] == 2000 && row["miss_ns"].is_f64())
+    );
+    let steps: Vec<_> = rows(&report, "lambda")
+        .iter()
+        .map(|row| row["step_node_percent"].as_f64().unwrap())
+        .collect();
+    assert!(steps.is_sorted_by(|a, b| a >= b) && steps[0] > 0.0 && steps[7] == 0.0);
+    let heights = ["lower_bound", "average_height", "upper_bound"]
+        .map(|field| rows(&report, "height")[0][field].as_f64().unwrap());
+    assert!(heights.is_sorted_by(|a, b| a < b));
+    assert!(sandbox.ok("cat out.svg").contains("BTreeMap"));
+    assert_eq!(
+        sandbox
+            .ok("lzpdt bench dict keys -e groups --csv")
+            .lines()
+            .count(),
+        5
+    );
+    sandbox.fails("lzpdt bench dict empty", "empty: has no keys");
+}

@@ -1,0 +1,131 @@
+//! `lzpdt dict`.
+
+use crate::corpora;
+use crate::sandbox::Sandbox;
+use crate::support::golden;
+
+fn fruit() -> Sandbox {
+    let sandbox = Sandbox::with(&[("keys", b"pear\napple\npear\napricot\n")]);
+    sandbox.ok("lzpdt dict build keys -o dict");
+    sandbox
+}
+
+#[test]
+fn ids_follow_first_sight_and_are_never_reused() {
+    let sandbox = fruit();
+    assert_eq!(
+        sandbox.ok("lzpdt dict get dict apricot pear app"),
+        "2\n0\n-\n"
+    );
+    sandbox.ok("printf 'apricot\\nabsent\\n' | lzpdt dict remove dict - && printf 'fig\\napricot\\npear\\n' | lzpdt dict add dict -");
+    assert_eq!(sandbox.ok("lzpdt dict get dict < keys"), "0\n1\n0\n4\n");
+    assert_eq!(
+        sandbox.ok("lzpdt dict key dict 3 2 99999999999999999999"),
+        "fig\n-\n-\n"
+    );
+    assert_eq!(
+        sandbox.ok("lzpdt dict get dict fig no | lzpdt dict key dict"),
+        "fig\n-\n"
+    );
+    assert_eq!(
+        sandbox.ok("lzpdt dict list dict"),
+        "apple\napricot\nfig\npear\n"
+    );
+    assert_eq!(
+        sandbox.ok("lzpdt dict list dict --prefix ap -z"),
+        "apple\0apricot\0"
+    );
+}
+
+#[test]
+fn a_dictionary_keeps_its_representation_and_its_mode() {
+    let sandbox = fruit();
+    for trie in ["plain-bonsai", "compact-bonsai", "plain-fk", "compact-fk"] {
+        for labels in ["plain", "sparse"] {
+            sandbox.ok(&format!(
+                "lzpdt dict build -f keys -o dict --trie {trie} --labels {labels} && chmod 604 dict"
+            ));
+            assert_eq!(
+                sandbox.ok("ln -sf dict link && echo fig | lzpdt dict add link && stat -c %a dict"),
+                "604\n"
+            );
+            let stats = sandbox.json("lzpdt dict stats dict --json");
+            assert_eq!(
+                (&stats["trie"], &stats["labels"]),
+                (&trie.into(), &labels.into())
+            );
+            assert_eq!(
+                (&stats["keys"], &stats["nodes"], &stats["step_nodes"]),
+                (&4.into(), &4.into(), &0.into())
+            );
+            assert_eq!(
+                (&stats["average_height"], &stats["average_label_length"]),
+                (&1.0.into(), &3.5.into())
+            );
+        }
+    }
+    assert!(
+        sandbox
+            .ok("lzpdt dict stats dict")
+            .contains("bytes per key")
+    );
+}
+
+#[test]
+fn updates_at_the_same_time_lose_nothing() {
+    let sandbox = fruit();
+    sandbox
+        .ok("for i in 1 2 3 4 5 6; do seq -f \"$i-%g\" 20000 | lzpdt dict add dict - & done; wait");
+    assert_eq!(
+        sandbox.ok("lzpdt dict list dict | lzpdt dict get dict | sort -un | sed -n '$=;$p'"),
+        "120003\n120002\n"
+    );
+}
+
+#[test]
+fn faults_name_the_file_and_change_nothing() {
+    let sandbox = fruit();
+    let before = sandbox.read("dict");
+    sandbox.fails("lzpdt dict build keys -o dict", "dict: already exists");
+    sandbox.fails("lzpdt dict add dict missing", "missing: No such file");
+    sandbox.fails("lzpdt dict add missing keys", "missing: No such file");
+    sandbox.fails("lzpdt dict add keys dict", "keys: not an lzpdt dictionary");
+    sandbox.fails("lzpdt dict key dict pear", "`pear` is not an id");
+    sandbox.fails("lzpdt dict list <(head -c 30 dict)", "cut short at byte 30");
+    sandbox.fails(
+        &format!("lzpdt dict list '{}'", golden("v1/set.dict").display()),
+        "not keys with ids",
+    );
+    assert_eq!(
+        (sandbox.listing(), sandbox.read("dict")),
+        ("dict keys".into(), before)
+    );
+}
+
+#[test]
+fn uniq_agrees_with_awk() {
+    let lines = corpora::prose(400_000, 1)
+        .into_iter()
+        .map(|byte| if byte == b' ' { b'\n' } else { byte });
+    let sandbox = Sandbox::with(&[
+        ("words", &lines.collect::<Vec<_>>()),
+        ("odd", b"a\r\n\n\xFF\n\na\nlast"),
+    ]);
+    assert_eq!(
+        sandbox.ok("printf 'b\\na\\nb\\n' | lzpdt dict uniq --count"),
+        "2\tb\n1\ta\n"
+    );
+    if sandbox.has("awk") {
+        sandbox.ok("lzpdt dict uniq words | cmp - <(awk '!seen[$0]++' words)");
+        sandbox.ok("lzpdt dict uniq --raw odd words odd | cmp - <(LC_ALL=C awk '!seen[$0]++' odd words odd)");
+    }
+    assert_eq!(
+        sandbox
+            .fails(
+                "echo a | lzpdt dict uniq missing -",
+                "missing: No such file"
+            )
+            .stdout,
+        b"a\n"
+    );
+}

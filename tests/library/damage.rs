@@ -1,0 +1,198 @@
+//! Damaged and hostile compressed data.
+
+use std::io::{Cursor, ErrorKind, Read};
+
+use lzpdt::factor::Algorithm;
+use lzpdt::{
+    DecodeError, Decoder, DecoderOptions, SeekDecoder, compress, compress_with, decompress,
+    decompress_with,
+};
+
+use crate::corpora::{self, Random};
+use crate::fuzz_checks;
+use crate::stream::at_level;
+
+/// Two blocks in each coding of each algorithm, and stored ones.
+fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
+    let text = corpora::versioned_text(1200, 1);
+    let mut frames = Vec::new();
+    for &algorithm in Algorithm::ALL {
+        for level in [5, 9] {
+            let frame = compress_with(&text, at_level(level).algorithm(algorithm).block_size(700));
+            assert_eq!(lzpdt::inspect(&frame[..]).unwrap().algorithms, [algorithm]);
+            frames.push((text.clone(), frame));
+        }
+    }
+    frames.push((
+        b"stored".to_vec(),
+        compress_with(b"stored", at_level(5).block_size(4)),
+    ));
+    frames
+}
+
+pub fn each_flip(bytes: &[u8]) -> impl Iterator<Item = Vec<u8>> {
+    (0..bytes.len() * 8).map(|bit| {
+        let mut flipped = bytes.to_vec();
+        flipped[bit / 8] ^= 1 << (bit % 8);
+        flipped
+    })
+}
+
+#[test]
+fn every_truncation_says_where() {
+    for (_, frame) in small_frames() {
+        for len in 0..frame.len() {
+            let expected = format!("the data is cut short at byte {len}");
+            assert_eq!(decompress(&frame[..len]).unwrap_err().to_string(), expected);
+            assert_eq!(
+                SeekDecoder::new(Cursor::new(&frame[..len]))
+                    .unwrap_err()
+                    .to_string(),
+                expected
+            );
+        }
+    }
+}
+
+#[test]
+fn every_flipped_bit_gives_an_error_or_the_right_data() {
+    for (text, frame) in small_frames() {
+        for flipped in each_flip(&frame) {
+            match decompress(&flipped) {
+                Ok(decoded) => assert_eq!(decoded, text),
+                Err(error) => assert!(error.to_string().contains("at byte "), "{error}"),
+            }
+        }
+    }
+}
+
+#[test]
+fn heavier_damage_passes_the_fuzzer_s_checks() {
+    let mut random = Random(1);
+    for (_, frame) in small_frames() {
+        for _ in 0..300 {
+            let mut damaged = frame.clone();
+            for _ in 0..=random.below(4) {
+                damaged[random.below(frame.len())] = random.word() as u8;
+            }
+            fuzz_checks::frames(&damaged);
+        }
+    }
+}
+
+#[test]
+fn lost_repeated_and_reordered_blocks_are_noticed() {
+    let frame = compress_with(b"aaabbbccc", at_level(5).block_size(3));
+    let (header, blocks, end) = (&frame[..6], frame[6..33].as_chunks::<9>().0, &frame[33..]);
+    let with = |order: &[usize]| {
+        let blocks: Vec<u8> = order.iter().flat_map(|&index| blocks[index]).collect();
+        decompress(&[header, &blocks, end].concat())
+    };
+    assert_eq!(with(&[0, 1, 2]).unwrap(), b"aaabbbccc");
+    assert!(matches!(
+        with(&[0, 1]),
+        Err(DecodeError::Corrupt { offset: 24, .. })
+    ));
+    assert!(matches!(
+        with(&[]),
+        Err(DecodeError::Corrupt { offset: 6, .. })
+    ));
+    assert!(matches!(
+        with(&[0, 2]),
+        Err(DecodeError::Checksum { offset: 15, .. })
+    ));
+    assert!(matches!(
+        with(&[0, 1, 1, 2]),
+        Err(DecodeError::Checksum { offset: 24, .. })
+    ));
+    assert!(matches!(
+        with(&[1, 0, 2]),
+        Err(DecodeError::Checksum { offset: 6, .. })
+    ));
+}
+
+#[test]
+fn each_fault_of_a_header_has_its_message() {
+    let trailing = [compress(b""), vec![0]].concat();
+    let cases: [(&[u8], &str); 12] = [
+        (
+            b"plain text",
+            "not in lzpdt or .Z format: unknown magic bytes at byte 0",
+        ),
+        (
+            b"\x1F\x8B\x08\0",
+            "this is gzip data, not lzpdt or .Z; try `gzip -d`",
+        ),
+        (
+            b"\x28\xB5\x2F\xFD",
+            "this is zstd data, not lzpdt or .Z; try `zstd -d`",
+        ),
+        (
+            b"\xFD7zXZ\0",
+            "this is xz data, not lzpdt or .Z; try `xz -d`",
+        ),
+        (
+            b"BZh9",
+            "this is bzip2 data, not lzpdt or .Z; try `bzip2 -d`",
+        ),
+        (
+            b"PK\x03\x04",
+            "this is zip data, not lzpdt or .Z; try `unzip`",
+        ),
+        (
+            b"\x8CPDT\x02\0",
+            "the frame at byte 0 has format version 2; a newer lzpdt is needed",
+        ),
+        (
+            b"\x8CPDT\x01\x04",
+            "unknown frame flags 0x04 at byte 5: damaged, or from a newer lzpdt",
+        ),
+        (
+            b"\x8CPDT\x01\0\x30",
+            "unknown block kind 0x30 at byte 6: damaged, or from a newer lzpdt",
+        ),
+        (
+            b"\x8CPDT\x01\0\x01\x81\x80\x80\x80\x01",
+            "damaged data at byte 7: a block is longer than 256 MiB",
+        ),
+        (
+            b"\x8CPDT\x01\0\x10\x05\x06",
+            "damaged data at byte 8: a payload is longer than its block",
+        ),
+        (&trailing, "trailing garbage at byte 11"),
+    ];
+    for (data, message) in cases {
+        assert_eq!(decompress(data).unwrap_err().to_string(), message);
+    }
+}
+
+#[test]
+fn a_huge_claim_meets_the_limits_before_it_is_believed() {
+    let claim = b"\x8CPDT\x01\0\x10\x80\x80\x80\x80\x01\x01\x80\x80\x80\x80\x01\0\0\0\0\0";
+    let with = |options| decompress_with(claim, options).unwrap_err();
+    assert!(matches!(
+        with(DecoderOptions::new().memory_limit(1 << 30)),
+        DecodeError::MemoryLimit { offset: 6, .. }
+    ));
+    assert!(matches!(
+        with(DecoderOptions::new().max_output(1 << 20)),
+        DecodeError::OutputLimit { offset: 6, .. }
+    ));
+}
+
+#[test]
+fn sound_blocks_come_before_the_error_and_the_error_lasts() {
+    let mut frame = compress_with(b"aaabbbccc", at_level(5).block_size(3));
+    frame[22] ^= 1;
+    for threads in [1, 4] {
+        let mut decoder = Decoder::with_options(&frame[..], DecoderOptions::new().threads(threads));
+        let mut text = Vec::new();
+        for _ in 0..3 {
+            assert_eq!(
+                decoder.read_to_end(&mut text).unwrap_err().kind(),
+                ErrorKind::InvalidData
+            );
+            assert_eq!(text, b"aaa");
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Values of any type: aligned, and dropped exactly once even when one panics.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use lzpdt::dict::{Labels, Plain, Sparse, TrieMap};
+use lzpdt::trie::{CompactFk, PlainBonsai, Trie};
+
+use crate::corpora;
+
+#[derive(Default)]
+struct Ledger {
+    alive: RefCell<HashSet<usize>>,
+    made: Cell<usize>,
+    /// The clone or drop that panics, counting down.
+    fuse: Cell<usize>,
+}
+
+impl Ledger {
+    fn value(&self) -> Tracked<'_> {
+        let number = self.made.replace(self.made.get() + 1);
+        self.alive.borrow_mut().insert(number);
+        Tracked {
+            ledger: self,
+            number,
+            _odd_size: 0,
+        }
+    }
+
+    fn alive(&self) -> usize {
+        self.alive.borrow().len()
+    }
+
+    fn burn(&self) {
+        if self.fuse.replace(self.fuse.get().saturating_sub(1)) == 1 {
+            std::panic::resume_unwind(Box::new("the fuse has burnt down"));
+        }
+    }
+
+    /// Runs `work`, in which the hundredth clone or drop panics.
+    fn sabotage(&self, work: impl FnOnce()) {
+        self.fuse.set(100);
+        assert!(catch_unwind(AssertUnwindSafe(work)).is_err());
+    }
+}
+
+#[repr(align(32))]
+struct Tracked<'a> {
+    ledger: &'a Ledger,
+    number: usize,
+    _odd_size: u8,
+}
+
+impl Clone for Tracked<'_> {
+    fn clone(&self) -> Self {
+        self.ledger.burn();
+        self.ledger.value()
+    }
+}
+
+impl Drop for Tracked<'_> {
+    fn drop(&mut self) {
+        assert!(std::ptr::from_ref(self).is_aligned());
+        assert!(
+            self.ledger.alive.borrow_mut().remove(&self.number),
+            "dropped twice"
+        );
+        self.ledger.burn();
+    }
+}
+
+fn drops_each_value_once<T: Trie, L: Labels<T>>() {
+    // Enough keys to split a page.
+    let (ledger, keys) = (Ledger::default(), corpora::uris(60_000, 1));
+    let filled = |len: usize| {
+        keys[..len]
+            .iter()
+            .map(|key| (key, ledger.value()))
+            .collect::<TrieMap<_, T, L>>()
+    };
+
+    let mut map = filled(keys.len());
+    map.extend(keys[..500].iter().map(|key| (key, ledger.value())));
+    assert_eq!(ledger.alive(), keys.len());
+    ledger.sabotage(|| drop(map.clone()));
+    assert_eq!(ledger.alive(), keys.len());
+    ledger.sabotage(|| map.retain(|_, _| false));
+    assert_eq!(
+        (ledger.alive(), map.len(), map.iter().count()),
+        (59_900, 59_900, 59_900)
+    );
+    map.retain(|_, value| value.number % 3 == 0);
+    map.shrink_to_fit();
+    assert_eq!(ledger.alive(), map.len());
+    assert!(
+        map.values()
+            .all(|value| std::ptr::from_ref(value).is_aligned() && value.number % 3 == 0)
+    );
+
+    ledger.sabotage(|| map.clear());
+    assert_eq!((ledger.alive(), map.len()), (0, 0));
+    ledger.sabotage(|| drop(filled(300)));
+    assert_eq!(filled(300).into_iter().take(10).count(), 10);
+    assert_eq!(ledger.alive(), 0);
+}
+
+#[test]
+fn values_beside_their_labels_are_dropped_once() {
+    drops_each_value_once::<PlainBonsai, Sparse>();
+}
+
+#[test]
+fn values_in_an_array_are_dropped_once() {
+    drops_each_value_once::<PlainBonsai, Plain>();
+    drops_each_value_once::<CompactFk, Sparse>();
+}
+
+#[test]
+fn all_values_can_be_lent_at_once() {
+    let mut map: lzpdt::Map<String> = corpora::kmers(2000, 20, 1)
+        .into_iter()
+        .map(|key| (key, String::new()))
+        .collect();
+    for (key, value) in map.iter_mut().collect::<Vec<_>>() {
+        value.push_str(str::from_utf8(&key).unwrap());
+    }
+    assert!(map.iter().all(|(key, value)| key == value.as_bytes()));
+}

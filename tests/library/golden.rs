@@ -1,0 +1,52 @@
+//! Files that each released format version wrote. They are never regenerated: if a test here fails,
+//! the reader is wrong.
+
+use std::fs::{self, File};
+
+use lzpdt::{Interner, Map, Set};
+
+use crate::support::golden;
+
+#[test]
+fn version_1_frames_decode() {
+    let text = fs::read(golden("v1/text")).unwrap();
+    for scheme in ["lzd", "lz78", "lzw"] {
+        for coding in ["huffman", "adaptive"] {
+            let frame = fs::read(golden(&format!("v1/{scheme}-{coding}.lzpdt"))).unwrap();
+            assert!(
+                lzpdt::decompress(&frame).unwrap() == text,
+                "{scheme}-{coding}"
+            );
+        }
+    }
+    let mixed = fs::read(golden("v1/stored-and-concatenated.lzpdt")).unwrap();
+    assert_eq!(lzpdt::decompress(&mixed).unwrap(), &text[..3000]);
+}
+
+#[test]
+fn version_1_dictionaries_load() {
+    let list = fs::read(golden("v1/keys")).unwrap();
+    let keys: Vec<_> = list
+        .split_inclusive(|&byte| byte == b'\n')
+        .map(|line| &line[..line.len() - 1])
+        .collect();
+
+    // Every tenth key was removed.
+    let interner = Interner::load(File::open(golden("v1/interner.dict")).unwrap()).unwrap();
+    assert_eq!(
+        (interner.next_id(), interner.len()),
+        (keys.len() as u64, keys.len() - keys.len().div_ceil(10))
+    );
+    for (id, &key) in (0..).zip(&keys) {
+        assert_eq!(interner.key(id).as_deref(), (id % 10 != 0).then_some(key));
+    }
+    let set = Set::load(File::open(golden("v1/set.dict")).unwrap()).unwrap();
+    assert_eq!(
+        set,
+        keys.iter()
+            .map(|key| key.repeat(if key.len() == 1 { 40_000 } else { 1 }))
+            .collect()
+    );
+    let map = Map::<[i16; 2]>::load(File::open(golden("v1/map.dict")).unwrap()).unwrap();
+    assert_eq!(map, Map::from([("", [1, -2]), ("key", [300, 4])]));
+}

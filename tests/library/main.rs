@@ -1,0 +1,19 @@
+//! The library, through its public interface.
+
+#[path = "../../corpora/mod.rs"]
+mod corpora;
+#[path = "../fuzz/checks.rs"]
+mod fuzz_checks;
+#[path = "../support/mod.rs"]
+mod support;
+
+mod awkward_io;
+mod damage;
+mod dict;
+mod dict_file;
+mod dict_values;
+mod factor;
+mod golden;
+mod stream;
+mod trie;
+mod unix_compress;
