@@ -25,13 +25,18 @@ pub struct BlockDecoder {
     huffman: Option<Box<huffman::Decoder>>,
 }
 
-/// Makes `buffer` `len` items long, of any content. Fresh zeros cost nothing until they are touched.
-fn resize<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) {
-    if len > buffer.capacity() {
+/// Makes `buffer` `len` items long, of any content.
+fn resize<T: Copy + From<u8>>(buffer: &mut Vec<T>, len: usize) {
+    /// Beyond this a length is only a claim so far, and gets fresh zeros, which cost nothing until
+    /// they are touched. Below, writing each page first spares the kernel a copy of it, which would
+    /// interrupt all other threads.
+    const TRUSTED: usize = 8 << 20;
+    if len > TRUSTED.max(buffer.capacity()) {
         *buffer = Vec::new();
-        *buffer = vec![T::default(); len];
+        *buffer = vec![0.into(); len];
     }
-    buffer.resize(len, T::default());
+    buffer.reserve_exact(len.saturating_sub(buffer.len()));
+    buffer.resize(len, 1.into());
 }
 
 impl BlockDecoder {

@@ -2,7 +2,8 @@
 
 use super::{bits_for, low_mask, scale};
 
-const FIRST: u64 = 0x9E37_79B9_7F4A_7C15;
+/// 2^64 divided by the golden ratio.
+pub(crate) const GOLDEN: u64 = 0x9E37_79B9_7F4A_7C15;
 const SECOND: u64 = 0xD6E8_FEB8_6659_FD93;
 const ROTATION: u64 = 0xBF58_476D_1CE4_E5B9;
 const TWEAK: u64 = 0x94D0_49BB_1331_11EB;
@@ -19,7 +20,7 @@ const fn inverse(odd: u64) -> u64 {
 /// Scrambles a word; the high bits of the result are the best mixed.
 #[inline(always)]
 pub(crate) const fn mix(word: u64) -> u64 {
-    let word = word.wrapping_mul(FIRST);
+    let word = word.wrapping_mul(GOLDEN);
     (word ^ word >> 32).wrapping_mul(SECOND)
 }
 
@@ -88,7 +89,7 @@ impl Bijection {
     #[inline(always)]
     pub(crate) fn apply(&self, index: usize, extra: u64) -> (usize, u64) {
         let (row, word) = self.split(index, extra);
-        let word = (word ^ self.tweak(row)).wrapping_mul(FIRST) & self.mask;
+        let word = (word ^ self.tweak(row)).wrapping_mul(GOLDEN) & self.mask;
         let folded = word ^ word >> self.fold;
         let row = row + self.rotation(folded);
         let row = row.min(row.wrapping_sub(self.rows));
@@ -101,7 +102,7 @@ impl Bijection {
         let folded = word.wrapping_mul(const { inverse(SECOND) }) & self.mask;
         let row = row.wrapping_sub(self.rotation(folded));
         let row = row.min(row.wrapping_add(self.rows));
-        let word = (folded ^ folded >> self.fold).wrapping_mul(const { inverse(FIRST) });
+        let word = (folded ^ folded >> self.fold).wrapping_mul(const { inverse(GOLDEN) });
         self.join(row, (word ^ self.tweak(row)) & self.mask)
     }
 }

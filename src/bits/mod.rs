@@ -10,7 +10,7 @@ mod prefix;
 pub(crate) mod varint;
 
 pub(crate) use arena::Arena;
-pub(crate) use bijection::{Bijection, mix};
+pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
 pub(crate) use lanes::{WINDOW, equal_u16, equal_u32, masked_sum};

@@ -63,8 +63,9 @@ impl<T: Trie, E: Ends> Compressor<T, E> {
     ) {
         let len = job.text.len();
         let is_sparse = self.scheme == Scheme::Lzd && self.recipe.parsing == Parsing::Pairs;
-        self.dictionary
-            .reset(len, len / if is_sparse { 8 } else { 6 });
+        // Phrases are short at first, so a small block has more of them for its size.
+        let nodes = len / if is_sparse { 10 } else { 6 } + (len / 6).min(8 << 10);
+        self.dictionary.reset(len, nodes);
         let mut out = std::mem::take(&mut job.payload);
         out.clear();
         let (payload, pieces) = code(self, job, out);

@@ -71,14 +71,14 @@ impl Level {
 
     pub(super) fn recipe(self) -> Recipe {
         let (block_size, coding, parsing) = match self.0 {
-            1 => (64 * KIB, Coding::Huffman, Parsing::Pairs),
-            2 => (256 * KIB, Coding::Huffman, Parsing::Pairs),
-            3 => (512 * KIB, Coding::Huffman, Parsing::Pairs),
-            4 => (MIB, Coding::Huffman, Parsing::Pairs),
-            5 => (2 * MIB, Coding::Huffman, Parsing::Pairs),
+            1 => (128 * KIB, Coding::Huffman, Parsing::Pairs),
+            2 => (384 * KIB, Coding::Huffman, Parsing::Pairs),
+            3 => (MIB, Coding::Huffman, Parsing::Pairs),
+            4 => (2 * MIB, Coding::Huffman, Parsing::Pairs),
+            5 => (4 * MIB, Coding::Huffman, Parsing::Pairs),
             6 => (8 * MIB, Coding::Huffman, Parsing::Straddling),
             7 => (32 * MIB, Coding::Adaptive, Parsing::Straddling),
-            8 => (16 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
+            8 => (64 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
             _ => (64 * MIB, Coding::Adaptive, Parsing::Optimal(LONG_LOOK)),
         };
         Recipe {

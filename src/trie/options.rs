@@ -5,7 +5,7 @@
 #[must_use]
 pub struct Options {
     pub(super) alphabet: u64,
-    pub(super) seed: u64,
+    pub(super) seed: Option<u64>,
     pub(super) capacity: usize,
     pub(super) hinted: bool,
     pub(super) max_load_percent: Option<usize>,
@@ -13,11 +13,11 @@ pub struct Options {
 }
 
 impl Options {
-    /// The defaults for the symbols `0..alphabet`: a tiny table and a fixed seed.
+    /// The defaults for the symbols `0..alphabet`: a tiny table and a fixed hash function.
     pub fn new(alphabet: u64) -> Self {
         Self {
             alphabet,
-            seed: 0,
+            seed: None,
             capacity: 1,
             hinted: false,
             max_load_percent: None,
@@ -27,7 +27,10 @@ impl Options {
 
     /// Seeds the hash function. Use a random seed if an adversary chooses the edges.
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self {
+            seed: Some(seed),
+            ..self
+        }
     }
 
     /// Starts with room for `nodes` nodes.

@@ -4,7 +4,7 @@ use super::cells::Cells;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
-use crate::bits::{bits_for, equal_u32, low_mask, mix, scale};
+use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
 
 /// A tag is the key plus one. The root's is all ones, which no key reaches.
 #[derive(Clone, Debug)]
@@ -68,6 +68,8 @@ impl Table for PlainTable {
     fn locate(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
         let tag = ((parent as u64) << self.symbol_bits) + symbol + 1;
         let hash = match hint {
+            // Without a seed there is no adversary to resist, and one multiplication spreads well.
+            NO_HINT if self.seed == 0 => tag.wrapping_mul(GOLDEN),
             NO_HINT => mix(tag ^ self.seed),
             _ => u64::from(hint) << 32,
         };

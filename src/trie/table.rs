@@ -22,6 +22,7 @@ pub struct Shape {
     pub(super) symbol_bits: u32,
     pub(super) id_bits: u32,
     pub(super) hinted: bool,
+    /// Zero if there is none.
     pub(super) seed: u64,
 }
 
@@ -77,7 +78,7 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
             symbol_bits,
             id_bits: if stores_ids { bits_for(most_nodes) } else { 0 },
             hinted: options.hinted,
-            seed: mix(!options.seed),
+            seed: options.seed.map_or(0, |seed| mix(!seed) | 1),
         });
         let capacity = table.cells().len() as u64 * load as u64 / 100;
         Ok((table, (capacity as usize).max(1)))

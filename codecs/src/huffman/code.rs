@@ -78,11 +78,12 @@ pub(super) fn codes_for(lengths: &Lengths) -> Option<[u16; SYMBOLS]> {
     if next[next.len() - 1] > CODE_SPACE {
         return None;
     }
-    Some(lengths.map(|len| {
-        let code = next[usize::from(len)] as u16;
-        next[usize::from(len)] += (CODE_SPACE >> len) % CODE_SPACE;
-        code.reverse_bits() >> (16 - MAX_CODE_LEN)
-    }))
+    let mut codes = [0; SYMBOLS];
+    for (code, &len) in codes.iter_mut().zip(lengths).filter(|item| *item.1 > 0) {
+        *code = (next[usize::from(len)] as u16).reverse_bits() >> (16 - MAX_CODE_LEN);
+        next[usize::from(len)] += CODE_SPACE >> len;
+    }
+    Some(codes)
 }
 
 #[cfg(test)]

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::table::{self, Entry, MEANINGS, Meaning, TABLE_LEN};
+use super::table::{self, Entry, Literals, MEANINGS, Meaning, TABLE_LEN};
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, FIRST_PHRASE, lengths};
 use crate::error::Fault;
 use crate::pieces::{self, COPY_SLACK, ENDS_EARLY, INSIDE_A_PIECE, NO_SUCH_PIECE, PAST_THE_END};
@@ -25,6 +25,9 @@ pub(crate) struct Decoder {
     /// A table for each context, and one unused so that indexing needs no check.
     tables: [Entry; 4 * TABLE_LEN],
     meanings: [Meaning; MEANINGS],
+    /// Only for a section that looks like runs of literals.
+    runs: [Literals; TABLE_LEN],
+    has_runs: bool,
     scheme: Scheme,
 }
 
@@ -33,6 +36,8 @@ impl Default for Decoder {
         Self {
             tables: [Entry::INVALID; 4 * TABLE_LEN],
             meanings: table::meanings(Scheme::Lzd),
+            runs: [Literals::default(); TABLE_LEN],
+            has_runs: false,
             scheme: Scheme::Lzd,
         }
     }
@@ -126,6 +131,10 @@ impl Decoder {
             {
                 table::fill(table, lens)?;
             }
+            self.has_runs = tokens >= 4 * TABLE_LEN && self.expects_runs();
+            if self.has_runs {
+                table::fill_runs(&mut self.runs, &self.tables[AFTER_BYTE * TABLE_LEN..]);
+            }
             let bits = payload
                 .split_off(..len)
                 .ok_or("a section outruns its block")?;
@@ -151,7 +160,7 @@ impl Decoder {
         let block_len = out.len() - SLACK;
         let mut batch = [Source::default(); BATCH];
         while tokens > 0 {
-            if progress.table == AFTER_BYTE * TABLE_LEN {
+            if self.has_runs && progress.table == AFTER_BYTE * TABLE_LEN {
                 tokens -= self.literals(bits, tokens, progress, starts, &mut out[..block_len]);
             }
             let batch = &mut batch[..tokens.min(BATCH)];
@@ -164,6 +173,16 @@ impl Decoder {
             tokens -= batch.len();
         }
         Ok(())
+    }
+
+    /// Whether the codes say that a literal is nearly always followed by another.
+    fn expects_runs(&self) -> bool {
+        let table = &self.tables[AFTER_BYTE * TABLE_LEN..][..TABLE_LEN];
+        table
+            .iter()
+            .filter(|entry| entry.symbol() >= FIRST_PHRASE)
+            .count()
+            <= TABLE_LEN / 8
     }
 
     /// A shorter way through a run of literals. Returns how many it took, at most `tokens`.
@@ -182,16 +201,17 @@ impl Decoder {
         );
         let most = tokens.min(starts.len()).min(out.len());
         let (mut taken, mut bit) = (0, progress.bit);
-        'run: for bytes in out[..most].chunks_exact_mut(5) {
+        'run: while taken + 5 * 6 <= most {
+            // One word has the bits for five lookups.
             let mut word = peek(bits, bit);
-            for byte in bytes {
-                let entry = self.tables[AFTER_BYTE * TABLE_LEN + word as usize % TABLE_LEN];
-                if entry.symbol() >= FIRST_PHRASE {
+            for _ in 0..5 {
+                let run = self.runs[word as usize % TABLE_LEN];
+                if run.count == 0 {
                     break 'run;
                 }
-                *byte = entry.symbol() as u8;
-                (word, bit) = (word >> entry.total_len(), bit + entry.total_len() as usize);
-                taken += 1;
+                out[taken..taken + 6].copy_from_slice(&run.bytes);
+                (word, bit) = (word >> run.bits, bit + usize::from(run.bits));
+                taken += usize::from(run.count);
             }
         }
         for (start, position) in starts[..taken]

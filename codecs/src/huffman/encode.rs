@@ -23,6 +23,8 @@ pub struct Encoder {
     pieces: u32,
     context: usize,
     pending: Vec<Pending>,
+    /// How far the pending tokens count towards a section.
+    weight: usize,
     bits: Vec<u8>,
     out: Vec<u8>,
 }
@@ -35,6 +37,7 @@ impl Encoder {
             pieces: 0,
             context: AFTER_BYTE,
             pending: Vec::new(),
+            weight: 0,
             bits: Vec::new(),
             out,
         }
@@ -72,7 +75,17 @@ impl Encoder {
             context = next;
         }
         (self.pieces, self.context) = (pieces, context);
-        if self.pending.len() >= SECTION_TOKENS {
+        let bytes = tokens
+            .iter()
+            .filter(|token| matches!(token, Token::Byte(_)))
+            .count();
+        // A stretch of only literals has small tables that seldom change.
+        self.weight += if bytes * 16 > tokens.len() * 15 {
+            tokens.len() / 4
+        } else {
+            tokens.len()
+        };
+        if self.weight >= SECTION_TOKENS {
             self.write_section();
         }
     }
@@ -105,6 +118,7 @@ impl Encoder {
         lengths::write(&mut self.out, &lens);
         self.out.extend_from_slice(bits);
         self.pending.clear();
+        self.weight = 0;
     }
 
     /// The payload, and the number of pieces.

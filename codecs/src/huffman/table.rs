@@ -47,29 +47,56 @@ impl Entry {
 
 pub(super) fn fill(table: &mut [Entry], lens: &Lengths) -> Result<(), Fault> {
     let codes = code::codes_for(lens).ok_or("code lengths are too short for their number")?;
-    table.fill(Entry::INVALID);
-    for (symbol, (&len, code)) in lens
-        .iter()
-        .zip(codes)
-        .enumerate()
-        .filter(|item| *item.1.0 > 0)
-    {
+    let mut shortest_first: Vec<_> = (0..SYMBOLS).filter(|&symbol| lens[symbol] > 0).collect();
+    shortest_first.sort_unstable_by_key(|&symbol| lens[symbol]);
+    // A table for longer codes is the one for shorter codes twice, and then the new codes.
+    let mut filled = 1;
+    let mut widen = |table: &mut [Entry], len: usize| {
+        while filled < len {
+            table.copy_within(..filled, filled);
+            filled *= 2;
+        }
+    };
+    table[0] = Entry::INVALID;
+    for symbol in shortest_first {
         let context = match symbol {
             ..FIRST_PHRASE => AFTER_BYTE,
             FIRST_PHRASE..FIRST_FOLLOW => AFTER_PHRASE,
             FIRST_FOLLOW.. => AFTER_FOLLOW,
         };
-        let entry = Entry::new(
-            symbol,
-            context,
-            len.into(),
-            u32::from(len) + raw_bits_after(symbol),
-        );
-        for index in (usize::from(code)..TABLE_LEN).step_by(1 << len) {
-            table[index] = entry;
-        }
+        let len = u32::from(lens[symbol]);
+        widen(table, 1 << len);
+        table[usize::from(codes[symbol])] =
+            Entry::new(symbol, context, len, len + raw_bits_after(symbol));
     }
+    widen(table, TABLE_LEN);
     Ok(())
+}
+
+/// The literals whose codes lie wholly within the next bits.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(8))]
+pub(super) struct Literals {
+    pub(super) bytes: [u8; 6],
+    pub(super) count: u8,
+    pub(super) bits: u8,
+}
+
+/// Fills `runs` from the table that is used after a literal.
+pub(super) fn fill_runs(runs: &mut [Literals; TABLE_LEN], table: &[Entry]) {
+    for (index, run) in runs.iter_mut().enumerate() {
+        let (mut bytes, mut count, mut bits) = (0u64, 0, 0);
+        while count < run.bytes.len() {
+            let entry = table[index >> bits];
+            if entry.symbol() >= FIRST_PHRASE || bits + entry.total_len() > MAX_CODE_LEN {
+                break;
+            }
+            bytes |= (entry.symbol() as u64) << (8 * count);
+            (count, bits) = (count + 1, bits + entry.total_len());
+        }
+        run.bytes.copy_from_slice(&bytes.to_le_bytes()[..6]);
+        (run.count, run.bits) = (count as u8, bits as u8);
+    }
 }
 
 /// A symbol as numbers, so that all kinds of token take the same steps and no branch.

@@ -1,6 +1,7 @@
 //! Placing nodes by the hash of their string, so that the nodes of a walk can load together.
 
 use super::PathPhrases;
+use crate::bits::GOLDEN;
 use crate::factor::ends::Ends;
 use crate::trie::Trie;
 use crate::trie::raw::{Hint, NO_HINT, ROOT};
@@ -36,8 +37,7 @@ impl<'t> PrefixHash<'t> {
             return NO_HINT;
         }
         for &byte in &self.string[self.depth..depth] {
-            self.state =
-                (self.state.rotate_left(23) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            self.state = (self.state.rotate_left(23) ^ u64::from(byte)).wrapping_mul(GOLDEN);
         }
         self.depth = depth;
         (self.state >> 32) as Hint | 1

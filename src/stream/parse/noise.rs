@@ -4,6 +4,7 @@
 //! before. They may still repeat at length, so a few landmarks in them become phrases.
 
 use super::STRETCH;
+use crate::bits::GOLDEN;
 
 /// The bytes of a stretch that are looked at.
 const SAMPLE: usize = 1024;
@@ -28,7 +29,7 @@ fn log2(number: usize) -> usize {
 #[inline(always)]
 fn hash(window: &[u8], len: usize) -> u64 {
     let word = u64::from_le_bytes(*window.first_chunk().expect("eight bytes"));
-    (word << (64 - 8 * len)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    (word << (64 - 8 * len)).wrapping_mul(GOLDEN)
 }
 
 /// The number of pairs of equal values.
