@@ -15,21 +15,23 @@ const fn scaled(value: u16, fraction: u16) -> u16 {
     ((value as u32 * fraction as u32) >> 16) as u16
 }
 
-const fn table(smoothing: u32, offset: u32) -> [u16; 256] {
-    let mut table = [0; 256];
+/// The count at which a distribution stops gaining confidence, and forgets at a fixed rate.
+const MAX_COUNT: usize = 255;
+
+/// By its count, how far an update moves a distribution, and how far the distribution overrides a
+/// more general one.
+const RATES_AND_WEIGHTS: [(u16, u16); MAX_COUNT + 1] = {
+    let mut table = [(0, 0); MAX_COUNT + 1];
     let mut count = 0;
-    while count < 256 {
-        let numerator = if offset == 0 { count } else { offset };
-        table[count as usize] = (65535 * numerator / (count + smoothing)) as u16;
+    while count <= MAX_COUNT {
+        table[count] = (
+            (65535 / (count + 1)) as u16,
+            (65535 * count / (count + 6)) as u16,
+        );
         count += 1;
     }
     table
-}
-
-/// How far an update moves a distribution, by its count: 1 / (count + 1).
-const RATES: [u16; 256] = table(1, 1);
-/// How far a distribution overrides a more general one, by its count: count / (count + 6).
-const WEIGHTS: [u16; 256] = table(6, 0);
+};
 
 /// For each symbol, all ones in the lanes that include it.
 const STEPS: [Lanes; SYMBOLS] = {
@@ -79,11 +81,11 @@ pub(super) fn claim(cdf: &mut Cdf, check: u8) {
     }
 }
 
-/// Moves `cdf` towards `symbol`. Its count stops at `limit`, from where it forgets at a fixed rate.
+/// Moves `cdf` towards `symbol`.
 #[inline(always)]
-fn update(cdf: &mut Cdf, symbol: usize, limit: u8) {
-    let state = cdf[STATE] + u16::from(count(cdf) < usize::from(limit));
-    let rate = RATES[count(cdf)];
+fn update(cdf: &mut Cdf, symbol: usize) {
+    let state = cdf[STATE] + u16::from(count(cdf) < MAX_COUNT);
+    let rate = RATES_AND_WEIGHTS[count(cdf)].0;
     let (gain, step) = (scaled(MASS, rate), &STEPS[symbol % SYMBOLS]);
     let last = &STEPS[STATE];
     *cdf = std::array::from_fn(|lane| {
@@ -118,12 +120,11 @@ impl Bounds {
 pub(super) fn code<const N: usize>(
     coder: &mut impl Coder,
     chain: [&mut Cdf; N],
-    limits: [u8; N],
     symbol: usize,
 ) -> usize {
     let mut mixed = *chain[0];
     for cdf in &chain[1..] {
-        let weight = WEIGHTS[count(cdf)];
+        let weight = RATES_AND_WEIGHTS[count(cdf)].1;
         mixed =
             std::array::from_fn(|lane| scaled(mixed[lane], !weight) + scaled(cdf[lane], weight));
     }
@@ -131,8 +132,8 @@ pub(super) fn code<const N: usize>(
     let bounds =
         std::array::from_fn(|lane| mixed[lane].wrapping_add(lane as u16 + 1) & !last[lane]);
     let symbol = coder.symbol(&Bounds(bounds), symbol);
-    for (cdf, limit) in chain.into_iter().zip(limits) {
-        update(cdf, symbol, limit);
+    for cdf in chain {
+        update(cdf, symbol);
     }
     symbol
 }

@@ -64,7 +64,7 @@ impl Literals {
             self.by_trail.get_mut(which << 9 | trail),
             order2,
         ];
-        cdf::code(coder, chain, [255, 255, 255, 255], half.into()) as u8
+        cdf::code(coder, chain, half.into()) as u8
     }
 
     #[inline(always)]

@@ -116,7 +116,6 @@ impl Model {
         Kind::from_symbol(cdf::code(
             coder,
             [&mut self.kinds[pair], detailed],
-            [255, 255],
             kind.symbol(),
         ))
     }

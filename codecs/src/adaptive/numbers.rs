@@ -9,7 +9,6 @@ pub(super) const EXPONENTS: usize = 31;
 /// The first symbol of all exponents from this one on.
 const ESCAPE: usize = 15;
 const MODELLED_BITS: u32 = 4;
-const LIMIT: u8 = 255;
 
 /// The statistics of one kind of number.
 #[derive(Clone, Debug)]
@@ -50,9 +49,9 @@ impl Numbers {
     pub(super) fn code(&mut self, coder: &mut impl Coder, number: u32) -> u32 {
         let known = (number | 1).ilog2() as usize;
         let [short, long] = &mut self.exponent;
-        let mut exponent = cdf::code(coder, [short], [LIMIT], known.min(ESCAPE));
+        let mut exponent = cdf::code(coder, [short], known.min(ESCAPE));
         if exponent == ESCAPE {
-            exponent += cdf::code(coder, [long], [LIMIT], known.wrapping_sub(ESCAPE));
+            exponent += cdf::code(coder, [long], known.wrapping_sub(ESCAPE));
         }
         if exponent == 0 {
             return 1;
@@ -60,7 +59,7 @@ impl Numbers {
         let modelled = MODELLED_BITS.min(exponent as u32);
         let raw = exponent as u32 - modelled;
         let high = (number >> raw) as usize % (1 << modelled);
-        let high = cdf::code(coder, [&mut self.mantissa[exponent]], [LIMIT], high) as u32;
+        let high = cdf::code(coder, [&mut self.mantissa[exponent]], high) as u32;
         let low = coder.raw(raw, number % (1 << raw));
         (1 << modelled | high) << raw | low
     }

@@ -50,6 +50,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
                     .attach(at.node.id as usize, fork, NO_HINT, |edge| {
                         index.iter_mut().for_each(|index| index.add(edge));
                     });
+                page.store.prefetch_insertion(id);
                 page.store
                     .insert(id, self.codec.encode(label, &mut { SCRATCH }), value);
                 at.node.with_id(id)
