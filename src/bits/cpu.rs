@@ -16,7 +16,7 @@ pub(crate) fn prefetch<T>(address: *const T) {
     let _ = address;
 }
 
-/// Runs `work`, compiled with population counts and flag-free shifts where the processor has them.
+/// Runs `work`, compiled with AVX2 and the bit-counting instructions where the processor has them.
 /// Only code that is inlined into `work` gains.
 #[inline(always)]
 pub(crate) fn with_bit_instructions<R>(work: impl FnOnce() -> R) -> R {

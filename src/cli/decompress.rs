@@ -33,7 +33,7 @@ pub struct Settings {
     pub limits: Limits,
 }
 
-#[derive(Clone, Copy, Debug, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
 pub struct Limits {
     /// Refuse data that needs more memory, and use only as many threads as fit
     #[arg(long, value_name = "SIZE", value_parser = flags::size)]

@@ -33,8 +33,12 @@ fn refuse_mistyped_command(files: &FileFlags) -> Result<()> {
         return Ok(());
     };
     let (word, command) = (shown(word), crate::Cli::command());
-    let mut names = command.get_subcommands().map(clap::Command::get_name);
-    match names.find(|name| strsim::osa_distance(name, &word) <= name.len() / 4) {
+    let names = command.get_subcommands().map(clap::Command::get_name);
+    let distance = |name: &&str| strsim::osa_distance(name, &word);
+    match names
+        .min_by_key(distance)
+        .filter(|name| distance(name) <= name.len() / 4)
+    {
         Some(name) if name == word => {
             bail!("{word}: no such file; options go after the command `{name}`")
         }
@@ -76,6 +80,12 @@ pub fn run(args: Args) -> Result<()> {
         })
     } else {
         ensure!(decompressing.range.is_none(), "--range needs -d");
+        if decompressing.limits != decompress::Limits::default() {
+            // No error, as `tar -I` passes the same options in both directions.
+            files
+                .verbosity
+                .warn("--memory-limit and --max-output apply only with -d or -t");
+        }
         compress::run(&compress::Args {
             files,
             settings: compressing,

@@ -62,7 +62,8 @@ impl<T: Trie, E: Ends> Compressor<T, E> {
         code: impl FnOnce(&mut Self, &Job, Vec<u8>) -> (Vec<u8>, usize),
     ) {
         let len = job.text.len();
-        let is_sparse = self.scheme == Scheme::Lzd && self.recipe.parsing == Parsing::Pairs;
+        let is_sparse =
+            self.scheme == Scheme::Lzd && self.recipe.parsing_for(len) == Parsing::Pairs;
         // Phrases are short at first, so a small block has more of them for its size.
         let nodes = len / if is_sparse { 10 } else { 6 } + (len / 6).min(8 << 10);
         self.dictionary.reset(len, nodes);
@@ -112,25 +113,27 @@ fn code_greedily(
 
 impl<T: Trie> Worker<Job> for Compressor<T, Marked> {
     fn work(&mut self, job: &mut Job) {
-        self.compress(job, |this, job, out| match this.recipe.parsing {
-            Parsing::Optimal(effort) => {
-                let coder = adaptive::Encoder::new(this.scheme, &job.text, out);
-                Optimal::run(
-                    &mut this.dictionary,
-                    coder,
-                    &job.text,
-                    effort,
-                    &job.progress,
-                )
-                .finish()
-            }
-            parsing => {
-                let parser = &mut Doubling::new(
-                    &mut this.dictionary,
-                    &job.text,
-                    parsing == Parsing::Straddling,
-                );
-                code_greedily(parser, this.scheme, this.recipe.coding, job, out)
+        self.compress(job, |this, job, out| {
+            match this.recipe.parsing_for(job.text.len()) {
+                Parsing::Optimal(effort) => {
+                    let coder = adaptive::Encoder::new(this.scheme, &job.text, out);
+                    Optimal::run(
+                        &mut this.dictionary,
+                        coder,
+                        &job.text,
+                        effort,
+                        &job.progress,
+                    )
+                    .finish()
+                }
+                parsing => {
+                    let parser = &mut Doubling::new(
+                        &mut this.dictionary,
+                        &job.text,
+                        parsing == Parsing::Straddling,
+                    );
+                    code_greedily(parser, this.scheme, this.recipe.coding, job, out)
+                }
             }
         });
     }

@@ -78,13 +78,24 @@ impl Level {
             5 => (4 * MIB, Coding::Huffman, Parsing::Pairs),
             6 => (8 * MIB, Coding::Huffman, Parsing::Straddling),
             7 => (32 * MIB, Coding::Adaptive, Parsing::Straddling),
-            8 => (64 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
+            8 => (48 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
             _ => (64 * MIB, Coding::Adaptive, Parsing::Optimal(LONG_LOOK)),
         };
         Recipe {
             block_size,
             coding,
             parsing,
+        }
+    }
+}
+
+impl Recipe {
+    /// The parsing for a block of `len` bytes. A small input stays in cache and has few phrases to
+    /// learn from, so it gets more of them.
+    pub(super) fn parsing_for(self, len: usize) -> Parsing {
+        match self.parsing {
+            Parsing::Pairs if len <= self.block_size / 8 => Parsing::Straddling,
+            parsing => parsing,
         }
     }
 }

@@ -37,6 +37,12 @@ fn with_no_command_it_is_a_filter() {
     sandbox.ok("lzpdt compress - < text | lzpdt decompress - | cmp - text");
     sandbox.ok("lzpdt -1 text && lzpdt -t text.lzpdt && lzpdt -9 -dc text.lzpdt | cmp - text");
     sandbox.ok("lzpdt -c -7 --fast text | cmp - text.lzpdt && lzpdt -c -1 -3 --level 1 text | cmp - text.lzpdt");
+    sandbox.fails(
+        "lzpdt -k decompress text",
+        "options go after the command `decompress`",
+    );
+    sandbox.says("lzpdt -c --memory-limit 1K text", 0, "apply only with -d");
+    sandbox.fails("ln -s gone link && lzpdt link", "link: is a symbolic link");
     sandbox.fails("lzpdt compres text", "did you mean `compress`?");
     sandbox.fails(
         "lzpdt -q compress text",

@@ -17,6 +17,7 @@ fn every_way_of_saving_gives_the_same_keys() {
         CLEAN.trim_end_matches('\n').into(),
         format!("\n\r\n{}", CLEAN.replace('\n', "\n\n")).into_bytes(),
         marked.clone().into_bytes(),
+        marked.replace('東', "\u{FEFF}東").into_bytes(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(&windows, u16::to_le_bytes),
@@ -90,4 +91,19 @@ fn raw_and_null_change_no_byte() {
     sandbox.ok("lzpdt dict uniq --raw raw | cmp - raw && lzpdt dict uniq -z null | cmp - null");
     sandbox.ok("lzpdt dict build -z null -o dict && lzpdt dict key -z dict 0 1 2 | cmp - null");
     sandbox.says("lzpdt dict uniq null", 0, "-z splits on NUL");
+    sandbox.says(
+        r"printf 'a\0b\0c\0' | lzpdt dict uniq",
+        0,
+        "-z splits on NUL",
+    );
+}
+
+#[test]
+fn a_compressed_list_is_refused() {
+    let sandbox = Sandbox::with(&[("list", b"BZh is a key\n")]);
+    sandbox.fails(
+        "lzpdt list && lzpdt dict build list.lzpdt -o dict",
+        "list.lzpdt: this is compressed data",
+    );
+    sandbox.ok("lzpdt dict uniq list | cmp - list");
 }

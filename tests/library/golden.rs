@@ -21,6 +21,10 @@ fn version_1_frames_decode() {
     }
     let mixed = fs::read(golden("v1/stored-and-concatenated.lzpdt")).unwrap();
     assert_eq!(lzpdt::decompress(&mixed).unwrap(), &text[..3000]);
+    // Its checksums vouch for the two long frames.
+    let blocks =
+        lzpdt::decompress(&fs::read(golden("v1/long-and-short-blocks.lzpdt")).unwrap()).unwrap();
+    assert!(blocks.len() == 2_443_800 && blocks.ends_with(&text[..4000]));
 }
 
 #[test]
@@ -40,6 +44,10 @@ fn version_1_dictionaries_load() {
     for (id, &key) in (0..).zip(&keys) {
         assert_eq!(interner.key(id).as_deref(), (id % 10 != 0).then_some(key));
     }
+    assert_eq!(
+        Interner::load(File::open(golden("v1/empty.dict")).unwrap()).unwrap(),
+        Interner::new()
+    );
     let set = Set::load(File::open(golden("v1/set.dict")).unwrap()).unwrap();
     assert_eq!(
         set,

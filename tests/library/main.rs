@@ -2,7 +2,7 @@
 
 #[path = "../../corpora/mod.rs"]
 mod corpora;
-#[path = "../fuzz/checks.rs"]
+#[path = "../support/fuzz_checks.rs"]
 mod fuzz_checks;
 #[path = "../support/mod.rs"]
 mod support;

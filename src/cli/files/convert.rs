@@ -66,19 +66,16 @@ pub fn convert_all<C: Conversion>(conversion: &C, flags: &FileFlags) -> Result<(
 /// Refuses what should not get an output file beside it. It comes before opening, as opening a
 /// FIFO waits.
 fn check_kind(path: &Path, flags: &FileFlags) -> Result<()> {
-    let Ok(metadata) = fs::metadata(path) else {
-        return Ok(());
-    };
     let name = shown(path);
-    if metadata.is_file() {
-        ensure!(
-            flags.force || !path.is_symlink(),
-            "{name}: is a symbolic link; skipped (-f follows it)"
-        );
-    } else {
+    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         ensure!(
             flags.output.is_some(),
             "{name}: not a regular file; skipped (-c or -o reads it)"
+        );
+    } else {
+        ensure!(
+            flags.force || !path.is_symlink(),
+            "{name}: is a symbolic link; skipped (-f follows it)"
         );
     }
     Ok(())

@@ -38,10 +38,18 @@ fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
             .filter(|&&byte| is_line_end(byte.into()))
             .count();
         // In other scripts few units have a NUL, but then most bytes that look like line ends are.
-        let has_lines = line_ends > 0 && line_ends * 2 > line_end_bytes;
-        !units().any(is_control) && pairs.len() >= 2 && (has_lines || latin * 10 >= pairs.len() * 9)
+        let ends_fit = line_ends * 2 > line_end_bytes;
+        !units().any(is_control) && line_ends > 0 && (ends_fit || latin * 10 >= pairs.len() * 9)
     });
     fitting.map(|(encoding, _)| encoding)
+}
+
+/// Some magic bytes could begin a key, so what follows must not be text either.
+fn is_compressed(start: &[u8]) -> bool {
+    let has_magic = || lzpdt::decompress(&start[..6]) != Err(lzpdt::DecodeError::UnknownFormat);
+    start.len() > 6
+        && str::from_utf8(start).is_err_and(|error| error.error_len().is_some())
+        && has_magic()
 }
 
 /// `input` without a byte-order mark, converted if it is UTF-16 or `named` says what it is.
@@ -52,6 +60,10 @@ pub(super) fn as_utf8<'a>(
     let start = first_bytes(&mut input)?;
     if start.starts_with(b"\xFF\xFE\0\0") || start.starts_with(b"\0\0\xFE\xFF") {
         let message = "the list is UTF-32; convert it with `iconv -f UTF-32 -t UTF-8`";
+        return Err(io::Error::new(io::ErrorKind::InvalidData, message));
+    }
+    if is_compressed(&start) {
+        let message = "this is compressed data, not a key list; decompress it into a pipe";
         return Err(io::Error::new(io::ErrorKind::InvalidData, message));
     }
     let marked = Encoding::for_bom(&start);

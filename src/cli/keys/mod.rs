@@ -71,8 +71,12 @@ impl ListFormat {
         let ends = memchr::memchr2_iter(self.terminator(), other, bytes).chain([bytes.len()]);
         let mut start = 0;
         let keys = ends.map(|end| &bytes[std::mem::replace(&mut start, end + 1)..end]);
-        keys.filter(|key| !key.is_empty() || !self.is_text())
-            .collect()
+        if !self.is_text() {
+            return keys.collect();
+        }
+        // Lists that were joined have a mark where each began.
+        let keys = keys.map(|key| key.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(key));
+        keys.filter(|key| !key.is_empty()).collect()
     }
 }
 
