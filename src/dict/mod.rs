@@ -15,7 +15,7 @@
 //!
 //! Keys share their prefixes in a dynamic path-decomposed trie (Kanda, Köppl, Tabei, Morita and
 //! Fuketa, 2020). A key is not stored in one piece, so iterators hand out keys as `Vec<u8>`. A
-//! lookup is a chain of a few cache misses, two to four times as slow as `HashMap`'s;
+//! lookup is a chain of a few cache misses, up to four times as slow as `HashMap`'s;
 //! [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many) overlap the chains of
 //! many keys.
 //!

@@ -31,7 +31,7 @@ impl GroupSize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
-    pub(super) lambda: u16,
+    pub(super) lambda: Option<u16>,
     pub(super) group_size: Option<GroupSize>,
     pub(super) seed: Option<u64>,
     /// A page splits rather than grow beyond this many nodes.
@@ -48,10 +48,11 @@ impl Options {
     /// The largest λ.
     pub const MAX_LAMBDA: usize = EdgeAlphabet::MAX_LAMBDA;
 
-    /// λ = 15, a random seed, and groups of 32 for the compact backends or 16 for the plain ones.
+    /// A random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
+    /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
     pub const fn new() -> Self {
         Self {
-            lambda: 15,
+            lambda: None,
             group_size: None,
             seed: None,
             page_nodes: 48_000,
@@ -64,7 +65,7 @@ impl Options {
     /// An edge takes log2(257 λ + 1) bits, rounded up, so 7, 15, 31 and 63 waste nothing. A larger
     /// λ suits keys that part late in long labels.
     pub fn lambda(self, lambda: usize) -> Self {
-        let lambda = lambda.clamp(1, Self::MAX_LAMBDA) as u16;
+        let lambda = Some(lambda.clamp(1, Self::MAX_LAMBDA) as u16);
         Self { lambda, ..self }
     }
 

@@ -44,7 +44,7 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         self.0.contains_key(key)
     }
 
-    /// Whether each of `keys` is in the set, several times as fast as one by one.
+    /// Whether each of `keys` is in the set, much faster than one by one.
     pub fn contains_many<K: AsRef<[u8]>>(
         &self,
         keys: impl IntoIterator<Item = K>,

@@ -38,7 +38,7 @@ fn mean(total: u64, count: usize) -> f64 {
 
 impl Stats {
     pub(super) fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
-        let lambda = usize::from(tree.options.lambda);
+        let lambda = tree.alphabet().lambda();
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
         let mut walker = Walker::new(tree, Order::Forks);
         while let Some(visit) = walker.next(tree) {

@@ -7,7 +7,7 @@ use super::parse::Effort;
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
 /// Levels 1 to 6 decode at several hundred megabytes a second; 7 to 9 are smaller and decode
-/// about five times as slowly.
+/// about six times as slowly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 

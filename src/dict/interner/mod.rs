@@ -121,7 +121,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         self.ids.assign(self.map.entry(key.as_ref()))
     }
 
-    /// The ids of all `keys`, about twice as fast as one by one. After an error, the keys before
+    /// The ids of all `keys`, faster than one by one. After an error, the keys before
     /// the first that found no id remain.
     pub fn intern_many<K: AsRef<[u8]>>(
         &mut self,

@@ -68,7 +68,7 @@ pub(super) struct Tree<V, T: Trie, L: Labels<T>> {
     pages: Vec<Page<V, T, L>>,
     portals: Vec<Portal>,
     codec: Codec,
-    pub(super) options: Options,
+    options: Options,
     /// The nodes to make room for in the first page.
     expected_nodes: usize,
     len: usize,
@@ -115,8 +115,10 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
         self.dead_weight > 0
     }
 
-    fn alphabet(&self) -> EdgeAlphabet {
-        EdgeAlphabet::new(self.options.lambda.into())
+    pub(super) fn alphabet(&self) -> EdgeAlphabet {
+        // Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
+        let default = if T::COMPACT || T::STABLE_IDS { 15 } else { 63 };
+        EdgeAlphabet::new(self.options.lambda.map_or(default, usize::from))
     }
 
     fn group_size(&self) -> usize {
