@@ -187,8 +187,10 @@ fn a_closed_pipe_ends_it_silently() {
         "dict uniq text",
         "--help",
     ] {
-        let (reader, writer) = std::io::pipe().unwrap();
+        let (reader, mut writer) = std::io::pipe().unwrap();
         drop(reader);
+        // Another test's child may hold the reader for a moment.
+        while std::io::Write::write(&mut writer, b" ").is_ok() {}
         let output = sandbox.lzpdt(args).stdout(writer).output().unwrap();
         assert_eq!(
             (output.status.signal(), &*output.stderr),
