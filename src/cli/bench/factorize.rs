@@ -263,11 +263,7 @@ fn panel(table: &Table) -> Panel {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut inputs = args
-        .files
-        .iter()
-        .map(|path| Input::open(path))
-        .collect::<Result<Vec<_>>>()?;
+    let mut inputs = Input::open_all(&args.files)?;
     let plot = args.report.open_plot(&inputs)?;
     let algorithms = chosen(Algorithm::ALL, &args.algorithm);
     let per_layout = chosen(Backend::ALL, &args.trie).len() * args.runs as usize + 1;

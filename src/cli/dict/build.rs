@@ -43,30 +43,19 @@ pub fn save(store: &dyn Store, output: Output, old: Option<&Input>, quiet: bool)
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut inputs = args
-        .keys
-        .iter()
-        .map(|path| Input::open(path))
-        .collect::<Result<Vec<_>>>()?;
+    let mut inputs = Input::open_all(&args.keys)?;
     let output = Output::named(&args.output, args.force, &inputs.iter().collect::<Vec<_>>())?;
     ensure!(
         args.force || !output.is_terminal(),
         "a dictionary is not written to a terminal; redirect it, or use -f"
     );
     let mut store = args.representation.empty()?;
-    let mut reader = KeyReader::new(args.format, args.verbosity);
-    for input in &mut inputs {
-        let _bar = input.task().count(
-            !args.verbosity.quiet && !input.is_terminal(),
-            &input.consumed,
-        );
-        reader.read(input, |keys| {
-            store
-                .intern_many(keys)
-                .map(drop)
-                .with_context(|| output.name.clone())
-        })?;
-    }
+    KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
+        store
+            .intern_many(keys)
+            .map(drop)
+            .with_context(|| output.name.clone())
+    })?;
     // An update that is under way would otherwise put the old keys back.
     let is_replacing = output.is_new_file() && args.output.is_file();
     let old = is_replacing

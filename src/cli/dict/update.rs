@@ -30,31 +30,20 @@ pub enum Change {
 }
 
 pub fn run(args: &Args, change: Change) -> Result<()> {
-    let mut inputs = args
-        .keys
-        .iter()
-        .map(|path| Input::open(path))
-        .collect::<Result<Vec<_>>>()?;
+    let mut inputs = Input::open_all(&args.keys)?;
     let mut old = Input::open_locked(&args.dictionary)?;
     let path = old.path.clone().unwrap_or_default();
     let mut output = Output::named(&path, true, &inputs.iter().collect::<Vec<_>>())?;
     output.name.clone_from(&old.name);
     let (mut store, _) = store::load_as_built(&mut old, args.verbosity.quiet)?;
     let before = store.len();
-    let mut reader = KeyReader::new(args.format, args.verbosity);
-    for input in &mut inputs {
-        let _bar = input.task().count(
-            !args.verbosity.quiet && !input.is_terminal(),
-            &input.consumed,
-        );
-        reader.read(input, |keys| {
-            match change {
-                Change::Add => drop(store.intern_many(keys).with_context(|| old.name.clone())?),
-                Change::Remove => store.remove_many(keys),
-            }
-            Ok(())
-        })?;
-    }
+    KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
+        match change {
+            Change::Add => drop(store.intern_many(keys).with_context(|| old.name.clone())?),
+            Change::Remove => store.remove_many(keys),
+        }
+        Ok(())
+    })?;
     if store.len() != before {
         build::save(&*store, output, Some(&old), args.verbosity.quiet)?;
     }

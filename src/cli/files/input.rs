@@ -49,6 +49,11 @@ impl Input {
         })
     }
 
+    /// Opens all `paths`, so that a wrong name is reported before any work is done.
+    pub fn open_all(paths: &[PathBuf]) -> Result<Vec<Self>> {
+        paths.iter().map(|path| Self::open(path)).collect()
+    }
+
     /// Opens a file to update it, waiting until no other update holds it.
     pub fn open_locked(path: &Path) -> Result<Self> {
         loop {

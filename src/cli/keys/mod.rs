@@ -146,6 +146,19 @@ impl KeyReader {
         self.read_while(input, |keys| take(keys).map(|()| true))
     }
 
+    /// As `read`, for one list after another, each with a progress bar.
+    pub fn read_all(
+        &mut self,
+        inputs: &mut [Input],
+        mut take: impl FnMut(&[&[u8]]) -> Result<()>,
+    ) -> Result<()> {
+        inputs.iter_mut().try_for_each(|input| {
+            let shows_progress = !self.verbosity.quiet && !input.is_terminal();
+            let _bar = input.task().count(shows_progress, &input.consumed);
+            self.read(input, &mut take)
+        })
+    }
+
     fn check_text(&mut self, name: &str, bytes: &[u8], keys: &[&[u8]], keys_before: usize) {
         let is_plain =
             |bytes: &[u8]| str::from_utf8(bytes).is_ok() && memchr::memchr(0, bytes).is_none();
