@@ -109,6 +109,35 @@ pub fn genomes(len: usize, seed: u64) -> Vec<u8> {
     versions_of(Random(seed).string(b"ACGT", len / 3 + 50), len, seed)
 }
 
+/// Records of three 16-bit readings, each of which moves a little from one record to the next.
+pub fn measurements(len: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut readings) = (Random(seed), [1000u16, 20_000, 50_000]);
+    let record = || {
+        for (reading, drift) in readings.iter_mut().zip([3, 40, 500]) {
+            *reading = reading.wrapping_add(drift + random.below(4) as u16);
+        }
+        readings.map(u16::to_le_bytes)
+    };
+    std::iter::repeat_with(record)
+        .flatten()
+        .flatten()
+        .take(len)
+        .collect()
+}
+
+/// Something like x86-64 code: two moves and a call of one of 64 functions, over and over.
+pub fn machine_code(len: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut code) = (Random(seed), Vec::new());
+    let functions: Vec<_> = (0..64).map(|_| random.below(len) as i32).collect();
+    while code.len() < len {
+        code.extend([0x48, 0x89, 0xDF, 0x4C, 0x89, 0xE6, 0xE8]);
+        let function = functions[random.below(functions.len())];
+        code.extend((function - (code.len() as i32 + 4)).to_le_bytes());
+    }
+    code.truncate(len);
+    code
+}
+
 /// Calls `emit` with `count` distinct URIs in the manner of the LUBM benchmark, in a mixed order.
 /// They are not collected, as tens of millions would take gigabytes.
 pub fn for_each_uri(count: usize, seed: u64, mut emit: impl FnMut(&[u8])) {

@@ -12,18 +12,24 @@ use std::time::Instant;
 pub const TEXTS: [&str; 5] = ["english", "source", "xml", "dna", "binary"];
 pub const KEY_LISTS: [&str; 3] = ["words", "kmers", "paths"];
 
-/// A file that `corpora/fetch` has built, in `LZPDT_CORPORA` or else `corpora/data`.
-pub fn corpus(kind: &str, name: &str) -> PathBuf {
-    let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora/data");
-    let path = std::env::var_os("LZPDT_CORPORA")
-        .map_or(default, PathBuf::from)
-        .join(kind)
-        .join(name);
-    if !path.is_file() {
+fn existing(path: PathBuf) -> PathBuf {
+    if !path.exists() {
         eprintln!("{} is missing; corpora/fetch builds it", path.display());
         std::process::exit(1);
     }
     path
+}
+
+/// A folder that `corpora/fetch` has built, in `LZPDT_CORPORA` or else `corpora/data`.
+pub fn corpus_folder(kind: &str) -> PathBuf {
+    let default = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpora/data");
+    let corpora = std::env::var_os("LZPDT_CORPORA").map_or(default, PathBuf::from);
+    existing(corpora.join(kind))
+}
+
+/// A file in such a folder.
+pub fn corpus(kind: &str, name: &str) -> PathBuf {
+    existing(corpus_folder(kind).join(name))
 }
 
 /// The arguments after `cargo bench --bench NAME --`.

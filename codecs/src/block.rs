@@ -1,90 +1,137 @@
 //! Decoding and checking one block.
 
 use crate::error::Fault;
-use crate::frame::{Block, Coding, checksum};
-use crate::huffman::SLACK;
+use crate::frame::{Block, BlockHeader, Coding, Parse, checksum};
+use crate::free_ends::{self, SPARE_STARTS, TableDecoder};
 use crate::pieces::Pieces;
-use crate::{Error, adaptive, huffman};
+use crate::{Error, Filters, adaptive, huffman};
+
+/// What an encoder makes of a block.
+#[derive(Debug)]
+pub struct Coded {
+    /// The coding, for the header.
+    pub coding: Coding,
+    /// The bytes that follow the block's header.
+    pub payload: Vec<u8>,
+    /// The number of pieces, for the header.
+    pub pieces: usize,
+}
+
+/// The lengths of the two large buffers that a coded block needs. The caller provides them, and so
+/// decides where their memory comes from and how long it is kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Room {
+    /// The bytes of the output, with some to spare.
+    pub text: usize,
+    /// The items for the starts of pieces.
+    pub starts: usize,
+}
+
+impl Room {
+    /// What the block with `header` needs.
+    pub fn for_block(header: &BlockHeader) -> Self {
+        let spare_starts = match header.coding {
+            Some((Parse::FreeEnds, _)) => SPARE_STARTS,
+            _ => 1,
+        };
+        Self {
+            text: header.len + huffman::SLACK,
+            starts: header.pieces + spare_starts,
+        }
+    }
+}
 
 /// The most bytes that decoding `block` takes: payload, output and tables.
 pub fn decoding_memory(block: &Block) -> u64 {
     let header = &block.header;
-    let (len, pieces) = (header.len as u64, header.pieces as u64);
     let tables = match header.coding {
-        None => return len,
-        Some((_, Coding::Huffman)) => huffman::Decoder::BYTES,
-        Some((_, Coding::Adaptive)) => adaptive::decoder_bytes(header.len),
+        None => return header.len as u64,
+        Some((Parse::WholePieces(_), Coding::Tables)) => huffman::Decoder::BYTES,
+        Some((Parse::WholePieces(_), Coding::Adaptive)) => adaptive::decoder_bytes(header.len),
+        Some((Parse::FreeEnds, coding)) => {
+            let decoder = match coding {
+                Coding::Tables => TableDecoder::memory(header.len),
+                Coding::Adaptive => free_ends::adaptive_decoder_bytes(header.len),
+            };
+            (decoder + Filters::memory(header.len)) as u64
+        }
     };
-    header.payload_len as u64 + len + SLACK as u64 + 4 * (pieces + 1) + tables
+    let room = Room::for_block(header);
+    header.payload_len as u64 + room.text as u64 + 4 * room.starts as u64 + tables
 }
 
-/// Decodes blocks, keeping its buffers from one to the next.
-#[derive(Debug, Default)]
-pub struct BlockDecoder {
-    starts: Vec<u32>,
-    huffman: Option<Box<huffman::Decoder>>,
-}
-
-/// Makes `buffer` `len` items long, of any content.
-fn resize<T: Copy + From<u8>>(buffer: &mut Vec<T>, len: usize) {
-    /// Beyond this a length is only a claim so far, and gets fresh zeros, which cost nothing until
-    /// they are touched. Below, writing each page first spares the kernel a copy of it, which would
-    /// interrupt all other threads.
-    const TRUSTED: usize = 8 << 20;
-    if len > TRUSTED.max(buffer.capacity()) {
-        *buffer = Vec::new();
-        *buffer = vec![0.into(); len];
-    }
-    buffer.reserve_exact(len.saturating_sub(buffer.len()));
-    buffer.resize(len, 1.into());
-}
-
-impl BlockDecoder {
-    /// Replaces `out` with what `payload` decodes to. `payload` is left with any content.
-    pub fn decode(
-        &mut self,
-        block: &Block,
-        payload: &mut Vec<u8>,
-        out: &mut Vec<u8>,
-    ) -> Result<(), Error> {
-        let offset = block.offset;
-        (self.expand(block, payload, out)).map_err(|reason| Error::Corrupt { offset, reason })?;
-        let (expected, actual) = (block.header.checksum, checksum(block.index, out));
+impl Block {
+    /// Fails unless `text` is what this block should decode to.
+    pub fn verify(&self, text: &[u8]) -> Result<(), Error> {
+        let (expected, actual) = (self.header.checksum, checksum(self.index, text));
         if expected != actual {
             return Err(Error::Checksum {
-                offset,
+                offset: self.offset,
                 expected,
                 actual,
             });
         }
         Ok(())
     }
+}
+
+/// Decodes blocks, keeping its tables from one to the next.
+#[derive(Debug, Default)]
+pub struct BlockDecoder {
+    huffman: Option<Box<huffman::Decoder>>,
+    tables: Option<TableDecoder>,
+}
+
+impl BlockDecoder {
+    /// Decodes `payload` into the start of `text`, and verifies it. The two buffers may hold anything.
+    ///
+    /// # Panics
+    /// If a buffer is shorter than [`Room`] says.
+    pub fn decode(
+        &mut self,
+        block: &Block,
+        payload: &[u8],
+        starts: &mut [u32],
+        text: &mut [u8],
+    ) -> Result<(), Error> {
+        let (room, offset) = (Room::for_block(&block.header), block.offset);
+        let (starts, text) = (&mut starts[..room.starts], &mut text[..room.text]);
+        let expanded = self.expand(&block.header, payload, starts, text);
+        expanded.map_err(|reason| Error::Corrupt { offset, reason })?;
+        block.verify(&text[..block.header.len])
+    }
 
     fn expand(
         &mut self,
-        block: &Block,
-        payload: &mut Vec<u8>,
-        out: &mut Vec<u8>,
+        header: &BlockHeader,
+        mut payload: &[u8],
+        starts: &mut [u32],
+        text: &mut [u8],
     ) -> Result<(), Fault> {
-        let header = &block.header;
-        let Some((scheme, coding)) = header.coding else {
-            std::mem::swap(payload, out);
-            return Ok(());
-        };
-        resize(out, header.len + SLACK);
-        resize(&mut self.starts, header.pieces + 1);
-        match coding {
-            Coding::Huffman => {
+        let len = header.len;
+        match header.coding {
+            None => text[..len].copy_from_slice(payload),
+            Some((Parse::WholePieces(scheme), Coding::Tables)) => {
                 let decoder = self.huffman.get_or_insert_default();
-                decoder.decode(scheme, payload, &mut self.starts, out)?;
+                decoder.decode(scheme, payload, starts, text)?;
             }
-            Coding::Adaptive => {
-                let mut pieces = Pieces::new(scheme, std::mem::take(&mut self.starts), header.len);
-                adaptive::decode(payload, header.len, &mut pieces, out)?;
-                self.starts = pieces.finish()?;
+            Some((Parse::WholePieces(scheme), Coding::Adaptive)) => {
+                let mut pieces = Pieces::new(scheme, starts, len);
+                adaptive::decode(payload, len, &mut pieces, text)?;
+                pieces.finish()?;
+            }
+            Some((Parse::FreeEnds, coding)) => {
+                let filters = Filters::read(&mut payload, len)?;
+                match coding {
+                    Coding::Tables => {
+                        let decoder = self.tables.get_or_insert_default();
+                        decoder.decode(payload, len, starts, text)?;
+                    }
+                    Coding::Adaptive => free_ends::decode_adaptive(payload, len, starts, text)?,
+                }
+                filters.undo(&mut text[..len]);
             }
         }
-        out.truncate(header.len);
         Ok(())
     }
 }

@@ -130,3 +130,5 @@ impl From<Error> for io::Error {
 
 /// The rule that a block's payload breaks.
 pub(crate) type Fault = &'static str;
+
+pub(crate) const BAD_SECTION: Fault = "a section header is invalid";

@@ -1,5 +1,7 @@
 //! Turning tokens into bytes.
 
+use std::ops::DerefMut;
+
 use crate::error::Fault;
 use crate::{Scheme, Span, Trails};
 
@@ -29,19 +31,19 @@ pub(crate) struct Source {
 
 /// The pieces of a block so far. It tracks positions and never reads the bytes.
 #[derive(Debug)]
-pub(crate) struct Pieces {
+pub(crate) struct Pieces<S> {
     scheme: Scheme,
     /// Where each piece begins, the open one included.
-    starts: Vec<u32>,
+    starts: S,
     closed: usize,
     position: usize,
     block_len: usize,
     trails: Trails<Trail>,
 }
 
-impl Pieces {
+impl<S: DerefMut<Target = [u32]>> Pieces<S> {
     /// `starts` has one item more than the block has pieces.
-    pub(crate) fn new(scheme: Scheme, mut starts: Vec<u32>, block_len: usize) -> Self {
+    pub(crate) fn new(scheme: Scheme, mut starts: S, block_len: usize) -> Self {
         starts[0] = 0;
         Self {
             scheme,
@@ -143,13 +145,10 @@ impl Pieces {
         Ok(Source { start, len })
     }
 
-    /// Checks that the block is whole, and gives the buffer back.
-    pub(crate) fn finish(self) -> Result<Vec<u32>, Fault> {
-        if self.is_full() && self.closed + 1 == self.starts.len() {
-            Ok(self.starts)
-        } else {
-            Err(ENDS_EARLY)
-        }
+    /// Checks that the block is whole.
+    pub(crate) fn finish(self) -> Result<(), Fault> {
+        let is_whole = self.is_full() && self.closed + 1 == self.starts.len();
+        is_whole.then_some(()).ok_or(ENDS_EARLY)
     }
 }
 

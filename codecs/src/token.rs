@@ -1,4 +1,4 @@
-//! A parse, as the entropy coders see it.
+//! A parse into whole pieces, as the entropy coders see it.
 //!
 //! A block is a sequence of *pieces*, numbered from 0: the halves of LZD, or the factors of LZ78
 //! and LZW. Every phrase is made of earlier pieces, so a decoder needs only where each begins.
@@ -42,7 +42,7 @@ impl Span {
     }
 }
 
-/// A step of a parse.
+/// A step of an LZ78 or LZW parse. Decoders also know a third, which follows a trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     /// A literal byte.
@@ -54,33 +54,26 @@ pub enum Token {
         /// Where it ends.
         span: Span,
     },
-    /// The pieces that came next the last time, after a recent phrase.
-    Follow {
-        /// Which recent phrase, from 0 for the latest.
-        trail: u8,
-        /// How many pieces; at least 1.
-        count: u32,
-    },
 }
 
 /// How many recent phrases can be followed.
-pub const TRAILS: usize = 4;
+pub(crate) const TRAILS: usize = 4;
 
 /// Something about each of the latest phrases, most recently used first.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Trails<T>(pub [T; TRAILS]);
+pub(crate) struct Trails<T>(pub(crate) [T; TRAILS]);
 
 impl<T: Copy> Trails<T> {
     /// Records a new phrase and forgets the oldest.
     #[inline(always)]
-    pub fn push(&mut self, trail: T) {
+    pub(crate) fn push(&mut self, trail: T) {
         let [first, second, third, _] = self.0;
         self.0 = [trail, first, second, third];
     }
 
     /// Moves a trail to the front.
     #[inline(always)]
-    pub fn promote(&mut self, index: usize) {
+    pub(crate) fn promote(&mut self, index: usize) {
         let [a, b, c, d] = self.0;
         match index {
             0 => {}

@@ -1,5 +1,7 @@
 //! Sizes in LEB128: seven bits a byte, low bits first, the high bit set on all but the last.
 
+use crate::error::{BAD_SECTION, Fault};
+
 /// Five bytes hold every size of the format.
 const MAX_BYTES: u32 = 5;
 
@@ -22,4 +24,14 @@ pub(crate) fn read<E>(mut next: impl FnMut() -> Result<u8, E>) -> Result<Option<
         }
     }
     Ok(None)
+}
+
+/// Reads a size from the start of a section.
+pub(crate) fn take(input: &mut &[u8]) -> Result<usize, Fault> {
+    read(|| take_byte(input))?.ok_or(BAD_SECTION)
+}
+
+/// Reads one byte from the start of a section.
+pub(crate) fn take_byte(input: &mut &[u8]) -> Result<u8, Fault> {
+    input.split_off_first().copied().ok_or(BAD_SECTION)
 }

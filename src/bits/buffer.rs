@@ -65,6 +65,15 @@ impl<T: Zeroable> Buffer<T> {
         *self = resized;
     }
 
+    /// Makes the buffer at least `len` items long, of any content. The old memory goes first, so
+    /// the two are never held together.
+    pub(crate) fn discard_and_fit(&mut self, len: usize) {
+        if len > self.len {
+            *self = Self::default();
+            *self = Self::zeroed(len);
+        }
+    }
+
     /// Makes room for `len` items, with an eighth to spare so that repeated calls stay cheap.
     #[inline]
     pub(crate) fn ensure(&mut self, len: usize) {

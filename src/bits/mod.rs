@@ -3,6 +3,7 @@
 mod arena;
 mod bijection;
 mod buffer;
+mod byte_vec;
 mod cpu;
 mod lanes;
 mod packed;
@@ -12,10 +13,11 @@ pub(crate) mod varint;
 pub(crate) use arena::Arena;
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
+pub(crate) use byte_vec::ByteVec;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
 pub(crate) use lanes::{WINDOW, equal_u16, equal_u32, masked_sum};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
-pub(crate) use prefix::{common_prefix, common_prefix_within};
+pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at};
 
 /// The number of bits that hold every value up to `max`.
 pub(crate) const fn bits_for(max: u64) -> u32 {

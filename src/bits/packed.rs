@@ -32,6 +32,17 @@ impl BitFields {
         self.0[byte..byte + 8].copy_from_slice(&word.to_le_bytes());
     }
 
+    /// The `N` bytes from `byte` on.
+    #[inline(always)]
+    pub(crate) fn bytes<const N: usize>(&self, byte: usize) -> &[u8; N] {
+        self.0[byte..byte + N].try_into().expect("`N` bytes")
+    }
+
+    #[inline(always)]
+    pub(crate) fn bytes_mut<const N: usize>(&mut self, byte: usize) -> &mut [u8; N] {
+        (&mut self.0[byte..byte + N]).try_into().expect("`N` bytes")
+    }
+
     /// The `N` bytes from `byte` on, if there are so many.
     #[inline(always)]
     pub(crate) fn window<const N: usize>(&self, byte: usize) -> Option<&[u8; N]> {

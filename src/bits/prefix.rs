@@ -1,19 +1,37 @@
 //! Common-prefix length, a word at a time.
 
+/// The four bytes from `at` on, the first lowest.
+#[inline(always)]
+pub(crate) fn u32_at(text: &[u8], at: usize) -> u32 {
+    u32::from_le_bytes(text[at..at + 4].try_into().expect("four bytes"))
+}
+
+/// The eight bytes from `at` on, the first lowest.
+#[inline(always)]
+pub(crate) fn u64_at(text: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(text[at..at + 8].try_into().expect("eight bytes"))
+}
+
 /// The number of leading bytes that `a` and `b` share.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    const LONG: usize = 32;
     let len = a.len().min(b.len());
     let (a, b) = (&a[..len], &b[..len]);
     if len < 8 {
         return a.iter().zip(b).take_while(|(x, y)| x == y).count();
     }
-    let word = |bytes: &[u8], at: usize| {
-        u64::from_le_bytes(bytes[at..at + 8].try_into().expect("eight bytes"))
-    };
     let mut at = 0;
     loop {
-        let difference = word(a, at) ^ word(b, at);
+        if at == LONG {
+            // Equal chunks compare with vectors. At least a word is left for this loop.
+            let (a, b) = (
+                a[at..len - 8].as_chunks::<LONG>().0,
+                b[at..].as_chunks::<LONG>().0,
+            );
+            at += LONG * a.iter().zip(b).take_while(|(a, b)| a == b).count();
+        }
+        let difference = u64_at(a, at) ^ u64_at(b, at);
         if difference != 0 {
             return at + difference.trailing_zeros() as usize / 8;
         }
@@ -53,9 +71,9 @@ mod tests {
 
     #[test]
     fn finds_a_difference_at_every_position() {
-        for len in 0..40 {
+        for len in 0..140 {
             let a = vec![7; len];
-            assert_eq!(common_prefix(&a, &[7; 50]), len);
+            assert_eq!(common_prefix(&a, &[7; 150]), len);
             for at in 0..len {
                 let mut b = a.clone();
                 b[at] = 0x87;

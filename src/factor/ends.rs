@@ -137,25 +137,6 @@ impl Marked {
             runs.create([1, len as u32, value])
         }
     }
-
-    /// The ends of a path at or before `offset`, from the first.
-    #[inline(always)]
-    pub(super) fn each_end(runs: &Runs, marks: Marks, offset: usize, mut visit: impl FnMut(usize)) {
-        let mut near = marks.shape & NEAR & ((Self::flag(offset) << 1) - 1);
-        while near != 0 {
-            visit(near.trailing_zeros() as usize);
-            near &= near - 1;
-        }
-        if offset < NEAR_OFFSETS {
-            return;
-        }
-        if marks.shape & HAS_RUN == 0 {
-            Self::last_far_end(runs, marks, offset).map(visit);
-        } else {
-            let far = Self::far(runs, marks).iter().map(|end| end[0] as usize);
-            far.take_while(|&end| end <= offset).for_each(visit);
-        }
-    }
 }
 
 impl Ends for Marked {

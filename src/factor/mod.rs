@@ -34,12 +34,12 @@ mod runs;
 
 use std::fmt;
 
-pub(crate) use ends::{Ends, EveryByte, Marked};
+pub(crate) use ends::{EveryByte, Marked};
 pub use factorizer::{Factorizer, Factors};
 pub(crate) use node_phrases::NodePhrases;
 pub use parts::{Factor, Part, expand};
-pub(crate) use path_phrases::{PathPhrases, Prefixes};
-pub(crate) use phrases::{Cursor, Phrases};
+pub(crate) use path_phrases::PathPhrases;
+pub(crate) use phrases::Phrases;
 
 #[cfg(doc)]
 use crate::trie::Backend;

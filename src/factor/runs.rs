@@ -39,11 +39,6 @@ impl Runs {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch(&self, run: Run, index: usize) {
-        self.words.prefetch(run as usize * 2 + index);
-    }
-
-    #[inline(always)]
     fn size_class(len: usize) -> usize {
         len.max(2).next_power_of_two().trailing_zeros() as usize
     }

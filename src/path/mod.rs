@@ -5,6 +5,7 @@
 //! the alphabet finite, an offset of λ or more goes through a chain of step nodes, each worth λ.
 
 mod alphabet;
+mod leaps;
 
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
 
@@ -34,6 +35,12 @@ impl<T: Trie> PathTrie<T> {
     #[inline(always)]
     pub(crate) fn trie(&self) -> &T {
         &self.trie
+    }
+
+    /// The trie underneath, for a client that writes payloads, or fills the vacancy of a search.
+    #[inline(always)]
+    pub(crate) fn trie_mut(&mut self) -> &mut T {
+        &mut self.trie
     }
 
     pub(crate) fn alphabet(&self) -> EdgeAlphabet {

@@ -1,149 +1,114 @@
 //! Compressing one block.
 
-use lzpdt_codecs::frame::{BlockHeader, Coding, checksum};
-use lzpdt_codecs::{Scheme, Token, adaptive, huffman};
+use lzpdt_codecs::frame::{BlockHeader, Parse, checksum};
+use lzpdt_codecs::{Coded, Scheme, count_bytes, entropy_bytes};
 
-use super::Progress;
-use super::level::{Parsing, Recipe};
-use super::parse::{Dictionary, Doubling, Greedy, Optimal, Single};
+use super::lzd::LzdCompressor;
 use super::pool::Worker;
-use crate::factor::{Algorithm, Ends, EveryByte, Marked};
-use crate::trie::{Backend, Trie, with_backend};
+use super::whole_pieces::WholePieceCompressor;
+use super::{Level, Progress};
+use crate::bits::ByteVec;
+use crate::factor::Algorithm;
+use crate::trie::{Backend, with_backend};
 
 /// A block on its way through the encoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
 pub(super) struct Job {
     pub(super) index: u64,
     pub(super) progress: Progress,
-    pub(super) text: Vec<u8>,
+    pub(super) text: ByteVec,
     pub(super) payload: Vec<u8>,
     /// Set once the block is compressed.
     pub(super) header: Option<BlockHeader>,
 }
 
+/// What an algorithm does with a block.
+pub(super) trait Compressor: Send + Sync {
+    /// Codes `text`, and leaves it as it was. `out` is an empty buffer to reuse.
+    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded;
+
+    /// Codes `text` as nothing but literals, under stored tables.
+    fn code_as_literals(&self, text: &[u8]) -> Coded;
+}
+
 /// A coded header can be this much longer than a stored one.
 const HEADER_GROWTH: usize = 10;
+
+struct BlockCompressor {
+    compressor: Box<dyn Compressor>,
+    parse: Parse,
+}
 
 pub(super) fn compressor(
     algorithm: Algorithm,
     backend: Backend,
-    recipe: Recipe,
+    level: Level,
 ) -> Box<dyn Worker<Job>> {
-    let scheme = match algorithm {
-        Algorithm::Lzd => Scheme::Lzd,
-        Algorithm::Lz78 => Scheme::Lz78,
-        Algorithm::Lzw => Scheme::Lzw,
+    let parse = match algorithm {
+        Algorithm::Lzd => Parse::FreeEnds,
+        Algorithm::Lz78 => Parse::WholePieces(Scheme::Lz78),
+        Algorithm::Lzw => Parse::WholePieces(Scheme::Lzw),
     };
-    with_backend!(backend, T => match scheme {
-        Scheme::Lzd => Box::new(Compressor::<T, Marked>::new(scheme, recipe)),
-        _ => Box::new(Compressor::<T, EveryByte>::new(scheme, recipe)),
-    })
-}
-
-struct Compressor<T, E> {
-    scheme: Scheme,
-    recipe: Recipe,
-    dictionary: Dictionary<T, E>,
-}
-
-impl<T: Trie, E: Ends> Compressor<T, E> {
-    fn new(scheme: Scheme, recipe: Recipe) -> Self {
-        Self {
-            scheme,
-            recipe,
-            dictionary: Dictionary::new(1),
+    let compressor: Box<dyn Compressor> = match parse {
+        Parse::FreeEnds => Box::new(LzdCompressor::new(backend, level)),
+        Parse::WholePieces(scheme) => {
+            with_backend!(backend, T => Box::new(WholePieceCompressor::<T>::new(scheme, level.recipe().coding)))
         }
-    }
+    };
+    Box::new(BlockCompressor { compressor, parse })
+}
 
-    /// Runs `code`, which makes a payload and counts its pieces, and keeps the result if it is smaller.
-    fn compress(
-        &mut self,
-        job: &mut Job,
-        code: impl FnOnce(&mut Self, &Job, Vec<u8>) -> (Vec<u8>, usize),
-    ) {
-        let len = job.text.len();
-        let is_sparse =
-            self.scheme == Scheme::Lzd && self.recipe.parsing_for(len) == Parsing::Pairs;
-        // Phrases are short at first, so a small block has more of them for its size.
-        let nodes = len / if is_sparse { 10 } else { 6 } + (len / 6).min(8 << 10);
-        self.dictionary.reset(len, nodes);
+/// Whether an order-0 code could make `text` shorter than `len`.
+fn order_0_may_beat(text: &[u8], len: usize) -> bool {
+    // No part takes less under the code of the whole than under its own. So a good parse is
+    // mostly known to win after a few parts.
+    const PART_LEN: usize = 32 << 10;
+    /// A real code and its table exceed the entropy by about one part in this many, or more.
+    const OVERHEAD: usize = 512;
+    /// Below one byte for this many, the most that could be saved is not worth a pass.
+    const NEGLIGIBLE: usize = 4096;
+    let mut entropy = 0;
+    len > text.len() / NEGLIGIBLE
+        && text.chunks(PART_LEN).all(|part| {
+            entropy += entropy_bytes(&count_bytes(part));
+            entropy + entropy / OVERHEAD < len
+        })
+}
+
+impl BlockCompressor {
+    /// The smallest code of `text`; `None` if it is better stored.
+    fn code(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Option<Coded> {
+        let Some(longest_payload) = text.len().checked_sub(HEADER_GROWTH) else {
+            progress.add(text.len());
+            return None;
+        };
+        let mut coded = self.compressor.compress(text, out, progress);
+        if order_0_may_beat(text, coded.payload.len().min(longest_payload)) {
+            let literals = self.compressor.code_as_literals(text);
+            if literals.payload.len() <= coded.payload.len() {
+                coded = literals;
+            }
+        }
+        (coded.payload.len() <= longest_payload).then_some(coded)
+    }
+}
+
+impl Worker<Job> for BlockCompressor {
+    fn work(&mut self, job: &mut Job) {
         let mut out = std::mem::take(&mut job.payload);
         out.clear();
-        let (payload, pieces) = code(self, job, out);
-        let shrinks = payload.len() + HEADER_GROWTH <= len;
-        job.header = Some(BlockHeader {
-            coding: shrinks.then_some((self.scheme, self.recipe.coding)),
-            len,
-            payload_len: if shrinks { payload.len() } else { len },
-            pieces: if shrinks { pieces } else { 0 },
+        let mut header = BlockHeader {
+            coding: None,
+            len: job.text.len(),
+            payload_len: job.text.len(),
+            pieces: 0,
             checksum: checksum(job.index, &job.text),
-        });
-        job.payload = payload;
-    }
-}
-
-fn code_greedily(
-    parser: &mut dyn Greedy,
-    scheme: Scheme,
-    coding: Coding,
-    job: &Job,
-    out: Vec<u8>,
-) -> (Vec<u8>, usize) {
-    let mut drain = |sink: &mut dyn FnMut(&[Token])| {
-        let mut tokens = Vec::new();
-        while let len @ 1.. = parser.next_tokens(&mut tokens) {
-            job.progress.add(len);
-            sink(&tokens);
-            tokens.clear();
+        };
+        if let Some(coded) = self.code(&mut job.text, out, &job.progress) {
+            header.coding = Some((self.parse, coded.coding));
+            (header.payload_len, header.pieces) = (coded.payload.len(), coded.pieces);
+            job.payload = coded.payload;
         }
-    };
-    match coding {
-        Coding::Huffman => {
-            let mut coder = huffman::Encoder::new(scheme, out);
-            drain(&mut |tokens| coder.extend(tokens));
-            coder.finish()
-        }
-        Coding::Adaptive => {
-            let mut coder = adaptive::Encoder::new(scheme, &job.text, out);
-            drain(&mut |tokens| coder.extend(tokens));
-            coder.finish()
-        }
-    }
-}
-
-impl<T: Trie> Worker<Job> for Compressor<T, Marked> {
-    fn work(&mut self, job: &mut Job) {
-        self.compress(job, |this, job, out| {
-            match this.recipe.parsing_for(job.text.len()) {
-                Parsing::Optimal(effort) => {
-                    let coder = adaptive::Encoder::new(this.scheme, &job.text, out);
-                    Optimal::run(
-                        &mut this.dictionary,
-                        coder,
-                        &job.text,
-                        effort,
-                        &job.progress,
-                    )
-                    .finish()
-                }
-                parsing => {
-                    let parser = &mut Doubling::new(
-                        &mut this.dictionary,
-                        &job.text,
-                        parsing == Parsing::Straddling,
-                    );
-                    code_greedily(parser, this.scheme, this.recipe.coding, job, out)
-                }
-            }
-        });
-    }
-}
-
-impl<T: Trie> Worker<Job> for Compressor<T, EveryByte> {
-    fn work(&mut self, job: &mut Job) {
-        self.compress(job, |this, job, out| {
-            let parser = &mut Single::new(&mut this.dictionary, this.scheme, &job.text);
-            code_greedily(parser, this.scheme, this.recipe.coding, job, out)
-        });
+        job.header = Some(header);
     }
 }

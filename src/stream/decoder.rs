@@ -41,7 +41,7 @@ impl Source {
     fn chunk(&self) -> &[u8] {
         match self {
             Self::Unknown => &[],
-            Self::Frames(frames) => &frames.current.text,
+            Self::Frames(frames) => frames.current.text(),
             Self::Z(reader) => reader.decoder.output(),
         }
     }

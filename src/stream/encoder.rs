@@ -49,7 +49,7 @@ impl<W: Write> Encoder<W> {
     /// An encoder with the given options.
     pub fn with_options(output: W, options: EncoderOptions) -> Self {
         let recipe = options.level.recipe();
-        let hire = move || compressor(options.algorithm, options.backend, recipe);
+        let hire = move || compressor(options.algorithm, options.backend, options.level);
         Self {
             output,
             frame: FrameWriter::default(),
@@ -111,7 +111,7 @@ impl<W: Write> Encoder<W> {
         } else {
             &job.text
         })?;
-        job.text.clear();
+        job.text.set_len(0);
         self.spare.push(job);
         Ok(())
     }
@@ -135,7 +135,7 @@ impl<W: Write> Write for Encoder<W> {
             self.failure.record(closed)?;
         }
         let len = bytes.len().min(self.block_size - self.open.text.len());
-        self.open.text.extend_from_slice(&bytes[..len]);
+        self.open.text.extend_within(&bytes[..len], self.block_size);
         Ok(len)
     }
 

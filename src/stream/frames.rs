@@ -3,17 +3,19 @@
 use std::io::{self, Read};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
-use lzpdt_codecs::{BlockDecoder, decoding_memory};
+use lzpdt_codecs::{BlockDecoder, Room, decoding_memory};
 
 use super::pool::{Pool, Worker, thread_count};
 use super::{DecodeError, DecoderOptions};
+use crate::bits::{Buffer, ByteVec};
 
 /// A block on its way through the decoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
 pub(super) struct Job {
     block: Option<Block>,
     payload: Vec<u8>,
-    pub(super) text: Vec<u8>,
+    /// Only for a coded block.
+    decoded: ByteVec,
     error: Option<DecodeError>,
     /// What counts against the memory limit.
     memory: u64,
@@ -30,16 +32,41 @@ impl Job {
         expect_whole(&block, len as u64)
     }
 
+    /// What the block decodes to, once that is done.
+    pub(super) fn text(&self) -> &[u8] {
+        match &self.block {
+            Some(block) if block.header.coding.is_none() => &self.payload,
+            _ => &self.decoded,
+        }
+    }
+
     pub(super) fn result(&mut self) -> io::Result<()> {
         self.error.take().map_or(Ok(()), |error| Err(error.into()))
     }
 }
 
-impl Worker<Job> for BlockDecoder {
+/// Decodes blocks, and keeps its tables between them.
+#[derive(Debug, Default)]
+pub(super) struct Decompressor {
+    decoder: BlockDecoder,
+    starts: Buffer<u32>,
+}
+
+impl Worker<Job> for Decompressor {
     fn work(&mut self, job: &mut Job) {
-        if let Some(block) = &job.block {
-            job.error = self.decode(block, &mut job.payload, &mut job.text).err();
+        let Some(block) = &job.block else { return };
+        if block.header.coding.is_none() {
+            job.error = block.verify(&job.payload).err();
+            return;
         }
+        let room = Room::for_block(&block.header);
+        self.starts.grow(room.starts);
+        let text = job.decoded.room(room.text);
+        job.error = (self
+            .decoder
+            .decode(block, &job.payload, &mut self.starts, text))
+        .err();
+        job.decoded.set_len(block.header.len);
     }
 }
 
@@ -48,7 +75,7 @@ struct Frugal;
 
 impl Worker<Job> for Frugal {
     fn work(&mut self, job: &mut Job) {
-        BlockDecoder::default().work(job);
+        Decompressor::default().work(job);
     }
 }
 
@@ -97,7 +124,7 @@ impl Frames {
     pub(super) fn new(options: DecoderOptions) -> Self {
         let hire = move || -> Box<dyn Worker<Job>> {
             match options.memory_limit {
-                u64::MAX => Box::new(BlockDecoder::default()),
+                u64::MAX => Box::new(Decompressor::default()),
                 _ => Box::new(Frugal),
             }
         };

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use lzpdt_codecs::frame::FrameReader;
+use lzpdt_codecs::frame::{FrameReader, Parse};
 use lzpdt_codecs::{Scheme, decoding_memory};
 
 use super::DecoderOptions;
@@ -77,10 +77,10 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
         info.blocks += 1;
         info.decoded_len += block.header.len as u64;
         info.decoding_memory = info.decoding_memory.max(decoding_memory(&block));
-        let algorithm = block.header.coding.map(|(scheme, _)| match scheme {
-            Scheme::Lzd => Algorithm::Lzd,
-            Scheme::Lz78 => Algorithm::Lz78,
-            Scheme::Lzw => Algorithm::Lzw,
+        let algorithm = block.header.coding.map(|(parse, _)| match parse {
+            Parse::FreeEnds | Parse::WholePieces(Scheme::Lzd) => Algorithm::Lzd,
+            Parse::WholePieces(Scheme::Lz78) => Algorithm::Lz78,
+            Parse::WholePieces(Scheme::Lzw) => Algorithm::Lzw,
         });
         let new = algorithm.filter(|algorithm| !info.algorithms.contains(algorithm));
         info.algorithms.extend(new);

@@ -2,51 +2,66 @@
 
 use lzpdt_codecs::frame::Coding;
 
-use super::parse::Effort;
+use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy};
+use lzpdt_codecs::BIT;
 
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
-/// Levels 1 to 6 decode at several hundred megabytes a second; 7 to 9 are smaller and decode
+/// Levels 1 to 7 decode at several hundred megabytes a second; 8 and 9 are smaller and decode
 /// about six times as slowly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
-
-/// How the halves of LZD are chosen. LZ78 and LZW are always greedy.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Parsing {
-    /// The longest half each time; a phrase for every two halves.
-    Pairs,
-    /// The same, with a phrase also for the halves that straddle two factors.
-    Straddling,
-    /// By price, which only the adaptive coding quotes.
-    Optimal(Effort),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Recipe {
     pub(super) block_size: usize,
     pub(super) coding: Coding,
-    pub(super) parsing: Parsing,
+    /// Only for LZD. LZ78 and LZW are always greedy.
+    pub(super) effort: Effort,
 }
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
 
-const QUICK_LOOK: Effort = Effort {
-    window: 32,
-    overlap: 4,
-    long_enough: 20,
-    phrases: 3,
-    rarity_bits: 4,
-};
+const QUICKEST: Strategy = Strategy::Greedy(GreedyEffort {
+    lazy_below: 0,
+    looks_nearby: false,
+    prefetched_depths: 0,
+});
 
-const LONG_LOOK: Effort = Effort {
-    window: 32,
-    overlap: 10,
-    long_enough: 64,
-    phrases: 8,
-    rarity_bits: 2,
-};
+const GREEDY: Strategy = Strategy::Greedy(GreedyEffort {
+    lazy_below: 0,
+    looks_nearby: true,
+    prefetched_depths: 0,
+});
+
+const LAZY_IF_SHORT: Strategy = Strategy::Greedy(GreedyEffort {
+    lazy_below: 7,
+    looks_nearby: true,
+    prefetched_depths: 3,
+});
+
+const LAZY: Strategy = Strategy::Greedy(GreedyEffort {
+    lazy_below: 32,
+    looks_nearby: true,
+    prefetched_depths: 5,
+});
+
+const QUICK_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
+    long_enough: 40,
+    candidates: 3,
+    resumes_copies: false,
+    passing_margin: Some(BIT),
+    price_life: 4096,
+});
+
+const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
+    long_enough: 127,
+    candidates: 8,
+    resumes_copies: true,
+    passing_margin: None,
+    price_life: 512,
+});
 
 impl Level {
     /// Level 1.
@@ -70,33 +85,38 @@ impl Level {
     }
 
     pub(super) fn recipe(self) -> Recipe {
-        let (block_size, coding, parsing) = match self.0 {
-            1 => (128 * KIB, Coding::Huffman, Parsing::Pairs),
-            2 => (384 * KIB, Coding::Huffman, Parsing::Pairs),
-            3 => (MIB, Coding::Huffman, Parsing::Pairs),
-            4 => (2 * MIB, Coding::Huffman, Parsing::Pairs),
-            5 => (4 * MIB, Coding::Huffman, Parsing::Pairs),
-            6 => (8 * MIB, Coding::Huffman, Parsing::Straddling),
-            7 => (32 * MIB, Coding::Adaptive, Parsing::Straddling),
-            8 => (48 * MIB, Coding::Adaptive, Parsing::Optimal(QUICK_LOOK)),
-            _ => (64 * MIB, Coding::Adaptive, Parsing::Optimal(LONG_LOOK)),
+        // The last two numbers are the `visits` and the `rarity_bits` of `Effort`.
+        let (block_size, coding, strategy, visits, rarity_bits) = match self.0 {
+            1 => (256 * KIB, Coding::Tables, QUICKEST, 4, 7),
+            2 => (512 * KIB, Coding::Tables, GREEDY, 6, 7),
+            3 => (MIB, Coding::Tables, LAZY_IF_SHORT, 6, 7),
+            4 => (2 * MIB, Coding::Tables, LAZY, 8, 7),
+            5 => (4 * MIB, Coding::Tables, LAZY, 12, 6),
+            6 => (16 * MIB, Coding::Tables, LAZY, 16, 5),
+            7 => (32 * MIB, Coding::Tables, QUICK_PRICING, 10, 3),
+            8 => (48 * MIB, Coding::Adaptive, QUICK_PRICING, 12, 3),
+            _ => (64 * MIB, Coding::Adaptive, THOROUGH_PRICING, 32, 3),
+        };
+        let effort = Effort {
+            strategy,
+            visits,
+            rarity_bits,
         };
         Recipe {
             block_size,
             coding,
-            parsing,
+            effort,
         }
     }
-}
 
-impl Recipe {
-    /// The parsing for a block of `len` bytes. A small input stays in cache and has few phrases to
-    /// learn from, so it gets more of them.
-    pub(super) fn parsing_for(self, len: usize) -> Parsing {
-        match self.parsing {
-            Parsing::Pairs if len <= self.block_size / 8 => Parsing::Straddling,
-            parsing => parsing,
-        }
+    /// The lower levels that are tried too on a block where they may do better.
+    pub(super) fn rivals(self) -> impl Iterator<Item = Self> {
+        let rivals: &[u8] = match self.0 {
+            8 => &[7],
+            9 => &[8, 7, 5, 1],
+            _ => &[],
+        };
+        rivals.iter().copied().map(Self)
     }
 }
 

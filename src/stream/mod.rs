@@ -7,11 +7,13 @@ mod failure;
 mod frames;
 mod info;
 mod level;
+mod lzd;
 mod options;
-mod parse;
 mod pool;
 mod progress;
 mod seek;
+mod survey;
+mod whole_pieces;
 mod z_encoder;
 mod z_reader;
 

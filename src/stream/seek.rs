@@ -2,12 +2,11 @@
 
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
-use lzpdt_codecs::BlockDecoder;
 use lzpdt_codecs::frame::{Block, FrameReader};
 use lzpdt_codecs::z;
 
 use super::decoder::read_buffered;
-use super::frames::{Job, admit, expect_whole};
+use super::frames::{Decompressor, Job, admit, expect_whole};
 use super::pool::Worker;
 use super::{DecodeError, DecoderOptions};
 
@@ -101,7 +100,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.input
             .seek(SeekFrom::Start(self.origin + block.payload_offset))?;
         self.job.load(block, &mut self.input)?;
-        BlockDecoder::default().work(&mut self.job);
+        Decompressor::default().work(&mut self.job);
         self.job.result()?;
         self.loaded = Some(index);
         Ok(())
@@ -120,7 +119,7 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
         if self.loaded != Some(index) {
             self.load(index)?;
         }
-        Ok(&self.job.text[(self.position - self.blocks[index].0) as usize..])
+        Ok(&self.job.text()[(self.position - self.blocks[index].0) as usize..])
     }
 
     fn consume(&mut self, len: usize) {

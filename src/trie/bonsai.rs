@@ -1,6 +1,6 @@
 //! m-Bonsai: a node's id is the slot that holds the edge into it.
 
-use super::raw::{Hint, Probe, RawTrie, State, Vacancy};
+use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
 use super::relocation::relocate;
 use super::table::Table;
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upward};
@@ -97,6 +97,26 @@ impl<T: Table> RawTrie for Bonsai<T> {
     #[inline(always)]
     fn prefetch_wide(&self, probe: Probe) {
         self.table.cells().prefetch_window(probe.home);
+    }
+
+    #[inline(always)]
+    fn find_slot(&self, probe: Probe) -> Result<usize, Vacancy> {
+        self.table.find_among_payloads(probe)
+    }
+
+    #[inline(always)]
+    fn node_in(&self, slot: usize) -> NodeId {
+        slot
+    }
+
+    #[inline(always)]
+    fn payload(&self, slot: usize) -> &Payload {
+        self.table.cells().payload(slot)
+    }
+
+    #[inline(always)]
+    fn payload_mut(&mut self, slot: usize) -> &mut Payload {
+        self.table.cells_mut().payload_mut(slot)
     }
 
     #[inline(always)]

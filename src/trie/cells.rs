@@ -1,9 +1,24 @@
 //! The bit-packed slots of a hash table.
 
-use super::raw::Hint;
-use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask};
+use super::raw::{Hint, Payload};
+use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask, u64_at};
 
-/// An array of cells, each a tag and then perhaps a node id and a hint. A zero tag marks a free slot.
+/// The bytes of a cache line.
+const LINE: usize = 64;
+/// Cells with payloads are padded to fill a line in this number, if they fit.
+pub(super) const CELLS_PER_LINE: usize = 4;
+const LINE_CELL_BITS: usize = LINE * 8 / CELLS_PER_LINE;
+
+/// What a cell ends with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Extra {
+    Nothing,
+    Hint,
+    Payload,
+}
+
+/// An array of cells, each a tag, then perhaps a node id, and then its [`Extra`].
+/// A zero tag marks a free slot.
 #[derive(Clone, Debug)]
 pub struct Cells {
     fields: BitFields,
@@ -15,11 +30,15 @@ pub struct Cells {
 }
 
 impl Cells {
-    pub(super) fn new(len: usize, tag_bits: u32, id_bits: u32, hint_bits: u32) -> Self {
+    pub(super) fn new(len: usize, tag_bits: u32, id_bits: u32, extra: Extra) -> Self {
+        let hint_bits = if extra == Extra::Hint { Hint::BITS } else { 0 };
         let mut stride = (tag_bits + id_bits + hint_bits) as usize;
         // A few more bits let a probe compare many cells at once.
         if tag_bits > BitFields::WIDEST_UNALIGNED || (26..32).contains(&tag_bits) && stride < 32 {
             stride = stride.next_multiple_of(8);
+        }
+        if extra == Extra::Payload {
+            stride = LINE_CELL_BITS.max(stride.next_multiple_of(8) + 8 * size_of::<Payload>());
         }
         Self {
             fields: BitFields::zeroed(len * stride),
@@ -81,6 +100,32 @@ impl Cells {
     #[inline(always)]
     pub(super) fn set_hint(&mut self, slot: usize, hint: Hint) {
         (self.fields).set(self.hint_bit(slot), Hint::MAX.into(), hint.into());
+    }
+
+    #[inline(always)]
+    fn payload_byte(&self, slot: usize) -> usize {
+        (slot + 1) * (self.stride / 8) - size_of::<Payload>()
+    }
+
+    #[inline(always)]
+    pub(super) fn payload(&self, slot: usize) -> &Payload {
+        self.fields.bytes(self.payload_byte(slot))
+    }
+
+    #[inline(always)]
+    pub(super) fn payload_mut(&mut self, slot: usize) -> &mut Payload {
+        self.fields.bytes_mut(self.payload_byte(slot))
+    }
+
+    /// The tags of the cache line that begins with `slot`, if cells fill lines.
+    #[inline(always)]
+    pub(super) fn line_of_tags(&self, slot: usize) -> Option<[u64; CELLS_PER_LINE]> {
+        if self.stride != LINE_CELL_BITS {
+            return None;
+        }
+        let line = self.fields.bytes::<LINE>(slot * LINE_CELL_BITS / 8);
+        let tag = |cell: usize| u64_at(line, cell * LINE_CELL_BITS / 8) & self.tag_mask;
+        Some([tag(0), tag(1), tag(2), tag(3)])
     }
 
     /// The slot that linear probing tries after `slot`.

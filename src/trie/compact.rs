@@ -68,7 +68,12 @@ impl Table for CompactTable {
     fn new(shape: Shape) -> Self {
         let hash = Bijection::new(shape.slots, shape.symbol_bits, shape.seed);
         let mut table = Self {
-            cells: Cells::new(hash.size(), shape.symbol_bits + CODE_BITS, shape.id_bits, 0),
+            cells: Cells::new(
+                hash.size(),
+                shape.symbol_bits + CODE_BITS,
+                shape.id_bits,
+                shape.extra,
+            ),
             hash,
             overflow: Overflow::new(hash.size()),
         };

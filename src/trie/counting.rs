@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::raw::{Hint, Probe, RawTrie, State, Vacancy};
+use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 
 #[derive(Clone, Debug)]
@@ -59,7 +59,11 @@ impl<T: Trie> RawTrie for Counting<T> {
         likely_node(probe: Probe) -> NodeId;
         prefetch(probe: Probe) -> ();
         prefetch_wide(probe: Probe) -> ();
+        find_slot(probe: Probe) -> Result<usize, Vacancy>;
+        node_in(slot: usize) -> NodeId;
+        payload(slot: usize) -> &Payload;
         @mut
+        payload_mut(slot: usize) -> &mut Payload;
         fill(vacancy: Vacancy) -> NodeId;
         add_located(probe: Probe) -> NodeId;
         rehash(capacity: usize) -> Result<Option<Relocation>, Error>;

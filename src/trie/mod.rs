@@ -196,6 +196,10 @@ pub trait Trie: RawTrie {
         if additional <= self.spare() {
             return Ok(None);
         }
+        assert!(
+            self.state().options.extra != cells::Extra::Payload,
+            "a trie with payloads does not grow"
+        );
         self.rehash(self.state().next_capacity(additional))
     }
 

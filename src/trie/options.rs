@@ -1,5 +1,7 @@
 //! How a trie is sized and seeded.
 
+use super::cells::Extra;
+
 /// Settings for [`Trie::with_options`](super::Trie::with_options).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -7,7 +9,7 @@ pub struct Options {
     pub(super) alphabet: u64,
     pub(super) seed: Option<u64>,
     pub(super) capacity: usize,
-    pub(super) hinted: bool,
+    pub(super) extra: Extra,
     pub(super) max_load_percent: Option<usize>,
     pub(super) growth_percent: Option<usize>,
 }
@@ -19,7 +21,7 @@ impl Options {
             alphabet,
             seed: None,
             capacity: 1,
-            hinted: false,
+            extra: Extra::Nothing,
             max_load_percent: None,
             growth_percent: None,
         }
@@ -41,9 +43,18 @@ impl Options {
         }
     }
 
-    /// Keeps each edge's [`Hint`](super::raw::Hint), at four bytes a slot.
+    /// Keeps each edge's [`Hint`](super::raw::Hint), at four bytes a slot. Only for a plain table.
     pub(crate) fn hinted(self, hinted: bool) -> Self {
-        Self { hinted, ..self }
+        let extra = if hinted { Extra::Hint } else { self.extra };
+        Self { extra, ..self }
+    }
+
+    /// Gives each slot a [`Payload`](super::raw::Payload). Such a trie keeps its first capacity.
+    pub(crate) fn with_payloads(self) -> Self {
+        Self {
+            extra: Extra::Payload,
+            ..self
+        }
     }
 
     /// The share of used slots at which the table grows, clamped to 10..=99.

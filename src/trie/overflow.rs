@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::cells::Cells;
+use super::cells::{Cells, Extra};
 use crate::bits::{Bijection, bits_for, low_mask};
 
 const VALUE_BITS: u32 = 7;
@@ -86,7 +86,12 @@ impl SmallValues {
     fn new(universe: usize, quotient_bits: u32) -> Self {
         let hash = Bijection::new(universe.div_ceil(1 << quotient_bits), quotient_bits, 0);
         Self {
-            cells: Cells::new(hash.size(), quotient_bits + DISTANCE_BITS, VALUE_BITS, 0),
+            cells: Cells::new(
+                hash.size(),
+                quotient_bits + DISTANCE_BITS,
+                VALUE_BITS,
+                Extra::Nothing,
+            ),
             hash,
             quotient_bits,
             len: 0,

@@ -1,6 +1,6 @@
 //! The table that stores whole keys.
 
-use super::cells::Cells;
+use super::cells::{CELLS_PER_LINE, Cells, Extra};
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
@@ -11,6 +11,8 @@ use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
 pub struct PlainTable {
     cells: Cells,
     hinted: bool,
+    /// Among payloads, a search begins at the start of a cache line, and so mostly ends in it.
+    home_mask: usize,
     symbol_bits: u32,
     seed: u64,
 }
@@ -38,11 +40,17 @@ impl Table for PlainTable {
     const GROWTH_PERCENT: usize = 200;
 
     fn new(shape: Shape) -> Self {
-        let tag_bits = bits_for(((shape.slots as u64) << shape.symbol_bits) + 1);
-        let hint_bits = if shape.hinted { Hint::BITS } else { 0 };
+        let group = if shape.extra == Extra::Payload {
+            CELLS_PER_LINE
+        } else {
+            1
+        };
+        let slots = shape.slots.next_multiple_of(group);
+        let tag_bits = bits_for(((slots as u64) << shape.symbol_bits) + 1);
         let mut table = Self {
-            cells: Cells::new(shape.slots, tag_bits, shape.id_bits, hint_bits),
-            hinted: shape.hinted,
+            cells: Cells::new(slots, tag_bits, shape.id_bits, shape.extra),
+            home_mask: !(group - 1),
+            hinted: shape.extra == Extra::Hint,
             symbol_bits: shape.symbol_bits,
             seed: shape.seed,
         };
@@ -73,7 +81,7 @@ impl Table for PlainTable {
             NO_HINT => mix(tag ^ self.seed),
             _ => u64::from(hint) << 32,
         };
-        let home = scale(hash, self.cells.len());
+        let home = scale(hash, self.cells.len()) & self.home_mask;
         Probe { home, tag, hint }
     }
 
@@ -106,6 +114,24 @@ impl Table for PlainTable {
             slot = self.cells.after(slot + 7);
         }
         self.find_from(probe, slot)
+    }
+
+    #[inline(always)]
+    fn find_among_payloads(&self, probe: Probe) -> Result<usize, Vacancy> {
+        let mut first = probe.home;
+        while let Some([a, b, c, d]) = self.cells.line_of_tags(first) {
+            let is = |tag: u64| usize::from(tag == probe.tag);
+            if is(a) | is(b) | is(c) | is(d) != 0 {
+                return Ok(first + is(b) + 2 * is(c) + 3 * is(d));
+            }
+            if d == 0 {
+                // A line fills from its start.
+                let slot = first + usize::from(a != 0) + usize::from(b != 0) + usize::from(c != 0);
+                return Err(Vacancy { slot, probe });
+            }
+            first = self.cells.after(first + CELLS_PER_LINE - 1);
+        }
+        self.find(probe)
     }
 
     #[inline(always)]

@@ -19,12 +19,17 @@ pub struct Probe {
 /// A client's own hash of an edge, to place it by. If it does not depend on the parent's id, the
 /// slots of a whole walk can be prefetched before the walk begins.
 ///
-/// An edge must always come with the same hint. Only a plain table that was created `hinted` takes
-/// hints: a compact one must be able to compute the key from its place.
+/// An edge must always come with the same hint. A plain table that is to grow must be created
+/// `hinted`, so that it keeps them. A compact one ignores hints, as it must be able to compute the
+/// key from its place.
 pub type Hint = u32;
 
 /// Places an edge by the hash of its parent and symbol.
 pub(crate) const NO_HINT: Hint = 0;
+
+/// A client's own bytes for a node, which lie in the slot of its edge, so that one cache miss brings
+/// both. With a key of five bytes, four slots of plain m-Bonsai fill a cache line.
+pub type Payload = [u8; 11];
 
 /// The free slot that ended a search. Valid until the trie next changes.
 #[derive(Clone, Copy, Debug)]
@@ -83,6 +88,12 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     /// See [`Table::find_wide`](super::table::Table::find_wide).
     fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy>;
     fn prefetch_wide(&self, probe: Probe);
+    /// As `find`, in a trie with payloads. It gives the slot of the edge.
+    fn find_slot(&self, probe: Probe) -> Result<usize, Vacancy>;
+    /// The node whose edge is in `slot`.
+    fn node_in(&self, slot: usize) -> NodeId;
+    fn payload(&self, slot: usize) -> &Payload;
+    fn payload_mut(&mut self, slot: usize) -> &mut Payload;
     /// Adds the edge that was not found. There must be room.
     fn fill(&mut self, vacancy: Vacancy) -> NodeId;
     /// Adds an edge that is known to be absent. There must be room.

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::cells::Cells;
+use super::cells::{Cells, Extra};
 use super::raw::{Hint, Probe, ROOT, State, Vacancy};
 use super::{Error, NodeId, Options, Symbol};
 use crate::bits::{bits_for, mix};
@@ -21,7 +21,7 @@ pub struct Shape {
     pub(super) slots: usize,
     pub(super) symbol_bits: u32,
     pub(super) id_bits: u32,
-    pub(super) hinted: bool,
+    pub(super) extra: Extra,
     /// Zero if there is none.
     pub(super) seed: u64,
 }
@@ -56,6 +56,12 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
         slot != ROOT && slot < self.cells().len() && self.cells().tag(slot) != 0
     }
 
+    /// As `find`, in a table whose cells have payloads.
+    #[inline(always)]
+    fn find_among_payloads(&self, probe: Probe) -> Result<usize, Vacancy> {
+        self.find(probe)
+    }
+
     /// Where a key that is known to be absent belongs.
     #[inline(always)]
     fn vacancy(&self, probe: Probe) -> Vacancy {
@@ -77,7 +83,7 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
             slots,
             symbol_bits,
             id_bits: if stores_ids { bits_for(most_nodes) } else { 0 },
-            hinted: options.hinted,
+            extra: options.extra,
             seed: options.seed.map_or(0, |seed| mix(!seed) | 1),
         });
         let capacity = table.cells().len() as u64 * load as u64 / 100;

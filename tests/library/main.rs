@@ -13,6 +13,7 @@ mod dict;
 mod dict_file;
 mod dict_values;
 mod factor;
+mod free_ends;
 mod golden;
 mod stream;
 mod trie;

@@ -25,6 +25,8 @@ fn mixture(seed: u64) -> Vec<u8> {
         corpora::runs(20_000, 3000, seed),
         noise[123..].to_vec(),
         corpora::fibonacci(9_000),
+        corpora::measurements(30_000, seed),
+        corpora::machine_code(20_000, seed),
     ];
     parts.concat()
 }
@@ -52,7 +54,7 @@ fn every_level_and_algorithm_restores_every_kind_of_data() {
         let text = mixture(level.into());
         for &algorithm in Algorithm::ALL {
             let frame = compress_with(&text, at_level(level).algorithm(algorithm));
-            assert!(frame.len() < text.len() * 2 / 3, "{algorithm} -{level}");
+            assert!(frame.len() < text.len() * 3 / 4, "{algorithm} -{level}");
             assert!(decompress(&frame).unwrap() == text, "{algorithm} -{level}");
         }
     }
@@ -62,7 +64,9 @@ fn every_level_and_algorithm_restores_every_kind_of_data() {
 fn the_bytes_depend_on_neither_backend_nor_threads() {
     let text = mixture(1);
     for (algorithm, level) in [
+        (Algorithm::Lzd, 1),
         (Algorithm::Lzd, 5),
+        (Algorithm::Lzd, 7),
         (Algorithm::Lzd, 9),
         (Algorithm::Lzw, 5),
         (Algorithm::Lz78, 7),
@@ -85,7 +89,7 @@ fn more_effort_gives_smaller_output() {
         corpora::versioned_text(200_000, 2),
     ]
     .concat();
-    let sizes = [1, 2, 5, 6, 7, 8, 9].map(|level| compress_with(&text, at_level(level)).len());
+    let sizes = [1, 2, 3, 5, 7, 8, 9].map(|level| compress_with(&text, at_level(level)).len());
     assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
 }
 

@@ -6,8 +6,8 @@ use lzpdt::dict::CompactFkMap;
 use lzpdt::{
     DecodeError, DecoderOptions, Interner, SeekDecoder, ZEncoder, ZOptions, decompress_with,
 };
-use lzpdt_codecs::BlockDecoder;
 use lzpdt_codecs::frame::{FrameReader, FrameWriter};
+use lzpdt_codecs::{BlockDecoder, Room};
 
 const LIMIT: u64 = 8 << 20;
 
@@ -28,17 +28,17 @@ fn mended(mut data: &[u8]) -> (Vec<u8>, Vec<u8>) {
         let Some(payload) = data.split_off(..block.header.payload_len).filter(|_| fits) else {
             break;
         };
-        let mut out = Vec::new();
+        let room = Room::for_block(&block.header);
+        let mut out = vec![0; room.text];
         block.index = index;
-        match decoder.decode(&block, &mut payload.to_vec(), &mut out) {
+        match decoder.decode(&block, payload, &mut vec![0; room.starts], &mut out) {
             Ok(()) => {}
             Err(DecodeError::Checksum { actual, .. }) => block.header.checksum = actual,
             Err(_) => continue,
         }
-        assert_eq!(out.len(), block.header.len);
         frame.extend(writer.block(&block.header));
         frame.extend(payload);
-        text.extend(out);
+        text.extend(&out[..block.header.len]);
         index += 1;
     }
     frame.extend(writer.end());

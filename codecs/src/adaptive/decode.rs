@@ -1,8 +1,8 @@
 //! A range-coded payload to bytes.
 
 use super::model::{Kind, Model};
-use super::range::RangeDecoder;
 use crate::error::Fault;
+use crate::modelling::range::RangeDecoder;
 use crate::pieces::{self, NO_SUCH_PIECE, Pieces, Source};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have
@@ -14,7 +14,11 @@ pub(crate) fn decoder_bytes(block_len: usize) -> u64 {
 }
 
 #[inline(always)]
-fn copy_all(waiting: &[(Kind, u32)], pieces: &mut Pieces, out: &mut [u8]) -> Result<(), Fault> {
+fn copy_all(
+    waiting: &[(Kind, u32)],
+    pieces: &mut Pieces<&mut [u32]>,
+    out: &mut [u8],
+) -> Result<(), Fault> {
     let mut sources = [Source::default(); BATCH];
     let mut at = pieces.position();
     for (source, &(kind, number)) in sources.iter_mut().zip(waiting) {
@@ -38,7 +42,7 @@ fn copy_all(waiting: &[(Kind, u32)], pieces: &mut Pieces, out: &mut [u8]) -> Res
 pub(crate) fn decode(
     payload: &[u8],
     len: usize,
-    pieces: &mut Pieces,
+    pieces: &mut Pieces<&mut [u32]>,
     out: &mut [u8],
 ) -> Result<(), Fault> {
     let coder = &mut RangeDecoder::new(payload);

@@ -1,44 +1,35 @@
 //! Tokens to a range-coded payload.
 
-use super::Prices;
-use super::model::{Kind, Model, Recent};
-use super::range::RangeEncoder;
+use super::model::{Kind, Model};
 use crate::error::Fault;
+use crate::frame::Coding;
+use crate::modelling::range::RangeEncoder;
 use crate::pieces::Pieces;
-use crate::{Scheme, Token};
+use crate::{Coded, Scheme, Token};
 
-/// Prices are refreshed after this many tokens, or sooner at the start of a block.
-const PRICE_LIFE: usize = 4096;
 /// The palette is quick but knows less context, so it is used only above this score.
 const PALETTE_SCORE: u32 = 256;
 
-/// Codes the tokens of one block, and quotes prices for the next.
+/// Codes the tokens of one block.
 #[derive(Debug)]
 pub struct Encoder<'t> {
     text: &'t [u8],
     coder: RangeEncoder,
     model: Box<Model>,
-    pieces: Pieces,
-    prices: Box<Prices>,
+    pieces: Pieces<Vec<u32>>,
     /// Rises with each literal that is in the palette, and falls fast with each that is not.
     palette_score: u32,
-    tokens: usize,
-    next_refresh: usize,
 }
 
 impl<'t> Encoder<'t> {
     /// An encoder for a parse of `text`, which is not empty. `out` is an empty buffer to reuse.
     pub fn new(scheme: Scheme, text: &'t [u8], out: Vec<u8>) -> Self {
-        let model = Model::new(text.len());
         Self {
             text,
             coder: RangeEncoder::new(out),
-            prices: Box::new(Prices::of(&model)),
-            model,
+            model: Model::new(text.len()),
             pieces: Pieces::new(scheme, vec![0; text.len() + 1], text.len()),
             palette_score: 0,
-            tokens: 0,
-            next_refresh: 32,
         }
     }
 
@@ -48,33 +39,15 @@ impl<'t> Encoder<'t> {
     /// If they break the rules of the format.
     pub fn extend(&mut self, tokens: &[Token]) {
         code_all(self, tokens).expect("a valid parse");
-        self.tokens += tokens.len();
     }
 
-    /// The prices of kinds and numbers, as of the last `refresh_prices`.
-    #[inline(always)]
-    pub fn prices(&self) -> &Prices {
-        &self.prices
-    }
-
-    /// Brings the prices up to date, if enough has changed.
-    #[inline]
-    pub fn refresh_prices(&mut self) {
-        if self.tokens >= self.next_refresh {
-            *self.prices = Prices::of(&self.model);
-            self.next_refresh = self.tokens + (self.tokens / 2).min(PRICE_LIFE);
+    /// Ends the block.
+    pub fn finish(self) -> Coded {
+        Coded {
+            coding: Coding::Adaptive,
+            payload: self.coder.finish(),
+            pieces: self.pieces.closed(),
         }
-    }
-
-    /// The kinds of the last tokens.
-    #[inline(always)]
-    pub fn recent(&self) -> Recent {
-        self.model.recent
-    }
-
-    /// The payload, and the number of pieces.
-    pub fn finish(self) -> (Vec<u8>, usize) {
-        (self.coder.finish(), self.pieces.closed())
     }
 }
 
@@ -114,11 +87,6 @@ fn code_all(encoder: &mut Encoder, tokens: &[Token]) -> Result<(), Fault> {
                 model.kind(coder, Kind::Phrase(span));
                 model.age(coder, span, pieces.closed() as u32 - piece);
                 pieces.phrase(piece as usize, span)?;
-            }
-            Token::Follow { trail, count } => {
-                model.kind(coder, Kind::Follow(trail));
-                model.count(coder, trail, count);
-                pieces.follow(trail.into(), count as usize)?;
             }
         }
     }

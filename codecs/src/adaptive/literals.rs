@@ -1,7 +1,7 @@
 //! Predicting a literal, one half of the byte at a time.
 
-use super::cdf::{self, Cdf, Table, UNIFORM};
-use super::range::Coder;
+use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
+use crate::modelling::range::Coder;
 
 /// One distribution for the high half of a byte, and one for the low half after each high half.
 const HALVES: usize = 17;

@@ -1,14 +1,14 @@
 //! All the statistics of a block, and the order in which a token's fields are coded.
 
-use super::cdf::{self, Cdf, Table, UNIFORM};
 use super::literals::{Context, Literals};
 use super::numbers::Numbers;
-use super::range::Coder;
+use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
+use crate::modelling::range::Coder;
 use crate::{Span, TRAILS};
 
 /// The first field of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub(super) enum Kind {
     /// A literal; then its byte.
     Byte,
     /// A phrase; then its age in pieces.
@@ -22,11 +22,11 @@ pub enum Kind {
 /// The most recent distinct literals that were spelled out, replaced in turn.
 const PALETTE: usize = 9;
 const FIRST_PALETTE: usize = 3 + TRAILS;
-pub(super) const KINDS: usize = FIRST_PALETTE + PALETTE;
+const KINDS: usize = FIRST_PALETTE + PALETTE;
 
 impl Kind {
     #[inline(always)]
-    pub(super) fn symbol(self) -> usize {
+    fn symbol(self) -> usize {
         match self {
             Self::Byte => 0,
             Self::Phrase(span) => 1 + span as usize,
@@ -48,42 +48,42 @@ impl Kind {
 
 /// The kinds of the last two tokens, at four bits each, the latest lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Recent(u8);
+struct Recent(u8);
 
 impl Recent {
-    pub(super) const PAIRS: usize = KINDS * KINDS;
+    const PAIRS: usize = KINDS * KINDS;
 
     /// The state after a token of `kind`.
     #[inline(always)]
-    pub fn after(self, kind: Kind) -> Self {
+    fn after(self, kind: Kind) -> Self {
         Self(self.0 << 4 | kind.symbol() as u8)
     }
 
     #[inline(always)]
-    pub(super) fn pair(self) -> usize {
+    fn pair(self) -> usize {
         self.0.into()
     }
 
     #[inline(always)]
-    pub(super) fn was_byte(self) -> bool {
+    fn was_byte(self) -> bool {
         !(1..FIRST_PALETTE as u8).contains(&(self.0 % 16))
     }
 }
 
 #[derive(Debug)]
 pub(super) struct Model {
-    pub(super) recent: Recent,
+    recent: Recent,
     /// The last literal, or the length in bits of the last age or count.
     detail: u8,
-    pub(super) kinds: [Cdf; Recent::PAIRS],
+    kinds: [Cdf; Recent::PAIRS],
     kinds_by_detail: Table,
     literals: Literals,
     palette: [u8; PALETTE],
     oldest: usize,
     /// By span, and by whether the last token was a literal.
-    pub(super) ages: [[Numbers; 2]; 2],
+    ages: [[Numbers; 2]; 2],
     /// By trail, and by whether the last token was a literal.
-    pub(super) counts: [[Numbers; 2]; TRAILS],
+    counts: [[Numbers; 2]; TRAILS],
 }
 
 const DETAILED_KINDS: usize = Recent::PAIRS * 256;

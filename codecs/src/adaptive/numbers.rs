@@ -1,11 +1,10 @@
 //! Coding a positive number: its length, then its next bits by a model, then the rest raw.
 
-use super::cdf::{self, Cdf, UNIFORM};
-use super::prices::{BIT, Price, price_of_share};
-use super::range::Coder;
+use crate::modelling::cdf::{self, Cdf, UNIFORM};
+use crate::modelling::range::Coder;
 
 /// The lengths, as base-2 logarithms, that can be coded.
-pub(super) const EXPONENTS: usize = 31;
+const EXPONENTS: usize = 31;
 /// The first symbol of all exponents from this one on.
 const ESCAPE: usize = 15;
 const MODELLED_BITS: u32 = 4;
@@ -62,17 +61,5 @@ impl Numbers {
         let high = cdf::code(coder, [&mut self.mantissa[exponent]], high) as u32;
         let low = coder.raw(raw, number % (1 << raw));
         (1 << modelled | high) << raw | low
-    }
-
-    /// The price of a number by its exponent, taking the bits below the first as raw.
-    pub(super) fn prices(&self) -> [Price; EXPONENTS] {
-        let price =
-            |table: usize, symbol: usize| price_of_share(cdf::share(&self.exponent[table], symbol));
-        std::array::from_fn(|exponent| {
-            let escaped = exponent
-                .checked_sub(ESCAPE)
-                .map_or(0, |rest| price(1, rest));
-            price(0, exponent.min(ESCAPE)) + escaped + exponent as Price * BIT
-        })
     }
 }

@@ -18,35 +18,46 @@ pub const MAX_BLOCK_LEN: usize = 256 << 20;
 const END: u8 = 0x00;
 const STORED: u8 = 0x01;
 
-/// How a block's tokens become bits.
+/// What a block was cut into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Parse {
+    /// Tokens, which copy whole pieces.
+    WholePieces(Scheme),
+    /// Sequences, whose copies stop at any byte.
+    FreeEnds,
+}
+
+/// How a block's parse becomes bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Coding {
-    /// Prefix codes from stored tables.
-    Huffman,
+    /// Codes from stored tables.
+    Tables,
     /// Range coding with models that learn.
     Adaptive,
 }
 
 /// The first byte of each kind of coded block.
-const KINDS: [(u8, (Scheme, Coding)); 6] = [
-    (0x10, (Scheme::Lzd, Coding::Huffman)),
-    (0x11, (Scheme::Lz78, Coding::Huffman)),
-    (0x12, (Scheme::Lzw, Coding::Huffman)),
-    (0x20, (Scheme::Lzd, Coding::Adaptive)),
-    (0x21, (Scheme::Lz78, Coding::Adaptive)),
-    (0x22, (Scheme::Lzw, Coding::Adaptive)),
+const KINDS: [(u8, (Parse, Coding)); 8] = [
+    (0x10, (Parse::WholePieces(Scheme::Lzd), Coding::Tables)),
+    (0x11, (Parse::WholePieces(Scheme::Lz78), Coding::Tables)),
+    (0x12, (Parse::WholePieces(Scheme::Lzw), Coding::Tables)),
+    (0x13, (Parse::FreeEnds, Coding::Tables)),
+    (0x20, (Parse::WholePieces(Scheme::Lzd), Coding::Adaptive)),
+    (0x21, (Parse::WholePieces(Scheme::Lz78), Coding::Adaptive)),
+    (0x22, (Parse::WholePieces(Scheme::Lzw), Coding::Adaptive)),
+    (0x23, (Parse::FreeEnds, Coding::Adaptive)),
 ];
 
 /// What stands before a block's payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BlockHeader {
     /// `None` if the payload is the bytes themselves.
-    pub coding: Option<(Scheme, Coding)>,
+    pub coding: Option<(Parse, Coding)>,
     /// The bytes that the block decodes to.
     pub len: usize,
     /// The bytes that follow this header.
     pub payload_len: usize,
-    /// The pieces that its tokens close; 0 if it is stored.
+    /// The pieces that it is cut into; 0 if it is stored.
     pub pieces: usize,
     /// See [`checksum`].
     pub checksum: u32,

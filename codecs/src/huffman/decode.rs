@@ -6,10 +6,11 @@
 use std::hint::select_unpredictable as select;
 
 use super::table::{self, Entry, Literals, MEANINGS, Meaning, TABLE_LEN};
-use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, FIRST_PHRASE, lengths};
+use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, CODE_LENS, CONTEXTS, FIRST_PHRASE};
 use crate::error::Fault;
 use crate::pieces::{self, COPY_SLACK, ENDS_EARLY, INSIDE_A_PIECE, NO_SUCH_PIECE, PAST_THE_END};
 use crate::pieces::{Source, TOO_MANY_PIECES};
+use crate::raw_bits::peek;
 use crate::{Scheme, varint};
 
 /// The output has this many bytes beyond the block: room for copies to overrun, then every byte
@@ -54,25 +55,6 @@ struct Progress {
     distance: usize,
     /// A piece at or before the one that the trail has reached.
     trail: usize,
-}
-
-/// At least 57 bits from `bit` on, with zeros past the end.
-#[inline(always)]
-fn peek(bytes: &[u8], bit: usize) -> u64 {
-    #[cold]
-    fn last_bytes(rest: &[u8]) -> u64 {
-        (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte))
-    }
-    let word = match bytes.get(bit / 8..bit / 8 + 8) {
-        Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
-        None => last_bytes(bytes.get(bit / 8..).unwrap_or_default()),
-    };
-    word >> (bit % 8)
-}
-
-fn read_size(input: &mut &[u8]) -> Result<usize, Fault> {
-    const BAD: Fault = "a section header is invalid";
-    varint::read(|| input.split_off_first().copied().ok_or(BAD))?.ok_or(BAD)
 }
 
 /// The piece that begins at `start`, from `piece` on.
@@ -120,15 +102,13 @@ impl Decoder {
         starts[0] = 0;
         let mut progress = Progress::default();
         while !payload.is_empty() {
-            let (tokens, len) = (read_size(&mut payload)?, read_size(&mut payload)?);
+            let (tokens, len) = (varint::take(&mut payload)?, varint::take(&mut payload)?);
             if tokens == 0 {
                 return Err("a section is empty");
             }
-            for (table, lens) in self
-                .tables
-                .chunks_mut(TABLE_LEN)
-                .zip(&lengths::read(&mut payload)?)
-            {
+            let codes: Option<[_; CONTEXTS]> = CODE_LENS.read(&mut payload);
+            let codes = codes.ok_or("a table of code lengths is invalid")?;
+            for (table, lens) in self.tables.chunks_mut(TABLE_LEN).zip(&codes) {
                 table::fill(table, lens)?;
             }
             self.has_runs = tokens >= 4 * TABLE_LEN && self.expects_runs();

@@ -1,13 +1,14 @@
 //! Tokens to sections.
 
-use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, CONTEXTS, FIRST_FOLLOW};
-use super::{BASES, FIRST_PHRASE, SYMBOLS, bucket, code, lengths, raw_bits_after};
-use crate::{Scheme, Token, varint};
+use super::{AFTER_BYTE, AFTER_PHRASE, BUCKETS, CODE_LENS, CONTEXTS, FIRST_PHRASE};
+use super::{NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
+use crate::frame::Coding;
+use crate::{Coded, Scheme, Token, raw_bits, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many tokens balance the two.
 const SECTION_TOKENS: usize = 24_000;
-/// A code and its raw bits fit in this many bytes.
-const MAX_TOKEN_BYTES: usize = 6;
+/// A code and its raw bits fit in this many bits.
+const MAX_TOKEN_BITS: usize = 48;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Pending {
@@ -43,7 +44,7 @@ impl Encoder {
         }
     }
 
-    /// Adds the next tokens. They follow only the latest trail.
+    /// Adds the next tokens.
     pub fn extend(&mut self, tokens: &[Token]) {
         let (mut pieces, mut context) = (self.pieces, self.context);
         let copy_ends_piece = self.scheme.copy_ends_piece();
@@ -61,15 +62,11 @@ impl Encoder {
                         AFTER_PHRASE,
                     )
                 }
-                Token::Follow { trail, count } => {
-                    debug_assert_eq!(trail, 0);
-                    (FIRST_FOLLOW, count - 1, AFTER_FOLLOW)
-                }
             };
-            let bucket = bucket(number);
+            let (bucket, _) = NUMBER_BUCKETS.of(number);
             *pending = Pending {
                 slot: (context * SYMBOLS + row + bucket) as u32,
-                raw: number - BASES[bucket % BUCKETS],
+                raw: number - NUMBER_BUCKETS.base(bucket),
             };
             pieces += u32::from(copy_ends_piece || next == AFTER_BYTE);
             context = next;
@@ -101,31 +98,34 @@ impl Encoder {
             std::array::from_fn(|at| (codes[at], lens[at], lens[at] + raw_bits_after(at) as u8))
         });
 
-        let most_bytes = self.pending.len() * MAX_TOKEN_BYTES + 8;
-        self.bits.resize(most_bytes.max(self.bits.len()), 0);
-        let (mut word, mut filled, mut at) = (0u64, 0, 0);
-        for token in &self.pending {
+        let field = |token: &Pending| {
             let (code, code_len, total_len) = table.as_flattened()[token.slot as usize];
-            word |= (u64::from(token.raw) << code_len | u64::from(code)) << filled;
-            filled += usize::from(total_len);
-            self.bits[at..at + 8].copy_from_slice(&word.to_le_bytes());
-            (at, word, filled) = (at + filled / 8, word >> (filled & !7), filled % 8);
-        }
-        let bits = &self.bits[..at + usize::from(filled > 0)];
+            (
+                u64::from(token.raw) << code_len | u64::from(code),
+                total_len.into(),
+            )
+        };
+        let bits = &mut self.bits;
+        bits.clear();
+        raw_bits::append(bits, MAX_TOKEN_BITS, self.pending.iter().map(field));
 
         varint::write(&mut self.out, self.pending.len());
         varint::write(&mut self.out, bits.len());
-        lengths::write(&mut self.out, &lens);
+        CODE_LENS.write(&mut self.out, &lens);
         self.out.extend_from_slice(bits);
         self.pending.clear();
         self.weight = 0;
     }
 
-    /// The payload, and the number of pieces.
-    pub fn finish(mut self) -> (Vec<u8>, usize) {
+    /// Ends the block.
+    pub fn finish(mut self) -> Coded {
         if !self.pending.is_empty() {
             self.write_section();
         }
-        (self.out, self.pieces as usize)
+        Coded {
+            coding: Coding::Tables,
+            payload: self.out,
+            pieces: self.pieces as usize,
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Decoding tables: from the next bits to a symbol, and from a symbol to what it does.
 
-use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BASES, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
-use super::{Lengths, MAX_CODE_LEN, SYMBOLS, code, raw_bits_after};
+use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
+use super::{Lengths, MAX_CODE_LEN, NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
 use crate::Scheme;
 use crate::error::Fault;
 
@@ -122,7 +122,10 @@ pub(super) fn meanings(scheme: Scheme) -> [Meaning; MEANINGS] {
         closes_piece: scheme.copy_ends_piece().into(),
     };
     std::array::from_fn(|symbol| {
-        let (base, form) = (BASES[symbol % BUCKETS], (symbol / BUCKETS) as u8 % 4);
+        let (base, form) = (
+            NUMBER_BUCKETS.base(symbol % BUCKETS),
+            (symbol / BUCKETS) as u8 % 4,
+        );
         let (parity, is_long) = (form / 2, form % 2);
         match (symbol, scheme) {
             (..FIRST_PHRASE, _) => Meaning {

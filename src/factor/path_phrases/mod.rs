@@ -4,14 +4,11 @@
 //! lengthens that path, so no edge ever leaves a label at its end. The root has no label, and its
 //! edges take two bytes at once: the first as the offset, the second as the branch.
 
-mod batch;
 mod insert;
 mod lookahead;
 mod search;
 
 use std::marker::PhantomData;
-
-pub(crate) use batch::Prefixes;
 
 use super::ends::{Ends, Marks};
 use super::node_words::NodeWords;

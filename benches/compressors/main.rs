@@ -1,0 +1,133 @@
+//! Whole compressors side by side, each round trip checked.
+//!
+//! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `everyday`, `others`,
+//! `threads` and `extremes`. It needs the Debian packages gzip, zstd, xz-utils, bzip2 and ncompress.
+
+#[path = "../../corpora/mod.rs"]
+mod corpora;
+mod everyday;
+mod plot;
+mod race;
+#[path = "../support/mod.rs"]
+mod support;
+
+use std::fs;
+use std::path::Path;
+
+use race::{Outcome, race};
+use support::{TEXTS, corpus, heading, is_wanted, row};
+
+const ZSTD_LONG: &str = "zstd -17 --long=27";
+const LEVELS: [&str; 18] = [
+    "lzpdt -1", "gzip -6", "lzpdt -2", "gzip -1", "zstd -1", "zstd -3", "lzpdt -3", "lzpdt -4",
+    "lzpdt -5", "zstd -9", "lzpdt -6", "xz -1", "lzpdt -7", ZSTD_LONG, "lzpdt -8", "xz -6",
+    "lzpdt -9", "xz -9",
+];
+/// Each level that is meant to take the place of a peer.
+const RIVALS: [(&str, &str); 4] = [
+    ("lzpdt -1", "gzip -6"),
+    ("lzpdt -5", "zstd -9"),
+    ("lzpdt -7", ZSTD_LONG),
+    ("lzpdt -9", "xz -9"),
+];
+const OTHERS: [&str; 5] = [
+    "lzpdt -a lz78",
+    "lzpdt -a lzw",
+    "lzpdt --format z",
+    "compress -f",
+    "bzip2 -9",
+];
+
+/// Prints a table of `tools` on the five texts, and returns their means in the order of their names.
+fn compare<'t>(tools: &[&'t str], scratch: &Path) -> Vec<(&'t str, Outcome)> {
+    let by_text = TEXTS.map(|name| race(tools, &corpus("text", name), scratch));
+    let last = ["Mean %", "Compress MB/s", "Decompress MB/s", "Peak MiB"];
+    heading("Tool", &[&TEXTS[..], &last].concat());
+    let mut by_name: Vec<_> = tools.iter().copied().zip(0..).collect();
+    by_name.sort_by_key(|&(tool, index)| (tool.split(' ').next(), index));
+    let print = |(tool, index): (&'t str, usize)| {
+        let outcomes = by_text.each_ref().map(|outcomes| outcomes[index]);
+        let mean = Outcome::mean(&outcomes);
+        let sizes = outcomes
+            .iter()
+            .chain([&mean])
+            .map(|outcome| format!("{:.1}", outcome.percent));
+        let peaks = [mean.compress, mean.decompress].map(|way| way.peak_bytes >> 20);
+        let rest = [
+            format!("{:.1}", mean.compress.speed),
+            format!("{:.0}", mean.decompress.speed),
+            format!("{} / {}", peaks[0], peaks[1]),
+        ];
+        row(tool, sizes.chain(rest));
+        (tool, mean)
+    };
+    by_name.into_iter().map(print).collect()
+}
+
+fn print_ratios(means: &[(&str, Outcome)], pairs: &[(&str, &str)]) {
+    let mean_of = |name: &str| means.iter().find(|mean| mean.0 == name).unwrap().1;
+    heading(
+        "Tool",
+        &["Beside", "Size", "Compress speed", "Decompress speed"],
+    );
+    for &(tool, peer) in pairs {
+        let (ours, theirs) = (mean_of(tool), mean_of(peer));
+        let cells = [
+            peer.to_owned(),
+            format!("{:.3}", ours.percent / theirs.percent),
+            format!("{:.2}", ours.compress.speed / theirs.compress.speed),
+            format!("{:.2}", ours.decompress.speed / theirs.decompress.speed),
+        ];
+        row(tool, cells);
+    }
+}
+
+fn levels(scratch: &Path) {
+    let means = compare(&LEVELS, scratch);
+    print_ratios(&means, &RIVALS);
+    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("levels.svg");
+    plot::draw(&means, &path).unwrap();
+    println!("\nThe plot is in {}", path.display());
+}
+
+fn extremes(scratch: &Path) {
+    const LEN: usize = 100_000_000;
+    let tools = ["lzpdt", "lzpdt -9", "lzpdt -a lz78", "lzpdt -a lzw"];
+    let makers: [fn() -> Vec<u8>; 3] = [
+        || vec![0; LEN],
+        || corpora::fibonacci(LEN),
+        || corpora::random_bytes(LEN, 1),
+    ];
+    let by_text = makers.map(|make| {
+        let path = scratch.join("generated");
+        fs::write(&path, make()).unwrap();
+        race(&tools, &path, scratch)
+    });
+    heading("Size in % at MB/s", &["zeros", "Fibonacci", "random"]);
+    for (index, tool) in tools.iter().enumerate() {
+        let cell =
+            |outcome: Outcome| format!("{:.4} at {:.0}", outcome.percent, outcome.compress.speed);
+        row(tool, by_text.iter().map(|outcomes| cell(outcomes[index])));
+    }
+}
+
+fn main() {
+    let scratch = tempfile::tempdir().unwrap();
+    let scratch = scratch.path();
+    if is_wanted("levels") {
+        levels(scratch);
+    }
+    if is_wanted("everyday") {
+        everyday::run(scratch);
+    }
+    if is_wanted("others") {
+        compare(&OTHERS, scratch);
+    }
+    if is_wanted("threads") {
+        let (two, one) = ("lzpdt -T2", "lzpdt -T1");
+        print_ratios(&compare(&[one, two], scratch), &[(two, one)]);
+    }
+    if is_wanted("extremes") {
+        extremes(scratch);
+    }
+}

@@ -1,0 +1,136 @@
+//! A coded string to its bytes.
+
+use super::slots::{self, MAX_SLOTS, RATINGS};
+use super::{DEFAULT_TABLE_BITS, STATES};
+use crate::error::Fault;
+use crate::raw_bits::{self, low_bits, peek};
+
+/// What a state means: its symbol, and the next state less the `bits` bits that complete it.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+struct Slot {
+    bits: u8,
+    symbol: u8,
+    next: u16,
+}
+
+/// Decodes strings, keeping its table from one to the next.
+#[derive(Debug)]
+pub(crate) struct Decoder {
+    slots: Box<[Slot; MAX_SLOTS]>,
+}
+
+impl Default for Decoder {
+    fn default() -> Self {
+        let slots = Box::new([Slot::default(); MAX_SLOTS]);
+        Self { slots }
+    }
+}
+
+impl Decoder {
+    pub(crate) const BYTES: usize = MAX_SLOTS * size_of::<Slot>();
+
+    /// Fills `out` from the start of `input`, and passes what it has read.
+    pub(crate) fn decode(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Fault> {
+        if !out.is_empty() && !self.decode_if_rated(input, out)? {
+            let bytes = *input;
+            raw_bits::skip(input, 8 * out.len())?;
+            out.copy_from_slice(&bytes[..out.len()]);
+        }
+        Ok(())
+    }
+
+    /// As `decode`, for a string that is not empty, and has `default` ratings unless it brings its own.
+    pub(crate) fn decode_with_default(
+        &mut self,
+        input: &mut &[u8],
+        default: &[u8; 256],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        if !self.decode_if_rated(input, out)? {
+            self.decode_by(default, DEFAULT_TABLE_BITS, input, out)?;
+        }
+        Ok(())
+    }
+
+    /// Reads a table of ratings, and unless that is empty, the symbols that follow.
+    fn decode_if_rated(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<bool, Fault> {
+        let [ratings] = RATINGS.read(input).ok_or("a table of ratings is invalid")?;
+        let present = slots::count_present(&ratings);
+        if present > 0 {
+            self.decode_by(&ratings, slots::table_bits(out.len(), present), input, out)?;
+        }
+        Ok(present > 0)
+    }
+
+    fn decode_by(
+        &mut self,
+        ratings: &[u8; 256],
+        table_bits: u32,
+        input: &mut &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        fill(
+            &mut self.slots,
+            slots::shares(ratings, table_bits),
+            table_bits,
+        );
+        let bits = decode_symbols(&self.slots, table_bits, input, out);
+        raw_bits::skip(input, bits)
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+fn fill(slots: &mut [Slot; MAX_SLOTS], shares: [u16; 256], table_bits: u32) {
+    let owners = &mut [0; MAX_SLOTS][..1 << table_bits];
+    slots::spread(&shares, owners);
+    let mut ranks = shares;
+    for (slot, &symbol) in slots.iter_mut().zip(&*owners) {
+        let rank = u32::from(ranks[usize::from(symbol)]);
+        ranks[usize::from(symbol)] += 1;
+        let bits = table_bits - (rank | 1).ilog2();
+        *slot = Slot {
+            bits: bits as u8,
+            symbol,
+            next: ((rank << bits) - (1 << table_bits)) as u16,
+        };
+    }
+}
+
+/// Returns the number of bits read, which may be more than `input` has.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+fn decode_symbols(
+    slots: &[Slot; MAX_SLOTS],
+    table_bits: u32,
+    input: &[u8],
+    out: &mut [u8],
+) -> usize {
+    // The writer works backwards, so the padding comes first: zeros, and then a one.
+    let mut bit = (peek(input, 0) as u8).trailing_zeros() as usize + 1;
+    let mut states = [0; STATES];
+    for state in states.iter_mut().take(out.len()) {
+        *state = low_bits(peek(input, bit), table_bits) as usize;
+        bit += table_bits as usize;
+    }
+    // The last symbol of each state needs no next state, and so no bits.
+    let (out, last) = out.split_at_mut(out.len().saturating_sub(STATES));
+    let mut take_turns = |symbols: &mut [u8]| {
+        let mut word = peek(input, bit);
+        for (symbol, state) in symbols.iter_mut().zip(&mut states) {
+            let slot = slots[*state % MAX_SLOTS];
+            *symbol = slot.symbol;
+            *state = usize::from(slot.next) + low_bits(word, slot.bits.into()) as usize;
+            word = word.wrapping_shr(slot.bits.into());
+            bit += usize::from(slot.bits);
+        }
+    };
+    let (turns, rest) = out.as_chunks_mut::<STATES>();
+    for turn in turns {
+        take_turns(turn);
+    }
+    take_turns(rest);
+    for (symbol, index) in last.iter_mut().zip(out.len()..) {
+        *symbol = slots[states[index % STATES] % MAX_SLOTS].symbol;
+    }
+    bit
+}

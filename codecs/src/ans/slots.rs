@@ -1,0 +1,83 @@
+//! Sharing the slots of a table among the symbols.
+//!
+//! A table is stored as a rating for each symbol, about the square root of its share. A count is
+//! only certain to within its own square root, so more digits would be wasted.
+
+use crate::ratings::Scale;
+
+/// A table has at most two to this power slots, so four lookups take no more bits than one read gives.
+const MAX_TABLE_BITS: u32 = 12;
+pub(super) const MAX_SLOTS: usize = 1 << MAX_TABLE_BITS;
+
+pub(super) const RATINGS: Scale = Scale {
+    first_guess: 2,
+    max: 127,
+};
+
+/// The base-2 logarithm of the number of slots for a string of `len` bytes, which has `present`
+/// different ones. A larger table is more exact, but takes longer to fill and to store.
+pub(super) fn table_bits(len: usize, present: usize) -> u32 {
+    if present == 1 {
+        return 0;
+    }
+    let for_short = len.ilog2().saturating_sub(1);
+    let for_long = len.ilog2().saturating_sub(2).clamp(10, MAX_TABLE_BITS);
+    for_short.min(for_long).max(present.ilog2() + 1)
+}
+
+/// The ratings for a table of 2^`table_bits` slots, of symbols that occur `total` times in all.
+pub(super) fn ratings_for(counts: &[u32; 256], total: usize, table_bits: u32) -> [u8; 256] {
+    counts.map(|count| {
+        let slots = (u64::from(count) << table_bits << 3) / total as u64;
+        // The inverse of r (r + 1) / 2, rounded.
+        let rating = (slots + 1).isqrt() / 2;
+        rating.max((count > 0).into()) as u8
+    })
+}
+
+/// How many slots each symbol gets: one, and of the rest a share that grows with the square of
+/// its rating.
+pub(super) fn shares(ratings: &[u8; 256], table_bits: u32) -> [u16; 256] {
+    let weights = ratings.map(|rating| {
+        let rating = u64::from(rating);
+        (8 * rating * (rating + 1)).saturating_sub(15)
+    });
+    let total: u64 = weights.iter().sum();
+    let spare = (1 << table_bits) - count_present(ratings) as u64;
+    let (mut weight_so_far, mut given) = (0, 0);
+    weights.map(|weight| {
+        if weight == 0 {
+            return 0;
+        }
+        weight_so_far += weight;
+        let before = std::mem::replace(&mut given, weight_so_far * spare / total);
+        (1 + given - before) as u16
+    })
+}
+
+/// How many of the counts or ratings are not zero.
+pub(super) fn count_present<T: Copy + Into<u32>>(of_each: &[T; 256]) -> usize {
+    of_each.iter().filter(|&&item| item.into() > 0).count()
+}
+
+/// Fills `owners`, a whole table, with the symbol of each slot. Steps of about the golden ratio
+/// spread each symbol's slots evenly.
+#[inline(always)]
+pub(super) fn spread(shares: &[u16; 256], owners: &mut [u8]) {
+    const CHUNK: usize = 16;
+    let mut sorted = [0; MAX_SLOTS + CHUNK];
+    let mut start = 0;
+    for (symbol, &share) in (0..=u8::MAX).zip(shares) {
+        let end = start + usize::from(share);
+        // Writing whole chunks, and too much, spares a branch for each symbol.
+        sorted[start..start + CHUNK].fill(symbol);
+        if end > start + CHUNK {
+            sorted[start..end].fill(symbol);
+        }
+        start = end;
+    }
+    let (step, mask) = ((owners.len() * 633) >> 10 | 1, owners.len() - 1);
+    for (slot, owner) in owners.iter_mut().enumerate() {
+        *owner = sorted[((slot * step) & mask) % MAX_SLOTS];
+    }
+}

@@ -1,0 +1,41 @@
+//! Differences between each byte and the one a record before.
+
+pub(super) fn subtract(bytes: &mut [u8], stride: usize) {
+    /// The bytes that are copied aside at a time, so that the loop can use vectors.
+    const CHUNK: usize = 1024;
+    let mut end = bytes.len();
+    while end > stride {
+        let start = end.saturating_sub(CHUNK).max(stride);
+        let earlier = &mut [0; CHUNK][..end - start];
+        earlier.copy_from_slice(&bytes[start - stride..end - stride]);
+        for (byte, &earlier) in bytes[start..end].iter_mut().zip(&*earlier) {
+            *byte = byte.wrapping_sub(earlier);
+        }
+        end = start;
+    }
+}
+
+pub(super) fn add(bytes: &mut [u8], stride: usize) {
+    let done = match stride {
+        1 => add_records::<1>(bytes),
+        2 => add_records::<2>(bytes),
+        4 => add_records::<4>(bytes),
+        8 => add_records::<8>(bytes),
+        _ => 0,
+    };
+    for at in done.max(stride)..bytes.len() {
+        bytes[at] = bytes[at].wrapping_add(bytes[at - stride]);
+    }
+}
+
+/// Keeps the last record in registers, where the general loop must wait for its own stores.
+/// Returns the length of the whole records.
+fn add_records<const STRIDE: usize>(bytes: &mut [u8]) -> usize {
+    let records = bytes.as_chunks_mut::<STRIDE>().0;
+    let mut last = [0u8; STRIDE];
+    for record in &mut *records {
+        last = std::array::from_fn(|column| last[column].wrapping_add(record[column]));
+        *record = last;
+    }
+    records.len() * STRIDE
+}

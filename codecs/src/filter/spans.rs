@@ -1,0 +1,82 @@
+//! Which part of a block has which filter.
+
+use std::ops::Range;
+
+use super::Filter;
+use crate::error::Fault;
+use crate::varint;
+
+/// A block may have one span for this many bytes, and one more. That bounds their memory.
+const BYTES_PER_SPAN: usize = 4096;
+
+/// A filter for each span of a block, from its start on. What comes after the last has none.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Filters(Vec<(Filter, Range<usize>)>);
+
+impl Filters {
+    /// The most bytes that the spans of a block take in memory.
+    pub(crate) fn memory(block_len: usize) -> usize {
+        (block_len / BYTES_PER_SPAN + 1) * size_of::<(Filter, Range<usize>)>()
+    }
+
+    /// Gives the next `len` bytes `filter`. Only the last of a block may be fewer than 4096.
+    pub fn push(&mut self, filter: Filter, len: usize) {
+        match self.0.last_mut() {
+            Some((last, span)) if *last == filter => span.end += len,
+            last => {
+                let start = last.map_or(0, |(_, span)| span.end);
+                self.0.push((filter, start..start + len));
+            }
+        }
+    }
+
+    /// Whether parts of the block have different filters.
+    pub fn is_mixed(&self) -> bool {
+        self.0.len() > 1
+    }
+
+    /// Filters a block.
+    pub fn apply(&self, block: &mut [u8]) {
+        for (filter, span) in &self.0 {
+            filter.apply(&mut block[span.clone()], span.start);
+        }
+    }
+
+    /// The inverse of `apply`.
+    pub fn undo(&self, block: &mut [u8]) {
+        for (filter, span) in &self.0 {
+            filter.undo(&mut block[span.clone()], span.start);
+        }
+    }
+
+    /// Appends the list that a payload begins with.
+    pub fn write(&self, out: &mut Vec<u8>) {
+        let spans = match &self.0[..] {
+            [needed @ .., (Filter::None, _)] => needed,
+            all => all,
+        };
+        varint::write(out, spans.len());
+        for (filter, span) in spans {
+            out.push(filter.to_byte());
+            varint::write(out, span.len());
+        }
+    }
+
+    pub(crate) fn read(input: &mut &[u8], block_len: usize) -> Result<Self, Fault> {
+        const BAD: Fault = "the filters of a block do not fit it";
+        let count = varint::take(input)?;
+        if count > block_len / BYTES_PER_SPAN + 1 {
+            return Err(BAD);
+        }
+        let (mut spans, mut start) = (Vec::with_capacity(count), 0);
+        for _ in 0..count {
+            let (filter, len) = (varint::take_byte(input)?, varint::take(input)?);
+            if len > block_len - start {
+                return Err(BAD);
+            }
+            spans.push((Filter::from_byte(filter), start..start + len));
+            start += len;
+        }
+        Ok(Self(spans))
+    }
+}

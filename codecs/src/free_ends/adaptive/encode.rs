@@ -1,0 +1,103 @@
+//! Sequences to a range-coded payload.
+
+use super::coder::SplitEncoder;
+use super::model::{Head, Model, NamedCopy};
+use super::noise::NoiseWriter;
+use crate::frame::Coding;
+use crate::free_ends::{Encoder, History, Prices, Sequence, State, Texture};
+use crate::{Coded, Price, Stride};
+
+/// Fewer literals of noise than this are mostly the changes within a repeat, which their context
+/// does help to predict.
+const SHORTEST_NOISE_RUN: usize = 8;
+
+/// Codes the sequences of one block with models that learn.
+#[derive(Debug)]
+pub struct AdaptiveEncoder<'t> {
+    text: &'t [u8],
+    history: History,
+    model: Box<Model>,
+    coder: SplitEncoder,
+    noise: NoiseWriter,
+    out: Vec<u8>,
+}
+
+impl<'t> AdaptiveEncoder<'t> {
+    /// An encoder for a parse of `text`, which appends to `out`. With a `stride`, the models know
+    /// each byte's place in its record.
+    pub fn new(text: &'t [u8], stride: Option<Stride>, mut out: Vec<u8>) -> Self {
+        out.push(stride.map_or(0, Stride::get) as u8);
+        Self {
+            text,
+            history: History::new(text.len()),
+            model: Model::new(text.len(), stride),
+            coder: SplitEncoder::new(),
+            noise: NoiseWriter::default(),
+            out,
+        }
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+fn code_all(encoder: &mut AdaptiveEncoder, sequences: &[Sequence], texture: Texture) {
+    let AdaptiveEncoder {
+        text,
+        history,
+        model,
+        coder,
+        noise,
+        ..
+    } = encoder;
+    for sequence in sequences {
+        let literals = history.position()..history.position() + sequence.literals as usize;
+        if texture == Texture::Noise && literals.len() >= SHORTEST_NOISE_RUN {
+            model.head(coder, literals.start, Head::NOISE);
+            model.noise_len(coder, literals.len());
+            noise.add(&text[literals.clone()]);
+        } else {
+            let distance = history.recents().0[0];
+            for position in literals.clone() {
+                model.head(coder, position, Head::LITERAL);
+                model.literal(coder, &text[..position], distance, text[position]);
+            }
+        }
+        history.add_literals(literals.len());
+        if let len @ 1.. = sequence.len {
+            let (kind, number) = history.add_copy(len, sequence.distance);
+            let head = model.head(coder, literals.end, Head::of_copy(kind, len as usize));
+            model.copy(coder, literals.end, head, NamedCopy { kind, number, len });
+        }
+    }
+}
+
+impl Encoder for AdaptiveEncoder<'_> {
+    const SURCHARGES: bool = true;
+
+    fn extend(&mut self, sequences: &[Sequence], texture: Texture) {
+        code_all(self, sequences, texture);
+    }
+
+    fn history(&self) -> &History {
+        &self.history
+    }
+
+    fn quote(&mut self, prices: &mut Prices) {
+        self.model.quote(prices);
+    }
+
+    #[inline(always)]
+    fn literal_surcharge(&self, position: usize, state: State, distance: u32) -> Price {
+        let (before, byte) = (&self.text[..position], self.text[position]);
+        self.model.literal_price(before, state, distance, byte)
+    }
+
+    fn finish(mut self) -> Coded {
+        self.coder.finish(&mut self.out);
+        self.out.extend(self.noise.finish());
+        Coded {
+            coding: Coding::Adaptive,
+            payload: self.out,
+            pieces: self.history.pieces() as usize,
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! A stream of numbers: their buckets as a coded string, and then their raw bits.
+
+use crate::ans::{self, Counts};
+use crate::buckets::Buckets;
+use crate::error::Fault;
+use crate::frame::MAX_BLOCK_LEN;
+use crate::price::entropy_bytes;
+use crate::raw_bits::{self, low_bits, peek};
+use crate::varint;
+
+/// A stream's header is its count, above this many bits that say how fine its buckets are.
+const FINENESS_BITS: u32 = 3;
+/// No number is as large as the longest block.
+const LARGEST: u32 = MAX_BLOCK_LEN as u32 - 1;
+/// About what it costs to store one more symbol's rating, and to get that a little wrong.
+const BITS_PER_RATING: usize = 5;
+
+/// The counts of the buckets that are one bit coarser than `fine`.
+fn coarsened(fine: Buckets, counts: &Counts) -> Counts {
+    let mut merged = [0; 256];
+    for (bucket, &count) in counts.iter().enumerate().filter(|item| *item.1 > 0) {
+        merged[Buckets(fine.0 - 1).of(fine.base(bucket)).0] += count;
+    }
+    merged
+}
+
+fn estimated_bits(buckets: Buckets, counts: &Counts) -> usize {
+    let used = counts.iter().enumerate().filter(|item| *item.1 > 0);
+    let bits = |(bucket, &count): (usize, &u32)| {
+        BITS_PER_RATING + count as usize * buckets.raw_bits(bucket) as usize
+    };
+    8 * entropy_bytes(counts) + used.map(bits).sum::<usize>()
+}
+
+/// Appends a stream. `symbols` is room to work in.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
+    let Some(largest) = numbers.iter().copied().max() else {
+        return varint::write(out, 0);
+    };
+    let mut by_fineness = (0..1 << FINENESS_BITS).rev().map(Buckets);
+    let finest = by_fineness.find(|buckets| buckets.of(largest).0 < 256);
+    let finest = finest.expect("coarse buckets fit a byte");
+    symbols.clear();
+    symbols.extend(numbers.iter().map(|&number| finest.of(number).0 as u8));
+    let coarser = |&(buckets, counts): &(Buckets, Counts)| {
+        (buckets.0 > 0).then(|| (Buckets(buckets.0 - 1), coarsened(buckets, &counts)))
+    };
+    let (buckets, counts) =
+        std::iter::successors(Some((finest, ans::count_bytes(symbols))), coarser)
+            .min_by_key(|(buckets, counts)| estimated_bits(*buckets, counts))
+            .expect("the finest is among them");
+    if buckets != finest {
+        symbols.clear();
+        symbols.extend(numbers.iter().map(|&number| buckets.of(number).0 as u8));
+    }
+
+    varint::write(out, numbers.len() << FINENESS_BITS | buckets.0 as usize);
+    ans::encode_counted(symbols, &counts, out);
+    let raw = |&number: &u32| {
+        let bits = buckets.of(number).1;
+        (low_bits(number.into(), bits), bits)
+    };
+    raw_bits::append(out, buckets.of(largest).1 as usize, numbers.iter().map(raw));
+}
+
+/// Reads a stream into the start of `out`, and returns how many numbers it has. `symbols` is room
+/// to work in, at least as long as `out`.
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+pub(super) fn read(
+    input: &mut &[u8],
+    decoder: &mut ans::Decoder,
+    symbols: &mut [u8],
+    out: &mut [u32],
+) -> Result<usize, Fault> {
+    let header = varint::take(input)?;
+    let buckets = Buckets(header as u32 % (1 << FINENESS_BITS));
+    let out = out.get_mut(..header >> FINENESS_BITS);
+    let out = out.ok_or("a section has more numbers than sequences")?;
+    let symbols = &mut symbols[..out.len()];
+    decoder.decode(input, symbols)?;
+    let last_bucket = usize::from(symbols.iter().copied().max().unwrap_or(0));
+    if last_bucket > buckets.of(LARGEST).0 {
+        return Err("a number is too large");
+    }
+    let (mut bases, mut widths) = ([0; 256], [0; 256]);
+    for bucket in 0..=last_bucket {
+        (bases[bucket], widths[bucket]) = (buckets.base(bucket), buckets.raw_bits(bucket));
+    }
+    let (bytes, mut bit) = (*input, 0);
+    // One read has enough bits for two numbers.
+    let mut read_two = |numbers: &mut [u32], symbols: &[u8]| {
+        let mut word = peek(bytes, bit);
+        for (number, &symbol) in numbers.iter_mut().zip(symbols) {
+            let width = widths[usize::from(symbol)];
+            *number = bases[usize::from(symbol)] + low_bits(word, width) as u32;
+            (word, bit) = (word.wrapping_shr(width), bit + width as usize);
+        }
+    };
+    let ((pairs, last), (symbol_pairs, last_symbol)) =
+        (out.as_chunks_mut::<2>(), symbols.as_chunks::<2>());
+    for (pair, symbols) in pairs.iter_mut().zip(symbol_pairs) {
+        read_two(pair, symbols);
+    }
+    read_two(last, last_symbol);
+    raw_bits::skip(input, bit).map(|()| out.len())
+}

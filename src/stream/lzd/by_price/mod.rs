@@ -1,0 +1,270 @@
+//! The parse by price: the cheapest way through the matches of a short window.
+//!
+//! The trie and the prices stand still while a window is searched. Then the best way is coded, its
+//! pieces begin phrases, and the window moves on.
+
+mod arrival;
+mod matches;
+mod offers;
+mod way;
+
+use lzpdt_codecs::free_ends::{Encoder, PRICED_LENS, Prices, RECENTS, Texture};
+use lzpdt_codecs::{BIT, Price};
+
+use self::arrival::Arrival;
+use self::matches::{Matches, RING};
+use self::offers::Offers;
+use self::way::{Coded, Way};
+use super::candidates::BATCH;
+use super::cursor::Cursor;
+use super::finder::Finder;
+use super::path::Match;
+use crate::bits::{common_prefix_within, with_bit_instructions};
+
+/// The most positions of a window.
+const WINDOW: usize = 384;
+/// The steps that end this near the end of a window are decided again in the next, which sees what
+/// comes after them.
+const OVERLAP: usize = 24;
+/// A window that is at least this long ends where all ways meet.
+const SHORTEST_WINDOW: usize = 16;
+/// A literal is three symbols of at most 16 bits, and a copy costs less for each byte.
+const DEAREST_BYTE: Price = 64 * BIT;
+const _: () = assert!((WINDOW + PRICED_LENS) as Price * DEAREST_BYTE < Arrival::MAX_PRICE);
+const _: () = assert!(PRICED_LENS + OVERLAP < WINDOW && PRICED_LENS + OVERLAP + BATCH <= RING);
+/// About what a byte costs in data that has long copies, for comparing two of those.
+const LONG_COPY_BYTE: Price = 3 * BIT / 2;
+
+/// How hard the parse by price looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) struct PriceEffort {
+    /// A copy this long is taken at once. It is below `PRICED_LENS`.
+    pub(in crate::stream) long_enough: usize,
+    /// How many of the trie's matches are tried at a position, from the longest.
+    pub(in crate::stream) candidates: usize,
+    /// Whether a copy, a literal and the same copy going on count as one step.
+    pub(in crate::stream) resumes_copies: bool,
+    /// A position is passed if the next costs less than this more to reach. Few steps from there
+    /// would win.
+    pub(in crate::stream) passing_margin: Option<Price>,
+    /// Prices are renewed after this many pieces, or sooner at the start of a block.
+    pub(in crate::stream) price_life: u32,
+}
+
+/// Where the search of a window has ended.
+struct Outcome {
+    /// The offset of the last position that the best way is certain to reach.
+    end: usize,
+    /// A copy from there that is long enough to take without comparing.
+    long_copy: Option<Match>,
+}
+
+pub(super) struct ByPrice {
+    effort: PriceEffort,
+    prices: Box<Prices>,
+    /// The number of pieces at which the prices are renewed.
+    next_quote: u32,
+    matches: Matches,
+    /// By offset in the window.
+    arrivals: Box<[Arrival; WINDOW + PRICED_LENS]>,
+    ways: Box<[Way; WINDOW + 1]>,
+    /// The steps of the best way, the last first.
+    steps: Vec<Arrival>,
+    /// Where the new phrases begin.
+    starts: Vec<usize>,
+}
+
+impl ByPrice {
+    pub(super) fn new(effort: PriceEffort) -> Self {
+        assert!(effort.long_enough < PRICED_LENS);
+        Self {
+            effort,
+            prices: Box::default(),
+            next_quote: 0,
+            matches: Matches::new(),
+            arrivals: Box::new([Arrival::NONE; _]),
+            ways: Box::new([Way::default(); _]),
+            steps: Vec::new(),
+            starts: Vec::new(),
+        }
+    }
+
+    /// Parses and codes up to `end`, or a little further.
+    pub(super) fn parse(
+        &mut self,
+        finder: &mut dyn Finder,
+        cursor: &mut Cursor,
+        end: usize,
+        encoder: &mut impl Encoder,
+    ) {
+        while cursor.position < end {
+            let pieces = encoder.history().pieces();
+            if pieces >= self.next_quote {
+                encoder.quote(&mut self.prices);
+                self.next_quote = pieces + (pieces / 8).min(self.effort.price_life);
+            }
+            self.ways[0] = self.ways[0].restarted(cursor.recents);
+            let outcome = with_bit_instructions(
+                #[inline(always)]
+                || self.search(finder, cursor.text, encoder),
+            );
+            self.take_best_way(cursor, &outcome);
+            self.ways[0] = self.ways[outcome.end];
+            if let Some(copy) = outcome.long_copy {
+                let (way, start) = (self.ways[0], cursor.position);
+                let (kind, _) = way.name(Coded::new(encoder.history()), start, copy.distance);
+                self.ways[0] = way.after_copy(kind, copy);
+                self.starts.push(start);
+                cursor.copy(start, copy);
+            }
+            finder.insert_each(cursor.text, &self.starts);
+            cursor.hand_over(encoder, Texture::Structured);
+        }
+    }
+
+    /// Finds the cheapest way to each position of the window that begins where `encoder` is.
+    #[inline(always)]
+    fn search<E: Encoder>(&mut self, finder: &mut dyn Finder, text: &[u8], encoder: &E) -> Outcome {
+        let (base, coded) = (encoder.history().position(), Coded::new(encoder.history()));
+        let (effort, rest) = (self.effort, text.len() - base);
+        self.arrivals[0] = Arrival::START;
+        let (mut offset, mut reach, mut long_copy) = (0, 0, None);
+        loop {
+            let position = base + offset;
+            let way = self.ways[offset];
+            let (price, next_price) = (
+                self.arrivals[offset].price(),
+                self.arrivals[offset + 1].price(),
+            );
+            let is_covered = effort
+                .passing_margin
+                .is_some_and(|margin| next_price < price + margin);
+            if !is_covered {
+                let (from_trie, nearby) =
+                    self.matches.at(finder, text, position, effort.long_enough);
+                let most = effort.long_enough.min(rest - offset);
+                let mut recent_lens = [0; RECENTS];
+                for (len, distance) in recent_lens.iter_mut().zip(way.recents.0) {
+                    if let Some(source) = position.checked_sub(distance as usize) {
+                        *len = common_prefix_within(text, source, position, most);
+                    }
+                }
+                let new_len = from_trie
+                    .longest()
+                    .len
+                    .max(nearby[0].len)
+                    .max(nearby[1].len);
+                if recent_lens.into_iter().fold(new_len as usize, usize::max) >= effort.long_enough
+                {
+                    let cut_short = [from_trie.longest(), nearby[0], nearby[1]];
+                    let whole = finder.search(text, position);
+                    let new = cut_short.into_iter().chain([whole.first, whole.latest]);
+                    let new = new
+                        .filter(|found| found.len > 0)
+                        .map(|found| found.distance);
+                    long_copy = self.best_long_copy(text, position, (way, coded), new);
+                    break;
+                }
+                let arrivals = self.arrivals[offset..].first_chunk_mut();
+                let mut offers = Offers {
+                    text,
+                    position,
+                    encoder,
+                    coded,
+                    prices: &self.prices,
+                    effort,
+                    way,
+                    arrivals: arrivals.expect("room for any step"),
+                    longest: 1,
+                };
+                offers.literal();
+                for (place, len) in recent_lens.into_iter().enumerate() {
+                    offers.recent(place, len);
+                }
+                // Nothing is cheaper than the last distance, and a nearer source beats a farther.
+                let mut covered = recent_lens[0];
+                for copy in nearby {
+                    offers.new_source(covered, copy);
+                }
+                for copy in from_trie.longest_few(effort.candidates) {
+                    offers.new_source(covered, copy);
+                    covered = covered.max(copy.len as usize);
+                }
+                reach = reach.max(offset + offers.longest);
+            }
+            offset += 1;
+            let step = self.arrivals[offset];
+            let from = offset - step.len();
+            self.ways[offset] = self.ways[from].after(coded, base + from, step);
+            if offset == WINDOW.min(rest) || offset == reach && offset >= SHORTEST_WINDOW {
+                break;
+            }
+        }
+        let mut end = offset;
+        if long_copy.is_none() && offset < reach {
+            while end > offset - OVERLAP {
+                end -= self.arrivals[end].len();
+            }
+        }
+        self.steps.clear();
+        let mut back = end;
+        while back > 0 {
+            self.steps.push(self.arrivals[back]);
+            back -= self.arrivals[back].len();
+        }
+        self.arrivals[..=reach].fill(Arrival::NONE);
+        Outcome { end, long_copy }
+    }
+
+    /// The best of the long copies at `position` from the recent distances and the `new` ones.
+    fn best_long_copy(
+        &self,
+        text: &[u8],
+        position: usize,
+        (way, coded): (Way, Coded),
+        new: impl Iterator<Item = u32>,
+    ) -> Option<Match> {
+        let whole_match = |distance: u32| {
+            let source = position.checked_sub(distance as usize)?;
+            let len = common_prefix_within(text, source, position, text.len() - position);
+            (len >= self.effort.long_enough / 2).then_some(Match::new(len, distance as usize))
+        };
+        let saving = |copy: &Match| {
+            let (new, number) = way.name(coded, position, copy.distance);
+            let (kind, len) = (way.recents.kind_of(copy.distance, new), copy.len as usize);
+            let source = if kind == new {
+                self.prices.source(kind, number, len)
+            } else {
+                0
+            };
+            let price =
+                source + Price::from(self.prices.lens(way.state, kind)[len.min(PRICED_LENS - 1)]);
+            i64::from(copy.len) * i64::from(LONG_COPY_BYTE) - i64::from(price)
+        };
+        // A match can be megabytes long, so none is measured twice.
+        let mut distances: Vec<u32> = way.recents.0.into_iter().chain(new).collect();
+        distances.sort_unstable();
+        distances.dedup();
+        distances
+            .into_iter()
+            .filter_map(whole_match)
+            .max_by_key(saving)
+    }
+
+    fn take_best_way(&mut self, cursor: &mut Cursor, outcome: &Outcome) {
+        let (mut position, end) = (cursor.position, cursor.position + outcome.end);
+        self.starts.clear();
+        for step in self.steps.iter().rev() {
+            self.starts.push(position);
+            if let Some(copy) = step.first_copy() {
+                cursor.copy(position, copy);
+                if let len @ 1.. = step.resumed_len() as u32 {
+                    self.starts.extend([cursor.position, cursor.position + 1]);
+                    cursor.copy(cursor.position + 1, Match { len, ..copy });
+                }
+            }
+            position += step.len();
+        }
+        cursor.literals_to(end);
+    }
+}

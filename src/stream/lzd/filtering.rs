@@ -1,0 +1,133 @@
+//! Choosing the filters of a block, and the stride of its adaptive models, by trials on samples.
+
+use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::{Filter, Filters, Stride};
+
+use super::parser::{Effort, Parser};
+use super::records::{guess_records, has_calls, sample_of};
+use crate::stream::Progress;
+use crate::trie::Backend;
+
+/// Each part of this length gets its own filter, as a large block may hold code, tables and text.
+const PART_LEN: usize = 256 << 10;
+/// A trial takes one byte in this many, but not fewer than `SHORTEST_SAMPLE`.
+const SAMPLE_SHARE: usize = 16;
+const SHORTEST_SAMPLE: usize = 8 << 10;
+const LONGEST_SAMPLE: usize = 256 << 10;
+/// The levels with tables look only for records up to this length, to save time.
+const SHORT_RECORDS: usize = 32;
+
+/// What a filter's trial is multiplied by, in percent. A sample has few far repeats, so it shows
+/// too little of how differences spoil those, and of how absolute addresses make them.
+fn handicap(filter: Filter) -> usize {
+    match filter {
+        Filter::None => 100,
+        Filter::Delta(_) => 108,
+        Filter::Branches => 99,
+    }
+}
+
+fn sample_len(len: usize) -> usize {
+    (len / SAMPLE_SHARE).clamp(SHORTEST_SAMPLE, LONGEST_SAMPLE)
+}
+
+fn trial_len(
+    parser: &mut Parser,
+    text: &[u8],
+    how: (Effort, Coding),
+    stride: Option<Stride>,
+) -> usize {
+    (parser
+        .code(text, how, stride, Vec::new(), &Progress::default())
+        .payload)
+        .len()
+}
+
+/// Has a trie of its own, so that the one for whole blocks keeps its size.
+pub(super) struct Trials(Parser);
+
+impl Trials {
+    pub(super) fn new(backend: Backend) -> Self {
+        Self(Parser::new(backend))
+    }
+
+    fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {
+        trial_len(&mut self.0, sample, (Effort::FOR_SAMPLES, coding), stride)
+    }
+
+    /// The best filter for `part`, and the length of its records if it seems to have any.
+    fn filter_for(&mut self, part: &[u8], coding: Coding) -> (Filter, Option<Stride>) {
+        let longest = match coding {
+            Coding::Tables => SHORT_RECORDS,
+            Coding::Adaptive => Stride::MAX,
+        };
+        let records = guess_records(part, longest);
+        let stride = records.map(|records| records.stride);
+        let sample = sample_of(part, sample_len(part.len()), stride.map_or(1, Stride::get));
+        let mut filters = vec![Filter::None];
+        filters.extend(has_calls(&sample).then_some(Filter::Branches));
+        let differing = records.filter(|records| records.has_small_differences);
+        filters.extend(differing.map(|records| Filter::Delta(records.stride)));
+        if let [only] = filters[..] {
+            return (only, stride);
+        }
+        let best = filters.into_iter().min_by_key(|&filter| {
+            let mut filtered = sample.clone();
+            filter.apply(&mut filtered, 0);
+            self.coded_len(&filtered, coding, stride) * handicap(filter)
+        });
+        (best.unwrap_or_default(), stride)
+    }
+
+    /// Filters `text`. Returns how, and the stride that the models should know, if any.
+    /// `block_parser` is for trials on all of it.
+    pub(super) fn filter(
+        &mut self,
+        text: &mut [u8],
+        coding: Coding,
+        block_parser: &mut Parser,
+    ) -> (Filters, Option<Stride>) {
+        let (mut filters, mut without_deltas) = (Filters::default(), Filters::default());
+        let mut bytes_by_stride = [0; Stride::MAX + 1];
+        for part in text.chunks(PART_LEN) {
+            let (filter, stride) = self.filter_for(part, coding);
+            filters.push(filter, part.len());
+            without_deltas.push(
+                if filter == Filter::Branches {
+                    filter
+                } else {
+                    Filter::None
+                },
+                part.len(),
+            );
+            bytes_by_stride[stride.map_or(0, Stride::get)] += part.len();
+        }
+        // A repeat is lost if it and its source are filtered differently, and no sample shows that.
+        if filters.is_mixed() && filters != without_deltas {
+            let mut coded_len = |filters: &Filters| {
+                filters.apply(text);
+                let len = trial_len(
+                    block_parser,
+                    text,
+                    (Effort::FOR_BLOCK_TRIALS, Coding::Tables),
+                    None,
+                );
+                filters.undo(text);
+                len
+            };
+            if coded_len(&without_deltas) <= coded_len(&filters) {
+                filters = without_deltas;
+            }
+        }
+        filters.apply(text);
+        // Records of one byte have no columns to tell apart.
+        let commonest = (2..=Stride::MAX).max_by_key(|&stride| bytes_by_stride[stride]);
+        let stride =
+            commonest.filter(|&stride| coding == Coding::Adaptive && bytes_by_stride[stride] > 0);
+        let stride = stride.and_then(Stride::new).filter(|&stride| {
+            let sample = sample_of(text, sample_len(text.len()), stride.get());
+            self.coded_len(&sample, coding, Some(stride)) < self.coded_len(&sample, coding, None)
+        });
+        (filters, stride)
+    }
+}

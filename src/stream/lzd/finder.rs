@@ -1,0 +1,106 @@
+//! All that is done with the phrase trie, behind one trait.
+//!
+//! Each call does enough work to hide its cost, and only what is here is compiled for each backend.
+
+use super::candidates::Candidates;
+use super::cursor::Cursor;
+use super::greedy::{self, GreedyEffort, GreedyNearby};
+use super::key::Key;
+use super::landmarks::{self, Landmark};
+use super::phrases::{Found, Limits, MARGIN, OpenPhrases, Purpose};
+use crate::bits::with_bit_instructions;
+use crate::trie::{Backend, Trie, with_backend};
+
+pub(super) trait Finder: Send + Sync {
+    /// Makes ready for a new block.
+    fn start_block(&mut self, limits: Limits);
+    /// Makes ready for the next stretch of a block.
+    fn start_stretch(&mut self);
+    /// See [`greedy::parse`].
+    fn parse_greedily(
+        &mut self,
+        nearby: &mut GreedyNearby,
+        cursor: &mut Cursor,
+        end: usize,
+        effort: GreedyEffort,
+    );
+    /// See [`landmarks::insert_each`].
+    fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]);
+    /// The longest match at `position`, however long.
+    fn search(&mut self, text: &[u8], position: usize) -> Found;
+    /// See [`OpenPhrases::search_batch`].
+    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [Candidates]);
+    /// Adds the phrases that begin at `positions`.
+    fn insert_each(&mut self, text: &[u8], positions: &[usize]);
+}
+
+pub(super) fn finder_on(backend: Backend) -> Box<dyn Finder> {
+    with_backend!(backend, T => Box::new(OpenPhrases::<T>::new()))
+}
+
+impl<T: Trie> Finder for OpenPhrases<T> {
+    fn start_block(&mut self, limits: Limits) {
+        self.reset(limits);
+    }
+
+    fn start_stretch(&mut self) {
+        self.forget_if_full();
+    }
+
+    fn parse_greedily(
+        &mut self,
+        nearby: &mut GreedyNearby,
+        cursor: &mut Cursor,
+        end: usize,
+        effort: GreedyEffort,
+    ) {
+        with_bit_instructions(
+            #[inline(always)]
+            || greedy::parse(self, nearby, cursor, end, effort),
+        );
+    }
+
+    fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]) {
+        with_bit_instructions(
+            #[inline(always)]
+            || landmarks::insert_each(self, text, landmarks),
+        );
+    }
+
+    fn search(&mut self, text: &[u8], position: usize) -> Found {
+        if position + MARGIN > text.len() {
+            return Found::default();
+        }
+        self.walk(
+            text,
+            position,
+            Key::ordinary(text, position),
+            Purpose::Search,
+        )
+    }
+
+    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [Candidates]) {
+        with_bit_instructions(
+            #[inline(always)]
+            || self.search_batch(text, first, enough, out),
+        );
+    }
+
+    fn insert_each(&mut self, text: &[u8], positions: &[usize]) {
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                for &position in positions {
+                    if position + MARGIN <= text.len() {
+                        self.walk(
+                            text,
+                            position,
+                            Key::ordinary(text, position),
+                            Purpose::Insert,
+                        );
+                    }
+                }
+            },
+        );
+    }
+}

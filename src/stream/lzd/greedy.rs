@@ -1,0 +1,174 @@
+//! The greedy and the lazy parse.
+
+use std::hint::select_unpredictable as select;
+
+use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
+
+use super::cursor::Cursor;
+use super::key::Key;
+use super::nearby::Nearby;
+use super::path::Match;
+use super::phrases::{Found, MARGIN, OpenPhrases, Purpose};
+use crate::bits::{common_prefix, u64_at};
+use crate::trie::Trie;
+
+/// About the bits that a byte costs if no copy covers it.
+const BYTE_BITS: i32 = 5;
+/// About the bits of a copy from the latest distance, and from an older recent one.
+const LATEST_BITS: i32 = 5;
+const OLDER_BITS: i32 = 6;
+/// About the bits of a copy from the trie and from nearby, besides those of its distance.
+const BY_PIECES_BITS: i32 = 5;
+const BY_BYTES_BITS: i32 = 7;
+// No copy that is too short for the format ever has a gain.
+const _: () =
+    assert!((MIN_RECENT_LEN as i32 - 1) * BYTE_BITS <= LATEST_BITS && LATEST_BITS <= OLDER_BITS);
+/// What a later copy must gain beyond this one, as it costs a literal to wait for.
+const DELAY_BITS: i32 = 3;
+/// After each two to this power literals in a row, the parse takes steps of one byte more.
+const HASTE_BITS: u32 = 6;
+/// The last positions of a copy, which become nearby sources.
+const NEARBY_IN_COPY: usize = 8;
+
+/// How hard the greedy parse looks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) struct GreedyEffort {
+    /// A shorter match than this is put off if the trie has a better one at the next position.
+    pub(in crate::stream) lazy_below: u32,
+    /// Whether to try all recent distances, and the latest place of the next bytes too.
+    pub(in crate::stream) looks_nearby: bool,
+    /// How many depths of a walk to prefetch. That pays once the trie outgrows the cache.
+    pub(in crate::stream) prefetched_depths: usize,
+}
+
+/// Small enough for the first-level cache.
+pub(super) type GreedyNearby = Nearby<MIN_NEW_LEN, 4096>;
+
+#[derive(Clone, Copy, Default)]
+struct Choice {
+    found: Match,
+    /// About the bits that it saves. None is worth taking unless that is positive.
+    gain: i32,
+}
+
+impl Choice {
+    #[inline(always)]
+    fn new(found: Match, cost: i32) -> Self {
+        let gain = found.len as i32 * BYTE_BITS - cost;
+        Self { found, gain }
+    }
+
+    #[inline(always)]
+    fn or(self, other: Self) -> Self {
+        select(other.gain > self.gain, other, self)
+    }
+}
+
+#[inline(always)]
+fn distance_bits(found: Match) -> i32 {
+    (found.distance | 1).ilog2() as i32
+}
+
+#[inline(always)]
+fn from_trie(Found { first, latest }: Found) -> Choice {
+    let choice = |found| Choice::new(found, BY_PIECES_BITS + distance_bits(found));
+    choice(latest).or(choice(first))
+}
+
+/// The match at `position` with the text `distance` back.
+#[inline(always)]
+fn match_at(text: &[u8], position: usize, distance: usize) -> Match {
+    let source = position - distance;
+    let len = match u64_at(text, source) ^ u64_at(text, position) {
+        0 => common_prefix(&text[source..], &text[position..]),
+        difference => difference.trailing_zeros() as usize / 8,
+    };
+    Match::new(len, distance)
+}
+
+/// The best match that needs no trie.
+#[inline(always)]
+fn without_trie(
+    cursor: &Cursor,
+    nearby: &mut GreedyNearby,
+    position: usize,
+    looks_nearby: bool,
+) -> Choice {
+    let (text, [first, second, third]) = (cursor.text, cursor.recents.0);
+    let recent =
+        |distance: u32, cost| Choice::new(match_at(text, position, distance as usize), cost);
+    let best = recent(first, LATEST_BITS);
+    if !looks_nearby {
+        return best;
+    }
+    let near = match_at(text, position, position - nearby.replace(text, position));
+    let near = Choice::new(near, BY_BYTES_BITS + distance_bits(near));
+    let near = select(
+        near.found.len as usize >= MIN_NEW_LEN,
+        near,
+        Choice::default(),
+    );
+    best.or(recent(second, OLDER_BITS))
+        .or(recent(third, OLDER_BITS))
+        .or(near)
+}
+
+/// Parses up to `end`, or further if a copy runs past that.
+#[inline(always)]
+pub(super) fn parse<T: Trie>(
+    phrases: &mut OpenPhrases<T>,
+    nearby: &mut GreedyNearby,
+    cursor: &mut Cursor,
+    end: usize,
+    effort: GreedyEffort,
+) {
+    let text = cursor.text;
+    let end = end.min(text.len().saturating_sub(MARGIN));
+    let key = |position| Key::ordinary(text, position);
+    let mut position = cursor.position;
+    if position == 0 && end > 0 {
+        // The first byte has nothing to copy, not even from the first recent distances.
+        phrases.walk(text, 0, key(0), Purpose::Insert);
+        position = 1;
+    }
+    while position < end {
+        if effort.prefetched_depths > 0 {
+            phrases.prefetch(text, position, key(position), effort.prefetched_depths);
+            phrases.prefetch(
+                text,
+                position + 1,
+                key(position + 1),
+                effort.prefetched_depths,
+            );
+        }
+        let near = without_trie(cursor, nearby, position, effort.looks_nearby);
+        let mut best = near.or(from_trie(phrases.walk(
+            text,
+            position,
+            key(position),
+            Purpose::Insert,
+        )));
+        if best.gain <= 0 {
+            position += 1 + ((position - cursor.position) >> HASTE_BITS);
+            continue;
+        }
+        while best.found.len < effort.lazy_below && position + 1 < end {
+            let next = position + 1;
+            let found = phrases.walk(text, next, key(next), Purpose::Search);
+            let later =
+                without_trie(cursor, nearby, next, effort.looks_nearby).or(from_trie(found));
+            if later.gain <= best.gain + DELAY_BITS {
+                break;
+            }
+            (position, best) = (next, later);
+            phrases.walk(text, position, key(position), Purpose::Insert);
+        }
+        cursor.copy(position, best.found);
+        position = cursor.position;
+        if effort.looks_nearby && position < end {
+            for inside in position.saturating_sub(NEARBY_IN_COPY)..position {
+                nearby.replace(text, inside);
+            }
+        }
+    }
+}

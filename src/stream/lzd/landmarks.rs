@@ -1,0 +1,103 @@
+//! The few places in noise that begin phrases.
+//!
+//! They are chosen by their content, so a repeat has them in the same places as its source.
+
+use std::ops::Range;
+
+use wide::u8x16;
+
+use super::key::{Family, Key};
+use super::path::Path;
+use super::phrases::{Found, MARGIN, OpenPhrases, Purpose};
+use crate::bits::prefetch;
+use crate::trie::Trie;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Landmark {
+    pub(super) position: usize,
+    key: Key,
+    /// Set by `insert_each`.
+    pub(super) found: Found,
+}
+
+/// The positions that are examined at once.
+const CHUNK: usize = 64;
+/// Whether a position is a landmark depends on this many bytes from it on.
+const DECIDING_BYTES: usize = 7;
+
+/// A bit for each of the first `CHUNK` positions that is a landmark.
+#[inline(always)]
+fn landmark_bits(bytes: &[u8; CHUNK + MARGIN], rarity_bits: u32) -> u64 {
+    // A hash of one byte is all it takes, and fits many to a vector.
+    let mut hashes = [0u8; CHUNK];
+    for offset in 0..DECIDING_BYTES {
+        for (hash, &byte) in hashes.iter_mut().zip(&bytes[offset..]) {
+            *hash = (*hash ^ byte).wrapping_mul(5);
+        }
+    }
+    let mut bits = 0;
+    for (index, &group) in hashes.as_chunks::<16>().0.iter().enumerate() {
+        let is_low = u8x16::new(group)
+            .saturating_sub(u8x16::splat(u8::MAX >> rarity_bits))
+            .simd_eq(u8x16::ZERO);
+        bits |= u64::from(is_low.to_bitmask()) << (16 * index);
+    }
+    bits
+}
+
+/// Replaces `out` with the landmarks in `range`, which are one position in 2^`rarity_bits`.
+#[inline(always)]
+pub(super) fn choose(
+    text: &[u8],
+    range: Range<usize>,
+    rarity_bits: u32,
+    family: Family,
+    out: &mut Vec<Landmark>,
+) {
+    out.clear();
+    for first in range.clone().step_by(CHUNK) {
+        let Some(bytes) = text[first..].first_chunk::<{ CHUNK + MARGIN }>() else {
+            return;
+        };
+        let mut bits = landmark_bits(bytes, rarity_bits);
+        while bits != 0 {
+            let position = first + bits.trailing_zeros() as usize;
+            if position >= range.end {
+                return;
+            }
+            out.push(Landmark {
+                position,
+                key: match family {
+                    Family::Ordinary => Key::ordinary(text, position),
+                    Family::Hashed => Key::hashed(text, position),
+                },
+                found: Found::default(),
+            });
+            bits &= bits - 1;
+        }
+    }
+}
+
+/// Adds the phrases of `landmarks`, and notes what each has found.
+#[inline(always)]
+pub(super) fn insert_each<T: Trie>(
+    phrases: &mut OpenPhrases<T>,
+    text: &[u8],
+    landmarks: &mut [Landmark],
+) {
+    /// A path starts loading twice this many landmarks ahead, and its label this many.
+    const AHEAD: usize = 8;
+    for index in 0..landmarks.len() {
+        if let Some(later) = landmarks.get(index + 2 * AHEAD) {
+            phrases.prefetch(text, later.position, later.key, 1);
+        }
+        if let Some(later) = landmarks.get(index + AHEAD)
+            && let Some(probe) = phrases.locate_key(later.key)
+            && let Ok(slot) = phrases.trie().find_slot(probe)
+        {
+            prefetch(&text[Path::read(phrases.trie().payload(slot)).first()]);
+        }
+        let landmark = &mut landmarks[index];
+        landmark.found = phrases.walk(text, landmark.position, landmark.key, Purpose::Insert);
+    }
+}

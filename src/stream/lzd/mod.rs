@@ -1,0 +1,98 @@
+//! Compressing a block by LZD with free ends.
+
+mod by_price;
+mod candidates;
+mod cursor;
+mod filtering;
+mod finder;
+mod greedy;
+mod key;
+mod landmarks;
+mod nearby;
+mod noise;
+mod parser;
+mod path;
+mod phrases;
+mod records;
+
+use std::ops::RangeInclusive;
+
+use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::free_ends::{Encoder, Sequence, TableEncoder, Texture};
+use lzpdt_codecs::{Coded, Filters};
+
+pub(super) use self::by_price::PriceEffort;
+use self::filtering::Trials;
+pub(super) use self::greedy::GreedyEffort;
+use self::parser::Parser;
+pub(super) use self::parser::{Effort, Strategy};
+use super::block::Compressor;
+use super::{Level, Progress};
+use crate::trie::Backend;
+
+/// A block that shrinks this many times is so regular that its size hangs on a few early choices,
+/// and a lower level may be luckier. Beyond the range, there are no bytes left to gain.
+const VERY_REGULAR: RangeInclusive<usize> = 100..=250_000;
+
+pub(super) struct LzdCompressor {
+    parser: Parser,
+    trials: Trials,
+    level: Level,
+}
+
+impl LzdCompressor {
+    pub(super) fn new(backend: Backend, level: Level) -> Self {
+        Self {
+            parser: Parser::new(backend),
+            trials: Trials::new(backend),
+            level,
+        }
+    }
+
+    fn code(
+        &mut self,
+        text: &mut [u8],
+        how: (Effort, Coding),
+        mut out: Vec<u8>,
+        progress: &Progress,
+    ) -> Coded {
+        let (filters, stride) = self.trials.filter(text, how.1, &mut self.parser);
+        filters.write(&mut out);
+        let coded = self.parser.code(text, how, stride, out, progress);
+        filters.undo(text);
+        coded
+    }
+}
+
+impl Compressor for LzdCompressor {
+    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
+        let recipe = self.level.recipe();
+        let mut best = self.code(text, (recipe.effort, recipe.coding), out, progress);
+        if VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
+            for rival in self.level.rivals().map(Level::recipe) {
+                let coded = self.code(
+                    text,
+                    (rival.effort, rival.coding),
+                    Vec::new(),
+                    &Progress::default(),
+                );
+                if coded.payload.len() <= best.payload.len() {
+                    best = coded;
+                }
+            }
+        }
+        best
+    }
+
+    fn code_as_literals(&self, text: &[u8]) -> Coded {
+        let mut out = Vec::new();
+        Filters::default().write(&mut out);
+        let mut encoder = TableEncoder::new(text, out);
+        let literals = Sequence {
+            literals: text.len() as u32,
+            ..Sequence::default()
+        };
+        encoder.extend(&[literals], Texture::Noise);
+        encoder.finish()
+    }
+}

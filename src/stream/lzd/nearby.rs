@@ -1,0 +1,29 @@
+//! The latest place of each short string, wherever in a piece that is.
+//!
+//! The trie knows only where pieces begin, and nothing under four bytes. But a line of a sorted list
+//! or of a table is most like the line before, and a source so near is cheap to name in bytes.
+
+use crate::bits::{GOLDEN, u64_at};
+
+/// A table of positions by the hash of their first `LEN` bytes.
+#[derive(Debug)]
+pub(super) struct Nearby<const LEN: usize, const SLOTS: usize>(Box<[u32; SLOTS]>);
+
+impl<const LEN: usize, const SLOTS: usize> Nearby<LEN, SLOTS> {
+    pub(super) fn new() -> Self {
+        Self(vec![0; SLOTS].try_into().expect("`SLOTS` items"))
+    }
+
+    #[inline(always)]
+    fn slot(text: &[u8], position: usize) -> usize {
+        let string = u64_at(text, position) << (64 - 8 * LEN);
+        (string.wrapping_mul(GOLDEN) >> (64 - SLOTS.ilog2())) as usize
+    }
+
+    /// Records `position`, which has eight bytes after it, and returns an earlier position that
+    /// may begin alike: 0 if there is none.
+    #[inline(always)]
+    pub(super) fn replace(&mut self, text: &[u8], position: usize) -> usize {
+        std::mem::replace(&mut self.0[Self::slot(text, position)], position as u32) as usize
+    }
+}

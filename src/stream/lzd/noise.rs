@@ -1,0 +1,213 @@
+//! The parse of noise: literals, but for long repeats.
+//!
+//! A landmark finds a repeat. That often goes on after a changed, a lost or an added byte, as in two
+//! related genomes, so the parse then tries the same distance and its neighbours for a while.
+
+use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
+use lzpdt_codecs::{BIT, Price};
+
+use super::cursor::Cursor;
+use super::finder::Finder;
+use super::key::Family;
+use super::landmarks::{self, Landmark};
+use super::path::Match;
+use crate::bits::{common_prefix_within, with_bit_instructions};
+
+/// Four literals that cost this much each make a key that is seldom equal by accident. The other
+/// parsers use such keys too, so they can then find repeats of the noise.
+const RICH_LITERAL: Price = 5 * BIT;
+/// About what a copy costs from a recent distance, from one beside the latest, and from any other.
+const RECENT_PRICE: Price = 10 * BIT;
+const NEIGHBOUR_PRICE: Price = 22 * BIT;
+const NEW_PRICE: Price = 36 * BIT;
+/// What a new source must save beyond a recent one. The recent one is likely to go on being cheap.
+const SWITCH_PRICE: Price = 30 * BIT;
+/// For this many bytes after a copy, its repeat may yet go on.
+const PATIENCE: usize = 24;
+/// A match this long is no accident, however cheap its bytes are.
+const SHORTEST_REPEAT: u32 = 16;
+/// The most repeats that are compared at one position.
+const MAX_RIVALS: usize = 16;
+
+/// A stretch that equals the one `distance` before it.
+#[derive(Clone, Copy, Debug)]
+struct Repeat {
+    start: usize,
+    end: usize,
+    distance: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Choice {
+    copy: Match,
+    /// What it saves, in the unit of prices. None is worth taking unless that is positive.
+    gain: i64,
+}
+
+#[derive(Debug)]
+pub(super) struct NoiseParser {
+    /// One position in two to this power is a landmark.
+    rarity_bits: u32,
+    literal_price: Price,
+    landmarks: Vec<Landmark>,
+    /// By their starts.
+    repeats: Vec<Repeat>,
+}
+
+/// How many bytes from `position` on equal those `distance` before.
+#[inline(always)]
+fn len_at(text: &[u8], position: usize, distance: usize) -> usize {
+    if !(1..=position).contains(&distance) {
+        return 0;
+    }
+    common_prefix_within(text, position - distance, position, text.len() - position)
+}
+
+impl NoiseParser {
+    pub(super) fn new(rarity_bits: u32) -> Self {
+        Self {
+            rarity_bits,
+            literal_price: 0,
+            landmarks: Vec::new(),
+            repeats: Vec::new(),
+        }
+    }
+
+    /// Parses up to `end`, or further if a copy runs past that.
+    pub(super) fn parse(
+        &mut self,
+        finder: &mut dyn Finder,
+        cursor: &mut Cursor,
+        end: usize,
+        literal_price: Price,
+    ) {
+        self.literal_price = literal_price;
+        let family = if literal_price >= RICH_LITERAL {
+            Family::Ordinary
+        } else {
+            Family::Hashed
+        };
+        let (text, range) = (cursor.text, cursor.position..end);
+        with_bit_instructions(
+            #[inline(always)]
+            || landmarks::choose(text, range, self.rarity_bits, family, &mut self.landmarks),
+        );
+        finder.insert_landmarks(text, &mut self.landmarks);
+        self.gather_repeats(text, cursor.position);
+        self.take_repeats(cursor, end);
+    }
+
+    /// Extends what the landmarks have found backwards, but not beyond `first`.
+    fn gather_repeats(&mut self, text: &[u8], first: usize) {
+        let shortest = (NEW_PRICE / self.literal_price).min(SHORTEST_REPEAT) as usize;
+        self.repeats.clear();
+        for &Landmark {
+            position, found, ..
+        } in &self.landmarks
+        {
+            for found in [found.first, found.latest] {
+                let distance = found.distance as usize;
+                let is_known =
+                    |repeat: &Repeat| repeat.distance == distance && repeat.end > position;
+                if (found.len as usize) < shortest
+                    || self.repeats.iter().rev().take(MAX_RIVALS).any(is_known)
+                {
+                    continue;
+                }
+                let before = (first.max(distance)..position).rev();
+                let same = before.take_while(|&at| text[at] == text[at - distance]);
+                self.repeats.push(Repeat {
+                    start: position - same.count(),
+                    end: position + len_at(text, position, distance),
+                    distance,
+                });
+            }
+        }
+        self.repeats.sort_by_key(|repeat| repeat.start);
+    }
+
+    #[inline(always)]
+    fn choice(&self, len: usize, distance: usize, price: Price) -> Choice {
+        Choice {
+            copy: Match::new(len, distance),
+            gain: len as i64 * i64::from(self.literal_price) - i64::from(price),
+        }
+    }
+
+    /// The best copy at `position` from a recent distance.
+    #[inline(always)]
+    fn best_recent(&self, cursor: &Cursor, position: usize) -> Choice {
+        let mut best = Choice::default();
+        for distance in cursor.recents.0.map(|distance| distance as usize) {
+            let choice = self.choice(
+                len_at(cursor.text, position, distance),
+                distance,
+                RECENT_PRICE,
+            );
+            if choice.gain > best.gain && choice.copy.len as usize >= MIN_RECENT_LEN {
+                best = choice;
+            }
+        }
+        best
+    }
+
+    fn take_repeats(&self, cursor: &mut Cursor, end: usize) {
+        let (text, mut position, mut repeats) = (cursor.text, cursor.position, &self.repeats[..]);
+        while position < end {
+            while let [first, rest @ ..] = repeats
+                && first.end <= position
+            {
+                repeats = rest;
+            }
+            let follows_copy = position - cursor.position < PATIENCE;
+            let mut best = Choice::default();
+            let consider = |best: &mut Choice, choice: Choice, margin: Price| {
+                if choice.gain > best.gain + i64::from(margin)
+                    && choice.copy.len as usize >= MIN_NEW_LEN
+                {
+                    *best = choice;
+                }
+            };
+            if follows_copy {
+                best = self.best_recent(cursor, position);
+                let latest = cursor.recents.0[0] as usize;
+                for distance in [latest + 1, latest - 1] {
+                    consider(
+                        &mut best,
+                        self.choice(len_at(text, position, distance), distance, NEIGHBOUR_PRICE),
+                        0,
+                    );
+                }
+            }
+            let margin = if best.gain > 0 { SWITCH_PRICE } else { 0 };
+            let mut rival = Choice::default();
+            for repeat in repeats
+                .iter()
+                .take_while(|repeat| repeat.start <= position)
+                .take(MAX_RIVALS)
+            {
+                consider(
+                    &mut rival,
+                    self.choice(
+                        repeat.end.saturating_sub(position),
+                        repeat.distance,
+                        NEW_PRICE,
+                    ),
+                    0,
+                );
+            }
+            consider(&mut best, rival, margin);
+            if best.gain > 0
+                && !(follows_copy && self.best_recent(cursor, position + 1).gain > best.gain)
+            {
+                cursor.copy(position, best.copy);
+                position = cursor.position;
+            } else if follows_copy {
+                position += 1;
+            } else {
+                let later = repeats.iter().find(|repeat| repeat.start > position);
+                position = later.map_or(end, |repeat| repeat.start);
+            }
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Parsing a block a stretch at a time, each in the way that suits it.
+
+use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::free_ends::{AdaptiveEncoder, Encoder, TableEncoder, Texture};
+use lzpdt_codecs::{BIT, Coded, Price, Stride};
+
+use super::by_price::{ByPrice, PriceEffort};
+use super::cursor::Cursor;
+use super::finder::{Finder, finder_on};
+use super::greedy::{GreedyEffort, GreedyNearby};
+use super::noise::NoiseParser;
+use super::phrases::Limits;
+use crate::stream::Progress;
+use crate::stream::survey::{STRETCH, survey};
+use crate::trie::Backend;
+
+/// How the copies are chosen, where the text is not noise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) enum Strategy {
+    Greedy(GreedyEffort),
+    ByPrice(PriceEffort),
+}
+
+/// How hard to look for copies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) struct Effort {
+    pub(in crate::stream) strategy: Strategy,
+    /// The most paths that one walk visits.
+    pub(in crate::stream) visits: usize,
+    /// One position of noise in two to this power begins a phrase.
+    pub(in crate::stream) rarity_bits: u32,
+}
+
+impl Effort {
+    /// Enough to tell which of two forms of a sample is the smaller.
+    pub(super) const FOR_SAMPLES: Self = Self {
+        strategy: Strategy::Greedy(GreedyEffort {
+            lazy_below: 8,
+            looks_nearby: true,
+            prefetched_depths: 0,
+        }),
+        visits: 8,
+        rarity_bits: 6,
+    };
+
+    /// Enough to tell which of two forms of a block has more far repeats.
+    pub(super) const FOR_BLOCK_TRIALS: Self = Self {
+        strategy: Strategy::Greedy(GreedyEffort {
+            lazy_below: 0,
+            looks_nearby: false,
+            prefetched_depths: 3,
+        }),
+        visits: 6,
+        rarity_bits: 7,
+    };
+}
+
+/// English makes a phrase for every seven bytes, and machine code for every four. When the trie is
+/// full it starts again, which costs less than the cache misses of a larger one.
+const BYTES_PER_NODE: usize = 6;
+/// Pieces are short at first, so up to this many more nodes go with every second byte.
+const EARLY_NODES: usize = 16 << 10;
+
+/// A table of measurements has as few copies as noise, but its columns do help to predict it.
+const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
+
+pub(super) struct Parser(Box<dyn Finder>);
+
+enum Structured {
+    Greedy(GreedyNearby, GreedyEffort),
+    ByPrice(ByPrice),
+}
+
+impl Parser {
+    pub(super) fn new(backend: Backend) -> Self {
+        Self(finder_on(backend))
+    }
+
+    /// Appends the code of `text` to `out`. Only the adaptive coding knows of a `stride`.
+    pub(super) fn code(
+        &mut self,
+        text: &[u8],
+        (effort, coding): (Effort, Coding),
+        stride: Option<Stride>,
+        out: Vec<u8>,
+        progress: &Progress,
+    ) -> Coded {
+        match coding {
+            Coding::Tables => self.run(text, effort, TableEncoder::new(text, out), 0, progress),
+            Coding::Adaptive => {
+                let cheapest_noise = stride.map_or(0, |_| CHEAPEST_NOISE_IN_RECORDS);
+                self.run(
+                    text,
+                    effort,
+                    AdaptiveEncoder::new(text, stride, out),
+                    cheapest_noise,
+                    progress,
+                )
+            }
+        }
+    }
+
+    /// A stretch is coded as noise only if its literals cost `cheapest_noise` or more.
+    fn run(
+        &mut self,
+        text: &[u8],
+        effort: Effort,
+        mut encoder: impl Encoder,
+        cheapest_noise: Price,
+        progress: &Progress,
+    ) -> Coded {
+        let finder = &mut *self.0;
+        finder.start_block(Limits {
+            nodes: text.len() / BYTES_PER_NODE + (text.len() * 3 / 2).min(EARLY_NODES),
+            visits: effort.visits,
+        });
+        let mut noise = NoiseParser::new(effort.rarity_bits);
+        let mut structured = match effort.strategy {
+            Strategy::Greedy(effort) => Structured::Greedy(GreedyNearby::new(), effort),
+            Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),
+        };
+        let mut cursor = Cursor::new(text);
+        while cursor.position < text.len() {
+            let start = cursor.position;
+            let end = text.len().min(start + STRETCH);
+            let noise_price = survey(&text[start..]);
+            finder.start_stretch();
+            match (noise_price, &mut structured) {
+                (Some(literal_price), _) => noise.parse(finder, &mut cursor, end, literal_price),
+                (None, Structured::Greedy(nearby, effort)) => {
+                    finder.parse_greedily(nearby, &mut cursor, end, *effort)
+                }
+                (None, Structured::ByPrice(parser)) => {
+                    parser.parse(finder, &mut cursor, end, &mut encoder)
+                }
+            }
+            cursor.literals_to(end);
+            let is_noise = noise_price.is_some_and(|price| price >= cheapest_noise);
+            cursor.hand_over(
+                &mut encoder,
+                if is_noise {
+                    Texture::Noise
+                } else {
+                    Texture::Structured
+                },
+            );
+            progress.add(cursor.position - start);
+        }
+        encoder.finish()
+    }
+}

@@ -1,0 +1,305 @@
+//! The phrases of LZD with free ends, in a path-decomposed trie.
+//!
+//! A phrase begins where a piece does and has no end, so a path's label is just a position in the
+//! text. One walk finds the longest match, and the new phrase hangs where that walk leaves a label.
+
+use super::key::{Family, KEY_LEN, Key};
+use super::path::{Match, Path};
+use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
+use crate::trie::raw::{Probe, ROOT, Vacancy};
+use crate::trie::{NodeId, Trie};
+
+/// A walk reads ahead, so it stays this far from the end of the text.
+pub(super) const MARGIN: usize = 16;
+/// Its symbols fill 16 bits, and so do those of a key.
+const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(255);
+/// The fuller the table, the more searches go on into a second cache line.
+const MAX_LOAD_PERCENT: u32 = 70;
+/// Slots and symbols together then take under 40 bits, which keeps a slot to 16 bytes.
+const MAX_NODES: usize = (1 << 24) / 100 * MAX_LOAD_PERCENT as usize - 100;
+
+/// The last path of a walk has two phrases to offer.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Found {
+    /// The longest match, unless the walk was cut short.
+    pub(super) first: Match,
+    /// A nearer match, and often as long.
+    pub(super) latest: Match,
+}
+
+/// Whether a walk changes the trie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Search,
+    /// To search, and to add the phrase.
+    Insert,
+}
+
+/// How large the trie of a block gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Limits {
+    /// Beyond this no phrase is added. Backends round their capacity up differently, and must
+    /// all give the same parse.
+    pub(super) nodes: usize,
+    /// The most paths that one walk visits.
+    pub(super) visits: usize,
+}
+
+#[derive(Debug)]
+pub(super) struct OpenPhrases<T> {
+    tree: PathTrie<T>,
+    /// The node that each family's keys begin at.
+    tops: [NodeId; 2],
+    limits: Limits,
+}
+
+impl<T: Trie> OpenPhrases<T> {
+    /// The root, the top of each family, and one key.
+    const FEWEST_NODES: usize = 5;
+
+    fn tree_for(nodes: usize) -> PathTrie<T> {
+        PathTrie::new(ALPHABET, |options| {
+            (options.with_payloads().capacity(nodes)).max_load_percent(MAX_LOAD_PERCENT)
+        })
+    }
+
+    /// A trie that `reset` has yet to make ready.
+    pub(super) fn new() -> Self {
+        Self {
+            tree: Self::tree_for(1),
+            tops: [ROOT; 2],
+            limits: Limits {
+                nodes: 0,
+                visits: 0,
+            },
+        }
+    }
+
+    /// Forgets all phrases, and keeps the table if it suits `limits`.
+    pub(super) fn reset(&mut self, limits: Limits) {
+        let nodes = limits.nodes.clamp(Self::FEWEST_NODES, MAX_NODES);
+        self.limits = Limits { nodes, ..limits };
+        if (nodes..4 * nodes).contains(&self.trie().capacity()) {
+            self.tree.clear();
+        } else {
+            // The old table goes first, so that the two are never held together.
+            self.tree = Self::tree_for(1);
+            self.tree = Self::tree_for(nodes);
+        }
+        self.tops = [0, 1].map(|symbol| self.tree.trie_mut().add_new(ROOT, symbol));
+    }
+
+    /// Starts again if there is no more room, as new phrases are worth more than old ones.
+    pub(super) fn forget_if_full(&mut self) {
+        if !self.has_room_for(2) {
+            self.reset(self.limits);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn trie(&self) -> &T {
+        self.tree.trie()
+    }
+
+    #[inline(always)]
+    pub(super) fn max_visits(&self) -> usize {
+        self.limits.visits
+    }
+
+    #[inline(always)]
+    fn has_room_for(&self, nodes: usize) -> bool {
+        self.trie().len() + nodes <= self.limits.nodes
+    }
+
+    /// The node that the first edge of `key` leads to.
+    #[inline(always)]
+    fn find_first_edge(&self, key: Key) -> Result<NodeId, Vacancy> {
+        let (trie, top) = (self.trie(), self.tops[key.family as usize]);
+        let slot = trie.find_slot(trie.locate(top, key.symbols()[0]))?;
+        Ok(trie.node_in(slot))
+    }
+
+    #[inline(always)]
+    fn locate_second_edge(&self, parent: NodeId, key: Key) -> Probe {
+        self.trie().locate_at(key.hint(), parent, key.symbols()[1])
+    }
+
+    /// Prepares the search for the first path of `key`; `None` if there is none.
+    #[inline(always)]
+    pub(super) fn locate_key(&self, key: Key) -> Option<Probe> {
+        Some(self.locate_second_edge(self.find_first_edge(key).ok()?, key))
+    }
+
+    /// Prepares the search for the path that leaves the one in `slot`, which begins at `depth`,
+    /// where the phrase at `position` does after `matched` bytes. `None` if there is none.
+    #[inline(always)]
+    pub(super) fn locate_child(
+        &self,
+        text: &[u8],
+        (key, position): (Key, usize),
+        (slot, depth): (usize, usize),
+        matched: usize,
+    ) -> Option<Probe> {
+        let fork = Fork {
+            offset: matched,
+            branch: Branch::byte(text[position + depth + matched]),
+        };
+        let parent = self.trie().node_in(slot);
+        let edge = (parent, EdgeAlphabet::symbol(fork));
+        let hint = key.child_hint(text, position, depth + matched + 1, edge);
+        self.tree.locate_by_leap(parent, fork, hint)
+    }
+
+    /// Starts loading the paths that a walk for `key` may visit, at the first `depths` depths.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, text: &[u8], position: usize, key: Key, depths: usize) {
+        if T::COMPACT {
+            return;
+        }
+        let trie = self.trie();
+        trie.prefetch(trie.locate_at(key.hint(), ROOT, 0));
+        if key.family == Family::Ordinary {
+            for depth in KEY_LEN + 1..KEY_LEN + depths {
+                trie.prefetch(trie.locate_at(key.hint_at(text, position, depth), ROOT, 0));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_path(&mut self, vacancy: Vacancy, text: &[u8], position: usize, depth: usize) {
+        if self.has_room_for(1) {
+            let trie = self.tree.trie_mut();
+            trie.fill(vacancy);
+            Path::write_new(trie.payload_mut(vacancy.slot), text, position, depth);
+        }
+    }
+
+    /// Follows the phrase at `position`, at least `MARGIN` before the end of the text, down the trie.
+    #[inline(always)]
+    pub(super) fn walk(
+        &mut self,
+        text: &[u8],
+        position: usize,
+        key: Key,
+        purpose: Purpose,
+    ) -> Found {
+        let inserts = purpose == Purpose::Insert;
+        let parent = match self.find_first_edge(key) {
+            Ok(parent) => parent,
+            Err(vacancy) if inserts && self.has_room_for(2) => self.tree.trie_mut().fill(vacancy),
+            Err(_) => return Found::default(),
+        };
+        let mut depth = key.depth();
+        let mut slot = match self.trie().find_slot(self.locate_second_edge(parent, key)) {
+            Ok(slot) => slot,
+            Err(vacancy) => {
+                if inserts {
+                    self.add_path(vacancy, text, position, depth);
+                }
+                return Found::default();
+            }
+        };
+        let mut visits_left = self.limits.visits;
+        loop {
+            let path = Path::read(self.trie().payload(slot));
+            let matched = path.matched(text, position, depth, usize::MAX);
+            if inserts {
+                Path::write_latest(self.tree.trie_mut().payload_mut(slot), position, matched);
+            }
+            visits_left -= 1;
+            if visits_left > 0 && position + depth + matched + MARGIN < text.len() {
+                let mut probe = self.locate_child(text, (key, position), (slot, depth), matched);
+                if probe.is_none() && inserts && self.has_room_for(PathTrie::<T>::LEAP_NODES) {
+                    self.tree.add_leap(self.trie().node_in(slot), matched);
+                    probe = self.locate_child(text, (key, position), (slot, depth), matched);
+                }
+                match probe.map(
+                    #[inline(always)]
+                    |probe| self.trie().find_slot(probe),
+                ) {
+                    Some(Ok(child)) => {
+                        (slot, depth) = (child, depth + matched + 1);
+                        continue;
+                    }
+                    Some(Err(vacancy)) if inserts => {
+                        self.add_path(vacancy, text, position, depth + matched + 1);
+                    }
+                    _ => {}
+                }
+            }
+            let mut latest = path.latest_match(position, depth, matched);
+            // A walk that is cut short might have followed the latest phrase much further.
+            if visits_left == 0 || path.understates_latest(matched) {
+                latest = latest.lengthened(text, position, usize::MAX);
+            }
+            let first = path.first_match(position, depth, matched);
+            return Found { first, latest };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::candidates::Candidates;
+    use super::*;
+    use crate::bits::{common_prefix, mix};
+    use crate::trie::{Backend, with_backend};
+
+    /// Two letters, with repeats that are long enough to need leaps.
+    fn text() -> Vec<u8> {
+        let mut text: Vec<u8> = (0..1500).map(|at| (mix(at) >> 63) as u8).collect();
+        for len in [300, 700, 520, 701] {
+            text.extend_from_within(..len);
+            text.push(2);
+        }
+        // No match reaches into the margin, where a walk stops short.
+        text.extend(100..100 + 2 * MARGIN as u8);
+        text
+    }
+
+    fn finds_the_longest_match<T: Trie>() {
+        let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+        phrases.reset(Limits {
+            nodes: 4000,
+            visits: 1000,
+        });
+        let mut starts = Vec::new();
+        let is_start = |&at: &usize| at == 0 || text[at - 1] == 2 || at == 1500 || at % 3 == 0;
+        for position in (0..text.len() - MARGIN).filter(is_start) {
+            let len_from = |source: usize| common_prefix(&text[source..], &text[position..]);
+            let lens = starts.iter().map(|&source| len_from(source));
+            let longest = lens.filter(|&len| len >= KEY_LEN).max().unwrap_or(0);
+
+            let mut batch = [Candidates::default()];
+            phrases.search_batch(&text, position, usize::MAX, &mut batch);
+            let found = phrases.walk(
+                &text,
+                position,
+                Key::ordinary(&text, position),
+                Purpose::Insert,
+            );
+            assert_eq!(
+                [found.first.len, batch[0].longest().len],
+                [longest as u32; 2]
+            );
+            for offer in batch[0]
+                .longest_few(usize::MAX)
+                .chain([found.first, found.latest])
+            {
+                let source = position - offer.distance as usize;
+                assert!(
+                    offer.len == 0
+                        || starts.contains(&source) && len_from(source) >= offer.len as usize
+                );
+            }
+            starts.push(position);
+        }
+    }
+
+    #[test]
+    fn every_backend_finds_the_longest_match() {
+        for &backend in Backend::ALL {
+            with_backend!(backend, T => finds_the_longest_match::<T>());
+        }
+    }
+}
