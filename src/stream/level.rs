@@ -20,8 +20,10 @@ pub(super) struct Recipe {
     pub(super) effort: Effort,
 }
 
-const KIB: usize = 1 << 10;
-const MIB: usize = 1 << 20;
+/// Blocks come in decimal sizes. A decoder needs a few bytes beyond its block, and after a power of
+/// two those would cost it a whole huge page.
+const KB: usize = 1000;
+const MB: usize = 1000 * KB;
 
 const QUICKEST: Strategy = Strategy::Greedy(GreedyEffort {
     lazy_below: 0,
@@ -85,20 +87,28 @@ impl Level {
     }
 
     pub(super) fn recipe(self) -> Recipe {
-        // The last two numbers are the `visits` and the `rarity_bits` of `Effort`.
-        let (block_size, coding, strategy, visits, rarity_bits) = match self.0 {
-            1 => (256 * KIB, Coding::Tables, QUICKEST, 4, 7),
-            2 => (512 * KIB, Coding::Tables, GREEDY, 6, 7),
-            3 => (MIB, Coding::Tables, LAZY_IF_SHORT, 6, 7),
-            4 => (2 * MIB, Coding::Tables, LAZY, 8, 7),
-            5 => (4 * MIB, Coding::Tables, LAZY, 12, 6),
-            6 => (16 * MIB, Coding::Tables, LAZY, 16, 5),
-            7 => (32 * MIB, Coding::Tables, QUICK_PRICING, 10, 3),
-            8 => (48 * MIB, Coding::Adaptive, QUICK_PRICING, 12, 3),
-            _ => (64 * MIB, Coding::Adaptive, THOROUGH_PRICING, 32, 3),
+        // The numbers at the end are the `nodes`, `visits` and `rarity_bits` of `Effort`.
+        let (block_size, coding, strategy, nodes, visits, rarity_bits) = match self.0 {
+            1 => (250 * KB, Coding::Tables, QUICKEST, 60_000, 4, 7),
+            2 => (500 * KB, Coding::Tables, GREEDY, 100_000, 6, 7),
+            3 => (MB, Coding::Tables, GREEDY, 180_000, 6, 7),
+            4 => (2 * MB, Coding::Tables, LAZY_IF_SHORT, 180_000, 8, 7),
+            5 => (4 * MB, Coding::Tables, LAZY, 360_000, 8, 7),
+            6 => (8 * MB, Coding::Tables, LAZY, 1_400_000, 16, 5),
+            7 => (32 * MB, Coding::Tables, QUICK_PRICING, 5_400_000, 10, 3),
+            8 => (48 * MB, Coding::Adaptive, QUICK_PRICING, 8_000_000, 12, 3),
+            _ => (
+                64 * MB,
+                Coding::Adaptive,
+                THOROUGH_PRICING,
+                11_000_000,
+                32,
+                3,
+            ),
         };
         let effort = Effort {
             strategy,
+            nodes,
             visits,
             rarity_bits,
         };

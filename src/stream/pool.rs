@@ -52,12 +52,12 @@ impl<J: Send + 'static> Pool<J> {
         }
     }
 
-    /// Whether a job must be taken out before another goes in. Two more than there are threads
-    /// keep them busy while the caller reads and writes.
+    /// Whether a job must be taken out before another goes in. One more than there are threads
+    /// keeps them busy while the caller reads and writes.
     pub(super) fn is_full(&self) -> bool {
         self.in_flight.len()
             >= if self.threads > 1 {
-                self.threads + 2
+                self.threads + 1
             } else {
                 1
             }

@@ -11,8 +11,9 @@ use lzpdt::{
 use crate::corpora::{self, Random};
 use crate::fuzz_checks;
 use crate::stream::at_level;
+use crate::support::golden;
 
-/// Two blocks in each coding of each algorithm, and stored ones.
+/// Small blocks of every kind, and with every feature of a kind.
 fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
     let text = corpora::versioned_text(1200, 1);
     let mut frames = Vec::new();
@@ -23,6 +24,18 @@ fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
             frames.push((text.clone(), frame));
         }
     }
+    // These bring a delta filter and a stride, and the branch filter.
+    let squares =
+        (0..1500u32).flat_map(|number| (number * number / 4000 + 7 * number).to_le_bytes());
+    for text in [squares.collect(), corpora::machine_code(900, 1)] {
+        for level in [5, 9] {
+            let frame = compress_with(&text, at_level(level));
+            frames.push((text.clone(), frame));
+        }
+    }
+    // No level writes LZD of whole pieces.
+    let whole_pieces = std::fs::read(golden("v1/lzd-short-blocks.lzpdt")).unwrap();
+    frames.push((decompress(&whole_pieces).unwrap(), whole_pieces));
     frames.push((
         b"stored".to_vec(),
         compress_with(b"stored", at_level(5).block_size(4)),
@@ -77,6 +90,75 @@ fn heavier_damage_passes_the_fuzzer_s_checks() {
             }
             fuzz_checks::frames(&damaged);
         }
+    }
+}
+
+/// Noise and long strings take too many bytes to flip each bit of.
+#[test]
+fn damage_to_larger_blocks_passes_the_fuzzer_s_checks() {
+    let mut random = Random(2);
+    let text = [corpora::genomes(40_000, 1), corpora::prose(9_000, 1)].concat();
+    for level in [5, 9] {
+        let frame = compress_with(&text, at_level(level));
+        for _ in 0..300 {
+            let mut damaged = frame.clone();
+            damaged[random.skewed(frame.len())] = random.word() as u8;
+            fuzz_checks::frames(&damaged);
+        }
+    }
+}
+
+#[test]
+fn each_fault_of_a_block_with_free_ends_has_its_message() {
+    // A kind, the length, the number of pieces, and a payload.
+    let cases: [(u8, u8, u8, &[u8], &str); 9] = [
+        (0x13, 20, 1, b"\x02", "the filters of a block do not fit it"),
+        (
+            0x13,
+            20,
+            1,
+            b"\x01\x04\x15",
+            "the filters of a block do not fit it",
+        ),
+        (0x13, 20, 1, b"\0\0\0", "a section header is invalid"),
+        (
+            0x13,
+            20,
+            1,
+            b"\0\x15\0",
+            "a token runs past the end of its block",
+        ),
+        (0x13, 20, 3, b"\0\x03\0ab", "a section outruns its block"),
+        (
+            0x13,
+            20,
+            3,
+            b"\0\x03\0abc",
+            "a block ends before its header says",
+        ),
+        (
+            0x13,
+            20,
+            8,
+            b"\0\x14\0\0\0",
+            "a table of ratings is invalid",
+        ),
+        (0x23, 20, 1, b"\0\xFF", "a section header is invalid"),
+        (
+            0x23,
+            20,
+            8,
+            b"\0\0\0\0",
+            "a block's tokens do not fill its payload",
+        ),
+    ];
+    for (kind, len, pieces, payload, reason) in cases {
+        let header = [kind, len, payload.len() as u8, pieces, 0, 0, 0, 0];
+        let error = decompress(&[b"\x8CPDT\x01\0", &header[..], payload].concat()).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            format!("damaged data at byte 6: {reason}")
+        );
     }
 }
 

@@ -28,6 +28,24 @@ fn version_1_frames_decode() {
 }
 
 #[test]
+fn version_1_frames_with_free_ends_decode() {
+    let decoded = |name: &str| lzpdt::decompress(&fs::read(golden(name)).unwrap()).unwrap();
+    let text = fs::read(golden("v1/text")).unwrap();
+    for coding in ["tables", "adaptive"] {
+        assert!(
+            decoded(&format!("v1/free-ends-{coding}.lzpdt")) == text,
+            "{coding}"
+        );
+        // Frames of records, machine code, noise and tiny blocks. Their checksums vouch for them.
+        let odd = decoded(&format!("v1/free-ends-{coding}-odd-data.lzpdt"));
+        assert!(
+            odd.len() == 944_288 && odd.ends_with(&text[..2000]),
+            "{coding}"
+        );
+    }
+}
+
+#[test]
 fn version_1_dictionaries_load() {
     let list = fs::read(golden("v1/keys")).unwrap();
     let keys: Vec<_> = list

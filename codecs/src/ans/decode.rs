@@ -1,7 +1,7 @@
 //! A coded string to its bytes.
 
 use super::slots::{self, MAX_SLOTS, RATINGS};
-use super::{DEFAULT_TABLE_BITS, STATES};
+use super::{DEFAULT_TABLE_BITS, SHORTEST_RATED, STATES, SYMBOLS_PER_WORD, states_and_turns};
 use crate::error::Fault;
 use crate::raw_bits::{self, low_bits, peek};
 
@@ -32,7 +32,7 @@ impl Decoder {
 
     /// Fills `out` from the start of `input`, and passes what it has read.
     pub(crate) fn decode(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        if !out.is_empty() && !self.decode_if_rated(input, out)? {
+        if !self.decode_if_rated(input, out)? {
             let bytes = *input;
             raw_bits::skip(input, 8 * out.len())?;
             out.copy_from_slice(&bytes[..out.len()]);
@@ -53,8 +53,11 @@ impl Decoder {
         Ok(())
     }
 
-    /// Reads a table of ratings, and unless that is empty, the symbols that follow.
+    /// Decodes a string that brings its own ratings. False if this one does not.
     fn decode_if_rated(&mut self, input: &mut &[u8], out: &mut [u8]) -> Result<bool, Fault> {
+        if out.len() < SHORTEST_RATED {
+            return Ok(false);
+        }
         let [ratings] = RATINGS.read(input).ok_or("a table of ratings is invalid")?;
         let present = slots::count_present(&ratings);
         if present > 0 {
@@ -97,6 +100,25 @@ fn fill(slots: &mut [Slot; MAX_SLOTS], shares: [u16; 256], table_bits: u32) {
     }
 }
 
+/// Gives each of a few states a turn, and returns how many bits of `word` they took.
+#[inline(always)]
+fn decode_word(
+    slots: &[Slot; MAX_SLOTS],
+    mut word: u64,
+    states: &mut [usize],
+    out: &mut [u8],
+) -> usize {
+    let mut taken = 0;
+    for (symbol, state) in out.iter_mut().zip(states) {
+        let slot = slots[*state % MAX_SLOTS];
+        *symbol = slot.symbol;
+        *state = usize::from(slot.next) + low_bits(word, slot.bits.into()) as usize;
+        word = word.wrapping_shr(slot.bits.into());
+        taken += usize::from(slot.bits);
+    }
+    taken
+}
+
 /// Returns the number of bits read, which may be more than `input` has.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn decode_symbols(
@@ -107,30 +129,34 @@ fn decode_symbols(
 ) -> usize {
     // The writer works backwards, so the padding comes first: zeros, and then a one.
     let mut bit = (peek(input, 0) as u8).trailing_zeros() as usize + 1;
-    let mut states = [0; STATES];
-    for state in states.iter_mut().take(out.len()) {
+    let (count, in_turns) = states_and_turns(out.len());
+    let mut all_states = [0; STATES];
+    for state in &mut all_states[..count] {
         *state = low_bits(peek(input, bit), table_bits) as usize;
         bit += table_bits as usize;
     }
-    // The last symbol of each state needs no next state, and so no bits.
-    let (out, last) = out.split_at_mut(out.len().saturating_sub(STATES));
-    let mut take_turns = |symbols: &mut [u8]| {
-        let mut word = peek(input, bit);
-        for (symbol, state) in symbols.iter_mut().zip(&mut states) {
-            let slot = slots[*state % MAX_SLOTS];
-            *symbol = slot.symbol;
-            *state = usize::from(slot.next) + low_bits(word, slot.bits.into()) as usize;
-            word = word.wrapping_shr(slot.bits.into());
-            bit += usize::from(slot.bits);
-        }
-    };
-    let (turns, rest) = out.as_chunks_mut::<STATES>();
-    for turn in turns {
-        take_turns(turn);
+    // This copy is only ever indexed by constants, so it can stay in registers.
+    let mut states = all_states;
+    for turn in out[..in_turns].as_chunks_mut::<STATES>().0 {
+        let (first, second) = turn.split_at_mut(SYMBOLS_PER_WORD);
+        bit += decode_word(
+            slots,
+            peek(input, bit),
+            &mut states[..SYMBOLS_PER_WORD],
+            first,
+        );
+        bit += decode_word(
+            slots,
+            peek(input, bit),
+            &mut states[SYMBOLS_PER_WORD..],
+            second,
+        );
     }
-    take_turns(rest);
-    for (symbol, index) in last.iter_mut().zip(out.len()..) {
-        *symbol = slots[states[index % STATES] % MAX_SLOTS].symbol;
+    all_states = states;
+    for index in in_turns..out.len() {
+        let state = &mut all_states[index & (count - 1)..];
+        let taken = decode_word(slots, peek(input, bit), state, &mut out[index..=index]);
+        bit += if index + count < out.len() { taken } else { 0 };
     }
     bit
 }

@@ -1,7 +1,7 @@
 //! Bytes to a coded string.
 
 use super::slots::{self, MAX_SLOTS, RATINGS};
-use super::{DEFAULT_TABLE_BITS, STATES};
+use super::{DEFAULT_TABLE_BITS, SHORTEST_RATED, STATES, SYMBOLS_PER_WORD, states_and_turns};
 use crate::raw_bits::low_bits;
 
 /// How often each byte occurs.
@@ -32,8 +32,8 @@ pub(crate) fn encode(bytes: &[u8], out: &mut Vec<u8>) {
 
 /// As `encode`, for a caller that has counted the bytes.
 pub(crate) fn encode_counted(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
-    if bytes.is_empty() {
-        return;
+    if bytes.len() < SHORTEST_RATED {
+        return out.extend_from_slice(bytes);
     }
     let start = out.len();
     // Bytes that a table would shrink by less than this are quicker to copy.
@@ -53,6 +53,9 @@ pub(crate) fn encode_counted(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
 pub(crate) fn encode_with_default(bytes: &[u8], default: &[u8; 256], out: &mut Vec<u8>) {
     /// A longer string always gains by ratings of its own.
     const SHORT: usize = 1024;
+    if bytes.len() < SHORTEST_RATED {
+        return encode_by(default, DEFAULT_TABLE_BITS, bytes, out);
+    }
     let start = out.len();
     encode_rated(bytes, &count_bytes(bytes), out);
     if bytes.len() <= SHORT {
@@ -77,7 +80,7 @@ fn encode_rated(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
 
 fn encode_by(ratings: &[u8; 256], table_bits: u32, bytes: &[u8], out: &mut Vec<u8>) {
     /// For the padding, and for the writer to store whole words.
-    const SPARE: usize = 16;
+    const SPARE: usize = 24;
     let (start, shares) = (out.len(), slots::shares(ratings, table_bits));
     out.resize(start + bytes.len() * table_bits as usize / 8 + SPARE, 0);
     let unused = encode_symbols(&shares, table_bits, bytes, &mut out[start..]);
@@ -151,15 +154,15 @@ fn encode_symbols(shares: &[u16; 256], table_bits: u32, symbols: &[u8], out: &mu
         word: 0,
         filled: 0,
     };
-    let (symbols, last) = symbols.split_at(symbols.len().saturating_sub(STATES));
-    let mut states = [0; STATES];
-    for (&symbol, index) in last.iter().zip(symbols.len()..) {
+    let (count, in_turns) = states_and_turns(symbols.len());
+    let mut all_states = [0; STATES];
+    for (index, &symbol) in symbols.iter().enumerate().skip(symbols.len() - count) {
         // The lowest state of the symbol, as the one before it then writes the fewest bits.
         let first = firsts[usize::from(symbol)] - shares[usize::from(symbol)];
-        states[index % STATES] = u32::from(states_by_symbol[usize::from(first)]);
+        all_states[index % count] = u32::from(states_by_symbol[usize::from(first)]);
     }
-    let mut take_turns = |symbols: &[u8]| {
-        for (&symbol, state) in symbols.iter().zip(&mut states).rev() {
+    let mut encode_word = |symbols: &[u8], states: &mut [u32]| {
+        for (&symbol, state) in symbols.iter().zip(states).rev() {
             let rule = rules[usize::from(symbol)];
             let bits = state.wrapping_add(rule.bits) >> 16;
             writer.put(*state, bits);
@@ -168,13 +171,22 @@ fn encode_symbols(shares: &[u16; 256], table_bits: u32, symbols: &[u8], out: &mu
         }
         writer.flush();
     };
-    let (turns, rest) = symbols.as_chunks::<STATES>();
-    take_turns(rest);
-    for turn in turns.iter().rev() {
-        take_turns(turn);
+    for index in (in_turns..symbols.len() - count).rev() {
+        encode_word(
+            &symbols[index..=index],
+            &mut all_states[index & (count - 1)..],
+        );
     }
-    for &state in states[..last.len()].iter().rev() {
+    // This copy is only ever indexed by constants, so it can stay in registers.
+    let mut states = all_states;
+    for turn in symbols[..in_turns].as_chunks::<STATES>().0.iter().rev() {
+        encode_word(&turn[SYMBOLS_PER_WORD..], &mut states[SYMBOLS_PER_WORD..]);
+        encode_word(&turn[..SYMBOLS_PER_WORD], &mut states[..SYMBOLS_PER_WORD]);
+    }
+    all_states = states;
+    for &state in all_states[..count].iter().rev() {
         writer.put(state, table_bits);
+        writer.flush();
     }
     writer.put(1, 1);
     writer.put(0, writer.filled.wrapping_neg() % 8);

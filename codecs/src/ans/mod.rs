@@ -12,9 +12,25 @@ pub use encode::count_bytes;
 pub(crate) use encode::{Counts, encode, encode_counted, encode_with_default};
 
 /// The symbols take turns among this many states, so that their table lookups overlap.
-const STATES: usize = 4;
+const STATES: usize = 8;
+/// A shorter string has only one state, as each costs a few bits.
+const SHORTEST_INTERLEAVED: usize = 512;
+/// A shorter string has no table of ratings, not even an empty one.
+const SHORTEST_RATED: usize = 6;
+/// One word has the bits of this many symbols.
+const SYMBOLS_PER_WORD: usize = 4;
 /// A table that both sides know has two to this power slots.
 const DEFAULT_TABLE_BITS: u32 = 11;
+
+/// How many states a string of `len` bytes has, and how many of its bytes are in whole turns of
+/// `STATES`. The last symbol of each state is in none: it needs no next state, and so no bits.
+fn states_and_turns(len: usize) -> (usize, usize) {
+    if len < SHORTEST_INTERLEAVED {
+        (1, 0)
+    } else {
+        (STATES, (len - STATES) / STATES * STATES)
+    }
+}
 
 #[cfg(test)]
 mod tests {

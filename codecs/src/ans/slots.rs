@@ -5,7 +5,7 @@
 
 use crate::ratings::Scale;
 
-/// A table has at most two to this power slots, so four lookups take no more bits than one read gives.
+/// A table has at most two to this power slots, so that one word has the bits of four symbols.
 const MAX_TABLE_BITS: u32 = 12;
 pub(super) const MAX_SLOTS: usize = 1 << MAX_TABLE_BITS;
 

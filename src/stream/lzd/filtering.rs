@@ -17,6 +17,9 @@ const LONGEST_SAMPLE: usize = 256 << 10;
 /// The levels with tables look only for records up to this length, to save time.
 const SHORT_RECORDS: usize = 32;
 
+/// A sample that shrinks this many times needs no filter.
+const VANISHING: usize = 64;
+
 /// What a filter's trial is multiplied by, in percent. A sample has few far repeats, so it shows
 /// too little of how differences spoil those, and of how absolute addresses make them.
 fn handicap(filter: Filter) -> usize {
@@ -64,19 +67,29 @@ impl Trials {
         let records = guess_records(part, longest);
         let stride = records.map(|records| records.stride);
         let sample = sample_of(part, sample_len(part.len()), stride.map_or(1, Stride::get));
-        let mut filters = vec![Filter::None];
-        filters.extend(has_calls(&sample).then_some(Filter::Branches));
         let differing = records.filter(|records| records.has_small_differences);
-        filters.extend(differing.map(|records| Filter::Delta(records.stride)));
-        if let [only] = filters[..] {
-            return (only, stride);
+        let filters = [
+            has_calls(&sample).then_some(Filter::Branches),
+            differing.map(|records| Filter::Delta(records.stride)),
+        ];
+        if filters == [None; 2] {
+            return (Filter::None, stride);
         }
-        let best = filters.into_iter().min_by_key(|&filter| {
+        let plain_len = self.coded_len(&sample, coding, stride);
+        let mut best = (plain_len * handicap(Filter::None), Filter::None);
+        for filter in filters
+            .into_iter()
+            .flatten()
+            .filter(|_| plain_len > sample.len() / VANISHING)
+        {
             let mut filtered = sample.clone();
             filter.apply(&mut filtered, 0);
-            self.coded_len(&filtered, coding, stride) * handicap(filter)
-        });
-        (best.unwrap_or_default(), stride)
+            let len = self.coded_len(&filtered, coding, stride) * handicap(filter);
+            if len < best.0 {
+                best = (len, filter);
+            }
+        }
+        (best.1, stride)
     }
 
     /// Filters `text`. Returns how, and the stride that the models should know, if any.
@@ -84,7 +97,7 @@ impl Trials {
     pub(super) fn filter(
         &mut self,
         text: &mut [u8],
-        coding: Coding,
+        (effort, coding): (Effort, Coding),
         block_parser: &mut Parser,
     ) -> (Filters, Option<Stride>) {
         let (mut filters, mut without_deltas) = (Filters::default(), Filters::default());
@@ -109,7 +122,7 @@ impl Trials {
                 let len = trial_len(
                     block_parser,
                     text,
-                    (Effort::FOR_BLOCK_TRIALS, Coding::Tables),
+                    (effort.for_block_trials(), Coding::Tables),
                     None,
                 );
                 filters.undo(text);

@@ -133,7 +133,10 @@ pub(super) fn parse<T: Trie>(
     }
     while position < end {
         if effort.prefetched_depths > 0 {
-            phrases.prefetch(text, position, key(position), effort.prefetched_depths);
+            // Within a run of literals, the turn before has seen to this position.
+            if position == cursor.position {
+                phrases.prefetch(text, position, key(position), effort.prefetched_depths);
+            }
             phrases.prefetch(
                 text,
                 position + 1,

@@ -34,6 +34,9 @@ use crate::trie::Backend;
 /// and a lower level may be luckier. Beyond the range, there are no bytes left to gain.
 const VERY_REGULAR: RangeInclusive<usize> = 100..=250_000;
 
+/// In a block up to this long, adaptive models may not have learned enough to beat stored tables.
+const SHORT_BLOCK: usize = 1 << 20;
+
 pub(super) struct LzdCompressor {
     parser: Parser,
     trials: Trials,
@@ -56,7 +59,7 @@ impl LzdCompressor {
         mut out: Vec<u8>,
         progress: &Progress,
     ) -> Coded {
-        let (filters, stride) = self.trials.filter(text, how.1, &mut self.parser);
+        let (filters, stride) = self.trials.filter(text, how, &mut self.parser);
         filters.write(&mut out);
         let coded = self.parser.code(text, how, stride, out, progress);
         filters.undo(text);
@@ -68,7 +71,7 @@ impl Compressor for LzdCompressor {
     fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
         let recipe = self.level.recipe();
         let mut best = self.code(text, (recipe.effort, recipe.coding), out, progress);
-        if VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
+        if text.len() <= SHORT_BLOCK || VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
             for rival in self.level.rivals().map(Level::recipe) {
                 let coded = self.code(
                     text,
@@ -76,7 +79,7 @@ impl Compressor for LzdCompressor {
                     Vec::new(),
                     &Progress::default(),
                 );
-                if coded.payload.len() <= best.payload.len() {
+                if coded.payload.len() < best.payload.len() {
                     best = coded;
                 }
             }

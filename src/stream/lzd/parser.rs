@@ -25,6 +25,9 @@ pub(in crate::stream) enum Strategy {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::stream) struct Effort {
     pub(in crate::stream) strategy: Strategy,
+    /// The most nodes of the trie. When it is full it starts again, and a smaller one misses the
+    /// cache less.
+    pub(in crate::stream) nodes: usize,
     /// The most paths that one walk visits.
     pub(in crate::stream) visits: usize,
     /// One position of noise in two to this power begins a phrase.
@@ -39,26 +42,29 @@ impl Effort {
             looks_nearby: true,
             prefetched_depths: 0,
         }),
+        nodes: usize::MAX,
         visits: 8,
         rarity_bits: 6,
     };
 
-    /// Enough to tell which of two forms of a block has more far repeats.
-    pub(super) const FOR_BLOCK_TRIALS: Self = Self {
-        strategy: Strategy::Greedy(GreedyEffort {
-            lazy_below: 0,
-            looks_nearby: false,
-            prefetched_depths: 3,
-        }),
-        visits: 6,
-        rarity_bits: 7,
-    };
+    /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.
+    pub(super) fn for_block_trials(self) -> Self {
+        Self {
+            strategy: Strategy::Greedy(GreedyEffort {
+                lazy_below: 0,
+                looks_nearby: false,
+                prefetched_depths: 3,
+            }),
+            nodes: self.nodes,
+            visits: 6,
+            rarity_bits: 7,
+        }
+    }
 }
 
-/// English makes a phrase for every seven bytes, and machine code for every four. When the trie is
-/// full it starts again, which costs less than the cache misses of a larger one.
+/// English makes a phrase for about every seven bytes, and machine code for every four.
 const BYTES_PER_NODE: usize = 6;
-/// Pieces are short at first, so up to this many more nodes go with every second byte.
+/// Pieces are short at first, so a block has up to this many more nodes than its length suggests.
 const EARLY_NODES: usize = 16 << 10;
 
 /// A table of measurements has as few copies as noise, but its columns do help to predict it.
@@ -110,8 +116,9 @@ impl Parser {
         progress: &Progress,
     ) -> Coded {
         let finder = &mut *self.0;
+        let usual_nodes = text.len() / BYTES_PER_NODE + (text.len() * 3 / 2).min(EARLY_NODES);
         finder.start_block(Limits {
-            nodes: text.len() / BYTES_PER_NODE + (text.len() * 3 / 2).min(EARLY_NODES),
+            nodes: usual_nodes.min(effort.nodes),
             visits: effort.visits,
         });
         let mut noise = NoiseParser::new(effort.rarity_bits);

@@ -10,7 +10,7 @@ use crate::free_ends::{CopyKind, MIN_NEW_LEN, Prices, RECENTS, State};
 use crate::modelling::cdf::{self, Cdf, SYMBOLS, Table, UNIFORM};
 use crate::modelling::mixing::Weights;
 use crate::modelling::range::Coder;
-use crate::{Price, Stride};
+use crate::{BIT, Price, Stride};
 
 /// The first symbol of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,6 +61,10 @@ const LONG_LEN: usize = SYMBOLS - 1;
 const LEN_CONTEXTS: usize = 2 * CopyKind::COUNT;
 /// A finer context is a byte: a literal, a length or a column.
 const DETAILS: usize = 256;
+
+/// In records, a literal is quoted this much dearer than it is. Their columns make many literals
+/// nearly free, and a parse of those can be a quarter smaller but takes twice as long to decode.
+const RECORD_LITERAL_HANDICAP: Price = BIT / 4;
 
 #[derive(Debug)]
 pub(super) struct Model {
@@ -225,7 +229,8 @@ impl Model {
         let lens = self.lens.each_ref().map(cdf::prices);
         for state in State::all() {
             let heads = cdf::prices(&self.heads[state.index()]);
-            prices.literal_choice[state.index()] = heads[Head::LITERAL.0];
+            prices.literal_choice[state.index()] =
+                heads[Head::LITERAL.0] + self.stride.map_or(0, |_| RECORD_LITERAL_HANDICAP);
             for (kind, by_len) in CopyKind::ALL
                 .into_iter()
                 .zip(&mut prices.lens[state.index()])

@@ -2,6 +2,7 @@
 //!
 //! One symbol for the three costs less than three symbols, as they depend on each other.
 
+use super::{STREAMS, Stream};
 use crate::free_ends::{CopyKind, State};
 
 /// A command with this many literals takes the rest from the stream of long runs.
@@ -27,8 +28,22 @@ pub(super) struct Command {
     pub(super) kind: CopyKind,
     pub(super) literals: u8,
     pub(super) len: u8,
-    pub(super) has_long_run: bool,
-    pub(super) has_long_len: bool,
+    /// For each stream, -1 if the command takes a number from it, or else 0. Given a `bool`, the
+    /// compiler would branch on it.
+    masks: [i8; STREAMS],
+}
+
+impl Command {
+    #[inline(always)]
+    pub(super) const fn takes(&self, stream: Stream) -> bool {
+        self.masks[stream as usize] != 0
+    }
+
+    /// All ones if the command takes a number from `stream`, or else 0.
+    #[inline(always)]
+    pub(super) fn mask(&self, stream: Stream) -> u32 {
+        self.masks[stream as usize] as u32
+    }
 }
 
 /// Every command, by its byte.
@@ -39,12 +54,16 @@ pub(super) static COMMANDS: [Command; 256] = {
             kind -= 1;
         }
         let (index, lens) = (byte - FIRSTS[kind], LENS[kind]);
+        let mut masks = [0; STREAMS];
+        masks[Stream::LongRuns as usize] = -((index / lens == LONG_RUN) as i8);
+        masks[Stream::LongLens as usize] = -((index % lens == lens - 1) as i8);
+        masks[Stream::Bytes as usize] = -((kind == CopyKind::Bytes as usize) as i8);
+        masks[Stream::Pieces as usize] = -((kind == CopyKind::Pieces as usize) as i8);
         Command {
             kind: CopyKind::ALL[kind],
             literals: (index / lens) as u8,
             len: (index % lens + CopyKind::ALL[kind].min_len()) as u8,
-            has_long_run: index / lens == LONG_RUN,
-            has_long_len: index % lens == lens - 1,
+            masks,
         }
     }
     let (mut commands, mut byte) = ([command(0); 256], 1);
@@ -64,7 +83,7 @@ pub(super) static DEFAULT_RATINGS: [u8; 256] = {
     let (mut ratings, mut byte) = ([0; 256], 0);
     while byte < ratings.len() {
         let command = COMMANDS[byte];
-        let len = if command.has_long_len {
+        let len = if command.takes(Stream::LongLens) {
             LIKE_LONG_LEN
         } else {
             command.len

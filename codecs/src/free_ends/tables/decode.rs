@@ -1,17 +1,15 @@
 //! Sections to bytes.
 
-use std::hint::select_unpredictable as select;
-
 use super::command::{COMMANDS, DEFAULT_RATINGS};
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::error::{BAD_SECTION, Fault};
+use crate::free_ends::Sequence;
 use crate::free_ends::sources::{self, Sources};
-use crate::free_ends::{CopyKind, Sequence};
 use crate::pieces::PAST_THE_END;
 use crate::{ans, varint};
 
-/// Sequences are resolved this many at a time before their bytes are copied, so that the cache
-/// misses of each step overlap.
+/// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
+/// step overlap.
 const BATCH: usize = 256;
 const UNEVEN_STREAMS: Fault = "the streams of a section do not fit its commands";
 
@@ -42,7 +40,7 @@ impl TableDecoder {
     /// The most bytes that the buffers take for a block.
     pub(crate) fn memory(block_len: usize) -> usize {
         let per_sequence = 2 + NUMBERS_PER_SEQUENCE * size_of::<u32>();
-        let sequences = block_len.min(MAX_SEQUENCES) + 1;
+        let sequences = block_len.min(MAX_SEQUENCES) + BATCH;
         ans::Decoder::BYTES + block_len.min(MAX_LITERALS) + LITERAL_CHUNK + sequences * per_sequence
     }
 
@@ -86,8 +84,8 @@ impl TableDecoder {
         self.strings
             .decode_with_default(input, &DEFAULT_RATINGS, commands)?;
 
-        // A command that needs no number looks at the next all the same, so one is to spare.
-        let numbers = prefix(&mut self.numbers, NUMBERS_PER_SEQUENCE * count + 1);
+        // A batch looks at as many numbers of each stream as it could need, so those are to spare.
+        let numbers = prefix(&mut self.numbers, NUMBERS_PER_SEQUENCE * count + BATCH);
         let symbols = prefix(&mut self.symbols, count);
         let mut bounds = [0; STREAMS + 1];
         for stream in 0..STREAMS {
@@ -125,23 +123,32 @@ fn resolve(
     batch: &mut [Sequence],
 ) -> Result<(), Fault> {
     // Two short loops keep their variables in registers, where one long one would not.
-    let mut next = *cursors;
-    let mut take = |stream: Stream, is_wanted: bool| {
-        let number = *numbers.get(next[stream as usize]).ok_or(UNEVEN_STREAMS)?;
-        next[stream as usize] += usize::from(is_wanted);
-        Ok::<u32, Fault>(select(is_wanted, number, 0))
+    let ahead = |stream: usize| {
+        let rest = numbers.get(cursors[stream]..).unwrap_or_default();
+        rest.first_chunk::<BATCH>().ok_or(UNEVEN_STREAMS)
     };
+    let (streams, mut taken) = (
+        [ahead(0)?, ahead(1)?, ahead(2)?, ahead(3)?],
+        [0u32; STREAMS],
+    );
     for (sequence, &byte) in batch.iter_mut().zip(commands) {
         let command = &COMMANDS[usize::from(byte)];
+        let mut take = |stream: Stream| {
+            let (index, mask) = (&mut taken[stream as usize], command.mask(stream));
+            let number = streams[stream as usize][*index as usize % BATCH];
+            *index = index.wrapping_sub(mask);
+            number & mask
+        };
         *sequence = Sequence {
-            literals: u32::from(command.literals) + take(Stream::LongRuns, command.has_long_run)?,
-            len: u32::from(command.len) + take(Stream::LongLens, command.has_long_len)?,
+            literals: u32::from(command.literals) + take(Stream::LongRuns),
+            len: u32::from(command.len) + take(Stream::LongLens),
             // Until the second loop, this is the number that names the source.
-            distance: take(Stream::Bytes, command.kind == CopyKind::Bytes)?
-                | take(Stream::Pieces, command.kind == CopyKind::Pieces)?,
+            distance: take(Stream::Bytes) + take(Stream::Pieces),
         };
     }
-    *cursors = next;
+    for (cursor, taken) in cursors.iter_mut().zip(taken) {
+        *cursor += taken as usize;
+    }
     sources.in_registers(
         #[inline(always)]
         |sources| {

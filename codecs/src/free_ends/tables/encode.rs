@@ -4,11 +4,11 @@ use super::command::{self, COMMANDS};
 use super::statistics::Statistics;
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::frame::Coding;
-use crate::free_ends::{CopyKind, Encoder, History, Prices, Sequence, State, Texture};
+use crate::free_ends::{Encoder, History, Prices, Sequence, State, Texture};
 use crate::{Coded, Price, ans, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
-const SECTION_SEQUENCES: usize = 12_000;
+const SECTION_SEQUENCES: usize = 16_000;
 /// Sequences are taken in this many at a time, so that the buffers need no check for each.
 const BATCH: usize = 256;
 const _: () = assert!(SECTION_SEQUENCES + BATCH <= MAX_SEQUENCES);
@@ -140,16 +140,16 @@ fn gather(encoder: &mut TableEncoder, batch: &[Sequence], literal_count: usize) 
         let byte = command::byte_for(kind, run, sequence.len as usize);
         let command = &COMMANDS[usize::from(byte)];
         // Writing each number and counting only those that are wanted takes no branch.
-        let mut put = |stream: Stream, number: u32, is_wanted: bool| {
+        let mut put = |stream: Stream, number: u32| {
             numbers[stream as usize][lens[stream as usize] % BATCH] = number;
-            lens[stream as usize] += usize::from(is_wanted);
+            lens[stream as usize] += usize::from(command.takes(stream));
         };
         let more_literals = run as u32 - u32::from(command.literals);
-        put(Stream::LongRuns, more_literals, command.has_long_run);
+        put(Stream::LongRuns, more_literals);
         let more_bytes = sequence.len - u32::from(command.len);
-        put(Stream::LongLens, more_bytes, command.has_long_len);
-        put(Stream::Bytes, number, kind == CopyKind::Bytes);
-        put(Stream::Pieces, number, kind == CopyKind::Pieces);
+        put(Stream::LongLens, more_bytes);
+        put(Stream::Bytes, number);
+        put(Stream::Pieces, number);
         commands[count % BATCH] = byte;
         (count, run) = (count + 1, 0);
     }

@@ -38,7 +38,10 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
     let Some(largest) = numbers.iter().copied().max() else {
         return varint::write(out, 0);
     };
-    let mut by_fineness = (0..1 << FINENESS_BITS).rev().map(Buckets);
+    // A few numbers cannot pay for the ratings of fine buckets, so those are not even tried.
+    let mut by_fineness = (0..=numbers.len().ilog2().min((1 << FINENESS_BITS) - 1))
+        .rev()
+        .map(Buckets);
     let finest = by_fineness.find(|buckets| buckets.of(largest).0 < 256);
     let finest = finest.expect("coarse buckets fit a byte");
     symbols.clear();

@@ -115,7 +115,7 @@ impl Statistics {
                     let rest = NUMBER_BUCKETS
                         .of(len as u32 - u32::from(COMMANDS[byte].len))
                         .0;
-                    let long_len = if COMMANDS[byte].has_long_len {
+                    let long_len = if COMMANDS[byte].takes(Stream::LongLens) {
                         long_lens[rest]
                     } else {
                         0
