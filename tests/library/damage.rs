@@ -34,8 +34,10 @@ fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
         }
     }
     // No level writes LZD of whole pieces.
-    let whole_pieces = std::fs::read(golden("v1/lzd-short-blocks.lzpdt")).unwrap();
-    frames.push((decompress(&whole_pieces).unwrap(), whole_pieces));
+    for coding in ["huffman", "adaptive"] {
+        let frame = std::fs::read(golden(&format!("v1/lzd-{coding}-short.lzpdt"))).unwrap();
+        frames.push((decompress(&frame).unwrap(), frame));
+    }
     frames.push((
         b"stored".to_vec(),
         compress_with(b"stored", at_level(5).block_size(4)),

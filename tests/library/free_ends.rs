@@ -136,8 +136,8 @@ fn filters_give_way_to_far_repeats() {
     for (piece, filler) in table.chunks(2_000).zip(words.chunks(9_000).cycle()) {
         later.extend([piece, filler].concat());
     }
-    let apart = len_at(5, &table) + len_at(5, &later);
-    assert!(len_at(5, &[table, later].concat()) < apart * 19 / 20);
+    let apart = len_at(6, &table) + len_at(6, &later);
+    assert!(len_at(6, &[table, later].concat()) < apart * 19 / 20);
 }
 
 #[test]

@@ -40,10 +40,8 @@ fn trial_len(
     how: (Effort, Coding),
     stride: Option<Stride>,
 ) -> usize {
-    (parser
-        .code(text, how, stride, Vec::new(), &Progress::default())
-        .payload)
-        .len()
+    let coded = parser.code(text, how, stride, Vec::new(), &Progress::default());
+    coded.payload.len()
 }
 
 /// Has a trie of its own, so that the one for whole blocks keeps its size.

@@ -87,7 +87,14 @@ pub(super) fn insert_each<T: Trie>(
 ) {
     /// A path starts loading twice this many landmarks ahead, and its label this many.
     const AHEAD: usize = 8;
+    /// A landmark with this much of a known repeat ahead of it is left out. Each would compare the
+    /// rest of the repeat again, which can be megabytes.
+    const LONG_REPEAT: usize = 512;
+    let mut repeat_end = 0;
     for index in 0..landmarks.len() {
+        if landmarks[index].position + LONG_REPEAT < repeat_end {
+            continue;
+        }
         if let Some(later) = landmarks.get(index + 2 * AHEAD) {
             phrases.prefetch(text, later.position, later.key, 1);
         }
@@ -99,5 +106,7 @@ pub(super) fn insert_each<T: Trie>(
         }
         let landmark = &mut landmarks[index];
         landmark.found = phrases.walk(text, landmark.position, landmark.key, Purpose::Insert);
+        let len = landmark.found.first.len.max(landmark.found.latest.len);
+        repeat_end = repeat_end.max(landmark.position + len as usize);
     }
 }

@@ -14,6 +14,8 @@ mod parser;
 mod path;
 mod phrases;
 mod records;
+#[cfg(test)]
+mod tests;
 
 use std::ops::RangeInclusive;
 

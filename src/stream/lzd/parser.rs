@@ -55,9 +55,8 @@ impl Effort {
                 looks_nearby: false,
                 prefetched_depths: 3,
             }),
-            nodes: self.nodes,
             visits: 6,
-            rarity_bits: 7,
+            ..self
         }
     }
 }

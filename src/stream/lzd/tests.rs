@@ -1,0 +1,92 @@
+//! The phrase trie against a search of every earlier phrase.
+
+use super::candidates::Candidates;
+use super::key::{KEY_LEN, Key};
+use super::phrases::{Limits, MARGIN, OpenPhrases, Purpose};
+use crate::bits::{common_prefix, mix};
+use crate::trie::{Backend, Trie, with_backend};
+
+/// Two letters, with repeats that are long enough to need leaps.
+fn text() -> Vec<u8> {
+    let mut text: Vec<u8> = (0..1500).map(|at| (mix(at) >> 63) as u8).collect();
+    for len in [300, 700, 520, 701] {
+        text.extend_from_within(..len);
+        text.push(2);
+    }
+    // No match reaches into the margin, where a walk stops short.
+    text.extend(100..100 + 2 * MARGIN as u8);
+    text
+}
+
+fn finds_the_longest_match<T: Trie>() {
+    let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+    phrases.reset(Limits {
+        nodes: 4000,
+        visits: 1000,
+    });
+    let mut starts = Vec::new();
+    let is_start = |&at: &usize| at == 0 || text[at - 1] == 2 || at == 1500 || at % 3 == 0;
+    for position in (0..text.len() - MARGIN).filter(is_start) {
+        let len_from = |source: usize| common_prefix(&text[source..], &text[position..]);
+        let lens = starts.iter().map(|&source| len_from(source));
+        let longest = lens.filter(|&len| len >= KEY_LEN).max().unwrap_or(0);
+
+        let mut batch = [Candidates::default()];
+        phrases.search_batch(&text, position, usize::MAX, &mut batch);
+        let found = phrases.walk(
+            &text,
+            position,
+            Key::ordinary(&text, position),
+            Purpose::Insert,
+        );
+        assert_eq!(
+            [found.first.len, batch[0].longest().len],
+            [longest as u32; 2]
+        );
+        for offer in batch[0]
+            .longest_few(usize::MAX)
+            .chain([found.first, found.latest])
+        {
+            let source = position - offer.distance as usize;
+            assert!(
+                offer.len == 0
+                    || starts.contains(&source) && len_from(source) >= offer.len as usize
+            );
+        }
+        starts.push(position);
+    }
+}
+
+#[test]
+fn every_backend_finds_the_longest_match() {
+    for &backend in Backend::ALL {
+        with_backend!(backend, T => finds_the_longest_match::<T>());
+    }
+}
+
+#[test]
+fn every_backend_fills_up_and_starts_again_alike() {
+    fn lens<T: Trie>() -> Vec<u32> {
+        let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+        phrases.reset(Limits {
+            nodes: 77,
+            visits: 5,
+        });
+        let insert = |position: usize| {
+            if position.is_multiple_of(200) {
+                phrases.forget_if_full();
+            }
+            let key = Key::ordinary(&text, position);
+            phrases
+                .walk(&text, position, key, Purpose::Insert)
+                .first
+                .len
+        };
+        (0..text.len() - MARGIN).map(insert).collect()
+    }
+    let expected = lens::<crate::trie::PlainBonsai>();
+    assert!(expected[199] > 0 && expected[200] == 0);
+    for &backend in Backend::ALL {
+        assert_eq!(with_backend!(backend, T => lens::<T>()), expected);
+    }
+}
