@@ -15,7 +15,7 @@ pub(super) trait Finder: Send + Sync {
     /// Makes ready for a new block.
     fn start_block(&mut self, limits: Limits);
     /// Makes ready for the next stretch of a block.
-    fn start_stretch(&mut self);
+    fn start_stretch(&mut self, cursor: &Cursor);
     /// See [`greedy::parse`].
     fn parse_greedily(
         &mut self,
@@ -43,8 +43,8 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         self.reset(limits);
     }
 
-    fn start_stretch(&mut self) {
-        self.forget_if_full();
+    fn start_stretch(&mut self, cursor: &Cursor) {
+        self.forget_if_full(cursor.position, cursor.text.len());
     }
 
     fn parse_greedily(

@@ -130,7 +130,7 @@ impl Parser {
             let start = cursor.position;
             let end = text.len().min(start + STRETCH);
             let noise_price = survey(&text[start..]);
-            finder.start_stretch();
+            finder.start_stretch(&cursor);
             match (noise_price, &mut structured) {
                 (Some(literal_price), _) => noise.parse(finder, &mut cursor, end, literal_price),
                 (None, Structured::Greedy(nearby, effort)) => {

@@ -51,6 +51,8 @@ pub(super) struct OpenPhrases<T> {
     /// The node that each family's keys begin at.
     tops: [NodeId; 2],
     limits: Limits,
+    /// Where in the text the trie last started again.
+    oldest: usize,
 }
 
 impl<T: Trie> OpenPhrases<T> {
@@ -68,6 +70,7 @@ impl<T: Trie> OpenPhrases<T> {
         Self {
             tree: Self::tree_for(1),
             tops: [ROOT; 2],
+            oldest: 0,
             limits: Limits {
                 nodes: 0,
                 visits: 0,
@@ -78,7 +81,7 @@ impl<T: Trie> OpenPhrases<T> {
     /// Forgets all phrases, and keeps the table if it suits `limits`.
     pub(super) fn reset(&mut self, limits: Limits) {
         let nodes = limits.nodes.clamp(Self::FEWEST_NODES, MAX_NODES);
-        self.limits = Limits { nodes, ..limits };
+        (self.limits, self.oldest) = (Limits { nodes, ..limits }, 0);
         if (nodes..4 * nodes).contains(&self.trie().capacity()) {
             self.tree.clear();
         } else {
@@ -89,10 +92,12 @@ impl<T: Trie> OpenPhrases<T> {
         self.tops = [0, 1].map(|symbol| self.tree.trie_mut().add_new(ROOT, symbol));
     }
 
-    /// Starts again if there is no more room, as new phrases are worth more than old ones.
-    pub(super) fn forget_if_full(&mut self) {
-        if !self.has_room_for(2) {
+    /// Starts again at `position` if there is no more room, as new phrases are worth more than old
+    /// ones. Not if little is left of the text: the old ones then serve better than a few new.
+    pub(super) fn forget_if_full(&mut self, position: usize, text_len: usize) {
+        if !self.has_room_for(2) && 2 * (text_len - position) > position - self.oldest {
             self.reset(self.limits);
+            self.oldest = position;
         }
     }
 

@@ -74,7 +74,7 @@ fn every_backend_fills_up_and_starts_again_alike() {
         });
         let insert = |position: usize| {
             if position.is_multiple_of(200) {
-                phrases.forget_if_full();
+                phrases.forget_if_full(position, text.len());
             }
             let key = Key::ordinary(&text, position);
             phrases
