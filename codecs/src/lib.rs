@@ -12,6 +12,7 @@ pub mod free_ends;
 pub mod huffman;
 mod modelling;
 mod pieces;
+mod prefetch;
 mod price;
 mod ratings;
 mod raw_bits;

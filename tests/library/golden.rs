@@ -38,6 +38,12 @@ fn version_1_frames_with_free_ends_decode() {
         );
         // Frames of records, machine code, noise and tiny blocks. Their checksums vouch for them.
         let odd = decoded(&format!("v1/free-ends-{coding}-odd-data.lzpdt"));
+        // A span with no filter before one with, long records, addresses that wrap, and tiny strings.
+        let rare = decoded(&format!("v1/free-ends-{coding}-rare-cases.lzpdt"));
+        assert!(
+            rare.len() == 306_744 && rare.ends_with(&[7; 600]),
+            "{coding}"
+        );
         assert!(
             odd.len() == 944_288 && odd.ends_with(&text[..2000]),
             "{coding}"

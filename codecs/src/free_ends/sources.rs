@@ -5,6 +5,7 @@ use std::hint::select_unpredictable as select;
 use super::{CopyKind, LITERAL_PIECES, Recents};
 use crate::error::Fault;
 use crate::pieces::{ENDS_EARLY, NO_SUCH_PIECE, PAST_THE_END, TOO_MANY_PIECES};
+use crate::prefetch::prefetch;
 
 /// Literals write the starts of as many pieces as they could begin, so there are this many to spare.
 pub(crate) const SPARE_STARTS: usize = LITERAL_PIECES;
@@ -54,6 +55,17 @@ impl<'a> Sources<'a> {
     #[inline(always)]
     pub(super) fn latest_distance(&self) -> u32 {
         self.recents.0[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn pieces(&self) -> usize {
+        self.pieces
+    }
+
+    /// Starts loading the start of the piece that `number` names, once there are `pieces`.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, pieces: usize, number: u32) {
+        prefetch(self.starts, pieces.saturating_sub(number as usize + 1));
     }
 
     /// Adds `count` literals that follow `before` others in a row.

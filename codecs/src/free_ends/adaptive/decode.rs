@@ -52,6 +52,7 @@ pub(crate) fn decode_adaptive(
         let is_copy = head != Head::LITERAL && head != Head::NOISE;
         if is_copy {
             let copy = model.copy(coder, position, head, NamedCopy::default());
+            sources.prefetch(sources.pieces() + count, copy.number);
             (waiting[count], count) = (copy, count + 1);
             (position, literals_in_a_row) = (position + copy.len as usize, 0);
             if count < BATCH && position < len {

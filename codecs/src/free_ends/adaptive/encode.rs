@@ -5,11 +5,17 @@ use super::model::{Head, Model, NamedCopy};
 use super::noise::NoiseWriter;
 use crate::frame::Coding;
 use crate::free_ends::{Encoder, History, Prices, Sequence, State, Texture};
-use crate::{Coded, Price, Stride};
+use crate::{BIT, Coded, Price, Stride};
 
 /// Fewer literals of noise than this are mostly the changes within a repeat, which their context
 /// does help to predict.
 const SHORTEST_NOISE_RUN: usize = 8;
+
+/// A literal needs the bytes before it, so after a copy from farther than this, a decoder waits
+/// for two cache misses. That literal is quoted dearer: it adds half a percent to a large text, and
+/// takes a sixth off the time to decode it.
+const CACHED_DISTANCE: u32 = 256 << 10;
+const STALL_PRICE: Price = 4 * BIT;
 
 /// Codes the sequences of one block with models that learn.
 #[derive(Debug)]
@@ -88,7 +94,8 @@ impl Encoder for AdaptiveEncoder<'_> {
     #[inline(always)]
     fn literal_surcharge(&self, position: usize, state: State, distance: u32) -> Price {
         let (before, byte) = (&self.text[..position], self.text[position]);
-        self.model.literal_price(before, state, distance, byte)
+        let stalls = state.literals() == 0 && distance > CACHED_DISTANCE;
+        self.model.literal_price(before, state, distance, byte) + Price::from(stalls) * STALL_PRICE
     }
 
     fn finish(mut self) -> Coded {

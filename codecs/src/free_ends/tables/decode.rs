@@ -3,14 +3,17 @@
 use super::command::{COMMANDS, DEFAULT_RATINGS};
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::error::{BAD_SECTION, Fault};
-use crate::free_ends::Sequence;
 use crate::free_ends::sources::{self, Sources};
+use crate::free_ends::{LITERAL_PIECES, Sequence};
 use crate::pieces::PAST_THE_END;
+use crate::prefetch::prefetch;
 use crate::{ans, varint};
 
 /// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
 /// step overlap.
 const BATCH: usize = 256;
+/// From this far into a block on, so many sources miss the cache that prefetching them pays.
+const CACHED_LEN: usize = 2 << 20;
 const UNEVEN_STREAMS: Fault = "the streams of a section do not fit its commands";
 
 /// Decodes blocks, keeping its buffers from one to the next.
@@ -98,7 +101,7 @@ impl TableDecoder {
         let mut batch = [Sequence::default(); BATCH];
         for commands in commands.chunks(BATCH) {
             let (batch, at) = (&mut batch[..commands.len()], sources.position());
-            resolve(commands, numbers, &mut cursors, sources, batch)?;
+            resolve(commands, numbers, &mut cursors, sources, out, batch)?;
             unread = copy_all(batch, unread, at, out)?;
         }
         if cursors != bounds[1..] {
@@ -120,6 +123,7 @@ fn resolve(
     numbers: &[u32],
     cursors: &mut [usize; STREAMS],
     sources: &mut Sources,
+    out: &[u8],
     batch: &mut [Sequence],
 ) -> Result<(), Fault> {
     // Two short loops keep their variables in registers, where one long one would not.
@@ -149,13 +153,27 @@ fn resolve(
     for (cursor, taken) in cursors.iter_mut().zip(taken) {
         *cursor += taken as usize;
     }
+    let misses_cache = sources.position() > CACHED_LEN;
+    if misses_cache {
+        let mut pieces = sources.pieces();
+        for sequence in &*batch {
+            pieces += LITERAL_PIECES.min(sequence.literals as usize);
+            // For another kind of copy this is a needless load, but a branch would cost more.
+            sources.prefetch(pieces, sequence.distance);
+            pieces += 1;
+        }
+    }
     sources.in_registers(
         #[inline(always)]
         |sources| {
             for (sequence, &byte) in batch.iter_mut().zip(commands) {
                 let kind = COMMANDS[usize::from(byte)].kind;
                 sources.add_literals(sequence.literals as usize, 0)?;
+                let at = sources.position();
                 sequence.distance = sources.add_copy(kind, sequence.distance, sequence.len)?;
+                if misses_cache {
+                    prefetch(out, at - sequence.distance as usize);
+                }
             }
             Ok(())
         },
