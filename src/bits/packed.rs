@@ -3,15 +3,18 @@
 use super::{Buffer, low_mask};
 
 /// Zeroed bits, read and written as fields. A field must fit the eight bytes from its first:
-/// 57 bits anywhere, or 64 at a byte boundary.
+/// 57 bits anywhere, or 64 at a byte boundary. Bits are counted in `u64`, as a 32-bit machine can
+/// have more of them than a `usize` counts.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BitFields(Buffer<u8>);
 
 impl BitFields {
     pub(crate) const WIDEST_UNALIGNED: u32 = 57;
 
-    pub(crate) fn zeroed(bits: usize) -> Self {
-        Self(Buffer::zeroed(bits / 8 + 8))
+    pub(crate) fn zeroed(bits: u64) -> Self {
+        Self(Buffer::zeroed(
+            usize::try_from(bits / 8 + 8).unwrap_or(usize::MAX),
+        ))
     }
 
     #[inline(always)]
@@ -20,14 +23,14 @@ impl BitFields {
     }
 
     #[inline(always)]
-    pub(crate) fn get(&self, bit: usize, mask: u64) -> u64 {
-        (self.word(bit / 8) >> (bit % 8)) & mask
+    pub(crate) fn get(&self, bit: u64, mask: u64) -> u64 {
+        (self.word((bit / 8) as usize) >> (bit % 8)) & mask
     }
 
     #[inline(always)]
-    pub(crate) fn set(&mut self, bit: usize, mask: u64, value: u64) {
+    pub(crate) fn set(&mut self, bit: u64, mask: u64, value: u64) {
         debug_assert_eq!(value & mask, value);
-        let (byte, shift) = (bit / 8, bit % 8);
+        let (byte, shift) = ((bit / 8) as usize, bit % 8);
         let word = self.word(byte) & !(mask << shift) | value << shift;
         self.0[byte..byte + 8].copy_from_slice(&word.to_le_bytes());
     }
@@ -50,8 +53,8 @@ impl BitFields {
     }
 
     #[inline(always)]
-    pub(crate) fn prefetch(&self, bit: usize) {
-        self.0.prefetch(bit / 8);
+    pub(crate) fn prefetch(&self, bit: u64) {
+        self.0.prefetch((bit / 8) as usize);
     }
 
     pub(crate) fn clear(&mut self) {
@@ -67,7 +70,7 @@ impl BitFields {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct PackedVec {
     fields: BitFields,
-    width: usize,
+    width: u64,
     mask: u64,
 }
 
@@ -75,25 +78,25 @@ impl PackedVec {
     pub(crate) fn zeroed(len: usize, width: u32) -> Self {
         assert!(width <= BitFields::WIDEST_UNALIGNED);
         Self {
-            fields: BitFields::zeroed(len * width as usize),
-            width: width as usize,
+            fields: BitFields::zeroed(len as u64 * u64::from(width)),
+            width: width.into(),
             mask: low_mask(width),
         }
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> u64 {
-        self.fields.get(index * self.width, self.mask)
+        self.fields.get(index as u64 * self.width, self.mask)
     }
 
     #[inline(always)]
     pub(crate) fn set(&mut self, index: usize, value: u64) {
-        self.fields.set(index * self.width, self.mask, value);
+        self.fields.set(index as u64 * self.width, self.mask, value);
     }
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {
-        self.fields.prefetch(index * self.width);
+        self.fields.prefetch(index as u64 * self.width);
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {

@@ -37,17 +37,18 @@ pub(crate) struct Fork {
 }
 
 impl Fork {
-    /// The place of this fork among all, in their order.
+    /// The place of this fork among all, in their order. It can outgrow 32 bits.
     #[inline(always)]
-    pub(crate) fn number(self) -> usize {
-        self.offset * Branch::COUNT + usize::from(self.branch.0)
+    pub(crate) fn number(self) -> u64 {
+        self.offset as u64 * Branch::COUNT as u64 + u64::from(self.branch.0)
     }
 
+    /// An offset that no `usize` holds becomes the largest, which is beyond every label.
     #[inline(always)]
-    pub(crate) fn from_number(number: usize) -> Self {
+    pub(crate) fn from_number(number: u64) -> Self {
         Self {
-            offset: number / Branch::COUNT,
-            branch: Branch((number % Branch::COUNT) as u16),
+            offset: usize::try_from(number / Branch::COUNT as u64).unwrap_or(usize::MAX),
+            branch: Branch((number % Branch::COUNT as u64) as u16),
         }
     }
 }
@@ -79,12 +80,12 @@ impl EdgeAlphabet {
     /// The symbol of a fork whose offset is below λ.
     #[inline(always)]
     pub(crate) fn symbol(fork: Fork) -> Symbol {
-        fork.number() as Symbol + 1
+        fork.number() + 1
     }
 
     /// The inverse of `symbol`; `None` for the step symbol.
     #[inline(always)]
     pub(crate) fn fork(symbol: Symbol) -> Option<Fork> {
-        (symbol as usize).checked_sub(1).map(Fork::from_number)
+        symbol.checked_sub(1).map(Fork::from_number)
     }
 }

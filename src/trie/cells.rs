@@ -41,7 +41,7 @@ impl Cells {
             stride = LINE_CELL_BITS.max(stride.next_multiple_of(8) + 8 * size_of::<Payload>());
         }
         Self {
-            fields: BitFields::zeroed(len * stride),
+            fields: BitFields::zeroed(len as u64 * stride as u64),
             len,
             stride,
             tag_bits,
@@ -66,30 +66,35 @@ impl Cells {
     }
 
     #[inline(always)]
+    fn first_bit(&self, slot: usize) -> u64 {
+        slot as u64 * self.stride as u64
+    }
+
+    #[inline(always)]
     pub(super) fn tag(&self, slot: usize) -> u64 {
-        self.fields.get(slot * self.stride, self.tag_mask)
+        self.fields.get(self.first_bit(slot), self.tag_mask)
     }
 
     #[inline(always)]
     pub(super) fn set_tag(&mut self, slot: usize, tag: u64) {
-        self.fields.set(slot * self.stride, self.tag_mask, tag);
+        self.fields.set(self.first_bit(slot), self.tag_mask, tag);
     }
 
     #[inline(always)]
     pub(super) fn id(&self, slot: usize) -> usize {
-        let bit = slot * self.stride + self.tag_bits as usize;
+        let bit = self.first_bit(slot) + u64::from(self.tag_bits);
         self.fields.get(bit, self.id_mask) as usize
     }
 
     #[inline(always)]
     pub(super) fn set_id(&mut self, slot: usize, id: usize) {
-        let bit = slot * self.stride + self.tag_bits as usize;
+        let bit = self.first_bit(slot) + u64::from(self.tag_bits);
         self.fields.set(bit, self.id_mask, id as u64);
     }
 
     #[inline(always)]
-    fn hint_bit(&self, slot: usize) -> usize {
-        (slot + 1) * self.stride - Hint::BITS as usize
+    fn hint_bit(&self, slot: usize) -> u64 {
+        self.first_bit(slot + 1) - u64::from(Hint::BITS)
     }
 
     #[inline(always)]
@@ -123,7 +128,7 @@ impl Cells {
         if self.stride != LINE_CELL_BITS {
             return None;
         }
-        let line = self.fields.bytes::<LINE>(slot * LINE_CELL_BITS / 8);
+        let line = self.fields.bytes::<LINE>(slot * (LINE_CELL_BITS / 8));
         let tag = |cell: usize| u64_at(line, cell * LINE_CELL_BITS / 8) & self.tag_mask;
         Some([tag(0), tag(1), tag(2), tag(3)])
     }
@@ -170,19 +175,20 @@ impl Cells {
     pub(super) fn window(&self, slot: usize, bits: usize) -> Option<&[u8; WINDOW]> {
         let is_usable =
             self.stride == bits && self.id_mask == 0 && slot + WINDOW * 8 / bits <= self.len;
-        self.fields.window(slot * bits / 8).filter(|_| is_usable)
+        self.fields.window(slot * (bits / 8)).filter(|_| is_usable)
     }
 
     /// Starts loading the cells that a probe from `slot` is likely to read.
     #[inline(always)]
     pub(super) fn prefetch_window(&self, slot: usize) {
         self.prefetch(slot);
-        self.fields.prefetch(slot * self.stride + 8 * (WINDOW - 1));
+        self.fields
+            .prefetch(self.first_bit(slot) + 8 * (WINDOW as u64 - 1));
     }
 
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
-        self.fields.prefetch(slot * self.stride);
+        self.fields.prefetch(self.first_bit(slot));
     }
 
     pub(super) fn clear(&mut self) {

@@ -9,7 +9,7 @@ const VALUE_BITS: u32 = 7;
 /// An entry's own distance from home, plus one. An entry that would lie further goes to the map.
 const DISTANCE_BITS: u32 = 5;
 const MAX_CODE: u64 = low_mask(DISTANCE_BITS);
-const MAX_LOAD_PERCENT: usize = 75;
+const MAX_LOAD_PERCENT: u64 = 75;
 
 /// A map from slots to the amount by which their displacement exceeds the first level.
 #[derive(Clone, Debug)]
@@ -99,7 +99,8 @@ impl SmallValues {
     }
 
     fn should_grow(&self) -> bool {
-        self.quotient_bits > 0 && self.len * 100 >= self.cells.len() * MAX_LOAD_PERCENT
+        self.quotient_bits > 0
+            && self.len as u64 * 100 >= self.cells.len() as u64 * MAX_LOAD_PERCENT
     }
 
     /// The cell that holds `key` or is free for it, and the tag that `key` has there.

@@ -60,7 +60,10 @@ impl State {
     }
 
     pub(super) fn next_capacity(&self, additional: usize) -> usize {
-        let stepped = (self.capacity * self.growth_percent / 100).max(self.capacity + 8);
+        let grown = self.capacity as u64 * self.growth_percent as u64 / 100;
+        let stepped = usize::try_from(grown)
+            .unwrap_or(usize::MAX)
+            .max(self.capacity + 8);
         stepped.max(self.nodes.saturating_add(additional))
     }
 }

@@ -9,8 +9,8 @@ use crate::bits::{bits_for, mix};
 
 /// A node id and a symbol share this many bits, leaving room for the marks of free and root slots.
 const EDGE_BITS: u32 = 62;
-/// Keeps every bit offset within a `usize`.
-const MAX_SLOTS: usize = usize::MAX >> 8;
+/// Keeps every bit offset within a `u64`, and is more than a 32-bit machine has room for.
+const MAX_SLOTS: usize = usize::MAX >> if usize::BITS > 32 { 8 } else { 2 };
 /// Tables beyond this size miss the cache, so growing them is worth prefetching for.
 pub(super) const CACHED_BYTES: usize = 512 << 10;
 
@@ -72,7 +72,8 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     /// A table with room for `nodes` nodes, and the number that it holds in fact.
     fn sized(options: Options, nodes: usize, stores_ids: bool) -> Result<(Self, usize), Error> {
         let load = options.max_load_percent.unwrap_or(Self::MAX_LOAD_PERCENT);
-        let slots = (nodes.saturating_mul(100).div_ceil(load)).max(8);
+        let slots = (nodes as u64).saturating_mul(100).div_ceil(load as u64);
+        let slots = usize::try_from(slots).unwrap_or(usize::MAX).max(8);
         let symbol_bits = bits_for(options.alphabet.saturating_sub(1));
         if slots > MAX_SLOTS || bits_for((slots + slots / 64) as u64) + symbol_bits > EDGE_BITS {
             let alphabet = options.alphabet;

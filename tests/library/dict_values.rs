@@ -127,3 +127,34 @@ fn all_values_can_be_lent_at_once() {
     }
     assert!(map.iter().all(|(key, value)| key == value.as_bytes()));
 }
+
+/// A read of the values' own bytes would be a race. Under helgrind, no report names a label store.
+#[test]
+fn cloning_and_searching_leave_lent_values_alone() {
+    use std::sync::Mutex;
+
+    struct Shared(Mutex<u64>);
+    impl Clone for Shared {
+        fn clone(&self) -> Self {
+            Self(Mutex::new(*self.0.lock().unwrap()))
+        }
+    }
+    fn check<T: lzpdt::trie::Trie, L: lzpdt::dict::Labels<T>>()
+    where
+        lzpdt::dict::TrieMap<Shared, T, L>: Sync,
+    {
+        let keys = crate::corpora::uris(300, 1);
+        let values = keys.iter().map(|key| (key, Shared(Mutex::new(0))));
+        let map: lzpdt::dict::TrieMap<Shared, T, L> = values.collect();
+        std::thread::scope(|scope| {
+            scope.spawn(|| map.values().for_each(|value| *value.0.lock().unwrap() += 7));
+            let copy = map.clone();
+            for key in &keys {
+                assert!(map.contains_key(key) && [0, 7].contains(&*copy[key].0.lock().unwrap()));
+            }
+        });
+    }
+    check::<lzpdt::trie::PlainBonsai, lzpdt::dict::Sparse>();
+    check::<lzpdt::trie::PlainBonsai, lzpdt::dict::Plain>();
+    check::<lzpdt::trie::PlainFk, lzpdt::dict::Sparse>();
+}

@@ -51,7 +51,7 @@ impl Ancestors {
         };
         let (code, label) = (stream.number()?, &self.labels[parent.label_start..]);
         let number = parent.least_fork + code / 2;
-        let fork = Fork::from_number(usize::try_from(number).unwrap_or(usize::MAX));
+        let fork = Fork::from_number(number);
         if fork.offset > label.len() || fork.branch == Branch::at(label, fork.offset) {
             return Err(stream.corrupt("a path does not leave its parent's label"));
         }
@@ -119,8 +119,8 @@ pub(in crate::dict) fn load<V: Persist, T: Trie, L: Labels<T>>(
             return Err(stream.corrupt("a key is 4 GiB or longer"));
         }
         let (label, value) = stream
-            .bytes((code as usize / 2).saturating_add(V::SIZE))?
-            .split_at(code as usize / 2);
+            .bytes(((code / 2) as usize).saturating_add(V::SIZE))?
+            .split_at((code / 2) as usize);
         let Some(value) = V::read(value) else {
             return Err(stream.corrupt("a value is not valid for its type"));
         };

@@ -12,7 +12,7 @@ use crate::trie::Trie;
 struct NodeWriter<W> {
     chunks: ChunkWriter<W>,
     /// For each depth, the least number that the next fork there can have.
-    least_forks: Vec<usize>,
+    least_forks: Vec<u64>,
 }
 
 impl<W: Write> NodeWriter<W> {
@@ -21,7 +21,7 @@ impl<W: Write> NodeWriter<W> {
         self.least_forks.truncate(record.depth);
         if let Some(least) = self.least_forks.last_mut() {
             let gap = record.fork.number() - std::mem::replace(least, record.fork.number() + 1);
-            varint::push(stream, (gap as u64) << 1 | u64::from(record.is_last_child));
+            varint::push(stream, gap << 1 | u64::from(record.is_last_child));
         }
         self.least_forks.push(0);
         varint::push(

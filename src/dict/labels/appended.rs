@@ -118,11 +118,11 @@ impl<V> Store<V> for Appended<V> {
         self.arena.prefetch(self.find(id).0);
     }
 
-    fn duplicate(&self) -> Self {
+    fn with_values(&self, values: impl Iterator<Item = V>) -> Self {
         Self {
             directory: self.directory.clone(),
             arena: self.arena.clone(),
-            values: self.values.duplicate(),
+            values: self.values.with_values(values),
             ..*self
         }
     }

@@ -117,7 +117,8 @@ pub trait Store<V>: Sized {
     #[inline(always)]
     fn prefetch_insertion(&self, _slot: usize) {}
 
-    /// A bitwise copy, whose values must be overwritten before they are used.
-    fn duplicate(&self) -> Self;
+    /// A store of the same labels, with `values` in the order of their nodes. It never reads this
+    /// store's own values: one with a `Mutex` in it may be changing on another thread.
+    fn with_values(&self, values: impl Iterator<Item = V>) -> Self;
     fn heap_bytes(&self) -> usize;
 }

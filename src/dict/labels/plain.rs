@@ -79,11 +79,11 @@ impl<V> Store<V> for PlainStore<V> {
         self.arena.prefetch(self.addresses[id] as usize);
     }
 
-    fn duplicate(&self) -> Self {
+    fn with_values(&self, values: impl Iterator<Item = V>) -> Self {
         Self {
             addresses: self.addresses.clone(),
             arena: self.arena.clone(),
-            values: self.values.duplicate(),
+            values: self.values.with_values(values),
         }
     }
 

@@ -1,7 +1,7 @@
 //! An array of optional values, at one bit each beyond the values.
 
 use std::mem::MaybeUninit;
-use std::ptr::{self, NonNull};
+use std::ptr::NonNull;
 
 use crate::bits::{BitSet, Buffer};
 use crate::trie::NodeId;
@@ -50,18 +50,13 @@ impl<V> Values<V> {
         self.present.next(id)
     }
 
-    pub(super) fn duplicate(&self) -> Self {
-        let slots = Buffer::zeroed(self.slots.len());
-        // SAFETY: the buffers are distinct and equally long, and `MaybeUninit` may be copied.
-        unsafe {
-            ptr::copy_nonoverlapping(
-                self.slots.start().as_ptr(),
-                slots.start().as_ptr(),
-                slots.len(),
-            )
-        };
-        let present = self.present.clone();
-        Self { slots, present }
+    /// An array with `values` in the places of this one's.
+    pub(super) fn with_values(&self, values: impl Iterator<Item = V>) -> Self {
+        let mut copy = Self::new(self.slots.len());
+        for (id, value) in self.present.iter().zip(values) {
+            copy.put(id, value);
+        }
+        copy
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

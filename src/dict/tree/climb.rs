@@ -30,7 +30,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
             if parent != ROOT {
                 return Some((node.with_id(parent), fork));
             }
-            match self.page(node).entries[fork.number()] {
+            match self.page(node).entries[fork.number() as usize] {
                 ENTRANCE => return None,
                 portal => node = self.portals[portal as usize].stub,
             }

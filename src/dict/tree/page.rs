@@ -84,18 +84,9 @@ impl<V, T: Trie, L: Labels<T>> Drop for Page<V, T, L> {
 
 impl<V: Clone, T: Trie, L: Labels<T>> Clone for Page<V, T, L> {
     fn clone(&self) -> Self {
-        // A panic in `clone` comes before there is a second owner of anything.
+        // A store drops no values, so all are cloned, and any panic is over, before it gets one.
         let clones: Vec<V> = self.values().map(|(_, value)| value.clone()).collect();
-        let store = self.store.duplicate();
-        for (id, clone) in self.ids_with_values().zip(clones) {
-            // SAFETY: this overwrites the bitwise copy, without dropping it.
-            unsafe {
-                store
-                    .value(id)
-                    .expect("a copy has the same values")
-                    .write(clone)
-            };
-        }
+        let store = self.store.with_values(clones.into_iter());
         Self {
             shape: self.shape.clone(),
             store,

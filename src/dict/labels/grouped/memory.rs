@@ -8,7 +8,6 @@ use std::ops::Range;
 use std::ptr::{self, NonNull};
 
 use crate::bits::{Buffer, prefetch};
-use crate::dict::labels::sizes::RUN;
 
 /// At least four bytes, aligned for `V`.
 #[repr(C)]
@@ -59,34 +58,6 @@ impl<V> Memory<V> {
         unsafe { std::slice::from_raw_parts(self.span(at, len).as_ptr(), len) }
     }
 
-    /// The bytes from `at`, of which only the first `len` mean anything. One load of all saves a
-    /// quarter of the instructions of a lookup.
-    ///
-    /// # Safety
-    /// As for `bytes`.
-    #[inline(always)]
-    pub(super) unsafe fn run(&self, at: usize, len: usize) -> [u8; RUN] {
-        #[cfg(all(target_arch = "x86_64", not(miri)))]
-        if self.len().saturating_sub(at) >= RUN {
-            let run: std::arch::x86_64::__m128i;
-            // SAFETY: it is within the buffer. The bytes after `len` may be a value's padding or be
-            // lent out, so Rust may not read them; the processor may, and yields some bytes.
-            unsafe {
-                std::arch::asm!(
-                    "movdqu {run}, [{at}]",
-                    run = out(xmm_reg) run,
-                    at = in(reg) self.0.start().cast::<u8>().add(at).as_ptr(),
-                    options(pure, readonly, nostack, preserves_flags),
-                );
-            }
-            return bytemuck::cast(run);
-        }
-        let mut run = [0; RUN];
-        // SAFETY: the caller's promise.
-        run[..len.min(RUN)].copy_from_slice(unsafe { self.bytes(at, len.min(RUN)) });
-        run
-    }
-
     /// The place for a value, which may or may not hold one.
     #[inline(always)]
     pub(super) fn value(&self, at: usize) -> NonNull<V> {
@@ -120,7 +91,7 @@ impl<V> Memory<V> {
         unsafe { self.span(from.start, len).copy_to(self.span(to, len), len) };
     }
 
-    /// Copies whatever `from` holds in `other` to `to`.
+    /// Copies whatever `from` holds in `other` to `to`. No value there may be lent.
     #[inline(always)]
     pub(super) fn copy_from(&mut self, other: &Self, from: usize, len: usize, to: usize) {
         // SAFETY: both are in bounds of different buffers, and the copy is untyped.
@@ -131,7 +102,8 @@ impl<V> Memory<V> {
         };
     }
 
-    /// As `copy_from`, but quick for a short run because it may also overwrite the bytes after it.
+    /// As `copy_from`, but quick for a short run because it may also copy the bytes after it.
+    /// So no value of `other` may be lent.
     #[inline(always)]
     pub(super) fn append_from(&mut self, other: &Self, from: usize, len: usize, to: usize) {
         const SHORT: usize = 32;
@@ -145,11 +117,5 @@ impl<V> Memory<V> {
     #[inline(always)]
     pub(super) fn prefetch(&self, at: usize) {
         prefetch(self.0.start().as_ptr().cast::<u8>().wrapping_add(at));
-    }
-
-    pub(super) fn duplicate(&self) -> Self {
-        let mut copy = Self::new(self.0.len());
-        copy.copy_from(self, 0, self.len(), 0);
-        copy
     }
 }

@@ -17,7 +17,7 @@ use std::ptr::NonNull;
 use directory::{Directory, Group};
 use memory::Memory;
 
-use super::sizes::total_size;
+use super::sizes::{RUN, total_size};
 use super::{Code, Item, Store, Stored};
 use crate::trie::{NodeId, Relocation};
 
@@ -34,6 +34,25 @@ pub struct Grouped<V> {
 #[inline(always)]
 fn rank(bits: u64, place: usize) -> usize {
     (bits & ((1 << place) - 1)).count_ones() as usize
+}
+
+/// The first `RUN` of `bytes`, or at least the first half of a shorter, even number.
+///
+/// A load of `RUN` bytes from a short record would reach into the next one's values. Those may be
+/// lent out, and be changing on another thread.
+#[inline(always)]
+fn run_of_codes(bytes: &[u8]) -> [u8; RUN] {
+    if let Some(run) = bytes.first_chunk() {
+        return *run;
+    }
+    let (pairs, mut word) = (bytes.as_chunks::<2>().0, 0);
+    if let Some(last) = pairs.len().checked_sub(1) {
+        // Reading the last pair again, in place of those that are missing, takes no branch.
+        for index in 0..RUN / 4 {
+            word |= u64::from(u16::from_le_bytes(pairs[index.min(last)])) << (16 * index);
+        }
+    }
+    u128::from(word).to_le_bytes()
 }
 
 impl<V> Grouped<V> {
@@ -61,12 +80,10 @@ impl<V> Grouped<V> {
     fn label_at(&self, group: Group, rank: usize) -> usize {
         let (codes, labels) = (Self::codes_at(group), group.labelled.count_ones() as usize);
         debug_assert!(rank <= labels);
-        // SAFETY: by the invariant, there are `labels` codes.
-        codes
-            + labels
-            + total_size(rank, |first| unsafe {
-                self.memory.run(codes + first, rank - first)
-            })
+        // SAFETY: by the invariant there are `labels` codes, and then as many bytes or more, as no
+        // label is empty.
+        let certain = unsafe { self.memory.bytes(codes, 2 * labels) };
+        codes + labels + total_size(rank, |first| run_of_codes(&certain[first..]))
     }
 
     #[inline(always)]
@@ -205,10 +222,19 @@ impl<V> Store<V> for Grouped<V> {
         }
     }
 
-    fn duplicate(&self) -> Self {
+    fn with_values(&self, mut values: impl Iterator<Item = V>) -> Self {
+        let mut memory = Memory::new(self.memory.len() / Memory::<V>::UNIT);
+        for group in (0..self.directory.groups()).map(|index| self.directory.get(index)) {
+            for rank in 0..group.valued.count_ones() as usize {
+                let value = values.next().expect("a value for each of the old");
+                memory.write_value(Self::value_at(group, rank), value);
+            }
+            let codes = Self::codes_at(group);
+            memory.copy_from(&self.memory, codes, self.end_of(group) - codes, codes);
+        }
         Self {
             directory: self.directory.clone(),
-            memory: self.memory.duplicate(),
+            memory,
             ..*self
         }
     }

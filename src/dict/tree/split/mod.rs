@@ -135,7 +135,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
             }
         }
         let steps: usize = steps.into_iter().map(|steps| steps as usize).sum();
-        1 + Fork::from_number(roots).offset / lambda + draft.len() + steps
+        1 + Fork::from_number(roots as u64).offset / lambda + draft.len() + steps
     }
 
     /// Makes `draft` page `number`, new or not, with room for `spare` more nodes.
@@ -160,7 +160,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
             || {
                 for (index, sketch) in draft.nodes.iter().enumerate() {
                     let (parent, fork) = match sketch.link() {
-                        Link::Root { .. } => (ROOT, Fork::from_number(entries.len())),
+                        Link::Root { .. } => (ROOT, Fork::from_number(entries.len() as u64)),
                         Link::Child { parent, fork } => (ids[parent] as usize, fork),
                     };
                     let id = shape.attach(parent, fork, NO_HINT, |_| {});
