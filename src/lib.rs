@@ -38,8 +38,8 @@ pub mod trie;
 pub use dict::{Interner, Map, Set};
 pub use stream::{
     DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level,
-    MAX_BLOCK_SIZE, Progress, SeekDecoder, ZEncoder, ZOptions, compress, compress_with, decompress,
-    decompress_with, inspect,
+    MAX_BLOCK_SIZE, Progress, SeekDecoder, ZEncoder, ZOptions, available_memory, compress,
+    compress_with, decompress, decompress_with, inspect,
 };
 
 #[cfg(doctest)]

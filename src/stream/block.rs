@@ -3,9 +3,9 @@
 use lzpdt_codecs::frame::{BlockHeader, Parse, checksum};
 use lzpdt_codecs::{Coded, Scheme, count_bytes, entropy_bytes};
 
-use super::lzd::LzdCompressor;
+use super::lzd::{self, LzdCompressor};
 use super::pool::Worker;
-use super::whole_pieces::WholePieceCompressor;
+use super::whole_pieces::{self, WholePieceCompressor};
 use super::{Level, Progress};
 use crate::bits::ByteVec;
 use crate::factor::Algorithm;
@@ -58,6 +58,23 @@ pub(super) fn compressor(
     Box::new(BlockCompressor { compressor, parse })
 }
 
+/// The most bytes of a job for a block of `len` bytes: its text and its payload.
+pub(super) fn job_memory(len: usize) -> u64 {
+    2 * len as u64
+}
+
+/// About the most bytes that a compressor takes beside its job.
+pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u64 {
+    /// The models, the trials and the buffers of a section.
+    const FIXED: u64 = 8 << 20;
+    let tables = match algorithm {
+        Algorithm::Lzd => lzd::memory(level, len),
+        Algorithm::Lz78 | Algorithm::Lzw => whole_pieces::memory(len),
+    };
+    // A second payload is made when another level or an order-0 code is tried.
+    FIXED + tables + len as u64
+}
+
 /// Whether an order-0 code could make `text` shorter than `len`.
 fn order_0_may_beat(text: &[u8], len: usize) -> bool {
     // No part takes less under the code of the whole than under its own. So a good parse is
@@ -83,6 +100,9 @@ impl BlockCompressor {
             return None;
         };
         let mut coded = self.compressor.compress(text, out, progress);
+        if progress.is_abandoned() {
+            return None;
+        }
         if order_0_may_beat(text, coded.payload.len().min(longest_payload)) {
             let literals = self.compressor.code_as_literals(text);
             if literals.payload.len() <= coded.payload.len() {

@@ -1,34 +1,13 @@
 //! Decompressing a stream of frames, or a .Z file.
 
-use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
+use std::io::{self, BufRead, Read};
 use std::ops::Range;
-
-use lzpdt_codecs::z;
 
 use super::DecoderOptions;
 use super::failure::Failure;
 use super::frames::Frames;
+use super::input::{Input, read_buffered};
 use super::z_reader::ZReader;
-
-/// An input whose first bytes were read to tell its format, and put back.
-pub(super) type Sniffed<R> = Chain<Cursor<Vec<u8>>, BufReader<R>>;
-
-pub(super) fn unsniffed<R: Read>(input: R) -> Sniffed<R> {
-    Cursor::new(Vec::new()).chain(BufReader::new(input))
-}
-
-/// Whether an input that has not been read yet is a .Z file.
-pub(super) fn sniff_z<R: Read>(input: &mut Sniffed<R>) -> io::Result<bool> {
-    let mut start = Vec::new();
-    input
-        .get_mut()
-        .1
-        .take(z::MAGIC.len() as u64)
-        .read_to_end(&mut start)?;
-    let is_z = start == z::MAGIC;
-    *input.get_mut().0 = Cursor::new(start);
-    Ok(is_z)
-}
 
 #[derive(Debug)]
 enum Source {
@@ -52,7 +31,8 @@ impl Source {
 ///
 /// A block is checked before any of it is handed out. A fault in the data is an [`io::Error`] of
 /// kind `InvalidData` or `UnexpectedEof` with a [`DecodeError`](super::DecodeError) inside, and
-/// every later read repeats it.
+/// every later read repeats it. If the reader gives `WouldBlock` or `TimedOut`, a later read goes on
+/// where it stopped.
 ///
 /// ```
 /// use std::io::Read;
@@ -67,7 +47,7 @@ impl Source {
 /// ```
 #[derive(Debug)]
 pub struct Decoder<R> {
-    input: Sniffed<R>,
+    input: Input<R>,
     options: DecoderOptions,
     source: Source,
     /// The part of the source's chunk that is still to be handed out.
@@ -87,7 +67,7 @@ impl<R: Read> Decoder<R> {
     /// A decoder with the given options.
     pub fn with_options(input: R, options: DecoderOptions) -> Self {
         Self {
-            input: unsniffed(input),
+            input: Input::new(input),
             options,
             source: Source::Unknown,
             unread: 0..0,
@@ -99,17 +79,17 @@ impl<R: Read> Decoder<R> {
 
     /// The reader underneath.
     pub fn get_ref(&self) -> &R {
-        self.input.get_ref().1.get_ref()
+        &self.input.reader
     }
 
     /// The reader underneath. Reading from it corrupts the stream.
     pub fn get_mut(&mut self) -> &mut R {
-        self.input.get_mut().1.get_mut()
+        &mut self.input.reader
     }
 
     /// The reader underneath. What was read ahead is lost.
     pub fn into_inner(self) -> R {
-        self.input.into_inner().1.into_inner()
+        self.input.reader
     }
 
     fn advance(&mut self) -> io::Result<()> {
@@ -117,7 +97,7 @@ impl<R: Read> Decoder<R> {
             Source::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
             Source::Z(reader) => (reader.advance(&mut self.input)?, 0),
             Source::Unknown => {
-                self.source = if sniff_z(&mut self.input)? {
+                self.source = if self.input.is_z()? {
                     Source::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
                 } else {
                     Source::Frames(Box::new(Frames::new(self.options)))
@@ -139,6 +119,8 @@ impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         self.failure.check()?;
         while self.unread.is_empty() && !self.has_ended {
+            // The chunk that the range is in is about to go, even if no new one comes.
+            self.unread = 0..0;
             let advanced = self.advance();
             self.failure.record(advanced)?;
         }
@@ -148,16 +130,6 @@ impl<R: Read> BufRead for Decoder<R> {
     fn consume(&mut self, len: usize) {
         self.unread.start += len.min(self.unread.len());
     }
-}
-
-/// `Read::read` for a type whose data comes through `BufRead`.
-pub(super) fn read_buffered(source: &mut impl BufRead, buffer: &mut [u8]) -> io::Result<usize> {
-    if buffer.is_empty() {
-        return Ok(0);
-    }
-    let len = source.fill_buf()?.read(buffer)?;
-    source.consume(len);
-    Ok(len)
 }
 
 impl<R: Read> Read for Decoder<R> {

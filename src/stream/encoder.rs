@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use lzpdt_codecs::frame::FrameWriter;
 
-use super::block::{Job, compressor};
-use super::failure::Failure;
+use super::block::{Job, compressor, job_memory};
+use super::failure::{Failure, already_finished, write_rest};
 use super::pool::{Pool, thread_count};
+use super::progress::OwnedProgress;
 use super::{EncoderOptions, Progress};
 
 /// Compresses what is written to it into one frame.
@@ -14,6 +15,9 @@ use super::{EncoderOptions, Progress};
 /// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing more, so that an
 /// abandoned frame reads as cut short and never as complete. [`flush`](Write::flush) ends the
 /// present block, and makes all that was written decodable.
+///
+/// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
+/// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
 ///
 /// ```
 /// use std::io::Write;
@@ -31,13 +35,24 @@ pub struct Encoder<W: Write> {
     output: W,
     frame: FrameWriter,
     pool: Pool<Job>,
-    block_size: usize,
-    /// The block being filled.
+    options: EncoderOptions,
+    /// The block being filled. While it has any bytes, the pool has room for it.
     open: Job,
+    outgoing: Option<Outgoing>,
     spare: Vec<Job>,
     blocks: u64,
-    progress: Progress,
+    has_end_mark: bool,
+    progress: OwnedProgress,
     failure: Failure,
+}
+
+/// A block, or the end mark, on its way to the writer.
+#[derive(Debug, Default)]
+struct Outgoing {
+    header: Vec<u8>,
+    job: Job,
+    /// Of the header, and of the payload.
+    written: [usize; 2],
 }
 
 impl<W: Write> Encoder<W> {
@@ -48,17 +63,18 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(output: W, options: EncoderOptions) -> Self {
-        let recipe = options.level.recipe();
         let hire = move || compressor(options.algorithm, options.backend, options.level);
         Self {
             output,
             frame: FrameWriter::default(),
             pool: Pool::new(thread_count(options.threads), hire),
-            block_size: options.block_size.unwrap_or(recipe.block_size),
+            options,
             open: Job::default(),
+            outgoing: None,
             spare: Vec::new(),
             blocks: 0,
-            progress: Progress::default(),
+            has_end_mark: false,
+            progress: OwnedProgress::default(),
             failure: Failure::default(),
         }
     }
@@ -66,7 +82,7 @@ impl<W: Write> Encoder<W> {
     /// A live count of the bytes that have been compressed. Writing says little about that, as a
     /// block is gathered at once and may then take many seconds.
     pub fn progress(&self) -> Progress {
-        self.progress.clone()
+        self.progress.0.clone()
     }
 
     /// The writer underneath.
@@ -81,68 +97,120 @@ impl<W: Write> Encoder<W> {
 
     /// Writes the last block and the end mark, flushes the writer and returns it.
     pub fn finish(mut self) -> io::Result<W> {
-        self.failure.check()?;
-        self.drain()?;
-        self.output.write_all(&self.frame.end())?;
-        self.output.flush()?;
-        Ok(self.output)
+        self.try_finish().map(|()| self.output)
     }
 
-    fn close_block(&mut self, is_awaited: bool) -> io::Result<()> {
+    /// As `finish`, but it keeps the encoder, so that it can be called again if the writer is not
+    /// ready. Once it has been called, write nothing more.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.guarded(|this| {
+            this.drain()?;
+            if !std::mem::replace(&mut this.has_end_mark, true) {
+                let header = this.frame.end();
+                this.outgoing = Some(Outgoing {
+                    header,
+                    ..Outgoing::default()
+                });
+            }
+            this.write_outgoing()?;
+            this.output.flush()
+        })
+    }
+
+    fn guarded(&mut self, work: impl FnOnce(&mut Self) -> io::Result<()>) -> io::Result<()> {
+        self.failure.check()?;
+        let result = work(self);
+        self.failure.record(result)
+    }
+
+    fn close_block(&mut self, is_awaited: bool) {
         let mut job = std::mem::take(&mut self.open);
-        (job.index, job.progress) = (self.blocks, self.progress.clone());
+        (job.index, job.progress) = (self.blocks, self.progress());
         self.blocks += 1;
-        self.pool.submit(job, is_awaited);
-        while self.pool.is_full() || self.pool.has_finished() {
-            self.write_next()?;
+        if !is_awaited {
+            // One job more than there are threads is being filled or written.
+            let (each, shared) = (
+                self.options.least_memory(u64::MAX),
+                job_memory(job.text.len()),
+            );
+            self.pool
+                .fit_memory(each, shared, self.options.memory_limit);
         }
-        self.open = self.spare.pop().unwrap_or_default();
+        self.pool.submit(job, is_awaited);
+    }
+
+    fn write_outgoing(&mut self) -> io::Result<()> {
+        let Some(Outgoing {
+            header,
+            job,
+            written,
+        }) = &mut self.outgoing
+        else {
+            return Ok(());
+        };
+        let is_coded = job.header.is_some_and(|header| header.coding.is_some());
+        write_rest(&mut self.output, header, &mut written[0])?;
+        write_rest(
+            &mut self.output,
+            if is_coded { &job.payload } else { &job.text },
+            &mut written[1],
+        )?;
+        job.text.set_len(0);
+        self.spare
+            .extend(self.outgoing.take().map(|outgoing| outgoing.job));
         Ok(())
     }
 
-    fn write_next(&mut self) -> io::Result<()> {
-        let Some(mut job) = self.pool.next()? else {
-            return Ok(());
-        };
-        let header = job.header.take().expect("a finished job has a header");
-        self.output.write_all(&self.frame.block(&header))?;
-        self.output.write_all(if header.coding.is_some() {
-            &job.payload
-        } else {
-            &job.text
-        })?;
-        job.text.set_len(0);
-        self.spare.push(job);
+    /// Writes blocks in their order, waiting for each, as long as `goes_on` says.
+    fn write_blocks(&mut self, goes_on: fn(&Pool<Job>) -> bool) -> io::Result<()> {
+        self.write_outgoing()?;
+        while goes_on(&self.pool)
+            && let Some(job) = self.pool.next()?
+        {
+            let header = self
+                .frame
+                .block(&job.header.expect("a finished job has a header"));
+            self.outgoing = Some(Outgoing {
+                header,
+                job,
+                written: [0; 2],
+            });
+            self.write_outgoing()?;
+        }
         Ok(())
     }
 
     fn drain(&mut self) -> io::Result<()> {
         if !self.open.text.is_empty() {
-            self.close_block(true)?;
+            self.close_block(true);
         }
-        while !self.pool.is_idle() {
-            self.write_next()?;
-        }
-        Ok(())
+        self.write_blocks(|_| true)
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.failure.check()?;
-        if self.open.text.len() == self.block_size {
-            let closed = self.close_block(false);
-            self.failure.record(closed)?;
+        if self.has_end_mark {
+            return self.failure.check().and(Err(already_finished()));
         }
-        let len = bytes.len().min(self.block_size - self.open.text.len());
-        self.open.text.extend_within(&bytes[..len], self.block_size);
+        let block_len = self.options.block_len();
+        self.guarded(|this| {
+            if this.open.text.len() == block_len {
+                this.close_block(false);
+            }
+            if this.open.text.is_empty() && !bytes.is_empty() {
+                this.write_blocks(|pool| pool.is_full() || pool.has_finished())?;
+                this.open = this.spare.pop().unwrap_or_default();
+            }
+            Ok(())
+        })?;
+        let len = bytes.len().min(block_len - self.open.text.len());
+        self.open.text.extend_within(&bytes[..len], block_len);
         Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.failure.check()?;
-        let drained = self.drain();
-        self.failure.record(drained)?;
+        self.guarded(Self::drain)?;
         self.output.flush()
     }
 }

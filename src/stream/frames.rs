@@ -1,10 +1,12 @@
 //! Decoding the blocks of concatenated frames, in order and on any number of threads.
 
-use std::io::{self, Read};
+use std::io::{self, BufRead, Read};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
 use lzpdt_codecs::{BlockDecoder, Room, decoding_memory};
 
+use super::failure::is_temporary;
+use super::input::Input;
 use super::pool::{Pool, Worker, thread_count};
 use super::{DecodeError, DecoderOptions};
 use crate::bits::{Buffer, ByteVec};
@@ -30,6 +32,16 @@ impl Job {
             .read_to_end(&mut self.payload)?;
         self.block = Some(block);
         expect_whole(&block, len as u64)
+    }
+
+    /// Memory grows with what arrives, and not beyond the `whole_len` of the payload.
+    fn add_to_payload(&mut self, bytes: &[u8], whole_len: usize) {
+        let len = self.payload.len();
+        if self.payload.capacity() - len < bytes.len() {
+            self.payload
+                .reserve_exact(len.max(bytes.len()).min(whole_len - len));
+        }
+        self.payload.extend_from_slice(bytes);
     }
 
     /// What the block decodes to, once that is done.
@@ -87,11 +99,6 @@ pub(super) fn expect_whole(block: &Block, available: u64) -> io::Result<()> {
     Ok(())
 }
 
-pub(super) fn skip_payload(block: &Block, input: &mut dyn Read) -> io::Result<()> {
-    let mut payload = input.take(block.header.payload_len as u64);
-    expect_whole(block, io::copy(&mut payload, &mut io::sink())?)
-}
-
 /// The memory that `block` needs, if that is within `limit`.
 pub(super) fn admit(block: &Block, limit: u64) -> io::Result<u64> {
     match decoding_memory(block) {
@@ -102,13 +109,22 @@ pub(super) fn admit(block: &Block, limit: u64) -> io::Result<u64> {
     }
 }
 
+/// How far the next block has come.
+#[derive(Debug)]
+enum Next {
+    Header,
+    /// Its header is read, and it waits for memory.
+    Admission(Block),
+    /// So many bytes of its payload have arrived. It has no job if it is only passed.
+    Payload(Block, usize, Option<Job>),
+}
+
 #[derive(Debug)]
 pub(super) struct Frames {
     reader: FrameReader,
     pool: Pool<Job>,
     options: DecoderOptions,
-    /// A block whose header is read, and which waits for memory.
-    waiting: Option<Block>,
+    next: Next,
     /// Why there are no more blocks to read. It comes after the blocks that were read ahead.
     end: Option<io::Result<()>>,
     memory_in_use: u64,
@@ -132,7 +148,7 @@ impl Frames {
             reader: FrameReader::default(),
             pool: Pool::new(thread_count(options.threads), hire),
             options,
-            waiting: None,
+            next: Next::Header,
             end: None,
             memory_in_use: 0,
             read_len: 0,
@@ -143,7 +159,7 @@ impl Frames {
     }
 
     /// Makes the next block the current one. False at the end of the input.
-    pub(super) fn advance(&mut self, input: &mut dyn Read) -> io::Result<bool> {
+    pub(super) fn advance(&mut self, input: &mut Input<dyn Read + '_>) -> io::Result<bool> {
         let done = std::mem::take(&mut self.current);
         self.memory_in_use -= done.memory;
         if self.options.memory_limit == u64::MAX && done.block.is_some() {
@@ -155,6 +171,8 @@ impl Frames {
             match self.read_ahead(input) {
                 Ok(true) => {}
                 Ok(false) => break,
+                Err(error) if is_temporary(&error) && self.pool.is_idle() => return Err(error),
+                Err(error) if is_temporary(&error) => break,
                 Err(error) => self.end = Some(Err(error)),
             }
         }
@@ -165,8 +183,60 @@ impl Frames {
         self.current.result().map(|()| true)
     }
 
-    /// Starts on one more block. False if there is none, or no memory for it yet.
-    fn read_ahead(&mut self, input: &mut dyn Read) -> io::Result<bool> {
+    /// Takes one step towards the next block. False if none can be taken now.
+    fn read_ahead(&mut self, input: &mut Input<dyn Read + '_>) -> io::Result<bool> {
+        match &mut self.next {
+            Next::Header => self.read_header(input),
+            &mut Next::Admission(block) => self.admit(block),
+            Next::Payload(block, arrived, job) if *arrived < block.header.payload_len => {
+                let bytes = input.fill_buf()?;
+                let bytes = &bytes[..bytes.len().min(block.header.payload_len - *arrived)];
+                if bytes.is_empty() {
+                    expect_whole(block, *arrived as u64)?;
+                }
+                if let Some(job) = job {
+                    job.add_to_payload(bytes, block.header.payload_len);
+                }
+                let len = bytes.len();
+                input.consume(len);
+                *arrived += len;
+                Ok(true)
+            }
+            Next::Payload(_, _, job) => {
+                if let Some(job) = job.take() {
+                    // A thread would take longer to start than a small first block takes to decode.
+                    let is_small_start = self.read_len < 64 << 10;
+                    if !is_small_start {
+                        // The block that is being handed out is no thread's.
+                        self.pool.fit_memory(job.memory, 2 * job.memory, u64::MAX);
+                    }
+                    self.pool.submit(job, is_small_start);
+                }
+                self.next = Next::Header;
+                Ok(true)
+            }
+        }
+    }
+
+    fn read_header(&mut self, input: &mut Input<dyn Read + '_>) -> io::Result<bool> {
+        let block = if self.read_len >= self.options.skip.saturating_add(self.options.take) {
+            None
+        } else if self.pool.is_idle() {
+            self.reader.next_block(&mut &mut *input)?
+        } else {
+            // If nothing more has arrived, the writer may have flushed and be waiting for an
+            // answer. A read could then block for ever, so the blocks in the pool go first.
+            self.reader.next_block(&mut input.without_waiting())?
+        };
+        match block {
+            Some(block) => self.next = Next::Admission(block),
+            None => self.end = Some(Ok(())),
+        }
+        Ok(block.is_some())
+    }
+
+    /// Gives `block` a job, unless it is only to be passed. False if there is no memory for it yet.
+    fn admit(&mut self, block: Block) -> io::Result<bool> {
         let DecoderOptions {
             skip,
             take,
@@ -174,19 +244,9 @@ impl Frames {
             memory_limit,
             ..
         } = self.options;
-        let block = match self.waiting.take() {
-            None if self.read_len >= skip.saturating_add(take) => None,
-            None => self.reader.next_block(input)?,
-            waiting => waiting,
-        };
-        let Some(block) = block else {
-            self.end = Some(Ok(()));
-            return Ok(false);
-        };
         let end = self.read_len + block.header.len as u64;
         if end <= skip {
-            skip_payload(&block, input)?;
-            (self.read_len, self.skipped) = (end, end);
+            (self.next, self.read_len, self.skipped) = (Next::Payload(block, 0, None), end, end);
             return Ok(true);
         }
         if (end - skip).min(take) > max_output {
@@ -194,16 +254,13 @@ impl Frames {
         }
         let memory = admit(&block, memory_limit)?;
         if self.memory_in_use + memory > memory_limit {
-            self.waiting = Some(block);
             return Ok(false);
         }
         let mut job = self.spare.pop().unwrap_or_default();
-        job.load(block, input)?;
-        job.memory = memory;
+        job.payload.clear();
+        (job.block, job.memory) = (Some(block), memory);
         self.memory_in_use += memory;
-        self.read_len = end;
-        // A thread would take longer to start than a small first block takes to decode.
-        self.pool.submit(job, end < 64 << 10);
+        (self.next, self.read_len) = (Next::Payload(block, 0, Some(job)), end);
         Ok(true)
     }
 }

@@ -6,8 +6,8 @@ use lzpdt_codecs::frame::{FrameReader, Parse};
 use lzpdt_codecs::{Scheme, decoding_memory};
 
 use super::DecoderOptions;
-use super::decoder::{sniff_z, unsniffed};
-use super::frames::skip_payload;
+use super::frames::expect_whole;
+use super::input::Input;
 use super::z_reader::ZReader;
 use crate::factor::Algorithm;
 
@@ -50,7 +50,7 @@ pub struct Info {
 /// Of frames it checks the headers and end marks, and decodes no block. A .Z file is decoded, as
 /// nothing else tells its length.
 pub fn inspect(input: impl Read) -> io::Result<Info> {
-    let input = &mut unsniffed(input);
+    let input = &mut Input::new(input);
     let mut info = Info {
         format: Format::Lzpdt,
         algorithms: Vec::new(),
@@ -60,7 +60,7 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
         blocks: 0,
         decoding_memory: 0,
     };
-    if sniff_z(input)? {
+    if input.is_z()? {
         let mut reader = ZReader::new(input, DecoderOptions::default())?;
         while reader.advance(input)? {
             info.decoded_len += reader.decoder.output().len() as u64;
@@ -73,7 +73,8 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
     }
     let mut reader = FrameReader::default();
     while let Some(block) = reader.next_block(input)? {
-        skip_payload(&block, input)?;
+        let mut payload = input.take(block.header.payload_len as u64);
+        expect_whole(&block, io::copy(&mut payload, &mut io::sink())?)?;
         info.blocks += 1;
         info.decoded_len += block.header.len as u64;
         info.decoding_memory = info.decoding_memory.max(decoding_memory(&block));

@@ -2,7 +2,7 @@
 
 use lzpdt_codecs::frame;
 
-use super::Level;
+use super::{Level, block};
 use crate::factor::Algorithm;
 use crate::trie::Backend;
 
@@ -12,15 +12,16 @@ pub const MAX_BLOCK_SIZE: usize = frame::MAX_BLOCK_LEN;
 /// Settings for an [`Encoder`](super::Encoder).
 ///
 /// The default is LZD at level 5 on the calling thread. The bytes written depend on neither the
-/// backend nor the number of threads.
+/// backend, the number of threads nor the memory limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct EncoderOptions {
     pub(super) algorithm: Algorithm,
     pub(super) level: Level,
     pub(super) backend: Backend,
-    pub(super) block_size: Option<usize>,
+    block_size: Option<usize>,
     pub(super) threads: usize,
+    pub(super) memory_limit: u64,
 }
 
 impl Default for EncoderOptions {
@@ -31,6 +32,7 @@ impl Default for EncoderOptions {
             backend: Backend::default(),
             block_size: None,
             threads: 1,
+            memory_limit: u64::MAX,
         }
     }
 }
@@ -64,9 +66,30 @@ impl EncoderOptions {
         }
     }
 
-    /// Compresses on this many threads; 0 means one for each core.
+    /// Compresses on up to this many threads; 0 means one for each core. No more are started than
+    /// fit the memory limit and the [`available_memory`](super::available_memory).
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Uses only as many threads as fit in `bytes`. If not even one does, one is used all the same:
+    /// a smaller block would change the output. [`least_memory`](Self::least_memory) tells.
+    pub fn memory_limit(self, bytes: u64) -> Self {
+        Self {
+            memory_limit: bytes,
+            ..self
+        }
+    }
+
+    /// About the most bytes that one thread takes to compress `len` bytes; pass `u64::MAX` for any
+    /// number. Data that compresses well takes less.
+    pub fn least_memory(self, len: u64) -> u64 {
+        let len = len.min(self.block_len() as u64) as usize;
+        block::job_memory(len) + block::worker_memory(self.algorithm, self.level, len)
+    }
+
+    pub(super) fn block_len(self) -> usize {
+        self.block_size.unwrap_or(self.level.recipe().block_size)
     }
 }
 
@@ -102,8 +125,11 @@ impl DecoderOptions {
         Self::default()
     }
 
-    /// Decodes on this many threads; 0 means one for each core. With more than one, the decoder
-    /// reads ahead of what it is asked for.
+    /// Decodes on up to this many threads; 0 means one for each core. No more are started than fit
+    /// the [`available_memory`](super::available_memory).
+    ///
+    /// With more than one, the decoder reads ahead of what it is asked for. It does not wait for a
+    /// block that has not begun to arrive, so all that a writer has flushed can be read.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

@@ -6,6 +6,8 @@ use std::{fmt, io, thread};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
+use super::memory;
+
 /// Does jobs one after another, and may keep tables between them.
 pub(super) trait Worker<J>: Send + Sync {
     fn work(&mut self, job: &mut J);
@@ -63,6 +65,16 @@ impl<J: Send + 'static> Pool<J> {
             }
     }
 
+    /// Lowers the number of threads to what fits `limit` and the system, if each takes `each` bytes
+    /// and all together `shared` more. One is always left.
+    pub(super) fn fit_memory(&mut self, each: u64, shared: u64, limit: u64) {
+        if self.threads > 1 {
+            let fitting =
+                (limit.saturating_sub(shared) / each.max(1)).min(memory::threads_for(each, shared));
+            self.threads = fitting.clamp(1, self.threads as u64) as usize;
+        }
+    }
+
     pub(super) fn is_idle(&self) -> bool {
         self.in_flight.is_empty()
     }
@@ -115,6 +127,13 @@ impl<J: Send + 'static> Pool<J> {
         result
             .transpose()
             .map_err(|_| io::Error::other("a worker thread panicked"))
+    }
+}
+
+impl<J> Drop for Pool<J> {
+    /// Takes back the jobs that no thread has begun.
+    fn drop(&mut self) {
+        self.orders.1.try_iter().for_each(drop);
     }
 }
 

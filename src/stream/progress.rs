@@ -1,19 +1,45 @@
 //! Watching an encoder from another thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 /// A live count, from [`Encoder::progress`](super::Encoder::progress).
 #[derive(Clone, Debug, Default)]
-pub struct Progress(Arc<AtomicU64>);
+pub struct Progress {
+    bytes: Arc<AtomicU64>,
+    /// Set once nobody waits for the result, so that the parsers stop.
+    is_abandoned: Arc<AtomicBool>,
+}
 
 impl Progress {
     /// The bytes of input that have been compressed so far.
     pub fn bytes(&self) -> u64 {
-        self.0.load(Ordering::Relaxed)
+        self.bytes.load(Ordering::Relaxed)
     }
 
     pub(super) fn add(&self, bytes: usize) {
-        self.0.fetch_add(bytes as u64, Ordering::Relaxed);
+        self.bytes.fetch_add(bytes as u64, Ordering::Relaxed);
+    }
+
+    /// For work that does not count, but is abandoned with the rest.
+    pub(super) fn uncounted(&self) -> Self {
+        Self {
+            bytes: Arc::default(),
+            is_abandoned: self.is_abandoned.clone(),
+        }
+    }
+
+    pub(super) fn is_abandoned(&self) -> bool {
+        self.is_abandoned.load(Ordering::Relaxed)
+    }
+}
+
+/// The encoder's own handle on its progress. Dropping it abandons the work.
+#[derive(Debug, Default)]
+pub(super) struct OwnedProgress(pub(super) Progress);
+
+impl Drop for OwnedProgress {
+    fn drop(&mut self) {
+        self.0.is_abandoned.store(true, Ordering::Relaxed);
     }
 }

@@ -3,10 +3,9 @@
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
-use lzpdt_codecs::z;
 
-use super::decoder::read_buffered;
 use super::frames::{Decompressor, Job, admit, expect_whole};
+use super::input::{Input, read_buffered};
 use super::pool::Worker;
 use super::{DecodeError, DecoderOptions};
 
@@ -53,14 +52,12 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let origin = input.stream_position()?;
         let input_len = input.seek(SeekFrom::End(0))?.saturating_sub(origin);
         input.seek(SeekFrom::Start(origin))?;
-        let mut headers = BufReader::with_capacity(64, &mut input);
-        if headers
-            .fill_buf()
-            .is_ok_and(|start| start.starts_with(&z::MAGIC))
-        {
+        if Input::new(&mut input).is_z()? {
             let message = "a .Z file has no blocks to seek to";
             return Err(io::Error::new(io::ErrorKind::Unsupported, message));
         }
+        input.seek(SeekFrom::Start(origin))?;
+        let mut headers = BufReader::with_capacity(64, &mut input);
         let (mut reader, mut blocks, mut len) = (FrameReader::default(), Vec::new(), 0);
         while let Some(block) = reader.next_block(&mut headers)? {
             expect_whole(&block, input_len.saturating_sub(block.payload_offset))?;

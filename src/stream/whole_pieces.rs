@@ -19,6 +19,16 @@ const EARLY_NODES: usize = 8 << 10;
 /// Noise whose literals cost more than this is left as literals.
 const DEAR_LITERAL: Price = 7 * BIT;
 
+/// About the most bytes that the trie and the coding take for a block of `len` bytes.
+pub(super) fn memory(len: usize) -> u64 {
+    /// A node with its slots, its phrases and its share of a table that is doubling.
+    const NODE_BYTES: u64 = 96;
+    /// Machine code makes the most paths: one for about this many bytes.
+    const FEWEST_BYTES_PER_NODE: usize = 4;
+    // The adaptive coding keeps the start of each piece.
+    (len / FEWEST_BYTES_PER_NODE).min(MAX_NODES) as u64 * NODE_BYTES + 4 * len as u64
+}
+
 type BlockPhrases<T> = PathPhrases<T, EveryByte, 4, false>;
 
 /// Keeps its trie from block to block.
@@ -55,7 +65,9 @@ impl<T: Trie> Compressor for WholePieceCompressor<T> {
         let mut parser = TokenParser::new(&mut self.phrases, self.scheme, text);
         let mut parse_into = |sink: &mut dyn FnMut(&[Token])| {
             let mut tokens = Vec::new();
-            while let len @ 1.. = parser.next_tokens(&mut tokens) {
+            while !progress.is_abandoned()
+                && let len @ 1.. = parser.next_tokens(&mut tokens)
+            {
                 progress.add(len);
                 sink(&tokens);
                 tokens.clear();

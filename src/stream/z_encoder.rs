@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use lzpdt_codecs::z::{self, Packer};
 
-use super::failure::Failure;
+use super::failure::{Failure, already_finished, write_rest};
 use crate::bits::with_bit_instructions;
 use crate::trie::raw::ROOT;
 use crate::trie::{Backend, NodeId, Options, Trie, with_backend};
@@ -22,6 +22,9 @@ const MAX_WRITE: usize = 128 << 10;
 /// The format has no checksum and no end mark, so prefer [`Encoder`](super::Encoder) unless a reader
 /// needs .Z. Call [`finish`](Self::finish) at the end: the last codes cannot be flushed before.
 ///
+/// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
+/// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
+///
 /// ```
 /// use std::io::Write;
 ///
@@ -35,6 +38,9 @@ pub struct ZEncoder<W: Write> {
     output: W,
     lzw: Box<dyn Lzw>,
     packer: Packer,
+    /// How many of the packer's bytes the writer has taken.
+    written: usize,
+    has_last_codes: bool,
     failure: Failure,
 }
 
@@ -88,6 +94,8 @@ impl<W: Write> ZEncoder<W> {
             output,
             lzw: with_backend!(options.backend, T => Box::new(BoundedLzw::<T>::new(options.bits))),
             packer: Packer::new(options.bits),
+            written: 0,
+            has_last_codes: false,
             failure: Failure::default(),
         }
     }
@@ -99,23 +107,38 @@ impl<W: Write> ZEncoder<W> {
 
     /// Writes the last codes, flushes the writer and returns it.
     pub fn finish(mut self) -> io::Result<W> {
-        self.lzw.finish(&mut self.packer);
-        self.packer.finish();
-        self.flush()?;
-        Ok(self.output)
+        self.try_finish().map(|()| self.output)
+    }
+
+    /// As `finish`, but it keeps the encoder, so that it can be called again if the writer is not
+    /// ready. Once it has been called, write nothing more.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        if !std::mem::replace(&mut self.has_last_codes, true) {
+            self.lzw.finish(&mut self.packer);
+            self.packer.finish();
+        }
+        self.flush()
     }
 
     fn write_packed(&mut self) -> io::Result<()> {
         self.failure.check()?;
-        self.failure
-            .record(self.output.write_all(self.packer.bytes()))?;
+        (self.failure).record(write_rest(
+            &mut self.output,
+            self.packer.bytes(),
+            &mut self.written,
+        ))?;
         self.packer.discard_bytes();
+        self.written = 0;
         Ok(())
     }
 }
 
 impl<W: Write> Write for ZEncoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.failure.check()?;
+        if self.has_last_codes {
+            return Err(already_finished());
+        }
         if self.packer.bytes().len() >= MAX_WRITE / 4 {
             self.write_packed()?;
         }
@@ -184,7 +207,11 @@ impl<T: Trie> BoundedLzw<T> {
     #[cold]
     fn check_ratio(&mut self, read: u64, packer: &mut Packer) {
         self.next_check = read + CHECK_GAP;
-        let ratio = (read << 8) / packer.file_len();
+        // `compress` rounds differently once the shift would overflow 31 bits.
+        let ratio = match read {
+            ..0x80_0000 => (read << 8) / packer.file_len(),
+            _ => read / (packer.file_len() >> 8).max(1),
+        };
         if ratio >= self.best_ratio {
             self.best_ratio = ratio;
         } else {

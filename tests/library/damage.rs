@@ -197,7 +197,7 @@ fn lost_repeated_and_reordered_blocks_are_noticed() {
 
 #[test]
 fn each_fault_of_a_header_has_its_message() {
-    let trailing = [compress(b""), vec![0]].concat();
+    let trailing = [compress(b""), vec![1]].concat();
     let cases: [(&[u8], &str); 12] = [
         (
             b"plain text",
@@ -248,6 +248,31 @@ fn each_fault_of_a_header_has_its_message() {
     for (data, message) in cases {
         assert_eq!(decompress(data).unwrap_err().to_string(), message);
     }
+}
+
+#[test]
+fn a_mebibyte_of_zeros_may_follow_each_frame() {
+    let padded = |zeros: usize| [compress(b"text"), vec![0; zeros]].concat();
+    let two = [padded(1 << 20), padded(3)].concat();
+    assert_eq!(decompress(&two).unwrap(), b"texttext");
+    assert_eq!(
+        SeekDecoder::new(Cursor::new(&two)).unwrap().decoded_len(),
+        8
+    );
+    assert_eq!(
+        lzpdt::inspect(&two[..]).unwrap().compressed_len,
+        two.len() as u64
+    );
+    let message = |data: &[u8]| decompress(data).unwrap_err().to_string();
+    assert_eq!(
+        message(&padded((1 << 20) + 1)),
+        "trailing garbage at byte 21"
+    );
+    assert_eq!(
+        message(&[padded(5), vec![7]].concat()),
+        "trailing garbage at byte 26"
+    );
+    assert!(message(&[0; 20]).starts_with("not in lzpdt or .Z format"));
 }
 
 #[test]

@@ -185,8 +185,9 @@ fn expanding_refuses_a_reference_that_is_not_backwards() {
 }
 
 #[test]
+#[ignore = "needs LZPDT_SAMPLES"]
 fn the_canterbury_corpus_has_its_known_counts() {
-    let Some(samples) = samples() else { return };
+    let samples = samples();
     let table = fs::read_to_string(samples.join("canterbury-factors.tsv")).unwrap();
     let rows: Vec<Vec<_>> = table
         .lines()

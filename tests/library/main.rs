@@ -15,6 +15,7 @@ mod dict_values;
 mod factor;
 mod free_ends;
 mod golden;
+mod retries;
 mod stream;
 mod trie;
 mod unix_compress;

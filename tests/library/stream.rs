@@ -83,6 +83,30 @@ fn the_bytes_depend_on_neither_backend_nor_threads() {
 }
 
 #[test]
+fn a_memory_limit_changes_no_byte_and_takes_threads_away() {
+    let (text, options) = (mixture(1), at_level(5).block_size(40_000).threads(8));
+    let (expected, one_thread) = (
+        compress_with(&text, options),
+        options.least_memory(u64::MAX),
+    );
+    assert!(
+        options.least_memory(100) < one_thread && one_thread < at_level(9).least_memory(u64::MAX)
+    );
+    for limit in [0, one_thread, 3 * one_thread] {
+        let mut encoder = Encoder::with_options(Vec::new(), options.memory_limit(limit));
+        encoder.write_all(&text).unwrap();
+        if limit <= one_thread {
+            // With no other thread, every whole block is done when `write` returns.
+            assert_eq!(
+                encoder.progress().bytes() as usize,
+                text.len() / 40_000 * 40_000
+            );
+        }
+        assert!(encoder.finish().unwrap() == expected);
+    }
+}
+
+#[test]
 fn more_effort_gives_smaller_output() {
     let text = [
         corpora::prose(400_000, 1),
@@ -215,8 +239,9 @@ fn limits_are_exact_and_threads_yield_to_them() {
 }
 
 #[test]
+#[ignore = "needs LZPDT_SAMPLES"]
 fn the_canterbury_corpus_comes_back() {
-    let Some(samples) = samples() else { return };
+    let samples = samples();
     for (file, level) in std::fs::read_dir(samples.join("canterbury"))
         .unwrap()
         .zip([9, 1, 5].into_iter().cycle())

@@ -132,8 +132,9 @@ fn a_cut_file_gives_a_prefix_and_no_flip_panics() {
 }
 
 #[test]
+#[ignore = "needs LZPDT_SAMPLES"]
 fn files_from_the_wild_decode_to_their_hashes() {
-    let Some(samples) = samples() else { return };
+    let samples = samples();
     let hashes = fs::read_to_string(samples.join("z-decoded.sha256")).unwrap();
     assert_eq!(
         hashes.lines().count(),

@@ -17,14 +17,13 @@ pub fn seeded(cases: u32) -> Config {
     }
 }
 
-/// A folder of other people's test files, which are not part of the repository. Tests that need it
-/// pass with a note where `LZPDT_SAMPLES` does not name one.
-pub fn samples() -> Option<PathBuf> {
-    let folder = std::env::var_os("LZPDT_SAMPLES").map(PathBuf::from);
-    if folder.is_none() {
-        eprintln!("skipped: LZPDT_SAMPLES is not set");
-    }
+/// A folder of other people's test files, which are not part of the repository. The tests that need
+/// it are ignored unless they are asked for.
+pub fn samples() -> PathBuf {
+    let folder = std::env::var_os("LZPDT_SAMPLES");
     folder
+        .expect("LZPDT_SAMPLES names the folder of samples")
+        .into()
 }
 
 pub fn golden(name: &str) -> PathBuf {

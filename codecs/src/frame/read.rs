@@ -5,16 +5,27 @@ use std::io::{self, Read};
 use super::{Block, BlockHeader, END, KINDS, MAGIC, MAX_BLOCK_LEN, STORED, VERSION};
 use crate::{Error, foreign, varint};
 
+/// So many zero bytes may follow a frame. Tar programs and tapes pad their output to whole records.
+const MAX_PADDING: u64 = 1 << 20;
+
 /// Reads and checks everything but the payloads, which the caller reads or skips.
 ///
-/// It reads a few bytes at a time, so give it a buffered reader.
+/// It reads a byte at a time, so give it a buffered reader. If that fails for a while, a later call
+/// goes on where it stopped: the bytes of a header are kept until it is whole, and parsed afresh.
 #[derive(Debug, Default)]
 pub struct FrameReader {
+    /// Where the present header begins.
     offset: u64,
+    /// What has arrived of it.
+    header: Vec<u8>,
+    /// How much of that the present attempt has parsed.
+    parsed: usize,
     frames: u64,
     /// The index of the next block; `None` between frames.
     index: Option<u64>,
-    headers: crc32fast::Hasher,
+    /// The zeros since the last frame.
+    padding: u64,
+    checksum: crc32fast::Hasher,
 }
 
 fn corrupt(offset: u64, reason: &'static str) -> io::Error {
@@ -45,39 +56,72 @@ impl FrameReader {
     /// An error of the format is an [`Error`] inside the `io::Error`.
     pub fn next_block(&mut self, input: &mut dyn Read) -> io::Result<Option<Block>> {
         loop {
-            if self.index.is_none() && !self.frame_header(input)? {
-                return Ok(None);
-            }
-            let offset = self.offset;
-            let kind = self.byte(input)?;
+            self.parsed = 0;
+            let Some(index) = self.index else {
+                match self.byte_if_any(input)? {
+                    None if self.frames > 0 => return Ok(None),
+                    Some(0) if self.frames > 0 => self.pass_zero()?,
+                    _ => self.frame_header(input)?,
+                }
+                continue;
+            };
+            let (offset, kind) = (self.offset, self.byte(input)?);
             if kind == END {
-                self.end_mark(input, offset)?;
+                self.end_mark(input)?;
                 continue;
             }
-            let header = self.block_header(input, kind, offset)?;
+            let header = self.block_header(input, kind)?;
+            self.pass_header();
             let block = Block {
                 header,
                 offset,
                 payload_offset: self.offset,
-                index: self.index.unwrap_or(0),
+                index,
             };
-            self.index = Some(block.index + 1);
+            self.index = Some(index + 1);
             self.offset += header.payload_len as u64;
             return Ok(Some(block));
         }
     }
 
-    fn byte(&mut self, input: &mut dyn Read) -> io::Result<u8> {
+    /// Where the next byte to parse lies.
+    fn position(&self) -> u64 {
+        self.offset + self.parsed as u64
+    }
+
+    fn pass_header(&mut self) {
+        self.checksum.update(&self.header);
+        self.offset += self.header.len() as u64;
+        self.header.clear();
+    }
+
+    fn pass_zero(&mut self) -> io::Result<()> {
+        if self.padding == MAX_PADDING {
+            let offset = self.offset - MAX_PADDING;
+            return Err(Error::TrailingGarbage { offset }.into());
+        }
+        self.padding += 1;
+        self.pass_header();
+        Ok(())
+    }
+
+    fn byte_if_any(&mut self, input: &mut dyn Read) -> io::Result<Option<u8>> {
         let mut byte = [0];
-        input
-            .read_exact(&mut byte)
-            .map_err(|error| match error.kind() {
-                io::ErrorKind::UnexpectedEof => Error::truncated(self.offset).into(),
-                _ => error,
-            })?;
-        self.headers.update(&byte);
-        self.offset += 1;
-        Ok(byte[0])
+        while self.parsed == self.header.len() {
+            match input.read(&mut byte) {
+                Ok(0) => return Ok(None),
+                Ok(_) => self.header.extend(byte),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.parsed += 1;
+        Ok(Some(self.header[self.parsed - 1]))
+    }
+
+    fn byte(&mut self, input: &mut dyn Read) -> io::Result<u8> {
+        let byte = self.byte_if_any(input)?;
+        byte.ok_or_else(|| Error::truncated(self.position()).into())
     }
 
     fn word(&mut self, input: &mut dyn Read) -> io::Result<u32> {
@@ -89,37 +133,27 @@ impl FrameReader {
     }
 
     fn size(&mut self, input: &mut dyn Read, max: usize, fault: &'static str) -> io::Result<usize> {
-        let offset = self.offset;
+        let offset = self.position();
         let size = varint::read(|| self.byte(input))?;
         size.filter(|&size| size <= max)
             .ok_or_else(|| corrupt(offset, fault))
     }
 
-    /// False if the input has ended after a frame.
-    fn frame_header(&mut self, input: &mut dyn Read) -> io::Result<bool> {
+    fn frame_header(&mut self, input: &mut dyn Read) -> io::Result<()> {
         let offset = self.offset;
-        let mut start = Vec::new();
-        input.take(MAGIC.len() as u64).read_to_end(&mut start)?;
-        if start.is_empty() && self.frames > 0 {
-            return Ok(false);
-        }
-        if !MAGIC.starts_with(&start) {
+        self.parsed = 0;
+        for expected in MAGIC {
+            if self.byte(input)? == expected {
+                continue;
+            }
             if self.frames > 0 {
                 return Err(Error::TrailingGarbage { offset }.into());
             }
-            input
-                .take(foreign::LONGEST_MAGIC as u64)
-                .read_to_end(&mut start)?;
-            return Err(foreign::identify(&start).into());
+            while self.parsed < foreign::LONGEST_MAGIC && self.byte_if_any(input)?.is_some() {}
+            return Err(foreign::identify(&self.header).into());
         }
-        self.offset += start.len() as u64;
-        if start.len() < MAGIC.len() {
-            return Err(Error::truncated(self.offset).into());
-        }
-        self.headers.reset();
-        self.headers.update(&MAGIC);
         match self.byte(input)? {
-            0 => return Err(corrupt(self.offset - 1, "there is no format version 0")),
+            0 => return Err(corrupt(self.position() - 1, "there is no format version 0")),
             version if version > VERSION => {
                 return Err(Error::NewerVersion { offset, version }.into());
             }
@@ -127,29 +161,25 @@ impl FrameReader {
         }
         let flags = self.byte(input)?;
         if flags != 0 {
-            return Err(unsupported(self.offset - 1, "frame flags", flags));
+            return Err(unsupported(self.position() - 1, "frame flags", flags));
         }
-        self.frames += 1;
-        self.index = Some(0);
-        Ok(true)
+        self.checksum.reset();
+        self.pass_header();
+        (self.frames, self.index, self.padding) = (self.frames + 1, Some(0), 0);
+        Ok(())
     }
 
-    fn block_header(
-        &mut self,
-        input: &mut dyn Read,
-        kind: u8,
-        offset: u64,
-    ) -> io::Result<BlockHeader> {
+    fn block_header(&mut self, input: &mut dyn Read, kind: u8) -> io::Result<BlockHeader> {
         let coding = KINDS
             .iter()
             .find(|known| known.0 == kind)
             .map(|known| known.1);
         if coding.is_none() && kind != STORED {
-            return Err(unsupported(offset, "block kind", kind));
+            return Err(unsupported(self.offset, "block kind", kind));
         }
         let len = self.size(input, MAX_BLOCK_LEN, "a block is longer than 256 MiB")?;
         if len == 0 {
-            return Err(corrupt(offset, "a block is empty"));
+            return Err(corrupt(self.offset, "a block is empty"));
         }
         let (mut payload_len, mut pieces) = (len, 0);
         if coding.is_some() {
@@ -165,12 +195,14 @@ impl FrameReader {
         })
     }
 
-    fn end_mark(&mut self, input: &mut dyn Read, offset: u64) -> io::Result<()> {
-        let actual = self.headers.clone().finalize();
-        if self.word(input)? != actual {
+    fn end_mark(&mut self, input: &mut dyn Read) -> io::Result<()> {
+        let mut actual = self.checksum.clone();
+        actual.update(&[END]);
+        if self.word(input)? != actual.finalize() {
             let reason = "the end mark does not match: blocks are lost, repeated or reordered";
-            return Err(corrupt(offset, reason));
+            return Err(corrupt(self.offset, reason));
         }
+        self.pass_header();
         self.index = None;
         Ok(())
     }

@@ -34,16 +34,6 @@ fn sample_len(len: usize) -> usize {
     (len / SAMPLE_SHARE).clamp(SHORTEST_SAMPLE, LONGEST_SAMPLE)
 }
 
-fn trial_len(
-    parser: &mut Parser,
-    text: &[u8],
-    how: (Effort, Coding),
-    stride: Option<Stride>,
-) -> usize {
-    let coded = parser.code(text, how, stride, Vec::new(), &Progress::default());
-    coded.payload.len()
-}
-
 /// Has a trie of its own, so that the one for whole blocks keeps its size.
 pub(super) struct Trials(Parser);
 
@@ -53,7 +43,11 @@ impl Trials {
     }
 
     fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {
-        trial_len(&mut self.0, sample, (Effort::FOR_SAMPLES, coding), stride)
+        let how = (Effort::FOR_SAMPLES, coding);
+        let coded = self
+            .0
+            .code(sample, how, stride, Vec::new(), &Progress::default());
+        coded.payload.len()
     }
 
     /// The best filter for `part`, and the length of its records if it seems to have any.
@@ -97,10 +91,14 @@ impl Trials {
         text: &mut [u8],
         (effort, coding): (Effort, Coding),
         block_parser: &mut Parser,
+        progress: &Progress,
     ) -> (Filters, Option<Stride>) {
         let (mut filters, mut without_deltas) = (Filters::default(), Filters::default());
         let mut bytes_by_stride = [0; Stride::MAX + 1];
-        for part in text.chunks(PART_LEN) {
+        for part in text
+            .chunks(PART_LEN)
+            .take_while(|_| !progress.is_abandoned())
+        {
             let (filter, stride) = self.filter_for(part, coding);
             filters.push(filter, part.len());
             without_deltas.push(
@@ -117,14 +115,10 @@ impl Trials {
         if filters.is_mixed() && filters != without_deltas {
             let mut coded_len = |filters: &Filters| {
                 filters.apply(text);
-                let len = trial_len(
-                    block_parser,
-                    text,
-                    (effort.for_block_trials(), Coding::Tables),
-                    None,
-                );
+                let how = (effort.for_block_trials(), Coding::Tables);
+                let coded = block_parser.code(text, how, None, Vec::new(), progress);
                 filters.undo(text);
-                len
+                coded.payload.len()
             };
             if coded_len(&without_deltas) <= coded_len(&filters) {
                 filters = without_deltas;

@@ -39,6 +39,14 @@ const VERY_REGULAR: RangeInclusive<usize> = 100..=250_000;
 /// In a block up to this long, adaptive models may not have learned enough to beat stored tables.
 const SHORT_BLOCK: usize = 1 << 20;
 
+/// About the most bytes that the trie and the coding take for a block of `len` bytes.
+pub(super) fn memory(level: Level, len: usize) -> u64 {
+    /// A slot of the widest backend, in a table that is 70% full.
+    const NODE_BYTES: u64 = 28;
+    // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
+    level.recipe().effort.nodes_for(len) as u64 * NODE_BYTES + len as u64 / 4 + len as u64
+}
+
 pub(super) struct LzdCompressor {
     parser: Parser,
     trials: Trials,
@@ -61,7 +69,9 @@ impl LzdCompressor {
         mut out: Vec<u8>,
         progress: &Progress,
     ) -> Coded {
-        let (filters, stride) = self.trials.filter(text, how, &mut self.parser);
+        let (filters, stride) =
+            self.trials
+                .filter(text, how, &mut self.parser, &progress.uncounted());
         filters.write(&mut out);
         let coded = self.parser.code(text, how, stride, out, progress);
         filters.undo(text);
@@ -74,12 +84,17 @@ impl Compressor for LzdCompressor {
         let recipe = self.level.recipe();
         let mut best = self.code(text, (recipe.effort, recipe.coding), out, progress);
         if text.len() <= SHORT_BLOCK || VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
-            for rival in self.level.rivals().map(Level::recipe) {
+            for rival in self
+                .level
+                .rivals()
+                .map(Level::recipe)
+                .take_while(|_| !progress.is_abandoned())
+            {
                 let coded = self.code(
                     text,
                     (rival.effort, rival.coding),
                     Vec::new(),
-                    &Progress::default(),
+                    &progress.uncounted(),
                 );
                 if coded.payload.len() < best.payload.len() {
                     best = coded;

@@ -47,6 +47,11 @@ impl Effort {
         rarity_bits: 6,
     };
 
+    /// The most nodes of the trie for a block of `len` bytes.
+    pub(super) fn nodes_for(self, len: usize) -> usize {
+        (len / BYTES_PER_NODE + (len * 3 / 2).min(EARLY_NODES)).min(self.nodes)
+    }
+
     /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.
     pub(super) fn for_block_trials(self) -> Self {
         Self {
@@ -115,9 +120,8 @@ impl Parser {
         progress: &Progress,
     ) -> Coded {
         let finder = &mut *self.0;
-        let usual_nodes = text.len() / BYTES_PER_NODE + (text.len() * 3 / 2).min(EARLY_NODES);
         finder.start_block(Limits {
-            nodes: usual_nodes.min(effort.nodes),
+            nodes: effort.nodes_for(text.len()),
             visits: effort.visits,
         });
         let mut noise = NoiseParser::new(effort.rarity_bits);
@@ -126,7 +130,7 @@ impl Parser {
             Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),
         };
         let mut cursor = Cursor::new(text);
-        while cursor.position < text.len() {
+        while cursor.position < text.len() && !progress.is_abandoned() {
             let start = cursor.position;
             let end = text.len().min(start + STRETCH);
             let noise_price = survey(&text[start..]);
