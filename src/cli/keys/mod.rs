@@ -1,6 +1,8 @@
 //! Reading key lists as people save them. Every command reads its keys through here.
 
-mod decode;
+mod guess;
+mod names;
+mod text;
 
 use std::io::{self, Read};
 
@@ -8,6 +10,7 @@ use anyhow::{Context, Result, ensure};
 use encoding_rs::Encoding;
 use lzpdt::dict::MAX_KEY_LEN;
 
+use self::text::{LineCount, Pace, TextLines};
 use crate::console::Verbosity;
 use crate::files::Input;
 
@@ -24,21 +27,68 @@ pub struct ListFormat {
     #[arg(short = 'z', long)]
     null: bool,
     /// Convert the list to UTF-8 from this encoding, such as windows-1252, shift_jis or utf-16le
-    #[arg(long, value_name = "NAME", value_parser = encoding, conflicts_with_all = ["raw", "null"])]
+    #[arg(long, value_name = "NAME", value_parser = names::encoding, conflicts_with_all = ["raw", "null"])]
     encoding: Option<&'static Encoding>,
 }
 
-fn encoding(name: &str) -> Result<&'static Encoding, &'static str> {
-    let find = |name: &str| Encoding::for_label_no_replacement(name.as_bytes());
-    let spellings = [
-        name.into(),
-        name.replace(['-', '_'], ""),
-        name.to_lowercase().replace("utf16", "utf-16"),
-    ];
-    spellings
-        .iter()
-        .find_map(|name| find(name))
-        .ok_or("unknown encoding; try a name such as windows-1252 or utf-16le")
+/// Appends what one read gives to `buffer`, and returns its length: 0 at the end.
+fn read_more(input: &mut impl Read, buffer: &mut Vec<u8>) -> io::Result<usize> {
+    let len = buffer.len();
+    buffer.resize(len + CHUNK, 0);
+    let read = loop {
+        match input.read(&mut buffer[len..]) {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            read => break read,
+        }
+    };
+    buffer.truncate(len + read.as_ref().unwrap_or(&0));
+    read
+}
+
+/// The keys of whole lines of text.
+fn keys_of_lines(lines: &[u8]) -> Vec<&[u8]> {
+    let mut start = 0;
+    let ends = memchr::memchr2_iter(b'\n', b'\r', lines).chain([lines.len()]);
+    let keys = ends.map(|end| &lines[std::mem::replace(&mut start, end + 1)..end]);
+    // Lists that were joined have a mark where each began.
+    let keys = keys.map(|key| key.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(key));
+    keys.filter(|key| !key.is_empty()).collect()
+}
+
+/// Takes a batch of keys, and returns whether to go on.
+type Take<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<bool>;
+
+/// Cuts `input` at each `terminator`, and changes no byte.
+fn read_unchanged(input: &mut Input, terminator: u8, take: Take) -> Result<()> {
+    let (mut pending, mut keys_before) = (Vec::new(), 0);
+    loop {
+        let searched = pending.len();
+        let has_ended = read_more(input, &mut pending).with_context(|| input.name.clone())? == 0;
+        let end = match memchr::memrchr(terminator, &pending[searched..]) {
+            None if has_ended && pending.is_empty() => return Ok(()),
+            None if has_ended => Some(pending.len()),
+            end => end.map(|end| searched + end),
+        };
+        ensure!(
+            pending.len() <= MAX_KEY_LEN,
+            "{}: key {} is 4 GiB or longer",
+            input.name,
+            keys_before + 1
+        );
+        let Some(end) = end else { continue };
+        let (ends, mut start) = (
+            memchr::memchr_iter(terminator, &pending[..end]).chain([end]),
+            0,
+        );
+        let keys: Vec<_> = ends
+            .map(|end| &pending[std::mem::replace(&mut start, end + 1)..end])
+            .collect();
+        keys_before += keys.len();
+        if !take(&keys)? || has_ended {
+            return Ok(());
+        }
+        pending.drain(..=end);
+    }
 }
 
 impl ListFormat {
@@ -49,34 +99,6 @@ impl ListFormat {
 
     fn is_text(self) -> bool {
         !self.raw && !self.null
-    }
-
-    /// The end of the last whole key in `bytes`.
-    fn last_end(self, bytes: &[u8]) -> Option<usize> {
-        let other = if self.is_text() {
-            b'\r'
-        } else {
-            self.terminator()
-        };
-        memchr::memrchr2(self.terminator(), other, bytes)
-    }
-
-    /// The keys of `bytes`, which end with a whole key but without its terminator.
-    fn split(self, bytes: &[u8]) -> Vec<&[u8]> {
-        let other = if self.is_text() {
-            b'\r'
-        } else {
-            self.terminator()
-        };
-        let ends = memchr::memchr2_iter(self.terminator(), other, bytes).chain([bytes.len()]);
-        let mut start = 0;
-        let keys = ends.map(|end| &bytes[std::mem::replace(&mut start, end + 1)..end]);
-        if !self.is_text() {
-            return keys.collect();
-        }
-        // Lists that were joined have a mark where each began.
-        let keys = keys.map(|key| key.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(key));
-        keys.filter(|key| !key.is_empty()).collect()
     }
 }
 
@@ -104,36 +126,37 @@ impl KeyReader {
         input: &mut Input,
         mut take: impl FnMut(&[&[u8]]) -> Result<bool>,
     ) -> Result<()> {
-        let name = input.name.clone();
-        let mut source: Box<dyn Read> = match self.format.is_text() {
-            true => decode::as_utf8(input, self.format.encoding).with_context(|| name.clone())?,
-            false => Box::new(input),
+        let pace = if input.metadata.is_file() {
+            Pace::AtOnce
+        } else {
+            Pace::LineByLine
         };
-        let (mut chunk, mut pending, mut keys_before) = (vec![0; CHUNK], Vec::new(), 0);
+        self.read_at(pace, input, &mut take)
+    }
+
+    fn read_at(&mut self, pace: Pace, input: &mut Input, take: Take) -> Result<()> {
+        if !self.format.is_text() {
+            return read_unchanged(input, self.format.terminator(), take);
+        }
+        let (name, mut keys_before) = (input.name.clone(), 0);
+        let mut text =
+            TextLines::new(input, self.format.encoding, pace).with_context(|| name.clone())?;
         loop {
-            let len = match source.read(&mut chunk) {
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                read => read.with_context(|| name.clone())?,
-            };
-            let end = match self.format.last_end(&chunk[..len]) {
-                None if len == 0 && pending.is_empty() => return Ok(()),
-                None if len == 0 => Some(pending.len()),
-                end => end.map(|end| pending.len() + end),
-            };
-            pending.extend_from_slice(&chunk[..len]);
+            let (lines_before, lines) = text.next_lines().with_context(|| name.clone())?;
+            if lines.is_empty() {
+                return Ok(());
+            }
             ensure!(
-                pending.len() <= MAX_KEY_LEN,
+                lines.len() <= MAX_KEY_LEN,
                 "{name}: key {} is 4 GiB or longer",
                 keys_before + 1
             );
-            let Some(end) = end else { continue };
-            let keys = self.format.split(&pending[..end]);
-            self.check_text(&name, &pending[..end], &keys, keys_before);
+            let keys = keys_of_lines(lines);
+            self.check_text(&name, lines, (keys_before, lines_before));
             keys_before += keys.len();
-            if !take(&keys)? || len == 0 {
+            if !take(&keys)? {
                 return Ok(());
             }
-            pending.drain(..=end);
         }
     }
 
@@ -146,7 +169,8 @@ impl KeyReader {
         self.read_while(input, |keys| take(keys).map(|()| true))
     }
 
-    /// As `read`, for one list after another, each with a progress bar.
+    /// As `read`, for one list after another, each with a progress bar. Nobody waits for an answer,
+    /// so it may read ahead.
     pub fn read_all(
         &mut self,
         inputs: &mut [Input],
@@ -155,18 +179,26 @@ impl KeyReader {
         inputs.iter_mut().try_for_each(|input| {
             let shows_progress = !self.verbosity.quiet && !input.is_terminal();
             let _bar = input.task().count(shows_progress, &input.consumed);
-            self.read(input, &mut take)
+            self.read_at(Pace::AtOnce, input, &mut |keys| take(keys).map(|()| true))
         })
     }
 
-    fn check_text(&mut self, name: &str, bytes: &[u8], keys: &[&[u8]], keys_before: usize) {
+    fn check_text(
+        &mut self,
+        name: &str,
+        lines: &[u8],
+        (keys_before, lines_before): (usize, LineCount),
+    ) {
         let is_plain =
             |bytes: &[u8]| str::from_utf8(bytes).is_ok() && memchr::memchr(0, bytes).is_none();
-        if self.has_warned || !self.format.is_text() || is_plain(bytes) {
+        if self.has_warned || is_plain(lines) {
             return;
         }
         self.has_warned = true;
+        let keys = keys_of_lines(lines);
         let odd = keys.iter().position(|key| !is_plain(key)).unwrap_or(0);
+        let start = keys[odd].as_ptr().addr() - lines.as_ptr().addr();
+        let line = lines_before.after(&lines[..start]).next_number();
         let (fault, advice) = match str::from_utf8(keys[odd]) {
             Ok(_) => (
                 "has a NUL byte",
@@ -179,7 +211,7 @@ impl KeyReader {
         };
         let number = keys_before + odd + 1;
         self.verbosity.warn(format_args!(
-            "{name}: key {number} {fault}, and keeps its bytes; {advice}"
+            "{name}: key {number} {fault}, and keeps its bytes; {advice} (line {line})"
         ));
     }
 }
