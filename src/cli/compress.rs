@@ -4,12 +4,14 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use indicatif::BinaryBytes;
 use lzpdt::factor::Algorithm;
 use lzpdt::trie::Backend;
 use lzpdt::{Encoder, EncoderOptions, MAX_BLOCK_SIZE, ZEncoder, ZOptions};
 
-use crate::files::{self, Conversion, FileFlags, Input, Output};
-use crate::flags::{self, LevelFlags, one_of};
+use crate::files::{self, Conversion, FileFlags, Input, Output, Suffixes, suffixes};
+use crate::flags::{self, LevelFlags, MemoryFlags, one_of};
+use crate::out_of_memory;
 
 /// Compress each FILE to FILE.lzpdt
 #[derive(Debug, clap::Args)]
@@ -20,6 +22,8 @@ use crate::flags::{self, LevelFlags, one_of};
 pub struct Args {
     #[command(flatten)]
     pub files: FileFlags,
+    #[command(flatten)]
+    pub memory: MemoryFlags,
     #[command(flatten)]
     pub settings: Settings,
 }
@@ -48,10 +52,10 @@ pub struct Settings {
     #[arg(long, value_name = "SIZE", value_parser = block_size)]
     block_size: Option<usize>,
     /// The format to write
-    #[arg(long, value_enum, default_value_t = Format::Lzpdt)]
+    #[arg(short = 'F', long, value_enum, default_value_t = Format::Lzpdt)]
     format: Format,
     /// The widest code of a .Z file [default: 16]
-    #[arg(long, value_name = "10..16", value_parser = clap::value_parser!(u8).range(10..=16))]
+    #[arg(short, long, value_name = "10..16", value_parser = clap::value_parser!(u8).range(10..=16))]
     bits: Option<u8>,
 }
 
@@ -61,7 +65,11 @@ fn block_size(text: &str) -> Result<usize, String> {
         .ok_or("a block has from 1 byte to 256M".into())
 }
 
-pub fn run(Args { files, settings }: &Args) -> Result<()> {
+pub fn run(args: &Args) -> Result<()> {
+    let Args {
+        files, settings, ..
+    } = args;
+    out_of_memory::advise("try a lower level, a smaller --block-size or -T1");
     if settings.format == Format::Z {
         ensure!(
             settings
@@ -81,7 +89,7 @@ pub fn run(Args { files, settings }: &Args) -> Result<()> {
     } else {
         ensure!(settings.bits.is_none(), "--bits needs --format z");
     }
-    files::convert_all(settings, files)
+    files::convert_all(args, files)
 }
 
 /// Copies all of `input` to `encoder`, and says which side a failure is on.
@@ -99,24 +107,41 @@ fn feed(input: &mut Input, encoder: &mut dyn Write, output_name: &str) -> Result
     }
 }
 
-impl Conversion for Settings {
-    fn is_wanted(path: &Path) -> bool {
-        !files::has_compressed_suffix(path)
+/// Warns if not even one thread fits. It is used all the same, and may well fit after all.
+fn check_memory(options: EncoderOptions, limit: u64, input: &Input, flags: &FileFlags) {
+    /// So little is not worth asking the system about.
+    const SURELY_AVAILABLE: u64 = 32 << 20;
+    let needed = options.least_memory(input.len().unwrap_or(u64::MAX));
+    let limit = if needed > SURELY_AVAILABLE {
+        limit.min(lzpdt::available_memory())
+    } else {
+        limit
+    };
+    if needed > limit {
+        flags.verbosity.warn(format_args!(
+            "{}: even one thread may take {}, over the memory limit of {}; a lower level or a smaller --block-size takes less",
+            input.name,
+            BinaryBytes(needed),
+            BinaryBytes(limit)
+        ));
+    }
+}
+
+impl Conversion for Args {
+    fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool {
+        !suffixes.is_own(path)
     }
 
-    fn output_name(&self, path: &Path, input: &mut Input, force: bool) -> Result<PathBuf> {
-        let suffix = if self.format == Format::Z {
-            files::Z_SUFFIX
-        } else {
-            files::SUFFIX
-        };
-        let has_suffix = path
-            .extension()
-            .is_some_and(|extension| extension == &suffix[1..]);
+    fn output_name(&self, path: &Path, input: &mut Input, flags: &FileFlags) -> Result<PathBuf> {
+        let suffix = flags.suffixes.for_output(match self.settings.format {
+            Format::Lzpdt => suffixes::SUFFIX,
+            Format::Z => suffixes::Z_SUFFIX,
+        });
         ensure!(
-            force || !has_suffix,
-            "{}: already ends in {suffix}; skipped (-f compresses it again)",
-            input.name
+            flags.force || !suffixes::ends_with(path, suffix),
+            "{}: already ends in {}; skipped (-f compresses it again)",
+            input.name,
+            crate::console::shown(suffix.as_ref())
         );
         let mut name = path.as_os_str().to_owned();
         name.push(suffix);
@@ -132,23 +157,26 @@ impl Conversion for Settings {
             output.name.clone(),
             !flags.verbosity.quiet && !input.is_terminal(),
         );
-        if self.format == Format::Z {
+        let settings = &self.settings;
+        if settings.format == Format::Z {
             let options = ZOptions::new()
-                .backend(self.trie)
-                .bits(self.bits.unwrap_or(*ZOptions::BITS.end()));
+                .backend(settings.trie)
+                .bits(settings.bits.unwrap_or(*ZOptions::BITS.end()));
             let mut encoder = ZEncoder::with_options(output, options);
             let _bar = input.task().count(shows_progress, &input.consumed);
             feed(input, &mut encoder, &name)?;
             return encoder.finish().map(drop).context(name);
         }
         let options = EncoderOptions::new()
-            .algorithm(self.algorithm.unwrap_or_default())
-            .level(self.level.0)
-            .backend(self.trie)
+            .algorithm(settings.algorithm.unwrap_or_default())
+            .level(settings.level.0)
+            .backend(settings.trie)
+            .memory_limit(self.memory.for_compressing())
             .threads(flags.threads);
-        let options = self
+        let options = settings
             .block_size
             .map_or(options, |size| options.block_size(size));
+        check_memory(options, self.memory.for_compressing(), input, flags);
         let mut encoder = Encoder::with_options(output, options);
         let progress = encoder.progress();
         let _bar = input.task().watch(shows_progress, move || progress.bytes());

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::files::signals;
+use crate::files::{Waiting, signals};
 use crate::progress;
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
@@ -17,7 +17,7 @@ static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 #[command(about = None, long_about = None)]
 pub struct Verbosity {
     /// Show no warnings and no progress; errors still show
-    #[arg(short, long, overrides_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     pub quiet: bool,
     /// Report on each file
     #[arg(short, long)]
@@ -26,7 +26,7 @@ pub struct Verbosity {
 
 fn say(line: impl Display) {
     // A closed standard error is no reason to stop.
-    progress::suspend(|| drop(io::stderr().write_all(format!("{line}\n").as_bytes())));
+    progress::suspend(|| drop(Waiting(io::stderr()).write_all(format!("{line}\n").as_bytes())));
 }
 
 impl Verbosity {

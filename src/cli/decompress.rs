@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use lzpdt::{DecodeError, Decoder, DecoderOptions, SeekDecoder};
 
-use crate::files::{self, Conversion, FileFlags, Input, Output};
-use crate::flags;
+use crate::files::{self, Conversion, FileFlags, Input, Output, Suffixes};
+use crate::flags::{self, MemoryFlags};
+use crate::out_of_memory;
 
 /// Restore each FILE.lzpdt or FILE.Z to FILE
 #[derive(Debug, clap::Args)]
@@ -19,6 +20,8 @@ pub struct Args {
     #[command(flatten)]
     pub files: FileFlags,
     #[command(flatten)]
+    pub memory: MemoryFlags,
+    #[command(flatten)]
     pub settings: Settings,
 }
 
@@ -29,25 +32,25 @@ pub struct Settings {
     /// Write only LENGTH bytes from offset START, decoding only their blocks; needs -c or -o
     #[arg(long, value_name = "START:LENGTH", value_parser = range, conflicts_with = "rm")]
     pub range: Option<(u64, u64)>,
+    /// Write long runs of zeros out, and leave no holes in the file
+    #[arg(long)]
+    no_sparse: bool,
     #[command(flatten)]
     pub limits: Limits,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
 pub struct Limits {
-    /// Refuse data that needs more memory, and use only as many threads as fit
-    #[arg(long, value_name = "SIZE", value_parser = flags::size)]
-    memory_limit: Option<u64>,
     /// Fail rather than decode a file to more than this
     #[arg(long, value_name = "SIZE", value_parser = flags::size)]
     max_output: Option<u64>,
 }
 
 impl Limits {
-    pub fn options(self, threads: usize) -> DecoderOptions {
+    pub fn options(self, memory: MemoryFlags, threads: usize) -> DecoderOptions {
         DecoderOptions::new()
             .threads(threads)
-            .memory_limit(self.memory_limit.unwrap_or(u64::MAX))
+            .memory_limit(memory.for_decompressing())
             .max_output(self.max_output.unwrap_or(u64::MAX))
     }
 }
@@ -65,7 +68,13 @@ fn range(text: &str) -> Result<(u64, u64), String> {
     Ok((flags::size(start)?, len))
 }
 
-pub fn run(Args { files, settings }: &Args) -> Result<()> {
+pub const MEMORY_ADVICE: &str = "try -T1; `lzpdt info` shows what a file needs";
+
+pub fn run(args: &Args) -> Result<()> {
+    let Args {
+        files, settings, ..
+    } = args;
+    out_of_memory::advise(MEMORY_ADVICE);
     let names_output = files.stdout
         || files.output.is_some()
         || files.files.iter().all(|path| path == Path::new("-"));
@@ -73,11 +82,11 @@ pub fn run(Args { files, settings }: &Args) -> Result<()> {
         settings.range.is_none() || names_output,
         "--range gives only a part, so it needs -c or -o"
     );
-    files::convert_all(settings, files)
+    files::convert_all(args, files)
 }
 
 /// Copies all that `decoder` gives to `output`, and says which side a failure is on.
-pub fn drain(
+fn drain(
     decoder: &mut dyn BufRead,
     input_name: &str,
     output: &mut dyn Write,
@@ -96,7 +105,52 @@ pub fn drain(
     }
 }
 
-impl Settings {
+/// A decoder that waits for its input only once it has nothing to hand out.
+struct Decoding<'a>(Decoder<&'a mut Input>);
+
+impl Read for Decoding<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?;
+        self.0.read(buffer)
+    }
+}
+
+impl BufRead for Decoding<'_> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        while let Err(error) = self.0.fill_buf() {
+            if error.kind() != io::ErrorKind::WouldBlock {
+                return Err(error);
+            }
+            self.0.get_ref().wait()?;
+        }
+        self.0.fill_buf()
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.0.consume(len);
+    }
+}
+
+/// Writes all that `input` decodes to.
+pub fn decode(
+    input: &mut Input,
+    options: DecoderOptions,
+    output: &mut dyn Write,
+    output_name: &str,
+) -> Result<()> {
+    let input_name = input.name.clone();
+    input.report_stalls();
+    let decoder = Decoder::with_options(input, options);
+    drain(&mut Decoding(decoder), &input_name, output, output_name)
+}
+
+/// Whether `input` is in no compressed format at all, ours or another's.
+fn is_plain(input: &mut Input) -> Result<bool> {
+    let start = input.peek()?;
+    Ok(start.is_empty() || lzpdt::decompress(start) == Err(DecodeError::UnknownFormat))
+}
+
+impl Args {
     /// Writes the range by seeking. False if the file has no blocks to seek to.
     fn seek_range(
         &self,
@@ -110,7 +164,10 @@ impl Settings {
             .with_context(|| input_name.clone())?;
         let mut decoder = match SeekDecoder::with_options(
             &mut *input,
-            self.limits.options(1).max_output(u64::MAX),
+            self.settings
+                .limits
+                .options(self.memory, 1)
+                .max_output(u64::MAX),
         ) {
             Err(error) if error.kind() == io::ErrorKind::Unsupported => {
                 return input
@@ -121,7 +178,7 @@ impl Settings {
             opened => opened.with_context(|| input_name.clone())?,
         };
         let len = len.min(decoder.decoded_len().saturating_sub(start));
-        if let Some(limit) = self.limits.max_output.filter(|&limit| len > limit) {
+        if let Some(limit) = self.settings.limits.max_output.filter(|&limit| len > limit) {
             bail!("{input_name}: the range passes the limit of {limit} bytes");
         }
         decoder.seek(SeekFrom::Start(start))?;
@@ -129,22 +186,22 @@ impl Settings {
     }
 }
 
-impl Conversion for Settings {
-    fn is_wanted(path: &Path) -> bool {
-        files::has_compressed_suffix(path)
+impl Conversion for Args {
+    fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool {
+        suffixes.is_compressed(path)
     }
 
-    fn output_name(&self, path: &Path, input: &mut Input, _: bool) -> Result<PathBuf> {
-        if let Some(name) = files::without_suffix(path) {
+    fn output_name(&self, path: &Path, input: &mut Input, flags: &FileFlags) -> Result<PathBuf> {
+        if let Some(name) = flags.suffixes.decompressed_name(path) {
             return Ok(name);
         }
         // What the file is says more than what it is called.
-        match lzpdt::decompress(&input.read_up_to(6)?) {
+        match lzpdt::decompress(input.peek()?) {
             Err(error @ (DecodeError::Foreign { .. } | DecodeError::UnknownFormat)) => {
                 Err(error).context(input.name.clone())
             }
             _ => bail!(
-                "{}: ends in neither .lzpdt nor .Z; name the output with -o, or use -c",
+                "{}: ends in neither .lzpdt nor .Z; name the suffix with -S or the output with -o, or use -c",
                 input.name
             ),
         }
@@ -152,8 +209,11 @@ impl Conversion for Settings {
 
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()> {
         input.refuse_terminal(flags.force)?;
-        let mut options = self.limits.options(flags.threads);
-        if let Some(range) = self.range {
+        if !self.settings.no_sparse {
+            output.leave_holes();
+        }
+        let mut options = self.settings.limits.options(self.memory, flags.threads);
+        if let Some(range) = self.settings.range {
             if input.metadata.is_file() && self.seek_range(range, input, output)? {
                 return Ok(());
             }
@@ -164,11 +224,12 @@ impl Conversion for Settings {
             !flags.verbosity.quiet && !output.is_terminal(),
             &input.consumed,
         );
-        drain(
-            &mut Decoder::with_options(input, options),
-            &input_name,
-            output,
-            &output_name,
-        )
+        // As `zcat -f` does, for a script that reads compressed and plain files alike.
+        let is_filter = flags.stdout || input.path.is_none() && flags.output.is_none();
+        if flags.force && is_filter && self.settings.range.is_none() && is_plain(input)? {
+            let plain = &mut io::BufReader::with_capacity(128 << 10, input);
+            return drain(plain, &input_name, output, &output_name);
+        }
+        decode(input, options, output, &output_name)
     }
 }

@@ -5,22 +5,51 @@ use clap::CommandFactory;
 
 use crate::console::shown;
 use crate::files::FileFlags;
-use crate::{compress, decompress, test};
+use crate::flags::MemoryFlags;
+use crate::{compress, decompress, list, test};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
     /// Decompress; the options for compressing are then ignored
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
     /// Check compressed files, writing nothing
     #[arg(short, long, conflicts_with_all = ["output", "range"])]
     test: bool,
+    /// List the sizes of compressed files, as gzip does
+    #[arg(short, long, conflicts_with_all = ["output", "range"])]
+    list: bool,
+    /// Compress, whatever -d, -t or -l came before
+    #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"])]
+    compress: bool,
     #[command(flatten)]
     files: FileFlags,
+    #[command(flatten)]
+    memory: MemoryFlags,
     #[command(flatten)]
     compressing: compress::Settings,
     #[command(flatten)]
     decompressing: decompress::Settings,
+    #[command(flatten)]
+    _always_so: AlwaysSo,
+}
+
+/// Flags of gzip and xz that ask for what happens here anyway.
+#[derive(Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+struct AlwaysSo {
+    /// No name or time is stored in the data
+    #[arg(short, long, hide = true)]
+    no_name: bool,
+    /// The output gets its name and its time from the input
+    #[arg(short = 'N', long, hide = true)]
+    name: bool,
+    /// Warnings leave the exit status alone
+    #[arg(short = 'Q', long, hide = true)]
+    no_warn: bool,
+    /// Each block has a CRC-32
+    #[arg(short = 'C', long, hide = true, value_parser = ["crc32"])]
+    check: Option<String>,
 }
 
 /// A mistyped command would be taken for a file, and the real files compressed by accident.
@@ -50,16 +79,20 @@ fn refuse_mistyped_command(files: &FileFlags) -> Result<()> {
 pub fn run(args: Args) -> Result<()> {
     let Args {
         files,
+        memory,
         compressing,
         decompressing,
         ..
     } = args;
     refuse_mistyped_command(&files)?;
-    if args.test {
+    if args.list {
+        list::run(&files)
+    } else if args.test {
         let FileFlags {
             files,
             recursive,
             force,
+            suffixes,
             threads,
             verbosity,
             ..
@@ -69,13 +102,16 @@ pub fn run(args: Args) -> Result<()> {
             files,
             recursive,
             force,
+            suffixes,
             threads,
+            memory,
             limits,
             verbosity,
         })
     } else if args.decompress {
         decompress::run(&decompress::Args {
             files,
+            memory,
             settings: decompressing,
         })
     } else {
@@ -84,10 +120,11 @@ pub fn run(args: Args) -> Result<()> {
             // No error, as `tar -I` passes the same options in both directions.
             files
                 .verbosity
-                .warn("--memory-limit and --max-output apply only with -d or -t");
+                .warn("--max-output applies only with -d or -t");
         }
         compress::run(&compress::Args {
             files,
+            memory,
             settings: compressing,
         })
     }

@@ -25,15 +25,56 @@ pub fn size(text: &str) -> Result<u64, String> {
     parsed.map_err(|_| "expected a size such as 4096, 64K, 8M or 2G".into())
 }
 
-const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
+/// As `size`, or xz's `0` or `max` for no limit.
+fn size_or_unlimited(text: &str) -> Result<u64, String> {
+    match text {
+        "0" | "max" => Ok(u64::MAX),
+        _ => size(text),
+    }
+}
+
+/// `--memory-limit`, and the names that xz has for it.
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct MemoryFlags {
+    /// Use only as many threads as fit; when decompressing, also refuse data that needs more
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory_limit: Option<u64>,
+    #[arg(short = 'M', long, alias = "memory", hide = true, value_parser = size_or_unlimited)]
+    memlimit: Option<u64>,
+    #[arg(long, hide = true, value_parser = size_or_unlimited)]
+    memlimit_compress: Option<u64>,
+    #[arg(long, hide = true, value_parser = size_or_unlimited)]
+    memlimit_decompress: Option<u64>,
+}
+
+impl MemoryFlags {
+    fn least_with(self, own: Option<u64>) -> u64 {
+        let limits = [self.memory_limit, self.memlimit, own]
+            .into_iter()
+            .flatten();
+        limits.min().unwrap_or(u64::MAX)
+    }
+
+    pub fn for_compressing(self) -> u64 {
+        self.least_with(self.memlimit_compress)
+    }
+
+    pub fn for_decompressing(self) -> u64 {
+        self.least_with(self.memlimit_decompress)
+    }
+}
+
+const DIGITS: [&str; 10] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
 /// `-1` to `-9`, `--fast`, `--best` and `--level`. The last one given counts.
+/// From xz come `-0`, which is level 1, and `-e`, which is one level more.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct LevelFlags(pub Level);
 
 impl clap::Args for LevelFlags {
     fn augment_args(command: Command) -> Command {
-        let digits = DIGITS.into_iter().zip('1'..='9').map(|(id, digit)| {
+        let digits = DIGITS.into_iter().zip('0'..='9').map(|(id, digit)| {
             let flag = Arg::new(id)
                 .short(digit)
                 .action(ArgAction::SetTrue)
@@ -48,7 +89,9 @@ impl clap::Args for LevelFlags {
         });
         let level = Arg::new("level").long("level").value_name("1..9");
         let level = level.help("The same as -1 to -9 [default: 5]");
+        let extreme = Arg::new("extreme").short('e').long("extreme");
         command
+            .arg(extreme.action(ArgAction::SetTrue).hide(true))
             .args(digits)
             .arg(level.value_parser(value_parser!(u32).range(1..=9)))
     }
@@ -62,14 +105,13 @@ impl clap::FromArgMatches for LevelFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let digits = DIGITS
             .into_iter()
-            .zip(1..)
+            .zip(0..)
             .filter(|(id, _)| matches.get_flag(id));
         let given = digits.chain(matches.get_one("level").map(|&level| ("level", level)));
         let last = given.max_by_key(|(id, _)| matches.index_of(id));
-        Ok(Self(
-            last.and_then(|(_, level)| Level::new(level))
-                .unwrap_or_default(),
-        ))
+        let level = last.map_or(Level::DEFAULT.get(), |(_, level)| level);
+        let level = level + u32::from(matches.get_flag("extreme"));
+        Ok(Self(Level::new(level.max(1)).unwrap_or(Level::SMALLEST)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

@@ -9,7 +9,7 @@ use lzpdt::{Format, Info};
 use serde_json::{Value, json};
 
 use crate::console::percent;
-use crate::files::{self, Input};
+use crate::files::{self, Input, Suffixes};
 
 /// Describe each compressed FILE: format, algorithm, sizes, blocks and memory to decode
 ///
@@ -91,19 +91,22 @@ fn write_text(out: &mut impl Write, name: &str, info: &Info) -> io::Result<()> {
     )
 }
 
+/// The name of a file for messages, and what is in it.
+pub fn inspect(path: &Path, quiet: bool) -> Result<(String, Info)> {
+    let mut input = Input::open(path)?;
+    input.refuse_terminal(false)?;
+    let _bar = input.task().count(!quiet, &input.consumed);
+    let info = lzpdt::inspect(&mut input).with_context(|| input.name.clone())?;
+    Ok((input.name, info))
+}
+
 pub fn run(args: &Args) -> Result<()> {
-    let folders = args
-        .recursive
-        .then_some(files::has_compressed_suffix as fn(&Path) -> bool);
-    files::for_each_input(&args.files, folders, |path| {
-        let mut input = Input::open(path)?;
-        input.refuse_terminal(false)?;
-        let bar = input.task().count(!args.quiet, &input.consumed);
-        let info = lzpdt::inspect(&mut input).with_context(|| input.name.clone())?;
-        drop(bar);
+    let is_wanted = |path: &Path| Suffixes::default().is_compressed(path);
+    files::for_each_input(&args.files, args.recursive.then_some(&is_wanted), |path| {
+        let (name, info) = inspect(path, args.quiet)?;
         files::print(|out| match args.json {
             true => writeln!(out, "{}", as_json(&path.to_string_lossy(), &info)),
-            false => write_text(out, &input.name, &info),
+            false => write_text(out, &name, &info),
         })
     });
     Ok(())

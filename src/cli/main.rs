@@ -12,7 +12,9 @@ mod filter;
 mod flags;
 mod info;
 mod keys;
+mod list;
 mod man;
+mod out_of_memory;
 mod progress;
 mod test;
 
@@ -69,15 +71,22 @@ fn run(cli: Cli) -> anyhow::Result<()> {
         Some(Command::Decompress(args)) => decompress::run(&args),
         Some(Command::Test(args)) => test::run(&args),
         Some(Command::Info(args)) => info::run(&args),
-        Some(Command::Factorize(args)) => factorize::run(&args),
+        Some(Command::Factorize(args)) => {
+            out_of_memory::advise("try --trie compact-bonsai, or a shorter text");
+            factorize::run(&args)
+        }
         Some(Command::Dict(args)) => dict::run(args),
-        Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Bench(args)) => {
+            out_of_memory::advise("try --limit");
+            bench::run(args)
+        }
         Some(Command::Completions(args)) => completions::run(&args),
         Some(Command::Man(args)) => man::run(&args),
     }
 }
 
 fn main() -> ExitCode {
+    out_of_memory::share_one_arena();
     files::signals::report_oversized_files();
     let outcome = match Cli::try_parse() {
         Ok(cli) => run(cli),

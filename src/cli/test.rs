@@ -4,11 +4,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use lzpdt::Decoder;
 
 use crate::console::Verbosity;
-use crate::decompress::{Limits, drain};
-use crate::files::{self, Input};
+use crate::decompress::{Limits, MEMORY_ADVICE, decode};
+use crate::files::{self, Input, Suffixes};
+use crate::flags::MemoryFlags;
+use crate::out_of_memory;
 
 /// Decode each FILE and check it, writing nothing
 ///
@@ -25,9 +26,13 @@ pub struct Args {
     /// Read from a terminal too
     #[arg(short, long)]
     pub force: bool,
-    /// The number of threads; 0 is one for each core
+    #[command(flatten)]
+    pub suffixes: Suffixes,
+    /// The most threads; 0 is one for each core. Fewer are used if memory is short
     #[arg(short = 'T', long, value_name = "THREADS", default_value_t = 0)]
     pub threads: usize,
+    #[command(flatten)]
+    pub memory: MemoryFlags,
     #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
@@ -35,18 +40,17 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let folders = args
-        .recursive
-        .then_some(files::has_compressed_suffix as fn(&Path) -> bool);
-    files::for_each_input(&args.files, folders, |path| {
-        let input = Input::open(path)?;
+    out_of_memory::advise(MEMORY_ADVICE);
+    let is_wanted = |path: &Path| args.suffixes.is_compressed(path);
+    files::for_each_input(&args.files, args.recursive.then_some(&is_wanted), |path| {
+        let mut input = Input::open(path)?;
         input.refuse_terminal(args.force)?;
         let (name, bar) = (
             input.name.clone(),
             input.task().count(!args.verbosity.quiet, &input.consumed),
         );
-        let mut decoder = Decoder::with_options(input, args.limits.options(args.threads));
-        drain(&mut decoder, &name, &mut io::sink(), "")?;
+        let options = args.limits.options(args.memory, args.threads);
+        decode(&mut input, options, &mut io::sink(), "")?;
         drop(bar);
         args.verbosity.report(format_args!("{name}: OK"));
         Ok(())

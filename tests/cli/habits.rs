@@ -41,7 +41,7 @@ fn with_no_command_it_is_a_filter() {
         "lzpdt -k decompress text",
         "options go after the command `decompress`",
     );
-    sandbox.says("lzpdt -c --memory-limit 1K text", 0, "apply only with -d");
+    sandbox.says("lzpdt -c --max-output 1K text", 0, "applies only with -d");
     sandbox.fails("ln -s gone link && lzpdt link", "link: is a symbolic link");
     sandbox.fails("lzpdt compres text", "did you mean `compress`?");
     sandbox.fails(

@@ -5,12 +5,16 @@ mod corpora;
 #[path = "../support/mod.rs"]
 mod support;
 
+mod access;
 mod bench;
 mod dict;
 mod factorize;
+mod gzip_habits;
 mod habits;
 mod key_lists;
+mod memory;
 mod nothing_lost;
 mod other_tools;
+mod pipes;
 mod sandbox;
 mod terminal;

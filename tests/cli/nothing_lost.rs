@@ -8,7 +8,7 @@ use std::process::{Child, Stdio};
 
 use crate::corpora;
 use crate::habits::with_text;
-use crate::sandbox::{BINARY, Sandbox};
+use crate::sandbox::Sandbox;
 
 #[test]
 fn the_output_is_never_the_input() {
@@ -47,14 +47,40 @@ fn a_signal_leaves_the_old_target_whole() {
         "dict add old",
         "dict build -f -o old",
     ] {
-        for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGKILL] {
+        let usual = [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGKILL];
+        let rare = [
+            libc::SIGXCPU,
+            libc::SIGQUIT,
+            libc::SIGALRM,
+            libc::SIGUSR1,
+            libc::SIGUSR2,
+            libc::SIGVTALRM,
+            libc::SIGPROF,
+            libc::SIGABRT,
+            libc::SIGSEGV,
+            libc::SIGBUS,
+            libc::SIGSYS,
+            #[cfg(target_os = "linux")]
+            libc::SIGRTMAX(),
+        ];
+        for number in usual
+            .into_iter()
+            .chain(rare.into_iter().filter(|_| args.starts_with("compress")))
+        {
             let sandbox = Sandbox::with(&[]);
             sandbox.ok("echo key | lzpdt dict build -o old");
             let old = sandbox.read("old");
             let mut command = sandbox.lzpdt(args);
             let hear = move || {
-                // SAFETY: `signal` may be called between fork and exec.
-                unsafe { libc::signal(number, libc::SIG_DFL) };
+                let no_core_dump = libc::rlimit {
+                    rlim_cur: 0,
+                    rlim_max: 0,
+                };
+                // SAFETY: both may be called between fork and exec.
+                unsafe {
+                    libc::signal(number, libc::SIG_DFL);
+                    libc::setrlimit(libc::RLIMIT_CORE, &no_core_dump);
+                }
                 Ok(())
             };
             // SAFETY: as above. It undoes `nohup` or a shell's `&` around the tests.
@@ -211,14 +237,8 @@ fn a_failed_decompression_leaves_no_output_and_keeps_its_input() {
 #[test]
 fn a_read_only_folder_is_named() {
     let sandbox = with_text();
-    // Root may write anywhere, so it runs a copy as another user.
-    sandbox.ok(&format!(
-        "cp '{BINARY}' copy && chmod a+r text && chmod 555 copy ."
-    ));
-    let mut command = sandbox.program(sandbox.path("copy"));
-    if fs::metadata(sandbox.path("text")).unwrap().uid() == 0 {
-        command.uid(65534);
-    }
+    let mut command = sandbox.unprivileged();
+    sandbox.ok("chmod a+r text && chmod 555 .");
     let output = command.args(["compress", "--rm", "text"]).output().unwrap();
     fs::set_permissions(sandbox.path(""), fs::Permissions::from_mode(0o700)).unwrap();
     assert_eq!(output.status.code(), Some(1));

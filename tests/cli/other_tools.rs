@@ -20,6 +20,15 @@ fn tar_drives_it_both_ways() {
 }
 
 #[test]
+fn z_files_are_cleared_where_compress_clears_them_past_8_mib() {
+    let subjects = (0..30).map(|seed| corpora::versioned_text(400_000, seed));
+    let sandbox = Sandbox::with(&[("text", &subjects.collect::<Vec<_>>().concat())]);
+    if sandbox.has("compress") {
+        sandbox.ok("cmp <(lzpdt --format z < text) <(compress < text)");
+    }
+}
+
+#[test]
 fn z_files_agree_with_compress_and_gzip_at_every_width() {
     // Tables fill, and the change of subject clears them.
     let text = [

@@ -2,6 +2,9 @@
 
 use std::ffi::OsStr;
 use std::fs;
+use std::io::Write;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -69,6 +72,16 @@ impl Sandbox {
             .unwrap()
     }
 
+    /// A copy of the binary that runs as a user without root's rights to any file.
+    pub fn unprivileged(&self) -> Command {
+        self.ok(&format!("cp '{BINARY}' copy && chmod 555 copy"));
+        let mut command = self.program(self.path("copy"));
+        if fs::metadata(self.path("copy")).unwrap().uid() == 0 {
+            command.uid(65534).gid(65534);
+        }
+        command
+    }
+
     /// Runs a script that must succeed without a message, and returns its output.
     #[track_caller]
     pub fn ok(&self, script: &str) -> String {
@@ -132,7 +145,11 @@ impl Sandbox {
                 std::env::var_os("LZPDT_REQUIRE_TOOLS").is_none(),
                 "{tool} is not installed"
             );
-            eprintln!("skipped: {tool} is not installed");
+            // The test harness would swallow what `eprintln!` prints.
+            let _ = writeln!(
+                std::io::stderr(),
+                "SKIPPED: a test needs {tool}, which is not installed"
+            );
         }
         is_installed
     }

@@ -192,6 +192,8 @@ impl ReportFlags {
         })?;
         let Some(plot) = plot else { return Ok(()) };
         let svg = figure().to_svg()?;
-        plot.fill(None, |plot| plot.write_all(svg.as_bytes()))
+        plot.fill(None, crate::console::Verbosity::default(), |plot| {
+            plot.write_all(svg.as_bytes())
+        })
     }
 }

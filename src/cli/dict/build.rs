@@ -32,14 +32,19 @@ pub struct Args {
 }
 
 /// Writes `store` to `output`, in place of `old` if there is one.
-pub fn save(store: &dyn Store, output: Output, old: Option<&Input>, quiet: bool) -> Result<()> {
+pub fn save(
+    store: &dyn Store,
+    output: Output,
+    old: Option<&Input>,
+    verbosity: Verbosity,
+) -> Result<()> {
     let task = Task {
         name: output.name.clone(),
         total: None,
         unit: Unit::Bytes,
     };
-    let _bar = task.count(!quiet, &output.written);
-    output.fill(old.map(|old| &old.metadata), |output| store.save(output))
+    let _bar = task.count(!verbosity.quiet, &output.written);
+    output.fill(old, verbosity, |output| store.save(output))
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -62,7 +67,7 @@ pub fn run(args: &Args) -> Result<()> {
         .then(|| Input::open_locked(&args.output))
         .transpose()?;
     let summary = format!("{}: {} keys", output.name, store.len());
-    save(&*store, output, old.as_ref(), args.verbosity.quiet)?;
+    save(&*store, output, old.as_ref(), args.verbosity)?;
     args.verbosity.report(summary);
     Ok(())
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{store, write_key};
+use super::{KeyPrinter, store};
 use crate::console::{Verbosity, printable};
 use crate::files::{self, Input};
 use crate::keys::{KeyReader, ListFormat};
@@ -36,11 +36,11 @@ fn parse_id(text: &[u8]) -> Result<Option<u32>> {
 
 pub fn run(args: &Args) -> Result<()> {
     let dictionary = store::load(&args.dictionary, args.verbosity.quiet)?;
-    let terminator = if args.null { 0 } else { b'\n' };
-    let answer = |ids: Vec<Option<u32>>| {
+    let mut printer = KeyPrinter::new(args.null, args.verbosity);
+    let mut answer = |ids: Vec<Option<u32>>| {
         files::print(|out| {
             let mut keys = ids.into_iter().map(|id| dictionary.key(id?));
-            keys.try_for_each(|key| write_key(out, key.as_deref().unwrap_or(b"-"), terminator))
+            keys.try_for_each(|key| printer.print(out, key.as_deref().unwrap_or(b"-")))
         })
     };
     if !args.ids.is_empty() {

@@ -7,8 +7,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{store, write_key};
-use crate::console::shown;
+use super::{KeyPrinter, store};
+use crate::console::{Verbosity, shown};
 use crate::files;
 use crate::progress::{Counter, Task, Unit};
 
@@ -25,7 +25,7 @@ pub struct Args {
     /// End each key with NUL
     #[arg(short = 'z', long)]
     null: bool,
-    /// Show no progress
+    /// Show no warnings and no progress
     #[arg(short, long)]
     quiet: bool,
 }
@@ -43,13 +43,18 @@ pub fn run(args: &Args) -> Result<()> {
         !args.quiet && prefix.is_empty() && !io::stdout().is_terminal(),
         &listed,
     );
+    let verbosity = Verbosity {
+        quiet: args.quiet,
+        verbose: false,
+    };
+    let mut printer = KeyPrinter::new(args.null, verbosity);
     files::print(|out| {
         dictionary
             .as_map()
             .with_prefix(prefix)
             .try_for_each(|(key, _)| {
                 listed.add(1);
-                write_key(out, &key, if args.null { 0 } else { b'\n' })
+                printer.print(out, &key)
             })
     })
 }

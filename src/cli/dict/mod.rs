@@ -13,8 +13,9 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 
-use crate::console::Verbosity;
+use crate::console::{Verbosity, printable};
 use crate::files::{Input, Output};
+use crate::out_of_memory;
 
 /// Keep a large set of keys, each with an id, in a dictionary file
 ///
@@ -47,6 +48,10 @@ enum Command {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    out_of_memory::advise(match args.command {
+        Command::Build(_) | Command::Uniq(_) => "try --trie compact-bonsai, or split the list",
+        _ => "the whole dictionary must fit; raise the limit, or split its keys among several",
+    });
     match args.command {
         Command::Build(args) => build::run(&args),
         Command::Add(args) => update::run(&args, update::Change::Add),
@@ -62,6 +67,42 @@ pub fn run(args: Args) -> Result<()> {
 fn write_key(out: &mut impl Write, key: &[u8], terminator: u8) -> io::Result<()> {
     out.write_all(key)?;
     out.write_all(&[terminator])
+}
+
+/// Prints keys from a dictionary, and warns once if one would read back as several.
+struct KeyPrinter {
+    is_null_terminated: bool,
+    verbosity: Verbosity,
+    has_warned: bool,
+}
+
+impl KeyPrinter {
+    fn new(is_null_terminated: bool, verbosity: Verbosity) -> Self {
+        Self {
+            is_null_terminated,
+            verbosity,
+            has_warned: false,
+        }
+    }
+
+    fn print(&mut self, out: &mut impl Write, key: &[u8]) -> io::Result<()> {
+        let (terminator, split, what) = match self.is_null_terminated {
+            true => (0, memchr::memchr(0, key), "a NUL, and so prints as several"),
+            false => (
+                b'\n',
+                memchr::memchr2(b'\n', b'\r', key),
+                "a line end, and so prints as several; -z ends keys with NUL",
+            ),
+        };
+        if split.is_some() && !std::mem::replace(&mut self.has_warned, true) {
+            /// Enough of a key to know it by.
+            const SHOWN_LEN: usize = 60;
+            let start = printable(&key[..key.len().min(SHOWN_LEN)]);
+            self.verbosity
+                .warn(format_args!("the key `{start}` holds {what}"));
+        }
+        write_key(out, key, terminator)
+    }
 }
 
 /// For a command that prints as it reads: a bar must not mix with typing or with the output. It

@@ -45,7 +45,7 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
         Ok(())
     })?;
     if store.len() != before {
-        build::save(&*store, output, Some(&old), args.verbosity.quiet)?;
+        build::save(&*store, output, Some(&old), args.verbosity)?;
     }
     args.verbosity.report(format_args!(
         "{}: {before} -> {} keys",

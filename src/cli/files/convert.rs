@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
-use super::{Input, Output, for_each_input};
+use super::{Input, Output, Suffixes, for_each_input};
 use crate::console::{Verbosity, percent, shown};
 
 #[derive(Debug, clap::Args)]
@@ -17,9 +17,10 @@ pub struct FileFlags {
     #[arg(short, long, value_name = "OUT", conflicts_with = "stdout")]
     pub output: Option<PathBuf>,
     /// Write to standard output
-    #[arg(short = 'c', long)]
+    #[arg(short = 'c', long, alias = "to-stdout")]
     pub stdout: bool,
-    /// Overwrite outputs, follow symbolic links, and let compressed data touch a terminal
+    /// Overwrite outputs, follow symbolic links, and let compressed data touch a terminal; with -dc,
+    /// pass on what is not compressed
     #[arg(short, long)]
     pub force: bool,
     /// Keep the input files, as is the default
@@ -31,7 +32,12 @@ pub struct FileFlags {
     /// Go into directories
     #[arg(short, long)]
     pub recursive: bool,
-    /// The number of threads; 0 is one for each core
+    #[command(flatten)]
+    pub suffixes: Suffixes,
+    /// Have each output safely on disk before going on
+    #[arg(long)]
+    synchronous: bool,
+    /// The most threads; 0 is one for each core. Fewer are used if memory is short
     #[arg(short = 'T', long, value_name = "THREADS", default_value_t = 0)]
     pub threads: usize,
     #[command(flatten)]
@@ -41,9 +47,9 @@ pub struct FileFlags {
 /// Compressing or decompressing.
 pub trait Conversion {
     /// Whether `-r` takes this file.
-    fn is_wanted(path: &Path) -> bool;
+    fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool;
     /// The output's name when the user has given none.
-    fn output_name(&self, path: &Path, input: &mut Input, force: bool) -> Result<PathBuf>;
+    fn output_name(&self, path: &Path, input: &mut Input, flags: &FileFlags) -> Result<PathBuf>;
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()>;
 }
 
@@ -56,10 +62,12 @@ pub fn convert_all<C: Conversion>(conversion: &C, flags: &FileFlags) -> Result<(
             shown(output)
         );
     }
-    let folders = flags.recursive.then_some(C::is_wanted as fn(&Path) -> bool);
-    for_each_input(&flags.files, folders, |path| {
-        convert_one(conversion, path, flags)
-    });
+    let is_wanted = |path: &Path| C::is_wanted(path, &flags.suffixes);
+    for_each_input(
+        &flags.files,
+        flags.recursive.then_some(&is_wanted),
+        |path| convert_one(conversion, path, flags),
+    );
     Ok(())
 }
 
@@ -90,14 +98,14 @@ fn convert_one(conversion: &impl Conversion, path: &Path, flags: &FileFlags) -> 
         Some(named) => Output::named(named, flags.force, &[&input])?,
         None if flags.stdout || input.path.is_none() => Output::standard(&[&input])?,
         None => Output::derived(
-            &conversion.output_name(path, &mut input, flags.force)?,
+            &conversion.output_name(path, &mut input, flags)?,
             flags.force,
             &input,
         )?,
     };
     conversion.convert(&mut input, &mut output, flags)?;
 
-    let model = Some(&input.metadata).filter(|model| model.is_file() && input.path.is_some());
+    let model = Some(&input).filter(|input| input.metadata.is_file() && input.path.is_some());
     let copied = output
         .copy_access(model)
         .and(model.map_or(Ok(()), |model| output.copy_times(model)));
@@ -115,7 +123,7 @@ fn convert_one(conversion: &impl Conversion, path: &Path, flags: &FileFlags) -> 
         percent(written, read),
         output.name
     );
-    output.commit(removes)?;
+    output.commit(removes || flags.synchronous)?;
     flags.verbosity.report(summary);
     if removes {
         input.remove(path)?;

@@ -5,9 +5,12 @@ use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use rustix::event::PollFlags;
 
+use super::waiting::until_ready;
 use crate::console::{self, shown};
 use crate::progress::{Counter, Task, Unit};
 
@@ -20,7 +23,11 @@ pub struct Input {
     pub path: Option<PathBuf>,
     pub metadata: Metadata,
     pub consumed: Counter,
-    file: File,
+    pub(super) file: File,
+    /// What `peek` has read, and `read` gives first.
+    peeked: Vec<u8>,
+    /// How long a read waits before it gives `WouldBlock`; `None` for ever.
+    patience: Option<Duration>,
 }
 
 pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
@@ -46,6 +53,8 @@ impl Input {
             metadata,
             consumed,
             file,
+            peeked: Vec::new(),
+            patience: None,
         })
     }
 
@@ -63,7 +72,12 @@ impl Input {
                 "{}: not a regular file, so it cannot be updated",
                 shown(path)
             );
-            let input = Self::open(&Path::new(".").join(path))?;
+            let mut input = Self::open(&Path::new(".").join(path))?;
+            // NFS locks only what is open for writing. A read-only file can still be replaced.
+            if let Ok(file) = File::options().read(true).write(true).open(path) {
+                (input.metadata, input.file) =
+                    (file.metadata().with_context(|| shown(path))?, file);
+            }
             input
                 .file
                 .lock()
@@ -105,15 +119,31 @@ impl Input {
 
     /// Reads at most `limit` bytes.
     pub fn read_up_to(&mut self, limit: u64) -> Result<Vec<u8>> {
-        let mut bytes = Vec::new();
         let expected = self.len().unwrap_or(0).min(limit);
-        let reserved = bytes
-            .try_reserve_exact(expected as usize)
-            .map_err(io::Error::from);
-        reserved
-            .and_then(|()| self.take(limit).read_to_end(&mut bytes))
-            .with_context(|| self.name.clone())?;
+        let mut bytes = Vec::with_capacity(expected.min(isize::MAX as u64) as usize);
+        (self.take(limit).read_to_end(&mut bytes)).with_context(|| self.name.clone())?;
         Ok(bytes)
+    }
+
+    /// The first bytes, enough to tell any format by. They are still to be read; do not seek after this.
+    pub fn peek(&mut self) -> Result<&[u8]> {
+        const LONGEST_MAGIC: u64 = 6;
+        let start = self.read_up_to(LONGEST_MAGIC)?;
+        self.peeked = start;
+        Ok(&self.peeked)
+    }
+
+    /// From now on, a read of a pipe that has stalled gives `WouldBlock`. A decoder then hands out
+    /// the blocks that it has finished.
+    pub fn report_stalls(&mut self) {
+        /// Far longer than a busy writer takes to refill a pipe, and too short to notice.
+        const STALL: Duration = Duration::from_millis(20);
+        self.patience = (!self.metadata.is_file()).then_some(STALL);
+    }
+
+    /// Waits until there is something to read.
+    pub fn wait(&self) -> io::Result<()> {
+        until_ready(&self.file, PollFlags::IN, None).map(drop)
     }
 
     /// Removes the file, unless it is no longer what was read.
@@ -142,9 +172,20 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file
-            .read(buffer)
-            .inspect(|&len| self.consumed.add(len))
+        if !self.peeked.is_empty() {
+            let len = (&self.peeked[..]).read(buffer)?;
+            self.peeked.drain(..len);
+            return Ok(len);
+        }
+        if self.patience.is_some() && !until_ready(&self.file, PollFlags::IN, self.patience)? {
+            return Err(io::ErrorKind::WouldBlock.into());
+        }
+        loop {
+            match self.file.read(buffer) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.wait()?,
+                read => return read.inspect(|&len| self.consumed.add(len)),
+            }
+        }
     }
 }
 
@@ -155,10 +196,10 @@ impl Seek for Input {
 }
 
 /// Which files of a folder a command works on; `None` if it was not asked to go into folders.
-pub type FolderFilter = Option<fn(&Path) -> bool>;
+pub type FolderFilter<'a> = Option<&'a dyn Fn(&Path) -> bool>;
 
 /// The wanted files below `folder`, listed before any is touched so that outputs are not met.
-fn files_below(folder: &Path, is_wanted: fn(&Path) -> bool) -> Vec<Result<PathBuf>> {
+fn files_below(folder: &Path, is_wanted: &dyn Fn(&Path) -> bool) -> Vec<Result<PathBuf>> {
     let entries = walkdir::WalkDir::new(folder)
         .sort_by_file_name()
         .into_iter();

@@ -8,10 +8,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Input;
 use super::input::is_same_file;
-use super::temporary::{Temporary, copy_access, copy_times};
-use crate::console::shown;
+use super::temporary::Temporary;
+use super::{Input, Waiting, access, sparse};
+use crate::console::{Verbosity, shown};
 use crate::progress::Counter;
 
 /// A file being written, or standard output. A file appears only with `commit`.
@@ -24,6 +24,7 @@ pub struct Output {
     /// `None` if the bytes go straight to their place.
     temporary: Option<Temporary>,
     replaces: bool,
+    leaves_holes: bool,
 }
 
 fn refuse_input(name: &str, output: &Metadata, inputs: &[&Input]) -> Result<()> {
@@ -48,6 +49,7 @@ impl Output {
             file,
             temporary: None,
             replaces: false,
+            leaves_holes: false,
         }
     }
 
@@ -128,18 +130,24 @@ impl Output {
         self.temporary.is_some()
     }
 
-    /// Gives a new file the owner and the mode of `model`, or the default mode.
-    pub fn copy_access(&self, model: Option<&Metadata>) -> io::Result<()> {
-        self.temporary
-            .as_ref()
-            .map_or(Ok(()), |_| copy_access(&self.file, model))
+    /// From now on, long runs of zeros become holes where the output allows it.
+    pub fn leave_holes(&mut self) {
+        self.leaves_holes = sparse::can_have_holes(&self.file);
+    }
+
+    /// Gives a new file the owner, the mode and the access control list of `model`, or the default.
+    pub fn copy_access(&self, model: Option<&Input>) -> io::Result<()> {
+        match (&self.temporary, model) {
+            (None, _) => Ok(()),
+            (Some(_), Some(model)) => access::copy(&self.file, &model.file),
+            (Some(temporary), None) => access::set_default(&self.file, temporary.folder()),
+        }
     }
 
     /// Gives a new file the times of `model`.
-    pub fn copy_times(&self, model: &Metadata) -> io::Result<()> {
-        self.temporary
-            .as_ref()
-            .map_or(Ok(()), |_| copy_times(&self.file, model))
+    pub fn copy_times(&self, model: &Input) -> io::Result<()> {
+        (self.temporary.as_ref())
+            .map_or(Ok(()), |_| access::copy_times(&self.file, &model.metadata))
     }
 
     /// Puts a new file in its place. It is synced first if it replaces another, or `is_durable`.
@@ -151,15 +159,23 @@ impl Output {
             .context(self.name)
     }
 
-    /// Lets `write` fill the output, and commits it with the owner and mode of `model`.
+    /// Lets `write` fill the output, and commits it with the access rights and the extended
+    /// attributes of `old`, the file that it replaces.
     pub fn fill(
         mut self,
-        model: Option<&Metadata>,
+        old: Option<&Input>,
+        verbosity: Verbosity,
         write: impl FnOnce(&mut Self) -> io::Result<()>,
     ) -> Result<()> {
         write(&mut self).with_context(|| self.name.clone())?;
-        // Some file systems have no modes, and the file is whole without them.
-        let _ = self.copy_access(model);
+        // Some file systems have none of these, and the file is whole without them.
+        let attributes = old.map_or(Ok(()), |old| access::copy_attributes(&self.file, &old.file));
+        if let Err(error) = self.copy_access(old).and(attributes) {
+            verbosity.warn(format_args!(
+                "{}: cannot set its mode or attributes: {error}",
+                self.name
+            ));
+        }
         self.commit(true)
     }
 
@@ -170,7 +186,11 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.file.write(bytes).inspect(|&len| self.written.add(len))
+        let written = match self.leaves_holes {
+            true => sparse::write(&self.file, bytes),
+            false => Waiting(&self.file).write(bytes),
+        };
+        written.inspect(|&len| self.written.add(len))
     }
 
     fn flush(&mut self) -> io::Result<()> {

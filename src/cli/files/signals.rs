@@ -1,66 +1,94 @@
 //! Removing a partial output before a signal ends the process.
+//!
+//! The handler does the work itself. A thread for it might not start when memory is short, and
+//! could not serve the signals that a fault or an abort raises, which the usual crates also refuse.
 
-use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, Once};
-use std::{fs, io, process, thread};
+use std::ffi::{CString, c_char, c_int};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::sync::Once;
+use std::sync::atomic::{AtomicPtr, Ordering};
+use std::{mem, ptr};
 
-use signal_hook::consts::{SIGHUP, SIGINT, SIGPIPE, SIGTERM, SIGXFSZ};
-use signal_hook::iterator::Signals;
-use signal_hook::low_level::emulate_default_handler;
+/// The name of the file to remove, or null. Whoever swaps a name out owns it.
+static PARTIAL_OUTPUT: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
-static PARTIAL_OUTPUT: Mutex<Option<PathBuf>> = Mutex::new(None);
-
-/// The file to remove on a signal. While the guard is held, a signal waits.
-pub(super) fn partial_output() -> MutexGuard<'static, Option<PathBuf>> {
-    PARTIAL_OUTPUT
-        .lock()
-        .unwrap_or_else(|poisoned| poisoned.into_inner())
+/// Says which file to remove if the process has to end early.
+pub(super) fn set_partial_output(path: Option<&Path>) {
+    static WATCHING: Once = Once::new();
+    WATCHING.call_once(watch);
+    let name = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
+    let old = PARTIAL_OUTPUT.swap(
+        name.map_or(ptr::null_mut(), CString::into_raw),
+        Ordering::SeqCst,
+    );
+    if !old.is_null() {
+        // SAFETY: it came from `into_raw` above, and the swap has made it ours.
+        drop(unsafe { CString::from_raw(old) });
+    }
 }
 
-fn die_of(signal: i32) -> ! {
-    let partial = partial_output();
-    if let Some(path) = &*partial {
-        let _ = fs::remove_file(path);
+/// Removes the partial output. It neither allocates nor locks, so it may run at any moment.
+pub fn remove_partial_output() {
+    let name = PARTIAL_OUTPUT.swap(ptr::null_mut(), Ordering::SeqCst);
+    if !name.is_null() {
+        // SAFETY: it is a C string that is ours, and is never freed.
+        unsafe { libc::unlink(name) };
     }
-    let _ = emulate_default_handler(signal);
-    process::exit(1)
+}
+
+extern "C" fn die_of(signal: c_int) {
+    remove_partial_output();
+    // SAFETY: both calls may be made in a signal handler. The signal is blocked until that returns.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
 }
 
 /// Ends as any Unix tool does when its reader has gone.
 pub fn die_of_closed_pipe() -> ! {
-    die_of(SIGPIPE)
+    die_of(libc::SIGPIPE);
+    std::process::exit(1)
 }
 
-/// Whether the parent, such as `nohup`, has asked for `signal` to be ignored.
-fn is_ignored(signal: i32) -> bool {
-    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only reads.
-    unsafe {
-        let mut action: libc::sigaction = std::mem::zeroed();
-        libc::sigaction(signal, std::ptr::null(), &mut action) == 0
-            && action.sa_sigaction == libc::SIG_IGN
+/// Every signal that can be caught, and that ends a process if it is not.
+fn fatal_signals() -> impl Iterator<Item = c_int> {
+    use libc::{SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGPROF, SIGQUIT};
+    use libc::{SIGSEGV, SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU};
+    let everywhere = [
+        SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGHUP, SIGILL, SIGINT, SIGPROF, SIGQUIT, SIGSEGV,
+        SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU,
+    ];
+    #[cfg(target_os = "linux")]
+    let others = [libc::SIGIO, libc::SIGPWR, libc::SIGSTKFLT]
+        .into_iter()
+        .chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
+    #[cfg(not(target_os = "linux"))]
+    let others = [];
+    everywhere.into_iter().chain(others)
+}
+
+fn watch() {
+    for signal in fatal_signals() {
+        // SAFETY: zeros are a valid `sigaction`, and `die_of` is fit to be a handler.
+        unsafe {
+            let mut action: libc::sigaction = mem::zeroed();
+            libc::sigaction(signal, ptr::null(), &mut action);
+            // The parent, such as `nohup`, may have asked for it to be ignored.
+            if action.sa_sigaction != libc::SIG_IGN {
+                action.sa_sigaction = die_of as extern "C" fn(c_int) as libc::sighandler_t;
+                // It must also run after a stack overflow, and no second signal may cut it short.
+                action.sa_flags = libc::SA_ONSTACK;
+                libc::sigfillset(&mut action.sa_mask);
+                libc::sigaction(signal, &action, ptr::null_mut());
+            }
+        }
     }
-}
-
-/// Starts watching for signals, once there is something to remove.
-pub(super) fn watch() -> io::Result<()> {
-    static STARTED: Once = Once::new();
-    let start = || {
-        let mut signals = Signals::new(
-            [SIGINT, SIGTERM, SIGHUP]
-                .into_iter()
-                .filter(|&signal| !is_ignored(signal)),
-        )?;
-        thread::Builder::new()
-            .spawn(move || signals.forever().next().map(|signal| die_of(signal)))?;
-        Ok(())
-    };
-    let mut result = Ok(());
-    STARTED.call_once(|| result = start());
-    result
 }
 
 /// Turns passing `ulimit -f` into a write error, which is reported and cleaned up like a full disk.
 pub fn report_oversized_files() {
     // SAFETY: ignoring a signal installs no code.
-    unsafe { libc::signal(SIGXFSZ, libc::SIG_IGN) };
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }

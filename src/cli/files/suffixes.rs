@@ -1,0 +1,102 @@
+//! The names of compressed files.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+
+/// The suffix of a file of frames.
+pub const SUFFIX: &str = ".lzpdt";
+/// The suffix of a Unix compress file.
+pub const Z_SUFFIX: &str = ".Z";
+/// What gzip also takes for that format, in either case, each with what it gives way to.
+const OTHER_Z_SUFFIXES: [(&str, &str); 4] = [(".z", ""), ("-z", ""), ("_z", ""), (".taz", ".tar")];
+
+/// The suffix that the user has named, if any.
+#[derive(Clone, Debug, Default, clap::Args)]
+#[command(about = None, long_about = None)]
+pub struct Suffixes {
+    /// Give compressed files this suffix, and know them by it too
+    #[arg(
+        short = 'S',
+        long = "suffix",
+        value_name = "SUF",
+        allow_hyphen_values = true
+    )]
+    #[arg(value_parser = OsStringValueParser::new().try_map(suffix))]
+    named: Option<OsString>,
+}
+
+fn suffix(text: OsString) -> Result<OsString, &'static str> {
+    let is_valid = !text.is_empty() && !text.as_bytes().contains(&b'/');
+    is_valid
+        .then_some(text)
+        .ok_or("a suffix is not empty, and has no slash")
+}
+
+/// `path` split before the last `len` bytes of its file name, if that has more.
+fn split(path: &Path, len: usize) -> Option<(&[u8], &[u8])> {
+    let bytes = path.as_os_str().as_bytes();
+    (path.file_name()?.len() > len).then(|| bytes.split_at(bytes.len() - len))
+}
+
+/// Whether the file name of `path` is more than `suffix`, and ends with it.
+pub fn ends_with(path: &Path, suffix: &OsStr) -> bool {
+    split(path, suffix.len()).is_some_and(|(_, end)| end == suffix.as_bytes())
+}
+
+fn begins_as_z(path: &Path) -> bool {
+    let mut magic = [0; 2];
+    path.is_file()
+        && File::open(path)
+            .and_then(|mut file| file.read_exact(&mut magic))
+            .is_ok()
+        && magic == *b"\x1F\x9D"
+}
+
+impl Suffixes {
+    /// What to append to a name, where the format would have `usual`.
+    pub fn for_output<'a>(&'a self, usual: &'a str) -> &'a OsStr {
+        self.named.as_deref().unwrap_or(usual.as_ref())
+    }
+
+    fn own_suffix_of(&self, path: &Path) -> Option<&OsStr> {
+        let mut own = self
+            .named
+            .as_deref()
+            .into_iter()
+            .chain([SUFFIX, Z_SUFFIX].map(OsStr::new));
+        own.find(|suffix| ends_with(path, suffix))
+    }
+
+    /// Whether a file is named as this command names its outputs.
+    pub fn is_own(&self, path: &Path) -> bool {
+        self.own_suffix_of(path).is_some()
+    }
+
+    /// Whether `-r` takes a file for a compressed one. Many plain files end in `_z`, so with gzip's
+    /// suffixes the contents decide.
+    pub fn is_compressed(&self, path: &Path) -> bool {
+        self.is_own(path) || self.decompressed_name(path).is_some() && begins_as_z(path)
+    }
+
+    /// The name that a compressed file decompresses to.
+    pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
+        let is_other = |&(suffix, _): &(&str, &str)| {
+            split(path, suffix.len())
+                .is_some_and(|(_, end)| end.eq_ignore_ascii_case(suffix.as_bytes()))
+        };
+        let (len, replacement) = match self.own_suffix_of(path) {
+            Some(suffix) => (suffix.len(), ""),
+            None => OTHER_Z_SUFFIXES
+                .into_iter()
+                .find(is_other)
+                .map(|(suffix, new)| (suffix.len(), new))?,
+        };
+        let name = [split(path, len)?.0, replacement.as_bytes()].concat();
+        Some(OsStr::from_bytes(&name).into())
+    }
+}
