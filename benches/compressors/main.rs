@@ -18,10 +18,10 @@ use race::{Outcome, race};
 use support::{TEXTS, corpus, heading, is_wanted, row};
 
 const ZSTD_LONG: &str = "zstd -17 --long=27";
-const LEVELS: [&str; 18] = [
+const LEVELS: [&str; 17] = [
     "lzpdt -1", "gzip -6", "lzpdt -2", "gzip -1", "zstd -1", "zstd -3", "lzpdt -3", "lzpdt -4",
-    "lzpdt -5", "zstd -9", "lzpdt -6", "xz -1", "lzpdt -7", ZSTD_LONG, "lzpdt -8", "xz -6",
-    "lzpdt -9", "xz -9",
+    "lzpdt -5", "zstd -9", "lzpdt -6", "xz -1", "lzpdt -7", ZSTD_LONG, "lzpdt -8", "lzpdt -9",
+    "xz -9",
 ];
 /// Each level that is meant to take the place of a peer.
 const RIVALS: [(&str, &str); 4] = [
@@ -44,7 +44,7 @@ fn compare<'t>(tools: &[&'t str], scratch: &Path) -> Vec<(&'t str, Outcome)> {
     let last = ["Mean %", "Compress MB/s", "Decompress MB/s", "Peak MiB"];
     heading("Tool", &[&TEXTS[..], &last].concat());
     let mut by_name: Vec<_> = tools.iter().copied().zip(0..).collect();
-    by_name.sort_by_key(|&(tool, index)| (tool.split(' ').next(), index));
+    by_name.sort_by_key(|&(tool, _)| (tool.split(' ').next(), tool.len(), tool));
     let print = |(tool, index): (&'t str, usize)| {
         let outcomes = by_text.each_ref().map(|outcomes| outcomes[index]);
         let mean = Outcome::mean(&outcomes);

@@ -6,7 +6,7 @@ use std::process::Command;
 use crate::support::{Run, assert_same_files, geometric_mean, len_of, run_filter};
 
 /// A tool runs again until it has had this much time or this many turns, and its best time counts.
-const SECONDS_PER_TOOL: f64 = 2.5;
+const SECONDS_PER_TOOL: f64 = 2.0;
 const MOST_TURNS: usize = 9;
 
 /// Compressing, or decompressing.
