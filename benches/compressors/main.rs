@@ -1,7 +1,7 @@
 //! Whole compressors side by side, each round trip checked.
 //!
-//! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `everyday`, `others`,
-//! `threads` and `extremes`. It needs the Debian packages gzip, zstd, xz-utils, bzip2 and ncompress.
+//! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `others`, `threads`,
+//! `everyday` and `extremes`. It needs the Debian packages gzip, zstd, xz-utils, bzip2 and ncompress.
 
 #[path = "../../corpora/mod.rs"]
 mod corpora;
@@ -117,15 +117,16 @@ fn main() {
     if is_wanted("levels") {
         levels(scratch);
     }
-    if is_wanted("everyday") {
-        everyday::run(scratch);
-    }
     if is_wanted("others") {
         compare(&OTHERS, scratch);
     }
     if is_wanted("threads") {
         let (two, one) = ("lzpdt -T2", "lzpdt -T1");
         print_ratios(&compare(&[one, two], scratch), &[(two, one)]);
+    }
+    // These two come last, as they raise the peak of this process, which its children inherit.
+    if is_wanted("everyday") {
+        everyday::run(scratch);
     }
     if is_wanted("extremes") {
         extremes(scratch);

@@ -8,7 +8,7 @@ use lzpdt_codecs::BIT;
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
 /// Levels 1 to 7 decode at several hundred megabytes a second; 8 and 9 are smaller and decode
-/// about six times as slowly.
+/// about eight times as slowly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
