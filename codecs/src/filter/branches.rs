@@ -23,7 +23,7 @@ const RELATIVE_ADDRESSING: u8 = 0x05;
 #[inline(always)]
 fn candidates(bytes: &[u8; CHUNK + 1]) -> u64 {
     let is = |bytes: u8x16, byte: u8| bytes.simd_eq(u8x16::splat(byte));
-    let vector = |at: usize| u8x16::new(*bytes[at..].first_chunk().expect("within the chunk"));
+    let vector = |at: usize| u8x16::from(*bytes[at..].first_chunk().expect("within the chunk"));
     let mut bits = 0;
     for at in (0..CHUNK).step_by(16) {
         let (opcode, next) = (vector(at), vector(at + 1));

@@ -44,7 +44,7 @@ impl Lanes {
     pub(super) fn with_last(self, number: u16) -> Self {
         let mut high = self.0[1].to_array();
         high[7] = number;
-        Self([self.0[0], u16x8::new(high)])
+        Self([self.0[0], u16x8::from(high)])
     }
 
     /// The first lane whose number exceeds `limit`, or else the last lane.

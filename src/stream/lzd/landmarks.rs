@@ -37,7 +37,7 @@ fn landmark_bits(bytes: &[u8; CHUNK + MARGIN], rarity_bits: u32) -> u64 {
     }
     let mut bits = 0;
     for (index, &group) in hashes.as_chunks::<16>().0.iter().enumerate() {
-        let is_low = u8x16::new(group)
+        let is_low = u8x16::from(group)
             .saturating_sub(u8x16::splat(u8::MAX >> rarity_bits))
             .simd_eq(u8x16::ZERO);
         bits |= u64::from(is_low.to_bitmask()) << (16 * index);
