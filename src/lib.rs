@@ -4,6 +4,7 @@
 //! |---|---|
 //! | keep millions of strings in little memory | [`Map`], [`Set`], [`Interner`]; more in [`dict`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
+//! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
 //! | get the exact LZ78, LZW or LZD factors of a text | [`factor`] |
@@ -32,10 +33,12 @@ mod bits;
 pub mod dict;
 pub mod factor;
 mod path;
+pub mod phrase;
 mod stream;
 pub mod trie;
 
 pub use dict::{Interner, Map, Set};
+pub use phrase::PhraseTable;
 pub use stream::{
     DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level,
     MAX_BLOCK_SIZE, Progress, SeekDecoder, ZEncoder, ZOptions, available_memory, compress,

@@ -3,23 +3,42 @@
 /// The bytes compared at once.
 pub(crate) const WINDOW: usize = 32;
 
+/// The window from `at` on, with zeros for what lies beyond `bytes`.
+#[inline(always)]
+pub(crate) fn window_from(bytes: &[u8], at: usize) -> [u8; WINDOW] {
+    #[inline(never)]
+    fn padded(bytes: &[u8]) -> [u8; WINDOW] {
+        let mut window = [0; WINDOW];
+        window[..bytes.len()].copy_from_slice(bytes);
+        window
+    }
+    match bytes.get(at..at + WINDOW) {
+        Some(window) => window.try_into().expect("the slice has that length"),
+        None => padded(bytes.get(at..).unwrap_or_default()),
+    }
+}
+
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) use portable::{equal_u16, equal_u32, masked_sum};
+pub(crate) use portable::{at_most_u8, equal_u16, equal_u32, masked_sum};
 #[cfg(target_arch = "x86_64")]
-pub(crate) use sse2::{equal_u16, equal_u32, masked_sum};
+pub(crate) use sse2::{at_most_u8, equal_u16, equal_u32, masked_sum};
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable {
     use super::WINDOW;
 
-    /// The sum of the bits of `bytes` that `mask` has.
+    /// The sum of the bits that `mask` has, in the first `count` bytes.
     #[inline(always)]
-    pub(crate) fn masked_sum(bytes: [u8; 16], mask: [u8; 16]) -> usize {
-        bytes
-            .iter()
-            .zip(mask)
-            .map(|(byte, mask)| usize::from(byte & mask))
-            .sum()
+    pub(crate) fn masked_sum(window: [u8; WINDOW], count: usize, mask: u8) -> usize {
+        (window[..count].iter().map(|byte| usize::from(byte & mask))).sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_most_u8(window: [u8; WINDOW], most: u8) -> u32 {
+        let lanes = window.into_iter().enumerate();
+        lanes.fold(0, |bits, (lane, byte)| {
+            bits | u32::from(byte <= most) << lane
+        })
     }
 
     #[inline(always)]
@@ -43,18 +62,39 @@ mod portable {
 #[cfg(target_arch = "x86_64")]
 mod sse2 {
     use std::arch::x86_64::{__m128i, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_movemask_epi8};
-    use std::arch::x86_64::{_mm_and_si128, _mm_sad_epu8};
+    use std::arch::x86_64::{_mm_add_epi64, _mm_and_si128, _mm_cmpeq_epi8, _mm_max_epu8};
     use std::arch::x86_64::{_mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setzero_si128};
+    use std::arch::x86_64::{_mm_sad_epu8, _mm_set1_epi8};
 
     use super::WINDOW;
 
     #[inline(always)]
-    pub(crate) fn masked_sum(bytes: [u8; 16], mask: [u8; 16]) -> usize {
-        let [bytes, mask]: [__m128i; 2] = bytemuck::cast([bytes, mask]);
+    pub(crate) fn masked_sum(window: [u8; WINDOW], count: usize, mask: u8) -> usize {
+        /// The window that keeps `n` bytes begins `n` bytes before the middle.
+        const KEPT: [[u8; WINDOW]; 2] = [[u8::MAX; WINDOW], [0; WINDOW]];
+        let kept = super::window_from(KEPT.as_flattened(), WINDOW - count.min(WINDOW));
+        let [a, b, c, d]: [__m128i; 4] = bytemuck::cast([window, kept]);
         // SAFETY: SSE2 is part of x86-64.
-        let halves = unsafe { _mm_sad_epu8(_mm_and_si128(bytes, mask), _mm_setzero_si128()) };
+        let halves = unsafe {
+            let (mask, zero) = (_mm_set1_epi8(mask as i8), _mm_setzero_si128());
+            let sum =
+                |bytes, kept| _mm_sad_epu8(_mm_and_si128(_mm_and_si128(bytes, mask), kept), zero);
+            _mm_add_epi64(sum(a, c), sum(b, d))
+        };
         let [low, high]: [u64; 2] = bytemuck::cast(halves);
         (low + high) as usize
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_most_u8(window: [u8; WINDOW], most: u8) -> u32 {
+        let [low, high]: [__m128i; 2] = bytemuck::cast(window);
+        // SAFETY: SSE2 is part of x86-64.
+        unsafe {
+            let most = _mm_set1_epi8(most as i8);
+            let bits =
+                |half| _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(half, most), most)) as u32;
+            bits(low) | bits(high) << 16
+        }
     }
 
     #[inline(always)]
@@ -97,11 +137,13 @@ mod tests {
                 equal_u16(&window, wanted),
                 portable::equal_u16(&window, wanted)
             );
-            let bytes = bytemuck::cast([mix(seed), mix(!seed)]);
+            let bytes = bytemuck::cast([0, 1, 2, 3].map(|word| mix(4 * seed + word)));
+            let (count, byte) = (seed as usize % (WINDOW + 1), seed as u8);
             assert_eq!(
-                masked_sum(bytes, [0x7F; 16]),
-                portable::masked_sum(bytes, [0x7F; 16])
+                masked_sum(bytes, count, byte),
+                portable::masked_sum(bytes, count, byte)
             );
+            assert_eq!(at_most_u8(bytes, byte), portable::at_most_u8(bytes, byte));
             assert_eq!(equal_u32(&window, 256), portable::equal_u32(&window, 256));
         }
         assert_eq!(equal_u32(&[0; WINDOW], 0), 0xFF);

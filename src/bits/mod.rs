@@ -1,6 +1,5 @@
 //! Bit-level building blocks: memory, packed vectors, hashing and string comparison.
 
-mod arena;
 mod bijection;
 mod buffer;
 mod byte_vec;
@@ -10,14 +9,13 @@ mod packed;
 mod prefix;
 pub(crate) mod varint;
 
-pub(crate) use arena::Arena;
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
-pub(crate) use lanes::{WINDOW, equal_u16, equal_u32, masked_sum};
+pub(crate) use lanes::{WINDOW, at_most_u8, equal_u16, equal_u32, masked_sum, window_from};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
-pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at};
+pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at, word_from};
 
 /// The number of bits that hold every value up to `max`.
 pub(crate) const fn bits_for(max: u64) -> u32 {

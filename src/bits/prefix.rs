@@ -12,6 +12,32 @@ pub(crate) fn u64_at(text: &[u8], at: usize) -> u64 {
     u64::from_le_bytes(text[at..at + 8].try_into().expect("eight bytes"))
 }
 
+/// The eight bytes from `at` on, the first lowest. Those beyond the end of `text` may be anything.
+#[inline(always)]
+pub(crate) fn word_from(text: &[u8], at: usize) -> u64 {
+    match text.len().checked_sub(8) {
+        // Near the end, shifting the last word takes no branch that depends on `at`.
+        Some(last) => {
+            let start = std::hint::select_unpredictable(at < last, at, last);
+            u64_at(text, start) >> (8 * (at - start) % 64)
+        }
+        None => short_word(text) >> (8 * at % 64),
+    }
+}
+
+/// Fewer than eight bytes as a word, from loads that may overlap.
+#[inline(always)]
+fn short_word(text: &[u8]) -> u64 {
+    match text.len() {
+        0 => 0,
+        len @ 1..4 => {
+            let byte = |at: usize| u64::from(text[at]) << (8 * at);
+            byte(0) | byte(len / 2) | byte(len - 1)
+        }
+        len => u64::from(u32_at(text, 0)) | u64::from(u32_at(text, len - 4)) << (8 * (len - 4)),
+    }
+}
+
 /// The number of leading bytes that `a` and `b` share.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
@@ -68,6 +94,17 @@ pub(crate) fn common_prefix_within(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_word_has_all_the_bytes_that_are_left() {
+        let text: Vec<u8> = (1..20).collect();
+        for len in 0..text.len() {
+            for at in 0..=len {
+                let (word, left) = (word_from(&text[..len], at), (len - at).min(8));
+                assert_eq!(word.to_le_bytes()[..left], text[at..at + left]);
+            }
+        }
+    }
 
     #[test]
     fn finds_a_difference_at_every_position() {

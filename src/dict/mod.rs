@@ -33,17 +33,18 @@
 //! | [`SparseFkMap`] | PDT-SFK | plain FK-hash | sparse |
 //! | [`CompactFkMap`] | PDT-CFK | compact FK-hash | sparse |
 
-mod codec;
+mod bundle;
+mod coder;
 mod file;
 mod interner;
 mod labels;
 mod map;
 mod options;
+mod record;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod set;
 mod stats;
-mod suffixes;
 #[cfg(test)]
 mod tests;
 mod tree;

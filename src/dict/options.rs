@@ -1,9 +1,17 @@
 //! The parameters of a dictionary.
 
+use super::LabelKind;
 use crate::path::EdgeAlphabet;
+use crate::trie::Trie;
 
-/// The number of nodes that share an address in a [`Sparse`](super::Sparse) label map. Larger
-/// groups are smaller and slower.
+/// A bundle may have this many entries for each node of a group.
+const BUNDLE_ENTRIES_PER_GROUP_NODE: usize = 8;
+/// Fewer label bytes than this cannot pay for a phrase table.
+const FIRST_TRAINING_BYTES: u32 = 256 << 10;
+
+/// The number of nodes that share an address in a [`Sparse`](super::Sparse) label map. A
+/// [bundle](Options::bundles) holds up to eight times as many, and at most 255. Larger groups are
+/// smaller and slower.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum GroupSize {
@@ -31,11 +39,60 @@ impl GroupSize {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
-    pub(super) lambda: Option<u16>,
-    pub(super) group_size: Option<GroupSize>,
+    lambda: Option<u16>,
+    group_size: Option<GroupSize>,
+    seed: Option<u64>,
+    has_phrases: bool,
+    has_bundles: bool,
+    /// Only tests change these two.
+    bundle_entries: Option<u8>,
+    first_training_bytes: u32,
+}
+
+/// Options with the defaults of one representation filled in.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Settings {
+    lambda: u16,
+    /// One for a plain label map.
+    pub(super) group_size: u8,
+    /// The most that a bundle holds; zero if there are no bundles.
+    pub(super) bundle_entries: u8,
+    /// The label bytes from which phrases are learned; `None` if they never are.
+    pub(super) first_training_bytes: Option<u32>,
     pub(super) seed: Option<u64>,
-    /// A page splits rather than grow beyond this many nodes.
-    pub(super) page_nodes: u32,
+}
+
+impl Settings {
+    pub(super) fn new<T: Trie>(options: Options, labels: LabelKind) -> Self {
+        // Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
+        let lambda = if T::COMPACT || T::STABLE_IDS { 15 } else { 63 };
+        let group_size = if T::COMPACT {
+            GroupSize::Of32
+        } else {
+            GroupSize::Of16
+        };
+        let group_size = options.group_size.unwrap_or(group_size).get();
+        let entries = u8::try_from(group_size * BUNDLE_ENTRIES_PER_GROUP_NODE).unwrap_or(u8::MAX);
+        let is_sparse = labels == LabelKind::Sparse;
+        Self {
+            lambda: options.lambda.unwrap_or(lambda),
+            group_size: if is_sparse { group_size as u8 } else { 1 },
+            bundle_entries: options.bundle_entries.unwrap_or(entries)
+                * u8::from(options.has_bundles),
+            first_training_bytes: (is_sparse && options.has_phrases)
+                .then_some(options.first_training_bytes),
+            seed: options.seed,
+        }
+    }
+
+    pub(super) fn alphabet(self) -> EdgeAlphabet {
+        EdgeAlphabet::new(self.lambda.into())
+    }
+
+    #[inline(always)]
+    pub(super) fn has_bundles(self) -> bool {
+        self.bundle_entries > 0
+    }
 }
 
 impl Default for Options {
@@ -48,14 +105,17 @@ impl Options {
     /// The largest λ.
     pub const MAX_LAMBDA: usize = EdgeAlphabet::MAX_LAMBDA;
 
-    /// A random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
+    /// Bundles, phrases, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
     /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
     pub const fn new() -> Self {
         Self {
             lambda: None,
             group_size: None,
             seed: None,
-            page_nodes: 48_000,
+            has_phrases: true,
+            has_bundles: true,
+            bundle_entries: None,
+            first_training_bytes: FIRST_TRAINING_BYTES,
         }
     }
 
@@ -69,7 +129,7 @@ impl Options {
         Self { lambda, ..self }
     }
 
-    /// Sets the group size of a sparse label map. A plain one has no groups.
+    /// Sets the group size of a sparse label map, and with it the size of bundles.
     pub fn group_size(self, size: GroupSize) -> Self {
         let group_size = Some(size);
         Self { group_size, ..self }
@@ -82,9 +142,37 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Lets a test reach many pages with few keys.
+    /// Whether a sparse label map learns a [phrase table](crate::PhraseTable) as it grows, and codes
+    /// the labels in bundles with it. On by default.
+    ///
+    /// It does so only where that pays: from about 256 KiB of labels on, unless keys are short or
+    /// random. Turned off, long keys take up to twice the memory and are quicker to insert.
+    pub fn phrases(self, has_phrases: bool) -> Self {
+        Self {
+            has_phrases,
+            ..self
+        }
+    }
+
+    /// Whether small subtrees are packed into *bundles*, whose nodes need no slots in the trie. On
+    /// by default.
+    ///
+    /// Turned off, every key is a node of the trie and no label is coded, as in the paper. That is
+    /// larger and slower, and is there to be measured.
+    pub fn bundles(self, has_bundles: bool) -> Self {
+        Self {
+            has_bundles,
+            ..self
+        }
+    }
+
+    /// Lets a test reach many bundles and many phrase tables with few keys.
     #[cfg(test)]
-    pub(super) fn page_nodes(self, page_nodes: u32) -> Self {
-        Self { page_nodes, ..self }
+    pub(super) fn in_miniature(self, bundle_entries: u8, first_training_bytes: u32) -> Self {
+        Self {
+            bundle_entries: Some(bundle_entries),
+            first_training_bytes,
+            ..self
+        }
     }
 }

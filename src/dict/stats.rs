@@ -1,6 +1,5 @@
 //! Measuring the shape of a tree.
 
-use super::Labels;
 use super::tree::{Heavy, Order, Tree, Walker};
 use crate::trie::Trie;
 
@@ -12,7 +11,8 @@ pub struct Stats {
     pub keys: usize,
     /// All nodes: those of keys, those of removed keys that await a rebuild, and step nodes.
     pub nodes: usize,
-    /// The nodes that stand for λ bytes of a label's offsets.
+    /// The nodes that stand for λ bytes of a label's offsets, in the paper's form of this tree. Those
+    /// that would lead only into bundles take no memory.
     pub step_nodes: usize,
     /// The mean number of edges from the root to a key, step nodes apart.
     pub average_height: f64,
@@ -20,6 +20,10 @@ pub struct Stats {
     pub average_label_len: f64,
     /// The bytes allocated.
     pub heap_bytes: usize,
+    /// The nodes that lie in [bundles](super::Options::bundles), and have no slot in the trie.
+    pub bundled_nodes: usize,
+    /// The size of the table that labels are [coded](super::Options::phrases) with; 0 if there is none.
+    pub phrases: usize,
 }
 
 /// The range of [`Stats::average_height`] over all path decompositions of a set of keys.
@@ -37,13 +41,16 @@ fn mean(total: u64, count: usize) -> f64 {
 }
 
 impl Stats {
-    pub(super) fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
-        let lambda = tree.alphabet().lambda();
+    pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+        let lambda = tree.settings().alphabet().lambda();
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
+        // The walk builds an index, which is no part of the shape.
+        let (heap_bytes, mut bundled_nodes) = (tree.heap_bytes(), 0);
         let mut walker = Walker::new(tree, Order::Forks);
         while let Some(visit) = walker.next(tree) {
             paths += 1;
-            label_bytes += tree.label(visit.node).len() as u64;
+            label_bytes += walker.label().len() as u64;
+            bundled_nodes += usize::from(visit.node.entry().is_some());
             if tree.value(visit.node).is_some() {
                 heights += visit.depth as u64;
             }
@@ -57,13 +64,15 @@ impl Stats {
             step_nodes,
             average_height: mean(heights, tree.len()),
             average_label_len: mean(label_bytes, paths),
-            heap_bytes: tree.heap_bytes(),
+            heap_bytes,
+            bundled_nodes,
+            phrases: tree.phrase_count(),
         }
     }
 }
 
 impl HeightBounds {
-    pub(super) fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
+    pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         let [lower, upper] = [Heavy::Most, Heavy::Fewest].map(|heavy| {
             let mut paths = tree.decompose(heavy);
             let heights = std::iter::from_fn(|| Some(paths.next(tree)?.depth as u64));

@@ -1,4 +1,5 @@
-//! Every representation against `BTreeMap`, with pages small enough that a few keys split them.
+//! Every representation against `BTreeMap`, with bundles so small that a few keys fill them, and
+//! with phrase tables that are learned again every few keys.
 
 use std::collections::BTreeMap;
 
@@ -7,6 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use super::tree::{Order, Walker};
 use super::*;
+use crate::bits::mix;
 use crate::trie::Trie;
 
 type Key = Vec<u8>;
@@ -26,13 +28,21 @@ enum Operation {
     Reload,
 }
 
+/// Bytes that no small table shortens.
+fn noise(seed: u64, len: usize) -> Key {
+    (0..len as u64)
+        .map(|at| (mix(seed << 32 | at) >> 56) as u8)
+        .collect()
+}
+
 /// Keys of a few parts, so that they share prefixes and suffixes, and some labels are long.
 fn key() -> impl Strategy<Value = Key> {
     let part = prop_oneof![
         8 => prop::sample::select(&[0, 1, b'a', 0xFF][..]).prop_map(|byte| vec![byte]),
         1 => any::<u8>().prop_map(|byte| vec![byte]),
         2 => Just(b".html".to_vec()),
-        1 => (0..140usize).prop_map(|len| vec![b'a'; len]),
+        1 => (0..300usize).prop_map(|len| vec![b'a'; len]),
+        1 => (0..4u64, 0..200usize).prop_map(|(seed, len)| noise(seed, len)),
     ];
     prop::collection::vec(part, 0..7).prop_map(|parts| parts.concat())
 }
@@ -55,19 +65,24 @@ fn operation() -> impl Strategy<Value = Operation> {
 
 fn options() -> impl Strategy<Value = Options> {
     let lambda = prop::sample::select(&[1, 2, 8, 15, 32, 1000][..]);
+    let parts =
+        prop::sample::select(&[(true, true), (true, true), (true, false), (false, false)][..]);
+    let miniature = (prop_oneof![3 => 2..20u8, 1 => 20..=255u8], 0..400u32);
     (
         lambda,
         prop::sample::select(GroupSize::ALL),
-        20..400u32,
+        parts,
+        miniature,
         any::<u64>(),
     )
-        .prop_map(|(lambda, size, nodes, seed)| {
-            Options::new()
-                .lambda(lambda)
-                .group_size(size)
-                .page_nodes(nodes)
-                .seed(seed)
-        })
+        .prop_map(
+            |(lambda, size, (bundles, phrases), (entries, training_bytes), seed)| {
+                (Options::new().lambda(lambda).group_size(size).seed(seed))
+                    .bundles(bundles)
+                    .phrases(phrases)
+                    .in_miniature(entries, training_bytes)
+            },
+        )
 }
 
 fn pairs<'a>(model: impl IntoIterator<Item = (&'a Key, &'a u32)>) -> Vec<(Key, &'a u32)> {
@@ -251,8 +266,6 @@ fn the_example_of_the_paper_has_its_shape() {
     );
     let (mut walker, mut lines) = (Walker::new(&map.tree, Order::Forks), Vec::new());
     while let Some(visit) = walker.next(&map.tree) {
-        let (label, mut text) = (map.tree.label(visit.node), Vec::new());
-        label.append_to(&mut text, 0, label.len());
         let edge = visit
             .fork
             .branch
@@ -262,7 +275,7 @@ fn the_example_of_the_paper_has_its_shape() {
             "{}{}{}",
             "  ".repeat(visit.depth),
             edge.unwrap_or_default(),
-            text.escape_ascii()
+            walker.label().escape_ascii()
         ));
     }
     // The last edge is a step and then (i,1).

@@ -5,9 +5,11 @@
 //! the alphabet finite, an offset of λ or more goes through a chain of step nodes, each worth λ.
 
 mod alphabet;
+mod comparison;
 mod leaps;
 
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
+pub(crate) use comparison::Comparison;
 
 use crate::trie::raw::{Hint, NO_HINT, Probe};
 use crate::trie::{Edge, NodeId, Options, Relocation, Trie};

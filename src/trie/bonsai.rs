@@ -1,5 +1,6 @@
 //! m-Bonsai: a node's id is the slot that holds the edge into it.
 
+use super::plain::PlainTable;
 use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
 use super::relocation::relocate;
 use super::table::Table;
@@ -10,6 +11,19 @@ use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upw
 pub struct Bonsai<T> {
     table: T,
     state: State,
+}
+
+impl Bonsai<PlainTable> {
+    /// The node that an edge leads to and its payload, or any node and `absent`. The trie has
+    /// payloads, and keys of at most 40 bits.
+    #[inline(always)]
+    pub(crate) fn find_payload<'a>(
+        &'a self,
+        probe: Probe,
+        absent: &'a Payload,
+    ) -> (NodeId, &'a Payload) {
+        self.table.find_payload(probe, absent)
+    }
 }
 
 impl<T: Table> Trie for Bonsai<T> {}

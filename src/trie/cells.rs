@@ -133,6 +133,14 @@ impl Cells {
         Some([tag(0), tag(1), tag(2), tag(3)])
     }
 
+    /// The payload of cell `cell` in the cache line that begins with `slot`, where cells fill lines.
+    #[inline(always)]
+    pub(super) fn payload_in_line(&self, slot: usize, cell: usize) -> &Payload {
+        let line = self.fields.bytes::<LINE>(slot * (LINE_CELL_BITS / 8));
+        let cells = line.as_chunks::<{ LINE_CELL_BITS / 8 }>().0;
+        (cells[cell % CELLS_PER_LINE].last_chunk()).expect("a cell is longer than its payload")
+    }
+
     /// The slot that linear probing tries after `slot`.
     #[inline(always)]
     pub(super) fn after(&self, slot: usize) -> usize {

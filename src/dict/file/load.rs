@@ -4,13 +4,14 @@ use std::io::Read;
 
 use super::chunks::ChunkReader;
 use super::{FileInfo, LoadError, Persist};
+use crate::dict::MAX_KEY_LEN;
+use crate::dict::options::Settings;
 use crate::dict::tree::{Builder, Tree};
-use crate::dict::{Labels, MAX_KEY_LEN, Options};
 use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 
-pub(in crate::dict) struct Contents<V, T: Trie, L: Labels<T>> {
-    pub(in crate::dict) tree: Tree<V, T, L>,
+pub(in crate::dict) struct Contents<V, T> {
+    pub(in crate::dict) tree: Tree<V, T>,
     /// Zero unless it is an interner.
     pub(in crate::dict) next_id: u64,
     /// The length of the file.
@@ -93,15 +94,15 @@ fn check_type<V: Persist>(header: &FileInfo, wants_interner: bool) -> Result<(),
     })
 }
 
-pub(in crate::dict) fn load<V: Persist, T: Trie, L: Labels<T>>(
+pub(in crate::dict) fn load<V: Persist, T: Trie>(
     mut input: impl Read,
-    options: Options,
+    settings: Settings,
     wants_interner: bool,
-) -> Result<Contents<V, T, L>, LoadError> {
+) -> Result<Contents<V, T>, LoadError> {
     let stream = &mut ChunkReader::new(&mut input)?;
     let header = FileInfo::parse(stream)?;
     check_type::<V>(&header, wants_interner)?;
-    let mut builder = Builder::new(Tree::new(options));
+    let mut builder = Builder::new(Tree::new(settings));
     let mut ancestors = Ancestors::default();
     let mut next = (header.keys > 0).then(Attachment::default);
     while let Some(Attachment {

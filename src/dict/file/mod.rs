@@ -16,6 +16,7 @@ pub(super) use load::{Contents, load};
 pub use persist::Persist;
 pub(super) use save::save;
 
+use super::options::Settings;
 use super::{Labels, Options, TrieMap};
 use crate::trie::Trie;
 
@@ -32,7 +33,7 @@ impl<V: Persist, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn save(&self, output: impl Write) -> io::Result<()> {
-        save(&self.tree, None, output)
+        save(&self.tree, L::KIND, None, output)
     }
 
     /// Reads a map that any representation has saved. It checks every byte to the end of `input`,
@@ -43,7 +44,7 @@ impl<V: Persist, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// As [`load`](Self::load), with a chosen λ, group size or seed.
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
-        let tree = load(input, options, false)?.tree;
-        Ok(Self { tree })
+        let settings = Settings::new::<T>(options, L::KIND);
+        Ok(Self::of(load(input, settings, false)?.tree))
     }
 }

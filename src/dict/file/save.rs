@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::chunks::ChunkWriter;
 use super::{FileInfo, Persist};
 use crate::bits::varint;
-use crate::dict::Labels;
+use crate::dict::LabelKind;
 use crate::dict::tree::{Heavy, Order, Record, Tree, Walker};
 use crate::trie::Trie;
 
@@ -38,8 +38,9 @@ impl<W: Write> NodeWriter<W> {
     }
 }
 
-pub(in crate::dict) fn save<V: Persist, T: Trie, L: Labels<T>>(
-    tree: &Tree<V, T, L>,
+pub(in crate::dict) fn save<V: Persist, T: Trie>(
+    tree: &Tree<V, T>,
+    labels: LabelKind,
     next_id: Option<u64>,
     output: impl Write,
 ) -> io::Result<()> {
@@ -54,7 +55,7 @@ pub(in crate::dict) fn save<V: Persist, T: Trie, L: Labels<T>>(
         value_name: V::NAME.into(),
         value_size: V::SIZE as u64,
         backend: Some(T::BACKEND),
-        labels: Some(L::KIND),
+        labels: Some(labels),
     };
     header.write(&mut nodes.chunks.buffer);
 
@@ -65,17 +66,14 @@ pub(in crate::dict) fn save<V: Persist, T: Trie, L: Labels<T>>(
             nodes.write(&record, tree.value(record.node))?;
         }
     } else {
-        let (mut walker, mut bytes) = (Walker::new(tree, Order::Forks), Vec::new());
+        let mut walker = Walker::new(tree, Order::Forks);
         while let Some(visit) = walker.next(tree) {
-            let label = tree.label(visit.node);
-            bytes.clear();
-            label.append_to(&mut bytes, 0, label.len());
             let record = Record {
                 depth: visit.depth,
                 fork: visit.fork,
                 is_last_child: visit.is_last_child,
                 has_children: visit.has_children,
-                label: &bytes,
+                label: walker.label(),
                 node: visit.node,
             };
             nodes.write(&record, tree.value(visit.node))?;

@@ -1,18 +1,17 @@
 //! From an id to the node that has it.
 
 use crate::bits::{PackedVec, bits_for};
-use crate::dict::Labels;
 use crate::dict::tree::{Node, Tree};
 use crate::trie::Trie;
 
-/// An array of nodes by id, with room for the tree to grow a little. An entry is a page and an id
-/// within it, or zero for none: no key's node has the id of a trie's root.
+/// For each id, one more than the node of the top that has it or whose bundles do; zero for none.
+/// Entries move within a bundle at every insertion, so the last step is a search among its values.
 #[derive(Debug)]
 pub(super) struct Locator {
-    nodes: PackedVec,
+    owners: PackedVec,
+    /// It has room for the interner and the top to grow a little.
     capacity: usize,
-    id_bits: u32,
-    page_bits: u32,
+    owner_bits: u32,
     /// The ids that have entries, ascending, if most ids so far have been removed.
     sparse_ids: Option<Vec<u32>>,
     /// The tree's epoch when this was last right.
@@ -20,25 +19,23 @@ pub(super) struct Locator {
 }
 
 impl Locator {
-    pub(super) fn of<T: Trie, L: Labels<T>>(tree: &Tree<u32, T, L>, next_id: u64) -> Self {
+    pub(super) fn of<T: Trie>(tree: &Tree<u32, T>, next_id: u64) -> Self {
         let sparse_ids = (next_id > 2 * tree.len() as u64).then(|| {
-            let mut ids: Vec<u32> = tree.moved_since(None).map(|(_, &id)| id).collect();
+            let mut ids: Vec<u32> = tree.values().map(|(_, &id)| id).collect();
             ids.sort_unstable();
             ids
         });
         let entries = sparse_ids.as_ref().map_or(next_id as usize, Vec::len);
         let capacity = entries + entries / 4 + 16;
-        let (pages, ids) = tree.node_bounds();
-        let (page_bits, id_bits) = (bits_for(2 * pages as u64), bits_for(ids as u64 * 3 / 2));
+        let owner_bits = bits_for(tree.id_bound() as u64 * 3 / 2);
         let mut locator = Self {
-            nodes: PackedVec::zeroed(capacity, page_bits + id_bits),
+            owners: PackedVec::zeroed(capacity, owner_bits),
             capacity,
-            id_bits,
-            page_bits,
+            owner_bits,
             sparse_ids,
             epoch: tree.epoch(),
         };
-        for (node, &id) in tree.moved_since(None) {
+        for (node, &id) in tree.values() {
             locator.set(id, node).expect("it was sized for these");
         }
         locator
@@ -52,47 +49,36 @@ impl Locator {
         .filter(|&entry| entry < self.capacity)
     }
 
-    pub(super) fn get(&self, id: u32) -> Option<Node> {
-        let packed = self.nodes.get(self.entry(id)?);
-        (packed != 0).then(|| Node {
-            page: (packed >> self.id_bits) as u32,
-            id: (packed % (1 << self.id_bits)) as u32,
-        })
+    pub(super) fn find<T: Trie>(&self, tree: &Tree<u32, T>, id: u32) -> Option<Node> {
+        let owner = self.owners.get(self.entry(id)?).checked_sub(1)?;
+        let mut values = tree.values_at(owner as usize);
+        values.find_map(|(node, &value)| (value == id).then_some(node))
     }
 
     /// `None` if it does not fit.
     fn set(&mut self, id: u32, node: Node) -> Option<()> {
-        let (page, within) = (u64::from(node.page), u64::from(node.id));
-        let entry = self
-            .entry(id)
-            .filter(|_| page >> self.page_bits == 0 && within >> self.id_bits == 0)?;
-        self.nodes.set(entry, page << self.id_bits | within);
+        let owner = u64::from(node.id) + 1;
+        let entry = self.entry(id).filter(|_| owner >> self.owner_bits == 0)?;
+        self.owners.set(entry, owner);
         Some(())
     }
 
-    /// Records the newest id, and any nodes that moved to make room. `None` if they do not fit.
-    pub(super) fn add<T: Trie, L: Labels<T>>(
-        &mut self,
-        tree: &Tree<u32, T, L>,
-        id: u32,
-        node: Node,
-    ) -> Option<()> {
+    /// Whether the nodes of the top still have the numbers that are recorded here.
+    pub(super) fn is_current<T: Trie>(&self, tree: &Tree<u32, T>) -> bool {
+        self.epoch == tree.epoch()
+    }
+
+    /// Records the newest id, and those that moved to make room. `None` if they do not fit, or if
+    /// all have moved.
+    pub(super) fn add<T: Trie>(&mut self, tree: &Tree<u32, T>, id: u32, node: Node) -> Option<()> {
+        self.is_current(tree).then_some(())?;
         self.sparse_ids.iter_mut().for_each(|ids| ids.push(id));
-        if self.epoch != tree.epoch() {
-            tree.moved_since(Some(self.epoch))
-                .try_for_each(|(node, &id)| self.set(id, node))?;
-            self.epoch = tree.epoch();
-        }
+        let mut moved = (tree.promoted().iter()).flat_map(|&owner| tree.values_at(owner as usize));
+        moved.try_for_each(|(node, &id)| self.set(id, node))?;
         self.set(id, node)
     }
 
-    /// Forgets an id. `None` if its removal has rebuilt the tree.
-    pub(super) fn remove(&mut self, id: u32, epoch: u64) -> Option<()> {
-        self.set(id, Node::default())
-            .filter(|()| epoch == self.epoch)
-    }
-
     pub(super) fn heap_bytes(&self) -> usize {
-        self.nodes.heap_bytes() + self.sparse_ids.as_ref().map_or(0, |ids| ids.capacity() * 4)
+        self.owners.heap_bytes() + self.sparse_ids.as_ref().map_or(0, |ids| ids.capacity() * 4)
     }
 }

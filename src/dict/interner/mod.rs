@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use locator::Locator;
 
 use super::file::{self, Contents};
+use super::options::Settings;
 use super::{Entry, Labels, LoadError, Options, TrieMap};
 use crate::trie::Trie;
 
@@ -143,21 +144,21 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// The key that has `id`.
     ///
-    /// The first call builds an index of about four bytes a key, which is then kept current.
+    /// The first call builds an index of about three bytes a key, which is then kept current.
     pub fn key(&self, id: u32) -> Option<Vec<u8>> {
         let tree = &self.map.tree;
         let locator = self
             .ids
             .locator
             .get_or_init(|| Locator::of(tree, self.ids.next));
-        locator.get(id).map(|node| tree.key_of(node))
+        locator.find(tree, id).map(|node| tree.key_of(node))
     }
 
     /// Removes `key`, and returns the id that it had.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<u32> {
         let id = self.map.remove(key)?;
         self.ids
-            .update(|locator| locator.remove(id, self.map.tree.epoch()));
+            .update(|locator| locator.is_current(&self.map.tree).then_some(()));
         Some(id)
     }
 
@@ -180,7 +181,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// Writes the interner as a dictionary file: the kind that `lzpdt dict` reads. It also loads
     /// as a map of `u32`.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
-        file::save(&self.map.tree, Some(self.ids.next), output)
+        file::save(&self.map.tree, L::KIND, Some(self.ids.next), output)
     }
 
     /// Reads an interner that any representation has saved.
@@ -190,8 +191,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// As [`load`](Self::load), with a chosen λ, group size or seed.
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
-        let Contents { tree, next_id, len } = file::load(input, options, true)?;
-        let interner = Self::from_parts(TrieMap { tree }, next_id);
+        let settings = Settings::new::<T>(options, L::KIND);
+        let Contents { tree, next_id, len } = file::load(input, settings, true)?;
+        let interner = Self::from_parts(TrieMap::of(tree), next_id);
         if !interner.has_valid_ids() {
             let reason = "an id is repeated, or has not been given out";
             return Err(LoadError::Corrupt {
@@ -204,7 +206,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// Whether the ids are distinct and below the next.
     pub(super) fn has_valid_ids(&self) -> bool {
-        let mut ids = self.map.tree.moved_since(None).map(|(_, &id)| id);
+        let mut ids = self.map.tree.values().map(|(_, &id)| id);
         let is_given = |id: u32| u64::from(id) < self.ids.next;
         if self.ids.next > 1 << 32 {
             return false;

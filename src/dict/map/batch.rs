@@ -2,23 +2,16 @@
 
 use super::{Entry, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{BATCH, Place};
+use crate::dict::tree::{BATCH, Batch, LOOKAHEAD};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
-    fn search_batch<I>(
-        &self,
-        items: &[I],
-        key_of: impl Fn(&I) -> &[u8],
-        places: &mut [Place; BATCH],
-        will_insert: bool,
-    ) {
+    fn start_batch<I>(&self, items: &[I], key_of: impl Fn(&I) -> &[u8]) -> Batch {
         let mut keys = [&[][..]; BATCH];
         for (key, item) in keys.iter_mut().zip(items) {
             *key = key_of(item);
         }
-        self.tree
-            .search_many(&keys[..items.len()], places, will_insert);
+        self.tree.start_batch(&keys[..items.len()])
     }
 
     /// The value of each of `keys`, in order. On a large map this is two to three times as fast as
@@ -28,20 +21,18 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         keys: impl IntoIterator<Item = K>,
     ) -> impl Iterator<Item = Option<&V>> {
         let mut keys = keys.into_iter().fuse();
-        let (mut batch, mut places, mut next) = (Vec::new(), [Place::default(); BATCH], 0);
+        let (mut taken, mut batch, mut next) = (Vec::new(), None, 0);
         std::iter::from_fn(move || {
-            if next == batch.len() {
-                batch.clear();
-                batch.extend(keys.by_ref().take(BATCH));
-                self.search_batch(&batch, K::as_ref, &mut places, false);
-                next = 0;
+            if next == taken.len() {
+                taken.clear();
+                taken.extend(keys.by_ref().take(BATCH));
+                (batch, next) = (Some(self.start_batch(&taken, K::as_ref)), 0);
             }
-            let place = *places[..batch.len()].get(next)?;
+            let key = taken.get(next)?.as_ref();
+            let ahead = taken.get(next + LOOKAHEAD).map(K::as_ref);
+            let place = self.tree.finish_search(batch.as_ref()?, next, key, ahead);
             next += 1;
-            Some(match place {
-                Place::At(at) => self.tree.value(at.node),
-                Place::EmptyTree | Place::Off(..) => None,
-            })
+            Some(place.node().and_then(|node| self.tree.value(node)))
         })
     }
 
@@ -80,14 +71,19 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         mut visit: impl FnMut(Entry<'_, K, V, T, L>, X),
     ) {
         let mut items = items.into_iter();
-        let (mut batch, mut places) = (Vec::new(), [Place::default(); BATCH]);
+        let mut taken = Vec::new();
         loop {
-            batch.extend(items.by_ref().take(BATCH));
-            let (is_last, epoch) = (batch.len() < BATCH, self.tree.epoch());
-            self.search_batch(&batch, |item| item.0.as_ref(), &mut places, true);
-            for ((key, extra), place) in batch.drain(..).zip(places) {
-                let place = self.tree.search_again(key.as_ref(), place, epoch);
+            taken.extend(items.by_ref().take(BATCH));
+            let (is_last, batch) = (
+                taken.len() < BATCH,
+                self.start_batch(&taken, |item| item.0.as_ref()),
+            );
+            let (mut waiting, mut number) = (taken.drain(..), 0);
+            while let Some((key, extra)) = waiting.next() {
+                let ahead = (waiting.as_slice().get(LOOKAHEAD - 1)).map(|item| item.0.as_ref());
+                let place = self.tree.finish_search(&batch, number, key.as_ref(), ahead);
                 visit(Entry::new(&mut self.tree, key, place), extra);
+                number += 1;
             }
             if is_last {
                 return;

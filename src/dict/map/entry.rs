@@ -1,7 +1,9 @@
 //! A key's place in a map.
 
 use std::fmt;
+use std::marker::PhantomData;
 
+use super::Marker;
 use crate::dict::Labels;
 use crate::dict::tree::{Node, Place, Tree};
 use crate::trie::Trie;
@@ -19,27 +21,40 @@ pub enum Entry<'a, K, V, T: Trie, L: Labels<T>> {
 
 /// The place of a key that is in the map.
 pub struct OccupiedEntry<'a, K, V, T: Trie, L: Labels<T>> {
-    tree: &'a mut Tree<V, T, L>,
+    tree: &'a mut Tree<V, T>,
     key: K,
     node: Node,
+    labels: Marker<L>,
 }
 
 /// The place of a key that is not in the map.
 pub struct VacantEntry<'a, K, V, T: Trie, L: Labels<T>> {
-    tree: &'a mut Tree<V, T, L>,
+    tree: &'a mut Tree<V, T>,
     key: K,
     place: Place,
+    labels: Marker<L>,
 }
 
 impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
     #[inline]
-    pub(super) fn new(tree: &'a mut Tree<V, T, L>, key: K, place: Place) -> Self {
-        match place {
-            Place::At(at) if tree.value(at.node).is_some() => {
-                let node = at.node;
-                Self::Occupied(OccupiedEntry { tree, key, node })
-            }
-            _ => Self::Vacant(VacantEntry { tree, key, place }),
+    pub(super) fn new(tree: &'a mut Tree<V, T>, key: K, place: Place) -> Self {
+        let labels = PhantomData;
+        match place
+            .node()
+            .filter(|&node| tree.value_pointer(node).is_some())
+        {
+            Some(node) => Self::Occupied(OccupiedEntry {
+                tree,
+                key,
+                node,
+                labels,
+            }),
+            None => Self::Vacant(VacantEntry {
+                tree,
+                key,
+                place,
+                labels,
+            }),
         }
     }
 
@@ -159,7 +174,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> VacantEntry<'a, K, V, T, L> {
     }
 
     #[inline]
-    pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T, L>, Node) {
+    pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T>, Node) {
         let node = self.tree.insert_at(self.key.as_ref(), self.place, value);
         (self.tree, node)
     }

@@ -2,31 +2,30 @@
 
 use std::fmt;
 use std::iter::FusedIterator;
+use std::marker::PhantomData;
 
-use super::TrieMap;
+use super::{Marker, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{Node, Order, Tree, Walker};
+use crate::dict::tree::{Drain, Order, Scan, Tree, Walker};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// All keys and values, in no particular order.
     pub fn iter(&self) -> Iter<'_, V, T, L> {
-        Iter(&self.tree, Keys::new(&self.tree, Order::Any))
+        Iter::new(&self.tree, Route::Stored(Scan::of_keys(&self.tree)))
     }
 
     /// All keys and values, in no particular order, with the values to change.
     pub fn iter_mut(&mut self) -> IterMut<'_, V, T, L> {
-        let keys = Keys::new(&self.tree, Order::Any);
-        IterMut(&mut self.tree, keys)
+        IterMut::new(Scan::of_keys(&self.tree), &mut self.tree)
     }
 
     /// All keys and values, in the byte order of the keys.
-    ///
-    /// This and [`with_prefix`](Self::with_prefix) index each part of the map when they first reach
-    /// it, at about 7 bytes a key. Later queries, between insertions too, cost only what they
-    /// return. [`shrink_to_fit`](Self::shrink_to_fit) frees the indexes.
     pub fn iter_sorted(&self) -> Iter<'_, V, T, L> {
-        Iter(&self.tree, Keys::new(&self.tree, Order::Bytes))
+        Iter::new(
+            &self.tree,
+            Route::Sorted(Walker::new(&self.tree, Order::Bytes)),
+        )
     }
 
     /// The keys that begin with `prefix` and their values, in byte order.
@@ -37,7 +36,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         let (tree, mut walker) = (&self.tree, Walker::with_prefix(&self.tree, prefix.as_ref()));
         std::iter::from_fn(move || {
             let value = tree.value(walker.next_key(tree)?)?;
-            Some((walker.key(tree).to_vec(), value))
+            Some((walker.key().to_vec(), value))
         })
     }
 
@@ -48,13 +47,13 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// All values, in the order of [`iter`](Self::iter).
     pub fn values(&self) -> impl ExactSizeIterator<Item = &V> {
-        let mut iter = self.iter();
+        let mut iter = Iter::<V, T, L>::new(&self.tree, Route::Stored(Scan::of_values(&self.tree)));
         (0..self.len()).map(move |_| iter.next_value())
     }
 
     /// All values, to change, in the order of [`iter`](Self::iter).
     pub fn values_mut(&mut self) -> impl ExactSizeIterator<Item = &mut V> {
-        let mut iter = self.iter_mut();
+        let mut iter = IterMut::<V, T, L>::new(Scan::of_values(&self.tree), &mut self.tree);
         (0..iter.len()).map(move |_| iter.next_value())
     }
 
@@ -65,69 +64,122 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// All values, in no particular order.
     pub fn into_values(self) -> impl ExactSizeIterator<Item = V> {
-        let mut iter = self.into_iter();
-        (0..iter.len()).map(move |_| iter.next_value())
+        let mut drain = Drain::new(Scan::of_values(&self.tree), self.tree);
+        (0..drain.len()).map(move |_| drain.next_value().expect(COUNTED))
     }
 
     /// Empties the map, and yields what it held.
     pub fn drain(&mut self) -> IntoIter<V, T, L> {
-        let tree = self.tree.reset();
-        Self { tree }.into_iter()
+        Self::of(self.tree.reset()).into_iter()
     }
 }
 
 const COUNTED: &str = "the tree has as many values as it counts";
 
-/// A walk over all keys, which knows how many are left.
+/// The order in which an `Iter` goes.
 #[derive(Clone)]
-struct Keys {
-    walker: Walker,
-    left: usize,
-}
-
-impl Keys {
-    fn new<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>, order: Order) -> Self {
-        Self {
-            walker: Walker::new(tree, order),
-            left: tree.len(),
-        }
-    }
-
-    /// There must be one left.
-    fn node<V, T: Trie, L: Labels<T>>(&mut self, tree: &Tree<V, T, L>) -> Node {
-        self.left -= 1;
-        self.walker.next_key(tree).expect(COUNTED)
-    }
+enum Route {
+    Stored(Scan),
+    Sorted(Walker),
 }
 
 /// The keys and values of a map.
-pub struct Iter<'a, V, T: Trie, L: Labels<T>>(&'a Tree<V, T, L>, Keys);
+pub struct Iter<'a, V, T: Trie, L: Labels<T>> {
+    tree: &'a Tree<V, T>,
+    route: Route,
+    left: usize,
+    labels: Marker<L>,
+}
 
 /// The keys and values of a map, with the values to change.
-pub struct IterMut<'a, V, T: Trie, L: Labels<T>>(&'a mut Tree<V, T, L>, Keys);
+pub struct IterMut<'a, V, T: Trie, L: Labels<T>> {
+    tree: &'a mut Tree<V, T>,
+    scan: Scan,
+    left: usize,
+    labels: Marker<L>,
+}
 
 /// The keys and values of a map that has been consumed.
-pub struct IntoIter<V, T: Trie, L: Labels<T>>(Tree<V, T, L>, Keys);
+pub struct IntoIter<V, T: Trie, L: Labels<T>>(Drain<V, T>, Marker<L>);
+
+// Each `next_value` needs a key to be left, and each `key` is that of the value before.
 
 impl<'a, V, T: Trie, L: Labels<T>> Iter<'a, V, T, L> {
+    fn new(tree: &'a Tree<V, T>, route: Route) -> Self {
+        let (left, labels) = (tree.len(), PhantomData);
+        Self {
+            tree,
+            route,
+            left,
+            labels,
+        }
+    }
+
+    fn left(&self) -> usize {
+        self.left
+    }
+
+    #[inline]
     fn next_value(&mut self) -> &'a V {
-        self.0.value(self.1.node(self.0)).expect(COUNTED)
+        self.left -= 1;
+        let node = match &mut self.route {
+            Route::Stored(scan) => scan.next(self.tree),
+            Route::Sorted(walker) => walker.next_key(self.tree),
+        };
+        node.and_then(|node| self.tree.value(node)).expect(COUNTED)
+    }
+
+    fn key(&mut self) -> &[u8] {
+        match &mut self.route {
+            Route::Stored(scan) => scan.key(),
+            Route::Sorted(walker) => walker.key(),
+        }
     }
 }
 
 impl<'a, V, T: Trie, L: Labels<T>> IterMut<'a, V, T, L> {
+    fn new(scan: Scan, tree: &'a mut Tree<V, T>) -> Self {
+        let (left, labels) = (tree.len(), PhantomData);
+        Self {
+            tree,
+            scan,
+            left,
+            labels,
+        }
+    }
+
+    fn left(&self) -> usize {
+        self.left
+    }
+
+    #[inline]
     fn next_value(&mut self) -> &'a mut V {
-        let mut value = self.0.value_pointer(self.1.node(self.0)).expect(COUNTED);
-        // SAFETY: the tree is borrowed exclusively for `'a` and does not change. The walk reaches
+        self.left -= 1;
+        let node = self.scan.next(self.tree);
+        let mut value = node
+            .and_then(|node| self.tree.value_pointer(node))
+            .expect(COUNTED);
+        // SAFETY: the tree is borrowed exclusively for `'a` and does not change. The scan reaches
         // each node once, and reads labels but never values.
         unsafe { value.as_mut() }
+    }
+
+    fn key(&self) -> &[u8] {
+        self.scan.key()
     }
 }
 
 impl<V, T: Trie, L: Labels<T>> IntoIter<V, T, L> {
+    fn left(&self) -> usize {
+        self.0.len()
+    }
+
     fn next_value(&mut self) -> V {
-        let node = self.1.node(&self.0);
-        self.0.take(node).expect(COUNTED)
+        self.0.next_value().expect(COUNTED)
+    }
+
+    fn key(&self) -> &[u8] {
+        self.0.key()
     }
 }
 
@@ -137,12 +189,12 @@ macro_rules! pair_iterator {
             type Item = (Vec<u8>, $value);
 
             fn next(&mut self) -> Option<Self::Item> {
-                let value = (self.1.left > 0).then(|| self.next_value())?;
-                Some((self.1.walker.key(&self.0).to_vec(), value))
+                let value = (self.left() > 0).then(|| self.next_value())?;
+                Some((self.key().to_vec(), value))
             }
 
             fn size_hint(&self) -> (usize, Option<usize>) {
-                (self.1.left, Some(self.1.left))
+                (self.left(), Some(self.left()))
             }
         }
 
@@ -152,7 +204,7 @@ macro_rules! pair_iterator {
 
         impl<$($life,)? V, T: Trie, L: Labels<T>> fmt::Debug for $name<$($life,)? V, T, L> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_struct(stringify!($name)).field("left", &self.1.left).finish()
+                f.debug_struct(stringify!($name)).field("left", &self.left()).finish()
             }
         }
     };
@@ -164,7 +216,8 @@ pair_iterator!(IntoIter, V);
 
 impl<V, T: Trie, L: Labels<T>> Clone for Iter<'_, V, T, L> {
     fn clone(&self) -> Self {
-        Self(self.0, self.1.clone())
+        let route = self.route.clone();
+        Self { route, ..*self }
     }
 }
 
@@ -173,8 +226,10 @@ impl<V, T: Trie, L: Labels<T>> IntoIterator for TrieMap<V, T, L> {
     type IntoIter = IntoIter<V, T, L>;
 
     fn into_iter(self) -> Self::IntoIter {
-        let keys = Keys::new(&self.tree, Order::Any);
-        IntoIter(self.tree, keys)
+        IntoIter(
+            Drain::new(Scan::of_keys(&self.tree), self.tree),
+            PhantomData,
+        )
     }
 }
 

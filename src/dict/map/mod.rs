@@ -5,13 +5,19 @@ mod entry;
 mod iter;
 mod traits;
 
+use std::marker::PhantomData;
+
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
 pub use iter::{IntoIter, Iter, IterMut};
 pub(super) use traits::DebugKey;
 
-use super::tree::{Order, Tree, Walker};
+use super::options::Settings;
+use super::tree::{Scan, Tree};
 use super::{HeightBounds, Labels, Options, Stats};
 use crate::trie::Trie;
+
+/// The tree takes its kind of label map as a setting, so that it is compiled once for both.
+type Marker<L> = PhantomData<fn() -> L>;
 
 /// A map from byte strings to `V`, over the trie `T` and the label map `L`.
 ///
@@ -19,7 +25,8 @@ use crate::trie::Trie;
 /// is `AsRef<[u8]>`, with any bytes in it. Methods that add a key panic if it is longer than
 /// [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
 pub struct TrieMap<V, T: Trie, L: Labels<T>> {
-    pub(super) tree: Tree<V, T, L>,
+    pub(super) tree: Tree<V, T>,
+    labels: Marker<L>,
 }
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
@@ -35,10 +42,14 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         map
     }
 
-    /// An empty map with a chosen λ, group size or seed.
+    /// An empty map with chosen [`Options`].
     pub fn with_options(options: Options) -> Self {
-        let tree = Tree::new(options);
-        Self { tree }
+        Self::of(Tree::new(Settings::new::<T>(options, L::KIND)))
+    }
+
+    pub(super) fn of(tree: Tree<V, T>) -> Self {
+        let labels = PhantomData;
+        Self { tree, labels }
     }
 
     /// The number of keys.
@@ -79,8 +90,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Removes `key`, and returns its value.
     ///
-    /// The key's node is only marked. Once marked nodes weigh half as much as the rest, one call
-    /// rebuilds the map and gives their memory back, so the cost is constant on average.
+    /// Most keys give their memory back at once. The few that many others hang from are only marked.
+    /// Once those weigh half as much as the rest, one call rebuilds the map.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
         let value = self.tree.take(self.tree.find(key.as_ref())?);
         self.tree.collect_garbage();
@@ -89,15 +100,11 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Keeps only the keys for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(&[u8], &mut V) -> bool) {
-        let mut walker = Walker::new(&self.tree, Order::Any);
-        while let Some(node) = walker.next_key(&self.tree) {
-            let key = walker.key(&self.tree);
-            if self
-                .tree
-                .value_mut(node)
-                .is_some_and(|value| !keep(key, value))
-            {
+        let mut scan = Scan::of_keys(&self.tree);
+        while let Some(node) = scan.next(&self.tree) {
+            if (self.tree.value_mut(node)).is_some_and(|value| !keep(scan.key(), value)) {
                 self.tree.take(node);
+                scan.note_removal(node);
             }
         }
         self.tree.collect_garbage();
@@ -108,16 +115,16 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         self.tree.reset();
     }
 
-    /// Makes room for `additional` keys, as far as the first 48,000. Beyond those the map grows
-    /// in small parts, and nothing would be gained by reserving them.
+    /// Makes room in the trie for `additional` keys, as far as its first 48,000 nodes. Labels and
+    /// values grow in small parts, and nothing would be gained by reserving them.
     pub fn reserve(&mut self, additional: usize) {
         self.tree.reserve(additional);
     }
 
-    /// Rebuilds the map along centroid paths, in tables that are just large enough.
+    /// Rebuilds the map along centroid paths.
     ///
     /// That frees removed keys and indexes, and makes searches as short as they can be: worth it
-    /// after inserting sorted keys. While it runs it takes about three times the map's memory.
+    /// after inserting sorted keys. While it runs it takes about twice the map's memory.
     pub fn shrink_to_fit(&mut self) {
         self.tree.shrink_to_fit();
     }

@@ -36,8 +36,7 @@ impl<V, T: Trie, L: Labels<T>> Default for TrieMap<V, T, L> {
 
 impl<V: Clone, T: Trie, L: Labels<T>> Clone for TrieMap<V, T, L> {
     fn clone(&self) -> Self {
-        let tree = self.tree.clone();
-        Self { tree }
+        Self::of(self.tree.clone())
     }
 }
 

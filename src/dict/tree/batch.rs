@@ -1,154 +1,157 @@
-//! Following many keys at once, a level at a time, so that their cache misses overlap.
+//! Following many keys at once, so that their cache misses overlap.
+//!
+//! All keys go through the top a level at a time. Then each is finished in turn, while the bundles
+//! of the next few load.
 
-use super::search::depth_after;
-use super::{Place, Position, Tree};
+use super::search::{Exit, Position};
+use super::{Place, Top, Tree};
 use crate::bits::{prefetch, with_bit_instructions};
-use crate::dict::labels::{Labels, Store};
+use crate::dict::labels::LongLabels;
 use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::Probe;
 
 /// The keys that are walked together.
 pub(in crate::dict) const BATCH: usize = 64;
+/// How many keys ahead a bundle starts loading.
+pub(in crate::dict) const LOOKAHEAD: usize = 3;
 
-#[derive(Clone, Copy, Default)]
-struct Lane<'k> {
-    key: &'k [u8],
-    at: Position,
-    /// The edge that is being looked for.
-    fork: Fork,
-    probe: Probe,
+/// Where each key of a batch leaves the top.
+pub(in crate::dict) struct Batch {
+    exits: [Exit; BATCH],
+    /// The epoch and the number of nodes in the top, when the keys were walked.
+    epoch: u64,
+    top_len: usize,
 }
 
-/// A batch under way.
-struct Walks<'a, 'k, V, T: Trie, L: Labels<T>> {
-    tree: &'a Tree<V, T, L>,
-    lanes: [Lane<'k>; BATCH],
-    places: &'a mut [Place; BATCH],
-    /// The numbers of the lanes that have not arrived.
-    active: [u8; BATCH],
-    active_len: usize,
+/// The numbers of some keys of a batch.
+#[derive(Clone, Copy)]
+struct KeyList {
+    numbers: [u8; BATCH],
+    len: usize,
 }
 
-impl<V, T: Trie, L: Labels<T>> Walks<'_, '_, V, T, L> {
-    /// Takes a step in each lane, and keeps those that go on.
+impl KeyList {
+    const EMPTY: Self = Self {
+        numbers: [0; BATCH],
+        len: 0,
+    };
+
     #[inline(always)]
-    fn each(&mut self, mut step: impl FnMut(&Tree<V, T, L>, &mut Lane) -> Option<Place>) {
-        let mut kept = 0;
-        for at in 0..self.active_len {
-            let lane = usize::from(self.active[at]) % BATCH;
-            match step(self.tree, &mut self.lanes[lane]) {
-                Some(place) => self.places[lane] = place,
-                None => (self.active[kept % BATCH], kept) = (lane as u8, kept + 1),
-            }
-        }
-        self.active_len = kept;
+    fn push_if(&mut self, condition: bool, number: usize) {
+        self.numbers[self.len % BATCH] = number as u8;
+        self.len += usize::from(condition);
+    }
+
+    /// Empties the list, and yields what it held.
+    #[inline(always)]
+    fn take(&mut self) -> impl Iterator<Item = usize> + use<> {
+        let len = std::mem::take(&mut self.len);
+        (self.numbers.into_iter().take(len)).map(|number| usize::from(number) % BATCH)
     }
 }
 
-impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
-    /// Finds where the key leaves its label, and starts loading the edge there.
+impl<V, T: Trie> Top<V, T> {
     #[inline(always)]
-    fn leave_label(&self, lane: &mut Lane) -> Option<Place> {
-        let Some(fork) = self.compare(lane.key, &mut lane.at) else {
-            self.value_pointer(lane.at.node)
-                .inspect(|value| prefetch(value.as_ptr()));
-            return Some(Place::At(lane.at));
+    fn descend_all(&self, keys: &[&[u8]], exits: &mut [Exit; BATCH], long: &LongLabels) {
+        let mut edges = [(Fork::default(), Probe::default()); BATCH];
+        let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
+        let aim = |number: usize, exit: Exit, edges: &mut [(Fork, Probe); BATCH]| {
+            let fork = exit.fork(keys[number])?;
+            edges[number] = (fork, self.aim(exit.at.id, fork)?);
+            self.shape.trie().prefetch_wide(edges[number].1);
+            Some(())
         };
-        let Some(probe) = self.aim(lane.at.node, fork) else {
-            return Some(Place::Off(lane.at, fork));
-        };
-        self.page(lane.at.node).shape.trie().prefetch_wide(probe);
-        (lane.fork, lane.probe) = (fork, probe);
-        None
-    }
-
-    /// Moves to the next node, and starts loading its label.
-    #[inline(always)]
-    fn cross_edge(&self, lane: &mut Lane, will_insert: bool) -> Option<Place> {
-        let page = self.page(lane.at.node);
-        let child = match page.shape.trie().find_wide(lane.probe) {
-            Ok(child) => child,
-            Err(vacancy) => {
-                if will_insert {
-                    page.store.prefetch_insertion(vacancy.slot);
+        (0..keys.len()).for_each(|number| at_node.push_if(true, number));
+        while at_node.len > 0 {
+            for number in at_node.take() {
+                let exit = &mut exits[number];
+                if let Some(comparison) = self.compare_quickly(keys[number], exit.at) {
+                    exit.comparison = comparison;
+                    at_edge.push_if(aim(number, *exit, &mut edges).is_some(), number);
+                } else {
+                    self.labels.prefetch_record(exit.at.id);
+                    needing_label.push_if(true, number);
                 }
-                return Some(Place::Off(lane.at, lane.fork));
             }
-        };
-        if T::STABLE_IDS {
-            page.store.prefetch_address(child);
-        } else {
-            page.store.prefetch_label(child);
+            for number in needing_label.take() {
+                let exit = &mut exits[number];
+                exit.comparison = self.compare(keys[number], exit.at, long);
+                at_edge.push_if(aim(number, *exit, &mut edges).is_some(), number);
+            }
+            for number in at_edge.take() {
+                let ((fork, probe), at) = (edges[number], &mut exits[number].at);
+                if let Ok(child) = self.shape.trie().find_wide(probe) {
+                    *at = at.child(child, fork, keys[number]);
+                    self.prefetch_node(child);
+                    at_node.push_if(true, number);
+                }
+            }
         }
-        lane.at.depth = depth_after(lane.at, lane.fork, lane.key);
-        lane.at.node.id = child as u32;
-        None
+        for exit in &exits[..keys.len()] {
+            (self.bundles.get(exit.at.id)).inspect(|bundles| bundles.prefetch_directory());
+        }
+    }
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    fn top_len(&self) -> usize {
+        self.top.as_ref().map_or(0, |top| top.shape.trie().len())
     }
 
-    /// Searches for each of `keys`, at most `BATCH`, and leaves the outcome in `places`.
+    /// Takes `keys`, at most `BATCH`, through the top.
     #[inline(never)]
-    pub(in crate::dict) fn search_many(
-        &self,
-        keys: &[&[u8]],
-        places: &mut [Place; BATCH],
-        will_insert: bool,
-    ) {
-        let Some(root) = self.root() else {
-            return places.fill(Place::EmptyTree);
-        };
-        let mut walks = Walks {
-            tree: self,
-            lanes: [Lane::default(); BATCH],
-            places,
-            active: std::array::from_fn(|lane| lane as u8),
-            active_len: keys.len(),
-        };
-        for (lane, key) in walks.lanes.iter_mut().zip(keys) {
+    pub(in crate::dict) fn start_batch(&self, keys: &[&[u8]]) -> Batch {
+        let mut exits = [Exit::default(); BATCH];
+        for key in keys {
             prefetch(key.as_ptr());
             prefetch(key.as_ptr().wrapping_add(key.len()));
-            (lane.key, lane.at.node) = (key, root);
+        }
+        if let Some(top) = &self.top {
+            with_bit_instructions(
+                #[inline(always)]
+                || top.descend_all(keys, &mut exits, &self.coder.long),
+            );
+        }
+        for (key, &exit) in keys.iter().zip(&exits).take(LOOKAHEAD) {
+            let _ = self.open(key, exit);
+        }
+        let (epoch, top_len) = (self.epoch, self.top_len());
+        Batch {
+            exits,
+            epoch,
+            top_len,
+        }
+    }
+
+    /// The place of the key with `number`, whatever has changed since the batch was started.
+    /// `ahead` is the key `LOOKAHEAD` places later.
+    #[inline(never)]
+    pub(in crate::dict) fn finish_search(
+        &self,
+        batch: &Batch,
+        number: usize,
+        key: &[u8],
+        ahead: Option<&[u8]>,
+    ) -> Place {
+        if batch.epoch != self.epoch {
+            return self.search_from(key, Position::default());
         }
         with_bit_instructions(
             #[inline(always)]
             || {
-                while walks.active_len > 0 {
-                    walks.each(
-                        #[inline(always)]
-                        |tree, lane| tree.leave_label(lane),
-                    );
-                    walks.each(
-                        #[inline(always)]
-                        |tree, lane| tree.cross_edge(lane, will_insert),
-                    );
-                    // FK-hash learns where a label's address is only from the slot.
-                    if T::STABLE_IDS {
-                        walks.each(
-                            #[inline(always)]
-                            |tree, Lane { at, .. }| {
-                                tree.page(at.node).store.prefetch_label(at.node.id as usize);
-                                None
-                            },
-                        );
-                    }
+                if let Some(key) = ahead {
+                    let _ = self.open(key, batch.exits[number + LOOKAHEAD]);
+                }
+                let exit = batch.exits[number];
+                if batch.top_len != self.top_len() {
+                    return self.search_from(key, exit.at);
+                }
+                match self.open(key, exit) {
+                    Ok(opened) => self.search_bundle(key, opened),
+                    Err(place) => place,
                 }
             },
-        );
-    }
-
-    /// What `search` would say now, given what it said at `epoch`, before some insertions.
-    #[inline(never)]
-    pub(in crate::dict) fn search_again(&self, key: &[u8], place: Place, epoch: u64) -> Place {
-        match place {
-            Place::At(_) if epoch == self.epoch => place,
-            Place::Off(at, fork) if epoch == self.epoch => with_bit_instructions(
-                #[inline(always)]
-                || match self.page(at.node).shape.child(at.node.id as usize, fork) {
-                    None => place,
-                    Some(_) => self.search(key),
-                },
-            ),
-            _ => self.search(key),
-        }
+        )
     }
 }

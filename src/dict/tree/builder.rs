@@ -1,30 +1,51 @@
-//! Building a whole tree from its nodes in preorder, with no searching and no growing.
+//! Building a whole tree from its nodes in preorder, with no searching.
+//!
+//! Whether a node belongs in the top is known only once enough nodes have come below it. Until then
+//! it waits in a *draft*. The way from the root to the latest node begins in the top and ends in the
+//! draft, and the small subtrees of each node of the top on that way wait until that node is done.
 
-use super::draft::{Draft, Link};
-use super::split::Subtrees;
-use super::{ENTRANCE, Portal, Tree};
-use crate::dict::codec::SCRATCH;
-use crate::dict::labels::Labels;
-use crate::path::Fork;
+use std::ops::Range;
+
+use super::Tree;
+use super::split::Unpacked;
+use crate::dict::bundle::{Bundle, Entry, Key};
+use crate::path::{Comparison, Fork};
 use crate::trie::Trie;
+use crate::trie::raw::ROOT;
 
-/// Nodes gather in a draft, and finished subtrees leave it a page at a time.
-pub(in crate::dict) struct Builder<V, T: Trie, L: Labels<T>> {
-    tree: Tree<V, T, L>,
-    draft: Draft<V>,
-    /// The way from the root to the last node.
-    ancestors: Vec<usize>,
-    next_cut: usize,
+#[derive(Clone, Debug)]
+struct DraftNode {
+    fork: Fork,
+    /// Its `Key::byte`.
+    byte: u8,
+    /// Where its label starts in its key.
+    key_start: usize,
+    label: Range<usize>,
+    /// Where the draft goes on after its subtree, once that is whole.
+    end: usize,
 }
 
-impl<V, T: Trie, L: Labels<T>> Builder<V, T, L> {
+pub(in crate::dict) struct Builder<V, T> {
+    tree: Tree<V, T>,
+    draft: Vec<DraftNode>,
+    labels: Vec<u8>,
+    values: Vec<Option<V>>,
+    /// The nodes of the draft from the root to the latest.
+    way: Vec<usize>,
+    /// The ids of the first of those, which are in the top.
+    ids: Vec<u32>,
+}
+
+impl<V, T: Trie> Builder<V, T> {
     /// `tree` is empty.
-    pub(in crate::dict) fn new(tree: Tree<V, T, L>) -> Self {
+    pub(in crate::dict) fn new(tree: Tree<V, T>) -> Self {
         Self {
-            next_cut: tree.options.page_nodes as usize,
             tree,
-            draft: Draft::default(),
-            ancestors: Vec::new(),
+            draft: Vec::new(),
+            labels: Vec::new(),
+            values: Vec::new(),
+            way: Vec::new(),
+            ids: Vec::new(),
         }
     }
 
@@ -32,48 +53,175 @@ impl<V, T: Trie, L: Labels<T>> Builder<V, T, L> {
     /// it that the nodes make a valid tree.
     #[inline]
     pub(in crate::dict) fn push(&mut self, depth: usize, fork: Fork, label: &[u8], value: V) {
-        self.ancestors.truncate(depth);
-        let link = match self.ancestors.last() {
-            Some(&parent) => Link::Child { parent, fork },
-            None => {
-                self.tree.portals.push(Portal::default());
-                Link::Root { portal: ENTRANCE }
+        self.climb_to(depth);
+        let key = self.way.last().map_or(Key::default(), |&parent| {
+            let parent = &self.draft[parent];
+            let label_byte = self.labels[parent.label.clone()].get(fork.offset).copied();
+            Key::of(
+                parent.key_start,
+                fork,
+                Comparison::new(fork.offset, label_byte),
+            )
+        });
+        self.way.push(self.draft.len());
+        self.draft.push(DraftNode {
+            fork,
+            byte: key.byte,
+            key_start: key.start,
+            label: self.labels.len()..self.labels.len() + label.len(),
+            end: 0,
+        });
+        self.labels.extend_from_slice(label);
+        self.values.push(Some(value));
+        while let Some(&first) = self.way.get(self.ids.len())
+            && (self.is_too_large(first) || key.start - self.origin() > Key::MAX_START)
+        {
+            self.promote(first);
+        }
+    }
+
+    /// Where the label of the last node of the top on the way starts in its key.
+    fn origin(&self) -> usize {
+        (self.ids.len().checked_sub(1)).map_or(0, |last| self.draft[self.way[last]].key_start)
+    }
+
+    /// Whether the subtree of `first`, which runs to the end of the draft, fills a bundle.
+    fn is_too_large(&self, first: usize) -> bool {
+        let count = self.draft.len() - first;
+        // Phrases about halve long labels.
+        let label_bytes = (self.labels.len() - self.draft[first].label.end) / 2;
+        (self.tree.capacity()).is_reached(count, label_bytes + count * size_of::<V>())
+    }
+
+    /// Puts `node` in the top. It stays in the draft for its label, without its value.
+    #[inline(never)]
+    fn promote(&mut self, node: usize) {
+        let DraftNode {
+            fork, ref label, ..
+        } = self.draft[node];
+        let (tree, label) = (&mut self.tree, &self.labels[label.clone()]);
+        let value = self.values[node].take().expect("a node is promoted once");
+        tree.count_in(label.len());
+        let Some(top) = &tree.top else {
+            tree.plant_top(label, value);
+            return self.ids.push(ROOT as u32);
+        };
+        if !top
+            .shape
+            .has_room_for(self.ids[self.ids.len() - 1] as usize, fork)
+        {
+            tree.reserve_nodes(top.shape.nodes_to_attach(fork), &mut self.ids);
+        }
+        let (top, parent) = (
+            tree.top.as_mut().expect("just seen"),
+            self.ids[self.ids.len() - 1],
+        );
+        let id = top.attach(parent as usize, fork, label, value, &mut tree.coder.long);
+        self.ids.push(id as u32);
+    }
+
+    /// Ends the subtrees of the nodes on the way from `depth` on.
+    #[inline(always)]
+    fn climb_to(&mut self, depth: usize) {
+        while self.way.len() > depth {
+            let node = self.way[self.way.len() - 1];
+            self.draft[node].end = self.draft.len();
+            if self.way.len() == self.ids.len() {
+                self.pack(node + 1, self.draft[node].key_start);
+                self.labels.truncate(self.draft[node].label.start);
+                self.draft.truncate(node);
+                self.values.truncate(node);
+                self.ids.pop();
+            }
+            self.way.pop();
+        }
+    }
+
+    /// The nodes from `first` on, in the order of a bundle.
+    fn in_bundle_order(&self, first: usize) -> Vec<usize> {
+        let (mut order, mut pending) = (Vec::with_capacity(self.draft.len() - first), Vec::new());
+        let mut siblings = first..self.draft.len();
+        loop {
+            let sorted = pending.len();
+            while !siblings.is_empty() {
+                pending.push(siblings.start);
+                siblings.start = self.draft[siblings.start].end;
+            }
+            pending[sorted..]
+                .sort_unstable_by_key(|&node| (self.draft[node].key_start, self.draft[node].byte));
+            let Some(node) = pending.pop() else {
+                return order;
+            };
+            order.push(node);
+            siblings = node + 1..self.draft[node].end;
+        }
+    }
+
+    /// Makes the nodes from `first` on the bundles of the last node of `ids`, whose label starts at
+    /// `origin`, or else the sole bundle.
+    #[inline(never)]
+    fn pack(&mut self, first: usize, origin: usize) {
+        if first == self.draft.len() {
+            return;
+        }
+        let order = self.in_bundle_order(first);
+        let labels: Vec<_> = order
+            .iter()
+            .map(|&node| &self.labels[self.draft[node].label.clone()])
+            .collect();
+        let tree = &mut self.tree;
+        let stored = tree.coder.store_all(&labels);
+        let entry = |(&node, label): (&usize, _)| {
+            let DraftNode {
+                key_start, byte, ..
+            } = self.draft[node];
+            Entry {
+                key: Key {
+                    start: key_start - origin,
+                    byte,
+                },
+                label,
             }
         };
-        self.tree.count_in(label.len());
-        let node = self.draft.push(
-            link,
-            self.tree.codec.encode(label, &mut { SCRATCH }),
-            Some(value),
-        );
-        self.ancestors.push(node);
-        if self.draft.len() >= self.next_cut {
-            self.cut_page();
-        }
-    }
-
-    #[inline(never)]
-    fn cut_page(&mut self) {
-        let page_nodes = self.tree.options.page_nodes as usize;
-        let goal = page_nodes * 4 / 5;
-        let Some(spans) = Subtrees::of(&self.draft, &self.ancestors).choose(goal, goal) else {
-            self.next_cut = self.draft.len() + self.draft.len() / 4;
+        let entries: Vec<_> = order.iter().zip(stored.iter()).map(entry).collect();
+        let values: Vec<_> = order
+            .iter()
+            .filter_map(|&node| self.values[node].take())
+            .collect();
+        labels.iter().for_each(|label| tree.count_in(label.len()));
+        if self.ids.is_empty() {
+            tree.sole_bundle = Bundle::new(&entries, values.into_iter(), stored.coding);
             return;
-        };
-        let mut page = self.tree.cut(&mut self.draft, &spans, &mut self.ancestors);
-        self.tree.learn_suffixes(&mut page);
-        self.tree.install(page, self.tree.pages.len() as u32, 0);
-        self.next_cut = page_nodes.max(self.draft.len() + self.draft.len() / 4);
+        }
+        let stored_bytes = entries
+            .iter()
+            .map(|entry| tree.coder.long.read(entry.label, None).len())
+            .sum();
+        let mut subtrees = tree.capacity().subtrees(&entries);
+        tree.capacity().divide(&mut subtrees);
+        let coding = stored.coding;
+        tree.settle(
+            &mut self.ids,
+            0,
+            Unpacked {
+                entries,
+                values,
+                coding,
+            },
+            &subtrees,
+        );
+        tree.learn_from(labels.iter().map(|label| label.len()).sum(), stored_bytes);
+        tree.finish_learning();
     }
 
-    pub(in crate::dict) fn finish(mut self) -> Tree<V, T, L> {
-        if self.draft.len() > 0 {
-            self.tree.pages.reserve_exact(1);
-            self.tree
-                .install(self.draft, self.tree.pages.len() as u32, 0);
-        }
-        self.tree.pages.shrink_to_fit();
-        self.tree.portals.shrink_to_fit();
+    pub(in crate::dict) fn finish(mut self) -> Tree<V, T> {
+        self.climb_to(0);
+        self.pack(0, 0);
+        self.tree
+            .top
+            .iter_mut()
+            .for_each(|top| top.promoted = Vec::new());
+        self.tree.coder.drop_matchers();
         self.tree
     }
 }

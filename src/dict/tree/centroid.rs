@@ -6,8 +6,7 @@
 use std::rc::Rc;
 
 use super::{Node, Order, Tree, Walker};
-use crate::dict::labels::Labels;
-use crate::path::Fork;
+use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 
 /// Which branch a path follows.
@@ -42,8 +41,15 @@ struct Subtrie {
     node: Node,
     offset: usize,
     keys: u64,
-    /// The node's children in the order of their forks, and how many come before the point.
-    children: Option<(Rc<[Child]>, usize)>,
+    /// Once the node has been read: what it has, and how many children come before the point.
+    expanded: Option<(Rc<Expanded>, usize)>,
+}
+
+/// A node's label, and its children that have keys in the order of their forks.
+#[derive(Debug)]
+struct Expanded {
+    label: Vec<u8>,
+    children: Vec<Child>,
 }
 
 #[derive(Debug)]
@@ -63,50 +69,41 @@ pub(in crate::dict) struct Decomposition {
     label: Vec<u8>,
 }
 
-/// The number of keys at or below each node. Nearly all fit a byte.
+/// The number of keys at or below each node of the top, by id.
 #[derive(Debug)]
-struct KeyCounts {
-    small: Vec<Vec<u8>>,
-    large: std::collections::HashMap<(u32, u32), u64>,
-}
+struct KeyCounts(Vec<usize>);
 
 impl KeyCounts {
-    fn of<V, T: Trie, L: Labels<T>>(tree: &Tree<V, T, L>) -> Self {
-        let small = tree
-            .pages
-            .iter()
-            .map(|page| vec![0; page.shape.trie().id_bound()]);
-        let mut counts = Self {
-            small: small.collect(),
-            large: Default::default(),
-        };
-        let mut walker = Walker::new(tree, Order::Any);
+    fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+        let mut counts = vec![0; tree.id_bound()];
+        let mut walker = Walker::new(tree, Order::TopOnly);
         // The nodes on the way down, each with the number of keys that came before it.
-        let (mut way, mut seen) = (Vec::<(Node, u64)>::new(), 0);
+        let (mut way, mut seen) = (Vec::<(usize, usize)>::new(), 0);
         loop {
             let visit = walker.next(tree);
-            for (node, before) in way.drain(visit.map_or(0, |visit| visit.depth)..) {
-                let keys = seen - before;
-                counts.small[node.page as usize][node.id as usize] = keys.min(u8::MAX.into()) as u8;
-                if keys >= u8::MAX.into() {
-                    counts.large.insert((node.page, node.id), keys);
-                }
+            for (id, before) in way.drain(visit.map_or(0, |visit| visit.depth)..) {
+                counts[id] = seen - before;
             }
-            let Some(visit) = visit else { return counts };
-            way.push((visit.node, seen));
-            seen += u64::from(tree.value_pointer(visit.node).is_some());
+            let Some(visit) = visit else {
+                return Self(counts);
+            };
+            way.push((visit.node.id as usize, seen));
+            seen += tree.values_at(visit.node.id as usize).count();
         }
     }
 
-    fn get(&self, node: Node) -> u64 {
-        match self.small[node.page as usize][node.id as usize] {
-            u8::MAX => self.large[&(node.page, node.id)],
-            keys => keys.into(),
-        }
+    fn get<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> u64 {
+        let Some(entry) = node.entry() else {
+            return self.0[node.id as usize] as u64;
+        };
+        let entries = tree.bundle(node).entries();
+        1 + entries
+            .descendants(entry + 1, entries.key(entry).start)
+            .count() as u64
     }
 }
 
-impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
+impl<V, T: Trie> Tree<V, T> {
     pub(in crate::dict) fn decompose(&self, heavy: Heavy) -> Decomposition {
         let whole = self.root().filter(|_| self.len > 0).map(|node| Task {
             depth: 0,
@@ -116,7 +113,7 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
                 node,
                 offset: 0,
                 keys: self.len as u64,
-                children: None,
+                expanded: None,
             },
         });
         Decomposition {
@@ -129,36 +126,31 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
 }
 
 impl Decomposition {
-    /// The children of `node` that have keys.
-    fn children<V, T: Trie, L: Labels<T>>(&self, tree: &Tree<V, T, L>, node: Node) -> Rc<[Child]> {
-        let mut children = Vec::new();
-        tree.page(node)
-            .shared_index()
-            .children(node.id as usize, |fork, id| {
-                let node = tree.enter(node.with_id(id)).0;
-                let keys = self.counts.get(node);
-                children.extend((keys > 0).then_some(Child { fork, node, keys }));
-            });
+    fn expand<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> Rc<Expanded> {
+        let (label, mut children) = (tree.label(node).to_vec(), Vec::new());
+        tree.children(node, &label, |fork, node| {
+            let keys = self.counts.get(tree, node);
+            children.extend((keys > 0).then_some(Child { fork, node, keys }));
+        });
         children.sort_unstable_by_key(|child| child.fork);
-        children.into()
+        Rc::new(Expanded { label, children })
     }
 
     /// Extends the new label to the next point where keys part, and follows one branch from there.
     /// The others become tasks. `Err` has the key's node once there is no such point.
-    fn step<V, T: Trie, L: Labels<T>>(
+    fn step<V, T: Trie>(
         &mut self,
-        tree: &Tree<V, T, L>,
+        tree: &Tree<V, T>,
         from: Subtrie,
         depth: usize,
     ) -> Result<Subtrie, Node> {
-        let label = tree.label(from.node);
-        let (children, passed) = from
-            .children
-            .unwrap_or_else(|| (self.children(tree, from.node), 0));
+        let (expanded, passed) =
+            (from.expanded).unwrap_or_else(|| (self.expand(tree, from.node), 0));
+        let Expanded { label, children } = &*expanded;
         let offset = children
             .get(passed)
             .map_or(label.len(), |child| child.fork.offset);
-        label.append_to(&mut self.label, from.offset, offset);
+        self.label.extend_from_slice(&label[from.offset..offset]);
         let here = children[passed..]
             .chunk_by(|a, b| a.fork.offset == b.fork.offset)
             .next();
@@ -184,20 +176,20 @@ impl Decomposition {
                     node,
                     offset: 0,
                     keys,
-                    children: None,
+                    expanded: None,
                 },
             );
         }
         let keys = from.keys - here.iter().map(|child| child.keys).sum::<u64>();
         if keys > 0 {
-            let children = Some((children.clone(), passed + here.len()));
+            let expanded = Some((expanded.clone(), passed + here.len()));
             let onward = Subtrie {
                 node: from.node,
                 offset: label.len().min(offset + 1),
                 keys,
-                children,
+                expanded,
             };
-            add(label.branch_at(offset), onward);
+            add(Branch::at(label, offset), onward);
         }
         self.tasks[first..].sort_unstable_by_key(|task| task.fork);
         let branches = first..self.tasks.len();
@@ -211,10 +203,7 @@ impl Decomposition {
         Ok(followed.subtrie)
     }
 
-    pub(in crate::dict) fn next<V, T: Trie, L: Labels<T>>(
-        &mut self,
-        tree: &Tree<V, T, L>,
-    ) -> Option<Record<'_>> {
+    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Record<'_>> {
         let Task {
             depth,
             fork,

@@ -1,135 +1,121 @@
-//! Adding a key, and growing its page.
+//! Adding a key.
 
-use super::draft::Draft;
-use super::search::depth_after;
-use super::{ENTRANCE, NODE_WEIGHT, Node, Place, Portal, Tree};
+use super::search::Position;
+use super::{Node, Place, Tree};
 use crate::bits::with_bit_instructions;
 use crate::dict::MAX_KEY_LEN;
-use crate::dict::codec::SCRATCH;
-use crate::dict::labels::{Labels, Store};
+use crate::dict::bundle::{Entry, Key};
+use crate::dict::coder::Scratch;
+use crate::dict::labels::Stored;
+use crate::path::Fork;
 use crate::trie::Trie;
-use crate::trie::raw::NO_HINT;
 
-impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
+/// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
+const MAX_RESERVED_NODES: usize = 48_000;
+
+impl<V, T: Trie> Tree<V, T> {
     /// Inserts a key that is absent, at the place that a search has just given.
-    pub(in crate::dict) fn insert_at(&mut self, key: &[u8], mut place: Place, value: V) -> Node {
+    pub(in crate::dict) fn insert_at(&mut self, string: &[u8], mut place: Place, value: V) -> Node {
         assert!(
-            key.len() <= MAX_KEY_LEN,
+            string.len() <= MAX_KEY_LEN,
             "a key is longer than {MAX_KEY_LEN} bytes"
         );
-        let (at, fork) = loop {
+        if let Some(top) = &mut self.top {
+            top.promoted.clear();
+        }
+        loop {
             match place {
-                Place::EmptyTree => return self.plant(key, value),
-                Place::At(at) => return self.revive(at.node, value),
-                Place::Off(at, fork)
-                    if self
-                        .page(at.node)
-                        .shape
-                        .has_room_for(at.node.id as usize, fork) =>
-                {
-                    break (at, fork);
-                }
-                Place::Off(at, fork) => {
-                    let nodes = self.page(at.node).shape.nodes_to_attach(fork);
-                    if !self.split(at.node.page) {
-                        self.grow(at.node.page, nodes);
+                Place::At(node) => return self.revive(node, value),
+                Place::InTop(at, fork) => return self.insert_in_top(string, at, fork, value),
+                Place::InBundle { node, key, origin } => {
+                    if key.start <= Key::MAX_START && !self.is_full(node) {
+                        let label = string.get(origin + key.start..).unwrap_or_default();
+                        self.insert_in_bundle(node, key, label, value);
+                        return node;
                     }
-                    place = self.search(key);
+                    self.make_room(node, key);
+                    place = self.search(string);
                 }
             }
-        };
-        let label = &key[depth_after(at, fork, key)..];
-        self.count_in(label.len());
-        with_bit_instructions(
-            #[inline(always)]
-            || {
-                let page = &mut self.pages[at.node.page as usize];
-                let mut index = page.index.get_mut();
-                let id = page
-                    .shape
-                    .attach(at.node.id as usize, fork, NO_HINT, |edge| {
-                        index.iter_mut().for_each(|index| index.add(edge));
-                    });
-                page.store.prefetch_insertion(id);
-                page.store
-                    .insert(id, self.codec.encode(label, &mut { SCRATCH }), value);
-                at.node.with_id(id)
-            },
-        )
+        }
     }
 
     pub(super) fn count_in(&mut self, label_len: usize) {
         self.len += 1;
-        self.live_weight += NODE_WEIGHT + label_len;
+        self.label_bytes += label_len;
     }
 
-    /// Makes the first key the root.
-    #[cold]
-    fn plant(&mut self, key: &[u8], value: V) -> Node {
-        let mut draft = Draft::default();
-        draft.push_root(
-            ENTRANCE,
-            self.codec.encode(key, &mut { SCRATCH }),
-            Some(value),
-        );
-        self.portals = vec![Portal::default()];
-        self.pages.reserve_exact(1);
-        self.install(
-            draft,
-            0,
-            self.expected_nodes.min(self.options.page_nodes as usize),
-        );
-        self.count_in(key.len());
-        self.portals[0].target
+    #[inline(always)]
+    fn insert_in_bundle(&mut self, node: Node, key: Key, label: &[u8], value: V) {
+        self.count_in(label.len());
+        let stored_len = self.put_entry(node, key, label, value);
+        self.learn_from(label.len(), stored_len);
+    }
+
+    /// Makes `node` a new entry of its bundle, and returns the bytes that its label takes.
+    pub(super) fn put_entry(&mut self, node: Node, key: Key, label: &[u8], value: V) -> usize {
+        let coding = self.bring_up_to_date(node);
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                self.edit_bundle(
+                    node,
+                    #[inline(always)]
+                    |bundle, coder| {
+                        let scratch = &mut Scratch::default();
+                        let label = coder.store(label, coding, scratch);
+                        bundle.insert(node.entry.into(), Entry { key, label }, value, coding);
+                        coder.long.read(label, None).len()
+                    },
+                )
+            },
+        )
+    }
+
+    fn insert_in_top(&mut self, string: &[u8], at: Position, fork: Fork, value: V) -> Node {
+        let mut parent = [at.id as u32];
+        let shape = &self
+            .top
+            .as_ref()
+            .expect("the search ended in the top")
+            .shape;
+        if !shape.has_room_for(at.id, fork) {
+            self.reserve_nodes(shape.nodes_to_attach(fork), &mut parent);
+        }
+        let label = &string[at.child(0, fork, string).depth..];
+        self.count_in(label.len());
+        let top = self.top.as_mut().expect("the search ended in the top");
+        Node::of_top(with_bit_instructions(
+            #[inline(always)]
+            || top.attach(parent[0] as usize, fork, label, value, &mut self.coder.long),
+        ))
     }
 
     /// Gives a value to the node of a key that was removed.
     fn revive(&mut self, node: Node, value: V) -> Node {
         let label_len = self.label(node).len();
-        self.dead_weight -= NODE_WEIGHT + label_len;
+        self.dead_bytes -= self.dead_node_bytes(label_len);
         self.count_in(label_len);
-        self.pages[node.page as usize]
-            .store
-            .put_value(node.id as usize, value);
+        let top = self.top.as_mut().expect("only the top keeps removed keys");
+        (top.labels).insert(node.id as usize, Stored::default(), Some(value));
         node
     }
 
-    /// Makes room for `additional` keys as far as one page goes. Further pages come as they fill.
-    pub(in crate::dict) fn reserve(&mut self, additional: usize) {
-        let page_nodes = self.options.page_nodes as usize;
-        match &self.pages[..] {
-            [] => self.expected_nodes = self.expected_nodes.max(additional.saturating_add(1)),
-            [page] => {
-                let room = page_nodes.saturating_sub(page.shape.trie().len());
-                self.grow(0, additional.min(room));
-            }
-            _ => {}
+    /// Makes room in the top for `nodes` more. The ids in `held` follow their nodes.
+    pub(super) fn reserve_nodes(&mut self, nodes: usize, held: &mut [u32]) {
+        if (self.top.as_mut()).is_some_and(|top| top.reserve(nodes, held)) {
+            self.epoch += 1;
         }
     }
 
-    #[inline(never)]
-    fn grow(&mut self, number: u32, nodes: usize) {
-        let page = &mut self.pages[number as usize];
-        if nodes <= page.shape.trie().spare() {
-            return;
-        }
-        page.index.take();
-        let moves = page.shape.reserve(nodes);
-        let id_bound = page.shape.trie().id_bound();
-        assert!(
-            u32::try_from(id_bound).is_ok(),
-            "a page has more than 2^32 nodes"
-        );
-        page.store.grow(id_bound, moves.as_ref());
-        let Some(moves) = moves else { return };
-        self.epoch += 1;
-        page.epoch = self.epoch;
-        let translate = |node: &mut Node| *node = node.with_id(moves.moved(node.id as usize));
-        for &portal in &page.entries {
-            translate(&mut self.portals[portal as usize].target);
-        }
-        for &portal in &page.exits {
-            translate(&mut self.portals[portal as usize].stub);
-        }
+    /// The nodes that the top gets for so many keys, as far as they are worth reserving.
+    pub(super) fn top_nodes_for(&self, keys: usize) -> usize {
+        // Bundles are about half full.
+        (keys / (usize::from(self.settings.bundle_entries) / 2).max(1)).min(MAX_RESERVED_NODES)
+    }
+
+    pub(in crate::dict) fn reserve(&mut self, additional: usize) {
+        self.expected_keys = self.expected_keys.max(self.len.saturating_add(additional));
+        self.reserve_nodes(self.top_nodes_for(additional), &mut []);
     }
 }

@@ -1,105 +1,123 @@
 //! The dynamic path-decomposed trie under the map, the set and the interner.
 //!
-//! It is one tree, cut into *pages* of a few ten thousand nodes. A page is a trie with its label
-//! map, and holds whole subtrees. Where a subtree has moved to another page, a *stub* node remains
-//! whose label names a *portal*, and the portal names the subtree's root. Pages grow one at a time
-//! and in cache, so growing is quick and never needs a second copy of the whole.
+//! It is one tree, stored in two ways. The nodes with many keys below them make up its *top*, which is
+//! the paper's structure: a hash trie and a label map. They are about one node in fifty, so the top
+//! stays largely in cache and is cheap to grow. All others lie in [bundles](super::bundle), which
+//! hang from the nodes of the top. When a bundle is full, its largest subtree's root is *promoted*
+//! to the top.
 
 mod batch;
 mod builder;
 mod centroid;
-mod climb;
-mod draft;
-mod index;
+mod division;
+mod drain;
 mod insert;
-mod page;
+mod learning;
+mod navigate;
 mod remove;
+mod scan;
 mod search;
 mod split;
+mod top;
 mod walker;
 
-use std::hash::{BuildHasher, RandomState};
 use std::ptr::NonNull;
 
-pub(super) use batch::BATCH;
+pub(super) use batch::{BATCH, Batch, LOOKAHEAD};
 pub(super) use builder::Builder;
 pub(super) use centroid::{Heavy, Record};
-use page::Page;
-pub(super) use search::{Place, Position};
+pub(super) use drain::Drain;
+pub(super) use scan::Scan;
+pub(super) use search::Place;
+use top::Top;
 pub(super) use walker::{Order, Walker};
 
-use super::codec::{Codec, Label, portal_of};
-use super::labels::{Labels, Store};
-use super::{GroupSize, Options};
-use crate::path::EdgeAlphabet;
+use super::bundle::Bundle;
+use super::coder::Coder;
+use super::options::Settings;
 use crate::trie::Trie;
 
-/// A node of the whole tree. Valid until the tree's `epoch` changes.
+/// A node of the whole tree. Valid until a key is added or removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Node {
-    pub(super) page: u32,
+    /// The node of the top that it is, or that owns its bundle.
     pub(super) id: u32,
+    bundle: u16,
+    entry: u16,
 }
 
 impl Node {
-    /// Another node of the same page.
+    const IN_TOP: u16 = u16::MAX;
+
     #[inline(always)]
-    fn with_id(self, id: usize) -> Self {
-        Self {
-            id: id as u32,
-            ..self
-        }
+    fn of_top(id: usize) -> Self {
+        Self::packed(id, 0, Self::IN_TOP.into())
+    }
+
+    #[inline(always)]
+    fn packed(id: usize, bundle: usize, entry: usize) -> Self {
+        let (id, bundle, entry) = (id as u32, bundle as u16, entry as u16);
+        Self { id, bundle, entry }
+    }
+
+    /// Another entry of the same bundle.
+    #[inline(always)]
+    fn with_entry(self, entry: usize) -> Self {
+        let entry = entry as u16;
+        Self { entry, ..self }
+    }
+
+    /// Its place in its bundle; `None` for a node of the top.
+    #[inline(always)]
+    pub(super) fn entry(self) -> Option<usize> {
+        (self.entry != Self::IN_TOP).then_some(self.entry.into())
     }
 }
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Portal {
-    stub: Node,
-    target: Node,
-}
-
-/// The portal to the root of the tree. It has no stub.
-const ENTRANCE: u32 = 0;
-
-/// What a node counts for, besides its label, in deciding when to rebuild.
-const NODE_WEIGHT: usize = 8;
-
-pub(super) struct Tree<V, T: Trie, L: Labels<T>> {
-    pages: Vec<Page<V, T, L>>,
-    portals: Vec<Portal>,
-    codec: Codec,
-    options: Options,
-    /// The nodes to make room for in the first page.
-    expected_nodes: usize,
+#[derive(Clone)]
+pub(super) struct Tree<V, T> {
+    /// All nodes, the root too, until there is a top. So a small tree is one allocation.
+    sole_bundle: Bundle<V>,
+    top: Option<Box<Top<V, T>>>,
+    coder: Coder,
+    settings: Settings,
+    /// The keys to make room for when there is a top.
+    expected_keys: usize,
     len: usize,
-    /// About the bytes of the nodes with a value, and of those whose value was removed.
-    live_weight: usize,
-    dead_weight: usize,
-    /// Counts the events that renumber nodes.
+    /// The lengths of the labels of all keys.
+    label_bytes: usize,
+    /// About the bytes of the nodes of the top whose keys were removed.
+    dead_bytes: usize,
+    /// Counts the events that renumber the nodes of the top.
     epoch: u64,
 }
 
-impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
-    pub(super) fn new(options: Options) -> Self {
+impl<V, T: Trie> Tree<V, T> {
+    pub(super) fn new(settings: Settings) -> Self {
         Self {
-            pages: Vec::new(),
-            portals: Vec::new(),
-            codec: Codec::default(),
-            options,
-            expected_nodes: 0,
+            sole_bundle: Bundle::default(),
+            top: None,
+            coder: Coder::default(),
+            settings,
+            expected_keys: 0,
             len: 0,
-            live_weight: 0,
-            dead_weight: 0,
+            label_bytes: 0,
+            dead_bytes: 0,
             epoch: 0,
         }
     }
 
     /// An empty tree to take the place of this one.
-    pub(super) fn successor(&self) -> Self {
+    fn successor(&self) -> Self {
         Self {
             epoch: self.epoch + 1,
-            ..Self::new(self.options)
+            ..Self::new(self.settings)
         }
+    }
+
+    /// Empties the tree, and returns what it was.
+    pub(super) fn reset(&mut self) -> Self {
+        std::mem::replace(self, self.successor())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -110,121 +128,103 @@ impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
         self.epoch
     }
 
+    pub(super) fn settings(&self) -> Settings {
+        self.settings
+    }
+
     /// Whether some nodes belong to removed keys.
     pub(super) fn has_dead_nodes(&self) -> bool {
-        self.dead_weight > 0
+        self.dead_bytes > 0
     }
 
-    pub(super) fn alphabet(&self) -> EdgeAlphabet {
-        // Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
-        let default = if T::COMPACT || T::STABLE_IDS { 15 } else { 63 };
-        EdgeAlphabet::new(self.options.lambda.map_or(default, usize::from))
+    /// A bound on the `id` of every node.
+    pub(super) fn id_bound(&self) -> usize {
+        self.top.as_ref().map_or(1, |top| top.id_bound())
     }
 
-    fn group_size(&self) -> usize {
-        let default = if T::COMPACT {
-            GroupSize::Of32
-        } else {
-            GroupSize::Of16
-        };
-        self.options.group_size.unwrap_or(default).get()
-    }
-
-    fn seed(&self) -> u64 {
-        self.options
-            .seed
-            .unwrap_or_else(|| RandomState::new().hash_one(0))
-    }
-
+    /// The bundles of node `id` of the top. Without a top, id 0 has the sole bundle.
     #[inline(always)]
-    fn root(&self) -> Option<Node> {
-        self.portals.first().map(|entrance| entrance.target)
-    }
-
-    #[inline(always)]
-    fn page(&self, node: Node) -> &Page<V, T, L> {
-        &self.pages[node.page as usize]
-    }
-
-    /// The node that `node` stands for, which is itself unless it is a stub, and that node's label.
-    #[inline(always)]
-    fn enter(&self, node: Node) -> (Node, Label<'_>) {
-        let stored = self.page(node).store.label(node.id as usize);
-        match portal_of(stored) {
-            Some((portal, stored)) => (
-                self.portals[portal as usize].target,
-                self.codec.decode(stored),
-            ),
-            None => (node, self.codec.decode(stored)),
+    fn bundles(&self, id: usize) -> &[Bundle<V>] {
+        match &self.top {
+            Some(top) => top.bundles(id),
+            None => std::slice::from_ref(&self.sole_bundle),
         }
     }
 
-    pub(super) fn label(&self, node: Node) -> Label<'_> {
-        self.enter(node).1
+    #[inline(always)]
+    fn bundle(&self, node: Node) -> &Bundle<V> {
+        &self.bundles(node.id as usize)[usize::from(node.bundle)]
+    }
+
+    /// Changes the bundle of `node`.
+    #[inline(always)]
+    fn edit_bundle<R>(
+        &mut self,
+        node: Node,
+        edit: impl FnOnce(&mut Bundle<V>, &mut Coder) -> R,
+    ) -> R {
+        let coder = &mut self.coder;
+        match &mut self.top {
+            Some(top) => {
+                top.bundles[node.id as usize].edit(node.bundle.into(), |bundle| edit(bundle, coder))
+            }
+            None => edit(&mut self.sole_bundle, coder),
+        }
     }
 
     #[inline(always)]
     pub(super) fn value_pointer(&self, node: Node) -> Option<NonNull<V>> {
-        self.page(node).store.value(node.id as usize)
+        match node.entry() {
+            Some(entry) => self.bundle(node).value_pointer(entry),
+            None => self.top.as_ref()?.labels.value_pointer(node.id as usize),
+        }
     }
 
     #[inline(always)]
     pub(super) fn value(&self, node: Node) -> Option<&V> {
-        // SAFETY: the store holds a value there, and cannot change while `self` is borrowed.
-        self.value_pointer(node)
-            .map(|value| unsafe { value.as_ref() })
+        // SAFETY: a record holds a value there, and cannot change while `self` is borrowed.
+        (self.value_pointer(node)).map(|value| unsafe { value.as_ref() })
     }
 
     #[inline(always)]
     pub(super) fn value_mut(&mut self, node: Node) -> Option<&mut V> {
         // SAFETY: as in `value`, and the borrow is exclusive.
-        self.value_pointer(node)
-            .map(|mut value| unsafe { value.as_mut() })
+        (self.value_pointer(node)).map(|mut value| unsafe { value.as_mut() })
     }
 
-    /// The nodes with their values in the pages that were renumbered after `epoch`.
-    pub(super) fn moved_since(&self, epoch: Option<u64>) -> impl Iterator<Item = (Node, &V)> {
-        let pages = (0..)
-            .zip(&self.pages)
-            .filter(move |(_, page)| Some(page.epoch) > epoch);
-        pages.flat_map(|(page, contents)| {
-            (contents.values()).map(move |(id, value)| {
-                (
-                    Node {
-                        page,
-                        id: id as u32,
-                    },
-                    value,
-                )
-            })
-        })
-    }
-
-    /// Bounds on the page numbers and on the ids within a page.
-    pub(super) fn node_bounds(&self) -> (usize, usize) {
-        let ids = self
-            .pages
+    /// The nodes that have this `id` and a value: one of the top, and those in its bundles.
+    pub(super) fn values_at(&self, id: usize) -> impl Iterator<Item = (Node, &V)> {
+        let own = self
+            .value(Node::of_top(id))
+            .map(|value| (Node::of_top(id), value));
+        let packed = self
+            .bundles(id)
             .iter()
-            .map(|page| page.shape.trie().id_bound())
-            .max();
-        (self.pages.len(), ids.unwrap_or(0))
+            .enumerate()
+            .flat_map(move |(number, bundle)| {
+                let values = bundle.values().iter().enumerate();
+                values.map(move |(entry, value)| (Node::packed(id, number, entry), value))
+            });
+        own.into_iter().chain(packed)
+    }
+
+    /// All nodes that have a value, without following any edge.
+    pub(super) fn values(&self) -> impl Iterator<Item = (Node, &V)> {
+        (0..self.id_bound()).flat_map(|id| self.values_at(id))
+    }
+
+    /// The nodes that the latest insertion has promoted, if it has renumbered none.
+    pub(super) fn promoted(&self) -> &[u32] {
+        self.top.as_ref().map_or(&[], |top| &top.promoted)
+    }
+
+    /// The phrases in which new labels are coded.
+    pub(super) fn phrase_count(&self) -> usize {
+        (self.coder.table(self.coder.newest())).map_or(0, |table| table.phrase_count())
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        self.pages.iter().map(Page::heap_bytes).sum::<usize>()
-            + self.pages.capacity() * size_of::<Page<V, T, L>>()
-            + self.portals.capacity() * size_of::<Portal>()
-            + self.codec.heap_bytes()
-    }
-}
-
-impl<V: Clone, T: Trie, L: Labels<T>> Clone for Tree<V, T, L> {
-    fn clone(&self) -> Self {
-        Self {
-            pages: self.pages.clone(),
-            portals: self.portals.clone(),
-            codec: self.codec.clone(),
-            ..*self
-        }
+        let top = self.top.as_ref().map_or(0, |top| top.heap_bytes());
+        top + self.sole_bundle.heap_bytes() + self.coder.heap_bytes()
     }
 }

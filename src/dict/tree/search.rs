@@ -1,169 +1,200 @@
-//! Following a key down the tree.
+//! Following a key down the tree: through the top, and then through one bundle.
 
-use super::{Node, Tree};
-use crate::bits::with_bit_instructions;
-use crate::dict::labels::{Labels, Store};
-use crate::path::{Branch, Fork};
-use crate::trie::Trie;
+use super::{Node, Top, Tree};
+use crate::bits::{prefetch, with_bit_instructions};
+use crate::dict::bundle::{Bundle, Gap, Key, Outcome};
+use crate::dict::labels::LongLabels;
+use crate::path::{Comparison, Fork};
 use crate::trie::raw::{NO_HINT, Probe};
+use crate::trie::{NodeId, Trie};
 
-/// A node on a key's way, and how many bytes of the key come before its label.
+/// A node of the top on a key's way, and how many bytes of the key come before its label.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::dict) struct Position {
-    pub(in crate::dict) node: Node,
-    pub(in crate::dict) depth: usize,
+    pub(super) id: NodeId,
+    pub(super) depth: usize,
+}
+
+impl Position {
+    /// The position of the child `id` that leaves this node at `fork`.
+    #[inline(always)]
+    pub(super) fn child(self, id: NodeId, fork: Fork, key: &[u8]) -> Self {
+        let depth = (self.depth + fork.offset + 1).min(key.len());
+        Self { id, depth }
+    }
+}
+
+/// The last node of the top on a key's way, and how its label compares with the key.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Exit {
+    pub(super) at: Position,
+    pub(super) comparison: Comparison,
+}
+
+impl Exit {
+    /// Where `key` leaves the label; `None` if this is its node.
+    #[inline(always)]
+    pub(super) fn fork(self, key: &[u8]) -> Option<Fork> {
+        self.comparison.fork(&key[self.at.depth..])
+    }
 }
 
 /// Where the search for a key ends.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(in crate::dict) enum Place {
-    #[default]
-    EmptyTree,
-    /// The key's own node, which has no value if the key was removed.
-    At(Position),
-    /// The key leaves a label where no path does.
-    Off(Position, Fork),
+    /// The key's own node. One of the top has no value if the key was removed.
+    At(Node),
+    /// The key would be this entry of a bundle, whose owner's label starts at `origin` in the key.
+    InBundle { node: Node, key: Key, origin: usize },
+    /// The key would be a node of the top.
+    InTop(Position, Fork),
 }
 
-/// How many bytes of `key` come before the label of the path that leaves `from` at `fork`.
-#[inline(always)]
-pub(super) fn depth_after(from: Position, fork: Fork, key: &[u8]) -> usize {
-    (from.depth + fork.offset + 1).min(key.len())
-}
-
-/// The fork at the very start of a label, where most keys leave it. If a path is there, the key
-/// cannot match the label's first byte, so a search tries this before it reads the label at all.
-#[inline(always)]
-fn first_fork(key: &[u8], at: Position) -> Option<Fork> {
-    let branch = Branch::byte(*key.get(at.depth)?);
-    Some(Fork { offset: 0, branch })
-}
-
-impl<V, T: Trie, L: Labels<T>> Tree<V, T, L> {
-    /// Where `key` leaves the label at `at`; `None` if that is the key's node. Passes any portal.
+impl<V, T: Trie> Top<V, T> {
+    /// Compares by the outline; `None` if that does not tell.
     #[inline(always)]
-    pub(super) fn compare(&self, key: &[u8], at: &mut Position) -> Option<Fork> {
-        let label;
-        (at.node, label) = self.enter(at.node);
-        let rest = &key[at.depth..];
-        let offset = label.common_prefix(rest);
-        let branch = Branch::at(rest, offset);
-        (branch != Branch::END || offset < label.len()).then_some(Fork { offset, branch })
+    pub(super) fn compare_quickly(&self, key: &[u8], at: Position) -> Option<Comparison> {
+        self.bundles.get(at.id)?.outline().compare(key, at.depth)
     }
 
-    /// Prepares the search for the path at `fork`. For m-Bonsai the address of that path's label
-    /// can start loading already.
     #[inline(always)]
-    pub(super) fn aim(&self, node: Node, fork: Fork) -> Option<Probe> {
-        let page = self.page(node);
-        let probe = page.shape.locate(node.id as usize, fork, NO_HINT)?;
+    pub(super) fn compare(&self, key: &[u8], at: Position, long: &LongLabels) -> Comparison {
+        self.label(at.id, long).compare(&key[at.depth..])
+    }
+
+    /// Prepares the search for the child of `id` at `fork`; `None` if the top has none.
+    #[inline(always)]
+    pub(super) fn aim(&self, id: NodeId, fork: Fork) -> Option<Probe> {
+        if (self.bundles.get(id)).is_some_and(|bundles| !bundles.outline().may_have_child(fork)) {
+            return None;
+        }
+        let probe = self.shape.locate(id, fork, NO_HINT)?;
+        // With m-Bonsai the child's id is its slot, which is at or just after its home.
         if !T::STABLE_IDS {
-            page.store.prefetch_address(probe.home);
+            self.prefetch_node(probe.home);
+            prefetch(self.bundles.as_ptr().wrapping_add(probe.home + 2));
         }
         Some(probe)
     }
 
     #[inline(always)]
-    fn cross(&self, node: Node, fork: Fork) -> Option<Node> {
-        let child = self.page(node).shape.trie().find(self.aim(node, fork)?);
-        Some(node.with_id(child.ok()?))
+    pub(super) fn prefetch_node(&self, id: NodeId) {
+        prefetch(self.bundles.as_ptr().wrapping_add(id));
+        self.labels.prefetch_address(id);
     }
 
     #[inline(always)]
-    fn search_from(&self, key: &[u8], mut at: Position) -> Place {
+    pub(super) fn descend(&self, key: &[u8], mut at: Position, long: &LongLabels) -> Exit {
         loop {
-            let guess = first_fork(key, at);
-            if let Some(fork) = guess {
-                let store = &self.page(at.node).store;
-                if T::STABLE_IDS {
-                    store.prefetch_address(at.node.id as usize);
-                } else {
-                    store.prefetch_label(at.node.id as usize);
-                }
-                if let Some(node) = self.cross(at.node, fork) {
-                    at = Position {
-                        node,
-                        depth: at.depth + 1,
-                    };
-                    continue;
-                }
-            }
-            let guessed_from = at.node;
-            let Some(fork) = self.compare(key, &mut at) else {
-                return Place::At(at);
+            let comparison = self.compare_quickly(key, at).unwrap_or_else(
+                #[inline(always)]
+                || {
+                    self.labels.prefetch_record(at.id);
+                    self.compare(key, at, long)
+                },
+            );
+            let exit = Exit { at, comparison };
+            let Some(fork) = exit.fork(key) else {
+                return exit;
             };
-            let is_known_absent = guess == Some(fork) && guessed_from == at.node;
-            let Some(node) = (!is_known_absent)
-                .then(|| self.cross(at.node, fork))
-                .flatten()
+            let Some(Ok(child)) =
+                (self.aim(at.id, fork)).map(|probe| self.shape.trie().find_wide(probe))
             else {
-                return Place::Off(at, fork);
+                return exit;
             };
-            let depth = depth_after(at, fork, key);
-            at = Position { node, depth };
+            at = at.child(child, fork, key);
+        }
+    }
+}
+
+/// The bundle in which a search goes on.
+pub(super) struct Opened<'a, V> {
+    bundle: &'a Bundle<V>,
+    /// Its first entry.
+    node: Node,
+    key: Key,
+    origin: usize,
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    /// Starts loading the bundle that `key` goes on in. The error is its place if there is none.
+    #[inline(always)]
+    pub(super) fn open(&self, key: &[u8], exit: Exit) -> Result<Opened<'_, V>, Place> {
+        let Position { id, depth: origin } = exit.at;
+        let (number, bundle, key) = match &self.top {
+            None => (0, &self.sole_bundle, Key::default()),
+            Some(top) => {
+                let fork = exit.fork(key).ok_or(Place::At(Node::of_top(id)))?;
+                let key = Key::of(0, fork, exit.comparison);
+                let bundles = top.bundles.get(id).filter(|_| key.start <= Key::MAX_START);
+                let (number, bundle) = bundles.ok_or(Place::InTop(exit.at, fork))?.open(key);
+                (number, bundle, key)
+            }
+        };
+        let node = Node::packed(id, number, 0);
+        Ok(Opened {
+            bundle,
+            node,
+            key,
+            origin,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn search_bundle(&self, string: &[u8], opened: Opened<V>) -> Place {
+        let Opened {
+            bundle,
+            node,
+            key,
+            origin,
+        } = opened;
+        let entries = bundle.entries();
+        let table = self.coder.table(entries.coding());
+        match entries.search(&string[origin..], key, &self.coder.long, table) {
+            Outcome::Found(entry) => Place::At(node.with_entry(entry)),
+            Outcome::Missing(Gap { index, key }) => {
+                let node = node.with_entry(index);
+                Place::InBundle { node, key, origin }
+            }
         }
     }
 
+    /// Searches on from a node of the top that is on the way of `key`.
     #[inline(never)]
-    pub(in crate::dict) fn search(&self, key: &[u8]) -> Place {
-        let Some(node) = self.root() else {
-            return Place::EmptyTree;
-        };
+    pub(super) fn search_from(&self, key: &[u8], at: Position) -> Place {
         with_bit_instructions(
             #[inline(always)]
-            || self.search_from(key, Position { node, depth: 0 }),
+            || {
+                let exit = match &self.top {
+                    Some(top) => top.descend(key, at, &self.coder.long),
+                    None => Exit::default(),
+                };
+                match self.open(key, exit) {
+                    Ok(opened) => self.search_bundle(key, opened),
+                    Err(place) => place,
+                }
+            },
         )
+    }
+
+    #[inline]
+    pub(in crate::dict) fn search(&self, key: &[u8]) -> Place {
+        self.search_from(key, Position::default())
     }
 
     /// The node of `key`, with or without a value.
     #[inline]
     pub(in crate::dict) fn find(&self, key: &[u8]) -> Option<Node> {
-        match self.search(key) {
-            Place::At(at) => Some(at.node),
-            Place::EmptyTree | Place::Off(..) => None,
+        self.search(key).node()
+    }
+}
+
+impl Place {
+    #[inline(always)]
+    pub(in crate::dict) fn node(self) -> Option<Node> {
+        match self {
+            Self::At(node) => Some(node),
+            Self::InBundle { .. } | Self::InTop(..) => None,
         }
-    }
-
-    /// Visits each node on the way of `key` with the bytes of its label that match.
-    fn descend(&self, key: &[u8], mut visit: impl FnMut(Position, usize)) {
-        let mut next = self.root().map(|node| Position { node, depth: 0 });
-        while let Some(mut at) = next {
-            let fork = self.compare(key, &mut at);
-            visit(at, fork.map_or(key.len() - at.depth, |fork| fork.offset));
-            next = fork
-                .filter(|fork| fork.branch != Branch::END)
-                .and_then(|fork| {
-                    let child = self.page(at.node).shape.child(at.node.id as usize, fork)?;
-                    let (node, depth) = (at.node.with_id(child), depth_after(at, fork, key));
-                    Some(Position { node, depth })
-                });
-        }
-    }
-
-    /// The node in whose label `prefix` ends, if some path spells all of it.
-    pub(super) fn end_of_prefix(&self, prefix: &[u8]) -> Option<Position> {
-        let mut end = None;
-        self.descend(prefix, |at, matched| {
-            end = (at.depth + matched == prefix.len()).then_some(at);
-        });
-        end
-    }
-
-    /// The lengths and values of the keys that `query` begins with, the shortest first.
-    pub(in crate::dict) fn prefixes_of(&self, query: &[u8]) -> Vec<(usize, &V)> {
-        let mut found = Vec::new();
-        self.descend(query, |at, matched| {
-            let ends =
-                self.page(at.node)
-                    .shape
-                    .children_by(at.node.id as usize, Branch::END, matched);
-            let ends = ends.map(|(offset, child)| (offset, self.enter(at.node.with_id(child)).0));
-            let own = (matched == self.label(at.node).len()).then_some((matched, at.node));
-            let keys = ends.chain(own);
-            found.extend(
-                keys.filter_map(|(offset, node)| Some((at.depth + offset, self.value(node)?))),
-            );
-        });
-        found
     }
 }

@@ -1,4 +1,4 @@
-//! The children of each node of a page, which a hash table cannot list.
+//! The children of each node of the trie, which a hash table cannot list.
 
 use crate::bits::{PackedVec, bits_for};
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
@@ -95,6 +95,6 @@ impl Index {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of::<Self>() + self.links.heap_bytes() + self.symbols.heap_bytes()
+        self.links.heap_bytes() + self.symbols.heap_bytes()
     }
 }

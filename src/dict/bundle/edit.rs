@@ -1,0 +1,114 @@
+//! Making a bundle, and adding and removing entries in place.
+
+use super::{Bundle, Coding, Entry, Layout};
+use crate::dict::record::Record;
+
+/// A record that must grow takes this fraction more than it needs, so that it is copied less often.
+const SPARE_DIVISOR: usize = 32;
+
+impl<V> Bundle<V> {
+    /// A bundle of `entries`, which are in order, with a value for each.
+    pub(in crate::dict) fn new(
+        entries: &[Entry],
+        values: impl DoubleEndedIterator<Item = V> + ExactSizeIterator,
+        coding: Coding,
+    ) -> Self {
+        assert_eq!(entries.len(), values.len());
+        if entries.is_empty() {
+            return Self::default();
+        }
+        let layout = Layout::of(entries, coding);
+        let label_bytes: usize = entries.iter().map(|entry| entry.label.bytes.len()).sum();
+        let mut record = Record::new(layout.room(layout.labels_at() + label_bytes), values);
+        write_entries(record.bytes_mut(), layout, entries);
+        Self(record)
+    }
+
+    /// Puts `entry` before entry `index`. Its label is in `coding`, as the others' are.
+    #[inline(always)]
+    pub(in crate::dict) fn insert(&mut self, index: usize, entry: Entry, value: V, coding: Coding) {
+        let old = self.entries();
+        if old.len() == 0 || !old.layout.holds(entry) {
+            return self.insert_in_new_layout(index, entry, value, coding);
+        }
+        let (label_at, end, old) = (old.label_at(index), old.label_at(old.len()), old.layout);
+        let new = Layout {
+            count: old.count + 1,
+            ..old
+        };
+        let needed = new.room(end + new.columns() + entry.label.bytes.len()) + size_of::<V>();
+        if needed > self.0.bytes().len() {
+            (self.0).set_room(needed + self.0.heap_bytes() / SPARE_DIVISOR);
+        }
+        self.0.insert_value(index, value);
+
+        // From the back, so that each byte moves once.
+        let (bytes, label) = (self.0.bytes_mut(), entry.label.bytes);
+        bytes.copy_within(label_at..end, label_at + new.columns() + label.len());
+        bytes[label_at + new.columns()..][..label.len()].copy_from_slice(label);
+        let (fields, mut moved_from) = (new.fields(entry), label_at);
+        for column in (0..new.columns()).rev() {
+            let at = old.column_at(column) + index;
+            bytes.copy_within(at..moved_from, at + column + 1);
+            (bytes[at + column], moved_from) = (fields[column], at);
+        }
+        new.write(bytes);
+    }
+
+    #[cold]
+    fn insert_in_new_layout(&mut self, index: usize, entry: Entry, value: V, coding: Coding) {
+        let mut values = self.take_values();
+        let mut entries: Vec<_> = self.entries().iter().collect();
+        values.insert(index, value);
+        entries.insert(index, entry);
+        *self = Self::new(&entries, values.into_iter(), coding);
+    }
+
+    /// Removes entry `index` alone. The caller sees to its children and to a long label.
+    pub(in crate::dict) fn remove(&mut self, index: usize) -> V {
+        let value = self.0.remove_value(index);
+        let old = self.entries();
+        if old.len() == 1 {
+            *self = Self::default();
+            return value;
+        }
+        let (label_at, size) = (old.label_at(index), old.entry(index).label.bytes.len());
+        let (end, old) = (old.label_at(old.len()), old.layout);
+        let (bytes, columns) = (self.0.bytes_mut(), old.columns());
+        for column in 0..columns {
+            let at = old.column_at(column) + index;
+            let until = if column + 1 < columns {
+                at + old.count
+            } else {
+                label_at
+            };
+            bytes.copy_within(at + 1..until, at - column);
+        }
+        bytes.copy_within(label_at + size..end, label_at - columns);
+        let new = Layout {
+            count: old.count - 1,
+            ..old
+        };
+        new.write(bytes);
+
+        // Waiting for more spare room than growing leaves keeps a key that comes and goes cheap.
+        let needed = new.room(end - columns - size);
+        if self.0.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.0.heap_bytes() / 8 {
+            self.0.set_room(needed);
+        }
+        value
+    }
+}
+
+fn write_entries(bytes: &mut [u8], layout: Layout, entries: &[Entry]) {
+    layout.write(bytes);
+    let mut label_at = layout.labels_at();
+    for (index, &entry) in entries.iter().enumerate() {
+        for (column, &field) in layout.fields(entry)[..layout.columns()].iter().enumerate() {
+            bytes[layout.column_at(column) + index] = field;
+        }
+        let label = entry.label.bytes;
+        bytes[label_at..][..label.len()].copy_from_slice(label);
+        label_at += label.len();
+    }
+}

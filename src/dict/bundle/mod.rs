@@ -1,0 +1,194 @@
+//! Small subtrees, packed into one record.
+//!
+//! Nearly all nodes of a tree lie in small subtrees. A slot of the trie for each would cost a search
+//! two cache misses a level, and several bytes a key. In a *bundle* they need no slots, and all
+//! their levels load at once.
+//!
+//! An *entry* is a node. It has a [`Key`], which says how it leaves its parent's label, and a label
+//! and a value of its own. Entries come in preorder, with siblings in descending order of their keys.
+//! An entry's parent is then the nearest one before it whose label starts earlier, or else the node
+//! of the trie that owns the bundle. So no entry needs a pointer.
+//!
+//! ```text
+//! owner:  technology       key      label
+//!                          (10, i)  cal       technological
+//!                          (6, i)   cs        technics
+//!                          (8, a)   lly       technically
+//!                          (7, q)   ue        technique
+//! ```
+
+mod edit;
+mod layout;
+mod search;
+
+use std::ptr::NonNull;
+
+pub(super) use layout::Coding;
+use layout::Layout;
+pub(super) use search::{Gap, Outcome};
+
+use super::labels::Stored;
+use super::record::Record;
+use crate::path::{Branch, Comparison, Fork};
+
+/// How an entry leaves its parent's label.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Key {
+    /// Where its own label starts, counted from the start of the owner's label.
+    pub(super) start: usize,
+    /// The byte before that. A key that ends inside its parent's label has none. It takes the byte
+    /// that the label goes on with, which no other child can have.
+    pub(super) byte: u8,
+}
+
+impl Key {
+    /// A record has one byte for a start.
+    pub(super) const MAX_START: usize = u8::MAX as usize;
+
+    /// The key of the child that leaves a label at `fork`, given where that label starts and how it
+    /// compared with the child's string.
+    #[inline(always)]
+    pub(super) fn of(parent_start: usize, fork: Fork, comparison: Comparison) -> Self {
+        Self {
+            start: parent_start + fork.offset + 1,
+            byte: fork.branch.to_byte().or(comparison.label_byte).unwrap_or(0),
+        }
+    }
+
+    /// The inverse of `of`.
+    #[inline(always)]
+    pub(super) fn fork(self, parent_start: usize, parent_label: &[u8]) -> Fork {
+        let offset = self.start - parent_start - 1;
+        let branch = match parent_label.get(offset) {
+            Some(&byte) if byte == self.byte => Branch::END,
+            _ => Branch::byte(self.byte),
+        };
+        Fork { offset, branch }
+    }
+}
+
+/// A node of a bundle, without its value.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entry<'a> {
+    pub(super) key: Key,
+    pub(super) label: Stored<'a>,
+}
+
+#[derive(Clone)]
+pub(super) struct Bundle<V>(Record<V>);
+
+impl<V> Default for Bundle<V> {
+    fn default() -> Self {
+        Self(Record::default())
+    }
+}
+
+/// A bundle without its values. Code that only reads labels is then compiled once for all types.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Entries<'a> {
+    bytes: &'a [u8],
+    layout: Layout,
+}
+
+impl<V> Bundle<V> {
+    #[inline(always)]
+    pub(super) fn entries(&self) -> Entries<'_> {
+        let bytes = self.0.bytes();
+        let layout = Layout::read(bytes);
+        Entries { bytes, layout }
+    }
+
+    #[inline(always)]
+    pub(super) fn value_pointer(&self, index: usize) -> Option<NonNull<V>> {
+        self.0.value_pointer(index)
+    }
+
+    pub(super) fn values(&self) -> &[V] {
+        self.0.values()
+    }
+
+    /// Moves the values out, of a bundle that is then only read and dropped.
+    pub(super) fn take_values(&mut self) -> Vec<V> {
+        self.0.take_values()
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, lines: usize) {
+        self.0.prefetch(lines);
+    }
+
+    #[inline(always)]
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+}
+
+impl<'a> Entries<'a> {
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        self.layout.count
+    }
+
+    #[inline(always)]
+    pub(super) fn coding(self) -> Coding {
+        self.layout.coding
+    }
+
+    #[inline(always)]
+    pub(super) fn key(self, index: usize) -> Key {
+        self.layout.key(self.bytes, index)
+    }
+
+    /// Where the label of entry `index` lies, or where the last label ends.
+    #[inline(always)]
+    pub(super) fn label_at(self, index: usize) -> usize {
+        self.layout.label_at(self.bytes, index)
+    }
+
+    /// The entry `index`, whose label is known to lie at `label_at`.
+    #[inline(always)]
+    pub(super) fn entry_with_label_at(self, index: usize, label_at: usize) -> Entry<'a> {
+        Entry {
+            key: self.key(index),
+            label: Stored::at(self.bytes, label_at, self.layout.size(self.bytes, index)),
+        }
+    }
+
+    pub(super) fn entry(self, index: usize) -> Entry<'a> {
+        self.entry_with_label_at(index, self.label_at(index))
+    }
+
+    pub(super) fn iter(self) -> impl ExactSizeIterator<Item = Entry<'a>> {
+        let mut label_at = self.layout.labels_at();
+        (0..self.len()).map(move |index| {
+            let entry = self.entry_with_label_at(index, label_at);
+            label_at += entry.label.bytes.len();
+            entry
+        })
+    }
+
+    /// The entries from `first` on that lie below a node whose label starts at `start`.
+    pub(super) fn descendants(
+        self,
+        first: usize,
+        start: usize,
+    ) -> impl Iterator<Item = (usize, Key)> {
+        let keys = (first..self.len()).map(move |index| (index, self.key(index)));
+        keys.take_while(move |(_, key)| key.start > start)
+    }
+
+    /// Those of the `descendants` that are children.
+    pub(super) fn children(self, first: usize, start: usize) -> impl Iterator<Item = (usize, Key)> {
+        let mut earliest = usize::MAX;
+        self.descendants(first, start).filter(move |(_, key)| {
+            earliest = earliest.min(key.start);
+            key.start == earliest
+        })
+    }
+
+    /// The parent of entry `index`; `None` if that is the owner.
+    pub(super) fn parent(self, index: usize) -> Option<usize> {
+        let start = self.key(index).start;
+        (0..index).rfind(|&before| self.key(before).start < start)
+    }
+}

@@ -1,0 +1,107 @@
+//! Following a string through a bundle.
+
+use super::{Entries, Key};
+use crate::bits::{WINDOW, at_most_u8, masked_sum, window_from};
+use crate::dict::labels::{LongLabels, Stored};
+use crate::path::Comparison;
+use crate::phrase::PhraseTable;
+
+/// Where an entry that is missing belongs.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::dict) struct Gap {
+    pub(in crate::dict) index: usize,
+    pub(in crate::dict) key: Key,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::dict) enum Outcome {
+    /// The string's own entry.
+    Found(usize),
+    Missing(Gap),
+}
+
+/// An entry, and where its label lies.
+#[derive(Clone, Copy, Debug)]
+struct Cursor {
+    index: usize,
+    label_at: usize,
+}
+
+impl Entries<'_> {
+    /// Moves on to the first entry whose key is at most `key`, or to the end. True if it has `key`.
+    ///
+    /// From a node's first descendant on, greater keys are those of its children that come earlier
+    /// and of their descendants. A smaller key is a later child's, or lies beyond its subtree.
+    #[inline(always)]
+    fn seek(self, cursor: &mut Cursor, key: Key) -> bool {
+        let (layout, bytes) = (self.layout, self.bytes);
+        if key.start > Key::MAX_START >> layout.size_bits {
+            return false;
+        }
+        let start = (key.start as u8) << layout.size_bits;
+        let last_of_start = start | ((1 << layout.size_bits) - 1);
+        while cursor.index < layout.count {
+            let column = |at: usize| window_from(bytes, at + cursor.index);
+            let (key_bytes, starts) = (column(layout.column_at(0)), column(layout.column_at(1)));
+            let same_start_or_less = at_most_u8(starts, last_of_start);
+            let stops = at_most_u8(starts, start - 1)
+                | same_start_or_less & at_most_u8(key_bytes, key.byte);
+            let passed = (stops.trailing_zeros() as usize).min(layout.count - cursor.index);
+            cursor.label_at += masked_sum(column(layout.sizes_at()), passed, layout.size_mask());
+            cursor.index += passed;
+            if passed < WINDOW {
+                return cursor.index < layout.count && self.key(cursor.index) == key;
+            }
+        }
+        false
+    }
+
+    /// The child with `key` of the node whose descendants begin at `first`.
+    pub(in crate::dict) fn child(self, first: usize, key: Key) -> Option<usize> {
+        let (index, label_at) = (first, 0);
+        let mut cursor = Cursor { index, label_at };
+        self.seek(&mut cursor, key).then_some(cursor.index)
+    }
+
+    /// Follows `string`, which begins where the owner's label does and leaves that by `key`.
+    ///
+    /// A key with start 0 stands for no owner: the first entry is then the root of the whole tree.
+    #[inline(always)]
+    pub(in crate::dict) fn search(
+        self,
+        string: &[u8],
+        mut key: Key,
+        long: &LongLabels,
+        table: Option<&PhraseTable>,
+    ) -> Outcome {
+        let (index, label_at) = (0, self.layout.labels_at());
+        let mut cursor = Cursor { index, label_at };
+        let mut is_found = if key.start == 0 {
+            self.len() > 0
+        } else {
+            self.seek(&mut cursor, key)
+        };
+        while is_found {
+            // A string that ended at the fork has matched a key that stands for ending.
+            let Some(rest) = string.get(key.start..) else {
+                return Outcome::Found(cursor.index);
+            };
+            let size = self.layout.size(self.bytes, cursor.index);
+            let comparison = if table.is_none() && size.0 < 8 {
+                Comparison::of_short(self.bytes, cursor.label_at, size.bytes(), string, key.start)
+            } else {
+                let stored = Stored::at(self.bytes, cursor.label_at, size);
+                long.read(stored, table).compare(rest)
+            };
+            let Some(fork) = comparison.fork(rest) else {
+                return Outcome::Found(cursor.index);
+            };
+            key = Key::of(key.start, fork, comparison);
+            cursor.index += 1;
+            cursor.label_at += size.bytes();
+            is_found = self.seek(&mut cursor, key);
+        }
+        let index = cursor.index;
+        Outcome::Missing(Gap { index, key })
+    }
+}

@@ -1,0 +1,106 @@
+//! Labels that are too long for a record, which is copied whenever it grows.
+
+use super::{Label, Size, Stored};
+use crate::bits::u32_at;
+use crate::phrase::PhraseTable;
+
+#[derive(Clone, Debug)]
+enum Slot {
+    Plain(Box<[u8]>),
+    /// In the phrases of the bundle that has its number.
+    Coded(Box<[u8]>),
+    Free {
+        next: Option<u32>,
+    },
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in crate::dict) struct LongLabels {
+    slots: Vec<Slot>,
+    first_free: Option<u32>,
+}
+
+impl LongLabels {
+    /// Keeps `label` here if it is too long for a record, and then writes its number to `number`.
+    #[inline(always)]
+    pub(in crate::dict) fn store<'a>(
+        &mut self,
+        label: &'a [u8],
+        number: &'a mut [u8; 4],
+    ) -> Stored<'a> {
+        self.store_as(Slot::Plain, label, number)
+    }
+
+    /// As `store`, for the codes of a label.
+    #[inline(always)]
+    pub(in crate::dict) fn store_codes<'a>(
+        &mut self,
+        codes: &'a [u8],
+        number: &'a mut [u8; 4],
+    ) -> Stored<'a> {
+        self.store_as(Slot::Coded, codes, number)
+    }
+
+    #[inline(always)]
+    fn store_as<'a>(
+        &mut self,
+        slot: fn(Box<[u8]>) -> Slot,
+        mut bytes: &'a [u8],
+        number: &'a mut [u8; 4],
+    ) -> Stored<'a> {
+        let is_long = bytes.len() > Size::MAX.into();
+        if is_long {
+            *number = self.add(slot(bytes.into())).to_le_bytes();
+            bytes = number;
+        }
+        Stored { bytes, is_long }
+    }
+
+    #[cold]
+    fn add(&mut self, slot: Slot) -> u32 {
+        let Some(number) = self.first_free else {
+            self.slots.push(slot);
+            return u32::try_from(self.slots.len() - 1).expect("fewer than 2^32 long labels");
+        };
+        if let Slot::Free { next } = std::mem::replace(&mut self.slots[number as usize], slot) {
+            self.first_free = next;
+        }
+        number
+    }
+
+    /// The label that `stored` is or names, in a record whose labels are coded with `table`.
+    #[inline(always)]
+    pub(in crate::dict) fn read<'a>(
+        &'a self,
+        stored: Stored<'a>,
+        table: Option<&'a PhraseTable>,
+    ) -> Label<'a> {
+        let bytes = match stored
+            .is_long
+            .then(|| &self.slots[u32_at(stored.bytes, 0) as usize])
+        {
+            None => stored.bytes,
+            Some(Slot::Coded(codes)) => codes,
+            Some(Slot::Plain(bytes)) => return Label::Plain(bytes),
+            Some(Slot::Free { .. }) => unreachable!("a label is released when its node goes"),
+        };
+        table.map_or(Label::Plain(bytes), |table| Label::Coded(bytes, table))
+    }
+
+    /// Frees the long label that `stored` names, if it names one.
+    pub(in crate::dict) fn release(&mut self, stored: Stored) {
+        if stored.is_long {
+            let number = u32_at(stored.bytes, 0);
+            let next = self.first_free.replace(number);
+            self.slots[number as usize] = Slot::Free { next };
+        }
+    }
+
+    pub(in crate::dict) fn heap_bytes(&self) -> usize {
+        let bytes = self.slots.iter().map(|slot| match slot {
+            Slot::Plain(bytes) | Slot::Coded(bytes) => bytes.len(),
+            Slot::Free { .. } => 0,
+        });
+        self.slots.capacity() * size_of::<Slot>() + bytes.sum::<usize>()
+    }
+}

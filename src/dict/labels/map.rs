@@ -1,0 +1,200 @@
+//! The paper's node label map: from the id of a node of the trie to its label and its value.
+//!
+//! Each group of ids has one record. A sparse map has groups of 8 to 64, and a plain one of 1.
+//!
+//! ```text
+//! | ids with a value | ids with a label | sizes of those labels | their bytes | room | values |
+//! ```
+//!
+//! The first two are bitmaps, and counting their bits finds a node's parts. So a free slot of the
+//! trie costs two bits, and an empty label nothing.
+
+use std::ptr::NonNull;
+
+use super::{Size, Stored, total_size};
+use crate::bits::{low_mask, prefetch, with_bit_instructions, word_from};
+use crate::dict::record::Record;
+use crate::trie::{NodeId, Relocation};
+
+#[derive(Clone)]
+pub(in crate::dict) struct LabelMap<V> {
+    groups: Vec<Record<V>>,
+    group_bits: u32,
+}
+
+/// The start of a group's record.
+#[derive(Clone, Copy, Debug)]
+struct Bitmaps {
+    valued: u64,
+    labelled: u64,
+    /// The bytes of each.
+    width: usize,
+}
+
+/// The number of set bits below `place`.
+#[inline(always)]
+fn rank(bits: u64, place: usize) -> usize {
+    (bits & ((1 << place) - 1)).count_ones() as usize
+}
+
+impl Bitmaps {
+    #[inline(always)]
+    fn read(bytes: &[u8], group_bits: u32) -> Self {
+        let (width, mask) = (
+            (1usize << group_bits).div_ceil(8),
+            low_mask(1 << group_bits),
+        );
+        Self {
+            valued: word_from(bytes, 0) & mask,
+            labelled: word_from(bytes, width) & mask,
+            width,
+        }
+    }
+
+    fn write(self, bytes: &mut [u8]) {
+        for (index, bits) in [self.valued, self.labelled].into_iter().enumerate() {
+            bytes[index * self.width..][..self.width]
+                .copy_from_slice(&bits.to_le_bytes()[..self.width]);
+        }
+    }
+
+    #[inline(always)]
+    fn sizes_at(self) -> usize {
+        2 * self.width
+    }
+
+    #[inline(always)]
+    fn labels(self) -> usize {
+        self.labelled.count_ones() as usize
+    }
+
+    /// Where the label of rank `rank` begins, or where the last ends.
+    #[inline(always)]
+    fn label_at(self, bytes: &[u8], rank: usize) -> usize {
+        self.sizes_at() + self.labels() + total_size(bytes, self.sizes_at(), rank, Size::MAX)
+    }
+
+    #[inline(always)]
+    fn label(self, bytes: &[u8], place: usize) -> Stored<'_> {
+        if self.labelled >> place & 1 == 0 {
+            return Stored::default();
+        }
+        let rank = rank(self.labelled, place);
+        let size = Size(bytes[self.sizes_at() + rank]);
+        Stored::at(bytes, self.label_at(bytes, rank), size)
+    }
+}
+
+impl<V> LabelMap<V> {
+    pub(in crate::dict) fn new(id_bound: usize, group_size: usize) -> Self {
+        let (groups, group_bits) = (Vec::new(), group_size.ilog2());
+        let mut map = Self { groups, group_bits };
+        map.grow(id_bound, None);
+        map
+    }
+
+    /// A node's group, its place in that, and the group's bitmaps.
+    #[inline(always)]
+    fn locate(&self, id: NodeId) -> (usize, usize, Bitmaps) {
+        let (group, place) = (id >> self.group_bits, id % (1 << self.group_bits));
+        let bitmaps = Bitmaps::read(self.groups[group].bytes(), self.group_bits);
+        (group, place, bitmaps)
+    }
+
+    /// It is empty for a node that was never inserted.
+    #[inline(always)]
+    pub(in crate::dict) fn label(&self, id: NodeId) -> Stored<'_> {
+        let (group, place, bitmaps) = self.locate(id);
+        bitmaps.label(self.groups[group].bytes(), place)
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn value_pointer(&self, id: NodeId) -> Option<NonNull<V>> {
+        let (group, place, Bitmaps { valued, .. }) = self.locate(id);
+        (self.groups[group].value_pointer(rank(valued, place))).filter(|_| valued >> place & 1 == 1)
+    }
+
+    /// Gives a node the label, unless that is empty, and the value. It must have neither yet.
+    #[inline(always)]
+    pub(in crate::dict) fn insert(&mut self, id: NodeId, label: Stored, value: Option<V>) {
+        let (group, place, mut bitmaps) = self.locate(id);
+        let (record, size) = (&mut self.groups[group], label.bytes.len());
+        let end = bitmaps.label_at(record.bytes(), bitmaps.labels());
+        let needed = end + usize::from(size > 0) + size + size_of::<V>();
+        if needed > record.bytes().len() {
+            record.set_room(needed);
+        }
+        if size > 0 {
+            let (bytes, rank) = (record.bytes_mut(), rank(bitmaps.labelled, place));
+            let (size_at, label_at) = (bitmaps.sizes_at() + rank, bitmaps.label_at(bytes, rank));
+            bytes.copy_within(label_at..end, label_at + 1 + size);
+            bytes[label_at + 1..][..size].copy_from_slice(label.bytes);
+            bytes.copy_within(size_at..label_at, size_at + 1);
+            bytes[size_at] = label.size().0;
+            bitmaps.labelled |= 1 << place;
+        }
+        if let Some(value) = value {
+            record.insert_value(rank(bitmaps.valued, place), value);
+            bitmaps.valued |= 1 << place;
+        }
+        bitmaps.write(record.bytes_mut());
+    }
+
+    /// Leaves the label.
+    pub(in crate::dict) fn take_value(&mut self, id: NodeId) -> Option<V> {
+        let (group, place, mut bitmaps) = self.locate(id);
+        (bitmaps.valued >> place & 1 == 1).then(|| {
+            bitmaps.valued ^= 1 << place;
+            bitmaps.write(self.groups[group].bytes_mut());
+            self.groups[group].remove_value(rank(bitmaps.valued, place))
+        })
+    }
+
+    /// Follows a trie that has grown. Each old group is freed as soon as its nodes have moved.
+    pub(in crate::dict) fn grow(&mut self, id_bound: usize, moves: Option<&Relocation>) {
+        let old = moves.map(|moves| (std::mem::take(&mut self.groups), moves));
+        let groups = id_bound.div_ceil(1 << self.group_bits);
+        self.groups.reserve_exact(groups - self.groups.len());
+        self.groups.resize_with(groups, Record::default);
+        let Some((old, moves)) = old else { return };
+        for (group, mut record) in old.into_iter().enumerate() {
+            if self.group_bits == 0 {
+                if let Some(id) = moves.new_id(group) {
+                    self.groups[id] = record;
+                }
+                continue;
+            }
+            let mut values = record.take_values().into_iter();
+            with_bit_instructions(
+                #[inline(always)]
+                || {
+                    let bitmaps = Bitmaps::read(record.bytes(), self.group_bits);
+                    let mut places = bitmaps.valued | bitmaps.labelled;
+                    while places != 0 {
+                        let place = places.trailing_zeros() as usize;
+                        let id = moves.moved(group << self.group_bits | place);
+                        let value = (bitmaps.valued >> place & 1 == 1).then(|| values.next());
+                        self.insert(id, bitmaps.label(record.bytes(), place), value.flatten());
+                        places &= places - 1;
+                    }
+                },
+            );
+        }
+    }
+
+    /// Starts loading the address of a node's record.
+    #[inline(always)]
+    pub(in crate::dict) fn prefetch_address(&self, id: NodeId) {
+        prefetch(self.groups.as_ptr().wrapping_add(id >> self.group_bits));
+    }
+
+    /// Starts loading a node's record, as far as labels of an ordinary length reach.
+    #[inline(always)]
+    pub(in crate::dict) fn prefetch_record(&self, id: NodeId) {
+        self.groups[id >> self.group_bits].prefetch(1 + self.group_bits as usize * 3 / 4);
+    }
+
+    pub(in crate::dict) fn heap_bytes(&self) -> usize {
+        size_of_val(&self.groups[..]) + self.groups.iter().map(Record::heap_bytes).sum::<usize>()
+    }
+}

@@ -1,0 +1,113 @@
+//! A label as it lies in a record, and as it is read.
+
+use crate::bits::{WINDOW, masked_sum, window_from};
+use crate::path::Comparison;
+use crate::phrase::PhraseTable;
+
+/// The number of bytes that a label has in its record. The top bit says that those are only the
+/// number of a [long label](super::LongLabels).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::dict) struct Size(pub(in crate::dict) u8);
+
+impl Size {
+    pub(in crate::dict) const MAX: u8 = 0x7F;
+
+    #[inline(always)]
+    pub(in crate::dict) fn bytes(self) -> usize {
+        usize::from(self.0 & Self::MAX)
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn is_long(self) -> bool {
+        self.0 > Self::MAX
+    }
+}
+
+/// What a record has of a label.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::dict) struct Stored<'a> {
+    pub(in crate::dict) bytes: &'a [u8],
+    pub(in crate::dict) is_long: bool,
+}
+
+impl<'a> Stored<'a> {
+    /// The label at `at` in `bytes`.
+    #[inline(always)]
+    pub(in crate::dict) fn at(bytes: &'a [u8], at: usize, size: Size) -> Self {
+        let (bytes, is_long) = (&bytes[at..at + size.bytes()], size.is_long());
+        Self { bytes, is_long }
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn size(self) -> Size {
+        debug_assert!(self.bytes.len() <= Size::MAX.into());
+        Size(self.bytes.len() as u8 | u8::from(self.is_long) << 7)
+    }
+}
+
+/// The sum of the bits of `mask` in the `count` bytes from `at` on: the bytes of so many labels.
+#[inline(always)]
+pub(in crate::dict) fn total_size(bytes: &[u8], at: usize, count: usize, mask: u8) -> usize {
+    let (mut total, mut done) = (0, 0);
+    loop {
+        total += masked_sum(
+            window_from(bytes, at + done),
+            WINDOW.min(count - done),
+            mask,
+        );
+        done += WINDOW;
+        if done >= count {
+            return total;
+        }
+    }
+}
+
+/// All of a label.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::dict) enum Label<'a> {
+    Plain(&'a [u8]),
+    Coded(&'a [u8], &'a PhraseTable),
+}
+
+impl Label<'_> {
+    #[inline(always)]
+    pub(in crate::dict) fn compare(self, rest: &[u8]) -> Comparison {
+        match self {
+            Self::Plain(bytes) => Comparison::of(bytes, rest),
+            Self::Coded(codes, table) => table.compare(codes, rest),
+        }
+    }
+
+    #[inline]
+    pub(in crate::dict) fn append_to(self, out: &mut Vec<u8>) {
+        match self {
+            Self::Plain(bytes) => out.extend_from_slice(bytes),
+            Self::Coded(codes, table) => {
+                (table.decode_into(codes, out)).expect("the table has written these codes")
+            }
+        }
+    }
+
+    /// Appends the first `len` bytes.
+    pub(in crate::dict) fn append_prefix_to(self, out: &mut Vec<u8>, len: usize) {
+        let end = out.len() + len;
+        match self {
+            Self::Plain(bytes) => out.extend_from_slice(&bytes[..len]),
+            Self::Coded(..) => self.append_to(out),
+        }
+        out.truncate(end);
+    }
+
+    pub(in crate::dict) fn to_vec(self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.append_to(&mut bytes);
+        bytes
+    }
+
+    pub(in crate::dict) fn len(self) -> usize {
+        match self {
+            Self::Plain(bytes) => bytes.len(),
+            Self::Coded(codes, table) => table.decoded_len(codes),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! When a bundle is full, and how to divide the subtrees of one that is.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use crate::dict::bundle::Entry;
+
+/// An insertion moves half of a bundle's bytes, so one is also full at this many for each entry that
+/// it may have.
+const BYTES_PER_ENTRY: usize = 16;
+/// A node of the top costs as much as several keys. So a subtree is promoted only if it fills this
+/// fraction of a bundle, and this many entries fit a bundle however large they are.
+const SMALLEST_SHARE: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Capacity {
+    pub(super) entries: usize,
+    pub(super) value_size: usize,
+}
+
+/// A subtree whose root is a child of the bundle's owner.
+#[derive(Clone, Debug)]
+pub(super) struct Subtree {
+    pub(super) entries: Range<usize>,
+    weight: usize,
+    pub(super) fate: Fate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fate {
+    Promoted,
+    JoinsBundle,
+    StartsBundle,
+}
+
+fn total_weight(subtrees: &[Subtree]) -> usize {
+    subtrees.iter().map(|subtree| subtree.weight).sum()
+}
+
+impl Capacity {
+    fn max_weight(self) -> usize {
+        self.entries * BYTES_PER_ENTRY
+    }
+
+    /// What `count` entries of `bytes` in all count for, on a scale that ends at `max_weight`.
+    #[inline(always)]
+    fn weight(self, count: usize, bytes: usize) -> usize {
+        let heaviest_entry = self.max_weight() / SMALLEST_SHARE;
+        bytes
+            .min(count * heaviest_entry)
+            .max(count * BYTES_PER_ENTRY)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_reached(self, count: usize, bytes: usize) -> bool {
+        count > 0 && self.weight(count, bytes) >= self.max_weight()
+    }
+
+    /// The subtrees of `entries`, all to stay in one bundle.
+    pub(super) fn subtrees(self, entries: &[Entry]) -> Vec<Subtree> {
+        let (mut subtrees, mut first) = (Vec::new(), 0);
+        while let Some(root) = entries.get(first) {
+            let below = entries[first + 1..]
+                .iter()
+                .take_while(|entry| entry.key.start > root.key.start);
+            let (count, label_bytes) = below
+                .fold((1, root.label.bytes.len()), |(count, bytes), entry| {
+                    (count + 1, bytes + entry.label.bytes.len())
+                });
+            subtrees.push(Subtree {
+                entries: first..first + count,
+                weight: self.weight(count, label_bytes + count * (self.value_size + 3)),
+                fate: Fate::JoinsBundle,
+            });
+            first += count;
+        }
+        subtrees
+    }
+
+    /// Promotes the largest subtrees until the rest fit a bundle. Where too few are large enough for
+    /// that, it cuts the rest into even parts.
+    pub(super) fn divide(self, subtrees: &mut [Subtree]) {
+        self.divide_to(subtrees, self.max_weight());
+    }
+
+    /// As `divide`, but the subtrees do not all stay together even if they would just fit.
+    pub(super) fn relieve(self, subtrees: &mut [Subtree]) {
+        self.divide_to(subtrees, self.max_weight().min(total_weight(subtrees) - 1));
+    }
+
+    fn divide_to(self, subtrees: &mut [Subtree], most: usize) {
+        let mut left = total_weight(subtrees);
+        if left <= most {
+            return;
+        }
+        // A single entry may be a key that ends at its fork, and is never worth a node of the top.
+        let is_large = |subtree: &&mut Subtree| {
+            subtree.entries.len() > 1 && subtree.weight >= most / SMALLEST_SHARE
+        };
+        let mut large: Vec<_> = subtrees.iter_mut().filter(is_large).collect();
+        large.sort_by_key(|subtree| Reverse(subtree.weight));
+        for subtree in large {
+            (subtree.fate, left) = (Fate::Promoted, left - subtree.weight);
+            if left <= most {
+                return;
+            }
+        }
+        let (share, mut filled) = (left.div_ceil(left.div_ceil(most)), 0);
+        for subtree in subtrees
+            .iter_mut()
+            .filter(|subtree| subtree.fate != Fate::Promoted)
+        {
+            if filled > 0 && (filled >= share || filled + subtree.weight > most) {
+                (subtree.fate, filled) = (Fate::StartsBundle, 0);
+            }
+            filled += subtree.weight;
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Moving between nodes, wherever each is stored.
+
+use super::{Node, Tree};
+use crate::dict::bundle::{Coding, Key};
+use crate::dict::labels::Label;
+use crate::path::{Branch, Comparison, Fork};
+use crate::trie::Trie;
+use crate::trie::raw::ROOT;
+
+/// A node on a string's way, how many bytes come before its label, and how that label compares.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Passage {
+    pub(super) node: Node,
+    pub(super) depth: usize,
+    comparison: Comparison,
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    pub(super) fn root(&self) -> Option<Node> {
+        match self.top {
+            Some(_) => Some(Node::of_top(ROOT)),
+            None => (self.sole_bundle.entries().len() > 0).then(|| Node::packed(ROOT, 0, 0)),
+        }
+    }
+
+    pub(in crate::dict) fn label(&self, node: Node) -> Label<'_> {
+        let (stored, coding) = match (node.entry(), &self.top) {
+            (None, Some(top)) => (top.labels.label(node.id as usize), Coding::default()),
+            _ => {
+                let entries = self.bundle(node).entries();
+                (entries.entry(node.entry.into()).label, entries.coding())
+            }
+        };
+        self.coder.read(stored, coding)
+    }
+
+    /// Visits the children of `node`, which has `label`, in no particular order.
+    pub(super) fn children(&self, node: Node, label: &[u8], mut visit: impl FnMut(Fork, Node)) {
+        let mut visit_packed = |first: Node, start: usize| {
+            for (index, key) in self
+                .bundle(first)
+                .entries()
+                .children(first.entry.into(), start)
+            {
+                visit(key.fork(start, label), first.with_entry(index));
+            }
+        };
+        if let Some(entry) = node.entry() {
+            return visit_packed(
+                node.with_entry(entry + 1),
+                self.bundle(node).entries().key(entry).start,
+            );
+        }
+        let id = node.id as usize;
+        (0..self.bundles(id).len()).for_each(|number| visit_packed(Node::packed(id, number, 0), 0));
+        self.children_in_top(node, visit);
+    }
+
+    /// Visits those children of a node of the top that are in the top too.
+    pub(super) fn children_in_top(&self, node: Node, mut visit: impl FnMut(Fork, Node)) {
+        if let Some(top) = &self.top {
+            top.children(node.id as usize, |fork, id| visit(fork, Node::of_top(id)));
+        }
+    }
+
+    /// The child that leaves `node` at `fork`, if that is in a bundle.
+    fn packed_child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
+        let (first, key) = match node.entry() {
+            Some(entry) => {
+                let start = self.bundle(node).entries().key(entry).start;
+                (node.with_entry(entry + 1), Key::of(start, fork, comparison))
+            }
+            None => {
+                let (id, key) = (node.id as usize, Key::of(0, fork, comparison));
+                let number = self.top.as_ref()?.bundles.get(id)?.open(key).0;
+                (Node::packed(id, number, 0), key)
+            }
+        };
+        let index = self
+            .bundle(first)
+            .entries()
+            .child(first.entry.into(), key)?;
+        Some(first.with_entry(index))
+    }
+
+    fn child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
+        let top = self.top.as_ref().filter(|_| node.entry().is_none());
+        let in_top = top.and_then(|top| top.shape.child(node.id as usize, fork));
+        (in_top.map(Node::of_top)).or_else(|| self.packed_child(node, fork, comparison))
+    }
+
+    /// The nodes whose labels `string` goes along, from the root.
+    fn way_of(&self, string: &[u8]) -> impl Iterator<Item = Passage> {
+        let pass = move |node: Node, depth: usize| {
+            let comparison = self.label(node).compare(&string[depth..]);
+            Passage {
+                node,
+                depth,
+                comparison,
+            }
+        };
+        std::iter::successors(self.root().map(|root| pass(root, 0)), move |last| {
+            let fork = last.comparison.fork(&string[last.depth..]);
+            let fork = fork.filter(|fork| fork.branch != Branch::END)?;
+            let child = self.child(last.node, fork, last.comparison)?;
+            Some(pass(child, last.depth + fork.offset + 1))
+        })
+    }
+
+    /// The node in whose label `prefix` ends, if some path spells all of it.
+    pub(super) fn end_of_prefix(&self, prefix: &[u8]) -> Option<Passage> {
+        (self.way_of(prefix).last())
+            .filter(|last| last.depth + last.comparison.shared == prefix.len())
+    }
+
+    /// The lengths and values of the keys that `query` begins with, the shortest first.
+    pub(in crate::dict) fn prefixes_of(&self, query: &[u8]) -> Vec<(usize, &V)> {
+        let mut found = Vec::new();
+        for Passage {
+            node,
+            depth,
+            comparison,
+        } in self.way_of(query)
+        {
+            let mut add = |offset: usize, node: Node| {
+                found.extend(self.value(node).map(|value| (depth + offset, value)));
+            };
+            let shared = comparison.shared;
+            let has_bundles = self.settings.has_bundles();
+            for offset in (0..=shared.min(Key::MAX_START)).take_while(|_| has_bundles) {
+                let byte = if offset < shared {
+                    Some(query[depth + offset])
+                } else {
+                    comparison.label_byte
+                };
+                let (fork, comparison) = (
+                    Fork {
+                        offset,
+                        branch: Branch::END,
+                    },
+                    Comparison::new(offset, byte),
+                );
+                if let Some(child) = byte.and_then(|_| self.packed_child(node, fork, comparison)) {
+                    add(offset, child);
+                }
+            }
+            // A key that ends in a label has no children, and is in the top only if it has to be.
+            let may_end_in_top =
+                node.entry().is_none() && (!has_bundles || shared >= Key::MAX_START);
+            if let Some(top) = self.top.as_ref().filter(|_| may_end_in_top) {
+                for (offset, id) in top.shape.children_by(node.id as usize, Branch::END, shared) {
+                    add(offset, Node::of_top(id));
+                }
+            }
+            if comparison.label_byte.is_none() {
+                add(shared, node);
+            }
+        }
+        found
+    }
+
+    pub(in crate::dict) fn key_of(&self, node: Node) -> Vec<u8> {
+        let (mut packed_way, mut top_way) = (Vec::new(), Vec::new());
+        if let Some(entry) = node.entry() {
+            let entries = self.bundle(node).entries();
+            let way = std::iter::successors(Some(entry), |&entry| entries.parent(entry));
+            packed_way.extend(way.map(|entry| (entries.key(entry), node.with_entry(entry))));
+        }
+        let (mut key, mut origin) = (Vec::new(), 0);
+        if let Some(top) = &self.top {
+            let id = node.id as usize;
+            top_way.extend(std::iter::successors(top.parent(id), |above| {
+                top.parent(above.0)
+            }));
+            for &(ancestor, fork) in top_way.iter().rev() {
+                top.label(ancestor, &self.coder.long)
+                    .append_prefix_to(&mut key, fork.offset);
+                key.extend(fork.branch.to_byte());
+            }
+            origin = key.len();
+            top.label(id, &self.coder.long).append_to(&mut key);
+        }
+        for &(edge, node) in packed_way.iter().rev() {
+            if let Some(offset) = edge.start.checked_sub(1) {
+                let branch = edge.fork(0, &key[origin..]).branch;
+                key.truncate(origin + offset);
+                key.extend(branch.to_byte());
+            }
+            self.label(node).append_to(&mut key);
+        }
+        key
+    }
+}

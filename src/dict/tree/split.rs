@@ -1,0 +1,146 @@
+//! Making room in a bundle: promoting subtrees to the top, or dividing it.
+
+use super::division::{Capacity, Fate, Subtree};
+use super::{Node, Top, Tree};
+use crate::dict::bundle::{Bundle, Coding, Entry, Key};
+use crate::path::{Branch, Fork};
+use crate::trie::Trie;
+use crate::trie::raw::ROOT;
+
+/// The entries of one bundle or more, taken apart.
+pub(super) struct Unpacked<'a, V> {
+    pub(super) entries: Vec<Entry<'a>>,
+    pub(super) values: Vec<V>,
+    pub(super) coding: Coding,
+}
+
+/// The fork of a child of the owner, which does not end there.
+fn fork_of(key: Key) -> Fork {
+    let (offset, branch) = (key.start - 1, Branch::byte(key.byte));
+    Fork { offset, branch }
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    #[inline(always)]
+    pub(super) fn capacity(&self) -> Capacity {
+        Capacity {
+            entries: self.settings.bundle_entries.into(),
+            value_size: size_of::<V>(),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn is_full(&self, node: Node) -> bool {
+        let bundle = self.bundle(node);
+        (self.capacity()).is_reached(bundle.entries().len(), bundle.heap_bytes())
+    }
+
+    /// Gives the tree a top of only a root.
+    pub(super) fn plant_top(&mut self, label: &[u8], value: V) {
+        let nodes = self.top_nodes_for(self.expected_keys);
+        let top = Top::new(self.settings, nodes, label, value, &mut self.coder.long);
+        self.top = Some(Box::new(top));
+        self.epoch += 1;
+    }
+
+    /// Takes a step towards room for an entry with `key`, in the place of `node`.
+    #[inline(never)]
+    pub(super) fn make_room(&mut self, node: Node, key: Key) {
+        let coding = self.bring_up_to_date(node);
+        let mut old = self.edit_bundle(node, |bundle, _| std::mem::take(bundle));
+        let mut values = old.take_values();
+        let entries: Vec<_> = old.entries().iter().collect();
+        if self.top.is_none() {
+            let label = self.take_label(entries[0], coding);
+            self.plant_top(&label, values.remove(0));
+            if self.settings.has_bundles() {
+                let rest = Bundle::new(&entries[1..], values.into_iter(), coding);
+                self.edit_bundle(Node::packed(ROOT, 0, 0), |bundle, _| *bundle = rest);
+            }
+            return;
+        }
+        let mut subtrees = self.capacity().subtrees(&entries);
+        if key.start > Key::MAX_START {
+            // The new entry lies too deep below the owner. It follows its parent directly, and starts
+            // are counted afresh below a node that is promoted.
+            let parent = usize::from(node.entry) - 1;
+            let holder = subtrees
+                .iter_mut()
+                .find(|subtree| subtree.entries.contains(&parent));
+            holder.expect("every entry is in a subtree").fate = Fate::Promoted;
+        } else {
+            self.capacity().relieve(&mut subtrees);
+        }
+        let unpacked = Unpacked {
+            entries,
+            values,
+            coding,
+        };
+        self.settle(&mut [node.id], node.bundle.into(), unpacked, &subtrees);
+    }
+
+    /// The bytes of the label of an entry that is about to go.
+    pub(super) fn take_label(&mut self, entry: Entry, coding: Coding) -> Vec<u8> {
+        let label = self.coder.read(entry.label, coding).to_vec();
+        self.coder.long.release(entry.label);
+        label
+    }
+
+    /// Gives `subtrees` their fates, in the place of bundle `number` of the last node of `held`.
+    /// The ids in `held` follow their nodes.
+    pub(super) fn settle(
+        &mut self,
+        held: &mut [u32],
+        number: usize,
+        unpacked: Unpacked<V>,
+        subtrees: &[Subtree],
+    ) {
+        const HAS_TOP: &str = "a node of the top owns the bundle";
+        let Unpacked {
+            mut entries,
+            values,
+            coding,
+        } = unpacked;
+        let mut values = values.into_iter();
+        let (mut parts, mut kept, mut kept_values) = (Vec::new(), Vec::new(), Vec::new());
+        for subtree in subtrees {
+            if subtree.fate == Fate::StartsBundle {
+                parts.push(Bundle::new(&kept, kept_values.drain(..), coding));
+                kept.clear();
+            }
+            let entries = &mut entries[subtree.entries.clone()];
+            if subtree.fate != Fate::Promoted {
+                kept.extend_from_slice(entries);
+                kept_values.extend(values.by_ref().take(entries.len()));
+                continue;
+            }
+            let (root, below) = entries.split_first_mut().expect("a subtree has a root");
+            let (fork, label) = (fork_of(root.key), self.take_label(*root, coding));
+            let nodes = self
+                .top
+                .as_ref()
+                .expect(HAS_TOP)
+                .shape
+                .nodes_to_attach(fork);
+            self.reserve_nodes(nodes, held);
+            let (top, owner) = (
+                self.top.as_mut().expect(HAS_TOP),
+                held[held.len() - 1] as usize,
+            );
+            let value = values.next().expect("a value for each entry");
+            let id = top.attach(owner, fork, &label, value, &mut self.coder.long);
+            top.promoted.push(id as u32);
+            below
+                .iter_mut()
+                .for_each(|entry| entry.key.start -= root.key.start);
+            let values: Vec<_> = values.by_ref().take(below.len()).collect();
+            top.bundles[id].replace(0, vec![Bundle::new(below, values.into_iter(), coding)]);
+        }
+        parts.push(Bundle::new(&kept, kept_values.into_iter(), coding));
+        let (top, owner) = (
+            self.top.as_mut().expect(HAS_TOP),
+            held[held.len() - 1] as usize,
+        );
+        top.bundles[owner].replace(number, parts);
+    }
+}

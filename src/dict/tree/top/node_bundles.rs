@@ -1,0 +1,148 @@
+//! The bundles of one node of the top.
+
+use super::Outline;
+use crate::dict::bundle::{Bundle, Key};
+use crate::dict::record::Record;
+use crate::trie::Relocation;
+
+/// Loading more of a bundle than this before its columns say what is needed only wastes time.
+const MAX_PREFETCHED_LINES: usize = 12;
+
+/// Both kinds have the outline in the same place, so reading it takes no branch.
+#[derive(Clone)]
+#[repr(u8, align(32))]
+pub(in crate::dict::tree) enum NodeBundles<V> {
+    One(Outline, Bundle<V>),
+    /// For a node with too many small subtrees for one bundle. Each bundle has a range of keys, in
+    /// descending order, and the record's bytes have the least `rank` in each.
+    Many(Outline, Record<Bundle<V>>),
+}
+
+impl<V> Default for NodeBundles<V> {
+    fn default() -> Self {
+        Self::One(Outline::default(), Bundle::default())
+    }
+}
+
+/// A key as a number, in the same order.
+#[inline(always)]
+fn rank(key: Key) -> u16 {
+    u16::from_be_bytes([key.start as u8, key.byte])
+}
+
+fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
+    // An allocation seldom starts a cache line, so it mostly touches one more than it fills.
+    ((bundle.heap_bytes() + 96) / 64).min(MAX_PREFETCHED_LINES) as u8
+}
+
+#[inline(always)]
+fn least_ranks<V>(directory: &Record<Bundle<V>>) -> &[[u8; 2]] {
+    &directory.bytes().as_chunks().0[..directory.values().len()]
+}
+
+impl<V> NodeBundles<V> {
+    pub(super) fn many(len: usize) -> Vec<Self> {
+        (0..len).map(|_| Self::default()).collect()
+    }
+
+    /// Follows a trie that has grown.
+    pub(super) fn grow(by_id: &mut Vec<Self>, id_bound: usize, moves: Option<&Relocation>) {
+        for (old, bundles) in std::mem::replace(by_id, Self::many(id_bound))
+            .into_iter()
+            .enumerate()
+        {
+            if let Some(new) = moves.map_or(Some(old), |moves| moves.new_id(old)) {
+                by_id[new] = bundles;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::dict::tree) fn outline(&self) -> &Outline {
+        let (Self::One(outline, _) | Self::Many(outline, _)) = self;
+        outline
+    }
+
+    #[inline(always)]
+    pub(super) fn outline_mut(&mut self) -> &mut Outline {
+        let (Self::One(outline, _) | Self::Many(outline, _)) = self;
+        outline
+    }
+
+    #[inline(always)]
+    pub(super) fn all(&self) -> &[Bundle<V>] {
+        match self {
+            Self::One(_, bundle) => std::slice::from_ref(bundle),
+            Self::Many(_, directory) => directory.values(),
+        }
+    }
+
+    /// The bundle for a child with `key`, and its number. It starts loading it.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn open(&self, key: Key) -> (usize, &Bundle<V>) {
+        let (number, bundle) = match self {
+            Self::One(_, bundle) => (0, bundle),
+            Self::Many(_, directory) => {
+                self.prefetch_directory();
+                let is_before = |least: &[u8; 2]| u16::from_le_bytes(*least) > rank(key);
+                let number = least_ranks(directory).partition_point(is_before);
+                (number, &directory.values()[number])
+            }
+        };
+        bundle.prefetch(self.outline().bundle_lines.into());
+        (number, bundle)
+    }
+
+    /// Starts loading what `open` reads.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn prefetch_directory(&self) {
+        if let Self::Many(_, directory) = self {
+            directory.prefetch(2);
+        }
+    }
+
+    #[inline(always)]
+    pub(in crate::dict::tree) fn edit<R>(
+        &mut self,
+        number: usize,
+        edit: impl FnOnce(&mut Bundle<V>) -> R,
+    ) -> R {
+        let (outline, bundle) = match self {
+            Self::One(outline, bundle) => (outline, bundle),
+            Self::Many(outline, directory) => (outline, &mut directory.values_mut()[number]),
+        };
+        let result = edit(bundle);
+        outline.bundle_lines = lines_of(bundle);
+        result
+    }
+
+    /// Puts `parts`, which are in order and not empty, in the place of bundle `number`.
+    pub(in crate::dict::tree) fn replace(&mut self, number: usize, mut parts: Vec<Bundle<V>>) {
+        if parts.len() <= 1 {
+            return self.edit(number, |bundle| *bundle = parts.pop().unwrap_or_default());
+        }
+        let mut outline = *self.outline();
+        outline.bundle_lines = lines_of(&parts[0]);
+        let (mut ranks, mut bundles) = match std::mem::take(self) {
+            Self::One(_, bundle) => (vec![[0; 2]], vec![bundle]),
+            Self::Many(_, mut directory) => {
+                (least_ranks(&directory).to_vec(), directory.take_values())
+            }
+        };
+        let above = |next: &Bundle<V>| (rank(next.entries().key(0)) + 1).to_le_bytes();
+        ranks.splice(number..number, parts[1..].iter().map(above));
+        bundles.splice(number..=number, parts);
+        let ranks = ranks.as_flattened();
+        let mut directory = Record::new(ranks.len(), bundles.into_iter());
+        directory.bytes_mut()[..ranks.len()].copy_from_slice(ranks);
+        *self = Self::Many(outline, directory);
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        let directory = match self {
+            Self::One(..) => 0,
+            Self::Many(_, directory) => directory.heap_bytes(),
+        };
+        directory + self.all().iter().map(Bundle::heap_bytes).sum::<usize>()
+    }
+}

@@ -1,0 +1,60 @@
+//! What a search needs to pass a node of the top, without reading the label map.
+
+use crate::bits::{u64_at, word_from};
+use crate::path::{Comparison, Fork};
+
+/// Nearly all keys leave a label within so many bytes.
+const HEAD_LEN: usize = 16;
+
+/// All its fields are bytes, so that it fits beside a tag and a pointer in half a cache line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::dict::tree) struct Outline {
+    /// The start of the label.
+    head: [u8; HEAD_LEN],
+    /// The label's length, or `HEAD_LEN` if it is longer.
+    head_len: u8,
+    /// The `fork_bit` of each child in the top. A search that goes on in a bundle then seldom has to
+    /// look for an edge first, which would be a cache miss.
+    fork_bits: [u8; 4],
+    /// The cache lines to load for a bundle, which the search then need not wait to learn.
+    pub(super) bundle_lines: u8,
+}
+
+#[inline(always)]
+fn fork_bit(fork: Fork) -> u32 {
+    1 << ((fork.number() as u32).wrapping_mul(0x9E37_79B9) >> 27)
+}
+
+impl Outline {
+    pub(super) fn of(label: &[u8]) -> Self {
+        let (mut outline, len) = (Self::default(), label.len().min(HEAD_LEN));
+        outline.head[..len].copy_from_slice(&label[..len]);
+        outline.head_len = len as u8;
+        outline
+    }
+
+    pub(super) fn note_child(&mut self, fork: Fork) {
+        self.fork_bits = (u32::from_le_bytes(self.fork_bits) | fork_bit(fork)).to_le_bytes();
+    }
+
+    /// False only if no child in the top leaves at `fork`.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn may_have_child(&self, fork: Fork) -> bool {
+        u32::from_le_bytes(self.fork_bits) & fork_bit(fork) != 0
+    }
+
+    /// Compares the label with `key` from `depth` on; `None` if that takes more of the label.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn compare(&self, key: &[u8], depth: usize) -> Option<Comparison> {
+        let (len, left) = (usize::from(self.head_len), key.len() - depth);
+        let same_at = |at: usize| {
+            (u64_at(&self.head, at) ^ word_from(key, depth + at)).trailing_zeros() as usize / 8
+        };
+        let mut shared = same_at(0).min(len).min(left);
+        if shared == 8 {
+            shared = (8 + same_at(8)).min(len).min(left);
+        }
+        let byte = *self.head.get(shared)?;
+        Some(Comparison::new(shared, (shared < len).then_some(byte)))
+    }
+}

@@ -1,0 +1,116 @@
+//! Parsing several strings in turn.
+//!
+//! Within one string each step of a walk waits for the step before it, and the end of each walk is
+//! a branch that cannot be predicted. Walks in different strings do not wait for each other, and a
+//! step that chooses between going on and starting again by arithmetic mispredicts nothing.
+
+use super::matcher::{PhraseTrie, Walk};
+use crate::bits::{u64_at, with_bit_instructions};
+use crate::trie::raw::Probe;
+
+/// The strings that are walked at once: enough to cover a load from the third-level cache.
+const LANES: usize = 8;
+/// With the numbers for it, this much stays in the first two levels of cache.
+const MAX_BYTES: usize = 16 << 10;
+/// A walk reads a word from up to two bytes beyond the end of its string.
+const PADDING: [u8; 16] = [0; 16];
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    start: usize,
+    /// The string's end until it is parsed, and then the end of its numbers.
+    end: usize,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Batch {
+    text: Vec<u8>,
+    entries: Vec<Entry>,
+    /// A string's numbers begin at the same index as its text, which they cannot outnumber.
+    numbers: Vec<u16>,
+}
+
+#[derive(Clone, Copy)]
+struct Lane {
+    walk: Walk,
+    probe: Probe,
+    entry: usize,
+    end: usize,
+    next_number: usize,
+}
+
+impl Batch {
+    pub(super) fn has_room_for(&self, string: &[u8]) -> bool {
+        self.text.len() + self.entries.len() + string.len() <= MAX_BYTES
+    }
+
+    pub(super) fn push(&mut self, string: &[u8]) {
+        let start = self.text.len();
+        self.text.extend_from_slice(string);
+        let end = self.text.len();
+        self.entries.push(Entry { start, end });
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.text.clear();
+        self.entries.clear();
+    }
+
+    /// `number_at` has the number for each place that a walk can find.
+    pub(super) fn parse(&mut self, trie: &PhraseTrie, number_at: &[u16]) {
+        self.numbers.resize(self.text.len(), 0);
+        self.text.extend(PADDING);
+        with_bit_instructions(
+            #[inline(always)]
+            || find_places(trie, &self.text, &mut self.entries, &mut self.numbers),
+        );
+        for entry in &self.entries {
+            for place in &mut self.numbers[entry.start..entry.end] {
+                *place = number_at[usize::from(*place)];
+            }
+        }
+    }
+
+    /// The numbers of each string, once they are parsed.
+    pub(super) fn numbers(&self) -> impl Iterator<Item = &[u16]> {
+        (self.entries.iter()).map(|entry| &self.numbers[entry.start..entry.end])
+    }
+}
+
+#[inline(always)]
+fn find_places(trie: &PhraseTrie, text: &[u8], entries: &mut [Entry], places: &mut [u16]) {
+    let walk_at = |start: usize| Walk::new(start, u64_at(text, start) as u16);
+    let mut waiting = 0..entries.len();
+    let mut next_lane = |entries: &[Entry]| {
+        let entry = waiting.find(|&entry| entries[entry].start < entries[entry].end)?;
+        let (Entry { start, end }, walk) = (entries[entry], walk_at(entries[entry].start));
+        Some(Lane {
+            walk,
+            probe: trie.aim(&walk),
+            entry,
+            end,
+            next_number: start,
+        })
+    };
+    let mut lanes: Vec<Lane> = (0..LANES).map_while(|_| next_lane(entries)).collect();
+    while !lanes.is_empty() {
+        let mut index = 0;
+        while let Some(lane) = lanes.get_mut(index) {
+            let (mut walk, word) = (lane.walk, u64_at(text, lane.walk.at));
+            let goes_on = trie.step(&mut walk, lane.probe, word, lane.end);
+            // The place is written at every step, and kept only if the walk is over.
+            places[lane.next_number] = walk.found.place as u16;
+            lane.next_number += usize::from(!goes_on);
+            let walk = walk.or(goes_on, walk_at(walk.found.end));
+            (lane.walk, lane.probe) = (walk, trie.aim(&walk));
+            if walk.found.end > lane.end {
+                entries[lane.entry].end = lane.next_number;
+                match next_lane(entries) {
+                    Some(next) => *lane = next,
+                    None => _ = lanes.swap_remove(index),
+                }
+            }
+            index += 1;
+        }
+    }
+}

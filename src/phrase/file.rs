@@ -1,0 +1,86 @@
+//! A saved table. `docs/phrase-table.md` specifies it.
+
+use std::io::{self, Read, Write};
+
+use super::LoadError;
+use super::codebook::{Codebook, MAX_PHRASE_LEN};
+use crate::bits::u32_at;
+
+const MAGIC: [u8; 4] = *b"\x8CPHR";
+const VERSION: u8 = 1;
+
+pub(super) fn save(codebook: &Codebook, output: &mut dyn Write) -> io::Result<()> {
+    let mut file = [&MAGIC[..], &[VERSION]].concat();
+    file.extend((codebook.short_codes() as u16).to_le_bytes());
+    file.extend((codebook.len() as u32).to_le_bytes());
+    file.extend(codebook.phrases().map(|phrase| phrase.len() as u8));
+    file.extend(codebook.phrases().flatten());
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    output.write_all(&file)?;
+    output.flush()
+}
+
+/// Keeps all that it has read, for the checksum.
+struct FieldReader<'a> {
+    input: &'a mut dyn Read,
+    file: Vec<u8>,
+}
+
+impl FieldReader<'_> {
+    fn field(&mut self, len: usize) -> Result<&[u8], LoadError> {
+        if self.input.take(len as u64).read_to_end(&mut self.file)? < len {
+            let offset = self.file.len() as u64;
+            return Err(LoadError::Truncated { offset });
+        }
+        Ok(&self.file[self.file.len() - len..])
+    }
+}
+
+fn check(holds: bool, reason: &'static str) -> Result<(), LoadError> {
+    holds.then_some(()).ok_or(LoadError::Corrupt { reason })
+}
+
+pub(super) fn load(input: &mut dyn Read) -> Result<Codebook, LoadError> {
+    let file = Vec::new();
+    let mut reader = FieldReader { input, file };
+    for expected in MAGIC {
+        if reader.field(1)? != [expected] {
+            return Err(LoadError::NotATable);
+        }
+    }
+    match reader.field(1)?[0] {
+        version @ 0..=VERSION => check(version > 0, "there is no format version 0")?,
+        version => return Err(LoadError::NewerVersion { version }),
+    }
+    let counts = reader.field(6)?;
+    let short_codes = usize::from(u16::from_le_bytes([counts[0], counts[1]]));
+    let phrases = u32_at(counts, 2) as usize;
+    check(
+        short_codes <= 256 && phrases <= Codebook::capacity(short_codes),
+        "there are more phrases than codes",
+    )?;
+    let lens: Vec<usize> = reader
+        .field(phrases)?
+        .iter()
+        .map(|&len| len.into())
+        .collect();
+    check(
+        lens.iter().all(|len| (1..=MAX_PHRASE_LEN).contains(len)),
+        "a phrase is empty, or longer than 31 bytes",
+    )?;
+    let texts_start = reader.file.len();
+    reader.field(lens.iter().sum())?;
+    let checksum = crc32fast::hash(&reader.file);
+    check(u32_at(reader.field(4)?, 0) == checksum, "checksum mismatch")?;
+
+    let mut texts = &reader.file[texts_start..];
+    let phrases = lens.iter().map_while(|&len| texts.split_off(..len));
+    let codebook = Codebook::new(phrases, short_codes);
+    let mut bytes: Vec<_> = codebook.phrases().filter(|text| text.len() == 1).collect();
+    bytes.sort_unstable();
+    check(
+        bytes.concat().into_iter().eq(0..=u8::MAX),
+        "a single byte is no phrase, or is two",
+    )?;
+    Ok(codebook)
+}

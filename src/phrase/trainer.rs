@@ -1,0 +1,290 @@
+//! Learning a table from strings that come one at a time.
+//!
+//! LZD makes a new phrase of every two that follow each other. Here two are joined once they have
+//! followed each other a few times, and that is the *joining* stage. Many of those phrases turn out to
+//! be only steps on the way to longer ones, so a *counting* stage parses more strings and keeps the
+//! phrases that are used enough. Each round has both stages.
+
+use std::cmp::Reverse;
+
+use super::PhraseTable;
+use super::codebook::{Codebook, MAX_PHRASE_LEN};
+use super::joins::{JoinCounts, MAX_COUNT};
+use super::matcher::{Matcher, PhraseTrie};
+use crate::bits::with_bit_instructions;
+
+/// Counting gives each phrase a number of 16 bits.
+const MAX_CANDIDATES: usize = 1 << 16;
+/// Cells in which joins are counted, for each phrase that the table may get.
+const CELLS_PER_PHRASE: usize = 6;
+/// How often a joining stage compares its pace with its plan.
+const PACE_CHECKS: usize = 64;
+/// Without a phrase, its text takes one more code, which is mostly of two bytes.
+const BYTES_SAVED_PER_USE: u64 = 2;
+
+/// What a training aims at.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    /// The 256 single bytes included.
+    pub(crate) max_phrases: usize,
+    pub(crate) rounds: usize,
+    /// How much each stage reads.
+    pub(crate) stage_bytes: usize,
+    /// How much the table is expected to encode in all.
+    pub(crate) total_bytes: u64,
+    /// The bytes that keeping a phrase costs, besides its text.
+    pub(crate) phrase_overhead: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Joining {
+    trie: PhraseTrie,
+    counts: JoinCounts,
+    /// How often a join must come. It follows the pace, so that the room lasts the whole stage.
+    threshold: u16,
+    /// Each new phrase, after a byte of length.
+    added: Vec<u8>,
+    room: usize,
+    room_at_last_check: usize,
+    checks: usize,
+}
+
+#[derive(Clone, Debug)]
+enum Stage {
+    Joining(Joining),
+    Counting { matcher: Matcher, uses: Vec<u32> },
+    Done,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Trainer {
+    plan: Plan,
+    phrases: Codebook,
+    stage: Stage,
+    /// What this stage has read.
+    read_bytes: usize,
+    finished_rounds: usize,
+    /// What the last counting stage expects its strings to take in codes.
+    coded_share: f64,
+}
+
+impl Joining {
+    fn new(known: &Codebook, plan: Plan) -> Self {
+        let candidates = (plan.max_phrases + plan.max_phrases / 2).min(MAX_CANDIDATES);
+        let mut trie = PhraseTrie::with_capacity(candidates + candidates / 8);
+        for phrase in known.phrases().filter(|phrase| phrase.len() > 1) {
+            // One that finds no room is merely not joined with others.
+            let _ = trie.add(phrase);
+        }
+        let room = candidates - known.len();
+        Self {
+            trie,
+            counts: JoinCounts::new(plan.max_phrases * CELLS_PER_PHRASE),
+            threshold: 3,
+            added: Vec::new(),
+            room,
+            room_at_last_check: room,
+            checks: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn read(&mut self, string: &[u8]) {
+        let (mut previous, mut at) = (0, 0);
+        while at < string.len() && self.room > 0 {
+            let end = self.trie.longest(string, at).end;
+            let join = &string[previous..end];
+            let is_frequent =
+                at > 0 && join.len() <= MAX_PHRASE_LEN && self.counts.count(join, self.threshold);
+            if is_frequent {
+                // The new phrase is the one that the next follows, so phrases can grow quickly.
+                self.add(join);
+            } else {
+                previous = at;
+            }
+            at = end;
+        }
+    }
+
+    #[inline(never)]
+    fn add(&mut self, phrase: &[u8]) {
+        match self.trie.add(phrase) {
+            Ok((.., false)) => {}
+            Ok((.., true)) => {
+                self.added.push(phrase.len() as u8);
+                self.added.extend_from_slice(phrase);
+                self.room -= 1;
+            }
+            Err(_) => self.room = 0,
+        }
+    }
+
+    fn check_pace(&mut self) {
+        self.checks += 1;
+        let used = std::mem::replace(&mut self.room_at_last_check, self.room) - self.room;
+        let affordable = self.room / PACE_CHECKS.saturating_sub(self.checks).max(1);
+        if used > affordable + affordable / 2 {
+            self.threshold = (self.threshold + 1 + self.threshold / 4).min(MAX_COUNT);
+        } else if used < affordable - affordable / 3 {
+            self.threshold = (self.threshold - 1).max(2);
+        }
+    }
+
+    /// The `known` phrases and the new ones.
+    fn into_candidates(self, known: &Codebook) -> Codebook {
+        drop((self.trie, self.counts));
+        let mut rest = &self.added[..];
+        let added = std::iter::from_fn(|| {
+            let len = *rest.split_off_first()?;
+            rest.split_off(..usize::from(len))
+        });
+        Codebook::new(known.phrases().chain(added), 0)
+    }
+}
+
+impl Trainer {
+    pub(crate) fn new(plan: Plan) -> Self {
+        let bytes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
+        let phrases = Codebook::new(bytes.chunks(1), 256);
+        Self {
+            stage: Stage::Joining(Joining::new(&phrases, plan)),
+            plan,
+            phrases,
+            read_bytes: 0,
+            finished_rounds: 0,
+            coded_share: 1.0,
+        }
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        matches!(self.stage, Stage::Done)
+    }
+
+    /// Learns from one string. Strings should come in no particular order.
+    pub(crate) fn read(&mut self, string: &[u8]) {
+        self.read_bytes += string.len();
+        with_bit_instructions(
+            #[inline(always)]
+            || match &mut self.stage {
+                Stage::Joining(joining) => {
+                    joining.read(string);
+                    if self.read_bytes
+                        > (joining.checks + 1) * (self.plan.stage_bytes / PACE_CHECKS)
+                    {
+                        joining.check_pace();
+                    }
+                }
+                Stage::Counting { matcher, uses } => {
+                    for number in matcher.parse(string) {
+                        uses[number] += 1;
+                    }
+                }
+                Stage::Done => {}
+            },
+        );
+        if self.read_bytes >= self.plan.stage_bytes {
+            self.start_next_stage();
+        }
+    }
+
+    #[cold]
+    fn start_next_stage(&mut self) {
+        match std::mem::replace(&mut self.stage, Stage::Done) {
+            Stage::Joining(joining) => {
+                self.phrases = joining.into_candidates(&self.phrases);
+                let (matcher, uses) = (Matcher::of(&self.phrases), vec![0; self.phrases.len()]);
+                self.stage = Stage::Counting { matcher, uses };
+            }
+            Stage::Counting { matcher, uses } => {
+                drop(matcher);
+                self.finished_rounds += 1;
+                self.keep_the_best(&uses);
+                if self.finished_rounds < self.plan.rounds {
+                    self.stage = Stage::Joining(Joining::new(&self.phrases, self.plan));
+                }
+            }
+            Stage::Done => {}
+        }
+        self.read_bytes = 0;
+    }
+
+    /// Keeps the phrases that pay for their place, the most used first.
+    fn keep_the_best(&mut self, uses: &[u32]) {
+        let (plan, phrases) = (self.plan, &self.phrases);
+        let is_byte = |number: usize| phrases.phrase(number).len() == 1;
+        let pays = |number: usize| {
+            let saved = u128::from(u64::from(uses[number]) * BYTES_SAVED_PER_USE);
+            let cost = (phrases.phrase(number).len() + plan.phrase_overhead) as u128;
+            saved * u128::from(plan.total_bytes) > cost * self.read_bytes as u128
+        };
+        let mut kept: Vec<u16> = (0..phrases.len())
+            .filter(|&number| is_byte(number) || pays(number))
+            .map(|number| number as u16)
+            .collect();
+        // The single bytes go first for now, so that cutting the list spares them.
+        kept.sort_by_key(|&number| (!is_byte(number.into()), Reverse(uses[usize::from(number)])));
+        let mut most = plan.max_phrases;
+        if self.finished_rounds < plan.rounds {
+            // The next round needs room for new candidates.
+            most = most.min(MAX_CANDIDATES * 2 / 3);
+        }
+        kept.truncate(most);
+        let uses_of = |number: &u16| u64::from(uses[usize::from(*number)]);
+        let (short_codes, coded_bytes) = best_short_codes(
+            &kept.iter().map(uses_of).collect::<Vec<_>>(),
+            uses.iter().copied().map(u64::from).sum(),
+        );
+        if self.finished_rounds == plan.rounds {
+            kept.truncate(Codebook::capacity(short_codes));
+        }
+        kept.sort_by_key(|number| Reverse(uses_of(number)));
+        self.coded_share = coded_bytes as f64 / self.read_bytes as f64;
+        let kept = kept.iter().map(|&number| phrases.phrase(number.into()));
+        self.phrases = Codebook::new(kept, short_codes);
+    }
+
+    /// About the size of the codes of strings like those that were read, over their own size.
+    pub(crate) fn coded_share(&self) -> f64 {
+        self.coded_share
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let stage = match &self.stage {
+            Stage::Joining(joining) => {
+                joining.trie.heap_bytes() + joining.counts.heap_bytes() + joining.added.capacity()
+            }
+            Stage::Counting { matcher, uses } => matcher.heap_bytes() + size_of_val(&uses[..]),
+            Stage::Done => 0,
+        };
+        stage + self.phrases.heap_bytes()
+    }
+
+    /// The table, once training is done or if it has read nothing.
+    pub(crate) fn finish(self) -> PhraseTable {
+        PhraseTable::new(self.phrases)
+    }
+}
+
+/// How many phrases should get one-byte codes, and about the bytes that all codes then take. Each of
+/// those takes the place of 255 two-byte codes, which the least used phrases must then do without.
+///
+/// `uses` has the 256 single bytes, and then the other phrases from the most used. `all_uses` also
+/// counts the phrases that were dropped before.
+fn best_short_codes(uses: &[u64], all_uses: u64) -> (usize, u64) {
+    let mut most_used = uses[..uses.len().min(512)].to_vec();
+    most_used.sort_unstable_by_key(|&uses| Reverse(uses));
+    let (mut kept_uses, mut kept, mut short_uses) = (uses.iter().sum::<u64>(), uses.len(), 0);
+    let mut best = (0, u64::MAX);
+    for short_codes in 0..=256 {
+        while kept > Codebook::capacity(short_codes) {
+            kept -= 1;
+            kept_uses -= uses[kept];
+        }
+        let bytes = 2 * all_uses + BYTES_SAVED_PER_USE * (all_uses - kept_uses) - short_uses;
+        if bytes <= best.1 {
+            best = (short_codes, bytes);
+        }
+        short_uses += most_used.get(short_codes).unwrap_or(&0);
+    }
+    best
+}
