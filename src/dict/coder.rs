@@ -5,26 +5,21 @@ use super::labels::{Label, LongLabels, Size, Stored};
 use crate::phrase::PhraseTable;
 
 /// A longer label is not coded, as every change of table would then stall on it.
-const MAX_CODED_LEN: usize = 4096;
+pub(super) const MAX_CODED_LEN: usize = 4096;
 
 #[derive(Clone, Debug, Default)]
 struct Tables {
     /// The even one and the odd one. The older is there only until all bundles have been recoded.
     by_parity: [Option<PhraseTable>; 2],
     is_newest_odd: bool,
+    /// Room for the codes of one label.
+    codes: Vec<u8>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Coder {
     pub(super) long: LongLabels,
     tables: Option<Box<Tables>>,
-}
-
-/// Room for the stored form of one label.
-#[derive(Debug, Default)]
-pub(super) struct Scratch {
-    codes: Vec<u8>,
-    long_number: [u8; 4],
 }
 
 /// The stored forms of several labels.
@@ -49,20 +44,16 @@ impl StoredList {
     }
 }
 
-#[inline(always)]
-fn table_for(tables: &Option<Box<Tables>>, coding: Coding) -> Option<&PhraseTable> {
-    let tables = tables.as_ref().filter(|_| coding.is_coded)?;
-    tables.by_parity[usize::from(coding.is_odd_table)].as_ref()
-}
-
 impl Coder {
     /// The coding of a bundle that is started now.
     #[inline(always)]
     pub(super) fn newest(&self) -> Coding {
-        Coding {
-            is_odd_table: (self.tables.as_ref()).is_some_and(|tables| tables.is_newest_odd),
-            is_coded: self.tables.is_some(),
-        }
+        self.tables
+            .as_ref()
+            .map_or(Coding::default(), |tables| Coding {
+                is_odd_table: tables.is_newest_odd,
+                is_coded: tables.by_parity[usize::from(tables.is_newest_odd)].is_some(),
+            })
     }
 
     /// Whether a bundle has yet to be recoded with the newest table. It must be before it changes.
@@ -73,7 +64,8 @@ impl Coder {
 
     #[inline(always)]
     pub(super) fn table(&self, coding: Coding) -> Option<&PhraseTable> {
-        table_for(&self.tables, coding)
+        let tables = self.tables.as_ref().filter(|_| coding.is_coded)?;
+        tables.by_parity[usize::from(coding.is_odd_table)].as_ref()
     }
 
     #[inline(always)]
@@ -81,37 +73,52 @@ impl Coder {
         self.long.read(stored, self.table(coding))
     }
 
+    /// The stored form of `label` in a bundle that is up to date, and all the bytes that it takes.
+    /// `number` is room for that of a long label.
     #[inline(always)]
     pub(super) fn store<'a>(
-        &mut self,
+        &'a mut self,
         label: &'a [u8],
         coding: Coding,
-        scratch: &'a mut Scratch,
-    ) -> Stored<'a> {
-        let Some(table) = table_for(&self.tables, coding).filter(|_| label.len() <= MAX_CODED_LEN)
-        else {
-            return self.long.store(label, &mut scratch.long_number);
-        };
-        table.encode_into(label, &mut scratch.codes);
-        self.long
-            .store_codes(&scratch.codes, &mut scratch.long_number)
+        number: &'a mut [u8; 4],
+    ) -> (Stored<'a>, usize) {
+        if coding.is_coded
+            && label.len() <= MAX_CODED_LEN
+            && let Some(Tables {
+                by_parity, codes, ..
+            }) = self.tables.as_deref_mut()
+            && let Some(table) = &by_parity[usize::from(coding.is_odd_table)]
+        {
+            codes.clear();
+            table.encode_into(label, codes);
+            return (self.long.store_codes(codes, number), codes.len());
+        }
+        (self.long.store(label, number), label.len())
     }
 
     /// Stores the labels of one bundle: in the newest table if that shortens them, or else plain.
     pub(super) fn store_all(&mut self, labels: &[&[u8]]) -> StoredList {
         let is_codable = |label: &&&[u8]| label.len() <= MAX_CODED_LEN;
-        let (mut list, mut codes, mut ends) = (StoredList::default(), Vec::new(), Vec::new());
-        list.coding = self.newest();
+        let plain_bytes: usize = labels
+            .iter()
+            .filter(is_codable)
+            .map(|label| label.len())
+            .sum();
+        let mut list = StoredList {
+            bytes: Vec::with_capacity(plain_bytes),
+            sizes: Vec::with_capacity(labels.len()),
+            coding: self.newest(),
+        };
+        let (mut codes, mut ends) = (Vec::new(), Vec::new());
         if let Some(table) = self.table(list.coding) {
+            (codes, ends) = (
+                Vec::with_capacity(plain_bytes),
+                Vec::with_capacity(labels.len()),
+            );
             table.encode_many(labels.iter().filter(is_codable), |label| {
                 codes.extend_from_slice(label);
                 ends.push(codes.len());
             });
-            let plain_bytes: usize = labels
-                .iter()
-                .filter(is_codable)
-                .map(|label| label.len())
-                .sum();
             list.coding.is_coded = codes.len() < plain_bytes;
         }
         let (mut start, mut ends, number) = (0, ends.into_iter(), &mut [0; 4]);
@@ -129,7 +136,10 @@ impl Coder {
 
     /// As `store_all`, for the labels of a bundle that is about to be replaced.
     pub(super) fn store_again(&mut self, entries: Entries) -> StoredList {
-        let (mut bytes, mut bounds) = (Vec::new(), vec![0]);
+        // Labels seldom shrink to less than a quarter.
+        let mut bytes = Vec::with_capacity(4 * entries.label_at(entries.len()));
+        let mut bounds = Vec::with_capacity(entries.len() + 1);
+        bounds.push(0);
         for entry in entries.iter() {
             self.read(entry.label, entries.coding())
                 .append_to(&mut bytes);
@@ -152,12 +162,21 @@ impl Coder {
         tables.flatten().for_each(PhraseTable::drop_matcher);
     }
 
-    /// Makes every bundle outdated. There must be no older table left.
-    pub(super) fn adopt(&mut self, table: PhraseTable) {
+    /// Makes every bundle outdated, to be recoded with `table` or as plain. There must be no older table left.
+    pub(super) fn adopt(&mut self, table: Option<PhraseTable>) {
         self.drop_matchers();
         let tables = self.tables.get_or_insert_default();
         tables.is_newest_odd ^= true;
-        tables.by_parity[usize::from(tables.is_newest_odd)] = Some(table);
+        tables.by_parity[usize::from(tables.is_newest_odd)] = table;
+    }
+
+    /// A coder of no labels, with this one's newest table.
+    pub(super) fn successor(&self) -> Self {
+        let mut successor = Self::default();
+        if let Some(table) = self.table(self.newest()) {
+            successor.adopt(Some(table.clone()));
+        }
+        successor
     }
 
     /// For when no bundle is outdated any more.
@@ -174,7 +193,7 @@ impl Coder {
                 .iter()
                 .flatten()
                 .map(PhraseTable::heap_bytes);
-            size_of::<Tables>() + each.sum::<usize>()
+            size_of::<Tables>() + tables.codes.capacity() + each.sum::<usize>()
         });
         tables + self.long.heap_bytes()
     }

@@ -7,7 +7,7 @@ use crate::trie::Trie;
 /// A bundle may have this many entries for each node of a group.
 const BUNDLE_ENTRIES_PER_GROUP_NODE: usize = 8;
 /// Fewer label bytes than this cannot pay for a phrase table.
-const FIRST_TRAINING_BYTES: u32 = 256 << 10;
+const FIRST_TRAINING_BYTES: u32 = 1 << 20;
 
 /// The number of nodes that share an address in a [`Sparse`](super::Sparse) label map. A
 /// [bundle](Options::bundles) holds up to eight times as many, and at most 255. Larger groups are
@@ -145,7 +145,7 @@ impl Options {
     /// Whether a sparse label map learns a [phrase table](crate::PhraseTable) as it grows, and codes
     /// the labels in bundles with it. On by default.
     ///
-    /// It does so only where that pays: from about 256 KiB of labels on, unless keys are short or
+    /// It does so only where that pays: from about 1 MiB of labels on, unless keys are short or
     /// random. Turned off, long keys take up to twice the memory and are quicker to insert.
     pub fn phrases(self, has_phrases: bool) -> Self {
         Self {

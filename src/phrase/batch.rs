@@ -22,7 +22,7 @@ struct Entry {
     end: usize,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub(super) struct Batch {
     text: Vec<u8>,
     entries: Vec<Entry>,
@@ -40,6 +40,14 @@ struct Lane {
 }
 
 impl Batch {
+    pub(super) fn new() -> Self {
+        Self {
+            text: Vec::with_capacity(MAX_BYTES + PADDING.len()),
+            entries: Vec::with_capacity(MAX_BYTES / 64),
+            numbers: Vec::new(),
+        }
+    }
+
     pub(super) fn has_room_for(&self, string: &[u8]) -> bool {
         self.text.len() + self.entries.len() + string.len() <= MAX_BYTES
     }

@@ -14,7 +14,7 @@
 use std::hint::select_unpredictable;
 
 use super::InvalidCode;
-use crate::bits::word_from;
+use crate::bits::{Buffer, word_from};
 use crate::path::Comparison;
 
 pub(super) const MAX_PHRASE_LEN: usize = 31;
@@ -24,7 +24,7 @@ const FEW_CODES: usize = 256;
 
 /// A phrase, with its length in the last byte. Decoding reads one cache line for it and copies the
 /// whole cell. Packing phrases end to end would take a third of the memory, and twice the time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
 #[repr(align(32))]
 struct Cell([u8; MAX_PHRASE_LEN + 1]);
 
@@ -42,10 +42,16 @@ impl Cell {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub(super) struct Codebook {
-    cells: Box<[Cell]>,
+    cells: Buffer<Cell>,
     short_codes: usize,
+}
+
+impl PartialEq for Codebook {
+    fn eq(&self, other: &Self) -> bool {
+        (self.short_codes, &self.cells[..]) == (other.short_codes, &other.cells[..])
+    }
 }
 
 impl Codebook {
@@ -54,8 +60,12 @@ impl Codebook {
         short_codes + (256 - short_codes) * 256
     }
 
-    pub(super) fn new<'a>(phrases: impl Iterator<Item = &'a [u8]>, short_codes: usize) -> Self {
-        let cells = phrases.map(Cell::new).collect();
+    pub(super) fn new<'a>(
+        phrases: impl Iterator<Item = &'a [u8]> + Clone,
+        short_codes: usize,
+    ) -> Self {
+        let mut cells = Buffer::zeroed(phrases.clone().count());
+        (cells.iter_mut().zip(phrases)).for_each(|(cell, phrase)| *cell = Cell::new(phrase));
         Self { cells, short_codes }
     }
 

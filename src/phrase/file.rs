@@ -74,7 +74,7 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Codebook, LoadError> {
     check(u32_at(reader.field(4)?, 0) == checksum, "checksum mismatch")?;
 
     let mut texts = &reader.file[texts_start..];
-    let phrases = lens.iter().map_while(|&len| texts.split_off(..len));
+    let phrases = lens.iter().map_while(move |&len| texts.split_off(..len));
     let codebook = Codebook::new(phrases, short_codes);
     let mut bytes: Vec<_> = codebook.phrases().filter(|text| text.len() == 1).collect();
     bytes.sort_unstable();

@@ -99,7 +99,7 @@ impl PhraseTable {
         strings: impl IntoIterator<Item = S>,
         mut visit: impl FnMut(&[u8]),
     ) {
-        let (mut batch, mut codes) = (Batch::default(), Vec::new());
+        let (mut batch, mut codes) = (Batch::new(), Vec::new());
         for string in strings {
             let string = string.as_ref();
             if !batch.has_room_for(string) {

@@ -134,7 +134,7 @@ impl Joining {
     fn into_candidates(self, known: &Codebook) -> Codebook {
         drop((self.trie, self.counts));
         let mut rest = &self.added[..];
-        let added = std::iter::from_fn(|| {
+        let added = std::iter::from_fn(move || {
             let len = *rest.split_off_first()?;
             rest.split_off(..usize::from(len))
         });

@@ -3,9 +3,6 @@
 use super::{Bundle, Coding, Entry, Layout};
 use crate::dict::record::Record;
 
-/// A record that must grow takes this fraction more than it needs, so that it is copied less often.
-const SPARE_DIVISOR: usize = 32;
-
 impl<V> Bundle<V> {
     /// A bundle of `entries`, which are in order, with a value for each.
     pub(in crate::dict) fn new(
@@ -24,9 +21,17 @@ impl<V> Bundle<V> {
         Self(record)
     }
 
-    /// Puts `entry` before entry `index`. Its label is in `coding`, as the others' are.
+    /// Puts `entry` before entry `index`. Its label is in `coding`, as the others' are. If the
+    /// record must grow, it takes `spare_percent` more than it needs, so that it is copied less often.
     #[inline(always)]
-    pub(in crate::dict) fn insert(&mut self, index: usize, entry: Entry, value: V, coding: Coding) {
+    pub(in crate::dict) fn insert(
+        &mut self,
+        index: usize,
+        entry: Entry,
+        value: V,
+        coding: Coding,
+        spare_percent: usize,
+    ) {
         let old = self.entries();
         if old.len() == 0 || !old.layout.holds(entry) {
             return self.insert_in_new_layout(index, entry, value, coding);
@@ -38,7 +43,7 @@ impl<V> Bundle<V> {
         };
         let needed = new.room(end + new.columns() + entry.label.bytes.len()) + size_of::<V>();
         if needed > self.0.bytes().len() {
-            (self.0).set_room(needed + self.0.heap_bytes() / SPARE_DIVISOR);
+            (self.0).set_room(needed + self.0.heap_bytes() * spare_percent / 100);
         }
         self.0.insert_value(index, value);
 
@@ -93,7 +98,7 @@ impl<V> Bundle<V> {
 
         // Waiting for more spare room than growing leaves keeps a key that comes and goes cheap.
         let needed = new.room(end - columns - size);
-        if self.0.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.0.heap_bytes() / 8 {
+        if self.0.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.0.heap_bytes() / 6 {
             self.0.set_room(needed);
         }
         value

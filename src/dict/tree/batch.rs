@@ -52,23 +52,30 @@ impl KeyList {
 }
 
 impl<V, T: Trie> Top<V, T> {
+    /// Finds the `edge` that `key` would take next, and starts loading it; `None` if there is none.
+    #[inline(always)]
+    fn aim_ahead(&self, key: &[u8], exit: Exit, edge: &mut (Fork, Probe)) -> Option<()> {
+        let fork = exit.fork(key)?;
+        *edge = (fork, self.aim(exit.at.id, fork)?);
+        self.shape.trie().prefetch_wide(edge.1);
+        Some(())
+    }
+
     #[inline(always)]
     fn descend_all(&self, keys: &[&[u8]], exits: &mut [Exit; BATCH], long: &LongLabels) {
         let mut edges = [(Fork::default(), Probe::default()); BATCH];
         let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
-        let aim = |number: usize, exit: Exit, edges: &mut [(Fork, Probe); BATCH]| {
-            let fork = exit.fork(keys[number])?;
-            edges[number] = (fork, self.aim(exit.at.id, fork)?);
-            self.shape.trie().prefetch_wide(edges[number].1);
-            Some(())
-        };
         (0..keys.len()).for_each(|number| at_node.push_if(true, number));
         while at_node.len > 0 {
             for number in at_node.take() {
                 let exit = &mut exits[number];
                 if let Some(comparison) = self.compare_quickly(keys[number], exit.at) {
                     exit.comparison = comparison;
-                    at_edge.push_if(aim(number, *exit, &mut edges).is_some(), number);
+                    at_edge.push_if(
+                        self.aim_ahead(keys[number], *exit, &mut edges[number])
+                            .is_some(),
+                        number,
+                    );
                 } else {
                     self.labels.prefetch_record(exit.at.id);
                     needing_label.push_if(true, number);
@@ -77,7 +84,11 @@ impl<V, T: Trie> Top<V, T> {
             for number in needing_label.take() {
                 let exit = &mut exits[number];
                 exit.comparison = self.compare(keys[number], exit.at, long);
-                at_edge.push_if(aim(number, *exit, &mut edges).is_some(), number);
+                at_edge.push_if(
+                    self.aim_ahead(keys[number], *exit, &mut edges[number])
+                        .is_some(),
+                    number,
+                );
             }
             for number in at_edge.take() {
                 let ((fork, probe), at) = (edges[number], &mut exits[number].at);

@@ -37,7 +37,8 @@ pub(in crate::dict) struct Builder<V, T> {
 }
 
 impl<V, T: Trie> Builder<V, T> {
-    /// `tree` is empty.
+    /// `tree` is empty. If it has a phrase table, labels are coded as they come. Otherwise one is
+    /// learned at the end: nodes in preorder drift like a sorted list, and would be recoded often.
     pub(in crate::dict) fn new(tree: Tree<V, T>) -> Self {
         Self {
             tree,
@@ -210,8 +211,9 @@ impl<V, T: Trie> Builder<V, T> {
             },
             &subtrees,
         );
-        tree.learn_from(labels.iter().map(|label| label.len()).sum(), stored_bytes);
-        tree.finish_learning();
+        if let Some(top) = &mut tree.top {
+            (top.learning).count(labels.iter().map(|label| label.len()).sum(), stored_bytes);
+        }
     }
 
     pub(in crate::dict) fn finish(mut self) -> Tree<V, T> {
@@ -221,6 +223,7 @@ impl<V, T: Trie> Builder<V, T> {
             .top
             .iter_mut()
             .for_each(|top| top.promoted = Vec::new());
+        self.tree.finish_learning();
         self.tree.coder.drop_matchers();
         self.tree
     }

@@ -5,7 +5,6 @@ use super::{Node, Place, Tree};
 use crate::bits::with_bit_instructions;
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::bundle::{Entry, Key};
-use crate::dict::coder::Scratch;
 use crate::dict::labels::Stored;
 use crate::path::Fork;
 use crate::trie::Trie;
@@ -13,7 +12,13 @@ use crate::trie::Trie;
 /// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
 const MAX_RESERVED_NODES: usize = 48_000;
 
+/// A larger bundle has large values, which the processor streams by itself.
+const MAX_PREFETCHED_LINES: usize = 64;
+
 impl<V, T: Trie> Tree<V, T> {
+    /// The room that a growing bundle takes beyond its need.
+    const SPARE_PERCENT: usize = if T::COMPACT { 2 } else { 9 };
+
     /// Inserts a key that is absent, at the place that a search has just given.
     pub(in crate::dict) fn insert_at(&mut self, string: &[u8], mut place: Place, value: V) -> Node {
         assert!(
@@ -62,10 +67,13 @@ impl<V, T: Trie> Tree<V, T> {
                     node,
                     #[inline(always)]
                     |bundle, coder| {
-                        let scratch = &mut Scratch::default();
-                        let label = coder.store(label, coding, scratch);
-                        bundle.insert(node.entry.into(), Entry { key, label }, value, coding);
-                        coder.long.read(label, None).len()
+                        // Half of the bundle is about to move, and can load while the label is coded.
+                        bundle.prefetch((bundle.heap_bytes() / 64 + 1).min(MAX_PREFETCHED_LINES));
+                        let number = &mut [0; 4];
+                        let (label, stored_bytes) = coder.store(label, coding, number);
+                        let entry = Entry { key, label };
+                        bundle.insert(node.entry.into(), entry, value, coding, Self::SPARE_PERCENT);
+                        stored_bytes
                     },
                 )
             },

@@ -91,7 +91,11 @@ impl<V, T: Trie> Tree<V, T> {
     /// Rebuilds along centroid paths.
     pub(in crate::dict) fn shrink_to_fit(&mut self) {
         let mut old = self.reset();
-        let mut builder = Builder::new(self.successor());
+        let coder = old.coder.successor();
+        let mut builder = Builder::new(Self {
+            coder,
+            ..self.successor()
+        });
         let mut paths = old.decompose(Heavy::Most);
         // A bundle gives up its values all at once, when the first of them is wanted.
         let mut taken = std::collections::HashMap::<(u32, u16), (usize, Vec<Option<V>>)>::new();

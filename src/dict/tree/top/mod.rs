@@ -34,10 +34,18 @@ pub(super) struct Top<V, T> {
     pub(super) learning: Learning,
 }
 
-impl<V, T: Trie> Top<V, T> {
-    /// The highest load and the step of growth, in percent.
-    const POLICY: (u32, u32) = if T::COMPACT { (90, 126) } else { (80, 141) };
+/// The highest load of the trie and the step by which it grows, in percent.
+fn load_and_growth<T: Trie>(settings: Settings) -> (u32, u32) {
+    match (T::COMPACT, settings.has_bundles()) {
+        (true, _) => (90, 126),
+        (false, false) => (80, 141),
+        // Slots are cheap where there is one for dozens of keys. In a table this empty, a node lies
+        // so near its home that its outline can load together with its slot.
+        (false, true) => (60, 141),
+    }
+}
 
+impl<V, T: Trie> Top<V, T> {
     /// A top of only a root, with room for `nodes` nodes.
     pub(super) fn new(
         settings: Settings,
@@ -47,7 +55,7 @@ impl<V, T: Trie> Top<V, T> {
         long: &mut LongLabels,
     ) -> Self {
         let seed = (settings.seed).unwrap_or_else(|| RandomState::new().hash_one(0));
-        let (load, growth) = Self::POLICY;
+        let (load, growth) = load_and_growth::<T>(settings);
         let shape = PathTrie::<T>::new(settings.alphabet(), |options| {
             (options.seed(seed).capacity(nodes))
                 .max_load_percent(load)

@@ -6,7 +6,7 @@ use crate::dict::record::Record;
 use crate::trie::Relocation;
 
 /// Loading more of a bundle than this before its columns say what is needed only wastes time.
-const MAX_PREFETCHED_LINES: usize = 12;
+const MAX_PREFETCHED_LINES: usize = 16;
 
 /// Both kinds have the outline in the same place, so reading it takes no branch.
 #[derive(Clone)]

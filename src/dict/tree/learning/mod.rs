@@ -1,0 +1,239 @@
+//! Learning a phrase table from the labels, and recoding the bundles with it.
+//!
+//! Both go on in small steps, one with each insertion, so that none of them takes long. A table is
+//! learned again when the labels have grown severalfold, and when new labels do not fit it.
+
+mod schedule;
+
+use schedule::{Candidate, Census, Due, Schedule};
+
+use super::{Node, Tree};
+use crate::bits::{GOLDEN, scale};
+use crate::dict::bundle::{Bundle, Coding, Entry};
+use crate::dict::coder::MAX_CODED_LEN;
+use crate::dict::options::Settings;
+use crate::phrase::Trainer;
+use crate::trie::Trie;
+
+/// Training reads one in this many labels of a bundle. Neighbours are alike in ways that others are not.
+const SAMPLE_STRIDE: usize = 4;
+/// Training gives up after so many visits: the labels are then nearly all in the top, or removed.
+const MAX_VISITS_PER_ID: u64 = 32;
+/// The ids of the top that one step visits.
+const IDS_PER_STEP: usize = 4;
+
+#[derive(Clone, Debug)]
+enum Purpose {
+    /// Where labels are plain, a small table comes first.
+    Trial,
+    /// It has the trial's table, if there was one.
+    Full(Option<Candidate>),
+}
+
+#[derive(Clone, Debug)]
+struct Training {
+    trainer: Trainer,
+    purpose: Purpose,
+    /// The ids that it has visited.
+    visits: u64,
+}
+
+impl Training {
+    fn start(census: Census, purpose: Purpose) -> Task {
+        let trainer = Trainer::new(match purpose {
+            Purpose::Trial => census.trial_plan(),
+            Purpose::Full(_) => census.full_plan(),
+        });
+        Task::Training(Box::new(Self {
+            trainer,
+            purpose,
+            visits: 0,
+        }))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+enum Task {
+    #[default]
+    Waiting,
+    Training(Box<Training>),
+    Recoding {
+        next_id: usize,
+    },
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Learning {
+    task: Task,
+    schedule: Schedule,
+}
+
+impl Learning {
+    pub(super) fn new(settings: Settings) -> Self {
+        let (task, schedule) = (Task::Waiting, Schedule::new(settings.first_training_bytes));
+        Self { task, schedule }
+    }
+
+    /// Counts labels that were added to bundles.
+    #[inline(always)]
+    pub(super) fn count(&mut self, plain_bytes: usize, stored_bytes: usize) {
+        self.schedule.count(plain_bytes, stored_bytes);
+    }
+
+    /// For when the nodes have been renumbered, and some may have moved to where recoding has been.
+    pub(super) fn start_recoding_again(&mut self) {
+        if let Task::Recoding { next_id } = &mut self.task {
+            *next_id = 0;
+        }
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        match &self.task {
+            Task::Training(training) => size_of::<Training>() + training.trainer.heap_bytes(),
+            Task::Waiting | Task::Recoding { .. } => 0,
+        }
+    }
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    #[inline(always)]
+    fn census(&self) -> Census {
+        Census {
+            keys: self.len,
+            label_bytes: self.label_bytes,
+            is_coded: self.coder.newest().is_coded,
+        }
+    }
+
+    #[inline(always)]
+    fn has_learning_to_do(&self) -> bool {
+        self.top.as_ref().is_some_and(|top| {
+            !matches!(top.learning.task, Task::Waiting)
+                || top.learning.schedule.due(self.census()).is_some()
+        })
+    }
+
+    /// Counts a label that was added to a bundle, and takes a step of whatever is to be done.
+    #[inline(always)]
+    pub(super) fn learn_from(&mut self, plain_bytes: usize, stored_bytes: usize) {
+        if let Some(top) = &mut self.top {
+            top.learning.count(plain_bytes, stored_bytes);
+        }
+        if self.has_learning_to_do() {
+            self.take_learning_step();
+        }
+    }
+
+    /// Brings a tree that was built at once to where it needs no learning for a while.
+    pub(super) fn finish_learning(&mut self) {
+        let census = self.census();
+        if let Some(top) = self.top.as_mut().filter(|_| census.is_coded) {
+            top.learning.schedule.postpone(census);
+        }
+        while self.has_learning_to_do() {
+            self.take_learning_step();
+        }
+    }
+
+    #[inline(never)]
+    fn take_learning_step(&mut self) {
+        let census = self.census();
+        let Some(top) = &mut self.top else { return };
+        let Learning { task, mut schedule } = std::mem::take(&mut top.learning);
+        let task = match task {
+            Task::Waiting if schedule.due(census) == Some(Due::Retirement) => {
+                schedule.postpone(Census {
+                    is_coded: false,
+                    ..census
+                });
+                self.coder.adopt(None);
+                Task::Recoding { next_id: 0 }
+            }
+            Task::Waiting if census.is_coded => Training::start(census, Purpose::Full(None)),
+            Task::Waiting => Training::start(census, Purpose::Trial),
+            Task::Training(training) => self.train(training, &mut schedule),
+            Task::Recoding { next_id } => self.recode_from(next_id),
+        };
+        if let Some(top) = &mut self.top {
+            top.learning = Learning { task, schedule };
+        }
+    }
+
+    fn train(&mut self, mut training: Box<Training>, schedule: &mut Schedule) -> Task {
+        for _ in 0..IDS_PER_STEP {
+            training.visits += 1;
+            self.feed(&mut training.trainer, training.visits);
+        }
+        let census = self.census();
+        if !training.trainer.is_done() {
+            if training.visits / MAX_VISITS_PER_ID <= self.id_bound() as u64 {
+                return Task::Training(training);
+            }
+            schedule.postpone(census);
+            return Task::Waiting;
+        }
+        let candidate = match (Candidate::of(training.trainer), training.purpose) {
+            (trial, Purpose::Trial) if trial.is_promising() => {
+                return Training::start(census, Purpose::Full(Some(trial)));
+            }
+            (trial, Purpose::Trial) => trial,
+            (full, Purpose::Full(trial)) => full.or(trial, census),
+        };
+        if !schedule.judge(census, &candidate) {
+            return Task::Waiting;
+        }
+        self.coder.adopt(Some(candidate.table));
+        Task::Recoding { next_id: 0 }
+    }
+
+    /// Lets the trainer read some labels below one node of the top.
+    fn feed(&self, trainer: &mut Trainer, visit: u64) {
+        // Multiples of the golden ratio spread evenly, and come back to an id late.
+        let id = scale(visit.wrapping_mul(GOLDEN), self.id_bound());
+        let (first, mut label) = ((visit % SAMPLE_STRIDE as u64) as usize, Vec::new());
+        for entries in self.bundles(id).iter().map(Bundle::entries) {
+            for entry in entries.iter().skip(first).step_by(SAMPLE_STRIDE) {
+                label.clear();
+                (self.coder.read(entry.label, entries.coding())).append_to(&mut label);
+                trainer.read(&label[..label.len().min(MAX_CODED_LEN)]);
+            }
+        }
+    }
+
+    fn recode_from(&mut self, first_id: usize) -> Task {
+        let next_id = self.id_bound().min(first_id + IDS_PER_STEP);
+        for id in first_id..next_id {
+            for number in 0..self.bundles(id).len() {
+                self.bring_up_to_date(Node::packed(id, number, 0));
+            }
+        }
+        if next_id < self.id_bound() {
+            return Task::Recoding { next_id };
+        }
+        self.coder.drop_older_table();
+        Task::Waiting
+    }
+
+    /// Recodes the bundle of `node` if it is outdated, and returns the coding for labels in it.
+    #[inline(always)]
+    pub(super) fn bring_up_to_date(&mut self, node: Node) -> Coding {
+        let entries = self.bundle(node).entries();
+        match entries.len() {
+            0 => self.coder.newest(),
+            _ if self.coder.is_outdated(entries.coding()) => self.recode(node),
+            _ => entries.coding(),
+        }
+    }
+
+    #[inline(never)]
+    fn recode(&mut self, node: Node) -> Coding {
+        self.edit_bundle(node, |bundle, coder| {
+            let values = bundle.take_values();
+            let labels = coder.store_again(bundle.entries());
+            let entries = bundle.entries().iter().zip(labels.iter());
+            let entries: Vec<_> = entries.map(|(old, label)| Entry { label, ..old }).collect();
+            *bundle = Bundle::new(&entries, values.into_iter(), labels.coding);
+            labels.coding
+        })
+    }
+}
