@@ -198,3 +198,12 @@ pub fn kmers(count: usize, k: usize, seed: u64) -> Vec<Vec<u8>> {
     let genome = Random(seed).string(b"ACGT", count + k - 1);
     genome.windows(k).map(<[u8]>::to_vec).collect()
 }
+
+/// Keys of 80 bytes that share words but hardly any start, as lines of text do.
+pub fn sentences(count: usize, seed: u64) -> Vec<Vec<u8>> {
+    let mut text = prose(80 * count, seed);
+    text.iter_mut()
+        .filter(|byte| **byte == b'\n')
+        .for_each(|byte| *byte = b' ');
+    text.chunks(80).map(<[u8]>::to_vec).collect()
+}

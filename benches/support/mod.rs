@@ -10,7 +10,7 @@ use std::process::{Command, ExitStatus};
 use std::time::Instant;
 
 pub const TEXTS: [&str; 5] = ["english", "source", "xml", "dna", "binary"];
-pub const KEY_LISTS: [&str; 3] = ["words", "kmers", "paths"];
+pub const KEY_LISTS: [&str; 4] = ["words", "kmers", "paths", "lines"];
 
 fn existing(path: PathBuf) -> PathBuf {
     if !path.exists() {

@@ -92,18 +92,6 @@ impl<T> Buffer<T> {
         self.len * size_of::<T>()
     }
 
-    /// The first item's address. Unlike a slice, it claims no borrow of the items.
-    #[inline(always)]
-    pub(crate) fn start(&self) -> NonNull<T> {
-        self.start
-    }
-
-    /// The number of items, without borrowing them.
-    #[inline(always)]
-    pub(crate) fn len(&self) -> usize {
-        self.len
-    }
-
     /// Starts loading item `index`, which need not exist.
     #[inline(always)]
     pub(crate) fn prefetch(&self, index: usize) {

@@ -35,6 +35,10 @@ impl BitFields {
         self.0[byte..byte + 8].copy_from_slice(&word.to_le_bytes());
     }
 
+    pub(crate) fn all_bytes(&self) -> &[u8] {
+        &self.0
+    }
+
     /// The `N` bytes from `byte` on.
     #[inline(always)]
     pub(crate) fn bytes<const N: usize>(&self, byte: usize) -> &[u8; N] {
@@ -111,10 +115,6 @@ pub(crate) struct BitSet(Buffer<u64>);
 impl BitSet {
     pub(crate) fn new(bound: usize) -> Self {
         Self(Buffer::zeroed(bound.div_ceil(64)))
-    }
-
-    pub(crate) fn raise_bound(&mut self, bound: usize) {
-        self.0.grow(bound.div_ceil(64));
     }
 
     #[inline(always)]

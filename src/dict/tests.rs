@@ -251,6 +251,48 @@ against_the_model! {
     fk_interner: run_interner<PlainFk, Sparse>;
 }
 
+/// The random operations above reach these states too, but cannot say that they have.
+#[test]
+fn keys_survive_each_step_of_each_change_of_table() {
+    let options = Options::new().seed(1).in_miniature(8, 200);
+    let (mut map, mut model) = (Map::with_options(options), BTreeMap::new());
+    let mut table_sizes = Vec::new();
+    for number in 0..9000u32 {
+        let word = |seed: u32, letter: u8| vec![letter + (mix(seed.into()) >> 61) as u8; 9];
+        let key = match number {
+            ..600 => [
+                word(number, b'a'),
+                word(!number, b'a'),
+                word(number * 7, b'a'),
+            ]
+            .concat(),
+            600..1500 => [
+                word(number, b'A'),
+                word(!number, b'0'),
+                word(number * 7, b'K'),
+            ]
+            .concat(),
+            _ => number.to_be_bytes().to_vec(),
+        };
+        assert_eq!(map.insert(&key, number), model.insert(key.clone(), number));
+        if number % 5 == 0 {
+            let (key, value) = model.pop_last().unwrap();
+            assert_eq!(map.remove(key), Some(value));
+        }
+        if number % 40 == 0 {
+            map = map.clone();
+            compare(&map, &model);
+            table_sizes.push(map.stats().phrases);
+        }
+    }
+    table_sizes.dedup();
+    // None at first, at least one for each kind of long key, and none for the short ones.
+    assert!(
+        matches!(table_sizes[..], [0, (257..), (257..), .., 0]),
+        "{table_sizes:?}"
+    );
+}
+
 #[test]
 fn the_example_of_the_paper_has_its_shape() {
     let mut map = Map::with_options(Options::new().lambda(8));

@@ -4,9 +4,9 @@
 //! a branch that cannot be predicted. Walks in different strings do not wait for each other, and a
 //! step that chooses between going on and starting again by arithmetic mispredicts nothing.
 
-use super::matcher::{PhraseTrie, Walk};
+use super::matcher::{TrieReader, Walk};
 use crate::bits::{u64_at, with_bit_instructions};
-use crate::trie::raw::Probe;
+use crate::trie::lines::LineProbe;
 
 /// The strings that are walked at once: enough to cover a load from the third-level cache.
 const LANES: usize = 8;
@@ -33,7 +33,7 @@ pub(super) struct Batch {
 #[derive(Clone, Copy)]
 struct Lane {
     walk: Walk,
-    probe: Probe,
+    probe: LineProbe,
     entry: usize,
     end: usize,
     next_number: usize,
@@ -65,7 +65,7 @@ impl Batch {
     }
 
     /// `number_at` has the number for each place that a walk can find.
-    pub(super) fn parse(&mut self, trie: &PhraseTrie, number_at: &[u16]) {
+    pub(super) fn parse(&mut self, trie: TrieReader, number_at: &[u16]) {
         self.numbers.resize(self.text.len(), 0);
         self.text.extend(PADDING);
         with_bit_instructions(
@@ -86,7 +86,7 @@ impl Batch {
 }
 
 #[inline(always)]
-fn find_places(trie: &PhraseTrie, text: &[u8], entries: &mut [Entry], places: &mut [u16]) {
+fn find_places(trie: TrieReader, text: &[u8], entries: &mut [Entry], places: &mut [u16]) {
     let walk_at = |start: usize| Walk::new(start, u64_at(text, start) as u16);
     let mut waiting = 0..entries.len();
     let mut next_lane = |entries: &[Entry]| {

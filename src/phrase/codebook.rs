@@ -14,44 +14,37 @@
 use std::hint::select_unpredictable;
 
 use super::InvalidCode;
-use crate::bits::{Buffer, word_from};
+use crate::bits::word_from;
 use crate::path::Comparison;
 
-pub(super) const MAX_PHRASE_LEN: usize = 31;
+/// Decoding copies this many bytes for every phrase, which is two vector moves.
+pub(super) const MAX_PHRASE_LEN: usize = 32;
 /// Up to this many bytes of codes, decoding makes room for the longest phrase for each. Beyond, it
 /// first adds up their lengths.
 const FEW_CODES: usize = 256;
 
-/// A phrase, with its length in the last byte. Decoding reads one cache line for it and copies the
-/// whole cell. Packing phrases end to end would take a third of the memory, and twice the time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, bytemuck::Zeroable)]
-#[repr(align(32))]
-struct Cell([u8; MAX_PHRASE_LEN + 1]);
+/// Where a phrase lies among the texts: its start, above eight bits of length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Span(u32);
 
-impl Cell {
-    fn new(phrase: &[u8]) -> Self {
-        let mut cell = [0; MAX_PHRASE_LEN + 1];
-        cell[..MAX_PHRASE_LEN][..phrase.len()].copy_from_slice(phrase);
-        cell[MAX_PHRASE_LEN] = phrase.len() as u8;
-        Self(cell)
+impl Span {
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.0 >> 8) as usize
     }
 
     #[inline(always)]
-    fn len(&self) -> usize {
-        self.0[MAX_PHRASE_LEN].into()
+    fn len(self) -> usize {
+        usize::from(self.0 as u8)
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Codebook {
-    cells: Buffer<Cell>,
+    spans: Box<[Span]>,
+    /// All phrases, and then zeros, so that `MAX_PHRASE_LEN` bytes can be read from the start of any of them.
+    texts: Box<[u8]>,
     short_codes: usize,
-}
-
-impl PartialEq for Codebook {
-    fn eq(&self, other: &Self) -> bool {
-        (self.short_codes, &self.cells[..]) == (other.short_codes, &other.cells[..])
-    }
 }
 
 impl Codebook {
@@ -64,13 +57,24 @@ impl Codebook {
         phrases: impl Iterator<Item = &'a [u8]> + Clone,
         short_codes: usize,
     ) -> Self {
-        let mut cells = Buffer::zeroed(phrases.clone().count());
-        (cells.iter_mut().zip(phrases)).for_each(|(cell, phrase)| *cell = Cell::new(phrase));
-        Self { cells, short_codes }
+        let mut spans = Vec::with_capacity(phrases.clone().count());
+        let mut texts =
+            Vec::with_capacity(phrases.clone().map(<[u8]>::len).sum::<usize>() + MAX_PHRASE_LEN);
+        for phrase in phrases {
+            assert!(phrase.len() <= MAX_PHRASE_LEN && spans.len() < Self::capacity(short_codes));
+            spans.push(Span((texts.len() << 8 | phrase.len()) as u32));
+            texts.extend_from_slice(phrase);
+        }
+        texts.extend([0; MAX_PHRASE_LEN]);
+        Self {
+            spans: spans.into(),
+            texts: texts.into(),
+            short_codes,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.cells.len()
+        self.spans.len()
     }
 
     pub(super) fn short_codes(&self) -> usize {
@@ -78,8 +82,8 @@ impl Codebook {
     }
 
     pub(super) fn phrase(&self, number: usize) -> &[u8] {
-        let cell = &self.cells[number];
-        &cell.0[..cell.len()]
+        let span = self.spans[number];
+        &self.texts[span.start()..][..span.len()]
     }
 
     pub(super) fn phrases(&self) -> impl ExactSizeIterator<Item = &[u8]> + Clone {
@@ -111,15 +115,15 @@ impl Codebook {
     /// Takes the first code from `unread`, and returns its phrase; `None` if there is no code, or
     /// it is cut short or has no phrase.
     #[inline(always)]
-    fn take_code(&self, unread: &mut &[u8]) -> Option<&Cell> {
+    fn take_code(&self, unread: &mut &[u8]) -> Option<Span> {
         let (first, second) = (usize::from(*unread.first()?), usize::from(*unread.last()?));
         let is_short = first < self.short_codes;
         let long = (first << 8 | second).wrapping_sub(255 * self.short_codes);
-        let cell = self
-            .cells
+        let span = *self
+            .spans
             .get(select_unpredictable(is_short, first, long))?;
         *unread = unread.get(1..unread.len() - usize::from(!is_short))?;
-        Some(cell)
+        Some(span)
     }
 
     /// Up to the first code that is invalid.
@@ -131,15 +135,20 @@ impl Codebook {
     #[inline]
     pub(super) fn decode(&self, codes: &[u8], string: &mut Vec<u8>) -> Result<(), InvalidCode> {
         string.reserve(match codes.len() {
-            ..=FEW_CODES => codes.len() * size_of::<Cell>(),
-            _ => self.decoded_len(codes).saturating_add(size_of::<Cell>()),
+            ..=FEW_CODES => codes.len() * MAX_PHRASE_LEN,
+            _ => self.decoded_len(codes).saturating_add(MAX_PHRASE_LEN),
         });
         let (start, mut len, mut unread) = (string.as_mut_ptr(), string.len(), codes);
-        while let Some(cell) = self.take_code(&mut unread) {
-            // SAFETY: either way, the room that was reserved has a whole cell from the start of each
-            // phrase on. Through `extend_from_slice` and `truncate`, decoding is a third slower.
-            unsafe { start.add(len).cast::<Cell>().write_unaligned(*cell) };
-            len += cell.len();
+        while let Some(span) = self.take_code(&mut unread) {
+            // SAFETY: so many bytes follow the start of each phrase, in the texts and, either way, in
+            // the room that was reserved. Through `extend_from_slice`, decoding is far slower.
+            unsafe {
+                let phrase = self.texts.as_ptr().add(span.start());
+                start
+                    .add(len)
+                    .copy_from_nonoverlapping(phrase, MAX_PHRASE_LEN);
+            }
+            len += span.len();
         }
         if !unread.is_empty() {
             let offset = unread.as_ptr().addr() - codes.as_ptr().addr();
@@ -154,8 +163,11 @@ impl Codebook {
     #[inline(always)]
     pub(super) fn compare(&self, mut codes: &[u8], text: &[u8]) -> Comparison {
         let mut shared = 0;
-        while let Some(cell) = self.take_code(&mut codes) {
-            let (phrase, most) = (&cell.0, cell.len().min(text.len() - shared));
+        while let Some(span) = self.take_code(&mut codes) {
+            let (phrase, most) = (
+                &self.texts[span.start()..][..MAX_PHRASE_LEN],
+                span.len().min(text.len() - shared),
+            );
             let mut same = 0;
             for word in phrase.as_chunks::<8>().0 {
                 let difference = u64::from_le_bytes(*word) ^ word_from(text, shared + same);
@@ -165,15 +177,15 @@ impl Codebook {
                 }
             }
             let same = same.min(most);
-            if same < cell.len() {
+            if same < span.len() {
                 return Comparison::new(shared + same, Some(phrase[same]));
             }
-            shared += cell.len();
+            shared += span.len();
         }
         Comparison::new(shared, None)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.cells)
+        size_of_val(&*self.spans) + self.texts.len()
     }
 }

@@ -66,7 +66,7 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Codebook, LoadError> {
         .collect();
     check(
         lens.iter().all(|len| (1..=MAX_PHRASE_LEN).contains(len)),
-        "a phrase is empty, or longer than 31 bytes",
+        "a phrase is empty, or longer than 32 bytes",
     )?;
     let texts_start = reader.file.len();
     reader.field(lens.iter().sum())?;

@@ -15,7 +15,8 @@ use super::batch::Batch;
 use super::codebook::Codebook;
 use crate::bits::{low_mask, word_from};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
-use crate::trie::raw::{Payload, Probe, ROOT, RawTrie, Vacancy};
+use crate::trie::lines::{LineProbe, Lines};
+use crate::trie::raw::{Payload, ROOT, RawTrie, Vacancy};
 use crate::trie::{NodeId, PlainBonsai, Symbol, Trie};
 
 const MAX_LABEL_LEN: usize = 7;
@@ -171,48 +172,9 @@ impl PhraseTrie {
         *self.0.trie_mut().payload_mut(node) = path.pack();
     }
 
-    /// Prepares the search for the walk's next edge, and starts loading its slot.
     #[inline(always)]
-    pub(super) fn aim(&self, walk: &Walk) -> Probe {
-        let probe = self.0.trie().locate(walk.parent, walk.symbol);
-        self.0.trie().prefetch(probe);
-        probe
-    }
-
-    /// Takes the edge of `probe` and goes along its path, in a string that ends at `end`. `word` has
-    /// its bytes from `walk.at` on. False if the walk is over.
-    #[inline(always)]
-    pub(super) fn step(&self, walk: &mut Walk, probe: Probe, word: u64, end: usize) -> bool {
-        // An edge that is not there gives a path with no ends and no forks, which saves a branch.
-        let (node, payload) = self.0.trie().find_payload(probe, &[0; _]);
-        let (path, left) = (Path::unpack(payload), end.wrapping_sub(walk.at));
-        let matched = path.matched(word, left);
-        let ends = select_unpredictable(walk.at <= end, path.ends_within(matched), 0);
-        let longer = Found {
-            end: walk.at + (ends | 1).ilog2() as usize,
-            place: 255 + usize::from(path.first_number) + ends.count_ones() as usize,
-        };
-        let byte = (word >> (8 * matched)) as u8;
-        *walk = Walk {
-            parent: node,
-            symbol: symbol(matched, byte),
-            at: walk.at + matched + 1,
-            found: longer.or(ends != 0, walk.found),
-        };
-        (path.fork_bits & fork_bit(matched, byte) != 0) & (walk.at <= end)
-    }
-
-    /// The longest phrase that `text` has at `start`, where at least a byte is left.
-    #[inline(always)]
-    pub(super) fn longest(&self, text: &[u8], start: usize) -> Found {
-        let mut walk = Walk::new(start, word_from(text, start) as u16);
-        loop {
-            let probe = self.0.trie().locate(walk.parent, walk.symbol);
-            let word = word_from(text, walk.at);
-            if !self.step(&mut walk, probe, word, text.len()) {
-                return walk.found;
-            }
-        }
+    pub(super) fn reader(&self) -> TrieReader<'_> {
+        TrieReader(self.0.trie().lines())
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
@@ -257,6 +219,56 @@ impl PhraseTrie {
                 }
             };
             (node, at) = (child, at + matched + 1);
+        }
+    }
+}
+
+/// A trie that is being searched.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TrieReader<'a>(Lines<'a>);
+
+impl TrieReader<'_> {
+    /// Prepares the search for the walk's next edge, and starts loading its slot.
+    #[inline(always)]
+    pub(super) fn aim(self, walk: &Walk) -> LineProbe {
+        let probe = self.0.locate(walk.parent, walk.symbol);
+        self.0.prefetch(probe);
+        probe
+    }
+
+    /// Takes the edge of `probe` and goes along its path, in a string that ends at `end`. `word` has
+    /// its bytes from `walk.at` on. False if the walk is over.
+    #[inline(always)]
+    pub(super) fn step(self, walk: &mut Walk, probe: LineProbe, word: u64, end: usize) -> bool {
+        // An edge that is not there gives a path with no ends and no forks, which saves a branch.
+        let (node, payload) = self.0.find(probe, &[0; _]);
+        let (path, left) = (Path::unpack(payload), end.wrapping_sub(walk.at));
+        let matched = path.matched(word, left);
+        let ends = select_unpredictable(walk.at <= end, path.ends_within(matched), 0);
+        let longer = Found {
+            end: walk.at + (ends | 1).ilog2() as usize,
+            place: 255 + usize::from(path.first_number) + ends.count_ones() as usize,
+        };
+        let byte = (word >> (8 * matched)) as u8;
+        *walk = Walk {
+            parent: node,
+            symbol: symbol(matched, byte),
+            at: walk.at + matched + 1,
+            found: longer.or(ends != 0, walk.found),
+        };
+        (path.fork_bits & fork_bit(matched, byte) != 0) & (walk.at <= end)
+    }
+
+    /// The longest phrase that `text` has at `start`, where at least a byte is left.
+    #[inline(always)]
+    pub(super) fn longest(self, text: &[u8], start: usize) -> Found {
+        let mut walk = Walk::new(start, word_from(text, start) as u16);
+        loop {
+            let probe = self.0.locate(walk.parent, walk.symbol);
+            let word = word_from(text, walk.at);
+            if !self.step(&mut walk, probe, word, text.len()) {
+                return walk.found;
+            }
         }
     }
 }
@@ -316,14 +328,14 @@ impl Matcher {
     /// The numbers of the phrases of `string`, each the longest that is there.
     #[inline(always)]
     pub(super) fn parse(&self, string: &[u8]) -> impl Iterator<Item = usize> {
-        let mut at = 0;
+        let (trie, mut at) = (self.trie.reader(), 0);
         std::iter::from_fn(
             #[inline(always)]
             move || {
                 if at == string.len() {
                     return None;
                 }
-                let found = self.trie.longest(string, at);
+                let found = trie.longest(string, at);
                 at = found.end;
                 Some(self.numbers[found.place].into())
             },
@@ -332,7 +344,7 @@ impl Matcher {
 
     /// Calls `visit` with the numbers of the phrases of each string, in order.
     pub(super) fn parse_all(&self, batch: &mut Batch, mut visit: impl FnMut(&[u16])) {
-        batch.parse(&self.trie, &self.numbers);
+        batch.parse(self.trie.reader(), &self.numbers);
         batch.numbers().for_each(&mut visit);
     }
 

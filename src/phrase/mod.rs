@@ -25,6 +25,7 @@ mod error;
 mod file;
 mod joins;
 mod matcher;
+mod pruning;
 mod sample;
 mod trainer;
 
@@ -36,12 +37,12 @@ use batch::Batch;
 use codebook::Codebook;
 pub use error::{InvalidCode, LoadError};
 use matcher::Matcher;
-pub(crate) use trainer::{Plan, Trainer};
+pub(crate) use trainer::{Plan, SMALL_TABLE_PHRASES, Trainer};
 
 use crate::bits::with_bit_instructions;
 use crate::path::Comparison;
 
-/// Up to 65,536 phrases of up to 31 bytes, each with a code of one or two bytes.
+/// Up to 65,536 phrases of up to 32 bytes, each with a code of one or two bytes.
 ///
 /// Any bytes can be encoded, in at most twice their length. One table always gives a string the
 /// same codes, so strings are equal exactly when their codes are. The [module](self) has an example.
@@ -82,7 +83,7 @@ impl PhraseTable {
         self.append_codes(string.as_ref(), codes);
     }
 
-    /// Calls `visit` with the codes of each of `strings` in order. It is about twice as fast as
+    /// Calls `visit` with the codes of each of `strings` in order. It is about 1.6 times as fast as
     /// [`encode_into`](Self::encode_into) for each, and takes up to 16 KiB of strings ahead.
     ///
     /// ```
@@ -180,7 +181,7 @@ impl PhraseTable {
         self.codebook.len()
     }
 
-    /// The bytes that the table has allocated. They nearly double when it first encodes.
+    /// The bytes that the table has allocated. They about treble when it first encodes.
     pub fn heap_bytes(&self) -> usize {
         self.codebook.heap_bytes() + self.matcher.get().map_or(0, Matcher::heap_bytes)
     }

@@ -5,22 +5,22 @@
 //! be only steps on the way to longer ones, so a *counting* stage parses more strings and keeps the
 //! phrases that are used enough. Each round has both stages.
 
-use std::cmp::Reverse;
-
 use super::PhraseTable;
 use super::codebook::{Codebook, MAX_PHRASE_LEN};
 use super::joins::{JoinCounts, MAX_COUNT};
 use super::matcher::{Matcher, PhraseTrie};
+use super::pruning::Pruning;
 use crate::bits::with_bit_instructions;
 
 /// Counting gives each phrase a number of 16 bits.
 const MAX_CANDIDATES: usize = 1 << 16;
 /// Cells in which joins are counted, for each phrase that the table may get.
 const CELLS_PER_PHRASE: usize = 6;
+/// The most phrases of a table in which all but one first byte is a whole code. For strings of few
+/// letters and no other order, such as DNA, no larger table is better.
+pub(crate) const SMALL_TABLE_PHRASES: usize = Codebook::capacity(255);
 /// How often a joining stage compares its pace with its plan.
 const PACE_CHECKS: usize = 64;
-/// Without a phrase, its text takes one more code, which is mostly of two bytes.
-const BYTES_SAVED_PER_USE: u64 = 2;
 
 /// What a training aims at.
 #[derive(Clone, Copy, Debug)]
@@ -92,7 +92,7 @@ impl Joining {
     fn read(&mut self, string: &[u8]) {
         let (mut previous, mut at) = (0, 0);
         while at < string.len() && self.room > 0 {
-            let end = self.trie.longest(string, at).end;
+            let end = self.trie.reader().longest(string, at).end;
             let join = &string[previous..end];
             let is_frequent =
                 at > 0 && join.len() <= MAX_PHRASE_LEN && self.counts.count(join, self.threshold);
@@ -196,9 +196,8 @@ impl Trainer {
                 self.stage = Stage::Counting { matcher, uses };
             }
             Stage::Counting { matcher, uses } => {
-                drop(matcher);
                 self.finished_rounds += 1;
-                self.keep_the_best(&uses);
+                self.prune(matcher, uses);
                 if self.finished_rounds < self.plan.rounds {
                     self.stage = Stage::Joining(Joining::new(&self.phrases, self.plan));
                 }
@@ -208,39 +207,16 @@ impl Trainer {
         self.read_bytes = 0;
     }
 
-    /// Keeps the phrases that pay for their place, the most used first.
-    fn keep_the_best(&mut self, uses: &[u32]) {
-        let (plan, phrases) = (self.plan, &self.phrases);
-        let is_byte = |number: usize| phrases.phrase(number).len() == 1;
-        let pays = |number: usize| {
-            let saved = u128::from(u64::from(uses[number]) * BYTES_SAVED_PER_USE);
-            let cost = (phrases.phrase(number).len() + plan.phrase_overhead) as u128;
-            saved * u128::from(plan.total_bytes) > cost * self.read_bytes as u128
-        };
-        let mut kept: Vec<u16> = (0..phrases.len())
-            .filter(|&number| is_byte(number) || pays(number))
-            .map(|number| number as u16)
-            .collect();
-        // The single bytes go first for now, so that cutting the list spares them.
-        kept.sort_by_key(|&number| (!is_byte(number.into()), Reverse(uses[usize::from(number)])));
-        let mut most = plan.max_phrases;
-        if self.finished_rounds < plan.rounds {
+    fn prune(&mut self, matcher: Matcher, uses: Vec<u32>) {
+        let pruning = Pruning::new(&self.phrases, matcher, uses, self.read_bytes, self.plan);
+        let selection = if self.finished_rounds < self.plan.rounds {
             // The next round needs room for new candidates.
-            most = most.min(MAX_CANDIDATES * 2 / 3);
-        }
-        kept.truncate(most);
-        let uses_of = |number: &u16| u64::from(uses[usize::from(*number)]);
-        let (short_codes, coded_bytes) = best_short_codes(
-            &kept.iter().map(uses_of).collect::<Vec<_>>(),
-            uses.iter().copied().map(u64::from).sum(),
-        );
-        if self.finished_rounds == plan.rounds {
-            kept.truncate(Codebook::capacity(short_codes));
-        }
-        kept.sort_by_key(|number| Reverse(uses_of(number)));
-        self.coded_share = coded_bytes as f64 / self.read_bytes as f64;
-        let kept = kept.iter().map(|&number| phrases.phrase(number.into()));
-        self.phrases = Codebook::new(kept, short_codes);
+            pruning.largest(self.plan.max_phrases.min(MAX_CANDIDATES * 2 / 3))
+        } else {
+            pruning.best(self.plan.max_phrases)
+        };
+        self.coded_share = selection.code_bytes / self.read_bytes.max(1) as f64;
+        self.phrases = pruning.codebook(selection);
     }
 
     /// About the size of the codes of strings like those that were read, over their own size.
@@ -263,28 +239,4 @@ impl Trainer {
     pub(crate) fn finish(self) -> PhraseTable {
         PhraseTable::new(self.phrases)
     }
-}
-
-/// How many phrases should get one-byte codes, and about the bytes that all codes then take. Each of
-/// those takes the place of 255 two-byte codes, which the least used phrases must then do without.
-///
-/// `uses` has the 256 single bytes, and then the other phrases from the most used. `all_uses` also
-/// counts the phrases that were dropped before.
-fn best_short_codes(uses: &[u64], all_uses: u64) -> (usize, u64) {
-    let mut most_used = uses[..uses.len().min(512)].to_vec();
-    most_used.sort_unstable_by_key(|&uses| Reverse(uses));
-    let (mut kept_uses, mut kept, mut short_uses) = (uses.iter().sum::<u64>(), uses.len(), 0);
-    let mut best = (0, u64::MAX);
-    for short_codes in 0..=256 {
-        while kept > Codebook::capacity(short_codes) {
-            kept -= 1;
-            kept_uses -= uses[kept];
-        }
-        let bytes = 2 * all_uses + BYTES_SAVED_PER_USE * (all_uses - kept_uses) - short_uses;
-        if bytes <= best.1 {
-            best = (short_codes, bytes);
-        }
-        short_uses += most_used.get(short_codes).unwrap_or(&0);
-    }
-    best
 }

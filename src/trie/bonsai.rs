@@ -1,5 +1,6 @@
 //! m-Bonsai: a node's id is the slot that holds the edge into it.
 
+use super::lines::Lines;
 use super::plain::PlainTable;
 use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
 use super::relocation::relocate;
@@ -14,15 +15,10 @@ pub struct Bonsai<T> {
 }
 
 impl Bonsai<PlainTable> {
-    /// The node that an edge leads to and its payload, or any node and `absent`. The trie has
-    /// payloads, and keys of at most 40 bits.
+    /// A view for tight loops. The trie has payloads, keys of at most 40 bits, and no seed.
     #[inline(always)]
-    pub(crate) fn find_payload<'a>(
-        &'a self,
-        probe: Probe,
-        absent: &'a Payload,
-    ) -> (NodeId, &'a Payload) {
-        self.table.find_payload(probe, absent)
+    pub(crate) fn lines(&self) -> Lines<'_> {
+        self.table.lines().expect("such a trie fills cache lines")
     }
 }
 

@@ -9,6 +9,8 @@ const LINE: usize = 64;
 pub(super) const CELLS_PER_LINE: usize = 4;
 const LINE_CELL_BITS: usize = LINE * 8 / CELLS_PER_LINE;
 
+pub(super) type Line = [[u8; LINE_CELL_BITS / 8]; CELLS_PER_LINE];
+
 /// What a cell ends with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Extra {
@@ -133,12 +135,10 @@ impl Cells {
         Some([tag(0), tag(1), tag(2), tag(3)])
     }
 
-    /// The payload of cell `cell` in the cache line that begins with `slot`, where cells fill lines.
-    #[inline(always)]
-    pub(super) fn payload_in_line(&self, slot: usize, cell: usize) -> &Payload {
-        let line = self.fields.bytes::<LINE>(slot * (LINE_CELL_BITS / 8));
-        let cells = line.as_chunks::<{ LINE_CELL_BITS / 8 }>().0;
-        (cells[cell % CELLS_PER_LINE].last_chunk()).expect("a cell is longer than its payload")
+    /// The cache lines of the cells, if cells fill lines.
+    pub(super) fn lines(&self) -> Option<&[Line]> {
+        let cells = self.fields.all_bytes().as_chunks().0;
+        (self.stride == LINE_CELL_BITS).then(|| cells[..self.len].as_chunks().0)
     }
 
     /// The slot that linear probing tries after `slot`.

@@ -1,9 +1,8 @@
 //! The table that stores whole keys.
 
-use std::hint::select_unpredictable;
-
 use super::cells::{CELLS_PER_LINE, Cells, Extra};
-use super::raw::{Hint, NO_HINT, Payload, Probe, ROOT, Vacancy};
+use super::lines::Lines;
+use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
 use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
@@ -31,31 +30,11 @@ impl PlainTable {
         }
     }
 
-    /// The slot of a key and its payload, or any slot and `absent`. It branches only if it must
-    /// read a second cache line.
+    /// `None` unless the table has no seed, and cells with payloads that fill cache lines.
     #[inline(always)]
-    pub(super) fn find_payload<'a>(
-        &'a self,
-        probe: Probe,
-        absent: &'a Payload,
-    ) -> (usize, &'a Payload) {
-        let mut first = probe.home;
-        loop {
-            let [a, b, c, d] = (self.cells.line_of_tags(first)).expect("cells that fill lines");
-            let is = |tag: u64| u32::from(tag == probe.tag);
-            let found = is(a) | is(b) << 1 | is(c) << 2 | is(d) << 3;
-            // A line fills from its start, so a search ends in one whose last cell is free.
-            let cell = (found | u32::from(d == 0) << CELLS_PER_LINE).trailing_zeros() as usize;
-            if cell <= CELLS_PER_LINE {
-                let payload = self.cells.payload_in_line(first, cell);
-                let is_found = cell < CELLS_PER_LINE;
-                return (
-                    first + cell,
-                    select_unpredictable(is_found, payload, absent),
-                );
-            }
-            first = self.cells.after(first + CELLS_PER_LINE - 1);
-        }
+    pub(super) fn lines(&self) -> Option<Lines<'_>> {
+        let lines = self.cells.lines().filter(|_| self.seed == 0)?;
+        Some(Lines::new(lines, self.symbol_bits, self.cells.tag_mask()))
     }
 
     fn mark_root(&mut self) {

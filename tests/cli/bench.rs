@@ -64,8 +64,9 @@ fn the_dictionary_experiments_run_on_any_list() {
     let report =
         sandbox.json("cat keys <(echo) keys | lzpdt bench dict - --shuffle --json --plot out.svg");
     assert_eq!(
-        ["compare", "lambda", "groups"].map(|name| rows(&report, name).len()),
-        [8, 8, 4]
+        ["compare", "uncoded", "published", "lambda", "groups"]
+            .map(|name| rows(&report, name).len()),
+        [8, 4, 6, 8, 4]
     );
     assert!(
         rows(&report, "compare")
@@ -89,4 +90,27 @@ fn the_dictionary_experiments_run_on_any_list() {
         5
     );
     sandbox.fails("lzpdt bench dict empty", "empty: has no keys");
+}
+
+#[test]
+fn only_the_sparse_dictionaries_of_the_comparison_have_phrases() {
+    let sandbox = Sandbox::with(&[("keys", &corpora::sentences(25_000, 1).join(&b'\n'))]);
+    let report = sandbox.json("lzpdt bench dict keys -e compare,uncoded --json");
+    let coded = |experiment| -> Vec<_> {
+        let rows = rows(&report, experiment).iter();
+        let coded = rows.filter(|row| row["phrases"].as_u64() > Some(0));
+        coded
+            .map(|row| row["structure"].as_str().unwrap())
+            .collect()
+    };
+    assert_eq!(
+        coded("compare"),
+        [
+            "SparseBonsaiMap",
+            "CompactBonsaiMap",
+            "SparseFkMap",
+            "CompactFkMap"
+        ]
+    );
+    assert_eq!(coded("uncoded"), [""; 0]);
 }

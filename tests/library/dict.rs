@@ -60,7 +60,7 @@ fn an_empty_map_costs_next_to_nothing() {
     );
     assert!(size_of_val(&map) <= 192);
     map.insert("one", 1);
-    assert!(map.heap_bytes() < 1000);
+    assert!(size_of_val(&map) + map.heap_bytes() <= 300);
     map.remove("one");
     assert_eq!(map.heap_bytes(), 0);
 }
@@ -121,7 +121,7 @@ fn a_clone_is_independent() {
 fn a_fixed_seed_fixes_the_order_and_random_ones_differ() {
     let order = |options| {
         let mut set = Set::with_options(options);
-        set.extend(corpora::kmers(500, 8, 1));
+        set.extend(corpora::kmers(20_000, 10, 1));
         set.iter().collect::<Vec<_>>()
     };
     assert_eq!(order(Options::new().seed(7)), order(Options::new().seed(7)));
@@ -208,11 +208,11 @@ fn churn_stays_within_its_bound() {
 }
 
 #[test]
-fn many_pages_hold_their_keys_in_little_memory() {
+fn many_keys_take_little_memory() {
     let mut keys = corpora::uris(150_000, 1);
     keys.extend(corpora::kmers(100_000, 24, 2));
     let map: CompactBonsaiMap<u32> = keys.iter().zip(0..).collect();
-    assert!(map.heap_bytes() < keys.len() * 18, "{}", map.heap_bytes());
+    assert!(map.heap_bytes() < keys.len() * 15, "{}", map.heap_bytes());
     assert!(
         map.get_many(&keys)
             .map(Option::unwrap)

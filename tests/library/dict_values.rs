@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use lzpdt::dict::{Labels, Plain, Sparse, TrieMap};
+use lzpdt::dict::{Labels, Options, Plain, Sparse, TrieMap};
 use lzpdt::trie::{CompactFk, PlainBonsai, Trie};
 
 use crate::corpora;
@@ -70,14 +70,12 @@ impl Drop for Tracked<'_> {
     }
 }
 
-fn drops_each_value_once<T: Trie, L: Labels<T>>() {
-    // Enough keys to split a page.
+fn drops_each_value_once<T: Trie, L: Labels<T>>(options: Options) {
     let (ledger, keys) = (Ledger::default(), corpora::uris(60_000, 1));
     let filled = |len: usize| {
-        keys[..len]
-            .iter()
-            .map(|key| (key, ledger.value()))
-            .collect::<TrieMap<_, T, L>>()
+        let mut map = TrieMap::<_, T, L>::with_options(options);
+        map.extend(keys[..len].iter().map(|key| (key, ledger.value())));
+        map
     };
 
     let mut map = filled(keys.len());
@@ -106,14 +104,25 @@ fn drops_each_value_once<T: Trie, L: Labels<T>>() {
 }
 
 #[test]
-fn values_beside_their_labels_are_dropped_once() {
-    drops_each_value_once::<PlainBonsai, Sparse>();
+fn values_in_bundles_are_dropped_once() {
+    drops_each_value_once::<PlainBonsai, Sparse>(Options::new());
 }
 
 #[test]
-fn values_in_an_array_are_dropped_once() {
-    drops_each_value_once::<PlainBonsai, Plain>();
-    drops_each_value_once::<CompactFk, Sparse>();
+fn values_in_label_maps_are_dropped_once() {
+    drops_each_value_once::<PlainBonsai, Plain>(Options::new().bundles(false));
+    drops_each_value_once::<PlainBonsai, Sparse>(Options::new().bundles(false));
+    drops_each_value_once::<CompactFk, Sparse>(Options::new().bundles(false));
+}
+
+#[test]
+fn large_values_fit() {
+    let keys = corpora::uris(600, 1);
+    let mut map: lzpdt::Map<_> = (keys.iter().zip(0..))
+        .map(|(key, n)| (key, [n; 3000]))
+        .collect();
+    assert!(map.heap_bytes() < 600 * 14_000);
+    assert!((keys.iter().zip(0..)).all(|(key, n)| map.remove(key) == Some([n; 3000])));
 }
 
 #[test]
@@ -128,7 +137,7 @@ fn all_values_can_be_lent_at_once() {
     assert!(map.iter().all(|(key, value)| key == value.as_bytes()));
 }
 
-/// A read of the values' own bytes would be a race. Under helgrind, no report names a label store.
+/// A read of the values' own bytes would be a race. Under helgrind, no report names a record.
 #[test]
 fn cloning_and_searching_leave_lent_values_alone() {
     use std::sync::Mutex;

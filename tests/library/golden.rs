@@ -3,7 +3,7 @@
 
 use std::fs::{self, File};
 
-use lzpdt::{Interner, Map, Set};
+use lzpdt::{Interner, Map, PhraseTable, Set};
 
 use crate::support::golden;
 
@@ -81,4 +81,20 @@ fn version_1_dictionaries_load() {
     );
     let map = Map::<[i16; 2]>::load(File::open(golden("v1/map.dict")).unwrap()).unwrap();
     assert_eq!(map, Map::from([("", [1, -2]), ("key", [300, 4])]));
+}
+
+#[test]
+fn a_version_1_phrase_table_decodes_its_codes() {
+    let table = PhraseTable::load(File::open(golden("v1/lines.phrases")).unwrap()).unwrap();
+    let text = fs::read(golden("v1/text")).unwrap();
+    // The codes of each 100 bytes of the text, after a byte of length.
+    let mut codes = &fs::read(golden("v1/lines.codes")).unwrap()[..];
+    for string in text[..20_000].chunks(100) {
+        let len = *codes.split_off_first().unwrap();
+        let codes = codes.split_off(..usize::from(len)).unwrap();
+        assert_eq!(table.decode(codes).unwrap(), string);
+        // Stored codes can be compared with new ones only as long as this holds too.
+        assert_eq!(table.encode(string), codes);
+    }
+    assert!(codes.is_empty());
 }

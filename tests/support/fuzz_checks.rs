@@ -4,7 +4,8 @@ use std::io::{Cursor, Read, Write};
 
 use lzpdt::dict::CompactFkMap;
 use lzpdt::{
-    DecodeError, DecoderOptions, Interner, SeekDecoder, ZEncoder, ZOptions, decompress_with,
+    DecodeError, DecoderOptions, Interner, PhraseTable, SeekDecoder, ZEncoder, ZOptions,
+    decompress_with,
 };
 use lzpdt_codecs::frame::{FrameReader, FrameWriter};
 use lzpdt_codecs::{BlockDecoder, Room};
@@ -115,4 +116,21 @@ pub fn dictionary(stream: &[u8]) {
         interner.save(&mut again).unwrap();
         assert!(Interner::load(&again[..]).unwrap() == interner);
     }
+}
+
+/// `body` is a phrase table between its version and its checksum. It is also taken as codes, and as
+/// strings to train on and to encode.
+pub fn phrases(body: &[u8]) {
+    let mut file = [b"\x8CPHR\x01", body].concat();
+    file.extend(crc32fast::hash(&file).to_le_bytes());
+    let strings = body.split(|&byte| byte == b'\n');
+    let table =
+        PhraseTable::load(&file[..]).unwrap_or_else(|_| PhraseTable::train(strings.clone()));
+    if let Ok(string) = table.decode(body) {
+        assert_eq!(table.decode(table.encode(&string)).unwrap(), string);
+    }
+    let mut expected = strings.clone();
+    table.encode_many(strings, |codes| {
+        assert_eq!(Some(&table.decode(codes).unwrap()[..]), expected.next());
+    });
 }

@@ -7,7 +7,7 @@ use clap::ValueEnum;
 use lzpdt::dict::GroupSize;
 use serde_json::{Value, json};
 
-use super::dict_case::{STRUCTURES, pack, unpack};
+use super::dict_case::{STRUCTURES, TRIE_STRUCTURES, pack, unpack};
 use super::plot::{Figure, Marker, Panel};
 use super::process;
 use super::report::{Column, ReportFlags, Table, column, joined, number};
@@ -20,7 +20,7 @@ use crate::progress::{Counter, Task, Unit};
 /// Compare the six dictionary representations with HashMap and BTreeMap, and run the paper's experiments
 ///
 /// Values are u32, and no capacity is reserved. Peak memory is the rise of the resident set while
-/// inserting, so it includes growing; below some 100,000 keys it is mostly noise. Times are
+/// inserting, so it includes growing; with only a few thousand keys it is mostly noise. Times are
 /// nanoseconds a key, and lookups are of up to a million random keys.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
@@ -51,6 +51,10 @@ pub struct Args {
 enum Experiment {
     /// Memory and times of all eight structures
     Compare,
+    /// The same for those with sparse labels, without their phrase tables
+    Uncoded,
+    /// The same for the six as the paper has them: no phrase table, and a trie node for every key
+    Published,
     /// Step nodes, memory and times as λ grows
     Lambda,
     /// Memory and times as the groups of a sparse label map grow
@@ -59,7 +63,7 @@ enum Experiment {
     Height,
 }
 
-/// The representation that the sweeps vary.
+/// The representation that the sweeps vary, in the form that the paper has.
 const SWEPT: &str = "CompactBonsaiMap";
 /// Each is the largest that its number of bits allows.
 const LAMBDAS: [usize; 8] = [3, 7, 15, 31, 63, 127, 255, 1023];
@@ -91,40 +95,48 @@ const HEIGHT: &[Column] = &[
     column("average_label_length", "label length", 2),
 ];
 
-/// The fields that name a case, and the option that sets it up.
-struct Setup(Value, String);
+/// The fields that name a case, and the options that set it up.
+struct Setup(Value, Vec<String>);
 
 impl Experiment {
     fn setups(self) -> Vec<Setup> {
         let swept = |field: &str, value: usize| {
+            let option = format!("--{}={value}", field.replace('_', "-"));
             Setup(
                 json!({"structure": SWEPT, field: value}),
-                format!("--{}={value}", field.replace('_', "-")),
+                vec!["--published".into(), option],
             )
         };
+        let thorough = |name: &str, option: Option<&str>| {
+            let options = option.into_iter().chain(["--thorough"]);
+            Setup(
+                json!({"structure": name}),
+                options.map(String::from).collect(),
+            )
+        };
+        let tries = STRUCTURES[..TRIE_STRUCTURES].iter().map(|known| known.0);
         match self {
-            Self::Compare => STRUCTURES
-                .map(|(name, _)| Setup(json!({"structure": name}), "--thorough".into()))
-                .into(),
+            Self::Compare => STRUCTURES.map(|(name, _)| thorough(name, None)).into(),
+            Self::Uncoded => (tries.filter(|name| !name.starts_with("Plain")))
+                .map(|name| thorough(name, Some("--uncoded")))
+                .collect(),
+            Self::Published => tries
+                .map(|name| thorough(name, Some("--published")))
+                .collect(),
             Self::Lambda => LAMBDAS.map(|lambda| swept("lambda", lambda)).into(),
             Self::Groups => GroupSize::ALL
                 .iter()
                 .map(|size| swept("group_size", size.get()))
                 .collect(),
-            Self::Height => vec![Setup(json!({"structure": SWEPT}), "--bounds".into())],
+            Self::Height => vec![Setup(json!({"structure": SWEPT}), vec!["--bounds".into()])],
         }
     }
 
     fn measure(self, keys: &[u8], name: &str, done: &Counter) -> Result<Table> {
-        let measure = |Setup(row, option)| {
-            let figures = process::ask(
-                &[
-                    "dict-case",
-                    row["structure"].as_str().unwrap_or_default(),
-                    &option,
-                ],
-                keys,
-            )?;
+        let measure = |Setup(row, options)| {
+            let mut args = vec!["dict-case", row["structure"].as_str().unwrap_or_default()];
+            args.extend(options.iter().map(String::as_str));
+            let figures = process::ask(&args, keys)?;
             done.add(1);
             Ok(joined(row, figures))
         };
@@ -139,8 +151,18 @@ impl Experiment {
                 COMPARE,
                 format!("{} distinct keys of {name}", rows[0]["keys"]),
             ),
-            Self::Lambda => ("lambda", LAMBDA, format!("{SWEPT} by λ")),
-            Self::Groups => ("groups", GROUPS, format!("{SWEPT} by group size")),
+            Self::Uncoded => ("uncoded", COMPARE, "Without phrase tables".into()),
+            Self::Published => (
+                "published",
+                COMPARE,
+                "As published: no phrase tables, no bundles".into(),
+            ),
+            Self::Lambda => ("lambda", LAMBDA, format!("{SWEPT} as published, by λ")),
+            Self::Groups => (
+                "groups",
+                GROUPS,
+                format!("{SWEPT} as published, by group size"),
+            ),
             Self::Height => ("height", HEIGHT, "Height of the tree".into()),
         };
         let marks = &[

@@ -38,6 +38,9 @@ pub const STRUCTURES: [(&str, Measure); 8] = [
     ("BTreeMap", measure::<BTreeMap<Box<[u8]>, u32>>),
 ];
 
+/// How many of the `STRUCTURES` are the paper's.
+pub const TRIE_STRUCTURES: usize = 6;
+
 #[derive(Debug, clap::Args)]
 pub struct Case {
     structure: String,
@@ -46,6 +49,12 @@ pub struct Case {
     lambda: Option<usize>,
     #[arg(long)]
     group_size: Option<usize>,
+    /// Turn phrases off.
+    #[arg(long)]
+    uncoded: bool,
+    /// Turn bundles off, and so phrases too.
+    #[arg(long)]
+    published: bool,
     /// Also time misses and the batched operations.
     #[arg(long)]
     thorough: bool,
@@ -127,6 +136,7 @@ impl<T: Trie, L: Labels<T>> Subject for TrieMap<u32, T, L> {
             "step_node_percent": per(100.0 * stats.step_nodes as f64, stats.nodes),
             "average_height": stats.average_height,
             "average_label_length": stats.average_label_len,
+            "phrases": stats.phrases,
         });
         if case.bounds {
             let bounds = self.height_bounds();
@@ -182,6 +192,7 @@ fn measure<S: Subject>(case: &Case, keys: &[&[u8]]) -> Result<Value> {
         .lambda
         .map_or(Options::new(), |lambda| Options::new().lambda(lambda));
     let options = group_size.map_or(options, |&size| options.group_size(size));
+    let options = options.phrases(!case.uncoded).bundles(!case.published);
 
     let (memory, mut map) = (PeakMemory::start(), S::new(options));
     let (insert, ()) = time(keys.len(), || {

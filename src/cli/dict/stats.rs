@@ -34,6 +34,8 @@ pub fn run(args: &Args) -> Result<()> {
         "next_id": store.next_id(),
         "nodes": stats.nodes,
         "step_nodes": stats.step_nodes,
+        "bundled_nodes": stats.bundled_nodes,
+        "phrases": stats.phrases,
         "average_height": stats.average_height,
         "average_label_length": stats.average_label_len,
         "bytes_per_key": per(stats.heap_bytes as f64, stats.keys),

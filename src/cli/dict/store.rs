@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use lzpdt::Interner;
 use lzpdt::dict::{
-    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Plain, Sparse, Stats, TrieInterner,
+    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Options, Plain, Sparse, Stats,
+    TrieInterner,
 };
 use lzpdt::trie::{Backend, CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 
@@ -74,10 +75,7 @@ pub struct Representation {
 
 impl Representation {
     pub fn empty(self) -> Result<Box<dyn Store>> {
-        fn over<T: Trie>(labels: LabelKind) -> Box<dyn Store>
-        where
-            Sparse: Labels<T>,
-        {
+        fn over<T: Trie>(labels: LabelKind) -> Box<dyn Store> {
             match labels {
                 LabelKind::Plain => Box::new(TrieInterner::<T, Plain>::new()),
                 _ => Box::new(TrieInterner::<T, Sparse>::new()),
@@ -110,9 +108,10 @@ pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Box<dyn Store>, 
     Ok((store, representation))
 }
 
-/// Loads a dictionary to look things up in.
+/// Loads a dictionary to look things up in. Coding its labels would take longer than the lookups.
 pub fn load(path: &Path, quiet: bool) -> Result<Interner> {
     let mut input = Input::open(path)?;
     let _bar = input.task().count(!quiet, &input.consumed);
-    Interner::load(&mut input as &mut dyn Read).context(input.name)
+    let options = Options::new().phrases(false);
+    Interner::load_with(&mut input as &mut dyn Read, options).context(input.name)
 }

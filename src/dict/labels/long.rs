@@ -87,6 +87,13 @@ impl LongLabels {
         table.map_or(Label::Plain(bytes), |table| Label::Coded(bytes, table))
     }
 
+    /// All the bytes that are stored for a label, whether or not they are codes.
+    #[inline(always)]
+    pub(in crate::dict) fn bytes<'a>(&'a self, stored: Stored<'a>) -> &'a [u8] {
+        let (Label::Plain(bytes) | Label::Coded(bytes, _)) = self.read(stored, None);
+        bytes
+    }
+
     /// Frees the long label that `stored` names, if it names one.
     pub(in crate::dict) fn release(&mut self, stored: Stored) {
         if stored.is_long {

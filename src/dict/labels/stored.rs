@@ -88,16 +88,6 @@ impl Label<'_> {
         }
     }
 
-    /// Appends the first `len` bytes.
-    pub(in crate::dict) fn append_prefix_to(self, out: &mut Vec<u8>, len: usize) {
-        let end = out.len() + len;
-        match self {
-            Self::Plain(bytes) => out.extend_from_slice(&bytes[..len]),
-            Self::Coded(..) => self.append_to(out),
-        }
-        out.truncate(end);
-    }
-
     pub(in crate::dict) fn to_vec(self) -> Vec<u8> {
         let mut bytes = Vec::new();
         self.append_to(&mut bytes);

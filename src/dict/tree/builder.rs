@@ -196,7 +196,7 @@ impl<V, T: Trie> Builder<V, T> {
         }
         let stored_bytes = entries
             .iter()
-            .map(|entry| tree.coder.long.read(entry.label, None).len())
+            .map(|entry| tree.coder.long.bytes(entry.label).len())
             .sum();
         let mut subtrees = tree.capacity().subtrees(&entries);
         tree.capacity().divide(&mut subtrees);

@@ -173,12 +173,11 @@ impl<V, T: Trie> Tree<V, T> {
                 top.parent(above.0)
             }));
             for &(ancestor, fork) in top_way.iter().rev() {
-                top.label(ancestor, &self.coder.long)
-                    .append_prefix_to(&mut key, fork.offset);
+                key.extend_from_slice(&top.label(ancestor, &self.coder.long)[..fork.offset]);
                 key.extend(fork.branch.to_byte());
             }
             origin = key.len();
-            top.label(id, &self.coder.long).append_to(&mut key);
+            key.extend_from_slice(top.label(id, &self.coder.long));
         }
         for &(edge, node) in packed_way.iter().rev() {
             if let Some(offset) = edge.start.checked_sub(1) {

@@ -59,7 +59,7 @@ impl<V, T: Trie> Top<V, T> {
 
     #[inline(always)]
     pub(super) fn compare(&self, key: &[u8], at: Position, long: &LongLabels) -> Comparison {
-        self.label(at.id, long).compare(&key[at.depth..])
+        Comparison::of(self.label(at.id, long), &key[at.depth..])
     }
 
     /// Prepares the search for the child of `id` at `fork`; `None` if the top has none.

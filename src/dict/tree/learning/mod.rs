@@ -27,7 +27,7 @@ enum Purpose {
     /// Where labels are plain, a small table comes first.
     Trial,
     /// It has the trial's table, if there was one.
-    Full(Option<Candidate>),
+    Full(Option<Box<Candidate>>),
 }
 
 #[derive(Clone, Debug)]
@@ -174,10 +174,10 @@ impl<V, T: Trie> Tree<V, T> {
         }
         let candidate = match (Candidate::of(training.trainer), training.purpose) {
             (trial, Purpose::Trial) if trial.is_promising() => {
-                return Training::start(census, Purpose::Full(Some(trial)));
+                return Training::start(census, Purpose::Full(Some(Box::new(trial))));
             }
             (trial, Purpose::Trial) => trial,
-            (full, Purpose::Full(trial)) => full.or(trial, census),
+            (full, Purpose::Full(trial)) => full.or(trial.map(|trial| *trial), census),
         };
         if !schedule.judge(census, &candidate) {
             return Task::Waiting;

@@ -1,6 +1,6 @@
 //! When a new phrase table is due, how large it may be, and whether it is worth a recoding.
 
-use crate::phrase::{PhraseTable, Plan, Trainer};
+use crate::phrase::{PhraseTable, Plan, SMALL_TABLE_PHRASES, Trainer};
 
 /// Coding starts where labels are this long on average. Shorter ones have too little to gain.
 const MEAN_LABEL_LEN_TO_START: usize = 6;
@@ -12,23 +12,21 @@ const GROWTH_BETWEEN_TABLES: usize = 2;
 /// The same, after a table that was no better than the one in use.
 const GROWTH_AFTER_NO_GAIN: usize = 7;
 /// A table is also due when new labels have exceeded their expected size by this share of the old.
-const TOLERATED_EXCESS: f64 = 0.3;
+const TOLERATED_EXCESS: f64 = 0.2;
 /// Coding costs time, so it must bring labels down to this share of their size.
 const MAX_CODED_SHARE: f64 = 0.88;
 /// So does recoding, and a larger table is slower. A new one must beat the old by this factor.
 const MAX_SHARE_OVER_OLD: f64 = 0.95;
 
 /// A table gets a phrase for this many bytes of labels. More would cost more than they save.
-const LABEL_BYTES_PER_PHRASE: usize = 1200;
+const LABEL_BYTES_PER_PHRASE: usize = 1100;
 /// Beyond this, few codes would be left that take one byte.
 const MAX_PHRASES: usize = 48_000;
-/// A phrase's cell, and its share of the trie that finds it.
-const BYTES_PER_PHRASE: usize = 52;
+/// A phrase's text and place, and its share of the trie that finds it.
+const BYTES_PER_PHRASE: usize = 34;
 /// What each stage of training reads for each phrase.
 const SAMPLE_BYTES_PER_PHRASE: usize = 100;
-/// A trial table is small. It shows in a few milliseconds whether labels can be shortened at all, and
-/// for random strings over few letters no larger one does better.
-const TRIAL_PHRASES: usize = 511;
+/// A trial table is small. It shows in a few milliseconds whether labels can be shortened at all.
 const TRIAL_STAGE_BYTES: usize = 16_000;
 
 /// The labels of a tree.
@@ -42,7 +40,7 @@ pub(super) struct Census {
 impl Census {
     pub(super) fn trial_plan(self) -> Plan {
         Plan {
-            max_phrases: TRIAL_PHRASES,
+            max_phrases: SMALL_TABLE_PHRASES,
             rounds: 2,
             stage_bytes: TRIAL_STAGE_BYTES.min(self.label_bytes / 2),
             total_bytes: self.label_bytes as u64,
@@ -52,7 +50,7 @@ impl Census {
 
     pub(super) fn full_plan(self) -> Plan {
         let max_phrases =
-            MAX_PHRASES.min(TRIAL_PHRASES + self.label_bytes / LABEL_BYTES_PER_PHRASE);
+            MAX_PHRASES.min(SMALL_TABLE_PHRASES + self.label_bytes / LABEL_BYTES_PER_PHRASE);
         Plan {
             max_phrases,
             rounds: 1,
@@ -79,7 +77,10 @@ impl Candidate {
 
     /// Its share with the table's own size counted, of which half falls to labels yet to come.
     fn cost(&self, census: Census) -> f64 {
-        let learned = self.table.phrase_count().saturating_sub(TRIAL_PHRASES);
+        let learned = self
+            .table
+            .phrase_count()
+            .saturating_sub(SMALL_TABLE_PHRASES);
         self.share + (learned * BYTES_PER_PHRASE) as f64 / (2 * census.label_bytes) as f64
     }
 

@@ -13,7 +13,7 @@ pub(super) use outline::Outline;
 
 use super::learning::Learning;
 use crate::dict::bundle::Bundle;
-use crate::dict::labels::{Label, LabelMap, LongLabels};
+use crate::dict::labels::{LabelMap, LongLabels};
 use crate::dict::options::Settings;
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
 use crate::trie::raw::{NO_HINT, ROOT};
@@ -34,18 +34,10 @@ pub(super) struct Top<V, T> {
     pub(super) learning: Learning,
 }
 
-/// The highest load of the trie and the step by which it grows, in percent.
-fn load_and_growth<T: Trie>(settings: Settings) -> (u32, u32) {
-    match (T::COMPACT, settings.has_bundles()) {
-        (true, _) => (90, 126),
-        (false, false) => (80, 141),
-        // Slots are cheap where there is one for dozens of keys. In a table this empty, a node lies
-        // so near its home that its outline can load together with its slot.
-        (false, true) => (60, 141),
-    }
-}
-
 impl<V, T: Trie> Top<V, T> {
+    /// The highest load of the trie and the step by which it grows, in percent.
+    const LOAD_AND_GROWTH: (u32, u32) = if T::COMPACT { (90, 126) } else { (80, 141) };
+
     /// A top of only a root, with room for `nodes` nodes.
     pub(super) fn new(
         settings: Settings,
@@ -55,7 +47,7 @@ impl<V, T: Trie> Top<V, T> {
         long: &mut LongLabels,
     ) -> Self {
         let seed = (settings.seed).unwrap_or_else(|| RandomState::new().hash_one(0));
-        let (load, growth) = load_and_growth::<T>(settings);
+        let (load, growth) = Self::LOAD_AND_GROWTH;
         let shape = PathTrie::<T>::new(settings.alphabet(), |options| {
             (options.seed(seed).capacity(nodes))
                 .max_load_percent(load)
@@ -84,8 +76,8 @@ impl<V, T: Trie> Top<V, T> {
     }
 
     #[inline(always)]
-    pub(super) fn label<'a>(&'a self, id: NodeId, long: &'a LongLabels) -> Label<'a> {
-        long.read(self.labels.label(id), None)
+    pub(super) fn label<'a>(&'a self, id: NodeId, long: &'a LongLabels) -> &'a [u8] {
+        long.bytes(self.labels.label(id))
     }
 
     fn index(&self) -> &Index {
