@@ -170,15 +170,6 @@ impl Coder {
         tables.by_parity[usize::from(tables.is_newest_odd)] = table;
     }
 
-    /// A coder of no labels, with this one's newest table.
-    pub(super) fn successor(&self) -> Self {
-        let mut successor = Self::default();
-        if let Some(table) = self.table(self.newest()) {
-            successor.adopt(Some(table.clone()));
-        }
-        successor
-    }
-
     /// For when no bundle is outdated any more.
     pub(super) fn drop_older_table(&mut self) {
         if let Some(tables) = &mut self.tables {

@@ -14,10 +14,11 @@
 //! ```
 //!
 //! Keys share their prefixes in a dynamic path-decomposed trie (Kanda, Köppl, Tabei, Morita and
-//! Fuketa, 2020). A key is not stored in one piece, so iterators hand out keys as `Vec<u8>`. A
-//! lookup is a chain of a few cache misses, up to four times as slow as `HashMap`'s;
-//! [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many) overlap the chains of
-//! many keys.
+//! Fuketa, 2020), and what is left of long keys is coded with a [phrase table](crate::PhraseTable)
+//! that the map learns as it grows. A key is not stored in one piece, so iterators hand out keys as
+//! `Vec<u8>`. A lookup in a large map is a chain of two or three cache misses, up to about twice as
+//! slow as `HashMap`'s; [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many)
+//! overlap the chains of many keys.
 //!
 //! # Representations
 //!
@@ -32,6 +33,9 @@
 //! | [`PlainFkMap`] | PDT-PFK | plain FK-hash | plain |
 //! | [`SparseFkMap`] | PDT-SFK | plain FK-hash | sparse |
 //! | [`CompactFkMap`] | PDT-CFK | compact FK-hash | sparse |
+//!
+//! All six pack their small subtrees into [bundles](Options::bundles), so only about one key in fifty
+//! has a node in the trie, and they differ little. Without bundles they are the paper's structures.
 
 mod bundle;
 mod coder;

@@ -24,7 +24,7 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         Self(TrieMap::with_capacity(keys))
     }
 
-    /// An empty set with a chosen λ, group size or seed.
+    /// An empty set with chosen [`Options`].
     pub fn with_options(options: Options) -> Self {
         Self(TrieMap::with_options(options))
     }
@@ -143,7 +143,7 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         TrieMap::load(input).map(Self)
     }
 
-    /// As [`load`](Self::load), with a chosen λ, group size or seed.
+    /// As [`load`](Self::load), with chosen [`Options`].
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         TrieMap::load_with(input, options).map(Self)
     }

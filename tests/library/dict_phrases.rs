@@ -84,6 +84,9 @@ fn a_map_stays_small_through_a_file_and_a_rebuild() {
     map.shrink_to_fit();
     assert!(loaded.heap_bytes().max(map.heap_bytes()) <= bytes + bytes / 20);
     assert!(loaded == map);
+    map.retain(|_, value| *value % 30 == 0);
+    map.shrink_to_fit();
+    assert_eq!(map.stats().phrases, 0);
     assert_eq!(
         PlainBonsaiMap::<u32>::load(&file[..])
             .unwrap()

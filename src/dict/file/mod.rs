@@ -37,12 +37,13 @@ impl<V: Persist, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     /// Reads a map that any representation has saved. It checks every byte to the end of `input`,
-    /// and takes memory only in proportion to the bytes it has read.
+    /// and takes memory only in proportion to the bytes it has read. Labels are coded with phrases
+    /// once all are read, so for long keys the peak is that of a map without them.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
-    /// As [`load`](Self::load), with a chosen λ, group size or seed.
+    /// As [`load`](Self::load), with chosen [`Options`].
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
         Ok(Self::of(load(input, settings, false)?.tree))

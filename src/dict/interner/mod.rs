@@ -80,7 +80,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         Self::with_options(Options::new())
     }
 
-    /// An empty interner with a chosen λ, group size or seed.
+    /// An empty interner with chosen [`Options`].
     pub fn with_options(options: Options) -> Self {
         Self::from_parts(TrieMap::with_options(options), 0)
     }
@@ -189,7 +189,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         Self::load_with(input, Options::new())
     }
 
-    /// As [`load`](Self::load), with a chosen λ, group size or seed.
+    /// As [`load`](Self::load), with chosen [`Options`].
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
         let Contents { tree, next_id, len } = file::load(input, settings, true)?;

@@ -14,7 +14,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         self.tree.start_batch(&keys[..items.len()])
     }
 
-    /// The value of each of `keys`, in order. On a large map this is two to three times as fast as
+    /// The value of each of `keys`, in order. On a large map this is about twice as fast as
     /// [`get`](Self::get) for each. It takes up to 64 keys ahead of the values it has yielded.
     pub fn get_many<K: AsRef<[u8]>>(
         &self,
@@ -36,8 +36,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         })
     }
 
-    /// Inserts each pair in order, and returns how many keys were new. On a large map this is about
-    /// 1.5 to 2 times as fast as [`insert`](Self::insert) for each.
+    /// Inserts each pair in order, and returns how many keys were new. On a large map this is up to
+    /// 1.5 times as fast as [`insert`](Self::insert) for each.
     pub fn insert_many<K: AsRef<[u8]>>(
         &mut self,
         pairs: impl IntoIterator<Item = (K, V)>,

@@ -91,7 +91,7 @@ impl<V, T: Trie> Tree<V, T> {
     /// Rebuilds along centroid paths.
     pub(in crate::dict) fn shrink_to_fit(&mut self) {
         let mut old = self.reset();
-        let coder = old.coder.successor();
+        let coder = old.inherited_coder();
         let mut builder = Builder::new(Self {
             coder,
             ..self.successor()

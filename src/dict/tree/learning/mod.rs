@@ -10,7 +10,7 @@ use schedule::{Candidate, Census, Due, Schedule};
 use super::{Node, Tree};
 use crate::bits::{GOLDEN, scale};
 use crate::dict::bundle::{Bundle, Coding, Entry};
-use crate::dict::coder::MAX_CODED_LEN;
+use crate::dict::coder::{Coder, MAX_CODED_LEN};
 use crate::dict::options::Settings;
 use crate::phrase::Trainer;
 use crate::trie::Trie;
@@ -122,6 +122,15 @@ impl<V, T: Trie> Tree<V, T> {
         if self.has_learning_to_do() {
             self.take_learning_step();
         }
+    }
+
+    /// The coder for a rebuilt tree: with the newest table, unless most keys have gone since.
+    pub(super) fn inherited_coder(&self) -> Coder {
+        let (table, mut coder) = (self.coder.table(self.coder.newest()), Coder::default());
+        if let Some(table) = table.filter(|table| self.census().can_afford(table.phrase_count())) {
+            coder.adopt(Some(table.clone()));
+        }
+        coder
     }
 
     /// Brings a tree that was built at once to where it needs no learning for a while.

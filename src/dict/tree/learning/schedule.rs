@@ -38,6 +38,11 @@ pub(super) struct Census {
 }
 
 impl Census {
+    /// Whether so many labels still pay for a table that was learned from more.
+    pub(super) fn can_afford(self, phrases: usize) -> bool {
+        self.label_bytes / phrases.max(1) >= LABEL_BYTES_PER_PHRASE / 4
+    }
+
     pub(super) fn trial_plan(self) -> Plan {
         Plan {
             max_phrases: SMALL_TABLE_PHRASES,
