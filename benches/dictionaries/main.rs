@@ -18,8 +18,8 @@ use support::{
 
 /// The same code moves by a fifth between runs, so the main rows are each the best of so many.
 const ROUNDS: usize = 3;
-const MAIN_STRUCTURES: [&str; 4] = ["HashMap", "Map", "Map, no phrases", "CompactBonsaiMap"];
-const OTHER_STRUCTURES: [&str; 2] = ["BTreeMap", "patricia_tree"];
+const MAIN_STRUCTURES: [&str; 3] = ["HashMap", "Map", "CompactBonsaiMap"];
+const OTHER_STRUCTURES: [&str; 3] = ["Map, no phrases", "BTreeMap", "patricia_tree"];
 const PRESETS: [&str; 6] = [
     "PlainBonsaiMap",
     "Map",
@@ -82,14 +82,15 @@ fn compare(list: &str) {
 }
 
 fn published() {
-    heading("Peak B/key / insert ns / get ns", &KEY_LISTS);
+    let lists = ["words", "paths"];
+    heading("Peak B/key / insert ns / get ns", &lists);
     for variant in ["", ", as published"] {
         for structure in PRESETS.map(|preset| format!("{preset}{variant}")) {
             let cell = |list| {
                 let figures = measure(&structure, &Source::shuffled(list).briefly());
                 format!("{:.1} / {:.0} / {:.0}", figures[0], figures[1], figures[2])
             };
-            row(&code(&structure), KEY_LISTS.map(cell));
+            row(&code(&structure), lists.map(cell));
         }
     }
 }

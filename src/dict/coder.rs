@@ -134,16 +134,23 @@ impl Coder {
         list
     }
 
-    /// As `store_all`, for the labels of a bundle that is about to be replaced.
+    /// Whether a label is too long to be coded. It then stays where it is, whatever the table.
+    pub(super) fn stays_plain(&self, stored: Stored) -> bool {
+        (self.long.plain(stored)).is_some_and(|label| label.len() > MAX_CODED_LEN)
+    }
+
+    /// As `store_all`, for the labels of a bundle that is about to be replaced. One that stays plain
+    /// is left as it is, and is empty in the list.
     pub(super) fn store_again(&mut self, entries: Entries) -> StoredList {
         // Labels seldom shrink to less than a quarter.
         let mut bytes = Vec::with_capacity(4 * entries.label_at(entries.len()));
         let mut bounds = Vec::with_capacity(entries.len() + 1);
         bounds.push(0);
         for entry in entries.iter() {
-            self.read(entry.label, entries.coding())
-                .append_to(&mut bytes);
-            self.long.release(entry.label);
+            if !self.stays_plain(entry.label) {
+                (self.read(entry.label, entries.coding())).append_to(&mut bytes);
+                self.long.release(entry.label);
+            }
             bounds.push(bytes.len());
         }
         let labels: Vec<_> = bounds

@@ -130,9 +130,12 @@ impl<V> Record<V> {
     pub(super) fn set_room(&mut self, room: usize) {
         let (old, old_size) = (self.header(), self.heap_bytes());
         let value_bytes = old.count as usize * size_of::<V>();
-        // Common allocators hand out multiples of 16 bytes, and keep 8 of them for themselves.
-        let size = (HEADER + room + value_bytes + 8).next_multiple_of(16) - 8;
-        let size = size.next_multiple_of(align_of::<V>());
+        let size = HEADER + room + value_bytes;
+        let size = match align_of::<V>() {
+            // Common allocators hand out multiples of 16 bytes, and keep 8 of them for themselves.
+            ..=8 => (size + 8).next_multiple_of(16) - 8,
+            align => size.next_multiple_of(align),
+        };
         let room = size - HEADER - value_bytes;
         assert!(u32::try_from(size).is_ok(), "a few values take over 4 GiB");
         let layout = Self::layout(size);

@@ -289,7 +289,10 @@ impl Matcher {
         loop {
             match Self::with_capacity(codebook, paths) {
                 Ok(matcher) => return matcher,
-                Err(added) => paths = (paths + paths / 16).max(paths * codebook.len() / added),
+                Err(added) => {
+                    let expected = paths as u64 * codebook.len() as u64 / added as u64;
+                    paths = (paths + paths / 16).max(expected as usize);
+                }
             }
         }
     }

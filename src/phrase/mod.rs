@@ -75,6 +75,7 @@ impl PhraseTable {
     pub fn encode(&self, string: impl AsRef<[u8]>) -> Vec<u8> {
         let mut codes = Vec::new();
         self.encode_into(string, &mut codes);
+        codes.shrink_to_fit();
         codes
     }
 
@@ -147,7 +148,9 @@ impl PhraseTable {
     /// Codes have no checksum. Damage that leaves them valid gives another string.
     pub fn decode(&self, codes: impl AsRef<[u8]>) -> Result<Vec<u8>, InvalidCode> {
         let mut string = Vec::new();
-        self.decode_into(codes, &mut string).map(|()| string)
+        self.decode_into(codes, &mut string)?;
+        string.shrink_to_fit();
+        Ok(string)
     }
 
     /// Appends the string that `codes` stand for to `string`, which an error leaves as it was.

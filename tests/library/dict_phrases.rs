@@ -44,7 +44,7 @@ fn keys_of_a_second_kind_gain_too() {
 fn labels_too_long_for_a_bundle_gain() {
     let text = corpora::prose(3_000_000, 1);
     let mut keys: Vec<_> = text.chunks(1000).map(<[u8]>::to_vec).collect();
-    keys.push(text[7..100_000].to_vec());
+    keys.insert(500, text[7..100_000].to_vec());
     assert!(percent(&keys) <= 66);
 }
 
@@ -102,4 +102,23 @@ fn without_bundles_every_key_is_a_node_of_the_trie() {
     let stats = filled(&keys, Options::new().bundles(false)).stats();
     assert_eq!((stats.bundled_nodes, stats.phrases), (0, 0));
     assert!(filled(&keys, Options::new()).stats().bundled_nodes > 18_000);
+}
+
+#[test]
+fn labels_too_long_to_code_cause_no_training() {
+    let keys: Vec<_> = (corpora::prose(3_000_000, 1).chunks(6000))
+        .map(<[u8]>::to_vec)
+        .collect();
+    assert_eq!(filled(&keys, Options::new()).stats().phrases, 0);
+}
+
+#[test]
+fn a_few_keys_that_come_and_go_get_no_table() {
+    let (keys, mut map) = (corpora::sentences(30_000, 1), Map::new());
+    map.extend(keys[..500].iter().map(|key| (key, ())));
+    for (old, new) in keys.iter().zip(&keys[500..]) {
+        map.remove(old);
+        map.insert(new, ());
+    }
+    assert_eq!((map.len(), map.stats().phrases), (500, 0));
 }

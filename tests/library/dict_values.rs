@@ -116,6 +116,12 @@ fn values_in_label_maps_are_dropped_once() {
 }
 
 #[test]
+fn a_clone_is_no_larger_whatever_the_alignment() {
+    let map: lzpdt::Map<u128> = corpora::uris(2000, 1).into_iter().zip(0..).collect();
+    assert!(map.clone().heap_bytes() <= map.heap_bytes());
+}
+
+#[test]
 fn large_values_fit() {
     let keys = corpora::uris(600, 1);
     let mut map: lzpdt::Map<_> = (keys.iter().zip(0..))

@@ -91,6 +91,7 @@ fn check(table: &PhraseTable, strings: &[Vec<u8>]) -> usize {
     table.encode_many(strings, |codes| in_batches.push(codes.to_vec()));
     assert!(in_batches == expected);
     for (string, codes) in strings.iter().zip(&expected) {
+        assert_eq!(table.encode(string).capacity(), codes.len());
         assert!(table.encode(string) == *codes && table.decode(codes).unwrap() == *string);
     }
     expected.iter().map(Vec::len).sum()

@@ -6,7 +6,7 @@ use super::chunks::ChunkWriter;
 use super::{FileInfo, Persist};
 use crate::bits::varint;
 use crate::dict::LabelKind;
-use crate::dict::tree::{Heavy, Order, Record, Tree, Walker};
+use crate::dict::tree::{Heavy, Order, PathNode, Tree, Walker};
 use crate::trie::Trie;
 
 struct NodeWriter<W> {
@@ -16,19 +16,19 @@ struct NodeWriter<W> {
 }
 
 impl<W: Write> NodeWriter<W> {
-    fn write<V: Persist>(&mut self, record: &Record, value: Option<&V>) -> io::Result<()> {
+    fn write<V: Persist>(&mut self, path: &PathNode, value: Option<&V>) -> io::Result<()> {
         let stream = &mut self.chunks.buffer;
-        self.least_forks.truncate(record.depth);
+        self.least_forks.truncate(path.depth);
         if let Some(least) = self.least_forks.last_mut() {
-            let gap = record.fork.number() - std::mem::replace(least, record.fork.number() + 1);
-            varint::push(stream, gap << 1 | u64::from(record.is_last_child));
+            let gap = path.fork.number() - std::mem::replace(least, path.fork.number() + 1);
+            varint::push(stream, gap << 1 | u64::from(path.is_last_child));
         }
         self.least_forks.push(0);
         varint::push(
             stream,
-            (record.label.len() as u64) << 1 | u64::from(record.has_children),
+            (path.label.len() as u64) << 1 | u64::from(path.has_children),
         );
-        stream.extend_from_slice(record.label);
+        stream.extend_from_slice(path.label);
         let start = stream.len();
         stream.resize(start + V::SIZE, 0);
         value
@@ -62,13 +62,13 @@ pub(in crate::dict) fn save<V: Persist, T: Trie>(
     if tree.has_dead_nodes() {
         // Decomposing afresh leaves the removed keys out.
         let mut paths = tree.decompose(Heavy::Most);
-        while let Some(record) = paths.next(tree) {
-            nodes.write(&record, tree.value(record.node))?;
+        while let Some(path) = paths.next(tree) {
+            nodes.write(&path, tree.value(path.node))?;
         }
     } else {
         let mut walker = Walker::new(tree, Order::Forks);
         while let Some(visit) = walker.next(tree) {
-            let record = Record {
+            let path = PathNode {
                 depth: visit.depth,
                 fork: visit.fork,
                 is_last_child: visit.is_last_child,
@@ -76,7 +76,7 @@ pub(in crate::dict) fn save<V: Persist, T: Trie>(
                 label: walker.label(),
                 node: visit.node,
             };
-            nodes.write(&record, tree.value(visit.node))?;
+            nodes.write(&path, tree.value(visit.node))?;
         }
     }
     nodes.chunks.finish()

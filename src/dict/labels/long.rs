@@ -94,6 +94,14 @@ impl LongLabels {
         bytes
     }
 
+    /// The long label that `stored` names, if it names one that is not coded.
+    pub(in crate::dict) fn plain(&self, stored: Stored) -> Option<&[u8]> {
+        match &self.slots[stored.is_long.then(|| u32_at(stored.bytes, 0))? as usize] {
+            Slot::Plain(label) => Some(label),
+            Slot::Coded(_) | Slot::Free { .. } => None,
+        }
+    }
+
     /// Frees the long label that `stored` names, if it names one.
     pub(in crate::dict) fn release(&mut self, stored: Stored) {
         if stored.is_long {

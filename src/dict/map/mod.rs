@@ -115,7 +115,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         self.tree.reset();
     }
 
-    /// Makes room in the trie for `additional` keys, as far as its first 48,000 nodes. Labels and
+    /// Makes room in the trie for `additional` keys, but for at most 48,000 more nodes. Labels and
     /// values grow in small parts, and nothing would be gained by reserving them.
     pub fn reserve(&mut self, additional: usize) {
         self.tree.reserve(additional);

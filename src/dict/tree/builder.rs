@@ -103,21 +103,12 @@ impl<V, T: Trie> Builder<V, T> {
         let (tree, label) = (&mut self.tree, &self.labels[label.clone()]);
         let value = self.values[node].take().expect("a node is promoted once");
         tree.count_in(label.len());
-        let Some(top) = &tree.top else {
+        let id = if self.ids.is_empty() {
             tree.plant_top(label, value);
-            return self.ids.push(ROOT as u32);
+            ROOT
+        } else {
+            tree.attach(&mut self.ids, fork, label, value)
         };
-        if !top
-            .shape
-            .has_room_for(self.ids[self.ids.len() - 1] as usize, fork)
-        {
-            tree.reserve_nodes(top.shape.nodes_to_attach(fork), &mut self.ids);
-        }
-        let (top, parent) = (
-            tree.top.as_mut().expect("just seen"),
-            self.ids[self.ids.len() - 1],
-        );
-        let id = top.attach(parent as usize, fork, label, value, &mut tree.coder.long);
         self.ids.push(id as u32);
     }
 
@@ -194,10 +185,11 @@ impl<V, T: Trie> Builder<V, T> {
             tree.sole_bundle = Bundle::new(&entries, values.into_iter(), stored.coding);
             return;
         }
-        let stored_bytes = entries
-            .iter()
-            .map(|entry| tree.coder.long.bytes(entry.label).len())
-            .sum();
+        if let Some(top) = &mut tree.top {
+            for (label, entry) in labels.iter().zip(&entries) {
+                (top.learning).count(label.len(), tree.coder.long.bytes(entry.label).len());
+            }
+        }
         let mut subtrees = tree.capacity().subtrees(&entries);
         tree.capacity().divide(&mut subtrees);
         let coding = stored.coding;
@@ -211,9 +203,6 @@ impl<V, T: Trie> Builder<V, T> {
             },
             &subtrees,
         );
-        if let Some(top) = &mut tree.top {
-            (top.learning).count(labels.iter().map(|label| label.len()).sum(), stored_bytes);
-        }
     }
 
     pub(in crate::dict) fn finish(mut self) -> Tree<V, T> {

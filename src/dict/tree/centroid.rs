@@ -18,7 +18,7 @@ pub(in crate::dict) enum Heavy {
 
 /// A path of a decomposition. Paths come in preorder, with children in the order of their forks.
 #[derive(Debug)]
-pub(in crate::dict) struct Record<'a> {
+pub(in crate::dict) struct PathNode<'a> {
     pub(in crate::dict) depth: usize,
     pub(in crate::dict) fork: Fork,
     pub(in crate::dict) is_last_child: bool,
@@ -203,7 +203,7 @@ impl Decomposition {
         Ok(followed.subtrie)
     }
 
-    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Record<'_>> {
+    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<PathNode<'_>> {
         let Task {
             depth,
             fork,
@@ -224,7 +224,7 @@ impl Decomposition {
             last.is_last_child = true;
         }
         let (has_children, label) = (!children.is_empty(), &self.label[..]);
-        Some(Record {
+        Some(PathNode {
             depth,
             fork,
             is_last_child,

@@ -7,7 +7,7 @@ use crate::dict::MAX_KEY_LEN;
 use crate::dict::bundle::{Entry, Key};
 use crate::dict::labels::Stored;
 use crate::path::Fork;
-use crate::trie::Trie;
+use crate::trie::{NodeId, Trie};
 
 /// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
 const MAX_RESERVED_NODES: usize = 48_000;
@@ -81,22 +81,28 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     fn insert_in_top(&mut self, string: &[u8], at: Position, fork: Fork, value: V) -> Node {
-        let mut parent = [at.id as u32];
-        let shape = &self
-            .top
-            .as_ref()
-            .expect("the search ended in the top")
-            .shape;
-        if !shape.has_room_for(at.id, fork) {
-            self.reserve_nodes(shape.nodes_to_attach(fork), &mut parent);
-        }
         let label = &string[at.child(0, fork, string).depth..];
         self.count_in(label.len());
-        let top = self.top.as_mut().expect("the search ended in the top");
-        Node::of_top(with_bit_instructions(
+        Node::of_top(self.attach(&mut [at.id as u32], fork, label, value))
+    }
+
+    /// Adds a node to the top, below the last of `held`. Those ids follow their nodes if it grows.
+    pub(super) fn attach(
+        &mut self,
+        held: &mut [u32],
+        fork: Fork,
+        label: &[u8],
+        value: V,
+    ) -> NodeId {
+        let top = self.top.as_mut().expect("the parent is in the top");
+        let parent = |held: &[u32]| held[held.len() - 1] as NodeId;
+        if !top.shape.has_room_for(parent(held), fork) {
+            self.epoch += u64::from(top.reserve(top.shape.nodes_to_attach(fork), held));
+        }
+        with_bit_instructions(
             #[inline(always)]
-            || top.attach(parent[0] as usize, fork, label, value, &mut self.coder.long),
-        ))
+            || top.attach(parent(held), fork, label, value, &mut self.coder.long),
+        )
     }
 
     /// Gives a value to the node of a key that was removed.
@@ -109,13 +115,6 @@ impl<V, T: Trie> Tree<V, T> {
         node
     }
 
-    /// Makes room in the top for `nodes` more. The ids in `held` follow their nodes.
-    pub(super) fn reserve_nodes(&mut self, nodes: usize, held: &mut [u32]) {
-        if (self.top.as_mut()).is_some_and(|top| top.reserve(nodes, held)) {
-            self.epoch += 1;
-        }
-    }
-
     /// The nodes that the top gets for so many keys, as far as they are worth reserving.
     pub(super) fn top_nodes_for(&self, keys: usize) -> usize {
         // Bundles are about half full.
@@ -124,6 +123,9 @@ impl<V, T: Trie> Tree<V, T> {
 
     pub(in crate::dict) fn reserve(&mut self, additional: usize) {
         self.expected_keys = self.expected_keys.max(self.len.saturating_add(additional));
-        self.reserve_nodes(self.top_nodes_for(additional), &mut []);
+        let nodes = self.top_nodes_for(additional);
+        if let Some(top) = &mut self.top {
+            self.epoch += u64::from(top.reserve(nodes, &mut []));
+        }
     }
 }

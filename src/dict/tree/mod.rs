@@ -25,7 +25,7 @@ use std::ptr::NonNull;
 
 pub(super) use batch::{BATCH, Batch, LOOKAHEAD};
 pub(super) use builder::Builder;
-pub(super) use centroid::{Heavy, Record};
+pub(super) use centroid::{Heavy, PathNode};
 pub(super) use drain::Drain;
 pub(super) use scan::Scan;
 pub(super) use search::Place;

@@ -74,7 +74,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Rebuilds if the marked nodes weigh half as much as all keys. So the tree is never much more
-    /// than 1.5 times its fresh size, and a removal costs a few insertions on average at most.
+    /// than 1.5 times its fresh size.
     pub(in crate::dict) fn collect_garbage(&mut self) {
         if self.len > 0 && self.dead_bytes <= (KEY_BYTES * self.len + self.label_bytes) / 2 {
             return;
@@ -99,8 +99,8 @@ impl<V, T: Trie> Tree<V, T> {
         let mut paths = old.decompose(Heavy::Most);
         // A bundle gives up its values all at once, when the first of them is wanted.
         let mut taken = std::collections::HashMap::<(u32, u16), (usize, Vec<Option<V>>)>::new();
-        while let Some(record) = paths.next(&old) {
-            let node = record.node;
+        while let Some(path) = paths.next(&old) {
+            let node = path.node;
             let value = match node.entry() {
                 None => old
                     .top
@@ -120,9 +120,9 @@ impl<V, T: Trie> Tree<V, T> {
                 }
             };
             builder.push(
-                record.depth,
-                record.fork,
-                record.label,
+                path.depth,
+                path.fork,
+                path.label,
                 value.expect("a path ends at a key"),
             );
         }

@@ -116,19 +116,9 @@ impl<V, T: Trie> Tree<V, T> {
             }
             let (root, below) = entries.split_first_mut().expect("a subtree has a root");
             let (fork, label) = (fork_of(root.key), self.take_label(*root, coding));
-            let nodes = self
-                .top
-                .as_ref()
-                .expect(HAS_TOP)
-                .shape
-                .nodes_to_attach(fork);
-            self.reserve_nodes(nodes, held);
-            let (top, owner) = (
-                self.top.as_mut().expect(HAS_TOP),
-                held[held.len() - 1] as usize,
-            );
             let value = values.next().expect("a value for each entry");
-            let id = top.attach(owner, fork, &label, value, &mut self.coder.long);
+            let id = self.attach(held, fork, &label, value);
+            let top = self.top.as_mut().expect(HAS_TOP);
             top.promoted.push(id as u32);
             below
                 .iter_mut()

@@ -1,7 +1,7 @@
 //! Learning a phrase table from the labels, and recoding the bundles with it.
 //!
-//! Both go on in small steps, one with each insertion, so that none of them takes long. A table is
-//! learned again when the labels have grown severalfold, and when new labels do not fit it.
+//! Both go on in small steps, one with each insertion into a bundle. Only the step that ends a stage
+//! of training takes long: some tens of milliseconds for the largest table.
 
 mod schedule;
 
@@ -74,10 +74,12 @@ impl Learning {
         Self { task, schedule }
     }
 
-    /// Counts labels that were added to bundles.
+    /// Counts a label that was added to a bundle, unless no table would ever code it.
     #[inline(always)]
     pub(super) fn count(&mut self, plain_bytes: usize, stored_bytes: usize) {
-        self.schedule.count(plain_bytes, stored_bytes);
+        if plain_bytes <= MAX_CODED_LEN {
+            self.schedule.count(plain_bytes, stored_bytes);
+        }
     }
 
     /// For when the nodes have been renumbered, and some may have moved to where recoding has been.
@@ -124,7 +126,7 @@ impl<V, T: Trie> Tree<V, T> {
         }
     }
 
-    /// The coder for a rebuilt tree: with the newest table, unless most keys have gone since.
+    /// The coder for the same keys along other paths: with the newest table, unless most keys have gone since.
     pub(super) fn inherited_coder(&self) -> Coder {
         let (table, mut coder) = (self.coder.table(self.coder.newest()), Coder::default());
         if let Some(table) = table.filter(|table| self.census().can_afford(table.phrase_count())) {
@@ -201,10 +203,11 @@ impl<V, T: Trie> Tree<V, T> {
         let id = scale(visit.wrapping_mul(GOLDEN), self.id_bound());
         let (first, mut label) = ((visit % SAMPLE_STRIDE as u64) as usize, Vec::new());
         for entries in self.bundles(id).iter().map(Bundle::entries) {
-            for entry in entries.iter().skip(first).step_by(SAMPLE_STRIDE) {
+            let sample = entries.iter().skip(first).step_by(SAMPLE_STRIDE);
+            for entry in sample.filter(|entry| !self.coder.stays_plain(entry.label)) {
                 label.clear();
                 (self.coder.read(entry.label, entries.coding())).append_to(&mut label);
-                trainer.read(&label[..label.len().min(MAX_CODED_LEN)]);
+                trainer.read(&label);
             }
         }
     }
@@ -238,9 +241,14 @@ impl<V, T: Trie> Tree<V, T> {
     fn recode(&mut self, node: Node) -> Coding {
         self.edit_bundle(node, |bundle, coder| {
             let values = bundle.take_values();
+            let kept: Vec<_> = (bundle.entries().iter())
+                .map(|entry| coder.stays_plain(entry.label))
+                .collect();
             let labels = coder.store_again(bundle.entries());
-            let entries = bundle.entries().iter().zip(labels.iter());
-            let entries: Vec<_> = entries.map(|(old, label)| Entry { label, ..old }).collect();
+            let entries = bundle.entries().iter().zip(kept).zip(labels.iter());
+            let entries: Vec<_> = entries
+                .map(|((old, is_kept), label)| if is_kept { old } else { Entry { label, ..old } })
+                .collect();
             *bundle = Bundle::new(&entries, values.into_iter(), labels.coding);
             labels.coding
         })

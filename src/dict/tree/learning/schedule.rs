@@ -151,7 +151,8 @@ impl Schedule {
             self.added.plain_bytes > self.due_bytes,
         );
         if !census.is_coded {
-            return (has_grown && mean_is_at_least(MEAN_LABEL_LEN_TO_START))
+            let is_large = census.label_bytes as f64 > self.least_due_bytes;
+            return (has_grown && is_large && mean_is_at_least(MEAN_LABEL_LEN_TO_START))
                 .then_some(Due::Training);
         }
         if !mean_is_at_least(MEAN_LABEL_LEN_TO_STOP) {
@@ -162,7 +163,10 @@ impl Schedule {
     }
 
     /// What all labels take now, for a byte of them.
-    fn present_share(&self) -> f64 {
+    fn present_share(&self, census: Census) -> f64 {
+        if !census.is_coded {
+            return 1.0;
+        }
         let plain_bytes = self.old.plain_bytes + self.added.plain_bytes;
         (self.old.stored_bytes + self.added.stored_bytes) / plain_bytes.max(1.0)
     }
@@ -184,21 +188,13 @@ impl Schedule {
 
     /// Waits as if a table had just been adopted.
     pub(super) fn postpone(&mut self, census: Census) {
-        let share = if census.is_coded {
-            self.present_share()
-        } else {
-            1.0
-        };
+        let share = self.present_share(census);
         self.restart(census, share, GROWTH_BETWEEN_TABLES);
     }
 
     /// Whether to adopt `candidate`.
     pub(super) fn judge(&mut self, census: Census, candidate: &Candidate) -> bool {
-        let present = if census.is_coded {
-            self.present_share()
-        } else {
-            1.0
-        };
+        let present = self.present_share(census);
         let pays = candidate.cost(census) <= (present * MAX_SHARE_OVER_OLD).min(MAX_CODED_SHARE);
         match (pays, census.is_coded) {
             (true, _) => self.restart(census, candidate.share, GROWTH_BETWEEN_TABLES),
