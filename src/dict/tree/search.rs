@@ -72,7 +72,10 @@ impl<V, T: Trie> Top<V, T> {
         // With m-Bonsai the child's id is its slot, which is at or just after its home.
         if !T::STABLE_IDS {
             self.prefetch_node(probe.home);
-            prefetch(self.bundles.as_ptr().wrapping_add(probe.home + 2));
+            // Two outlines share a cache line.
+            for distance in [2, 4, 6] {
+                prefetch(self.bundles.as_ptr().wrapping_add(probe.home + distance));
+            }
         }
         Some(probe)
     }
