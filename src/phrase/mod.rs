@@ -84,7 +84,7 @@ impl PhraseTable {
         self.append_codes(string.as_ref(), codes);
     }
 
-    /// Calls `visit` with the codes of each of `strings` in order. It is about 1.6 times as fast as
+    /// Calls `visit` with the codes of each of `strings` in order. It is about 1.5 times as fast as
     /// [`encode_into`](Self::encode_into) for each, and takes up to 16 KiB of strings ahead.
     ///
     /// ```
