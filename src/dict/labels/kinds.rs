@@ -9,7 +9,7 @@ use crate::trie::Trie;
 pub enum Plain {}
 
 /// A label map with an address for every group of nodes of the trie. Labels in bundles are coded with
-/// [phrases](super::Options::phrases), which makes it the smaller.
+/// [phrases](crate::dict::Options::phrases), which makes it the smaller.
 #[derive(Clone, Copy, Debug)]
 pub enum Sparse {}
 
