@@ -6,6 +6,7 @@
 use std::hint::select_unpredictable;
 
 use super::cells::{CELLS_PER_LINE, Line};
+use super::plain::edge_tag;
 use super::raw::Payload;
 use super::{NodeId, Symbol};
 use crate::bits::{GOLDEN, prefetch, scale, u64_at};
@@ -37,7 +38,7 @@ impl<'a> Lines<'a> {
     /// For an edge that was added with no hint.
     #[inline(always)]
     pub(crate) fn locate(self, parent: NodeId, symbol: Symbol) -> LineProbe {
-        let tag = ((parent as u64) << self.symbol_bits) + symbol + 1;
+        let tag = edge_tag(parent, symbol, self.symbol_bits);
         let line = scale(tag.wrapping_mul(GOLDEN), self.lines.len());
         LineProbe { line, tag }
     }

@@ -18,6 +18,12 @@ pub struct PlainTable {
     seed: u64,
 }
 
+/// The tag of an edge, which is never that of a free slot.
+#[inline(always)]
+pub(super) fn edge_tag(parent: NodeId, symbol: Symbol, symbol_bits: u32) -> u64 {
+    ((parent as u64) << symbol_bits) + symbol + 1
+}
+
 impl PlainTable {
     #[inline(always)]
     fn find_from(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
@@ -82,7 +88,7 @@ impl Table for PlainTable {
 
     #[inline(always)]
     fn locate(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
-        let tag = ((parent as u64) << self.symbol_bits) + symbol + 1;
+        let tag = edge_tag(parent, symbol, self.symbol_bits);
         let hash = match hint {
             // Without a seed there is no adversary to resist, and one multiplication spreads well.
             NO_HINT if self.seed == 0 => tag.wrapping_mul(GOLDEN),

@@ -37,7 +37,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     /// Inserts each pair in order, and returns how many keys were new. On a large map this is up to
-    /// 1.5 times as fast as [`insert`](Self::insert) for each.
+    /// 1.7 times as fast as [`insert`](Self::insert) for each.
     pub fn insert_many<K: AsRef<[u8]>>(
         &mut self,
         pairs: impl IntoIterator<Item = (K, V)>,

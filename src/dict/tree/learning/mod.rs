@@ -1,7 +1,7 @@
 //! Learning a phrase table from the labels, and recoding the bundles with it.
 //!
 //! Both go on in small steps, one with each insertion into a bundle. Only the step that ends a stage
-//! of training takes long: some tens of milliseconds for the largest table.
+//! of training takes long, as it goes through all candidates for the table.
 
 mod schedule;
 
