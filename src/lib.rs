@@ -37,7 +37,7 @@ pub mod phrase;
 mod stream;
 pub mod trie;
 
-pub use dict::{Interner, Map, Set};
+pub use dict::{Interner, Map, Set, StringMap, StringSet};
 pub use phrase::PhraseTable;
 pub use stream::{
     DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level,

@@ -39,16 +39,19 @@
 
 mod bundle;
 mod coder;
+mod counted;
 mod file;
 mod interner;
 mod labels;
 mod map;
 mod options;
+mod order;
 mod record;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod set;
 mod stats;
+mod strings;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -56,10 +59,15 @@ mod tree;
 pub use file::{FileInfo, LoadError, Persist};
 pub use interner::{IdsExhausted, TrieInterner};
 pub use labels::{LabelKind, Labels, Plain, Sparse};
-pub use map::{Entry, IntoIter, Iter, IterMut, OccupiedEntry, TrieMap, VacantEntry};
+pub use map::{
+    Entry, IntoIter, IntoIterSorted, Iter, IterMut, OccupiedEntry, Range, RangeMut, TrieMap,
+    VacantEntry,
+};
 pub use options::{GroupSize, Options};
-pub use set::{SetIntoIter, SetIter, TrieSet};
+pub use order::KeyRange;
+pub use set::{SetIntoIter, SetIter, SetRange, TrieSet};
 pub use stats::{HeightBounds, Stats};
+pub use strings::{StringMap, StringSet, Strings, TextKey};
 
 use crate::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk};
 

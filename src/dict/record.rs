@@ -83,7 +83,7 @@ impl<V> Record<V> {
 
     /// The values, without borrowing any of them.
     #[inline(always)]
-    fn raw_values(&self) -> NonNull<[V]> {
+    pub(super) fn raw_values(&self) -> NonNull<[V]> {
         let Header { room, count } = self.header();
         // SAFETY: the header and the room lie within the allocation.
         let after_room = |start: NonNull<Header>| unsafe { start.byte_add(HEADER + room as usize) };
@@ -153,6 +153,14 @@ impl<V> Record<V> {
             if let Some(old) = self.start.replace(start.cast()) {
                 alloc::dealloc(old.as_ptr().cast(), Self::layout(old_size));
             }
+        }
+    }
+
+    /// Gives back the room beyond `needed` bytes, if that is much. Waiting for more spare room than
+    /// growing leaves keeps a key that comes and goes cheap.
+    pub(super) fn trim(&mut self, needed: usize) {
+        if self.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.heap_bytes() / 6 {
+            self.set_room(needed);
         }
     }
 

@@ -2,7 +2,8 @@
 //!
 //! A map is a map, a set a sequence, and an interner its next id and its map, each in key order. In
 //! a text format a key is a string if it is UTF-8, and otherwise bytes; as JSON allows only strings
-//! as keys, a map with any other key is a sequence of pairs there.
+//! as keys, a map with any other key is a sequence of pairs there. A map or a set of texts has the
+//! form of `BTreeMap<String, V>` or `BTreeSet<String>`.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -10,7 +11,7 @@ use std::marker::PhantomData;
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::ser::{Serialize, Serializer};
 
-use super::{Labels, TrieInterner, TrieMap, TrieSet};
+use super::{Labels, StringMap, StringSet, TrieInterner, TrieMap, TrieSet};
 use crate::trie::Trie;
 
 struct Key(Vec<u8>);
@@ -139,5 +140,53 @@ impl<'de, T: Trie, L: Labels<T>> Deserialize<'de> for TrieInterner<T, L> {
         let (next_id, map) = Deserialize::deserialize(deserializer)?;
         let interner = Some(Self::from_parts(map, next_id)).filter(Self::has_valid_ids);
         interner.ok_or_else(|| de::Error::custom("an id is repeated, or has not been given out"))
+    }
+}
+
+impl<V: Serialize> Serialize for StringMap<V> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self)
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Visitor<'de> for Collect<StringMap<V>> {
+    type Value = StringMap<V>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a map with strings as keys")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| pairs.next_entry::<String, V>().transpose()).collect()
+    }
+}
+
+impl<'de, V: Deserialize<'de>> Deserialize<'de> for StringMap<V> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Collect::<Self>(PhantomData))
+    }
+}
+
+impl Serialize for StringSet {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Collect<StringSet> {
+    type Value = StringSet;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a sequence of strings")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| keys.next_element::<String>().transpose()).collect()
+    }
+}
+
+impl<'de> Deserialize<'de> for StringSet {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_seq(Collect::<Self>(PhantomData))
     }
 }

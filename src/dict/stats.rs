@@ -1,6 +1,6 @@
 //! Measuring the shape of a tree.
 
-use super::tree::{Heavy, Order, Tree, Walker};
+use super::tree::{Decomposer, Decomposition, Heavy, Tree};
 use crate::trie::Trie;
 
 /// The shape of a dictionary's tree.
@@ -9,7 +9,7 @@ use crate::trie::Trie;
 pub struct Stats {
     /// The number of keys.
     pub keys: usize,
-    /// All nodes: those of keys, those of removed keys that await a rebuild, and step nodes.
+    /// All nodes: those of keys, those of removed keys that still lead to others, and step nodes.
     pub nodes: usize,
     /// The nodes that stand for λ bytes of a label's offsets, in the paper's form of this tree. Those
     /// that would lead only into bundles take no memory.
@@ -46,10 +46,9 @@ impl Stats {
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
         // The walk builds an index, which is no part of the shape.
         let (heap_bytes, mut bundled_nodes) = (tree.heap_bytes(), 0);
-        let mut walker = Walker::new(tree, Order::Forks);
-        while let Some(visit) = walker.next(tree) {
+        tree.for_each_node(|visit, label| {
             paths += 1;
-            label_bytes += walker.label().len() as u64;
+            label_bytes += label.len() as u64;
             bundled_nodes += usize::from(visit.node.entry().is_some());
             if tree.value(visit.node).is_some() {
                 heights += visit.depth as u64;
@@ -57,7 +56,7 @@ impl Stats {
             if visit.is_last_child {
                 step_nodes += visit.fork.offset / lambda;
             }
-        }
+        });
         Self {
             keys: tree.len(),
             nodes: paths + step_nodes,
@@ -74,8 +73,10 @@ impl Stats {
 impl HeightBounds {
     pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         let [lower, upper] = [Heavy::Most, Heavy::Fewest].map(|heavy| {
-            let mut paths = tree.decompose(heavy);
-            let heights = std::iter::from_fn(|| Some(paths.next(tree)?.depth as u64));
+            let (mut paths, mut decomposer) =
+                (Decomposition::whole(tree), Decomposer::new(tree, heavy));
+            let heights =
+                std::iter::from_fn(|| Some(paths.next(tree, &mut decomposer)?.depth as u64));
             mean(heights.sum(), tree.len())
         });
         Self { lower, upper }

@@ -2,11 +2,11 @@
 //! with phrase tables that are learned again every few keys.
 
 use std::collections::BTreeMap;
+use std::ops::{Bound, RangeBounds};
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::tree::{Order, Walker};
 use super::*;
 use crate::bits::mix;
 use crate::trie::Trie;
@@ -17,15 +17,69 @@ type Key = Vec<u8>;
 enum Operation {
     Insert(Key),
     InsertMany(Vec<Key>),
+    /// Keys in ascending order, and then ever longer ones, which makes paths rotate.
+    InsertSorted(Vec<Key>),
     Count(Key),
     Remove(Key),
     RemoveNth(usize),
     KeepAllBut(u32),
+    RemovePrefix(Key),
+    Pop(Vec<End>),
     Query(Key),
+    Range(Bound<Key>, Bound<Key>, Vec<End>),
     Compare,
     Clone,
     Shrink,
     Reload,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum End {
+    Front,
+    Back,
+}
+
+impl End {
+    fn take<I: DoubleEndedIterator>(self, items: &mut I) -> Option<I::Item> {
+        match self {
+            Self::Front => items.next(),
+            Self::Back => items.next_back(),
+        }
+    }
+}
+
+/// All `items`, taken from each of `ends` in turn.
+fn from_ends<I: DoubleEndedIterator>(mut items: I, ends: &[End]) -> Vec<I::Item> {
+    let taken = ends
+        .iter()
+        .cycle()
+        .map_while(|end| end.take(&mut items))
+        .collect();
+    assert!(items.next().is_none() && items.next_back().is_none());
+    taken
+}
+
+fn ends() -> impl Strategy<Value = Vec<End>> {
+    prop::collection::vec(prop::sample::select(&[End::Front, End::Back][..]), 1..6)
+}
+
+fn bound() -> impl Strategy<Value = Bound<Key>> {
+    prop_oneof![
+        3 => key().prop_map(Bound::Included),
+        3 => key().prop_map(Bound::Excluded),
+        1 => Just(Bound::Unbounded),
+    ]
+}
+
+fn sorted(mut keys: Vec<Key>) -> Vec<Key> {
+    keys.sort();
+    let last = keys.last().cloned().unwrap_or_default();
+    keys.extend(
+        (0..last.len())
+            .step_by(3)
+            .map(|len| [&last, &last[..len]].concat()),
+    );
+    keys
 }
 
 /// Bytes that no small table shortens.
@@ -51,6 +105,10 @@ fn operation() -> impl Strategy<Value = Operation> {
     prop_oneof![
         30 => key().prop_map(Operation::Insert),
         6 => prop::collection::vec(key(), 0..150).prop_map(Operation::InsertMany),
+        2 => prop::collection::vec(key(), 0..150).prop_map(|keys| Operation::InsertSorted(sorted(keys))),
+        2 => key().prop_map(Operation::RemovePrefix),
+        8 => ends().prop_map(Operation::Pop),
+        4 => (bound(), bound(), ends()).prop_map(|(lower, upper, ends)| Operation::Range(lower, upper, ends)),
         8 => key().prop_map(Operation::Count),
         8 => key().prop_map(Operation::Remove),
         16 => any::<usize>().prop_map(Operation::RemoveNth),
@@ -95,9 +153,15 @@ fn pairs<'a>(model: impl IntoIterator<Item = (&'a Key, &'a u32)>) -> Vec<(Key, &
 fn compare<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, u32>) {
     let mut unsorted: Vec<_> = map.iter().collect();
     assert!(map.values().eq(unsorted.iter().map(|pair| pair.1)));
+    let ends = &[End::Front, End::Front, End::Back];
+    assert_eq!(
+        from_ends(map.iter(), ends),
+        from_ends(unsorted.iter().cloned(), ends)
+    );
     unsorted.sort();
     assert_eq!(unsorted, pairs(model));
     assert_eq!(map.iter_sorted().collect::<Vec<_>>(), pairs(model));
+    assert!(map.iter_sorted().rev().eq(pairs(model.iter().rev())));
     assert!(map.get_many(model.keys()).eq(model.values().map(Some)));
     assert!(model.iter().all(|(key, value)| map.get(key) == Some(value)));
 }
@@ -121,7 +185,7 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
             Operation::Insert(key) => {
                 assert_eq!(map.insert(key, value), model.insert(key.clone(), value))
             }
-            Operation::InsertMany(keys) => {
+            Operation::InsertMany(keys) | Operation::InsertSorted(keys) => {
                 let len = model.len();
                 model.extend(keys.iter().cloned().zip(value..));
                 assert_eq!(map.insert_many(keys.iter().zip(value..)), model.len() - len);
@@ -147,6 +211,32 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
                 map.retain(keep);
                 model.retain(|key, value| keep(key, value));
             }
+            Operation::RemovePrefix(prefix) => {
+                let len = model.len();
+                model.retain(|key, _| !key.starts_with(prefix));
+                assert_eq!(map.remove_prefix(prefix), len - model.len());
+            }
+            Operation::Pop(ends) => {
+                for end in ends {
+                    match end {
+                        End::Front => assert_eq!(map.pop_first(), model.pop_first()),
+                        End::Back => assert_eq!(map.pop_last(), model.pop_last()),
+                    }
+                }
+            }
+            Operation::Range(lower, upper, ends) => {
+                let range = (lower.clone(), upper.clone());
+                map.range_mut(range.clone()).for_each(|pair| *pair.1 += 1);
+                model
+                    .iter_mut()
+                    .filter(|pair| range.contains(pair.0))
+                    .for_each(|pair| *pair.1 += 1);
+                let expected = pairs(model.iter().filter(|pair| range.contains(pair.0)));
+                assert_eq!(
+                    from_ends(map.range(range), ends),
+                    from_ends(expected.into_iter(), ends)
+                );
+            }
             Operation::Query(key) => query(&map, &model, key),
             Operation::Compare => compare(&map, &model),
             Operation::Clone => map = map.clone(),
@@ -167,6 +257,11 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
         .chain(model.values_mut())
         .for_each(|value| *value += 1);
     compare(&map, &model);
+    let ends = &[End::Back, End::Front];
+    assert_eq!(
+        from_ends(map.clone().into_iter_sorted(), ends),
+        from_ends(model.clone().into_iter(), ends)
+    );
     assert_eq!(map.into_iter().collect::<BTreeMap<_, _>>(), model);
 }
 
@@ -186,7 +281,7 @@ fn run_interner<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation
             Operation::Insert(key) | Operation::Count(key) => {
                 assert_eq!(interner.intern(key), intern(&mut keys, key))
             }
-            Operation::InsertMany(batch) => {
+            Operation::InsertMany(batch) | Operation::InsertSorted(batch) => {
                 let ids: Vec<_> = batch.iter().map(|key| intern(&mut keys, key)).collect();
                 assert_eq!(interner.intern_many(batch).unwrap(), ids);
             }
@@ -219,6 +314,11 @@ fn run_interner<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation
         }
     }
     assert_eq!(interner.next_id(), keys.len() as u64);
+    assert!(
+        interner
+            .iter()
+            .eq((0..).zip(keys).filter_map(|(id, key)| Some((id, key?))))
+    );
 }
 
 macro_rules! against_the_model {
@@ -306,20 +406,13 @@ fn the_example_of_the_paper_has_its_shape() {
         ]
         .map(|key| (key, ())),
     );
-    let (mut walker, mut lines) = (Walker::new(&map.tree, Order::Forks), Vec::new());
-    while let Some(visit) = walker.next(&map.tree) {
-        let edge = visit
-            .fork
-            .branch
-            .to_byte()
+    let mut lines = Vec::new();
+    map.tree.for_each_node(|visit, label| {
+        let edge = (visit.fork.branch.to_byte())
             .map(|byte| format!("({},{}) ", byte as char, visit.fork.offset));
-        lines.push(format!(
-            "{}{}{}",
-            "  ".repeat(visit.depth),
-            edge.unwrap_or_default(),
-            walker.label().escape_ascii()
-        ));
-    }
+        let (indent, edge) = ("  ".repeat(visit.depth), edge.unwrap_or_default());
+        lines.push(format!("{indent}{edge}{}", label.escape_ascii()));
+    });
     // The last edge is a step and then (i,1).
     assert_eq!(
         lines,

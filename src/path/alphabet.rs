@@ -43,6 +43,58 @@ impl Fork {
         self.offset as u64 * Branch::COUNT as u64 + u64::from(self.branch.0)
     }
 
+    /// The place of this fork's keys among all that go along a label, in byte order.
+    ///
+    /// Keys that leave the label by a lower branch than its own come first, and the earlier they
+    /// leave, the smaller they are. Then come the label's own key and the longer ones. Keys that leave
+    /// by a higher branch come last, and the earlier they leave, the greater they are. `onward` is
+    /// what the label does at this offset.
+    #[inline(always)]
+    pub(crate) fn rank(self, label_len: usize, onward: Branch) -> u64 {
+        let (early, late) = (
+            self.offset as u64,
+            2 * label_len as u64 - self.offset as u64,
+        );
+        let offset = std::hint::select_unpredictable(self.branch > onward, late, early);
+        offset * Branch::COUNT as u64 + u64::from(self.branch.0)
+    }
+
+    /// The `rank` of this fork on `label`.
+    #[inline(always)]
+    pub(crate) fn rank_on(self, label: &[u8]) -> u64 {
+        self.rank(label.len(), Branch::at(label, self.offset))
+    }
+
+    /// The inverse of `rank`, for one that is at most the `last_rank`.
+    #[inline(always)]
+    pub(crate) fn from_rank(rank: u64, label_len: usize) -> Self {
+        let place = rank / Branch::COUNT as u64;
+        Self {
+            offset: place.min(2 * label_len as u64 - place) as usize,
+            branch: Branch((rank % Branch::COUNT as u64) as u16),
+        }
+    }
+
+    /// The greatest `rank` on a label.
+    #[inline(always)]
+    pub(crate) fn last_rank(label_len: usize) -> u64 {
+        (2 * label_len as u64 + 1) * Branch::COUNT as u64 - 1
+    }
+
+    /// Where a key ends after `offset` bytes of a label. At the label's end, that is its own key.
+    #[inline(always)]
+    pub(crate) fn ending(offset: usize) -> Self {
+        let branch = Branch::END;
+        Self { offset, branch }
+    }
+
+    /// Appends what a key that leaves `label` here has before its own label.
+    #[inline(always)]
+    pub(crate) fn spell(self, label: &[u8], key: &mut Vec<u8>) {
+        key.extend_from_slice(&label[..self.offset]);
+        key.extend(self.branch.to_byte());
+    }
+
     /// An offset that no `usize` holds becomes the largest, which is beyond every label.
     #[inline(always)]
     pub(crate) fn from_number(number: u64) -> Self {

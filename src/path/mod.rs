@@ -94,6 +94,23 @@ impl<T: Trie> PathTrie<T> {
         })
     }
 
+    /// The edges from `node` towards the path that leaves it at `fork`, as far as they exist.
+    pub(crate) fn edges_to(&self, mut node: NodeId, fork: Fork) -> impl Iterator<Item = Edge> {
+        let lambda = self.alphabet.lambda();
+        let offset = fork.offset % lambda;
+        let steps = std::iter::repeat_n(EdgeAlphabet::STEP, fork.offset / lambda);
+        let symbols = steps.chain([EdgeAlphabet::symbol(Fork { offset, ..fork })]);
+        symbols.map_while(move |symbol| {
+            let child = self.trie.child(node, symbol)?;
+            let parent = std::mem::replace(&mut node, child);
+            Some(Edge {
+                parent,
+                symbol,
+                child,
+            })
+        })
+    }
+
     /// The paths that leave `node` by `branch` at offsets up to `last`, each with its offset.
     pub(crate) fn children_by(
         &self,

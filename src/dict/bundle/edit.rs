@@ -95,12 +95,7 @@ impl<V> Bundle<V> {
             ..old
         };
         new.write(bytes);
-
-        // Waiting for more spare room than growing leaves keeps a key that comes and goes cheap.
-        let needed = new.room(end - columns - size);
-        if self.0.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.0.heap_bytes() / 6 {
-            self.0.set_room(needed);
-        }
+        self.0.trim(new.room(end - columns - size));
         value
     }
 }

@@ -55,6 +55,13 @@ impl Key {
         }
     }
 
+    /// As `of`, given the parent's label.
+    #[inline(always)]
+    pub(super) fn on(parent_label: &[u8], parent_start: usize, fork: Fork) -> Self {
+        let label_byte = parent_label.get(fork.offset).copied();
+        Self::of(parent_start, fork, Comparison::new(fork.offset, label_byte))
+    }
+
     /// The inverse of `of`.
     #[inline(always)]
     pub(super) fn fork(self, parent_start: usize, parent_label: &[u8]) -> Fork {
@@ -101,6 +108,10 @@ impl<V> Bundle<V> {
     #[inline(always)]
     pub(super) fn value_pointer(&self, index: usize) -> Option<NonNull<V>> {
         self.0.value_pointer(index)
+    }
+
+    pub(super) fn raw_values(&self) -> NonNull<[V]> {
+        self.0.raw_values()
     }
 
     pub(super) fn values(&self) -> &[V] {

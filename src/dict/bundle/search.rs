@@ -56,6 +56,14 @@ impl Entries<'_> {
         false
     }
 
+    /// The index that a new child of the owner with `key` would get.
+    pub(in crate::dict) fn place_for(self, key: Key) -> usize {
+        let (index, label_at) = (0, 0);
+        let mut cursor = Cursor { index, label_at };
+        self.seek(&mut cursor, key);
+        cursor.index
+    }
+
     /// The child with `key` of the node whose descendants begin at `first`.
     pub(in crate::dict) fn child(self, first: usize, key: Key) -> Option<usize> {
         let (index, label_at) = (first, 0);

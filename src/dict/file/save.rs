@@ -6,8 +6,16 @@ use super::chunks::ChunkWriter;
 use super::{FileInfo, Persist};
 use crate::bits::varint;
 use crate::dict::LabelKind;
-use crate::dict::tree::{Heavy, Order, PathNode, Tree, Walker};
+use crate::dict::tree::{Decomposer, Heavy, Subtrie, Tree};
 use crate::trie::Trie;
+
+struct PathNode<'a> {
+    depth: usize,
+    fork: crate::path::Fork,
+    is_last_child: bool,
+    has_children: bool,
+    label: &'a [u8],
+}
 
 struct NodeWriter<W> {
     chunks: ChunkWriter<W>,
@@ -59,25 +67,24 @@ pub(in crate::dict) fn save<V: Persist, T: Trie>(
     };
     header.write(&mut nodes.chunks.buffer);
 
-    if tree.has_dead_nodes() {
-        // Decomposing afresh leaves the removed keys out.
-        let mut paths = tree.decompose(Heavy::Most);
-        while let Some(path) = paths.next(tree) {
-            nodes.write(&path, tree.value(path.node))?;
-        }
-    } else {
-        let mut walker = Walker::new(tree, Order::Forks);
-        while let Some(visit) = walker.next(tree) {
-            let path = PathNode {
-                depth: visit.depth,
-                fork: visit.fork,
-                is_last_child: visit.is_last_child,
-                has_children: visit.has_children,
-                label: walker.label(),
-                node: visit.node,
-            };
-            nodes.write(&path, tree.value(visit.node))?;
-        }
+    let mut decomposer = Decomposer::new(tree, Heavy::Most);
+    let mut pending = Vec::from_iter(Subtrie::whole(tree).map(|whole| (whole, 0, true)));
+    let (mut label, mut children) = (Vec::new(), Vec::new());
+    while let Some((subtrie, depth, is_last_child)) = pending.pop() {
+        label.clear();
+        let fork = subtrie.fork;
+        let node = decomposer.path(tree, subtrie, &mut label, &mut children);
+        let (has_children, label) = (!children.is_empty(), &label[..]);
+        let path = PathNode {
+            depth,
+            fork,
+            is_last_child,
+            has_children,
+            label,
+        };
+        nodes.write(&path, tree.value(node))?;
+        let children = children.drain(..).rev().enumerate();
+        pending.extend(children.map(|(index, child)| (child, depth + 1, index == 0)));
     }
     nodes.chunks.finish()
 }

@@ -63,18 +63,29 @@ impl Locator {
         Some(())
     }
 
-    /// Whether the nodes of the top still have the numbers that are recorded here.
-    pub(super) fn is_current<T: Trie>(&self, tree: &Tree<u32, T>) -> bool {
-        self.epoch == tree.epoch()
+    /// The ids that may have a key, ascending.
+    pub(super) fn ids(&self, next_id: u64) -> impl Iterator<Item = u32> {
+        let dense = (0..next_id).take_while(|_| self.sparse_ids.is_none());
+        (dense.map(|id| id as u32)).chain(self.sparse_ids.iter().flatten().copied())
     }
 
-    /// Records the newest id, and those that moved to make room. `None` if they do not fit, or if
+    /// Records the ids that the latest change of `tree` has moved. `None` if they do not fit, or if
     /// all have moved.
+    pub(super) fn follow<T: Trie>(&mut self, tree: &Tree<u32, T>) -> Option<()> {
+        (self.epoch == tree.epoch()).then_some(())?;
+        let mut owners = tree.receivers().to_vec();
+        owners.sort_unstable();
+        owners.dedup();
+        let mut moved = owners
+            .iter()
+            .flat_map(|&owner| tree.values_at(owner as usize));
+        moved.try_for_each(|(node, &id)| self.set(id, node))
+    }
+
+    /// As `follow`, after `id` has been inserted at `node`.
     pub(super) fn add<T: Trie>(&mut self, tree: &Tree<u32, T>, id: u32, node: Node) -> Option<()> {
-        self.is_current(tree).then_some(())?;
         self.sparse_ids.iter_mut().for_each(|ids| ids.push(id));
-        let mut moved = (tree.promoted().iter()).flat_map(|&owner| tree.values_at(owner as usize));
-        moved.try_for_each(|(node, &id)| self.set(id, node))?;
+        self.follow(tree)?;
         self.set(id, node)
     }
 

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use locator::Locator;
 
+use super::counted::Counted;
 use super::file::{self, Contents};
 use super::options::Settings;
 use super::{Entry, Labels, LoadError, Options, TrieMap};
@@ -80,6 +81,11 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         Self::with_options(Options::new())
     }
 
+    /// An empty interner that expects `keys` keys.
+    pub fn with_capacity(keys: usize) -> Self {
+        Self::from_parts(TrieMap::with_capacity(keys), 0)
+    }
+
     /// An empty interner with chosen [`Options`].
     pub fn with_options(options: Options) -> Self {
         Self::from_parts(TrieMap::with_options(options), 0)
@@ -147,18 +153,32 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// The first call builds an index of about three bytes a key, which is then kept current.
     pub fn key(&self, id: u32) -> Option<Vec<u8>> {
         let tree = &self.map.tree;
-        let locator = self
-            .ids
-            .locator
-            .get_or_init(|| Locator::of(tree, self.ids.next));
-        locator.find(tree, id).map(|node| tree.key_of(node))
+        self.locator().find(tree, id).map(|node| tree.key_of(node))
+    }
+
+    fn locator(&self) -> &Locator {
+        (self.ids.locator).get_or_init(|| Locator::of(&self.map.tree, self.ids.next))
+    }
+
+    /// All ids in ascending order, each with its key.
+    ///
+    /// It uses the index of [`key`](Self::key). Iterating [`as_map`](Self::as_map) needs none, and
+    /// is several times as fast.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (u32, Vec<u8>)> {
+        let ids = self.locator().ids(self.ids.next);
+        Counted::new(ids.filter_map(|id| Some((id, self.key(id)?))), self.len())
+    }
+
+    /// Removes all keys, and frees all memory. Their ids are not used again.
+    pub fn clear(&mut self) {
+        self.ids.locator.take();
+        self.map.clear();
     }
 
     /// Removes `key`, and returns the id that it had.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<u32> {
         let id = self.map.remove(key)?;
-        self.ids
-            .update(|locator| locator.is_current(&self.map.tree).then_some(()));
+        self.ids.update(|locator| locator.follow(&self.map.tree));
         Some(id)
     }
 

@@ -150,6 +150,30 @@ impl<V> LabelMap<V> {
         })
     }
 
+    /// Takes the value, and drops the label.
+    pub(in crate::dict) fn remove(&mut self, id: NodeId) -> Option<V> {
+        let value = self.take_value(id);
+        let (group, place, mut bitmaps) = self.locate(id);
+        let record = &mut self.groups[group];
+        let mut end = bitmaps.label_at(record.bytes(), bitmaps.labels());
+        if bitmaps.labelled >> place & 1 == 1 {
+            let (bytes, rank) = (record.bytes_mut(), rank(bitmaps.labelled, place));
+            let (size_at, label_at) = (bitmaps.sizes_at() + rank, bitmaps.label_at(bytes, rank));
+            let size = Size(bytes[size_at]).bytes();
+            bytes.copy_within(size_at + 1..label_at, size_at);
+            bytes.copy_within(label_at + size..end, label_at - 1);
+            end -= 1 + size;
+            bitmaps.labelled ^= 1 << place;
+            bitmaps.write(bytes);
+        }
+        if bitmaps.valued | bitmaps.labelled == 0 {
+            *record = Record::default();
+        } else {
+            record.trim(end);
+        }
+        value
+    }
+
     /// Follows a trie that has grown. Each old group is freed as soon as its nodes have moved.
     pub(in crate::dict) fn grow(&mut self, id_bound: usize, moves: Option<&Relocation>) {
         let old = moves.map(|moves| (std::mem::take(&mut self.groups), moves));

@@ -4,15 +4,15 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Marker;
-use crate::dict::Labels;
 use crate::dict::tree::{Node, Place, Tree};
-use crate::trie::Trie;
+use crate::dict::{Labels, Sparse};
+use crate::trie::{PlainBonsai, Trie};
 
 const OCCUPIED: &str = "an occupied entry has a value";
 
 /// A key's place in a map, from [`TrieMap::entry`](super::TrieMap::entry).
 #[derive(Debug)]
-pub enum Entry<'a, K, V, T: Trie, L: Labels<T>> {
+pub enum Entry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     /// The key is in the map.
     Occupied(OccupiedEntry<'a, K, V, T, L>),
     /// The key is not in the map.
@@ -20,7 +20,7 @@ pub enum Entry<'a, K, V, T: Trie, L: Labels<T>> {
 }
 
 /// The place of a key that is in the map.
-pub struct OccupiedEntry<'a, K, V, T: Trie, L: Labels<T>> {
+pub struct OccupiedEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
     node: Node,
@@ -28,7 +28,7 @@ pub struct OccupiedEntry<'a, K, V, T: Trie, L: Labels<T>> {
 }
 
 /// The place of a key that is not in the map.
-pub struct VacantEntry<'a, K, V, T: Trie, L: Labels<T>> {
+pub struct VacantEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
     place: Place,
@@ -150,9 +150,7 @@ impl<'a, K, V, T: Trie, L: Labels<T>> OccupiedEntry<'a, K, V, T, L> {
 
     /// Removes the key, and returns it with its value.
     pub fn remove_entry(self) -> (K, V) {
-        let value = self.tree.take(self.node).expect(OCCUPIED);
-        self.tree.collect_garbage();
-        (self.key, value)
+        (self.key, self.tree.remove(self.node).expect(OCCUPIED))
     }
 }
 

@@ -1,43 +1,33 @@
-//! The map: iteration.
+//! The map: iteration in the order in which keys are stored, which is the quickest.
 
-use std::fmt;
-use std::iter::FusedIterator;
-use std::marker::PhantomData;
-
-use super::{Marker, TrieMap};
+use super::route::Route;
+use super::{IntoIter, Iter, IterMut, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{Drain, Order, Scan, Tree, Walker};
+use crate::dict::counted::Counted;
+use crate::dict::tree::{Scan, ValueRuns};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// All keys and values, in no particular order.
+    ///
+    /// Each key is a new `Vec`. Every iterator can lend its keys instead:
+    ///
+    /// ```
+    /// let map = lzpdt::Map::from([("one", 1), ("three", 3)]);
+    /// let (mut pairs, mut bytes) = (map.iter(), 0);
+    /// while let Some((key, _)) = pairs.next_ref() {
+    ///     bytes += key.len();
+    /// }
+    /// assert_eq!(bytes, 8);
+    /// ```
     pub fn iter(&self) -> Iter<'_, V, T, L> {
-        Iter::new(&self.tree, Route::Stored(Scan::of_keys(&self.tree)))
+        Iter::new(&self.tree, Route::Stored(Scan::new(&self.tree)))
     }
 
     /// All keys and values, in no particular order, with the values to change.
     pub fn iter_mut(&mut self) -> IterMut<'_, V, T, L> {
-        IterMut::new(Scan::of_keys(&self.tree), &mut self.tree)
-    }
-
-    /// All keys and values, in the byte order of the keys.
-    pub fn iter_sorted(&self) -> Iter<'_, V, T, L> {
-        Iter::new(
-            &self.tree,
-            Route::Sorted(Walker::new(&self.tree, Order::Bytes)),
-        )
-    }
-
-    /// The keys that begin with `prefix` and their values, in byte order.
-    pub fn with_prefix<P: AsRef<[u8]>>(
-        &self,
-        prefix: P,
-    ) -> impl Iterator<Item = (Vec<u8>, &V)> + use<'_, P, V, T, L> {
-        let (tree, mut walker) = (&self.tree, Walker::with_prefix(&self.tree, prefix.as_ref()));
-        std::iter::from_fn(move || {
-            let value = tree.value(walker.next_key(tree)?)?;
-            Some((walker.key().to_vec(), value))
-        })
+        let route = Route::Stored(Scan::new(&self.tree));
+        IterMut::new(&mut self.tree, route)
     }
 
     /// All keys, in the order of [`iter`](Self::iter).
@@ -47,14 +37,18 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// All values, in the order of [`iter`](Self::iter).
     pub fn values(&self) -> impl ExactSizeIterator<Item = &V> {
-        let mut iter = Iter::<V, T, L>::new(&self.tree, Route::Stored(Scan::of_values(&self.tree)));
-        (0..self.len()).map(move |_| iter.next_value())
+        let mut runs = ValueRuns::new(&self.tree);
+        // SAFETY: a run is values of the tree, which cannot change while it is borrowed.
+        let runs = std::iter::from_fn(move || Some(unsafe { runs.next(&self.tree)?.as_ref() }));
+        Counted::new(runs.flatten(), self.len())
     }
 
     /// All values, to change, in the order of [`iter`](Self::iter).
     pub fn values_mut(&mut self) -> impl ExactSizeIterator<Item = &mut V> {
-        let mut iter = IterMut::<V, T, L>::new(Scan::of_values(&self.tree), &mut self.tree);
-        (0..iter.len()).map(move |_| iter.next_value())
+        let (mut runs, len, tree) = (ValueRuns::new(&self.tree), self.len(), &mut self.tree);
+        // SAFETY: the tree is borrowed exclusively and does not change, and no value is in two runs.
+        let runs = std::iter::from_fn(move || Some(unsafe { runs.next(tree)?.as_mut() }));
+        Counted::new(runs.flatten(), len)
     }
 
     /// All keys, in no particular order.
@@ -64,160 +58,13 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// All values, in no particular order.
     pub fn into_values(self) -> impl ExactSizeIterator<Item = V> {
-        let mut drain = Drain::new(Scan::of_values(&self.tree), self.tree);
-        (0..drain.len()).map(move |_| drain.next_value().expect(COUNTED))
+        let (len, mut pairs) = (self.len(), self.into_iter());
+        Counted::new(std::iter::from_fn(move || Some(pairs.next_ref()?.1)), len)
     }
 
     /// Empties the map, and yields what it held.
     pub fn drain(&mut self) -> IntoIter<V, T, L> {
-        Self::of(self.tree.reset()).into_iter()
-    }
-}
-
-const COUNTED: &str = "the tree has as many values as it counts";
-
-/// The order in which an `Iter` goes.
-#[derive(Clone)]
-enum Route {
-    Stored(Scan),
-    Sorted(Walker),
-}
-
-/// The keys and values of a map.
-pub struct Iter<'a, V, T: Trie, L: Labels<T>> {
-    tree: &'a Tree<V, T>,
-    route: Route,
-    left: usize,
-    labels: Marker<L>,
-}
-
-/// The keys and values of a map, with the values to change.
-pub struct IterMut<'a, V, T: Trie, L: Labels<T>> {
-    tree: &'a mut Tree<V, T>,
-    scan: Scan,
-    left: usize,
-    labels: Marker<L>,
-}
-
-/// The keys and values of a map that has been consumed.
-pub struct IntoIter<V, T: Trie, L: Labels<T>>(Drain<V, T>, Marker<L>);
-
-// Each `next_value` needs a key to be left, and each `key` is that of the value before.
-
-impl<'a, V, T: Trie, L: Labels<T>> Iter<'a, V, T, L> {
-    fn new(tree: &'a Tree<V, T>, route: Route) -> Self {
-        let (left, labels) = (tree.len(), PhantomData);
-        Self {
-            tree,
-            route,
-            left,
-            labels,
-        }
-    }
-
-    fn left(&self) -> usize {
-        self.left
-    }
-
-    #[inline]
-    fn next_value(&mut self) -> &'a V {
-        self.left -= 1;
-        let node = match &mut self.route {
-            Route::Stored(scan) => scan.next(self.tree),
-            Route::Sorted(walker) => walker.next_key(self.tree),
-        };
-        node.and_then(|node| self.tree.value(node)).expect(COUNTED)
-    }
-
-    fn key(&mut self) -> &[u8] {
-        match &mut self.route {
-            Route::Stored(scan) => scan.key(),
-            Route::Sorted(walker) => walker.key(),
-        }
-    }
-}
-
-impl<'a, V, T: Trie, L: Labels<T>> IterMut<'a, V, T, L> {
-    fn new(scan: Scan, tree: &'a mut Tree<V, T>) -> Self {
-        let (left, labels) = (tree.len(), PhantomData);
-        Self {
-            tree,
-            scan,
-            left,
-            labels,
-        }
-    }
-
-    fn left(&self) -> usize {
-        self.left
-    }
-
-    #[inline]
-    fn next_value(&mut self) -> &'a mut V {
-        self.left -= 1;
-        let node = self.scan.next(self.tree);
-        let mut value = node
-            .and_then(|node| self.tree.value_pointer(node))
-            .expect(COUNTED);
-        // SAFETY: the tree is borrowed exclusively for `'a` and does not change. The scan reaches
-        // each node once, and reads labels but never values.
-        unsafe { value.as_mut() }
-    }
-
-    fn key(&self) -> &[u8] {
-        self.scan.key()
-    }
-}
-
-impl<V, T: Trie, L: Labels<T>> IntoIter<V, T, L> {
-    fn left(&self) -> usize {
-        self.0.len()
-    }
-
-    fn next_value(&mut self) -> V {
-        self.0.next_value().expect(COUNTED)
-    }
-
-    fn key(&self) -> &[u8] {
-        self.0.key()
-    }
-}
-
-macro_rules! pair_iterator {
-    ($name:ident $(<$life:lifetime>)?, $value:ty) => {
-        impl<$($life,)? V, T: Trie, L: Labels<T>> Iterator for $name<$($life,)? V, T, L> {
-            type Item = (Vec<u8>, $value);
-
-            fn next(&mut self) -> Option<Self::Item> {
-                let value = (self.left() > 0).then(|| self.next_value())?;
-                Some((self.key().to_vec(), value))
-            }
-
-            fn size_hint(&self) -> (usize, Option<usize>) {
-                (self.left(), Some(self.left()))
-            }
-        }
-
-        impl<$($life,)? V, T: Trie, L: Labels<T>> ExactSizeIterator for $name<$($life,)? V, T, L> {}
-
-        impl<$($life,)? V, T: Trie, L: Labels<T>> FusedIterator for $name<$($life,)? V, T, L> {}
-
-        impl<$($life,)? V, T: Trie, L: Labels<T>> fmt::Debug for $name<$($life,)? V, T, L> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.debug_struct(stringify!($name)).field("left", &self.left()).finish()
-            }
-        }
-    };
-}
-
-pair_iterator!(Iter<'a>, &'a V);
-pair_iterator!(IterMut<'a>, &'a mut V);
-pair_iterator!(IntoIter, V);
-
-impl<V, T: Trie, L: Labels<T>> Clone for Iter<'_, V, T, L> {
-    fn clone(&self) -> Self {
-        let route = self.route.clone();
-        Self { route, ..*self }
+        IntoIter::new(self.tree.reset())
     }
 }
 
@@ -226,10 +73,7 @@ impl<V, T: Trie, L: Labels<T>> IntoIterator for TrieMap<V, T, L> {
     type IntoIter = IntoIter<V, T, L>;
 
     fn into_iter(self) -> Self::IntoIter {
-        IntoIter(
-            Drain::new(Scan::of_keys(&self.tree), self.tree),
-            PhantomData,
-        )
+        IntoIter::new(self.tree)
     }
 }
 

@@ -3,16 +3,19 @@
 mod batch;
 mod entry;
 mod iter;
+mod iterators;
+mod route;
+mod sorted;
 mod traits;
 
 use std::marker::PhantomData;
 
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
-pub use iter::{IntoIter, Iter, IterMut};
+pub use iterators::{IntoIter, IntoIterSorted, Iter, IterMut, Range, RangeMut};
 pub(super) use traits::DebugKey;
 
 use super::options::Settings;
-use super::tree::{Scan, Tree};
+use super::tree::Tree;
 use super::{HeightBounds, Labels, Options, Stats};
 use crate::trie::Trie;
 
@@ -90,24 +93,25 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Removes `key`, and returns its value.
     ///
-    /// Most keys give their memory back at once. The few that many others hang from are only marked.
-    /// Once those weigh half as much as the rest, one call rebuilds the map.
+    /// Memory is given back as keys go, in small steps.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
-        let value = self.tree.take(self.tree.find(key.as_ref())?);
-        self.tree.collect_garbage();
-        value
+        self.tree.remove(self.tree.find(key.as_ref())?)
+    }
+
+    /// Removes `key`, and returns it with its value.
+    pub fn remove_entry(&mut self, key: impl AsRef<[u8]>) -> Option<(Vec<u8>, V)> {
+        let key = key.as_ref();
+        self.remove(key).map(|value| (key.to_vec(), value))
     }
 
     /// Keeps only the keys for which `keep` is true.
-    pub fn retain(&mut self, mut keep: impl FnMut(&[u8], &mut V) -> bool) {
-        let mut scan = Scan::of_keys(&self.tree);
-        while let Some(node) = scan.next(&self.tree) {
-            if (self.tree.value_mut(node)).is_some_and(|value| !keep(scan.key(), value)) {
-                self.tree.take(node);
-                scan.note_removal(node);
-            }
-        }
-        self.tree.collect_garbage();
+    pub fn retain(&mut self, keep: impl FnMut(&[u8], &mut V) -> bool) {
+        self.tree.retain(keep);
+    }
+
+    /// Moves all keys of `other` here. Where both have a key, the value of `other` stays.
+    pub fn append(&mut self, other: &mut Self) {
+        self.insert_many(other.drain());
     }
 
     /// Removes all keys, and frees all memory.
@@ -123,8 +127,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Rebuilds the map along centroid paths.
     ///
-    /// That frees removed keys and indexes, and makes searches as short as they can be: worth it
-    /// after inserting sorted keys. While it runs it takes about twice the map's memory.
+    /// That frees indexes and spare room, and makes searches as short as they can be. The gain is
+    /// small, as the map keeps itself in shape. While it runs it takes about twice the map's memory.
     pub fn shrink_to_fit(&mut self) {
         self.tree.shrink_to_fit();
     }

@@ -42,10 +42,13 @@ impl<V: Clone, T: Trie, L: Labels<T>> Clone for TrieMap<V, T, L> {
 
 impl<V: PartialEq, T: Trie, L: Labels<T>> PartialEq for TrieMap<V, T, L> {
     fn eq(&self, other: &Self) -> bool {
-        self.len() == other.len()
-            && self
-                .iter()
-                .all(|(key, value)| other.get(key) == Some(value))
+        let mut pairs = self.iter();
+        let mut is_in_other = std::iter::from_fn(|| {
+            pairs
+                .next_ref()
+                .map(|(key, value)| other.get(key) == Some(value))
+        });
+        self.len() == other.len() && is_in_other.all(|is_in| is_in)
     }
 }
 

@@ -19,9 +19,18 @@ pub(in crate::dict) const LOOKAHEAD: usize = 3;
 /// Where each key of a batch leaves the top.
 pub(in crate::dict) struct Batch {
     exits: [Exit; BATCH],
-    /// The epoch and the number of nodes in the top, when the keys were walked.
+    /// The tree's `epoch` and `changes` when the keys were walked.
     epoch: u64,
-    top_len: usize,
+    changes: Changes,
+}
+
+/// How often the top has changed within an epoch.
+#[derive(Clone, Copy, Default)]
+struct Changes {
+    /// After these, a key may go on from its exit.
+    attachments: u64,
+    /// After these, its exit may no longer be on its way.
+    reshapes: u64,
 }
 
 /// The numbers of some keys of a batch.
@@ -92,7 +101,7 @@ impl<V, T: Trie> Top<V, T> {
             }
             for number in at_edge.take() {
                 let ((fork, probe), at) = (edges[number], &mut exits[number].at);
-                if let Ok(child) = self.shape.trie().find_wide(probe) {
+                if let Some(child) = self.find(probe) {
                     *at = at.child(child, fork, keys[number]);
                     self.prefetch_node(child);
                     at_node.push_if(true, number);
@@ -106,8 +115,12 @@ impl<V, T: Trie> Top<V, T> {
 }
 
 impl<V, T: Trie> Tree<V, T> {
-    fn top_len(&self) -> usize {
-        self.top.as_ref().map_or(0, |top| top.shape.trie().len())
+    #[inline(always)]
+    fn changes(&self) -> Changes {
+        self.top.as_ref().map_or(Changes::default(), |top| Changes {
+            attachments: top.attachments,
+            reshapes: top.reshapes,
+        })
     }
 
     /// Takes `keys`, at most `BATCH`, through the top.
@@ -127,11 +140,11 @@ impl<V, T: Trie> Tree<V, T> {
         for (key, &exit) in keys.iter().zip(&exits).take(LOOKAHEAD) {
             let _ = self.open(key, exit);
         }
-        let (epoch, top_len) = (self.epoch, self.top_len());
+        let (epoch, changes) = (self.epoch, self.changes());
         Batch {
             exits,
             epoch,
-            top_len,
+            changes,
         }
     }
 
@@ -145,7 +158,8 @@ impl<V, T: Trie> Tree<V, T> {
         key: &[u8],
         ahead: Option<&[u8]>,
     ) -> Place {
-        if batch.epoch != self.epoch {
+        let changes = self.changes();
+        if batch.epoch != self.epoch || batch.changes.reshapes != changes.reshapes {
             return self.search_from(key, Position::default());
         }
         with_bit_instructions(
@@ -155,7 +169,7 @@ impl<V, T: Trie> Tree<V, T> {
                     let _ = self.open(key, batch.exits[number + LOOKAHEAD]);
                 }
                 let exit = batch.exits[number];
-                if batch.top_len != self.top_len() {
+                if batch.changes.attachments != changes.attachments {
                     return self.search_from(key, exit.at);
                 }
                 match self.open(key, exit) {

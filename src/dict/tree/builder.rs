@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Tree;
 use super::split::Unpacked;
 use crate::dict::bundle::{Bundle, Entry, Key};
-use crate::path::{Comparison, Fork};
+use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
@@ -57,12 +57,7 @@ impl<V, T: Trie> Builder<V, T> {
         self.climb_to(depth);
         let key = self.way.last().map_or(Key::default(), |&parent| {
             let parent = &self.draft[parent];
-            let label_byte = self.labels[parent.label.clone()].get(fork.offset).copied();
-            Key::of(
-                parent.key_start,
-                fork,
-                Comparison::new(fork.offset, label_byte),
-            )
+            Key::on(&self.labels[parent.label.clone()], parent.key_start, fork)
         });
         self.way.push(self.draft.len());
         self.draft.push(DraftNode {
@@ -107,7 +102,7 @@ impl<V, T: Trie> Builder<V, T> {
             tree.plant_top(label, value);
             ROOT
         } else {
-            tree.attach(&mut self.ids, fork, label, value)
+            tree.attach(&mut self.ids, fork, label, Some(value))
         };
         self.ids.push(id as u32);
     }
@@ -193,9 +188,8 @@ impl<V, T: Trie> Builder<V, T> {
         let mut subtrees = tree.capacity().subtrees(&entries);
         tree.capacity().divide(&mut subtrees);
         let coding = stored.coding;
-        tree.settle(
+        let parts = tree.settle(
             &mut self.ids,
-            0,
             Unpacked {
                 entries,
                 values,
@@ -203,15 +197,13 @@ impl<V, T: Trie> Builder<V, T> {
             },
             &subtrees,
         );
+        tree.top_mut().bundles[self.ids[self.ids.len() - 1] as usize].set_all(parts);
     }
 
     pub(in crate::dict) fn finish(mut self) -> Tree<V, T> {
         self.climb_to(0);
         self.pack(0, 0);
-        self.tree
-            .top
-            .iter_mut()
-            .for_each(|top| top.promoted = Vec::new());
+        self.tree.forget_receivers();
         self.tree.finish_learning();
         self.tree.coder.drop_matchers();
         self.tree

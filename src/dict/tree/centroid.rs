@@ -3,11 +3,13 @@
 //! Following the branch with the most keys gives the centroid decomposition, whose average height
 //! is the least possible. Following the one with the fewest gives the greatest.
 
+use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::{Node, Order, Tree, Walker};
+use super::{Builder, Node, Taker, TopWalk, Tree};
 use crate::path::{Branch, Fork};
 use crate::trie::Trie;
+use crate::trie::raw::ROOT;
 
 /// Which branch a path follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,16 +18,16 @@ pub(in crate::dict) enum Heavy {
     Fewest,
 }
 
-/// A path of a decomposition. Paths come in preorder, with children in the order of their forks.
-#[derive(Debug)]
-pub(in crate::dict) struct PathNode<'a> {
-    pub(in crate::dict) depth: usize,
+/// A point on a label of the present tree, with all the keys below it.
+#[derive(Clone, Debug)]
+pub(in crate::dict) struct Subtrie {
+    /// How it leaves the new path above it.
     pub(in crate::dict) fork: Fork,
-    pub(in crate::dict) is_last_child: bool,
-    pub(in crate::dict) has_children: bool,
-    pub(in crate::dict) label: &'a [u8],
-    /// The node of the present tree whose key the path ends with.
-    pub(in crate::dict) node: Node,
+    pub(in crate::dict) keys: u64,
+    node: Node,
+    offset: usize,
+    /// Once the node has been read: what it has, and how many children come before the point.
+    expanded: Option<(Rc<Expanded>, usize)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -35,202 +37,242 @@ struct Child {
     keys: u64,
 }
 
-/// A point on a label of the present tree, with all the keys below it.
-#[derive(Clone, Debug)]
-struct Subtrie {
-    node: Node,
-    offset: usize,
-    keys: u64,
-    /// Once the node has been read: what it has, and how many children come before the point.
-    expanded: Option<(Rc<Expanded>, usize)>,
-}
-
 /// A node's label, and its children that have keys in the order of their forks.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Expanded {
     label: Vec<u8>,
     children: Vec<Child>,
 }
 
+/// Finds one path at a time. Values may be taken from the tree in between.
 #[derive(Debug)]
-struct Task {
-    depth: usize,
-    fork: Fork,
-    is_last_child: bool,
-    subtrie: Subtrie,
-}
-
-/// Values may be taken from the tree between steps.
-#[derive(Debug)]
-pub(in crate::dict) struct Decomposition {
+pub(in crate::dict) struct Decomposer {
     heavy: Heavy,
-    counts: KeyCounts,
-    tasks: Vec<Task>,
-    label: Vec<u8>,
+    /// The keys at and below each node of the top, unless it has only its own.
+    top_keys: HashMap<u32, u64>,
+    /// Those that no subtrie needs any more, to spare their allocations.
+    spare: Vec<Rc<Expanded>>,
 }
 
-/// The number of keys at or below each node of the top, by id.
-#[derive(Debug)]
-struct KeyCounts(Vec<usize>);
-
-impl KeyCounts {
-    fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
-        let mut counts = vec![0; tree.id_bound()];
-        let mut walker = Walker::new(tree, Order::TopOnly);
-        // The nodes on the way down, each with the number of keys that came before it.
-        let (mut way, mut seen) = (Vec::<(usize, usize)>::new(), 0);
-        loop {
-            let visit = walker.next(tree);
-            for (id, before) in way.drain(visit.map_or(0, |visit| visit.depth)..) {
-                counts[id] = seen - before;
-            }
-            let Some(visit) = visit else {
-                return Self(counts);
-            };
-            way.push((visit.node.id as usize, seen));
-            seen += tree.values_at(visit.node.id as usize).count();
+impl Subtrie {
+    fn of(Child { fork, node, keys }: Child) -> Self {
+        let (offset, expanded) = (0, None);
+        Self {
+            fork,
+            keys,
+            node,
+            offset,
+            expanded,
         }
     }
 
-    fn get<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> u64 {
+    /// All keys of `tree`; `None` if it has none.
+    pub(in crate::dict) fn whole<V, T: Trie>(tree: &Tree<V, T>) -> Option<Self> {
+        let (fork, node, keys) = (Fork::default(), tree.root()?, tree.len as u64);
+        (keys > 0).then(|| Self::of(Child { fork, node, keys }))
+    }
+}
+
+impl Decomposer {
+    pub(in crate::dict) fn new<V, T: Trie>(tree: &Tree<V, T>, heavy: Heavy) -> Self {
+        let (mut top_keys, mut walk) = (HashMap::new(), TopWalk::below(ROOT));
+        // The nodes on the way down, each with the number of keys that came before it.
+        let (mut way, mut seen) = (Vec::<(u32, u64)>::new(), 0);
+        loop {
+            let visit = tree.top.as_ref().and_then(|top| walk.next(top));
+            let finished = way.drain(visit.map_or(0, |visit| visit.depth)..);
+            let counts = finished.map(|(id, before)| (id, seen - before));
+            top_keys.extend(counts.filter(|&(_, keys)| keys != 1));
+            let Some(visit) = visit else {
+                let spare = Vec::new();
+                return Self {
+                    heavy,
+                    top_keys,
+                    spare,
+                };
+            };
+            way.push((visit.id as u32, seen));
+            seen += tree.keys_at(visit.id) as u64;
+        }
+    }
+
+    /// One for centroid paths, that is given only subtries which lie in a bundle.
+    pub(super) fn within_bundles() -> Self {
+        let (heavy, top_keys, spare) = (Heavy::Most, HashMap::new(), Vec::new());
+        Self {
+            heavy,
+            top_keys,
+            spare,
+        }
+    }
+
+    /// The keys at and below `node`.
+    pub(super) fn subtrie<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> Subtrie {
+        let (fork, keys) = (Fork::default(), self.keys_of(tree, node));
+        Subtrie::of(Child { fork, node, keys })
+    }
+
+    #[inline]
+    fn keys_of<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> u64 {
         let Some(entry) = node.entry() else {
-            return self.0[node.id as usize] as u64;
+            return self.top_keys.get(&node.id).copied().unwrap_or(1);
         };
         let entries = tree.bundle(node).entries();
-        1 + entries
-            .descendants(entry + 1, entries.key(entry).start)
-            .count() as u64
+        1 + (entries.descendants(entry + 1, entries.key(entry).start)).count() as u64
+    }
+
+    fn expand<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node) -> Rc<Expanded> {
+        let mut expanded = self.spare.pop().unwrap_or_default();
+        let Expanded { label, children } = Rc::get_mut(&mut expanded).expect("it is spare");
+        label.clear();
+        children.clear();
+        tree.label(node).append_to(label);
+        tree.children(node, label, |fork, node| {
+            let keys = self.keys_of(tree, node);
+            children.extend((keys > 0).then_some(Child { fork, node, keys }));
+        });
+        children.sort_unstable_by_key(|child| child.fork);
+        expanded
+    }
+
+    /// Follows one path from `from`, and returns the node of the key that it ends with. It appends the
+    /// path's label to `label`, and its children to `children` in the order of their forks.
+    pub(in crate::dict) fn path<V, T: Trie>(
+        &mut self,
+        tree: &Tree<V, T>,
+        mut from: Subtrie,
+        label: &mut Vec<u8>,
+        children: &mut Vec<Subtrie>,
+    ) -> Node {
+        let label_start = label.len();
+        loop {
+            if from.keys == 1 && from.expanded.is_none() && from.node.entry().is_some() {
+                tree.label(from.node).append_to(label);
+                return from.node;
+            }
+            let (old, passed) =
+                (from.expanded).unwrap_or_else(|| (self.expand(tree, from.node), 0));
+            let later = &old.children[passed..];
+            let offset = later
+                .first()
+                .map_or(old.label.len(), |child| child.fork.offset);
+            label.extend_from_slice(&old.label[from.offset..offset]);
+            let Some(here) = later.chunk_by(|a, b| a.fork.offset == b.fork.offset).next() else {
+                self.spare.push(old);
+                return from.node;
+            };
+
+            let first = children.len();
+            let fork = |branch| Fork {
+                offset: label.len() - label_start,
+                branch,
+            };
+            children.extend(here.iter().map(|&child| {
+                Subtrie::of(Child {
+                    fork: fork(child.fork.branch),
+                    ..child
+                })
+            }));
+            let keys = from.keys - here.iter().map(|child| child.keys).sum::<u64>();
+            if keys > 0 {
+                let (fork, passed) = (fork(Branch::at(&old.label, offset)), passed + here.len());
+                let place = first + children[first..].partition_point(|child| child.fork < fork);
+                let onward = Subtrie {
+                    fork,
+                    keys,
+                    node: from.node,
+                    offset: old.label.len().min(offset + 1),
+                    expanded: Some((old, passed)),
+                };
+                children.insert(place, onward);
+            }
+            let (branches, keys_of) =
+                (first..children.len(), |&child: &usize| children[child].keys);
+            let followed = match self.heavy {
+                Heavy::Most => branches.max_by_key(keys_of),
+                Heavy::Fewest => branches.min_by_key(keys_of),
+            };
+            from = children.remove(followed.unwrap_or(first));
+            label.extend(from.fork.branch.to_byte());
+        }
+    }
+}
+
+/// A path of a `Decomposition`.
+#[derive(Debug)]
+pub(in crate::dict) struct Path<'a> {
+    /// The edges between it and the subtrie that it is part of.
+    pub(in crate::dict) depth: usize,
+    pub(in crate::dict) fork: Fork,
+    pub(in crate::dict) label: &'a [u8],
+    /// The node of the present tree whose key the path ends with.
+    pub(in crate::dict) node: Node,
+}
+
+/// All paths of some subtries in preorder, with siblings in descending order of their forks.
+#[derive(Debug, Default)]
+pub(in crate::dict) struct Decomposition {
+    /// The subtries that are still to come, the first last.
+    pub(in crate::dict) pending: Vec<Subtrie>,
+    /// For each path on the way down, where its children begin in `pending`.
+    way: Vec<usize>,
+    label: Vec<u8>,
+}
+
+impl Decomposition {
+    pub(in crate::dict) fn whole<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+        let pending = Vec::from_iter(Subtrie::whole(tree));
+        Self {
+            pending,
+            ..Self::default()
+        }
+    }
+
+    #[inline]
+    pub(in crate::dict) fn next<V, T: Trie>(
+        &mut self,
+        tree: &Tree<V, T>,
+        decomposer: &mut Decomposer,
+    ) -> Option<Path<'_>> {
+        while self
+            .way
+            .pop_if(|first| *first == self.pending.len())
+            .is_some()
+        {}
+        let subtrie = self.pending.pop()?;
+        let (depth, fork) = (self.way.len(), subtrie.fork);
+        self.way.push(self.pending.len());
+        self.label.clear();
+        let node = decomposer.path(tree, subtrie, &mut self.label, &mut self.pending);
+        Some(Path {
+            depth,
+            fork,
+            label: &self.label,
+            node,
+        })
     }
 }
 
 impl<V, T: Trie> Tree<V, T> {
-    pub(in crate::dict) fn decompose(&self, heavy: Heavy) -> Decomposition {
-        let whole = self.root().filter(|_| self.len > 0).map(|node| Task {
-            depth: 0,
-            fork: Fork::default(),
-            is_last_child: true,
-            subtrie: Subtrie {
-                node,
-                offset: 0,
-                keys: self.len as u64,
-                expanded: None,
-            },
+    /// Rebuilds along centroid paths.
+    pub(in crate::dict) fn shrink_to_fit(&mut self) {
+        let mut old = self.reset();
+        let coder = old.inherited_coder();
+        let mut builder = Builder::new(Self {
+            coder,
+            ..self.successor()
         });
-        Decomposition {
-            heavy,
-            counts: KeyCounts::of(self),
-            tasks: whole.into_iter().collect(),
-            label: Vec::new(),
-        }
-    }
-}
-
-impl Decomposition {
-    fn expand<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> Rc<Expanded> {
-        let (label, mut children) = (tree.label(node).to_vec(), Vec::new());
-        tree.children(node, &label, |fork, node| {
-            let keys = self.counts.get(tree, node);
-            children.extend((keys > 0).then_some(Child { fork, node, keys }));
-        });
-        children.sort_unstable_by_key(|child| child.fork);
-        Rc::new(Expanded { label, children })
-    }
-
-    /// Extends the new label to the next point where keys part, and follows one branch from there.
-    /// The others become tasks. `Err` has the key's node once there is no such point.
-    fn step<V, T: Trie>(
-        &mut self,
-        tree: &Tree<V, T>,
-        from: Subtrie,
-        depth: usize,
-    ) -> Result<Subtrie, Node> {
-        let (expanded, passed) =
-            (from.expanded).unwrap_or_else(|| (self.expand(tree, from.node), 0));
-        let Expanded { label, children } = &*expanded;
-        let offset = children
-            .get(passed)
-            .map_or(label.len(), |child| child.fork.offset);
-        self.label.extend_from_slice(&label[from.offset..offset]);
-        let here = children[passed..]
-            .chunk_by(|a, b| a.fork.offset == b.fork.offset)
-            .next();
-        let here = here.ok_or(from.node)?;
-
-        let first = self.tasks.len();
-        let mut add = |branch, subtrie| {
-            let fork = Fork {
-                offset: self.label.len(),
-                branch,
-            };
-            self.tasks.push(Task {
-                depth,
-                fork,
-                is_last_child: false,
-                subtrie,
-            });
-        };
-        for &Child { fork, node, keys } in here {
-            add(
-                fork.branch,
-                Subtrie {
-                    node,
-                    offset: 0,
-                    keys,
-                    expanded: None,
-                },
+        let (mut decomposer, mut values) = (Decomposer::new(&old, Heavy::Most), Taker::new());
+        let mut paths = Decomposition::whole(&old);
+        while let Some(path) = paths.next(&old, &mut decomposer) {
+            builder.push(
+                path.depth,
+                path.fork,
+                path.label,
+                values.take(&mut old, path.node),
             );
         }
-        let keys = from.keys - here.iter().map(|child| child.keys).sum::<u64>();
-        if keys > 0 {
-            let expanded = Some((expanded.clone(), passed + here.len()));
-            let onward = Subtrie {
-                node: from.node,
-                offset: label.len().min(offset + 1),
-                keys,
-                expanded,
-            };
-            add(Branch::at(label, offset), onward);
-        }
-        self.tasks[first..].sort_unstable_by_key(|task| task.fork);
-        let branches = first..self.tasks.len();
-        let keys_of = |&task: &usize| self.tasks[task].subtrie.keys;
-        let followed = match self.heavy {
-            Heavy::Most => branches.max_by_key(keys_of),
-            Heavy::Fewest => branches.min_by_key(keys_of),
-        };
-        let followed = self.tasks.remove(followed.unwrap_or(first));
-        self.label.extend(followed.fork.branch.to_byte());
-        Ok(followed.subtrie)
-    }
-
-    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<PathNode<'_>> {
-        let Task {
-            depth,
-            fork,
-            is_last_child,
-            mut subtrie,
-        } = self.tasks.pop()?;
-        let first_child = self.tasks.len();
-        self.label.clear();
-        let node = loop {
-            match self.step(tree, subtrie, depth + 1) {
-                Ok(next) => subtrie = next,
-                Err(node) => break node,
-            }
-        };
-        let children = &mut self.tasks[first_child..];
-        children.reverse();
-        if let Some(last) = children.first_mut() {
-            last.is_last_child = true;
-        }
-        let (has_children, label) = (!children.is_empty(), &self.label[..]);
-        Some(PathNode {
-            depth,
-            fork,
-            is_last_child,
-            has_children,
-            label,
-            node,
-        })
+        drop(old);
+        *self = builder.finish();
     }
 }

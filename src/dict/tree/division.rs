@@ -38,13 +38,13 @@ fn total_weight(subtrees: &[Subtree]) -> usize {
 }
 
 impl Capacity {
-    fn max_weight(self) -> usize {
+    pub(super) fn max_weight(self) -> usize {
         self.entries * BYTES_PER_ENTRY
     }
 
     /// What `count` entries of `bytes` in all count for, on a scale that ends at `max_weight`.
     #[inline(always)]
-    fn weight(self, count: usize, bytes: usize) -> usize {
+    pub(super) fn weight(self, count: usize, bytes: usize) -> usize {
         let heaviest_entry = self.max_weight() / SMALLEST_SHARE;
         bytes
             .min(count * heaviest_entry)

@@ -13,9 +13,8 @@ pub(in crate::dict) struct Drain<V, T> {
 }
 
 impl<V, T: Trie> Drain<V, T> {
-    /// `scan` is new, and of `tree`.
-    pub(in crate::dict) fn new(scan: Scan, tree: Tree<V, T>) -> Self {
-        let (bundle, values) = (None, Default::default());
+    pub(in crate::dict) fn new(tree: Tree<V, T>) -> Self {
+        let (scan, bundle, values) = (Scan::new(&tree), None, Default::default());
         Self {
             tree,
             scan,

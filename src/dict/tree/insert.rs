@@ -6,7 +6,7 @@ use crate::bits::with_bit_instructions;
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::bundle::{Entry, Key};
 use crate::dict::labels::Stored;
-use crate::path::Fork;
+use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
 
 /// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
@@ -25,15 +25,31 @@ impl<V, T: Trie> Tree<V, T> {
             string.len() <= MAX_KEY_LEN,
             "a key is longer than {MAX_KEY_LEN} bytes"
         );
-        if let Some(top) = &mut self.top {
-            top.promoted.clear();
+        self.forget_receivers();
+        let deepens_top = match place {
+            Place::At(_) => false,
+            Place::InTop(_, fork) => fork.branch != Branch::END,
+            Place::InBundle { node, key, .. } => !self.has_room(node, key),
+        };
+        if deepens_top && self.balance(string) {
+            place = self.search(string);
         }
+        self.insert_unbalanced(string, place, value)
+    }
+
+    #[inline(always)]
+    fn has_room(&self, node: Node, key: Key) -> bool {
+        key.start <= Key::MAX_START && !self.is_full(node)
+    }
+
+    /// As `insert_at`, but no path is rotated.
+    pub(super) fn insert_unbalanced(&mut self, string: &[u8], mut place: Place, value: V) -> Node {
         loop {
             match place {
                 Place::At(node) => return self.revive(node, value),
                 Place::InTop(at, fork) => return self.insert_in_top(string, at, fork, value),
                 Place::InBundle { node, key, origin } => {
-                    if key.start <= Key::MAX_START && !self.is_full(node) {
+                    if self.has_room(node, key) {
                         let label = string.get(origin + key.start..).unwrap_or_default();
                         self.insert_in_bundle(node, key, label, value);
                         return node;
@@ -83,7 +99,7 @@ impl<V, T: Trie> Tree<V, T> {
     fn insert_in_top(&mut self, string: &[u8], at: Position, fork: Fork, value: V) -> Node {
         let label = &string[at.child(0, fork, string).depth..];
         self.count_in(label.len());
-        Node::of_top(self.attach(&mut [at.id as u32], fork, label, value))
+        Node::of_top(self.attach(&mut [at.id as u32], fork, label, Some(value)))
     }
 
     /// Adds a node to the top, below the last of `held`. Those ids follow their nodes if it grows.
@@ -92,7 +108,7 @@ impl<V, T: Trie> Tree<V, T> {
         held: &mut [u32],
         fork: Fork,
         label: &[u8],
-        value: V,
+        value: Option<V>,
     ) -> NodeId {
         let top = self.top.as_mut().expect("the parent is in the top");
         let parent = |held: &[u32]| held[held.len() - 1] as NodeId;
@@ -101,16 +117,21 @@ impl<V, T: Trie> Tree<V, T> {
         }
         with_bit_instructions(
             #[inline(always)]
-            || top.attach(parent(held), fork, label, value, &mut self.coder.long),
+            || {
+                let id = top.attach(parent(held), fork);
+                top.fill(id, label, value, &mut self.coder.long);
+                id
+            },
         )
     }
 
-    /// Gives a value to the node of a key that was removed.
+    /// Gives a value to a node that only led to others.
     fn revive(&mut self, node: Node, value: V) -> Node {
-        let label_len = self.label(node).len();
-        self.dead_bytes -= self.dead_node_bytes(label_len);
-        self.count_in(label_len);
-        let top = self.top.as_mut().expect("only the top keeps removed keys");
+        self.len += 1;
+        let top = self
+            .top
+            .as_mut()
+            .expect("every entry of a bundle has a value");
         (top.labels).insert(node.id as usize, Stored::default(), Some(value));
         node
     }

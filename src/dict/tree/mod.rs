@@ -6,31 +6,36 @@
 //! hang from the nodes of the top. When a bundle is full, its largest subtree's root is *promoted*
 //! to the top.
 
+mod balance;
 mod batch;
 mod builder;
 mod centroid;
+mod cursor;
 mod division;
 mod drain;
 mod insert;
 mod learning;
 mod navigate;
 mod remove;
+mod rotation;
 mod scan;
 mod search;
 mod split;
+mod tidy;
 mod top;
-mod walker;
+mod values;
 
 use std::ptr::NonNull;
 
 pub(super) use batch::{BATCH, Batch, LOOKAHEAD};
 pub(super) use builder::Builder;
-pub(super) use centroid::{Heavy, PathNode};
+pub(super) use centroid::{Decomposer, Decomposition, Heavy, Subtrie};
+pub(super) use cursor::Cursor;
 pub(super) use drain::Drain;
 pub(super) use scan::Scan;
 pub(super) use search::Place;
-use top::Top;
-pub(super) use walker::{Order, Walker};
+use top::{Top, TopWalk};
+pub(super) use values::{Taker, ValueRuns};
 
 use super::bundle::Bundle;
 use super::coder::Coder;
@@ -84,10 +89,8 @@ pub(super) struct Tree<V, T> {
     /// The keys to make room for when there is a top.
     expected_keys: usize,
     len: usize,
-    /// The lengths of the labels of all keys.
+    /// The lengths of the labels of all nodes.
     label_bytes: usize,
-    /// About the bytes of the nodes of the top whose keys were removed.
-    dead_bytes: usize,
     /// Counts the events that renumber the nodes of the top.
     epoch: u64,
 }
@@ -102,7 +105,6 @@ impl<V, T: Trie> Tree<V, T> {
             expected_keys: 0,
             len: 0,
             label_bytes: 0,
-            dead_bytes: 0,
             epoch: 0,
         }
     }
@@ -132,14 +134,20 @@ impl<V, T: Trie> Tree<V, T> {
         self.settings
     }
 
-    /// Whether some nodes belong to removed keys.
-    pub(super) fn has_dead_nodes(&self) -> bool {
-        self.dead_bytes > 0
-    }
-
     /// A bound on the `id` of every node.
     pub(super) fn id_bound(&self) -> usize {
         self.top.as_ref().map_or(1, |top| top.id_bound())
+    }
+
+    /// The top, where the caller has a node of it.
+    #[inline(always)]
+    fn top(&self) -> &Top<V, T> {
+        self.top.as_ref().expect("the tree has a top")
+    }
+
+    #[inline(always)]
+    fn top_mut(&mut self) -> &mut Top<V, T> {
+        self.top.as_mut().expect("the tree has a top")
     }
 
     /// The bundles of node `id` of the top. Without a top, id 0 has the sole bundle.
@@ -208,14 +216,30 @@ impl<V, T: Trie> Tree<V, T> {
         own.into_iter().chain(packed)
     }
 
+    /// The number of those.
+    fn keys_at(&self, id: usize) -> usize {
+        let packed = self.bundles(id).iter().map(|bundle| bundle.values().len());
+        usize::from(self.value_pointer(Node::of_top(id)).is_some()) + packed.sum::<usize>()
+    }
+
     /// All nodes that have a value, without following any edge.
     pub(super) fn values(&self) -> impl Iterator<Item = (Node, &V)> {
         (0..self.id_bound()).flat_map(|id| self.values_at(id))
     }
 
-    /// The nodes that the latest insertion has promoted, if it has renumbered none.
-    pub(super) fn promoted(&self) -> &[u32] {
-        self.top.as_ref().map_or(&[], |top| &top.promoted)
+    /// The ids that the latest insertion or removal has moved values to, if it has renumbered none.
+    pub(super) fn receivers(&self) -> &[u32] {
+        self.top.as_ref().map_or(&[], |top| &top.receivers)
+    }
+
+    #[inline(always)]
+    fn forget_receivers(&mut self) {
+        /// More than most changes have.
+        const KEPT_ROOM: usize = 16;
+        if let Some(top) = self.top.as_mut().filter(|top| !top.receivers.is_empty()) {
+            top.receivers.clear();
+            top.receivers.shrink_to(KEPT_ROOM);
+        }
     }
 
     /// The phrases in which new labels are coded.

@@ -1,5 +1,8 @@
 //! Moving between nodes, wherever each is stored.
 
+use std::cmp::Reverse;
+use std::ops::ControlFlow;
+
 use super::{Node, Tree};
 use crate::dict::bundle::{Coding, Key};
 use crate::dict::labels::Label;
@@ -12,7 +15,17 @@ use crate::trie::raw::ROOT;
 pub(super) struct Passage {
     pub(super) node: Node,
     pub(super) depth: usize,
-    comparison: Comparison,
+    pub(super) comparison: Comparison,
+}
+
+/// A node that a walk over the whole tree has reached.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::dict) struct Visit {
+    pub(in crate::dict) node: Node,
+    /// The edges between it and the root.
+    pub(in crate::dict) depth: usize,
+    pub(in crate::dict) fork: Fork,
+    pub(in crate::dict) is_last_child: bool,
 }
 
 impl<V, T: Trie> Tree<V, T> {
@@ -35,7 +48,23 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Visits the children of `node`, which has `label`, in no particular order.
+    #[inline(always)]
     pub(super) fn children(&self, node: Node, label: &[u8], mut visit: impl FnMut(Fork, Node)) {
+        self.packed_children(node, label, &mut visit);
+        self.children_in_top(node, |fork, child| {
+            visit(fork, child);
+            ControlFlow::Continue(())
+        });
+    }
+
+    /// As `children`, for those in bundles.
+    #[inline(always)]
+    pub(super) fn packed_children(
+        &self,
+        node: Node,
+        label: &[u8],
+        mut visit: impl FnMut(Fork, Node),
+    ) {
         let mut visit_packed = |first: Node, start: usize| {
             for (index, key) in self
                 .bundle(first)
@@ -53,18 +82,68 @@ impl<V, T: Trie> Tree<V, T> {
         }
         let id = node.id as usize;
         (0..self.bundles(id).len()).for_each(|number| visit_packed(Node::packed(id, number, 0), 0));
-        self.children_in_top(node, visit);
     }
 
-    /// Visits those children of a node of the top that are in the top too.
-    pub(super) fn children_in_top(&self, node: Node, mut visit: impl FnMut(Fork, Node)) {
-        if let Some(top) = &self.top {
-            top.children(node.id as usize, |fork, id| visit(fork, Node::of_top(id)));
+    /// As `children`, for those in the top. No offset is λ or more below an earlier one.
+    #[inline(always)]
+    pub(super) fn children_in_top(
+        &self,
+        node: Node,
+        mut visit: impl FnMut(Fork, Node) -> ControlFlow<()>,
+    ) {
+        if let (None, Some(top)) = (node.entry(), &self.top) {
+            let index = top.index();
+            let mut siblings = index.all_children(node.id as usize);
+            while let Some((fork, id)) = index.next(&mut siblings)
+                && visit(fork, Node::of_top(id)).is_continue()
+            {}
+        }
+    }
+
+    /// Whether `node` is an entry that has no children.
+    #[inline(always)]
+    pub(super) fn is_packed_leaf(&self, node: Node) -> bool {
+        node.entry().is_some_and(|entry| {
+            let entries = self.bundle(node).entries();
+            (entries
+                .descendants(entry + 1, entries.key(entry).start)
+                .next())
+            .is_none()
+        })
+    }
+
+    /// Visits each node with its label, before its children, and those in the order of their forks.
+    pub(in crate::dict) fn for_each_node(&self, mut visit: impl FnMut(Visit, &[u8])) {
+        let child = |fork, node, depth| Visit {
+            node,
+            depth,
+            fork,
+            is_last_child: false,
+        };
+        let mut pending = Vec::from_iter(self.root().map(|root| child(Fork::default(), root, 0)));
+        let mut label = Vec::new();
+        while let Some(parent) = pending.pop() {
+            let first = pending.len();
+            label.clear();
+            self.label(parent.node).append_to(&mut label);
+            self.children(parent.node, &label, |fork, node| {
+                pending.push(child(fork, node, parent.depth + 1))
+            });
+            pending[first..].sort_unstable_by_key(|child| Reverse(child.fork));
+            if let Some(last) = pending.get_mut(first) {
+                last.is_last_child = true;
+            }
+            visit(parent, &label);
         }
     }
 
     /// The child that leaves `node` at `fork`, if that is in a bundle.
-    fn packed_child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
+    pub(super) fn packed_child(
+        &self,
+        node: Node,
+        fork: Fork,
+        comparison: Comparison,
+    ) -> Option<Node> {
         let (first, key) = match node.entry() {
             Some(entry) => {
                 let start = self.bundle(node).entries().key(entry).start;
@@ -83,14 +162,14 @@ impl<V, T: Trie> Tree<V, T> {
         Some(first.with_entry(index))
     }
 
-    fn child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
+    pub(super) fn child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
         let top = self.top.as_ref().filter(|_| node.entry().is_none());
-        let in_top = top.and_then(|top| top.shape.child(node.id as usize, fork));
+        let in_top = top.and_then(|top| top.child(node.id as usize, fork));
         (in_top.map(Node::of_top)).or_else(|| self.packed_child(node, fork, comparison))
     }
 
     /// The nodes whose labels `string` goes along, from the root.
-    fn way_of(&self, string: &[u8]) -> impl Iterator<Item = Passage> {
+    pub(super) fn way_of(&self, string: &[u8]) -> impl Iterator<Item = Passage> {
         let pass = move |node: Node, depth: usize| {
             let comparison = self.label(node).compare(&string[depth..]);
             Passage {
@@ -105,12 +184,6 @@ impl<V, T: Trie> Tree<V, T> {
             let child = self.child(last.node, fork, last.comparison)?;
             Some(pass(child, last.depth + fork.offset + 1))
         })
-    }
-
-    /// The node in whose label `prefix` ends, if some path spells all of it.
-    pub(super) fn end_of_prefix(&self, prefix: &[u8]) -> Option<Passage> {
-        (self.way_of(prefix).last())
-            .filter(|last| last.depth + last.comparison.shared == prefix.len())
     }
 
     /// The lengths and values of the keys that `query` begins with, the shortest first.
@@ -133,13 +206,7 @@ impl<V, T: Trie> Tree<V, T> {
                 } else {
                     comparison.label_byte
                 };
-                let (fork, comparison) = (
-                    Fork {
-                        offset,
-                        branch: Branch::END,
-                    },
-                    Comparison::new(offset, byte),
-                );
+                let (fork, comparison) = (Fork::ending(offset), Comparison::new(offset, byte));
                 if let Some(child) = byte.and_then(|_| self.packed_child(node, fork, comparison)) {
                     add(offset, child);
                 }
@@ -173,8 +240,7 @@ impl<V, T: Trie> Tree<V, T> {
                 top.parent(above.0)
             }));
             for &(ancestor, fork) in top_way.iter().rev() {
-                key.extend_from_slice(&top.label(ancestor, &self.coder.long)[..fork.offset]);
-                key.extend(fork.branch.to_byte());
+                fork.spell(top.label(ancestor, &self.coder.long), &mut key);
             }
             origin = key.len();
             key.extend_from_slice(top.label(id, &self.coder.long));

@@ -3,16 +3,18 @@
 //! Each entry of a bundle shares everything before its fork with the entry before it. So its key is
 //! that one's, cut at the fork and continued, and no children need to be listed.
 
-use super::{Node, Order, Tree, Walker};
+use super::{Node, TopWalk, Tree};
 use crate::dict::bundle::Key;
 use crate::trie::Trie;
+use crate::trie::raw::ROOT;
 
 /// Spells the keys of the entries of one node's bundles, in order.
 #[derive(Clone, Debug, Default)]
 struct Speller {
     key: Vec<u8>,
-    /// Where the owner's label starts in `key`.
+    /// Where the owner's label starts in `key`, and the labels of all nodes of the top down to it.
     origin: usize,
+    origins: Vec<usize>,
     /// For each fork on the way to the present entry, its `start` and what the parent's label has
     /// there. A sibling has overwritten that byte in `key`, and it tells which child ends at its fork.
     forks: Vec<(usize, Option<u8>)>,
@@ -39,7 +41,7 @@ impl Speller {
 /// It holds no borrow. Between steps, values may be taken and the present key may be removed.
 #[derive(Clone, Debug)]
 pub(in crate::dict) struct Scan {
-    top: Walker,
+    top: TopWalk,
     /// The entry that comes next, unless its bundle ends before it.
     next: Node,
     /// The bundles of the present node of the top, and the entries of the present bundle.
@@ -47,28 +49,18 @@ pub(in crate::dict) struct Scan {
     entries: usize,
     /// Where the label of `next` lies, if that is known.
     label_at: Option<usize>,
-    /// `None` if only values are wanted.
-    speller: Option<Speller>,
+    speller: Speller,
 }
 
 impl Scan {
-    /// A scan that has no `key`, and reads no label in any bundle.
-    pub(in crate::dict) fn of_values<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+    pub(in crate::dict) fn new<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         Self {
-            top: Walker::new(tree, Order::TopOnly),
+            top: TopWalk::below(ROOT),
             next: Node::default(),
             bundles: usize::from(tree.top.is_none()),
             entries: tree.sole_bundle.entries().len(),
             label_at: None,
-            speller: None,
-        }
-    }
-
-    pub(in crate::dict) fn of_keys<V, T: Trie>(tree: &Tree<V, T>) -> Self {
-        let speller = Some(Speller::default());
-        Self {
-            speller,
-            ..Self::of_values(tree)
+            speller: Speller::default(),
         }
     }
 
@@ -82,14 +74,13 @@ impl Scan {
         }
         let node = self.next;
         self.next.entry += 1;
-        if let Some(speller) = &mut self.speller {
-            let (entries, index) = (tree.bundle(node).entries(), usize::from(node.entry));
-            let label_at = self.label_at.unwrap_or_else(|| entries.label_at(index));
-            let entry = entries.entry_with_label_at(index, label_at);
-            self.label_at = Some(label_at + entry.label.bytes.len());
-            speller.turn_off(entry.key);
-            (tree.coder.read(entry.label, entries.coding())).append_to(&mut speller.key);
-        }
+        let speller = &mut self.speller;
+        let (entries, index) = (tree.bundle(node).entries(), usize::from(node.entry));
+        let label_at = self.label_at.unwrap_or_else(|| entries.label_at(index));
+        let entry = entries.entry_with_label_at(index, label_at);
+        self.label_at = Some(label_at + entry.label.bytes.len());
+        speller.turn_off(entry.key);
+        (tree.coder.read(entry.label, entries.coding())).append_to(&mut speller.key);
         Some(node)
     }
 
@@ -103,15 +94,20 @@ impl Scan {
             None,
         );
         if number >= self.bundles {
-            let node = self.top.next(tree)?.node;
-            (id, number, self.bundles) =
-                (node.id as usize, 0, tree.bundles(node.id as usize).len());
-            owner = tree.value_pointer(node).map(|_| node);
-            if let Some(speller) = &mut self.speller {
-                self.top.key().clone_into(&mut speller.key);
-                speller.origin = speller.key.len() - self.top.label().len();
-                speller.forks.clear();
+            let top = tree.top.as_ref()?;
+            let visit = self.top.next(top)?;
+            (id, number, self.bundles) = (visit.id, 0, top.bundles(visit.id).len());
+            owner = Some(Node::of_top(id)).filter(|&node| tree.value_pointer(node).is_some());
+            let (speller, long) = (&mut self.speller, &tree.coder.long);
+            speller.origins.truncate(visit.depth);
+            if let Some(&above) = speller.origins.last() {
+                speller.key.truncate(above);
+                (visit.fork).spell(top.label(visit.parent, long), &mut speller.key);
             }
+            speller.origin = speller.key.len();
+            speller.origins.push(speller.origin);
+            speller.key.extend_from_slice(top.label(id, long));
+            speller.forks.clear();
         }
         self.entries = tree
             .bundles(id)
@@ -123,7 +119,7 @@ impl Scan {
 
     /// The key of the node that was returned last.
     pub(in crate::dict) fn key(&self) -> &[u8] {
-        &self.speller.as_ref().expect("a scan of keys").key
+        &self.speller.key
     }
 
     /// Goes on rightly after the key of `node`, which was returned last, has been removed.

@@ -42,7 +42,7 @@ impl Exit {
 /// Where the search for a key ends.
 #[derive(Clone, Copy, Debug)]
 pub(in crate::dict) enum Place {
-    /// The key's own node. One of the top has no value if the key was removed.
+    /// The key's own node. One of the top may have no value, and only lead to others.
     At(Node),
     /// The key would be this entry of a bundle, whose owner's label starts at `origin` in the key.
     InBundle { node: Node, key: Key, origin: usize },
@@ -100,9 +100,10 @@ impl<V, T: Trie> Top<V, T> {
             let Some(fork) = exit.fork(key) else {
                 return exit;
             };
-            let Some(Ok(child)) =
-                (self.aim(at.id, fork)).map(|probe| self.shape.trie().find_wide(probe))
-            else {
+            let Some(child) = self.aim(at.id, fork).and_then(
+                #[inline(always)]
+                |probe| self.find(probe),
+            ) else {
                 return exit;
             };
             at = at.child(child, fork, key);

@@ -3,7 +3,6 @@
 use super::division::{Capacity, Fate, Subtree};
 use super::{Node, Top, Tree};
 use crate::dict::bundle::{Bundle, Coding, Entry, Key};
-use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
@@ -12,12 +11,6 @@ pub(super) struct Unpacked<'a, V> {
     pub(super) entries: Vec<Entry<'a>>,
     pub(super) values: Vec<V>,
     pub(super) coding: Coding,
-}
-
-/// The fork of a child of the owner, which does not end there.
-fn fork_of(key: Key) -> Fork {
-    let (offset, branch) = (key.start - 1, Branch::byte(key.byte));
-    Fork { offset, branch }
 }
 
 impl<V, T: Trie> Tree<V, T> {
@@ -38,7 +31,8 @@ impl<V, T: Trie> Tree<V, T> {
     /// Gives the tree a top of only a root.
     pub(super) fn plant_top(&mut self, label: &[u8], value: V) {
         let nodes = self.top_nodes_for(self.expected_keys);
-        let top = Top::new(self.settings, nodes, label, value, &mut self.coder.long);
+        let mut top = Top::new(self.settings, nodes);
+        top.fill(ROOT, label, Some(value), &mut self.coder.long);
         self.top = Some(Box::new(top));
         self.epoch += 1;
     }
@@ -76,7 +70,9 @@ impl<V, T: Trie> Tree<V, T> {
             values,
             coding,
         };
-        self.settle(&mut [node.id], node.bundle.into(), unpacked, &subtrees);
+        let held = &mut [node.id];
+        let parts = self.settle(held, unpacked, &subtrees);
+        self.top_mut().bundles[held[0] as usize].replace(node.bundle.into(), parts);
     }
 
     /// The bytes of the label of an entry that is about to go.
@@ -86,16 +82,14 @@ impl<V, T: Trie> Tree<V, T> {
         label
     }
 
-    /// Gives `subtrees` their fates, in the place of bundle `number` of the last node of `held`.
-    /// The ids in `held` follow their nodes.
+    /// Gives `subtrees` their fates, below the last node of `held`, and returns the bundles of those
+    /// that stay. The ids in `held` follow their nodes.
     pub(super) fn settle(
         &mut self,
         held: &mut [u32],
-        number: usize,
         unpacked: Unpacked<V>,
         subtrees: &[Subtree],
-    ) {
-        const HAS_TOP: &str = "a node of the top owns the bundle";
+    ) -> Vec<Bundle<V>> {
         let Unpacked {
             mut entries,
             values,
@@ -115,22 +109,20 @@ impl<V, T: Trie> Tree<V, T> {
                 continue;
             }
             let (root, below) = entries.split_first_mut().expect("a subtree has a root");
-            let (fork, label) = (fork_of(root.key), self.take_label(*root, coding));
+            let owner = held[held.len() - 1] as usize;
+            let fork = root.key.fork(0, self.top().label(owner, &self.coder.long));
+            let label = self.take_label(*root, coding);
             let value = values.next().expect("a value for each entry");
-            let id = self.attach(held, fork, &label, value);
-            let top = self.top.as_mut().expect(HAS_TOP);
-            top.promoted.push(id as u32);
+            let id = self.attach(held, fork, &label, Some(value));
+            let top = self.top_mut();
+            top.receivers.push(id as u32);
             below
                 .iter_mut()
                 .for_each(|entry| entry.key.start -= root.key.start);
             let values: Vec<_> = values.by_ref().take(below.len()).collect();
-            top.bundles[id].replace(0, vec![Bundle::new(below, values.into_iter(), coding)]);
+            top.bundles[id].set_all(vec![Bundle::new(below, values.into_iter(), coding)]);
         }
         parts.push(Bundle::new(&kept, kept_values.into_iter(), coding));
-        let (top, owner) = (
-            self.top.as_mut().expect(HAS_TOP),
-            held[held.len() - 1] as usize,
-        );
-        top.bundles[owner].replace(number, parts);
+        parts
     }
 }

@@ -1,7 +1,7 @@
 //! Learning a phrase table from the labels, and recoding the bundles with it.
 //!
-//! Both go on in small steps, one with each insertion into a bundle. Only the step that ends a stage
-//! of training takes long, as it goes through all candidates for the table.
+//! Both go on in small steps, one with each insertion into a bundle and each removal. Only the step that
+//! ends a stage of training takes long, as it goes through all candidates for the table.
 
 mod schedule;
 
@@ -103,7 +103,7 @@ impl<V, T: Trie> Tree<V, T> {
         Census {
             keys: self.len,
             label_bytes: self.label_bytes,
-            is_coded: self.coder.newest().is_coded,
+            phrases: self.phrase_count(),
         }
     }
 
@@ -121,7 +121,16 @@ impl<V, T: Trie> Tree<V, T> {
         if let Some(top) = &mut self.top {
             top.learning.count(plain_bytes, stored_bytes);
         }
-        if self.has_learning_to_do() {
+        self.learn(1);
+    }
+
+    /// Takes up to so many `steps`.
+    #[inline(always)]
+    pub(super) fn learn(&mut self, steps: usize) {
+        for _ in 0..steps {
+            if !self.has_learning_to_do() {
+                return;
+            }
             self.take_learning_step();
         }
     }
@@ -138,12 +147,10 @@ impl<V, T: Trie> Tree<V, T> {
     /// Brings a tree that was built at once to where it needs no learning for a while.
     pub(super) fn finish_learning(&mut self) {
         let census = self.census();
-        if let Some(top) = self.top.as_mut().filter(|_| census.is_coded) {
+        if let Some(top) = self.top.as_mut().filter(|_| census.is_coded()) {
             top.learning.schedule.postpone(census);
         }
-        while self.has_learning_to_do() {
-            self.take_learning_step();
-        }
+        self.learn(usize::MAX);
     }
 
     #[inline(never)]
@@ -154,13 +161,13 @@ impl<V, T: Trie> Tree<V, T> {
         let task = match task {
             Task::Waiting if schedule.due(census) == Some(Due::Retirement) => {
                 schedule.postpone(Census {
-                    is_coded: false,
+                    phrases: 0,
                     ..census
                 });
                 self.coder.adopt(None);
                 Task::Recoding { next_id: 0 }
             }
-            Task::Waiting if census.is_coded => Training::start(census, Purpose::Full(None)),
+            Task::Waiting if census.is_coded() => Training::start(census, Purpose::Full(None)),
             Task::Waiting => Training::start(census, Purpose::Trial),
             Task::Training(training) => self.train(training, &mut schedule),
             Task::Recoding { next_id } => self.recode_from(next_id),

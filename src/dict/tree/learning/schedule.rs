@@ -34,10 +34,22 @@ const TRIAL_STAGE_BYTES: usize = 16_000;
 pub(super) struct Census {
     pub(super) keys: usize,
     pub(super) label_bytes: usize,
-    pub(super) is_coded: bool,
+    /// The size of the newest table; 0 if there is none.
+    pub(super) phrases: usize,
 }
 
 impl Census {
+    #[inline(always)]
+    pub(super) fn is_coded(self) -> bool {
+        self.phrases > 0
+    }
+
+    /// Whether so many keys have gone that the table takes more than it can save.
+    #[inline(always)]
+    fn has_oversized_table(self) -> bool {
+        self.phrases.saturating_sub(SMALL_TABLE_PHRASES) * BYTES_PER_PHRASE > self.label_bytes / 2
+    }
+
     /// Whether so many labels still pay for a table that was learned from more.
     pub(super) fn can_afford(self, phrases: usize) -> bool {
         self.label_bytes / phrases.max(1) >= LABEL_BYTES_PER_PHRASE / 4
@@ -150,12 +162,12 @@ impl Schedule {
             |len: usize| census.label_bytes / len >= census.keys,
             self.added.plain_bytes > self.due_bytes,
         );
-        if !census.is_coded {
+        if !census.is_coded() {
             let is_large = census.label_bytes as f64 > self.least_due_bytes;
             return (has_grown && is_large && mean_is_at_least(MEAN_LABEL_LEN_TO_START))
                 .then_some(Due::Training);
         }
-        if !mean_is_at_least(MEAN_LABEL_LEN_TO_STOP) {
+        if !mean_is_at_least(MEAN_LABEL_LEN_TO_STOP) || census.has_oversized_table() {
             return Some(Due::Retirement);
         }
         let excess = self.added.stored_bytes - self.added.plain_bytes * self.share;
@@ -164,7 +176,7 @@ impl Schedule {
 
     /// What all labels take now, for a byte of them.
     fn present_share(&self, census: Census) -> f64 {
-        if !census.is_coded {
+        if !census.is_coded() {
             return 1.0;
         }
         let plain_bytes = self.old.plain_bytes + self.added.plain_bytes;
@@ -196,7 +208,7 @@ impl Schedule {
     pub(super) fn judge(&mut self, census: Census, candidate: &Candidate) -> bool {
         let present = self.present_share(census);
         let pays = candidate.cost(census) <= (present * MAX_SHARE_OVER_OLD).min(MAX_CODED_SHARE);
-        match (pays, census.is_coded) {
+        match (pays, census.is_coded()) {
             (true, _) => self.restart(census, candidate.share, GROWTH_BETWEEN_TABLES),
             (false, true) => self.restart(census, present, GROWTH_AFTER_NO_GAIN),
             (false, false) => self.postpone(census),

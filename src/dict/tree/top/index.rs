@@ -1,6 +1,9 @@
 //! The children of each node of the trie, which a hash table cannot list.
+//!
+//! A path's children lie in several lists: its own for the first λ offsets, and one for each step
+//! node. Such a list is a *stretch*. Its step node, if it has one, comes first in it.
 
-use crate::bits::{PackedVec, bits_for};
+use crate::bits::{BitSet, PackedVec, bits_for};
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
 use crate::trie::{Edge, NodeId, Symbol, Trie};
 
@@ -9,9 +12,22 @@ const NEXT_SIBLING: usize = 1;
 /// Only for FK-hash, whose table cannot find a node by its id.
 const PARENT: usize = 2;
 
-/// Linked lists of children. The trie's root, id 0, is nobody's child and ends a list.
+/// The trie's root is nobody's child, so its id can end a list.
+const NONE: NodeId = 0;
+
+/// A place in the lists of one path's children.
+#[derive(Clone, Copy, Debug, Default)]
+pub(in crate::dict::tree) struct Siblings {
+    next: NodeId,
+    /// The step node that has the next stretch.
+    step: NodeId,
+    /// The first offset of this stretch.
+    skipped: usize,
+}
+
+/// Linked lists of children.
 #[derive(Clone, Debug)]
-pub(super) struct Index {
+pub(in crate::dict::tree) struct Index {
     links: PackedVec,
     links_per_node: usize,
     symbols: PackedVec,
@@ -19,7 +35,7 @@ pub(super) struct Index {
 }
 
 impl Index {
-    pub(super) fn of<T: Trie>(shape: &PathTrie<T>) -> Self {
+    pub(super) fn of<T: Trie>(shape: &PathTrie<T>, detached: &BitSet) -> Self {
         let (bound, alphabet) = (shape.trie().id_bound(), shape.alphabet());
         let links_per_node = if T::STABLE_IDS { 3 } else { 2 };
         let mut index = Self {
@@ -32,7 +48,9 @@ impl Index {
             #[inline(always)]
             || {
                 for slot in 0..shape.trie().slots() {
-                    if let Some(edge) = shape.trie().edge_in(slot) {
+                    if let Some(edge) = shape.trie().edge_in(slot)
+                        && !detached.contains(edge.child)
+                    {
                         index.add(edge);
                     }
                 }
@@ -53,13 +71,19 @@ impl Index {
     }
 
     #[inline(always)]
+    fn step_of(&self, node: NodeId) -> Option<NodeId> {
+        Some(self.link(node, FIRST_CHILD))
+            .filter(|&first| first != NONE && self.symbols.get(first) == EdgeAlphabet::STEP)
+    }
+
+    #[inline(always)]
     pub(super) fn add(&mut self, edge: Edge) {
-        self.set_link(
-            edge.child,
-            NEXT_SIBLING,
-            self.link(edge.parent, FIRST_CHILD),
-        );
-        self.set_link(edge.parent, FIRST_CHILD, edge.child);
+        let (before, link) = match self.step_of(edge.parent) {
+            Some(step) => (step, NEXT_SIBLING),
+            None => (edge.parent, FIRST_CHILD),
+        };
+        self.set_link(edge.child, NEXT_SIBLING, self.link(before, link));
+        self.set_link(before, link, edge.child);
         if self.links_per_node > PARENT {
             self.set_link(edge.child, PARENT, edge.parent);
         }
@@ -71,27 +95,76 @@ impl Index {
         (self.link(node, PARENT), self.symbols.get(node))
     }
 
-    /// Visits the paths that leave `node`, through its step nodes too, in no particular order.
-    #[inline(always)]
-    pub(super) fn children(&self, mut node: NodeId, mut visit: impl FnMut(Fork, NodeId)) {
-        for skipped in (0..).step_by(self.lambda) {
-            let (mut child, mut step) = (self.link(node, FIRST_CHILD), None);
-            while child != 0 {
-                match EdgeAlphabet::fork(self.symbols.get(child)) {
-                    Some(fork) => visit(
-                        Fork {
-                            offset: skipped + fork.offset,
-                            ..fork
-                        },
-                        child,
-                    ),
-                    None => step = Some(child),
-                }
-                child = self.link(child, NEXT_SIBLING);
-            }
-            let Some(step) = step else { return };
-            node = step;
+    pub(super) fn remove(&mut self, edge: Edge) {
+        let (mut before, mut link) = (edge.parent, FIRST_CHILD);
+        while self.link(before, link) != edge.child {
+            (before, link) = (self.link(before, link), NEXT_SIBLING);
         }
+        self.set_link(before, link, self.link(edge.child, NEXT_SIBLING));
+    }
+
+    pub(in crate::dict::tree) fn has_children(&self, node: NodeId) -> bool {
+        self.link(node, FIRST_CHILD) != NONE
+    }
+
+    #[inline(always)]
+    fn stretch(&self, node: NodeId, skipped: usize) -> Siblings {
+        let (next, step) = match self.step_of(node) {
+            Some(step) => (self.link(step, NEXT_SIBLING), step),
+            None => (self.link(node, FIRST_CHILD), NONE),
+        };
+        Siblings {
+            next,
+            step,
+            skipped,
+        }
+    }
+
+    /// All children of `node`. Their offsets ascend from stretch to stretch.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn all_children(&self, node: NodeId) -> Siblings {
+        self.stretch(node, 0)
+    }
+
+    /// The children of `node` whose offsets are greater than `offset`.
+    pub(in crate::dict::tree) fn children_beyond(
+        &self,
+        node: NodeId,
+        offset: usize,
+    ) -> impl Iterator<Item = (Fork, NodeId)> {
+        (self.iter(self.children_near(node, offset))).filter(move |(fork, _)| fork.offset > offset)
+    }
+
+    /// The children of `node` from the last stretch on that starts at or before `offset`.
+    pub(in crate::dict::tree) fn children_near(&self, node: NodeId, offset: usize) -> Siblings {
+        let mut siblings = self.all_children(node);
+        while siblings.step != NONE && siblings.skipped + self.lambda <= offset {
+            siblings = self.stretch(siblings.step, siblings.skipped + self.lambda);
+        }
+        siblings
+    }
+
+    #[inline(always)]
+    pub(in crate::dict::tree) fn next(&self, siblings: &mut Siblings) -> Option<(Fork, NodeId)> {
+        while siblings.next == NONE {
+            if siblings.step == NONE {
+                return None;
+            }
+            *siblings = self.stretch(siblings.step, siblings.skipped + self.lambda);
+        }
+        let child = siblings.next;
+        siblings.next = self.link(child, NEXT_SIBLING);
+        let mut fork = EdgeAlphabet::fork(self.symbols.get(child))?;
+        fork.offset += siblings.skipped;
+        Some((fork, child))
+    }
+
+    #[inline(always)]
+    pub(in crate::dict::tree) fn iter(
+        &self,
+        mut siblings: Siblings,
+    ) -> impl Iterator<Item = (Fork, NodeId)> {
+        std::iter::from_fn(move || self.next(&mut siblings))
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -1,22 +1,27 @@
 //! The nodes that are in the hash trie, with their labels, their values and their bundles.
 
+mod detached;
 mod index;
 mod node_bundles;
 mod outline;
+mod walk;
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::OnceLock;
 
+use detached::Detached;
 use index::Index;
 use node_bundles::NodeBundles;
-pub(super) use outline::Outline;
+use outline::Outline;
+pub(super) use walk::TopWalk;
 
+use super::balance::Watch;
 use super::learning::Learning;
 use crate::dict::bundle::Bundle;
-use crate::dict::labels::{LabelMap, LongLabels};
+use crate::dict::labels::{LabelMap, LongLabels, Stored};
 use crate::dict::options::Settings;
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
-use crate::trie::raw::{NO_HINT, ROOT};
+use crate::trie::raw::{NO_HINT, Probe, ROOT};
 use crate::trie::{NodeId, Symbol, Trie};
 
 #[derive(Clone)]
@@ -29,23 +34,23 @@ pub(super) struct Top<V, T> {
     pub(super) bundles: Vec<NodeBundles<V>>,
     /// Built when a walk needs it, and then kept current until the trie grows.
     index: OnceLock<Index>,
-    /// The nodes that have come out of bundles since the latest insertion began.
-    pub(super) promoted: Vec<u32>,
+    detached: Detached,
+    /// Counts the nodes that were attached, and those that were detached or got another label.
+    pub(super) attachments: u64,
+    pub(super) reshapes: u64,
+    /// The nodes that have got values from other nodes, or from their bundles, since the latest
+    /// insertion or removal began.
+    pub(super) receivers: Vec<u32>,
     pub(super) learning: Learning,
+    pub(super) watch: Watch,
 }
 
 impl<V, T: Trie> Top<V, T> {
     /// The highest load of the trie and the step by which it grows, in percent.
     const LOAD_AND_GROWTH: (u32, u32) = if T::COMPACT { (90, 126) } else { (80, 141) };
 
-    /// A top of only a root, with room for `nodes` nodes.
-    pub(super) fn new(
-        settings: Settings,
-        nodes: usize,
-        label: &[u8],
-        value: V,
-        long: &mut LongLabels,
-    ) -> Self {
+    /// A top with room for `nodes` nodes, whose root is still to be filled.
+    pub(super) fn new(settings: Settings, nodes: usize) -> Self {
         let seed = (settings.seed).unwrap_or_else(|| RandomState::new().hash_one(0));
         let (load, growth) = Self::LOAD_AND_GROWTH;
         let shape = PathTrie::<T>::new(settings.alphabet(), |options| {
@@ -54,16 +59,18 @@ impl<V, T: Trie> Top<V, T> {
                 .growth_percent(growth)
         });
         let id_bound = shape.trie().id_bound();
-        let mut top = Self {
+        Self {
             shape,
             labels: LabelMap::new(id_bound, settings.group_size.into()),
             bundles: NodeBundles::many(if settings.has_bundles() { id_bound } else { 0 }),
             index: OnceLock::new(),
-            promoted: Vec::new(),
+            detached: Detached::default(),
+            attachments: 0,
+            reshapes: 0,
+            receivers: Vec::new(),
             learning: Learning::new(settings),
-        };
-        top.fill(ROOT, label, value, long);
-        top
+            watch: Watch::default(),
+        }
     }
 
     pub(super) fn id_bound(&self) -> usize {
@@ -80,13 +87,20 @@ impl<V, T: Trie> Top<V, T> {
         long.bytes(self.labels.label(id))
     }
 
-    fn index(&self) -> &Index {
-        self.index.get_or_init(|| Index::of(&self.shape))
+    #[inline]
+    pub(super) fn index(&self) -> &Index {
+        (self.index).get_or_init(|| Index::of(&self.shape, self.detached.ids()))
     }
 
-    /// Visits the children of `id` that are in the top, in no particular order.
-    pub(super) fn children(&self, id: NodeId, visit: impl FnMut(Fork, NodeId)) {
-        self.index().children(id, visit);
+    /// The child that a probe leads to.
+    #[inline(always)]
+    pub(super) fn find(&self, probe: Probe) -> Option<NodeId> {
+        let child = self.shape.trie().find_wide(probe).ok()?;
+        (!self.detached.contains(child)).then_some(child)
+    }
+
+    pub(super) fn child(&self, id: NodeId, fork: Fork) -> Option<NodeId> {
+        self.find(self.shape.locate(id, fork, NO_HINT)?)
     }
 
     fn edge_into(&self, id: NodeId) -> Option<(NodeId, Symbol)> {
@@ -120,6 +134,7 @@ impl<V, T: Trie> Top<V, T> {
             "the trie has over 2^32 nodes"
         );
         self.labels.grow(id_bound, moves.as_ref());
+        self.detached.grow(id_bound, moves.as_ref());
         if !self.bundles.is_empty() {
             NodeBundles::grow(&mut self.bundles, id_bound, moves.as_ref());
         }
@@ -127,38 +142,60 @@ impl<V, T: Trie> Top<V, T> {
         for id in held {
             *id = moves.moved(*id as usize) as u32;
         }
-        self.promoted.clear();
+        self.receivers.clear();
         self.learning.start_recoding_again();
         true
     }
 
-    /// Adds a node that leaves `parent` at `fork`. There must be room.
+    /// Adds a node that leaves `parent` at `fork`, and is still to be filled. There must be room.
     #[inline(always)]
-    pub(super) fn attach(
-        &mut self,
-        parent: NodeId,
-        fork: Fork,
-        label: &[u8],
-        value: V,
-        long: &mut LongLabels,
-    ) -> NodeId {
-        let mut index = self.index.get_mut();
-        let id = self.shape.attach(parent, fork, NO_HINT, |edge| {
-            index.iter_mut().for_each(|index| index.add(edge));
-        });
+    pub(super) fn attach(&mut self, parent: NodeId, fork: Fork) -> NodeId {
+        self.attachments += 1;
         if let Some(parent) = self.bundles.get_mut(parent) {
             parent.outline_mut().note_child(fork);
         }
-        self.fill(id, label, value, long);
-        id
+        self.reattach(parent, fork).unwrap_or_else(
+            #[inline(always)]
+            || {
+                let mut index = self.index.get_mut();
+                self.shape.attach(parent, fork, NO_HINT, |edge| {
+                    index.iter_mut().for_each(|index| index.add(edge));
+                })
+            },
+        )
     }
 
+    /// Gives a label and a value to a node that has neither.
     #[inline(always)]
-    fn fill(&mut self, id: NodeId, label: &[u8], value: V, long: &mut LongLabels) {
-        (self.labels).insert(id, long.store(label, &mut [0; 4]), Some(value));
+    pub(super) fn fill(
+        &mut self,
+        id: NodeId,
+        label: &[u8],
+        value: Option<V>,
+        long: &mut LongLabels,
+    ) {
+        (self.labels).insert(id, long.store(label, &mut [0; 4]), value);
         if let Some(bundles) = self.bundles.get_mut(id) {
-            *bundles.outline_mut() = Outline::of(label);
+            bundles.outline_mut().set_label(label);
         }
+    }
+
+    /// The inverse of `fill`.
+    pub(super) fn vacate(&mut self, id: NodeId, long: &mut LongLabels) -> Option<V> {
+        self.reshapes += 1;
+        long.release(self.labels.label(id));
+        self.labels.remove(id)
+    }
+
+    /// Moves the label, the value and the bundles of `old` to `new`, which has none.
+    pub(super) fn move_contents(&mut self, old: NodeId, new: NodeId) {
+        let label = self.labels.label(old);
+        let (bytes, is_long) = (&label.bytes.to_vec(), label.is_long);
+        let value = self.labels.remove(old);
+        self.labels.insert(new, Stored { bytes, is_long }, value);
+        self.bundles.swap(old, new);
+        self.bundles[new].outline_mut().forget_children();
+        self.receivers.push(new as u32);
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
@@ -172,7 +209,8 @@ impl<V, T: Trie> Top<V, T> {
                 .map(NodeBundles::heap_bytes)
                 .sum::<usize>()
             + self.index.get().map_or(0, Index::heap_bytes)
-            + self.promoted.capacity() * size_of::<u32>()
+            + self.detached.ids().heap_bytes()
+            + self.receivers.capacity() * size_of::<u32>()
             + self.learning.heap_bytes()
     }
 }

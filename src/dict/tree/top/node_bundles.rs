@@ -116,26 +116,60 @@ impl<V> NodeBundles<V> {
         result
     }
 
-    /// Puts `parts`, which are in order and not empty, in the place of bundle `number`.
+    pub(in crate::dict::tree) fn take_all(&mut self) -> Vec<Bundle<V>> {
+        self.rearrange(|_, bundles| std::mem::replace(bundles, vec![Bundle::default()]))
+    }
+
+    /// Gives `bundles`, which are in order, to a node that has none.
+    pub(in crate::dict::tree) fn set_all(&mut self, bundles: Vec<Bundle<V>>) {
+        self.replace(0, bundles);
+    }
+
+    /// Puts `parts`, which are in order, in the place of bundle `number`.
     pub(in crate::dict::tree) fn replace(&mut self, number: usize, mut parts: Vec<Bundle<V>>) {
+        parts.retain(|part| part.entries().len() > 0);
         if parts.len() <= 1 {
             return self.edit(number, |bundle| *bundle = parts.pop().unwrap_or_default());
         }
+        self.rearrange(|ranks, bundles| {
+            let above = |next: &Bundle<V>| (rank(next.entries().key(0)) + 1).to_le_bytes();
+            ranks.splice(number..number, parts[1..].iter().map(above));
+            bundles.splice(number..=number, parts);
+        });
+    }
+
+    /// Takes out bundle `number`, of several. Its range of keys falls to the one before it, or that
+    /// of the first to the second.
+    pub(in crate::dict::tree) fn remove(&mut self, number: usize) -> Bundle<V> {
+        self.rearrange(|ranks, bundles| {
+            ranks.remove(number.saturating_sub(1));
+            bundles.remove(number)
+        })
+    }
+
+    /// Changes the list of bundles, and that of their least ranks.
+    fn rearrange<R>(
+        &mut self,
+        change: impl FnOnce(&mut Vec<[u8; 2]>, &mut Vec<Bundle<V>>) -> R,
+    ) -> R {
         let mut outline = *self.outline();
-        outline.bundle_lines = lines_of(&parts[0]);
         let (mut ranks, mut bundles) = match std::mem::take(self) {
             Self::One(_, bundle) => (vec![[0; 2]], vec![bundle]),
             Self::Many(_, mut directory) => {
                 (least_ranks(&directory).to_vec(), directory.take_values())
             }
         };
-        let above = |next: &Bundle<V>| (rank(next.entries().key(0)) + 1).to_le_bytes();
-        ranks.splice(number..number, parts[1..].iter().map(above));
-        bundles.splice(number..=number, parts);
-        let ranks = ranks.as_flattened();
-        let mut directory = Record::new(ranks.len(), bundles.into_iter());
-        directory.bytes_mut()[..ranks.len()].copy_from_slice(ranks);
-        *self = Self::Many(outline, directory);
+        let result = change(&mut ranks, &mut bundles);
+        outline.bundle_lines = lines_of(&bundles[0]);
+        *self = if bundles.len() == 1 {
+            Self::One(outline, bundles.remove(0))
+        } else {
+            let ranks = ranks.as_flattened();
+            let mut directory = Record::new(ranks.len(), bundles.into_iter());
+            directory.bytes_mut()[..ranks.len()].copy_from_slice(ranks);
+            Self::Many(outline, directory)
+        };
+        result
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

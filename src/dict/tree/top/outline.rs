@@ -26,11 +26,14 @@ fn fork_bit(fork: Fork) -> u32 {
 }
 
 impl Outline {
-    pub(super) fn of(label: &[u8]) -> Self {
-        let (mut outline, len) = (Self::default(), label.len().min(HEAD_LEN));
-        outline.head[..len].copy_from_slice(&label[..len]);
-        outline.head_len = len as u8;
-        outline
+    pub(super) fn set_label(&mut self, label: &[u8]) {
+        let len = label.len().min(HEAD_LEN);
+        self.head[..len].copy_from_slice(&label[..len]);
+        self.head_len = len as u8;
+    }
+
+    pub(super) fn forget_children(&mut self) {
+        self.fork_bits = [0; 4];
     }
 
     pub(super) fn note_child(&mut self, fork: Fork) {

@@ -1,17 +1,21 @@
 //! The set: a map without values.
 
+mod algebra;
+mod iterators;
+
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::iter::FusedIterator;
+
+pub use iterators::{SetIntoIter, SetIter, SetRange};
 
 use super::map::DebugKey;
-use super::{IntoIter, Iter, Labels, LoadError, Options, Stats, TrieMap};
+use super::{KeyRange, Labels, LoadError, Options, Stats, TrieMap};
 use crate::trie::Trie;
 
 /// A set of byte strings, over the trie `T` and the label map `L`. Use it as [`Set`](super::Set).
 ///
 /// Each method works as its namesake of [`TrieMap`] does.
-pub struct TrieSet<T: Trie, L: Labels<T>>(TrieMap<(), T, L>);
+pub struct TrieSet<T: Trie, L: Labels<T>>(pub(super) TrieMap<(), T, L>);
 
 impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     /// An empty set. It allocates nothing.
@@ -67,6 +71,16 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         self.0.remove(key).is_some()
     }
 
+    /// Removes the keys that begin with `prefix`, and returns how many there were.
+    pub fn remove_prefix(&mut self, prefix: impl AsRef<[u8]>) -> usize {
+        self.0.remove_prefix(prefix)
+    }
+
+    /// Moves all keys of `other` here.
+    pub fn append(&mut self, other: &mut Self) {
+        self.0.append(&mut other.0);
+    }
+
     /// Keeps only the keys for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
         self.0.retain(|key, ()| keep(key));
@@ -103,8 +117,33 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     }
 
     /// The keys that begin with `prefix`, in byte order.
-    pub fn with_prefix<P: AsRef<[u8]>>(&self, prefix: P) -> impl Iterator<Item = Vec<u8>> {
-        self.0.with_prefix(prefix).map(|(key, ())| key)
+    pub fn with_prefix<P: AsRef<[u8]>>(&self, prefix: P) -> SetRange<'_, T, L> {
+        SetRange(self.0.with_prefix(prefix))
+    }
+
+    /// The keys in `range`, in byte order.
+    pub fn range(&self, range: impl KeyRange) -> SetRange<'_, T, L> {
+        SetRange(self.0.range(range))
+    }
+
+    /// The least key.
+    pub fn first(&self) -> Option<Vec<u8>> {
+        self.iter_sorted().next()
+    }
+
+    /// The greatest key.
+    pub fn last(&self) -> Option<Vec<u8>> {
+        self.iter_sorted().next_back()
+    }
+
+    /// Removes the least key, and returns it.
+    pub fn pop_first(&mut self) -> Option<Vec<u8>> {
+        self.0.pop_first().map(|(key, ())| key)
+    }
+
+    /// Removes the greatest key, and returns it.
+    pub fn pop_last(&mut self) -> Option<Vec<u8>> {
+        self.0.pop_last().map(|(key, ())| key)
     }
 
     /// The longest key that `query` begins with, as a part of `query`.
@@ -149,53 +188,21 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     }
 }
 
-/// The keys of a set.
-pub struct SetIter<'a, T: Trie, L: Labels<T>>(Iter<'a, (), T, L>);
+impl<T: Trie, L: Labels<T>> IntoIterator for TrieSet<T, L> {
+    type Item = Vec<u8>;
+    type IntoIter = SetIntoIter<T, L>;
 
-/// The keys of a set that has been consumed.
-pub struct SetIntoIter<T: Trie, L: Labels<T>>(IntoIter<(), T, L>);
-
-macro_rules! key_iterator {
-    ($name:ident $(<$life:lifetime>)?, $of:ty, $make:expr) => {
-        impl<$($life,)? T: Trie, L: Labels<T>> Iterator for $name<$($life,)? T, L> {
-            type Item = Vec<u8>;
-
-            fn next(&mut self) -> Option<Vec<u8>> {
-                self.0.next().map(|pair| pair.0)
-            }
-
-            fn size_hint(&self) -> (usize, Option<usize>) {
-                self.0.size_hint()
-            }
-        }
-
-        impl<$($life,)? T: Trie, L: Labels<T>> ExactSizeIterator for $name<$($life,)? T, L> {}
-
-        impl<$($life,)? T: Trie, L: Labels<T>> FusedIterator for $name<$($life,)? T, L> {}
-
-        impl<$($life,)? T: Trie, L: Labels<T>> fmt::Debug for $name<$($life,)? T, L> {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                self.0.fmt(f)
-            }
-        }
-
-        impl<$($life,)? T: Trie, L: Labels<T>> IntoIterator for $of {
-            type Item = Vec<u8>;
-            type IntoIter = $name<$($life,)? T, L>;
-
-            fn into_iter(self) -> Self::IntoIter {
-                $make(self)
-            }
-        }
-    };
+    fn into_iter(self) -> Self::IntoIter {
+        SetIntoIter(self.0.into_iter())
+    }
 }
 
-key_iterator!(SetIter<'a>, &'a TrieSet<T, L>, TrieSet::iter);
-key_iterator!(SetIntoIter, TrieSet<T, L>, |set: Self| SetIntoIter(set.0.into_iter()));
+impl<'a, T: Trie, L: Labels<T>> IntoIterator for &'a TrieSet<T, L> {
+    type Item = Vec<u8>;
+    type IntoIter = SetIter<'a, T, L>;
 
-impl<T: Trie, L: Labels<T>> Clone for SetIter<'_, T, L> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
     }
 }
 

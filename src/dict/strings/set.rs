@@ -1,0 +1,257 @@
+//! The set whose keys are text.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use super::{Strings, TextKey, owned_text, text};
+use crate::dict::order::Span;
+use crate::dict::{IntoIterSorted, KeyRange, Options, Set, SetIter, SetRange};
+
+/// A set of texts, to take the place of `BTreeSet<String>`.
+///
+/// It is to [`Set`] what [`StringMap`](super::StringMap) is to a map: keys come out as `String`, and
+/// every iterator goes in their order.
+///
+/// ```
+/// use lzpdt::StringSet;
+///
+/// let (seen, wanted) = (StringSet::from(["a", "b"]), StringSet::from(["d", "c", "b"]));
+/// assert_eq!(wanted.difference(&seen).collect::<Vec<_>>(), ["c", "d"]);
+/// ```
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct StringSet(pub(in crate::dict) Set);
+
+impl StringSet {
+    /// An empty set. It allocates nothing.
+    pub fn new() -> Self {
+        Self(Set::new())
+    }
+
+    /// An empty set that expects `keys` keys.
+    pub fn with_capacity(keys: usize) -> Self {
+        Self(Set::with_capacity(keys))
+    }
+
+    /// An empty set with chosen [`Options`].
+    pub fn with_options(options: Options) -> Self {
+        Self(Set::with_options(options))
+    }
+
+    /// The same set with its keys as bytes: for statistics, batched lookups, and iterating in no
+    /// particular order, which is quicker.
+    pub fn as_set(&self) -> &Set {
+        &self.0
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Whether `key` is in the set.
+    pub fn contains(&self, key: impl AsRef<str>) -> bool {
+        self.0.contains(key.as_ref())
+    }
+
+    /// Adds `key`; false if it was there.
+    pub fn insert(&mut self, key: impl AsRef<str>) -> bool {
+        self.0.insert(key.as_ref())
+    }
+
+    /// Removes `key`; false if it was not there.
+    pub fn remove(&mut self, key: impl AsRef<str>) -> bool {
+        self.0.remove(key.as_ref())
+    }
+
+    /// Removes the keys that begin with `prefix`, and returns how many there were.
+    pub fn remove_prefix(&mut self, prefix: impl AsRef<str>) -> usize {
+        self.0.remove_prefix(prefix.as_ref())
+    }
+
+    /// Keeps only the keys for which `keep` is true. It asks in the order of the keys.
+    pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        (self.0.0).retain_within(Span::all(), |key, ()| keep(text(key)));
+    }
+
+    /// Moves all keys of `other` here.
+    pub fn append(&mut self, other: &mut Self) {
+        self.0.append(&mut other.0);
+    }
+
+    /// Removes all keys, and frees all memory.
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// Makes room for `additional` keys.
+    pub fn reserve(&mut self, additional: usize) {
+        self.0.reserve(additional);
+    }
+
+    /// Rebuilds the set along centroid paths.
+    pub fn shrink_to_fit(&mut self) {
+        self.0.shrink_to_fit();
+    }
+
+    /// The bytes that the set has allocated.
+    pub fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+
+    /// The least key.
+    pub fn first(&self) -> Option<String> {
+        self.iter().next()
+    }
+
+    /// The greatest key.
+    pub fn last(&self) -> Option<String> {
+        self.iter().next_back()
+    }
+
+    /// Removes the least key, and returns it.
+    pub fn pop_first(&mut self) -> Option<String> {
+        self.0.pop_first().map(owned_text)
+    }
+
+    /// Removes the greatest key, and returns it.
+    pub fn pop_last(&mut self) -> Option<String> {
+        self.0.pop_last().map(owned_text)
+    }
+
+    /// All keys.
+    pub fn iter(&self) -> Strings<SetIter<'_>> {
+        Strings(self.0.iter_sorted())
+    }
+
+    /// The keys in `range`.
+    pub fn range(&self, range: impl KeyRange<str>) -> Strings<SetRange<'_>> {
+        Strings(SetRange(self.0.0.within(Span::of(&range))))
+    }
+
+    /// The keys that begin with `prefix`.
+    pub fn with_prefix(&self, prefix: impl AsRef<str>) -> Strings<SetRange<'_>> {
+        Strings(self.0.with_prefix(prefix.as_ref()))
+    }
+
+    /// The longest key that `query` begins with, as a part of `query`.
+    pub fn longest_prefix_of<'q>(&self, query: &'q (impl AsRef<str> + ?Sized)) -> Option<&'q str> {
+        self.prefixes_of(query).next_back()
+    }
+
+    /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    pub fn prefixes_of<'q>(
+        &self,
+        query: &'q (impl AsRef<str> + ?Sized),
+    ) -> impl DoubleEndedIterator<Item = &'q str> {
+        let query = query.as_ref();
+        self.0.prefixes_of(query).map(|key| &query[..key.len()])
+    }
+
+    /// The keys that are in either set.
+    pub fn union<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
+        Strings(self.0.union(&other.0))
+    }
+
+    /// The keys that are in both sets.
+    pub fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
+        Strings(self.0.intersection(&other.0))
+    }
+
+    /// The keys that are in this set and not in `other`.
+    pub fn difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
+        Strings(self.0.difference(&other.0))
+    }
+
+    /// The keys that are in just one of the sets.
+    pub fn symmetric_difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
+        Strings(self.0.symmetric_difference(&other.0))
+    }
+
+    /// Whether `other` has every key of this set.
+    pub fn is_subset(&self, other: &Self) -> bool {
+        self.0.is_subset(&other.0)
+    }
+
+    /// Whether this set has every key of `other`.
+    pub fn is_superset(&self, other: &Self) -> bool {
+        self.0.is_superset(&other.0)
+    }
+
+    /// Whether no key is in both sets.
+    pub fn is_disjoint(&self, other: &Self) -> bool {
+        self.0.is_disjoint(&other.0)
+    }
+}
+
+impl fmt::Debug for StringSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl PartialOrd for StringSet {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for StringSet {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.iter().cmp(other)
+    }
+}
+
+impl Hash for StringSet {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.len().hash(state);
+        self.iter().for_each(|key| key.hash(state));
+    }
+}
+
+impl<K: AsRef<str>> Extend<K> for StringSet {
+    fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+        self.0.extend(keys.into_iter().map(TextKey));
+    }
+}
+
+impl<K: AsRef<str>> FromIterator<K> for StringSet {
+    fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
+        Self(keys.into_iter().map(TextKey).collect())
+    }
+}
+
+impl<K: AsRef<str>, const N: usize> From<[K; N]> for StringSet {
+    fn from(keys: [K; N]) -> Self {
+        Self::from_iter(keys)
+    }
+}
+
+impl From<StringSet> for Set {
+    fn from(set: StringSet) -> Self {
+        set.0
+    }
+}
+
+impl IntoIterator for StringSet {
+    type Item = String;
+    type IntoIter = std::iter::Map<Strings<IntoIterSorted<()>>, fn((String, ())) -> String>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        Strings(self.0.0.into_iter_sorted()).map(|(key, ())| key)
+    }
+}
+
+impl<'a> IntoIterator for &'a StringSet {
+    type Item = String;
+    type IntoIter = Strings<SetIter<'a>>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}

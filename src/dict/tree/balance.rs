@@ -1,0 +1,193 @@
+//! Noticing a path that should go another way.
+//!
+//! A path follows the first key that took it. Keys in random order are likely to lead it into the
+//! branch that will have the most keys, but sorted keys always lead it into the lowest, and `a`, `aa`,
+//! `aaa` and so on make a tree as tall as it is large. So where insertions keep to one place or go
+//! very deep, the keys along their way are counted, and an edge with far more keys than the path that
+//! it leaves is [rotated](super::rotation) into that path.
+//!
+//! No node stores a count. Each check may visit a number of nodes of the top that follows the marks
+//! of a ruler: 1, 2, 1, 4, 1, 2, 1, 8. A subtree that keeps growing is then counted about each time
+//! that it doubles.
+
+use super::navigate::Passage;
+use super::{Decomposer, Node, TopWalk, Tree};
+use crate::dict::bundle::Key;
+use crate::trie::{NodeId, Trie};
+
+/// The nodes that the smallest check may visit.
+const LEAST_BUDGET: usize = 4;
+/// The same for the largest, which keeps it and its rotations to a few milliseconds.
+const MOST_BUDGET: usize = 1 << 14;
+/// Insertions keep to one place once so many more have been near the one before than have not.
+const LOCAL_STREAK: u8 = 8;
+/// A rotation must bring this fraction of a bundle's keys a step nearer to the root, to be worth
+/// rewriting two bundles.
+const LEAST_GAIN_SHARE: usize = 2;
+/// Twice the height that centroid paths can have in a bundle.
+const MOST_PACKED_HEIGHT: usize = 16;
+
+/// What the latest insertions that changed the top were like.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Watch {
+    /// The last two nodes of the top on the latest way.
+    recent: [u32; 2],
+    streak: u8,
+    checks: u32,
+}
+
+impl Watch {
+    /// The budget for a check of `way`, in a top of `nodes` nodes; `None` if it needs none.
+    fn budget_for(&mut self, way: &[Passage], nodes: usize) -> Option<usize> {
+        let latest = way.last_chunk()?.map(|passage| passage.node.id);
+        let is_near = latest.iter().any(|id| self.recent.contains(id));
+        self.recent = latest;
+        self.streak = match is_near {
+            true => (self.streak + 1).min(2 * LOCAL_STREAK),
+            false => self.streak.saturating_sub(1),
+        };
+        let is_too_deep = way.len() > nodes.ilog2() as usize + 2;
+        (self.streak >= LOCAL_STREAK || is_too_deep).then(|| {
+            self.checks = self.checks.wrapping_add(1);
+            let most_doublings = (MOST_BUDGET / LEAST_BUDGET).ilog2();
+            LEAST_BUDGET << self.checks.trailing_zeros().min(most_doublings)
+        })
+    }
+}
+
+/// Counts keys, until it has visited too many nodes of the top.
+struct Counter<'a, V, T> {
+    tree: &'a Tree<V, T>,
+    budget: usize,
+}
+
+impl<V, T: Trie> Counter<'_, V, T> {
+    /// The keys at and below `id`.
+    fn subtree(&mut self, id: NodeId) -> Option<usize> {
+        let (mut walk, mut keys) = (TopWalk::below(id), 0);
+        while let Some(visit) = walk.next(self.tree.top()) {
+            self.budget = self.budget.checked_sub(1)?;
+            keys += self.tree.keys_at(visit.id);
+        }
+        Some(keys)
+    }
+
+    /// The keys that follow the label of `id` beyond `offset`.
+    fn beyond(&mut self, id: NodeId, offset: usize) -> Option<usize> {
+        let (index, mut keys) = (self.tree.top().index(), 1);
+        for bundle in self.tree.bundles(id) {
+            let later = bundle.entries().descendants(0, offset + 1).count();
+            keys += later;
+            if later < bundle.entries().len() {
+                break;
+            }
+        }
+        for (_, child) in index.children_beyond(id, offset) {
+            keys += self.subtree(child)?;
+        }
+        Some(keys)
+    }
+
+    /// The keys at and below `id`, but for those of its child `known`.
+    fn beside(&mut self, id: NodeId, known: NodeId) -> Option<usize> {
+        let index = self.tree.top().index();
+        let mut others = (index.iter(index.all_children(id))).filter(|child| child.1 != known);
+        others.try_fold(self.tree.keys_at(id), |keys, (_, child)| {
+            Some(keys + self.subtree(child)?)
+        })
+    }
+
+    /// The edge of `way` whose rotation would gain the most, as the place of its upper node.
+    fn heaviest_edge(&mut self, way: &[Passage]) -> Option<usize> {
+        let id = |level: usize| way[level].node.id as usize;
+        let least_gain = self.tree.capacity().entries / LEAST_GAIN_SHARE;
+        let (mut below, mut best) = (self.subtree(id(way.len() - 1))?, None);
+        for level in (0..way.len() - 1).rev() {
+            let Some(onward) = self.beyond(id(level), way[level].comparison.shared) else {
+                break;
+            };
+            // The margin keeps two branches that grow in turn from changing places often.
+            if below >= onward + onward / 2 + least_gain.max(1) {
+                best = best.max(Some((below - onward, level)));
+            }
+            let Some(beside) = self.beside(id(level), id(level + 1)) else {
+                break;
+            };
+            below += beside;
+        }
+        best.map(|(_, level)| level)
+    }
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    fn way_in_top(&self, string: &[u8]) -> Vec<Passage> {
+        let way = self.way_of(string);
+        way.take_while(|passage| passage.node.entry().is_none())
+            .collect()
+    }
+
+    /// For when inserting `string` changes the top. True if nodes have moved.
+    #[inline(never)]
+    pub(super) fn balance(&mut self, string: &[u8]) -> bool {
+        /// More edges of one way are seldom due at once.
+        const MOST_ROTATIONS: usize = 4;
+        if self.top.is_none() || !self.settings.has_bundles() {
+            return false;
+        }
+        let mut way: Vec<_> = self.way_of(string).collect();
+        let in_top = way.partition_point(|passage| passage.node.entry().is_none());
+        let is_tall = way.len() - in_top > MOST_PACKED_HEIGHT;
+        if is_tall {
+            self.straighten(way[in_top].node);
+        }
+        way.truncate(in_top);
+        let top = self.top_mut();
+        let Some(budget) = top.watch.budget_for(&way, top.shape.trie().len()) else {
+            return is_tall;
+        };
+        let mut rotations = 0;
+        while rotations < MOST_ROTATIONS
+            && let Some(level) = (Counter { tree: self, budget }).heaviest_edge(&way)
+        {
+            self.rotate(string, way[level], way[level + 1].node.id);
+            (way, rotations) = (self.way_in_top(string), rotations + 1);
+        }
+        is_tall || rotations > 0
+    }
+
+    /// Decomposes the subtree of the entry `root` along centroid paths.
+    ///
+    /// Promoting the root of a chain would leave a bundle that is full again after one more key.
+    fn straighten(&mut self, root: Node) {
+        let mut decomposer = Decomposer::within_bundles();
+        let key = self.bundle(root).entries().key(root.entry.into());
+        let mut pending = vec![(key, decomposer.subtrie(self, root))];
+        let (mut paths, mut children) = (Vec::new(), Vec::new());
+        while let Some((key, subtrie)) = pending.pop() {
+            let (mut label, first) = (Vec::new(), pending.len());
+            let node = decomposer.path(self, subtrie, &mut label, &mut children);
+            pending.extend(
+                children
+                    .drain(..)
+                    .map(|child| (Key::on(&label, key.start, child.fork), child)),
+            );
+            pending[first..].sort_unstable_by_key(|child| child.0);
+            paths.push((key, label, node));
+        }
+        let node_at = |index: usize| root.with_entry(usize::from(root.entry) + index);
+        let mut values: Vec<_> = paths
+            .iter()
+            .map(|_| Some(self.remove_entry(root)))
+            .collect();
+        for (index, (key, label, old)) in paths.into_iter().enumerate() {
+            let value = values[usize::from(old.entry - root.entry)].take();
+            self.label_bytes += label.len();
+            self.put_entry(
+                node_at(index),
+                key,
+                &label,
+                value.expect("a key has one path"),
+            );
+        }
+    }
+}

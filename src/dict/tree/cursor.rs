@@ -1,0 +1,247 @@
+//! Visiting keys in byte order, with a stack of its own so that height is no limit.
+//!
+//! The keys at and below a node come in the order of [`Fork::rank`]. A cursor counts ranks in its own
+//! direction, and calls them *turns*.
+
+use std::convert::Infallible;
+use std::ops::{Bound, ControlFlow, Range};
+
+use super::{Node, Tree};
+use crate::dict::labels::Label;
+use crate::dict::order::{Direction, Ordered};
+use crate::path::{Branch, Comparison, Fork};
+use crate::trie::Trie;
+
+/// A child to go into or, with none, the node's own key.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    turn: u64,
+    fork: Fork,
+    child: Option<Node>,
+}
+
+/// A node between the root and the present key.
+#[derive(Clone, Debug)]
+struct Frame {
+    node: Node,
+    /// Where its label begins in its key.
+    key_start: usize,
+    /// Its part of `decoded`. That is empty for a plain label, which may be huge, and is read in place.
+    decoded: Range<usize>,
+    /// Its first turn that is still to come; `None` once all of those are in `steps`.
+    next_turn: Option<u64>,
+    first_step: usize,
+}
+
+/// It holds no borrow, so values may be taken from the tree between steps. Nodes must not move.
+#[derive(Clone, Debug)]
+pub(in crate::dict) struct Cursor {
+    direction: Direction,
+    frames: Vec<Frame>,
+    /// For each frame, with the first step last.
+    steps: Vec<Step>,
+    decoded: Vec<u8>,
+    key: Vec<u8>,
+    /// Often one key is all that is wanted. Until then, steps are picked and not sorted.
+    has_yielded: bool,
+}
+
+impl AsRef<[u8]> for Cursor {
+    fn as_ref(&self) -> &[u8] {
+        &self.key
+    }
+}
+
+/// The turn of a rank, and the rank of a turn.
+#[inline(always)]
+fn flipped(direction: Direction, place: u64, label: &[u8]) -> u64 {
+    match direction {
+        Direction::Ascending => place,
+        Direction::Descending => Fork::last_rank(label.len()) - place,
+    }
+}
+
+#[inline(always)]
+fn turn(direction: Direction, fork: Fork, label: &[u8]) -> u64 {
+    flipped(direction, fork.rank_on(label), label)
+}
+
+impl Frame {
+    #[inline(always)]
+    fn label<'a, V, T: Trie>(&self, tree: &'a Tree<V, T>, decoded: &'a [u8]) -> &'a [u8] {
+        match self.decoded.is_empty().then(|| tree.label(self.node)) {
+            Some(Label::Plain(label)) => label,
+            _ => &decoded[self.decoded.clone()],
+        }
+    }
+}
+
+impl Cursor {
+    /// Goes into `node`, whose label starts at `key_start`.
+    #[inline]
+    fn enter<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node, key_start: usize) {
+        let decoded_start = self.decoded.len();
+        if let Some(label @ Label::Coded(..)) = node.entry().map(|_| tree.label(node)) {
+            label.append_to(&mut self.decoded);
+        }
+        self.frames.push(Frame {
+            node,
+            key_start,
+            decoded: decoded_start..self.decoded.len(),
+            next_turn: Some(0),
+            first_step: self.steps.len(),
+        });
+    }
+
+    /// Goes down along `bound`, and passes the turns before it.
+    fn pass<V, T: Trie>(&mut self, tree: &Tree<V, T>, bound: &[u8], is_included: bool) {
+        for passage in tree.way_of(bound) {
+            self.enter(tree, passage.node, passage.depth);
+            let frame = self.frames.last_mut().expect("it has just been entered");
+            let label = frame.label(tree, &self.decoded);
+            let fork = passage.comparison.fork(&bound[passage.depth..]);
+            let fork = fork.unwrap_or(Fork::ending(label.len()));
+            // Where the bound goes on in a child, that child's frame has the keys that are left of it.
+            let is_to_come = is_included && fork.branch == Branch::END;
+            frame.next_turn = Some(turn(self.direction, fork, label) + u64::from(!is_to_come));
+        }
+        self.key.extend_from_slice(bound);
+    }
+}
+
+impl<V, T: Trie> Tree<V, T> {
+    /// The first step of `node` from turn `least` on.
+    #[inline(always)]
+    fn pick_step(
+        &self,
+        node: Node,
+        label: &[u8],
+        direction: Direction,
+        least: u64,
+    ) -> Option<Step> {
+        // A node can have hundreds of children, so this loop only takes a minimum, and has no branch to
+        // mispredict. Turns before `least` wrap around, and come out far too late.
+        let wait_for = |fork| turn(direction, fork, label).wrapping_sub(least);
+        let mut wait = wait_for(Fork::ending(label.len()));
+        self.packed_children(node, label, |fork, _| wait = wait.min(wait_for(fork)));
+        let lambda = self.settings.alphabet().lambda();
+        self.children_in_top(
+            node,
+            #[inline(always)]
+            |fork, _| {
+                wait = wait.min(wait_for(fork));
+                // No fork has a turn below its own number, so those that are still to come may be too late.
+                let least_to_come = Fork::ending(fork.offset.saturating_sub(lambda)).number();
+                match wait.saturating_add(least) < least_to_come {
+                    true => ControlFlow::Break(()),
+                    false => ControlFlow::Continue(()),
+                }
+            },
+        );
+        let turn = least.checked_add(wait)?;
+        let fork = Fork::from_rank(flipped(direction, turn, label), label.len());
+        let comparison = Comparison::new(fork.offset, label.get(fork.offset).copied());
+        let child = (fork != Fork::ending(label.len())).then(|| self.child(node, fork, comparison));
+        let child = child.flatten();
+        Some(Step { turn, fork, child })
+    }
+
+    /// Appends all steps of `node` from turn `least` on, the first last.
+    #[inline(always)]
+    fn list_steps(
+        &self,
+        node: Node,
+        label: &[u8],
+        direction: Direction,
+        least: u64,
+        steps: &mut Vec<Step>,
+    ) {
+        let first = steps.len();
+        let mut offer = |fork, child| {
+            let turn = turn(direction, fork, label);
+            if turn >= least {
+                steps.push(Step { turn, fork, child });
+            }
+        };
+        offer(Fork::ending(label.len()), None);
+        self.children(node, label, |fork, child| offer(fork, Some(child)));
+        steps[first..].sort_unstable_by_key(|step| !step.turn);
+    }
+
+    fn next_in_order(&self, cursor: &mut Cursor) -> Option<Node> {
+        let direction = cursor.direction;
+        loop {
+            let frame = cursor.frames.last_mut()?;
+            let (node, label) = (frame.node, frame.label(self, &cursor.decoded));
+            let step = match frame.next_turn.take() {
+                Some(least) if !cursor.has_yielded => (self
+                    .pick_step(node, label, direction, least))
+                .inspect(|step| frame.next_turn = Some(step.turn + 1)),
+                least => {
+                    if let Some(least) = least {
+                        self.list_steps(node, label, direction, least, &mut cursor.steps);
+                    }
+                    (cursor.steps.len() > frame.first_step)
+                        .then(|| cursor.steps.pop())
+                        .flatten()
+                }
+            };
+            let Some(Step { fork, child, .. }) = step else {
+                cursor.decoded.truncate(frame.decoded.start);
+                cursor.frames.pop();
+                continue;
+            };
+            cursor.key.truncate(frame.key_start);
+            fork.spell(label, &mut cursor.key);
+            let found = match child {
+                None => (node.entry().is_some() || self.has_key(node.id as usize)).then_some(node),
+                Some(leaf) if self.is_packed_leaf(leaf) => {
+                    self.label(leaf).append_to(&mut cursor.key);
+                    Some(leaf)
+                }
+                Some(child) => {
+                    cursor.enter(self, child, cursor.key.len());
+                    None
+                }
+            };
+            if found.is_some() {
+                cursor.has_yielded = true;
+                return found;
+            }
+        }
+    }
+}
+
+impl<V, T: Trie> Ordered for Tree<V, T> {
+    type Cursor = Cursor;
+    type Item = Node;
+    type Error = Infallible;
+
+    fn seek(&self, direction: Direction, from: Bound<&[u8]>) -> Result<Cursor, Infallible> {
+        /// Enough for most keys, so that the buffers seldom grow.
+        const USUAL_HEIGHT: usize = 16;
+        const USUAL_KEY_LEN: usize = 128;
+        let mut cursor = Cursor {
+            direction,
+            frames: Vec::with_capacity(USUAL_HEIGHT),
+            steps: Vec::new(),
+            decoded: Vec::new(),
+            key: Vec::with_capacity(USUAL_KEY_LEN),
+            has_yielded: false,
+        };
+        match from {
+            Bound::Included(bound) => cursor.pass(self, bound, true),
+            Bound::Excluded(bound) => cursor.pass(self, bound, false),
+            Bound::Unbounded => self
+                .root()
+                .into_iter()
+                .for_each(|root| cursor.enter(self, root, 0)),
+        }
+        Ok(cursor)
+    }
+
+    #[inline]
+    fn advance(&self, cursor: &mut Cursor) -> Result<Option<Node>, Infallible> {
+        Ok(self.next_in_order(cursor))
+    }
+}

@@ -1,0 +1,277 @@
+//! Keeping the top in proportion as keys go, a few nodes with each removal.
+//!
+//! A node of the top whose key has gone takes over that of a child, as an entry does. It stays
+//! without a key only while that child has descendants and is in the top itself. A node with few keys
+//! left below it goes back into a bundle of its parent, and small bundles are joined.
+
+use super::{Node, Top, TopWalk, Tree};
+use crate::dict::bundle::{Bundle, Key};
+use crate::path::{Branch, Comparison, Fork};
+use crate::trie::raw::ROOT;
+use crate::trie::{NodeId, Trie};
+
+/// Entries move out of a bundle that fills at most this fraction of its capacity, if that leaves the
+/// same fraction free where they go. So keys that come and go do not move them back and forth.
+const SMALL_SHARE: usize = 4;
+/// Below this fraction a subtree is not worth a node of the top, and room is made for it. It is half
+/// of what a subtree needs to be promoted.
+const TINY_SHARE: usize = 16;
+
+impl<V, T: Trie> Tree<V, T> {
+    /// Tidies after the key of `node` has been taken.
+    pub(super) fn tidy_around(&mut self, node: Node) {
+        if self.len == 0 {
+            return drop(self.reset());
+        }
+        self.forget_receivers();
+        // Looking at a bundle's neighbours takes cache misses, so it is done each time that it halves.
+        let has_halved = |len: usize| len.count_ones() <= 1;
+        if self.top.is_some()
+            && (node.entry().is_none() || has_halved(self.bundle(node).entries().len()))
+        {
+            self.join_bundles(node.id as usize, node.bundle.into());
+            let mut next = Some(node.id as usize);
+            while let Some(id) = next {
+                next = self.tidy(id);
+            }
+            self.compact_top();
+        }
+        self.learn(1);
+    }
+
+    /// Tidies after any keys have been taken.
+    pub(super) fn tidy_all(&mut self) {
+        if self.len == 0 {
+            return drop(self.reset());
+        }
+        while let Some(top) = &self.top {
+            let (mut walk, epoch) = (TopWalk::below(ROOT), self.epoch);
+            let mut ids: Vec<_> = std::iter::from_fn(|| Some(walk.next(top)?.id as u32)).collect();
+            while let Some(id) = ids.pop().filter(|_| self.epoch == epoch) {
+                let id = id as usize;
+                (0..self.bundles(id).len())
+                    .rev()
+                    .for_each(|number| self.join_bundles(id, number));
+                self.tidy(id);
+                self.forget_receivers();
+            }
+            if self.epoch == epoch {
+                return self.compact_top();
+            }
+        }
+    }
+
+    pub(super) fn compact_top(&mut self) {
+        let settings = self.settings;
+        self.epoch += u64::from(self.top_mut().compact(settings));
+    }
+
+    /// Tidies one node of the top, and returns its parent if that may need it now.
+    pub(super) fn tidy(&mut self, id: NodeId) -> Option<NodeId> {
+        while !self.has_key(id) && self.adopt_heir(id) {}
+        if self.top().index().has_children(id) {
+            return None;
+        }
+        let (parent, fork) = self.top().parent(id)?;
+        if !self.has_key(id) {
+            self.cut_off(parent, fork, id);
+            return Some(parent);
+        }
+        let epoch = self.epoch;
+        let has_gone = self.demote(parent, fork, id).is_some();
+        (self.epoch == epoch && (has_gone || !self.has_key(parent) && self.top().is_leaf(id)))
+            .then_some(parent)
+    }
+
+    pub(super) fn has_key(&self, id: NodeId) -> bool {
+        self.value_pointer(Node::of_top(id)).is_some()
+    }
+
+    /// Takes the label and the value from node `id` of the top.
+    pub(super) fn vacate(&mut self, id: NodeId) -> Option<V> {
+        self.label_bytes -= self.label(Node::of_top(id)).len();
+        self.top.as_mut()?.vacate(id, &mut self.coder.long)
+    }
+
+    /// Gives node `id` of the top another label and value. The forks of its children stay valid.
+    pub(super) fn refill(&mut self, id: NodeId, label: &[u8], value: Option<V>) {
+        self.vacate(id);
+        self.label_bytes += label.len();
+        if let Some(top) = &mut self.top {
+            top.fill(id, label, value, &mut self.coder.long);
+            top.receivers.push(id as u32);
+        }
+    }
+
+    /// Removes node `id` of the top, which has no children, and returns its value.
+    pub(super) fn cut_off(&mut self, parent: NodeId, fork: Fork, id: NodeId) -> Option<V> {
+        let value = self.vacate(id);
+        self.top_mut().detach(parent, fork);
+        value
+    }
+
+    /// Gives a node without a key that of a child which leaves its label last. False if none can.
+    fn adopt_heir(&mut self, id: NodeId) -> bool {
+        // The heir's descendants become the first children, so its bundle must be the first.
+        while self.bundles(id).len() > 1 && self.bundles(id)[0].entries().len() == 0 {
+            self.top_mut().bundles[id].remove(0);
+        }
+        let top = self.top();
+        let (index, label) = (top.index(), top.label(id, &self.coder.long));
+        let mut in_top: Option<(Fork, NodeId)> = None;
+        let mut siblings = index.children_near(id, label.len());
+        while let Some((fork, child)) = index.next(&mut siblings) {
+            // With bundles, only a key that ends at its fork is sure to be a leaf.
+            let is_leaf =
+                || fork.branch == Branch::END || !self.settings.has_bundles() && top.is_leaf(child);
+            if in_top.is_none_or(|(last, _)| {
+                fork.offset > last.offset || fork.offset == last.offset && is_leaf()
+            }) {
+                in_top = Some((fork, child));
+            }
+        }
+        let packed = (self.bundles(id).first().map(Bundle::entries))
+            .filter(|entries| entries.len() > 0)
+            .map(|entries| entries.key(0).fork(0, label))
+            .filter(|fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset));
+        let joined = |fork: Fork, heir: Node| {
+            let mut joined = Vec::new();
+            fork.spell(label, &mut joined);
+            self.label(heir).append_to(&mut joined);
+            joined
+        };
+        match (packed, in_top) {
+            (Some(fork), _) => {
+                // A key that ends there is named by the label's next byte, so it cannot stay if that changes.
+                let (ending, byte) = (Fork::ending(fork.offset), label.get(fork.offset).copied());
+                let comparison = Comparison::new(fork.offset, byte);
+                let (fork, heir) = (byte
+                    .and_then(|_| self.packed_child(Node::of_top(id), ending, comparison)))
+                .map_or((fork, Node::packed(id, 0, 0)), |heir| (ending, heir));
+                let (label, value) = (joined(fork, heir), self.remove_entry(heir));
+                self.refill(id, &label, Some(value));
+                self.join_bundles(id, heir.bundle.into());
+            }
+            (None, Some((fork, heir))) if top.is_leaf(heir) => {
+                let (label, value) = (
+                    joined(fork, Node::of_top(heir)),
+                    self.cut_off(id, fork, heir),
+                );
+                self.refill(id, &label, value);
+            }
+            (None, Some((fork, _))) if fork.offset < label.len() => {
+                let label = label[..fork.offset].to_vec();
+                self.refill(id, &label, None);
+                return false;
+            }
+            (None, _) => return false,
+        }
+        true
+    }
+
+    /// What a bundle counts for, with `more` entries that have `more_bytes`.
+    fn weight_with(&self, bundle: &Bundle<V>, more: usize, more_bytes: usize) -> usize {
+        (self.capacity()).weight(
+            bundle.entries().len() + more,
+            bundle.heap_bytes() + more_bytes,
+        )
+    }
+
+    /// Whether entries of `weight` should move into `target`.
+    fn should_join(&self, weight: usize, target: &Bundle<V>) -> bool {
+        let most = self.capacity().max_weight();
+        weight == 0
+            || weight <= most / SMALL_SHARE
+                && weight + self.weight_with(target, 0, 0) <= most - most / SMALL_SHARE
+    }
+
+    /// Joins bundle `number` of node `id` with its neighbours, for as long as it is small.
+    pub(super) fn join_bundles(&mut self, id: NodeId, mut number: usize) {
+        while let bundles @ [_, _, ..] = self.bundles(id)
+            && let Some(bundle) = bundles.get(number)
+        {
+            let neighbour = &bundles[number.checked_sub(1).unwrap_or(1)];
+            if !self.should_join(self.weight_with(bundle, 0, 0), neighbour) {
+                return;
+            }
+            let index = if number > 0 {
+                neighbour.entries().len()
+            } else {
+                0
+            };
+            let leaving = self.top_mut().bundles[id].remove(number);
+            number = number.saturating_sub(1);
+            self.move_entries(leaving, Node::packed(id, number, index), 0);
+        }
+    }
+
+    /// Moves node `id`, which has a key and no child in the top, into a bundle of its parent. `None`
+    /// if it stays.
+    fn demote(&mut self, parent: NodeId, fork: Fork, id: NodeId) -> Option<()> {
+        let [bundle] = self.bundles(id) else {
+            return None;
+        };
+        let (top, long, entries) = (self.top(), &self.coder.long, bundle.entries());
+        let key = Key::on(top.label(parent, long), 0, fork);
+        let deepest = (0..entries.len())
+            .map(|index| entries.key(index).start)
+            .max();
+        if key.start + deepest.unwrap_or(0) > Key::MAX_START {
+            return None;
+        }
+        let weight = self.weight_with(bundle, 1, top.labels.label(id).bytes.len() + size_of::<V>());
+        let (most, epoch) = (self.capacity().max_weight(), self.epoch);
+        let node = loop {
+            let (number, target) = self.top().bundles[parent].open(key);
+            let node = Node::packed(parent, number, target.entries().place_for(key));
+            if self.should_join(weight, target) {
+                break node;
+            } else if weight > most / TINY_SHARE {
+                return None;
+            } else if weight + self.weight_with(target, 0, 0) <= most {
+                break node;
+            }
+            self.make_room(node, key);
+            if self.epoch != epoch {
+                return None;
+            }
+        };
+        let label = self.label(Node::of_top(id)).to_vec();
+        let below = self.top_mut().bundles[id].edit(0, std::mem::take);
+        let value = self.cut_off(parent, fork, id)?;
+        self.label_bytes += label.len();
+        self.put_entry(node, key, &label, value);
+        self.move_entries(
+            below,
+            node.with_entry(usize::from(node.entry) + 1),
+            key.start,
+        );
+        self.top_mut().receivers.push(parent as u32);
+        self.join_bundles(parent, node.bundle.into());
+        Some(())
+    }
+
+    /// Puts the entries of `bundle` in another from `first` on, with their starts `shift` bytes later.
+    fn move_entries(&mut self, mut bundle: Bundle<V>, first: Node, shift: usize) {
+        let (values, entries) = (bundle.take_values(), bundle.entries());
+        for ((entry, value), index) in entries.iter().zip(values).zip(usize::from(first.entry)..) {
+            let (label, start) = (
+                self.take_label(entry, entries.coding()),
+                entry.key.start + shift,
+            );
+            self.put_entry(
+                first.with_entry(index),
+                Key { start, ..entry.key },
+                &label,
+                value,
+            );
+        }
+    }
+}
+
+impl<V, T: Trie> Top<V, T> {
+    fn is_leaf(&self, id: NodeId) -> bool {
+        let is_empty = |bundle: &Bundle<V>| bundle.entries().len() == 0;
+        !self.index().has_children(id) && self.bundles(id).iter().all(is_empty)
+    }
+}

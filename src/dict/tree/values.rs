@@ -1,0 +1,77 @@
+//! Reaching values without their keys.
+
+use std::collections::HashMap;
+use std::ptr::NonNull;
+
+use super::{Node, TopWalk, Tree};
+use crate::trie::Trie;
+use crate::trie::raw::ROOT;
+
+/// All values in the order of a [`Scan`](super::Scan), as runs that lie side by side.
+#[derive(Debug)]
+pub(in crate::dict) struct ValueRuns {
+    top: TopWalk,
+    /// The present node of the top, and the numbers of its bundles that are still to come.
+    id: usize,
+    bundles: std::ops::Range<usize>,
+}
+
+impl ValueRuns {
+    pub(in crate::dict) fn new<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+        Self {
+            top: TopWalk::below(ROOT),
+            id: ROOT,
+            bundles: 0..usize::from(tree.top.is_none()),
+        }
+    }
+
+    /// The next run, which may be empty. It borrows no other value.
+    #[inline]
+    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<NonNull<[V]>> {
+        if let Some(number) = self.bundles.next() {
+            return Some(tree.bundles(self.id)[number].raw_values());
+        }
+        let top = tree.top.as_ref()?;
+        self.id = self.top.next(top)?.id;
+        self.bundles = 0..top.bundles(self.id).len();
+        let (first, len) = (top.labels.value_pointer(self.id))
+            .map_or((NonNull::dangling(), 0), |value| (value, 1));
+        Some(NonNull::slice_from_raw_parts(first, len))
+    }
+}
+
+/// Moves values out in any order, of nodes that are then only read and dropped.
+///
+/// A bundle gives up its values all at once, when the first of them is wanted.
+pub(in crate::dict) struct Taker<V> {
+    /// By node and bundle: how many values are left, and those.
+    opened: HashMap<(u32, u16), (usize, Vec<Option<V>>)>,
+}
+
+impl<V> Taker<V> {
+    pub(in crate::dict) fn new() -> Self {
+        let opened = HashMap::new();
+        Self { opened }
+    }
+
+    /// `node` has a key, and is asked for once.
+    pub(in crate::dict) fn take<T: Trie>(&mut self, tree: &mut Tree<V, T>, node: Node) -> V {
+        let value = match node.entry() {
+            None => (tree.top.as_mut()).and_then(|top| top.labels.take_value(node.id as usize)),
+            Some(entry) => {
+                let bundle = (node.id, node.bundle);
+                let (left, values) = self.opened.entry(bundle).or_insert_with(|| {
+                    let values = tree.edit_bundle(node, |bundle, _| bundle.take_values());
+                    (values.len(), values.into_iter().map(Some).collect())
+                });
+                let value = values[entry].take();
+                *left -= 1;
+                if *left == 0 {
+                    self.opened.remove(&bundle);
+                }
+                value
+            }
+        };
+        value.expect("the node has a value")
+    }
+}
