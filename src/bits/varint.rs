@@ -23,3 +23,11 @@ pub(crate) fn parse(bytes: &[u8]) -> Option<(u64, usize)> {
     }
     None
 }
+
+/// Takes a number from the front of `bytes`; `None` if it does not end, or no `usize` holds it.
+#[inline(always)]
+pub(crate) fn take_size(bytes: &mut &[u8]) -> Option<usize> {
+    let (number, len) = parse(bytes)?;
+    *bytes = &bytes[len..];
+    number.try_into().ok()
+}

@@ -55,8 +55,9 @@ mod strings;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod view;
 
-pub use file::{FileInfo, LoadError, Persist};
+pub use file::{FileInfo, LoadError, Persist, Storable};
 pub use interner::{IdsExhausted, TrieInterner};
 pub use labels::{LabelKind, Labels, Plain, Sparse};
 pub use map::{
@@ -68,6 +69,7 @@ pub use order::KeyRange;
 pub use set::{SetIntoIter, SetIter, SetRange, TrieSet};
 pub use stats::{HeightBounds, Stats};
 pub use strings::{StringMap, StringSet, Strings, TextKey};
+pub use view::{InternerView, MapView, SetView, SetViewRange, ViewRange};
 
 use crate::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk};
 

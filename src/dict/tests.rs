@@ -178,6 +178,57 @@ fn query<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, 
     assert!(map.prefixes_of(key).eq(shorter));
 }
 
+fn saved<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>) -> Vec<u8> {
+    let mut file = Vec::new();
+    map.save(&mut file).unwrap();
+    file
+}
+
+/// Puts the queries of `operations` to a view of `file`.
+fn compare_view(file: &[u8], model: &BTreeMap<Key, u32>, operations: &[Operation]) {
+    let view = MapView::<u32, _>::new(file).unwrap();
+    let owned = |(key, value): (&Key, &u32)| (key.clone(), *value);
+    assert_eq!(view.len(), model.len());
+    assert!(view.iter().map(Result::unwrap).eq(model.iter().map(owned)));
+    assert_eq!(
+        view.last_key_value().unwrap(),
+        model.last_key_value().map(owned)
+    );
+    for (key, &value) in model {
+        assert_eq!(view.get(key).unwrap(), Some(value));
+    }
+    for operation in operations {
+        match operation {
+            Operation::Query(key) | Operation::Remove(key) => {
+                assert_eq!(view.get(key).unwrap().as_ref(), model.get(key));
+                let longer = model.iter().filter(|pair| pair.0.starts_with(key));
+                assert!(
+                    view.with_prefix(key)
+                        .map(Result::unwrap)
+                        .eq(longer.map(owned))
+                );
+                let shorter: Vec<_> = (0..=key.len())
+                    .filter_map(|len| Some((&key[..len], *model.get(&key[..len])?)))
+                    .collect();
+                assert_eq!(
+                    view.longest_prefix_of(key).unwrap(),
+                    shorter.last().copied()
+                );
+                assert_eq!(view.prefixes_of(key).unwrap(), shorter);
+            }
+            Operation::Range(lower, upper, ends) => {
+                let range = (lower.clone(), upper.clone());
+                let expected = model.iter().filter(|pair| range.contains(pair.0));
+                assert_eq!(
+                    from_ends(view.range(range.clone()).map(Result::unwrap), ends),
+                    from_ends(expected.map(owned), ends)
+                );
+            }
+            _ => {}
+        }
+    }
+}
+
 fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
     let (mut map, mut model) = (TrieMap::<u32, T, L>::with_options(options), BTreeMap::new());
     for (operation, value) in operations.iter().zip(0..) {
@@ -245,11 +296,7 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
                 map.shrink_to_fit();
                 assert_eq!(map.stats().average_height, lower);
             }
-            Operation::Reload => {
-                let mut file = Vec::new();
-                map.save(&mut file).unwrap();
-                map = TrieMap::load_with(&file[..], options).unwrap();
-            }
+            Operation::Reload => map = TrieMap::load_with(&saved(&map)[..], options).unwrap(),
         }
         assert_eq!(map.len(), model.len());
     }
@@ -257,6 +304,7 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
         .chain(model.values_mut())
         .for_each(|value| *value += 1);
     compare(&map, &model);
+    compare_view(&saved(&map), &model, operations);
     let ends = &[End::Back, End::Front];
     assert_eq!(
         from_ends(map.clone().into_iter_sorted(), ends),
@@ -304,6 +352,13 @@ fn run_interner<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation
             Operation::Reload => {
                 let mut file = Vec::new();
                 interner.save(&mut file).unwrap();
+                let view = InternerView::new(&file).unwrap();
+                for id in 0..keys.len() + 2 {
+                    assert_eq!(
+                        view.key(id as u32).unwrap(),
+                        keys.get(id).cloned().flatten()
+                    );
+                }
                 interner = TrieInterner::load_with(&file[..], options).unwrap();
             }
             _ => {

@@ -28,6 +28,7 @@ mod matcher;
 mod pruning;
 mod sample;
 mod trainer;
+mod training;
 
 use std::fmt;
 use std::io::{self, Read, Write};
@@ -38,6 +39,7 @@ use codebook::Codebook;
 pub use error::{InvalidCode, LoadError};
 use matcher::Matcher;
 pub(crate) use trainer::{Plan, SMALL_TABLE_PHRASES, Trainer};
+pub(crate) use training::Training;
 
 use crate::bits::with_bit_instructions;
 use crate::path::Comparison;

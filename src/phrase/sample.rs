@@ -1,18 +1,12 @@
 //! An even sample of any number of strings, in bounded memory.
 
-use super::codebook::Codebook;
-use super::{PhraseTable, Plan, SMALL_TABLE_PHRASES, Trainer};
+use super::{PhraseTable, Training};
 use crate::bits::mix;
 
 /// The most that the sample holds, its bookkeeping included.
 const MAX_BYTES: usize = 32_000_000;
 /// A longer string is sampled in parts, so that a few huge ones cannot fill the sample.
 const MAX_PART_LEN: usize = 1024;
-/// What each stage of training reads at most, which keeps it to about a second in all.
-const MAX_STAGE_BYTES: usize = 8_000_000;
-/// The same for a small table. It is also what two tables are compared on.
-const SMALL_STAGE_BYTES: usize = 200_000;
-const ROUNDS: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 struct Part {
@@ -68,59 +62,13 @@ impl Sample {
     pub(super) fn train(mut self) -> PhraseTable {
         // In a sorted list, the table would otherwise fill with the phrases of its first part.
         self.parts.sort_unstable_by_key(|part| part.lot);
-        let large = (
-            Codebook::capacity(0).min(256 + self.bytes.len() / 8),
-            MAX_STAGE_BYTES,
-        );
-        let [large, small] =
-            [large, (SMALL_TABLE_PHRASES, SMALL_STAGE_BYTES)].map(|(max_phrases, stage_bytes)| {
-                self.train_by(Plan {
-                    max_phrases,
-                    rounds: ROUNDS,
-                    stage_bytes: stage_bytes.min(self.bytes.len()),
-                    total_bytes: self.offered_bytes,
-                    // A saved table has a byte of length for each phrase.
-                    phrase_overhead: 1,
-                })
-            });
-        let mut best = if self.expected_bytes(&small) <= self.expected_bytes(&large) {
-            small
-        } else {
-            large
+        let training = Training {
+            sample_bytes: self.bytes.len(),
+            total_bytes: self.offered_bytes,
+            max_phrases: usize::MAX,
         };
-        best.drop_matcher();
-        best
-    }
-
-    fn strings(&self) -> impl DoubleEndedIterator<Item = &[u8]> + Clone {
-        (self.parts.iter()).map(|part| &self.bytes[part.start as usize..][..part.len as usize])
-    }
-
-    fn train_by(&self, plan: Plan) -> PhraseTable {
-        let (mut trainer, mut strings) = (Trainer::new(plan), self.strings().cycle());
-        while !trainer.is_done()
-            && let Some(string) = strings.next()
-        {
-            trainer.read(string);
-        }
-        trainer.finish()
-    }
-
-    /// What `table` and the codes of all that was offered would take.
-    fn expected_bytes(&self, table: &PhraseTable) -> f64 {
-        let (mut plain_bytes, mut code_bytes) = (0, 0);
-        let strings = self.strings().rev().take_while(|string| {
-            let is_wanted = plain_bytes < SMALL_STAGE_BYTES;
-            plain_bytes += if is_wanted { string.len() } else { 0 };
-            is_wanted
-        });
-        table.encode_many(strings, |codes| code_bytes += codes.len());
-        let table_bytes: usize = table
-            .codebook
-            .phrases()
-            .map(|phrase| 1 + phrase.len())
-            .sum();
-        table_bytes as f64
-            + self.offered_bytes as f64 * code_bytes as f64 / plain_bytes.max(1) as f64
+        let strings =
+            (self.parts.iter()).map(|part| &self.bytes[part.start as usize..][..part.len as usize]);
+        training.run(strings.clone(), strings.rev()).0
     }
 }

@@ -1,4 +1,5 @@
-//! The outer layer of the file: magic bytes, a version, and a stream cut into checked chunks.
+//! The start of every file: magic bytes, a version, and a stream cut into checked chunks. In version 1
+//! that is the whole file, and in version 2 only its header.
 
 use std::io::{self, Read, Write};
 
@@ -6,64 +7,25 @@ use super::LoadError;
 use crate::bits::varint;
 
 const MAGIC: [u8; 4] = *b"\x8CDIC";
-const VERSION: u8 = 1;
+/// The version that is written.
+pub(super) const VERSION: u8 = 2;
 const MAX_CHUNK: usize = 1 << 16;
 
-pub(super) struct ChunkWriter<W> {
-    output: W,
-    checksum: crc32fast::Hasher,
-    /// The stream goes here, and leaves through `spill`.
-    pub(super) buffer: Vec<u8>,
-}
-
-impl<W: Write> ChunkWriter<W> {
-    pub(super) fn new(mut output: W) -> io::Result<Self> {
-        output.write_all(&MAGIC)?;
-        output.write_all(&[VERSION])?;
-        let (checksum, buffer) = (crc32fast::Hasher::new(), Vec::new());
-        Ok(Self {
-            output,
-            checksum,
-            buffer,
-        })
+/// Starts a file with a `header` that takes one chunk.
+pub(super) fn write_start(header: &[u8], output: &mut dyn Write) -> io::Result<()> {
+    if header.len() >= MAX_CHUNK {
+        let message = "the name of the values' type is too long";
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
     }
-
-    fn write_chunk(
-        output: &mut W,
-        checksum: &mut crc32fast::Hasher,
-        bytes: &[u8],
-    ) -> io::Result<()> {
-        for part in [&(bytes.len() as u32).to_le_bytes(), bytes] {
-            checksum.update(part);
-            output.write_all(part)?;
-        }
-        output.write_all(&checksum.clone().finalize().to_le_bytes())
-    }
-
-    /// Writes the whole chunks of the buffer.
-    #[inline]
-    pub(super) fn spill(&mut self) -> io::Result<()> {
-        if self.buffer.len() >= MAX_CHUNK {
-            for chunk in self.buffer.chunks_exact(MAX_CHUNK) {
-                Self::write_chunk(&mut self.output, &mut self.checksum, chunk)?;
-            }
-            self.buffer
-                .drain(..self.buffer.len() / MAX_CHUNK * MAX_CHUNK);
-        }
-        Ok(())
-    }
-
-    /// The last chunk is the first that is not full, even if that leaves it empty.
-    pub(super) fn finish(mut self) -> io::Result<()> {
-        self.spill()?;
-        Self::write_chunk(&mut self.output, &mut self.checksum, &self.buffer)?;
-        self.output.flush()
-    }
+    let chunk = [&(header.len() as u32).to_le_bytes(), header].concat();
+    let checksum = crc32fast::hash(&chunk).to_le_bytes();
+    output.write_all(&[&MAGIC[..], &[VERSION], &chunk, &checksum].concat())
 }
 
 /// Hands out bytes of the stream only after their chunk has been checked.
 pub(super) struct ChunkReader<'a> {
     input: &'a mut dyn Read,
+    pub(super) version: u8,
     checksum: crc32fast::Hasher,
     buffer: Vec<u8>,
     taken: usize,
@@ -79,8 +41,8 @@ impl<'a> ChunkReader<'a> {
         let mut start = Vec::new();
         input.take(MAGIC.len() as u64 + 1).read_to_end(&mut start)?;
         let file_len = start.len() as u64;
-        match start.split_first_chunk() {
-            Some((&MAGIC, [VERSION])) => {}
+        let version = match start.split_first_chunk() {
+            Some((&MAGIC, &[version @ 1..=VERSION])) => version,
             Some((&MAGIC, [0])) => {
                 let reason = "there is no format version 0";
                 return Err(LoadError::Corrupt { offset: 4, reason });
@@ -90,9 +52,10 @@ impl<'a> ChunkReader<'a> {
                 return Err(LoadError::Truncated { offset: file_len });
             }
             _ => return Err(LoadError::NotADictionary),
-        }
+        };
         Ok(Self {
             input,
+            version,
             checksum: crc32fast::Hasher::new(),
             buffer: Vec::new(),
             taken: 0,

@@ -2,7 +2,7 @@
 
 use std::io;
 
-/// Why a dictionary file cannot be loaded. An offset counts bytes from the start of the file.
+/// Why a dictionary file cannot be loaded or searched. An offset counts bytes from the start of the file.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum LoadError {
@@ -44,6 +44,50 @@ pub enum LoadError {
         /// What it holds.
         actual: String,
     },
+    /// A map or a set of text was asked for, and a key is not UTF-8.
+    #[error("the key `{}` is not UTF-8", shown(.key))]
+    #[non_exhaustive]
+    NotText {
+        /// One such key.
+        key: Vec<u8>,
+    },
+    /// A view was asked for, of a file that can only be loaded.
+    #[error(
+        "a dictionary of format version {version} cannot be viewed; load it, and save it again"
+    )]
+    #[non_exhaustive]
+    NotViewable {
+        /// Its version.
+        version: u8,
+    },
+}
+
+/// Enough of a key to know it by.
+const SHOWN_KEY_LEN: usize = 60;
+
+fn shown(key: &[u8]) -> impl std::fmt::Display {
+    key[..key.len().min(SHOWN_KEY_LEN)].escape_ascii()
+}
+
+/// A [`LoadError::Corrupt`] that is cheap to pass around.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::dict) struct Fault {
+    offset: usize,
+    reason: &'static str,
+}
+
+impl Fault {
+    #[inline(always)]
+    pub(super) fn new(offset: usize, reason: &'static str) -> Self {
+        Self { offset, reason }
+    }
+}
+
+impl From<Fault> for LoadError {
+    fn from(Fault { offset, reason }: Fault) -> Self {
+        let offset = offset as u64;
+        Self::Corrupt { offset, reason }
+    }
 }
 
 impl From<LoadError> for io::Error {

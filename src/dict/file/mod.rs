@@ -1,28 +1,51 @@
-//! The dictionary file: the paths of the tree in preorder, in checksummed chunks.
+//! The dictionary file: a static trie on centroid paths, which is searched where it lies.
 //! `docs/dictionary-file.md` specifies it.
+//!
+//! ```text
+//! | header | phrase table | tree | index of ids | checksums of the pages | trailer |
+//! ```
+//!
+//! The tree is a [node], whose parts are more nodes and [block]s of keys. The module of each piece
+//! both writes and parses it.
 
+mod block;
 mod chunks;
+mod column;
+mod cursor;
 mod error;
 mod header;
+mod id_index;
 mod load;
+mod node;
+mod pages;
 mod persist;
+mod reader;
 mod save;
+mod storable;
+mod trailer;
+mod unpacked;
+mod values;
 
 use std::io::{self, Read, Write};
 
+pub(super) use cursor::FileCursor;
 pub use error::LoadError;
 pub use header::FileInfo;
+pub(super) use header::Kind;
 pub(super) use load::{Contents, load};
 pub use persist::Persist;
-pub(super) use save::save;
+pub(super) use reader::{OpenFile, Reader};
+pub(super) use save::{Ids, save};
+pub use storable::Storable;
 
 use super::options::Settings;
 use super::{Labels, Options, TrieMap};
 use crate::trie::Trie;
 
-impl<V: Persist, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
-    /// Writes the map as a dictionary file, which every later version of lzpdt can read. Nothing
-    /// of a removed key is written. `output` needs no buffer, and is flushed.
+impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
+    /// Writes the map as a dictionary file, which every later version of lzpdt can read, and a
+    /// [`MapView`](super::MapView) can search without loading it. Nothing of a removed key is written.
+    /// `output` needs no buffer, and is flushed.
     ///
     /// ```
     /// use lzpdt::dict::{CompactFkMap, Map};
@@ -32,20 +55,19 @@ impl<V: Persist, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// assert_eq!(CompactFkMap::<f32>::load(&file[..])?["half"], 0.5);
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    pub fn save(&self, output: impl Write) -> io::Result<()> {
-        save(&self.tree, L::KIND, None, output)
+    pub fn save(&self, mut output: impl Write) -> io::Result<()> {
+        save(&self.tree, L::KIND, None, &mut output)
     }
 
     /// Reads a map that any representation has saved. It checks every byte to the end of `input`,
-    /// and takes memory only in proportion to the bytes it has read. Labels are coded with phrases
-    /// once all are read, so for long keys the peak is that of a map without them.
+    /// and takes memory only in proportion to the bytes it has read.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
-    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+    pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
-        Ok(Self::of(load(input, settings, false)?.tree))
+        Ok(Self::of(load(&mut input, settings, Kind::Map)?.tree))
     }
 }

@@ -1,9 +1,9 @@
-//! Values that can be stored in a dictionary file.
+//! Values of a fixed size in a dictionary file.
 
 /// Plain data of a fixed size, in little-endian order.
 ///
-/// It is implemented for the numbers, `bool`, `char`, `()`, and arrays of those. A tuple or a
-/// struct takes a few lines:
+/// It is implemented for the numbers, `bool`, `char`, `()`, and arrays of those, and makes a type
+/// [`Storable`](super::Storable). A struct takes a few lines:
 ///
 /// ```
 /// use lzpdt::dict::Persist;

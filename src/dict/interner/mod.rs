@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use locator::Locator;
 
 use super::counted::Counted;
-use super::file::{self, Contents};
+use super::file::{self, Contents, Kind};
 use super::options::Settings;
 use super::{Entry, Labels, LoadError, Options, TrieMap};
 use crate::trie::Trie;
@@ -198,10 +198,14 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         self.map.heap_bytes() + self.ids.locator.get().map_or(0, Locator::heap_bytes)
     }
 
-    /// Writes the interner as a dictionary file: the kind that `lzpdt dict` reads. It also loads
-    /// as a map of `u32`.
-    pub fn save(&self, output: impl Write) -> io::Result<()> {
-        file::save(&self.map.tree, L::KIND, Some(self.ids.next), output)
+    /// Writes the interner as a dictionary file: the kind that `lzpdt dict` and an
+    /// [`InternerView`](super::InternerView) read. It also loads as a map of `u32`.
+    pub fn save(&self, mut output: impl Write) -> io::Result<()> {
+        let ids = file::Ids {
+            next: self.ids.next,
+            all: &mut self.map.values().copied(),
+        };
+        file::save(&self.map.tree, L::KIND, Some(ids), &mut output)
     }
 
     /// Reads an interner that any representation has saved.
@@ -210,9 +214,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
-    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+    pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
-        let Contents { tree, next_id, len } = file::load(input, settings, true)?;
+        let Contents { tree, next_id, len } = file::load(&mut input, settings, Kind::Interner)?;
         let interner = Self::from_parts(TrieMap::of(tree), next_id);
         if !interner.has_valid_ids() {
             let reason = "an id is repeated, or has not been given out";

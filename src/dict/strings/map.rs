@@ -3,12 +3,16 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::io::{self, Read, Write};
 use std::ops::Index;
 
 use super::iterators::{Keyed, Values};
-use super::{Strings, TextKey, text};
+use super::{Strings, TextKey, check_keys, text};
 use crate::dict::order::Span;
-use crate::dict::{Entry, IntoIterSorted, Iter, IterMut, KeyRange, Map, Options, Range, RangeMut};
+use crate::dict::{
+    Entry, IntoIterSorted, Iter, IterMut, KeyRange, LoadError, Map, Options, Range, RangeMut,
+    Storable,
+};
 
 /// A map from text to `V`, to take the place of `BTreeMap<String, V>`.
 ///
@@ -230,6 +234,24 @@ impl<V> StringMap<V> {
     ) -> impl DoubleEndedIterator<Item = (&'q str, &V)> {
         let query = query.as_ref();
         (self.0.prefixes_of(query)).map(|(key, value)| (&query[..key.len()], value))
+    }
+}
+
+impl<V: Storable> StringMap<V> {
+    /// Writes the map as a dictionary file, the same as that of a [`Map`].
+    pub fn save(&self, output: impl Write) -> io::Result<()> {
+        self.0.save(output)
+    }
+
+    /// Reads a map that has been saved. A key that is not UTF-8 is an error.
+    pub fn load(input: impl Read) -> Result<Self, LoadError> {
+        Self::load_with(input, Options::new())
+    }
+
+    /// As [`load`](Self::load), with chosen [`Options`].
+    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+        let map = Map::load_with(input, options)?;
+        check_keys(&map).map(|()| Self(map))
     }
 }
 

@@ -11,6 +11,8 @@ pub use iterators::Strings;
 pub use map::StringMap;
 pub use set::StringSet;
 
+use super::{LoadError, Map};
+
 const ALL_TEXT: &str = "every key was inserted as text";
 
 fn text(key: &[u8]) -> &str {
@@ -19,6 +21,17 @@ fn text(key: &[u8]) -> &str {
 
 fn owned_text(key: Vec<u8>) -> String {
     String::from_utf8(key).expect(ALL_TEXT)
+}
+
+/// Checks that all keys of a map that has been loaded are text.
+fn check_keys<V>(map: &Map<V>) -> Result<(), LoadError> {
+    let mut pairs = map.iter();
+    while let Some((key, _)) = pairs.next_ref() {
+        if str::from_utf8(key).is_err() {
+            return Err(LoadError::NotText { key: key.to_vec() });
+        }
+    }
+    Ok(())
 }
 
 /// The key in an [`Entry`](super::Entry) of a [`StringMap`]. It dereferences to the key that was given.

@@ -3,10 +3,11 @@
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::io::{self, Read, Write};
 
-use super::{Strings, TextKey, owned_text, text};
+use super::{Strings, TextKey, check_keys, owned_text, text};
 use crate::dict::order::Span;
-use crate::dict::{IntoIterSorted, KeyRange, Options, Set, SetIter, SetRange};
+use crate::dict::{IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, SetRange};
 
 /// A set of texts, to take the place of `BTreeSet<String>`.
 ///
@@ -186,6 +187,22 @@ impl StringSet {
     /// Whether no key is in both sets.
     pub fn is_disjoint(&self, other: &Self) -> bool {
         self.0.is_disjoint(&other.0)
+    }
+
+    /// Writes the set as a dictionary file, the same as that of a [`Set`].
+    pub fn save(&self, output: impl Write) -> io::Result<()> {
+        self.0.save(output)
+    }
+
+    /// Reads a set that has been saved. A key that is not UTF-8 is an error.
+    pub fn load(input: impl Read) -> Result<Self, LoadError> {
+        Self::load_with(input, Options::new())
+    }
+
+    /// As [`load`](Self::load), with chosen [`Options`].
+    pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
+        let set = Set::load_with(input, options)?;
+        check_keys(&set.0).map(|()| Self(set))
     }
 }
 

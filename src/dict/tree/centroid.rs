@@ -4,7 +4,6 @@
 //! is the least possible. Following the one with the fewest gives the greatest.
 
 use std::collections::HashMap;
-use std::rc::Rc;
 
 use super::{Builder, Node, Taker, TopWalk, Tree};
 use crate::path::{Branch, Fork};
@@ -27,7 +26,7 @@ pub(in crate::dict) struct Subtrie {
     node: Node,
     offset: usize,
     /// Once the node has been read: what it has, and how many children come before the point.
-    expanded: Option<(Rc<Expanded>, usize)>,
+    expanded: Option<(Box<Expanded>, usize)>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -38,7 +37,7 @@ struct Child {
 }
 
 /// A node's label, and its children that have keys in the order of their forks.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 struct Expanded {
     label: Vec<u8>,
     children: Vec<Child>,
@@ -51,7 +50,8 @@ pub(in crate::dict) struct Decomposer {
     /// The keys at and below each node of the top, unless it has only its own.
     top_keys: HashMap<u32, u64>,
     /// Those that no subtrie needs any more, to spare their allocations.
-    spare: Vec<Rc<Expanded>>,
+    #[expect(clippy::vec_box, reason = "a subtrie takes the box")]
+    spare: Vec<Box<Expanded>>,
 }
 
 impl Subtrie {
@@ -121,11 +121,25 @@ impl Decomposer {
         1 + (entries.descendants(entry + 1, entries.key(entry).start)).count() as u64
     }
 
-    fn expand<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node) -> Rc<Expanded> {
+    /// The key of `node` alone, as if it were a child of the path of `label_len` bytes that ends with it.
+    pub(in crate::dict) fn ending(&mut self, node: Node, label_len: usize) -> Subtrie {
+        let (fork, keys) = (Fork::ending(label_len), 1);
+        Subtrie {
+            expanded: Some((self.blank(), 0)),
+            ..Subtrie::of(Child { fork, node, keys })
+        }
+    }
+
+    fn blank(&mut self) -> Box<Expanded> {
         let mut expanded = self.spare.pop().unwrap_or_default();
-        let Expanded { label, children } = Rc::get_mut(&mut expanded).expect("it is spare");
-        label.clear();
-        children.clear();
+        expanded.label.clear();
+        expanded.children.clear();
+        expanded
+    }
+
+    fn expand<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node) -> Box<Expanded> {
+        let mut expanded = self.blank();
+        let Expanded { label, children } = &mut *expanded;
         tree.label(node).append_to(label);
         tree.children(node, label, |fork, node| {
             let keys = self.keys_of(tree, node);

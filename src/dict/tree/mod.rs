@@ -126,6 +126,10 @@ impl<V, T: Trie> Tree<V, T> {
         self.len
     }
 
+    pub(super) fn label_bytes(&self) -> usize {
+        self.label_bytes
+    }
+
     pub(super) fn epoch(&self) -> u64 {
         self.epoch
     }

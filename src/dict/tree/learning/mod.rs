@@ -12,7 +12,7 @@ use crate::bits::{GOLDEN, scale};
 use crate::dict::bundle::{Bundle, Coding, Entry};
 use crate::dict::coder::{Coder, MAX_CODED_LEN};
 use crate::dict::options::Settings;
-use crate::phrase::Trainer;
+use crate::phrase::{PhraseTable, Trainer};
 use crate::trie::Trie;
 
 /// Training reads one in this many labels of a bundle. Neighbours are alike in ways that others are not.
@@ -142,6 +142,26 @@ impl<V, T: Trie> Tree<V, T> {
             coder.adopt(Some(table.clone()));
         }
         coder
+    }
+
+    /// Lets an empty tree that is about to get so many keys and labels start with `table`, if it would
+    /// otherwise learn one.
+    pub(in crate::dict) fn offer_table(
+        &mut self,
+        table: &PhraseTable,
+        keys: usize,
+        label_bytes: usize,
+    ) {
+        let census = Census {
+            keys,
+            label_bytes,
+            phrases: 0,
+        };
+        let mut schedule = Schedule::new(self.settings.first_training_bytes);
+        schedule.count(label_bytes, label_bytes);
+        if schedule.due(census).is_some() && census.can_afford(table.phrase_count()) {
+            self.coder.adopt(Some(table.clone()));
+        }
     }
 
     /// Brings a tree that was built at once to where it needs no learning for a while.

@@ -1,22 +1,11 @@
-//! Reading the tree, and checking that it is one.
+//! Reading the tree of a file of version 1, and checking that it is one.
 
-use std::io::Read;
-
-use super::chunks::ChunkReader;
-use super::{FileInfo, LoadError, Persist};
 use crate::dict::MAX_KEY_LEN;
-use crate::dict::options::Settings;
+use crate::dict::file::chunks::ChunkReader;
+use crate::dict::file::{FileInfo, LoadError, Storable};
 use crate::dict::tree::{Builder, Tree};
 use crate::path::{Branch, Fork};
 use crate::trie::Trie;
-
-pub(in crate::dict) struct Contents<V, T> {
-    pub(in crate::dict) tree: Tree<V, T>,
-    /// Zero unless it is an interner.
-    pub(in crate::dict) next_id: u64,
-    /// The length of the file.
-    pub(in crate::dict) len: u64,
-}
 
 /// A node that has children still to come.
 struct Parent {
@@ -73,36 +62,13 @@ impl Ancestors {
     }
 }
 
-fn check_type<V: Persist>(header: &FileInfo, wants_interner: bool) -> Result<(), LoadError> {
-    let describe = |is_interner, name: &str, size| match is_interner {
-        true => "keys with ids".into(),
-        false => format!("{size}-byte values of type `{}`", name.escape_debug()),
-    };
-    let is_interner = header.next_id.is_some();
-    if (header.value_name == V::NAME && header.value_size == V::SIZE as u64)
-        && (is_interner || !wants_interner)
-    {
-        return Ok(());
-    }
-    Err(LoadError::WrongType {
-        expected: describe(wants_interner, V::NAME, V::SIZE as u64),
-        actual: describe(
-            is_interner && !wants_interner,
-            &header.value_name,
-            header.value_size,
-        ),
-    })
-}
-
-pub(in crate::dict) fn load<V: Persist, T: Trie>(
-    mut input: impl Read,
-    settings: Settings,
-    wants_interner: bool,
-) -> Result<Contents<V, T>, LoadError> {
-    let stream = &mut ChunkReader::new(&mut input)?;
-    let header = FileInfo::parse(stream)?;
-    check_type::<V>(&header, wants_interner)?;
-    let mut builder = Builder::new(Tree::new(settings));
+/// `stream` is after the header, and `tree` is empty.
+pub(super) fn read<V: Storable, T: Trie>(
+    stream: &mut ChunkReader,
+    header: &FileInfo,
+    tree: Tree<V, T>,
+) -> Result<Tree<V, T>, LoadError> {
+    let mut builder = Builder::new(tree);
     let mut ancestors = Ancestors::default();
     let mut next = (header.keys > 0).then(Attachment::default);
     while let Some(Attachment {
@@ -119,10 +85,10 @@ pub(in crate::dict) fn load<V: Persist, T: Trie>(
         if key_start as u64 + code / 2 > MAX_KEY_LEN as u64 {
             return Err(stream.corrupt("a key is 4 GiB or longer"));
         }
-        let (label, value) = stream
-            .bytes(((code / 2) as usize).saturating_add(V::SIZE))?
+        let (label, mut value) = stream
+            .bytes(((code / 2) as usize).saturating_add(header.value_size as usize))?
             .split_at((code / 2) as usize);
-        let Some(value) = V::read(value) else {
+        let Some(value) = V::restore(&mut value) else {
             return Err(stream.corrupt("a value is not valid for its type"));
         };
         builder.push(depth, fork, label, value);
@@ -139,13 +105,5 @@ pub(in crate::dict) fn load<V: Persist, T: Trie>(
         next = ancestors.next(stream)?;
     }
     stream.finish()?;
-    let tree = builder.finish();
-    if tree.len() as u64 != header.keys {
-        return Err(stream.corrupt("the header has another number of keys"));
-    }
-    Ok(Contents {
-        tree,
-        next_id: header.next_id.unwrap_or(0),
-        len: stream.file_len,
-    })
+    Ok(builder.finish())
 }

@@ -1,0 +1,182 @@
+//! Visiting the keys of a file in byte order.
+
+use std::ops::{Bound, Range};
+
+use super::block::{Block, MAX_KEYS};
+use super::error::Fault;
+use super::node::Node;
+use super::reader::Reader;
+use super::unpacked::UnpackedBlock;
+use super::values::StoredValue;
+use crate::dict::order::{Direction, Ordered};
+
+/// A node between the root and the present key.
+#[derive(Clone, Debug)]
+struct Frame<'a> {
+    node: Node<'a>,
+    /// Where its label begins in its key.
+    key_start: usize,
+    parts_left: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(in crate::dict) struct FileCursor<'a> {
+    direction: Direction,
+    frames: Vec<Frame<'a>>,
+    /// The latest block. While it has keys left, it is a part of the last frame.
+    block: Option<Block<'a>>,
+    paths: UnpackedBlock,
+    order: [u8; MAX_KEYS],
+    /// The places in `order` that are still to come.
+    places_left: Range<usize>,
+    key: Vec<u8>,
+}
+
+impl AsRef<[u8]> for FileCursor<'_> {
+    fn as_ref(&self) -> &[u8] {
+        &self.key
+    }
+}
+
+fn take(direction: Direction, left: &mut Range<usize>) -> Option<usize> {
+    match direction {
+        Direction::Ascending => left.next(),
+        Direction::Descending => left.next_back(),
+    }
+}
+
+/// What is left of `0..count` once a cursor is past `passed`, which may be empty.
+fn beyond(direction: Direction, passed: Range<usize>, count: usize) -> Range<usize> {
+    match direction {
+        Direction::Ascending => passed.end..count,
+        Direction::Descending => 0..passed.start,
+    }
+}
+
+const IN_A_NODE: &str = "a part is entered from its node";
+
+impl<'a> FileCursor<'a> {
+    fn enter_node(&mut self, reader: Reader<'a>, region: Range<usize>) -> Result<(), Fault> {
+        let node = reader.node(region)?;
+        self.frames.push(Frame {
+            key_start: self.key.len(),
+            parts_left: 0..node.count,
+            node,
+        });
+        Ok(())
+    }
+
+    /// Goes into part `index` of the last frame.
+    fn enter_part(&mut self, reader: Reader<'a>, index: usize) -> Result<(), Fault> {
+        let Frame {
+            node, key_start, ..
+        } = self.frames.last().expect(IN_A_NODE);
+        let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
+        if part.is_node {
+            self.key.truncate(*key_start);
+            node.fork_of(&part)?.spell(node.label, &mut self.key);
+            return self.enter_node(reader, part.region);
+        }
+        let block = self.block.insert(reader.block(part.region)?);
+        self.paths.read(block, node.label, ranks)?;
+        (self.order, self.places_left) = (self.paths.order(), 0..block.count);
+        Ok(())
+    }
+
+    /// Makes the key at `place` in the block the present one, and returns its index.
+    #[inline]
+    fn spell(&mut self, place: usize) -> usize {
+        let (frame, index) = (
+            self.frames.last().expect(IN_A_NODE),
+            self.order[place].into(),
+        );
+        self.key.truncate(frame.key_start);
+        self.paths.spell(index, frame.node.label, &mut self.key);
+        index
+    }
+
+    /// Goes down from the root along `bound`, and passes the keys before it.
+    fn pass(&mut self, reader: Reader<'a>, bound: &[u8], is_included: bool) -> Result<(), Fault> {
+        let (direction, mut rest) = (self.direction, bound);
+        while let Some(Frame {
+            node, parts_left, ..
+        }) = self.frames.last_mut()
+        {
+            let departure = node.departure(rest);
+            let Some(index) = node.index_of_rank(departure.rank) else {
+                *parts_left = beyond(direction, 0..0, node.count);
+                break;
+            };
+            let part = node.part(index)?;
+            let below = departure.rest_in(&part, rest);
+            if part.is_node && below.is_none() {
+                *parts_left = beyond(direction, index + 1..index + 1, node.count);
+                break;
+            }
+            *parts_left = beyond(direction, index..index + 1, node.count);
+            self.enter_part(reader, index)?;
+            let Some(below) = below else {
+                self.pass_in_block(bound, is_included);
+                break;
+            };
+            rest = below;
+        }
+        Ok(())
+    }
+
+    fn pass_in_block(&mut self, bound: &[u8], is_included: bool) {
+        let bound_is_low = is_included == (self.direction == Direction::Descending);
+        let (count, mut places) = (self.places_left.end, self.places_left.clone());
+        while !places.is_empty() {
+            let middle = places.start.midpoint(places.end);
+            self.spell(middle);
+            match &self.key[..] < bound || bound_is_low && self.key == bound {
+                true => places.start = middle + 1,
+                false => places.end = middle,
+            }
+        }
+        self.places_left = beyond(self.direction, places, count);
+    }
+}
+
+impl<'a> Ordered for Reader<'a> {
+    type Cursor = FileCursor<'a>;
+    type Item = StoredValue<'a>;
+    type Error = Fault;
+
+    fn seek(&self, direction: Direction, from: Bound<&[u8]>) -> Result<FileCursor<'a>, Fault> {
+        let mut cursor = FileCursor {
+            direction,
+            frames: Vec::new(),
+            block: None,
+            paths: UnpackedBlock::default(),
+            order: [0; MAX_KEYS],
+            places_left: 0..0,
+            key: Vec::new(),
+        };
+        if let Some(root) = self.root() {
+            cursor.enter_node(*self, root)?;
+        }
+        if let Bound::Included(bound) | Bound::Excluded(bound) = from {
+            cursor.pass(*self, bound, matches!(from, Bound::Included(_)))?;
+        }
+        Ok(cursor)
+    }
+
+    fn advance(&self, cursor: &mut FileCursor<'a>) -> Result<Option<StoredValue<'a>>, Fault> {
+        loop {
+            if let Some(place) = take(cursor.direction, &mut cursor.places_left) {
+                let index = cursor.spell(place);
+                let block = cursor.block.as_ref();
+                return (block.map(|block| block.value(index, self.open.value_size))).transpose();
+            }
+            let Some(frame) = cursor.frames.last_mut() else {
+                return Ok(None);
+            };
+            match take(cursor.direction, &mut frame.parts_left) {
+                Some(index) => cursor.enter_part(*self, index)?,
+                None => drop(cursor.frames.pop()),
+            }
+        }
+    }
+}

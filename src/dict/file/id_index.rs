@@ -1,0 +1,170 @@
+//! For an interner: from an id to the block that has it.
+//!
+//! ```text
+//! | where each block begins | the ids, if they are sparse | each id's block, counted from 1 |
+//! ```
+//!
+//! A block's number takes about eight bits less than its position would.
+
+use std::io;
+use std::ops::Range;
+
+use super::column::{self, Column};
+use super::error::Fault;
+use super::pages::{Body, PageWriter};
+use crate::bits::PackedVec;
+
+/// What fixes the lengths and the widths of the three columns.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct IdCounts {
+    pub(super) keys: u64,
+    pub(super) next_id: u64,
+    pub(super) blocks: u64,
+}
+
+impl IdCounts {
+    /// Whether most ids have been removed. Only those that are left have an entry then.
+    fn is_sparse(self) -> bool {
+        self.next_id > self.keys.saturating_mul(2)
+    }
+
+    fn listed_ids(self) -> u64 {
+        if self.is_sparse() { self.keys } else { 0 }
+    }
+
+    fn entries(self) -> u64 {
+        if self.is_sparse() {
+            self.keys
+        } else {
+            self.next_id
+        }
+    }
+}
+
+/// A column that is too long to check whole for one number.
+#[derive(Clone, Copy, Debug)]
+struct LongColumn {
+    start: usize,
+    count: usize,
+    width: u8,
+}
+
+impl LongColumn {
+    /// Takes `count` numbers of at most `max` from the front of `region`.
+    fn take(region: &mut Range<usize>, count: u64, max: u64) -> Option<Self> {
+        let (start, width) = (region.start, column::width_for(max));
+        let count = usize::try_from(count).ok()?;
+        region.start += column::byte_len(count, width).filter(|&len| len <= region.len())?;
+        Some(Self {
+            start,
+            count,
+            width,
+        })
+    }
+
+    fn get(self, body: Body, index: usize) -> Result<u64, Fault> {
+        // Every eight numbers fill whole bytes.
+        let (first, fault) = (index / 8 * 8, Fault::new(self.start, MALFORMED));
+        let count = self.count.checked_sub(first).ok_or(fault)?.min(8);
+        let start = self.start + first / 8 * usize::from(self.width);
+        let len = column::byte_len(count, self.width).ok_or(fault)?;
+        let group = Column::take(&mut body.get(start..start + len)?, count, self.width);
+        let group = group.filter(|_| index < self.count).ok_or(fault)?;
+        Ok(group.get(index - first))
+    }
+}
+
+const MALFORMED: &str = "the index of ids is malformed";
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct IdIndex {
+    block_starts: LongColumn,
+    sparse_ids: Option<LongColumn>,
+    owners: LongColumn,
+}
+
+impl IdIndex {
+    pub(super) fn new(mut region: Range<usize>, counts: IdCounts) -> Result<Self, Fault> {
+        let (fault, tree_end) = (Fault::new(region.start, MALFORMED), region.start as u64);
+        let mut take = |count, max| LongColumn::take(&mut region, count, max).ok_or(fault);
+        let block_starts = take(counts.blocks, tree_end)?;
+        let ids = take(counts.listed_ids(), counts.next_id)?;
+        Ok(Self {
+            block_starts,
+            sparse_ids: counts.is_sparse().then_some(ids),
+            owners: take(counts.entries(), counts.blocks)?,
+        })
+    }
+
+    fn entry_of(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
+        let Some(ids) = self.sparse_ids else {
+            return Ok(Some(id as usize).filter(|&entry| entry < self.owners.count));
+        };
+        let mut entries = 0..ids.count;
+        while !entries.is_empty() {
+            let middle = entries.start.midpoint(entries.end);
+            match ids.get(body, middle)?.cmp(&id.into()) {
+                std::cmp::Ordering::Less => entries.start = middle + 1,
+                std::cmp::Ordering::Equal => return Ok(Some(middle)),
+                std::cmp::Ordering::Greater => entries.end = middle,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Where the block that has `id` begins in the file.
+    pub(super) fn block_start(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
+        let size = |number| usize::try_from(number).unwrap_or(usize::MAX);
+        let Some(entry) = self.entry_of(body, id)? else {
+            return Ok(None);
+        };
+        let block = self.owners.get(body, entry)?.checked_sub(1);
+        let start = block.map(|block| self.block_starts.get(body, size(block)));
+        Ok(start.transpose()?.map(size))
+    }
+}
+
+pub(super) struct IdIndexWriter {
+    counts: IdCounts,
+    block_starts: Vec<u64>,
+    /// Ascending; empty unless they are sparse.
+    sparse_ids: Vec<u32>,
+    owners: PackedVec,
+}
+
+impl IdIndexWriter {
+    pub(super) fn new(counts: IdCounts, ids: impl Iterator<Item = u32>) -> Self {
+        let mut sparse_ids = Vec::with_capacity(counts.listed_ids() as usize);
+        sparse_ids.extend(ids.take(counts.listed_ids() as usize));
+        sparse_ids.sort_unstable();
+        let owner_width = column::width_for(counts.blocks.max(1));
+        Self {
+            counts,
+            block_starts: Vec::with_capacity(counts.blocks as usize),
+            sparse_ids,
+            owners: PackedVec::zeroed(counts.entries() as usize, owner_width.into()),
+        }
+    }
+
+    pub(super) fn add_block(&mut self, start: u64, ids: &[u64]) {
+        self.block_starts.push(start);
+        for &id in ids {
+            let entry = match self.counts.is_sparse() {
+                true => (self.sparse_ids).partition_point(|&other| u64::from(other) < id),
+                false => id as usize,
+            };
+            self.owners.set(entry, self.block_starts.len() as u64);
+        }
+    }
+
+    /// `output` is at the end of the tree.
+    pub(super) fn write(self, output: &mut PageWriter) -> io::Result<()> {
+        let [start_width, id_width, owner_width] =
+            [output.position(), self.counts.next_id, self.counts.blocks].map(column::width_for);
+        column::write(&mut *output, start_width, self.block_starts)?;
+        let ids = self.sparse_ids.into_iter().map(u64::from);
+        column::write(&mut *output, id_width, ids)?;
+        let owners = (0..self.counts.entries() as usize).map(|entry| self.owners.get(entry));
+        column::write(output, owner_width, owners)
+    }
+}

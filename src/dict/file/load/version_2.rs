@@ -1,0 +1,133 @@
+//! Reading the tree of a file of version 2, and checking that it is one.
+//!
+//! The directories come last, so the whole file is in memory at first. It is then gone through from
+//! its end, and given back as the tree grows.
+
+use std::ops::Range;
+
+use crate::dict::MAX_KEY_LEN;
+use crate::dict::file::error::Fault;
+use crate::dict::file::reader::{OpenFile, Reader};
+use crate::dict::file::unpacked::UnpackedBlock;
+use crate::dict::file::{LoadError, Storable};
+use crate::dict::tree::{Builder, Tree};
+use crate::path::Fork;
+use crate::trie::Trie;
+
+/// Memory is given back whenever this share of what is held has been read.
+const RELEASED_SHARE: usize = 16;
+const TOO_LONG: &str = "a key is 4 GiB or longer";
+
+enum Pending {
+    Node(Fork),
+    /// It has the forks with these ranks.
+    Block(Range<u64>),
+}
+
+/// A node on the way down, with a copy of all that is still needed of it.
+struct OpenNode {
+    label: Vec<u8>,
+    /// Where its label begins in its key.
+    key_start: usize,
+    parts: Vec<(Range<usize>, Pending)>,
+}
+
+impl OpenNode {
+    fn read(reader: Reader, region: Range<usize>, key_start: usize) -> Result<Self, Fault> {
+        let node = reader.node(region.clone())?;
+        if key_start + node.label.len() > MAX_KEY_LEN {
+            return Err(Fault::new(region.end, TOO_LONG));
+        }
+        let parts = (0..node.count).map(|index| {
+            let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
+            let pending = match part.is_node {
+                true => Pending::Node(node.fork_of(&part)?),
+                false => Pending::Block(ranks),
+            };
+            Ok((part.region, pending))
+        });
+        Ok(Self {
+            label: node.label.to_vec(),
+            key_start,
+            parts: parts.collect::<Result<_, Fault>>()?,
+        })
+    }
+}
+
+struct Loader<V, T> {
+    builder: Builder<V, T>,
+    way: Vec<OpenNode>,
+    paths: UnpackedBlock,
+}
+
+impl<V: Storable, T: Trie> Loader<V, T> {
+    fn add_node(&mut self, reader: Reader, region: Range<usize>, fork: Fork) -> Result<(), Fault> {
+        let key_start = (self.way.last()).map_or(0, |parent| parent.key_start + fork.offset + 1);
+        let node = OpenNode::read(reader, region.clone(), key_start)?;
+        let fault = Fault::new(region.end, "the node that ends here has no key of its own");
+        let value = reader.get_below(region, &node.label)?.ok_or(fault)?;
+        (self.builder).push(self.way.len(), fork, &node.label, value.restore()?);
+        self.way.push(node);
+        Ok(())
+    }
+
+    fn add_block(
+        &mut self,
+        reader: Reader,
+        region: Range<usize>,
+        ranks: Range<u64>,
+    ) -> Result<(), Fault> {
+        let (block, node) = (reader.block(region)?, &self.way[self.way.len() - 1]);
+        self.paths.read(&block, &node.label, ranks)?;
+        for (index, path) in self.paths.paths.iter().enumerate() {
+            if node.key_start + path.key_len() > MAX_KEY_LEN {
+                return Err(block.fault(TOO_LONG));
+            }
+            // The node's own key came with the node.
+            if path.depth > 0 || path.fork != Fork::ending(node.label.len()) {
+                let value = block.value(index, V::STORED_SIZE)?.restore()?;
+                let (depth, label) = (self.way.len() + path.depth, self.paths.label(path));
+                self.builder.push(depth, path.fork, label, value);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `tree` is empty.
+pub(super) fn read<V: Storable, T: Trie>(
+    mut file: Vec<u8>,
+    mut tree: Tree<V, T>,
+) -> Result<Tree<V, T>, LoadError> {
+    let open = OpenFile::new(&file)?;
+    let reader = open.reader(&file);
+    reader.check_all_pages()?;
+    if !open.sections.table.is_empty() {
+        let (keys, label_bytes) = (open.info.keys as usize, open.trailer.label_bytes as usize);
+        tree.offer_table(reader.table()?, keys, label_bytes);
+    }
+    let mut loader = Loader {
+        builder: Builder::new(tree),
+        way: Vec::new(),
+        paths: UnpackedBlock::default(),
+    };
+    if let Some(root) = reader.root() {
+        loader.add_node(reader, root, Fork::default())?;
+    }
+    while let Some(node) = loader.way.last_mut() {
+        let Some((region, pending)) = node.parts.pop() else {
+            loader.way.pop();
+            continue;
+        };
+        if file.capacity() - region.end > file.capacity() / RELEASED_SHARE {
+            file.truncate(region.end);
+            file.shrink_to_fit();
+        }
+        match pending {
+            Pending::Node(fork) => loader.add_node(open.reader(&file), region, fork)?,
+            Pending::Block(ranks) => loader.add_block(open.reader(&file), region, ranks)?,
+        }
+    }
+    drop((file, open));
+    Ok(loader.builder.finish())
+}

@@ -1,0 +1,212 @@
+//! A path that has many keys below it: its label, and a directory of what leaves it.
+//!
+//! ```text
+//! | part | part | ... | ranks | ends | label | count, label length | 2 widths | footer length |
+//!                     '- directory -'        '---------------------- footer ----------------'
+//! ```
+//!
+//! A *part* is a child that is a node too, or a [block](super::block) of small children. Parts lie
+//! in the order of their keys, and the directory has the [rank](Fork::rank) with which each begins.
+//! A node is read from its end, because its writer knows the directory only after the parts. Each
+//! part is smaller than its node and lies within it, so even a forged file has no cycle.
+
+use std::io::{self, Write};
+use std::ops::Range;
+
+use super::column::{self, Column};
+use super::error::Fault;
+use super::pages::{Body, PageWriter};
+use crate::bits::varint;
+use crate::path::{Branch, Comparison, Fork};
+
+const MAX_FOOTER_LEN: usize = 2 * varint::MAX_LEN + 3;
+
+#[derive(Clone, Debug)]
+pub(super) struct Node<'a> {
+    pub(super) label: &'a [u8],
+    /// The number of parts.
+    pub(super) count: usize,
+    /// Twice each part's rank, plus one for a node.
+    ranks: Column<'a>,
+    /// Where each part ends, counted from the start of the first.
+    ends: Column<'a>,
+    parts: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Part {
+    pub(super) rank: u64,
+    pub(super) is_node: bool,
+    pub(super) region: Range<usize>,
+}
+
+/// Where a key leaves the label of a node.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Departure {
+    /// The bytes of the label that the key has too.
+    pub(super) shared: usize,
+    pub(super) rank: u64,
+}
+
+impl Departure {
+    /// What is left of `key` for the label of `part`, if that is the node which the key goes on in.
+    #[inline(always)]
+    pub(super) fn rest_in<'k>(self, part: &Part, key: &'k [u8]) -> Option<&'k [u8]> {
+        (key.get(self.shared + 1..)).filter(|_| part.is_node && part.rank == self.rank)
+    }
+}
+
+struct Footer {
+    count: usize,
+    label_len: usize,
+    rank_width: u8,
+    end_width: u8,
+    /// The bytes of the directory, the label and the footer.
+    tail_len: usize,
+}
+
+impl Footer {
+    /// The footer that `bytes` end with.
+    #[inline(always)]
+    fn parse(bytes: &[u8]) -> Option<Self> {
+        let &[.., rank_width, end_width, len] = bytes else {
+            return None;
+        };
+        let mut numbers = bytes.get(bytes.len().checked_sub(len.into())?..)?;
+        let count = varint::take_size(&mut numbers)?;
+        let label_len = varint::take_size(&mut numbers)?;
+        let directory_len =
+            column::byte_len(count, rank_width)? + column::byte_len(count, end_width)?;
+        Some(Self {
+            count,
+            label_len,
+            rank_width,
+            end_width,
+            tail_len: (directory_len + usize::from(len)).checked_add(label_len)?,
+        })
+    }
+}
+
+impl<'a> Node<'a> {
+    #[inline(always)]
+    pub(super) fn parse(body: Body<'a>, region: Range<usize>) -> Result<Self, Fault> {
+        let fault = Fault::new(region.end, "the node that ends here is malformed");
+        let footer = body.get(region.end - region.len().min(MAX_FOOTER_LEN)..region.end)?;
+        let footer = Footer::parse(footer).ok_or(fault)?;
+        // Each part has at least a byte.
+        let parts_len = region.len().checked_sub(footer.tail_len);
+        let parts_len = parts_len.filter(|&len| len >= footer.count).ok_or(fault)?;
+        let parts = region.start..region.start + parts_len;
+        let mut tail = body.get(parts.end..region.end)?;
+        Ok(Self {
+            count: footer.count,
+            ranks: Column::take(&mut tail, footer.count, footer.rank_width).ok_or(fault)?,
+            ends: Column::take(&mut tail, footer.count, footer.end_width).ok_or(fault)?,
+            label: tail.get(..footer.label_len).ok_or(fault)?,
+            parts,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn departure(&self, key: &[u8]) -> Departure {
+        let shared = Comparison::of(self.label, key).shared;
+        let (offset, branch) = (shared, Branch::at(key, shared));
+        let rank = Fork { offset, branch }.rank_on(self.label);
+        Departure { shared, rank }
+    }
+
+    #[inline(always)]
+    pub(super) fn part(&self, index: usize) -> Result<Part, Fault> {
+        let start = (index.checked_sub(1)).map_or(0, |before| self.ends.size(before));
+        let (end, tagged_rank) = (self.ends.size(index), self.ranks.get(index));
+        if index >= self.count || start >= end || end > self.parts.len() {
+            return Err(Fault::new(self.parts.end, "a part lies outside its node"));
+        }
+        Ok(Part {
+            rank: tagged_rank / 2,
+            is_node: tagged_rank % 2 == 1,
+            region: self.parts.start + start..self.parts.start + end,
+        })
+    }
+
+    /// The last part that begins at or before `rank`, which is the only one that can have it.
+    #[inline(always)]
+    pub(super) fn index_of_rank(&self, rank: u64) -> Option<usize> {
+        (self.ranks.count_up_to(self.count, 2 * rank + 1)).checked_sub(1)
+    }
+
+    /// The part that has the byte at `position` in the file.
+    pub(super) fn index_of_position(&self, position: usize) -> usize {
+        let offset = position.saturating_sub(self.parts.start);
+        self.ends.count_up_to(self.count, offset as u64)
+    }
+
+    /// The ranks that a part can have: from its own up to the next part's.
+    pub(super) fn ranks_of(&self, index: usize) -> Result<Range<u64>, Fault> {
+        let end = match index + 1 {
+            next if next < self.count => self.ranks.get(next) / 2,
+            _ => Fork::last_rank(self.label.len()) + 1,
+        };
+        let ranks = self.ranks.get(index) / 2..end;
+        let fault = Fault::new(self.parts.end, "the parts of a node are out of order");
+        (!ranks.is_empty()).then_some(ranks).ok_or(fault)
+    }
+
+    /// Where a part that is a node leaves the label.
+    pub(super) fn fork_of(&self, part: &Part) -> Result<Fork, Fault> {
+        let fork = (part.rank <= Fork::last_rank(self.label.len()))
+            .then(|| Fork::from_rank(part.rank, self.label.len()));
+        let is_valid = |fork: &Fork| {
+            ![Branch::END, Branch::at(self.label, fork.offset)].contains(&fork.branch)
+                && fork.rank_on(self.label) == part.rank
+        };
+        let reason = "a path does not leave its parent's label";
+        (fork.filter(is_valid)).ok_or(Fault::new(self.parts.end, reason))
+    }
+}
+
+/// A node whose parts are being written.
+pub(super) struct NodeWriter {
+    start: u64,
+    tagged_ranks: Vec<u64>,
+    ends: Vec<u64>,
+}
+
+impl NodeWriter {
+    pub(super) fn new(output: &PageWriter) -> Self {
+        Self {
+            start: output.position(),
+            tagged_ranks: Vec::new(),
+            ends: Vec::new(),
+        }
+    }
+
+    /// Records that a block has just been written.
+    pub(super) fn add_block(&mut self, rank: u64, output: &PageWriter) {
+        self.add(2 * rank, output);
+    }
+
+    /// Records that a node has just been written.
+    pub(super) fn add_node(&mut self, rank: u64, output: &PageWriter) {
+        self.add(2 * rank + 1, output);
+    }
+
+    fn add(&mut self, tagged_rank: u64, output: &PageWriter) {
+        self.tagged_ranks.push(tagged_rank);
+        self.ends.push(output.position() - self.start);
+    }
+
+    pub(super) fn finish(self, label: &[u8], output: &mut PageWriter) -> io::Result<()> {
+        let mut footer = Vec::with_capacity(MAX_FOOTER_LEN);
+        varint::push(&mut footer, self.ends.len() as u64);
+        varint::push(&mut footer, label.len() as u64);
+        for numbers in [self.tagged_ranks, self.ends] {
+            let width = column::width_for(numbers.last().copied().unwrap_or(0));
+            column::write(&mut *output, width, numbers)?;
+            footer.push(width);
+        }
+        footer.push(footer.len() as u8 + 1);
+        output.write_all(label)?;
+        output.write_all(&footer)
+    }
+}

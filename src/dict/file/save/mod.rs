@@ -1,0 +1,102 @@
+//! Writing a tree as a file, from front to back and in little memory.
+
+mod plan;
+mod survey;
+
+use std::io::{self, Write};
+
+use plan::{Plan, Step};
+use survey::Survey;
+
+use super::block::BlockWriter;
+use super::id_index::{IdCounts, IdIndexWriter};
+use super::node::NodeWriter;
+use super::pages::PageWriter;
+use super::trailer::Trailer;
+use super::values::ValueWriter;
+use super::{FileInfo, Storable};
+use crate::dict::LabelKind;
+use crate::dict::tree::Tree;
+use crate::phrase::PhraseTable;
+use crate::trie::Trie;
+
+/// The ids of an interner, which are its values.
+pub(in crate::dict) struct Ids<'a> {
+    pub(in crate::dict) next: u64,
+    pub(in crate::dict) all: &'a mut dyn Iterator<Item = u32>,
+}
+
+pub(in crate::dict) fn save<V: Storable, T: Trie>(
+    tree: &Tree<V, T>,
+    labels: LabelKind,
+    ids: Option<Ids>,
+    output: &mut dyn Write,
+) -> io::Result<()> {
+    let (keys, next_id) = (tree.len() as u64, ids.as_ref().map(|ids| ids.next));
+    let mut output = PageWriter::new(output);
+    FileInfo::new::<V>(keys, next_id, T::BACKEND, labels).write(&mut output)?;
+
+    let mut plan = Plan::new(tree);
+    let Survey { blocks, table } = Survey::of(&mut plan, tree.label_bytes() + tree.len());
+    if let Some(table) = &table {
+        table.save(&mut output)?;
+    }
+    let mut id_index = ids.map(|ids| {
+        let counts = IdCounts {
+            keys,
+            next_id: ids.next,
+            blocks,
+        };
+        IdIndexWriter::new(counts, ids.all)
+    });
+
+    let tree_start = output.position();
+    write_tree(tree, plan, table.as_ref(), id_index.as_mut(), &mut output)?;
+    let tree_end = output.position();
+    if let Some(id_index) = id_index {
+        id_index.write(&mut output)?;
+    }
+    let trailer = Trailer {
+        tree_start,
+        tree_end,
+        body_end: output.position(),
+        blocks,
+        label_bytes: tree.label_bytes() as u64,
+    };
+    output.finish(&trailer.to_bytes())
+}
+
+fn write_tree<V: Storable, T: Trie>(
+    tree: &Tree<V, T>,
+    mut plan: Plan<V, T>,
+    table: Option<&PhraseTable>,
+    mut id_index: Option<&mut IdIndexWriter>,
+    output: &mut PageWriter,
+) -> io::Result<()> {
+    const IN_A_NODE: &str = "a node starts first";
+    let (mut keys, mut values) = (BlockWriter::default(), ValueWriter::default());
+    let (mut way, mut nodes) = (Vec::new(), Vec::new());
+    while let Some(step) = plan.next() {
+        match step {
+            Step::NodeStart => way.push(NodeWriter::new(output)),
+            Step::Block { rank } => {
+                let start = output.position();
+                plan.read_block(&mut keys, &mut nodes);
+                keys.write(table, output)?;
+                let value_of = |&node| tree.value(node).expect("a path ends with a key");
+                let numbers = values.write(nodes.iter().map(value_of), output)?;
+                if let Some(id_index) = &mut id_index {
+                    id_index.add_block(start, numbers);
+                }
+                way.last_mut().expect(IN_A_NODE).add_block(rank, output);
+            }
+            Step::NodeEnd { rank, label } => {
+                way.pop().expect(IN_A_NODE).finish(&label, output)?;
+                if let Some(parent) = way.last_mut() {
+                    parent.add_node(rank, output);
+                }
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! Cutting the centroid decomposition of a tree into the nodes and the blocks of a file.
+
+use std::cmp::Reverse;
+
+use crate::dict::file::block::{BlockWriter, MAX_KEYS};
+use crate::dict::tree::{Decomposer, Decomposition, Heavy, Node, Subtrie, Tree};
+use crate::trie::Trie;
+
+/// What comes next in the file. A rank is that on the label of the node above.
+pub(super) enum Step {
+    NodeStart,
+    Block { rank: u64 },
+    NodeEnd { rank: u64, label: Vec<u8> },
+}
+
+struct OpenNode {
+    rank: u64,
+    label: Vec<u8>,
+    /// Those that are still to come, the first last. One of them is the node's own key.
+    children: Vec<Subtrie>,
+}
+
+pub(super) struct Plan<'a, V, T> {
+    tree: &'a Tree<V, T>,
+    decomposer: Decomposer,
+    root: Option<Subtrie>,
+    way: Vec<OpenNode>,
+    /// The subtries of the latest block.
+    block: Decomposition,
+}
+
+impl<'a, V, T: Trie> Plan<'a, V, T> {
+    pub(super) fn new(tree: &'a Tree<V, T>) -> Self {
+        Self {
+            tree,
+            decomposer: Decomposer::new(tree, Heavy::Most),
+            root: Subtrie::whole(tree),
+            way: Vec::new(),
+            block: Decomposition::default(),
+        }
+    }
+
+    /// Once all steps have been taken, makes them come again.
+    pub(super) fn restart(&mut self) {
+        self.root = Subtrie::whole(self.tree);
+    }
+
+    fn start_node(&mut self, subtrie: Subtrie, rank: u64) -> Step {
+        let (mut label, mut children) = (Vec::new(), Vec::new());
+        let own = (self.decomposer).path(self.tree, subtrie, &mut label, &mut children);
+        children.push(self.decomposer.ending(own, label.len()));
+        children.sort_unstable_by_key(|child| Reverse(child.fork.rank_on(&label)));
+        self.way.push(OpenNode {
+            rank,
+            label,
+            children,
+        });
+        Step::NodeStart
+    }
+
+    pub(super) fn next(&mut self) -> Option<Step> {
+        if let Some(root) = self.root.take() {
+            return Some(self.start_node(root, 0));
+        }
+        let node = self.way.last_mut()?;
+        let Some(first) = node.children.pop() else {
+            let OpenNode { rank, label, .. } = self.way.pop()?;
+            return Some(Step::NodeEnd { rank, label });
+        };
+        let rank = first.fork.rank_on(&node.label);
+        let Some(mut room) = (MAX_KEYS as u64).checked_sub(first.keys) else {
+            return Some(self.start_node(first, rank));
+        };
+        let subtries = &mut self.block.pending;
+        subtries.clear();
+        subtries.push(first);
+        while let Some(next) = node.children.pop_if(|next| next.keys <= room) {
+            room -= next.keys;
+            subtries.push(next);
+        }
+        subtries.sort_unstable_by_key(|subtrie| subtrie.fork);
+        Some(Step::Block { rank })
+    }
+
+    /// Gives `keys` those of the latest block, and `nodes` where the tree has their values.
+    pub(super) fn read_block(&mut self, keys: &mut BlockWriter, nodes: &mut Vec<Node>) {
+        keys.clear();
+        nodes.clear();
+        // For each depth, where the label of the latest path above it starts.
+        let mut label_starts = [0; MAX_KEYS + 1];
+        while let Some(path) = self.block.next(self.tree, &mut self.decomposer) {
+            let offset = label_starts[path.depth] + path.fork.offset;
+            label_starts[path.depth + 1] = offset + 1;
+            keys.push(offset, path.fork.branch.to_byte(), path.label);
+            nodes.push(path.node);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! A first pass over the plan of a file, which counts its blocks and learns its phrases.
+
+use super::plan::{Plan, Step};
+use crate::bits::{mix, scale};
+use crate::dict::file::block::BlockWriter;
+use crate::phrase::{PhraseTable, SMALL_TABLE_PHRASES, Training};
+use crate::trie::Trie;
+
+/// Fewer bytes of text would not pay for a table, of which the single bytes alone take 527.
+const MIN_TEXT_BYTES: usize = 4096;
+/// A table gets a phrase for this many bytes of text, as in a map, which can then adopt it. Four times
+/// as many would make a file up to a tenth smaller, but take about all of the map's memory to learn.
+const TEXT_BYTES_PER_PHRASE: usize = 1100;
+/// The sample has one in this many texts, which is about a fifth of the map's memory.
+const USUAL_STRIDE: usize = 12;
+/// A sample is denser or thinner than usual to stay between these sizes.
+const MIN_SAMPLE_BYTES: usize = 100_000;
+const MAX_SAMPLE_BYTES: usize = 16_000_000;
+/// Neighbours are alike in ways that others are not, so it is better to take one in this many texts of
+/// a block than to pass over more blocks. It is also slower, as a block is decomposed whole.
+const STRIDE_IN_BLOCK: usize = 4;
+const RUNS: usize = 64;
+
+pub(super) struct Survey {
+    pub(super) blocks: u64,
+    pub(super) table: Option<PhraseTable>,
+}
+
+/// Texts, each after a byte of length. They come in the order of their keys, and training needs them
+/// in none. So each goes to one of a few runs by chance, which takes no memory for each text.
+struct Sample {
+    runs: [Vec<u8>; RUNS],
+    count: u64,
+    text_bytes: usize,
+}
+
+impl Sample {
+    fn add(&mut self, text: &[u8]) {
+        for part in text.chunks(u8::MAX.into()) {
+            self.count += 1;
+            self.text_bytes += part.len();
+            let run = &mut self.runs[scale(mix(self.count), RUNS)];
+            if run.capacity() - run.len() <= part.len() {
+                run.reserve_exact(1 + part.len() + run.len() / 8);
+            }
+            run.push(part.len() as u8);
+            run.extend_from_slice(part);
+        }
+    }
+
+    /// A table for `stride` times as many texts, unless none would shorten them.
+    fn train(&self, stride: usize) -> Option<PhraseTable> {
+        let total_bytes = self
+            .text_bytes
+            .checked_mul(stride)
+            .filter(|&bytes| bytes > 0)?;
+        let training = Training {
+            sample_bytes: self.text_bytes,
+            total_bytes: total_bytes as u64,
+            max_phrases: SMALL_TABLE_PHRASES + total_bytes / TEXT_BYTES_PER_PHRASE,
+        };
+        let runs = self.runs.iter().map(Vec::as_slice);
+        let (table, bytes) = training.run(runs.clone().flat_map(texts), runs.rev().flat_map(texts));
+        (bytes < total_bytes as f64).then_some(table)
+    }
+}
+
+fn texts(mut run: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    std::iter::from_fn(move || {
+        let len = *run.split_off_first()?;
+        run.split_off(..usize::from(len))
+    })
+}
+
+impl Survey {
+    /// `text_bytes` is about what the texts of all blocks take.
+    pub(super) fn of<V, T: Trie>(plan: &mut Plan<V, T>, text_bytes: usize) -> Self {
+        let stride = (text_bytes / MIN_SAMPLE_BYTES).clamp(1, USUAL_STRIDE);
+        let stride = stride.max(text_bytes / MAX_SAMPLE_BYTES);
+        let block_stride = (stride / STRIDE_IN_BLOCK).max(1);
+        let text_stride = stride / block_stride;
+        let mut sample = Sample {
+            runs: [const { Vec::new() }; RUNS],
+            count: 0,
+            text_bytes: 0,
+        };
+        let (mut blocks, mut keys, mut nodes) = (0, BlockWriter::default(), Vec::new());
+        while let Some(step) = plan.next() {
+            let Step::Block { .. } = step else { continue };
+            if text_bytes >= MIN_TEXT_BYTES && blocks % block_stride == 0 {
+                plan.read_block(&mut keys, &mut nodes);
+                let texts = keys.texts().skip(blocks / block_stride % text_stride);
+                texts.step_by(text_stride).for_each(|text| sample.add(text));
+            }
+            blocks += 1;
+        }
+        plan.restart();
+        Self {
+            blocks: blocks as u64,
+            table: sample.train(block_stride * text_stride),
+        }
+    }
+}

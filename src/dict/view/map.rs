@@ -1,0 +1,155 @@
+//! The view of a map.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use super::ViewRange;
+use crate::dict::file::{Kind, OpenFile, Reader};
+use crate::dict::order::Span;
+use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
+
+/// A saved map from byte strings to `V`, searched in its bytes `B` without being loaded.
+///
+/// `B` may be a slice, a `Vec`, or a memory map such as `memmap2`'s, which processes then share.
+/// Threads share a view by reference. Opening one reads only the two ends of the file, and each page
+/// of 4 KiB is checked when a query first needs it. So any query can fail, if it meets damage.
+///
+/// ```
+/// use lzpdt::{Map, dict::MapView};
+///
+/// let mut file = Vec::new();
+/// Map::from([("de", 49u16), ("dk", 45), ("fr", 33)]).save(&mut file)?;
+///
+/// let codes = MapView::<u16, _>::new(&file)?;
+/// assert_eq!(codes.get("dk")?, Some(45));
+/// for pair in codes.with_prefix("d") {
+///     let (country, code) = pair?;
+///     println!("{}: +{code}", country.escape_ascii());
+/// }
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct MapView<V, B> {
+    bytes: B,
+    open: OpenFile,
+    values: PhantomData<fn() -> V>,
+}
+
+impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
+    /// Opens the `bytes` of a whole file. One of format version 1 is [`LoadError::NotViewable`].
+    pub fn new(bytes: B) -> Result<Self, LoadError> {
+        Self::open(bytes, Kind::Map)
+    }
+
+    pub(super) fn open(bytes: B, kind: Kind) -> Result<Self, LoadError> {
+        let open = OpenFile::new(bytes.as_ref())?;
+        open.info.check_type::<V>(kind)?;
+        let values = PhantomData;
+        Ok(Self {
+            bytes,
+            open,
+            values,
+        })
+    }
+
+    pub(super) fn reader(&self) -> Reader<'_> {
+        self.open.reader(self.bytes.as_ref())
+    }
+
+    /// The header of the file.
+    pub fn info(&self) -> &FileInfo {
+        &self.open.info
+    }
+
+    /// The bytes of the file.
+    pub fn as_bytes(&self) -> &[u8] {
+        self.bytes.as_ref()
+    }
+
+    /// The number of keys.
+    pub fn len(&self) -> usize {
+        usize::try_from(self.open.info.keys).unwrap_or(usize::MAX)
+    }
+
+    /// Whether there are no keys.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Checks the checksums of all pages now, at a few gigabytes a second.
+    pub fn verify(&self) -> Result<(), LoadError> {
+        Ok(self.reader().check_all_pages()?)
+    }
+
+    /// The value of `key`.
+    pub fn get(&self, key: impl AsRef<[u8]>) -> Result<Option<V>, LoadError> {
+        let stored = self.reader().get(key.as_ref())?;
+        Ok(stored.map(|stored| stored.restore()).transpose()?)
+    }
+
+    /// Whether `key` is in the map.
+    pub fn contains_key(&self, key: impl AsRef<[u8]>) -> Result<bool, LoadError> {
+        Ok(self.reader().get(key.as_ref())?.is_some())
+    }
+
+    /// All keys and values, in the byte order of the keys.
+    pub fn iter(&self) -> ViewRange<'_, V> {
+        ViewRange::new(self.reader(), Span::all())
+    }
+
+    /// The keys in `range` and their values, in byte order.
+    pub fn range(&self, range: impl KeyRange) -> ViewRange<'_, V> {
+        ViewRange::new(self.reader(), Span::of(&range))
+    }
+
+    /// The keys that begin with `prefix` and their values, in byte order.
+    pub fn with_prefix(&self, prefix: impl AsRef<[u8]>) -> ViewRange<'_, V> {
+        ViewRange::new(self.reader(), Span::with_prefix(prefix.as_ref()))
+    }
+
+    /// The least key, and its value.
+    pub fn first_key_value(&self) -> Result<Option<(Vec<u8>, V)>, LoadError> {
+        self.iter().next().transpose()
+    }
+
+    /// The greatest key, and its value.
+    pub fn last_key_value(&self) -> Result<Option<(Vec<u8>, V)>, LoadError> {
+        self.iter().next_back().transpose()
+    }
+
+    /// The longest key that `query` begins with, as a part of `query`, and its value.
+    pub fn longest_prefix_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> Result<Option<(&'q [u8], V)>, LoadError> {
+        let query = query.as_ref();
+        let longest = self.reader().prefixes_of(query)?.pop();
+        (longest.map(|(len, stored)| Ok((&query[..len], stored.restore()?)))).transpose()
+    }
+
+    /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    pub fn prefixes_of<'q>(
+        &self,
+        query: &'q (impl AsRef<[u8]> + ?Sized),
+    ) -> Result<Vec<(&'q [u8], V)>, LoadError> {
+        let query = query.as_ref();
+        let found = self.reader().prefixes_of(query)?.into_iter();
+        (found.map(|(len, stored)| Ok((&query[..len], stored.restore()?)))).collect()
+    }
+}
+
+impl<'a, V: Storable, B: AsRef<[u8]>> IntoIterator for &'a MapView<V, B> {
+    type Item = Result<(Vec<u8>, V), LoadError>;
+    type IntoIter = ViewRange<'a, V>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<V, B> fmt::Debug for MapView<V, B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        (f.debug_struct("MapView"))
+            .field("info", &self.open.info)
+            .finish_non_exhaustive()
+    }
+}
