@@ -199,6 +199,10 @@ fn compare_view(file: &[u8], model: &BTreeMap<Key, u32>, operations: &[Operation
     }
     for operation in operations {
         match operation {
+            Operation::InsertMany(keys) => {
+                let expected = keys.iter().map(|key| model.get(key).copied());
+                assert!(view.get_many(keys).map(Result::unwrap).eq(expected));
+            }
             Operation::Query(key) | Operation::Remove(key) => {
                 assert_eq!(view.get(key).unwrap().as_ref(), model.get(key));
                 let longer = model.iter().filter(|pair| pair.0.starts_with(key));

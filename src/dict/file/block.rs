@@ -24,7 +24,7 @@ use super::column::{self, Column};
 use super::error::Fault;
 use super::pages::Body;
 use super::values::{StoredValue, ValueSize};
-use crate::bits::{prefetch, varint};
+use crate::bits::varint;
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
@@ -32,8 +32,6 @@ use crate::phrase::PhraseTable;
 pub(super) const MAX_KEYS: usize = 64;
 /// In the first byte, above the count less one.
 const CODED_BIT: u8 = MAX_KEYS as u8;
-/// The start of a block is loaded all at once, and not line by line as a search gets there.
-const PREFETCHED_BYTES: usize = 512;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Block<'a> {
@@ -60,9 +58,6 @@ impl<'a> Block<'a> {
         let position = region.start;
         let fault = Fault::new(position, "the block that begins here is malformed");
         let mut rest = body.get(region)?;
-        for at in (0..rest.len().min(PREFETCHED_BYTES)).step_by(64) {
-            prefetch(&rest[at]);
-        }
         let Some(&[first @ ..0x80, offset_width, size_width]) = rest.split_off(..3) else {
             return Err(fault);
         };

@@ -21,6 +21,7 @@ mod pages;
 mod persist;
 mod reader;
 mod save;
+mod search;
 mod storable;
 mod trailer;
 mod unpacked;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::Fault;
+use crate::bits::prefetch;
 
 /// A page of memory, which a system reads from a file whole in any case.
 const PAGE_LEN: usize = 4096;
@@ -129,6 +130,14 @@ impl<'a> Body<'a> {
             }
         }
         Ok(bytes)
+    }
+
+    /// Starts loading `region`, which may be any at all.
+    #[inline(always)]
+    pub(super) fn prefetch(self, region: Range<usize>) {
+        for at in region.step_by(64) {
+            prefetch(self.file.as_ptr().wrapping_add(at));
+        }
     }
 
     pub(super) fn check_all(self) -> Result<(), Fault> {

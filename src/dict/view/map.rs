@@ -86,6 +86,22 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
         Ok(stored.map(|stored| stored.restore()).transpose()?)
     }
 
+    /// The value of each of `keys`. In a large file that is faster than one by one.
+    pub fn get_many<K: AsRef<[u8]>>(
+        &self,
+        keys: impl IntoIterator<Item = K>,
+    ) -> impl Iterator<Item = Result<Option<V>, LoadError>> {
+        /// Enough searches at once to cover a load from memory.
+        const LANES: usize = 16;
+        let mut keys = keys.into_iter().fuse();
+        let batches = std::iter::from_fn(move || {
+            let batch: Vec<_> = keys.by_ref().take(LANES).collect();
+            let batch: Vec<_> = batch.iter().map(K::as_ref).collect();
+            (!batch.is_empty()).then(|| self.reader().get_all(&batch))
+        });
+        (batches.flatten()).map(|found| Ok(found?.map(|stored| stored.restore()).transpose()?))
+    }
+
     /// Whether `key` is in the map.
     pub fn contains_key(&self, key: impl AsRef<[u8]>) -> Result<bool, LoadError> {
         Ok(self.reader().get(key.as_ref())?.is_some())

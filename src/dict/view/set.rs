@@ -46,6 +46,14 @@ impl<B: AsRef<[u8]>> SetView<B> {
         self.0.contains_key(key)
     }
 
+    /// Whether each of `keys` is in the set. In a large file that is faster than one by one.
+    pub fn contains_many<K: AsRef<[u8]>>(
+        &self,
+        keys: impl IntoIterator<Item = K>,
+    ) -> impl Iterator<Item = Result<bool, LoadError>> {
+        self.0.get_many(keys).map(|value| Ok(value?.is_some()))
+    }
+
     /// All keys, in byte order.
     pub fn iter(&self) -> SetViewRange<'_> {
         SetViewRange(self.0.iter())

@@ -1,0 +1,162 @@
+//! Finding keys, prefixes and ids in a file, where it lies.
+
+use std::ops::{ControlFlow, Range};
+
+use super::error::Fault;
+use super::reader::Reader;
+use super::unpacked::UnpackedBlock;
+use super::values::StoredValue;
+use crate::bits::with_bit_instructions;
+use crate::path::Fork;
+
+/// So much of a node's end holds most directories, which then load together with the footer.
+const PREFETCHED_NODE_BYTES: usize = 192;
+/// The start of a block is loaded all at once, and not line by line as a search gets there.
+const PREFETCHED_BLOCK_BYTES: usize = 512;
+
+pub(in crate::dict) type Found<'a> = Result<Option<StoredValue<'a>>, Fault>;
+
+/// A search for one key, and the part that it reads next.
+struct Search<'k> {
+    region: Range<usize>,
+    /// From where the label of that node begins, or that of the block's node.
+    key: &'k [u8],
+    /// For a block: how much of the key its node's label has.
+    shared: Option<usize>,
+}
+
+impl<'k> Search<'k> {
+    fn new(region: Range<usize>, key: &'k [u8]) -> Self {
+        let shared = None;
+        Self { region, key, shared }
+    }
+}
+
+impl<'a> Reader<'a> {
+    /// Reads one node or block, and starts loading the next.
+    #[inline(always)]
+    fn step(self, search: &mut Search) -> Result<ControlFlow<Option<StoredValue<'a>>>, Fault> {
+        if let Some(shared) = search.shared {
+            let block = self.block(search.region.clone())?;
+            let index = block.find(search.key, shared)?;
+            let value = index.map(|index| block.value(index, self.open.value_size));
+            return Ok(ControlFlow::Break(value.transpose()?));
+        }
+        let node = self.node(search.region.clone())?;
+        let departure = node.departure(search.key);
+        let Some(index) = node.index_of_rank(departure.rank) else {
+            return Ok(ControlFlow::Break(None));
+        };
+        let part = node.part(index)?;
+        let Range { start, end } = part.region;
+        if !part.is_node {
+            (self.body).prefetch(start..end.min(start + PREFETCHED_BLOCK_BYTES));
+            search.shared = Some(departure.shared);
+        } else if let Some(rest) = departure.rest_in(&part, search.key) {
+            (self.body).prefetch(end.saturating_sub(PREFETCHED_NODE_BYTES)..end);
+            search.key = rest;
+        } else {
+            return Ok(ControlFlow::Break(None));
+        }
+        search.region = part.region;
+        Ok(ControlFlow::Continue(()))
+    }
+
+    pub(in crate::dict) fn get(self, key: &[u8]) -> Found<'a> {
+        (self.root()).map_or(Ok(None), |root| self.get_below(root, key))
+    }
+
+    /// The value of `key`, which begins where the label of the node at `region` does.
+    pub(super) fn get_below(self, region: Range<usize>, key: &[u8]) -> Found<'a> {
+        let mut search = Search::new(region, key);
+        with_bit_instructions(
+            #[inline(always)]
+            move || loop {
+                if let ControlFlow::Break(value) = self.step(&mut search)? {
+                    return Ok(value);
+                }
+            },
+        )
+    }
+
+    /// Searches for a few `keys` in turn, so that their cache misses overlap.
+    pub(in crate::dict) fn get_all(self, keys: &[&[u8]]) -> Vec<Found<'a>> {
+        let mut found = vec![Ok(None); keys.len()];
+        let searches = keys.iter().map(|key| Some(Search::new(self.root()?, key)));
+        let mut searches: Vec<_> = searches.flatten().zip(&mut found).collect();
+        while !searches.is_empty() {
+            searches.retain_mut(|(search, found)| {
+                let outcome = with_bit_instructions(
+                    #[inline(always)]
+                    || self.step(search).map(ControlFlow::break_value).transpose(),
+                );
+                outcome.map(|outcome| **found = outcome).is_none()
+            });
+        }
+        found
+    }
+
+    /// The lengths and the values of the keys that `query` begins with, the shortest first.
+    pub(in crate::dict) fn prefixes_of(
+        self,
+        query: &[u8],
+    ) -> Result<Vec<(usize, StoredValue<'a>)>, Fault> {
+        let (mut found, mut next) = (Vec::new(), self.root().map(|root| (root, query)));
+        while let Some((region, rest)) = next.take() {
+            let (node, passed) = (self.node(region)?, query.len() - rest.len());
+            let departure = node.departure(rest);
+            // Such a key ends on the part of the label that the query has too, or leaves it as the query does.
+            let endings = (0..=departure.shared).map(|offset| Fork::ending(offset).number());
+            let mut searched = None;
+            for rank in endings.chain([departure.rank]) {
+                let index = node.index_of_rank(rank);
+                let Some(index) = index.filter(|&index| Some(index) > searched) else {
+                    continue;
+                };
+                searched = Some(index);
+                let part = node.part(index)?;
+                if part.is_node {
+                    next = (departure.rest_in(&part, rest)).map(|rest| (part.region, rest));
+                    continue;
+                }
+                let block = self.block(part.region)?;
+                block.find_prefixes(rest, departure.shared, |len, index| {
+                    found.push((passed + len, block.value(index, self.open.value_size)?));
+                    Ok(())
+                })?;
+            }
+        }
+        found.sort_by_key(|&(len, _)| len);
+        Ok(found)
+    }
+
+    /// The key that has `id`, in the file of an interner.
+    pub(in crate::dict) fn key(self, id: u32) -> Result<Option<Vec<u8>>, Fault> {
+        let index = self.open.id_index.as_ref();
+        let start = index.map_or(Ok(None), |index| index.block_start(self.body, id))?;
+        let Some(start) = start else {
+            return Ok(None);
+        };
+        let (mut region, mut key) = (self.open.sections.tree.clone(), Vec::new());
+        loop {
+            let node = self.node(region)?;
+            let index = node.index_of_position(start);
+            let part = node.part(index)?;
+            if part.is_node {
+                node.fork_of(&part)?.spell(node.label, &mut key);
+                region = part.region;
+                continue;
+            }
+            let block = self.block(part.region)?;
+            let mut paths = UnpackedBlock::default();
+            paths.read(&block, node.label, node.ranks_of(index)?)?;
+            for index in 0..block.count {
+                if block.value(index, self.open.value_size)?.restore::<u32>()? == id {
+                    paths.spell(index, node.label, &mut key);
+                    return Ok(Some(key));
+                }
+            }
+            return Err(block.fault("an id is not in the block that the index names"));
+        }
+    }
+}
