@@ -90,7 +90,7 @@ impl Source {
     }
 
     /// The keys in their order, each with a line end.
-    fn read(&self) -> Vec<u8> {
+    pub fn read(&self) -> Vec<u8> {
         let mut list = Vec::new();
         for name in self.lists.split(',') {
             match name {
@@ -123,13 +123,13 @@ fn joined<'a>(keys: impl IntoIterator<Item = &'a [u8]>) -> Vec<u8> {
     list
 }
 
-fn lines(list: &[u8]) -> Vec<&[u8]> {
+pub fn lines(list: &[u8]) -> Vec<&[u8]> {
     list[..list.len() - 1]
         .split(|&byte| byte == b'\n')
         .collect()
 }
 
-fn peak_without_code() -> f64 {
+pub fn peak_without_code() -> f64 {
     let status = fs::read_to_string("/proc/self/status").unwrap();
     let kib = |field| -> f64 {
         let value = status.lines().find_map(|line| line.strip_prefix(field));
@@ -144,7 +144,24 @@ fn peak_without_code() -> f64 {
     1024.0 * (kib("VmHWM:") - kib("RssFile:"))
 }
 
-fn nanoseconds_each<R>(count: usize, work: impl FnOnce() -> R) -> f64 {
+/// Makes the peak what is resident now, and returns that.
+pub fn reset_peak() -> f64 {
+    #[cfg(target_env = "gnu")]
+    // SAFETY: it only gives free memory back, which could otherwise be used unseen.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+    fs::write("/proc/self/clear_refs", "5").unwrap();
+    peak_without_code()
+}
+
+/// Random ones of `keys`, each with a line end.
+pub fn queries(keys: &[&[u8]]) -> Vec<u8> {
+    let mut random = Random(1);
+    joined((0..QUERIES).map(|_| keys[random.below(keys.len())]))
+}
+
+pub fn nanoseconds_each<R>(count: usize, work: impl FnOnce() -> R) -> f64 {
     timed(work).0 * 1e9 / count as f64
 }
 
@@ -163,13 +180,7 @@ impl Case<'_> {
         get: impl Fn(&M, &[u8]) -> u32,
     ) -> (Vec<f64>, ManuallyDrop<M>) {
         let Self { keys, queries, .. } = self;
-        #[cfg(target_env = "gnu")]
-        // SAFETY: it only gives free memory back, which the map could otherwise use unseen.
-        unsafe {
-            libc::malloc_trim(0);
-        }
-        fs::write("/proc/self/clear_refs", "5").unwrap();
-        let (before, mut map, mut distinct) = (peak_without_code(), ManuallyDrop::new(empty), 0.0);
+        let (before, mut map, mut distinct) = (reset_peak(), ManuallyDrop::new(empty), 0.0);
         let inserting = nanoseconds_each(keys.len(), || {
             for (key, value) in keys.iter().zip(0..) {
                 distinct += f64::from(insert(&mut map, key, value).is_none());
@@ -210,9 +221,9 @@ impl Case<'_> {
 
 /// `structure` is a name, and perhaps a comma and a variant.
 pub fn measure(structure: &str, source: &Source) -> Vec<f64> {
-    let (list, mut random) = (source.read(), Random(1));
+    let list = source.read();
     let keys = lines(&list);
-    let queries = joined((0..QUERIES).map(|_| keys[random.below(keys.len())]));
+    let queries = queries(&keys);
     let (name, variant) = structure.split_once(", ").unwrap_or((structure, ""));
     let case = Case {
         keys,

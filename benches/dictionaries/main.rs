@@ -1,11 +1,13 @@
-//! The dictionaries beside `HashMap`, `BTreeMap`, `patricia_tree` and mawk.
+//! The dictionaries beside `HashMap`, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
 //!
 //! `cargo bench --bench dictionaries [-- PART...]`, with the parts `words`, `kmers`, `paths`, `lines`,
-//! `published`, `orders`, `small`, `scale` and `uniq`. Values are `u32` and nothing is reserved.
+//! `published`, `orders`, `small`, `scale`, `uniq`, `stalls` and `files`. Values are `u32` and nothing is reserved.
 
 mod case;
 #[path = "../../corpora/mod.rs"]
 mod corpora;
+mod files;
+mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -167,12 +169,14 @@ fn main() {
         return println!("{figures:?}");
     }
     (KEY_LISTS.into_iter().filter(|list| is_wanted(list))).for_each(compare);
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 7] = [
         ("published", published),
         ("orders", orders),
         ("small", small),
         ("scale", scale),
         ("uniq", uniq),
+        ("stalls", stalls::run),
+        ("files", files::run),
     ];
     (parts.iter().filter(|part| is_wanted(part.0))).for_each(|part| part.1());
 }

@@ -19,9 +19,9 @@ pub(crate) fn window_from(bytes: &[u8], at: usize) -> [u8; WINDOW] {
 }
 
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) use portable::{at_most_u8, equal_u16, equal_u32, masked_sum};
+pub(crate) use portable::{at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum};
 #[cfg(target_arch = "x86_64")]
-pub(crate) use sse2::{at_most_u8, equal_u16, equal_u32, masked_sum};
+pub(crate) use sse2::{at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum};
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable {
@@ -38,6 +38,14 @@ mod portable {
         let lanes = window.into_iter().enumerate();
         lanes.fold(0, |bits, (lane, byte)| {
             bits | u32::from(byte <= most) << lane
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_most_u16(window: [u8; WINDOW], most: u16) -> u32 {
+        let lanes = window.as_chunks().0.iter().enumerate();
+        lanes.fold(0, |bits, (lane, &bytes)| {
+            bits | u32::from(u16::from_le_bytes(bytes) <= most) << lane
         })
     }
 
@@ -64,7 +72,7 @@ mod sse2 {
     use std::arch::x86_64::{__m128i, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_movemask_epi8};
     use std::arch::x86_64::{_mm_add_epi64, _mm_and_si128, _mm_cmpeq_epi8, _mm_max_epu8};
     use std::arch::x86_64::{_mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setzero_si128};
-    use std::arch::x86_64::{_mm_sad_epu8, _mm_set1_epi8};
+    use std::arch::x86_64::{_mm_sad_epu8, _mm_set1_epi8, _mm_set1_epi16, _mm_subs_epu16};
 
     use super::WINDOW;
 
@@ -94,6 +102,17 @@ mod sse2 {
             let bits =
                 |half| _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(half, most), most)) as u32;
             bits(low) | bits(high) << 16
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_most_u16(window: [u8; WINDOW], most: u16) -> u32 {
+        let [low, high]: [__m128i; 2] = bytemuck::cast(window);
+        // SAFETY: SSE2 is part of x86-64.
+        unsafe {
+            let (most, zero) = (_mm_set1_epi16(most as i16), _mm_setzero_si128());
+            let lanes = |half| _mm_cmpeq_epi16(_mm_subs_epu16(half, most), zero);
+            _mm_movemask_epi8(_mm_packs_epi16(lanes(low), lanes(high))) as u32
         }
     }
 
@@ -144,6 +163,8 @@ mod tests {
                 portable::masked_sum(bytes, count, byte)
             );
             assert_eq!(at_most_u8(bytes, byte), portable::at_most_u8(bytes, byte));
+            let most = mix(seed) as u16;
+            assert_eq!(at_most_u16(bytes, most), portable::at_most_u16(bytes, most));
             assert_eq!(equal_u32(&window, 256), portable::equal_u32(&window, 256));
         }
         assert_eq!(equal_u32(&[0; WINDOW], 0), 0xFF);

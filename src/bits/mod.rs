@@ -13,7 +13,9 @@ pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
 pub(crate) use cpu::{prefetch, with_bit_instructions};
-pub(crate) use lanes::{WINDOW, at_most_u8, equal_u16, equal_u32, masked_sum, window_from};
+pub(crate) use lanes::{
+    WINDOW, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, window_from,
+};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at, word_from};
 

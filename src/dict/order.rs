@@ -73,6 +73,9 @@ pub(super) trait Ordered {
     fn advance(&self, cursor: &mut Self::Cursor) -> Result<Option<Self::Item>, Self::Error>;
 }
 
+/// A key that a cursor lends, and its item.
+type Lent<'k, S> = (&'k [u8], <S as Ordered>::Item);
+
 /// One end of a `Span`. It costs nothing until a key is taken from it.
 #[derive(Clone, Debug)]
 enum End<C> {
@@ -129,7 +132,7 @@ impl<C: AsRef<[u8]>> Span<C> {
         &mut self,
         keys: &S,
         direction: Direction,
-    ) -> Result<Option<(&[u8], S::Item)>, S::Error> {
+    ) -> Result<Option<Lent<'_, S>>, S::Error> {
         if std::mem::replace(&mut self.is_done, true) {
             return Ok(None);
         }

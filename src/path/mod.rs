@@ -64,12 +64,6 @@ impl<T: Trie> PathTrie<T> {
         Some(self.trie.locate_at(hint, node, EdgeAlphabet::symbol(fork)))
     }
 
-    /// The path that leaves `node` at `fork`.
-    #[inline(always)]
-    pub(crate) fn child(&self, node: NodeId, fork: Fork) -> Option<NodeId> {
-        self.trie.find_wide(self.locate(node, fork, NO_HINT)?).ok()
-    }
-
     /// The most nodes that attaching at `fork` can add.
     #[inline(always)]
     pub(crate) fn nodes_to_attach(&self, fork: Fork) -> usize {

@@ -60,7 +60,7 @@ fn a_dictionary_keeps_its_representation_and_its_mode() {
             );
             assert_eq!(
                 (&stats["average_height"], &stats["average_label_length"]),
-                (&1.0.into(), &3.5.into())
+                (&0.75.into(), &3.5.into())
             );
         }
     }
@@ -128,4 +128,42 @@ fn uniq_agrees_with_awk() {
             .stdout,
         b"a\n"
     );
+}
+
+#[test]
+fn both_versions_answer_from_files_and_pipes_and_an_update_keeps_the_ids() {
+    let sandbox = Sandbox::with(&[("old", &std::fs::read(golden("v1/interner.dict")).unwrap())]);
+    sandbox.ok("cp old new && echo 'one more' | lzpdt dict add new && lzpdt dict list -q old | grep -a '^[[:graph:]]*$' | grep -a . > keys");
+    assert_eq!([sandbox.read("old")[4], sandbox.read("new")[4]], [1, 2]);
+    let ask = |dictionary: &str| {
+        sandbox.ok(&format!(
+            "lzpdt dict get {dictionary} < keys | tee ids && lzpdt dict key {dictionary} < ids | cmp - keys \
+            && lzpdt dict list {dictionary} --prefix h | cksum"
+        ))
+    };
+    let answers = ask("old");
+    assert!(answers.lines().count() > 10 && !answers.contains('-'));
+    for dictionary in ["new", "<(cat old)", "<(cat new)"] {
+        assert_eq!(ask(dictionary), answers, "{dictionary}");
+    }
+    assert_eq!(
+        sandbox.ok("lzpdt dict list - --prefix 'one m' < new"),
+        "one more\n"
+    );
+}
+
+#[test]
+fn damage_is_reported_where_a_query_meets_it() {
+    let sandbox = fruit();
+    sandbox.ok("seq 100000 | shuf | lzpdt dict build -o big && printf XXXX | dd of=big bs=1 seek=100000 conv=notrunc status=none");
+    assert_eq!(sandbox.ok("lzpdt dict list big --prefix 99999"), "99999\n");
+    let message = "big: damaged dictionary at byte 98304: checksum mismatch";
+    for command in [
+        "list big",
+        "get big < <(seq 100000)",
+        "key big < <(seq 99999)",
+        "stats big",
+    ] {
+        sandbox.fails(&format!("lzpdt dict {command}"), message);
+    }
 }

@@ -132,7 +132,9 @@ fn a_fixed_seed_fixes_the_order_and_random_ones_differ() {
 fn tall_trees_need_no_stack() {
     const HEIGHT: usize = 3000;
     let work = || {
-        let mut interner: Interner = (1..=HEIGHT).map(|len| "a".repeat(len)).collect();
+        // Without bundles, the tree is not kept low.
+        let mut interner = Interner::with_options(Options::new().bundles(false));
+        interner.extend((1..=HEIGHT).map(|len| "a".repeat(len)));
         assert_eq!(
             interner.as_map().stats().average_height,
             (HEIGHT - 1) as f64 / 2.0
@@ -208,6 +210,40 @@ fn churn_stays_within_its_bound() {
 }
 
 #[test]
+fn sorted_keys_make_a_low_tree() {
+    let chain: Map<()> = (1..=3000).map(|len| ("a".repeat(len), ())).collect();
+    assert!(chain.stats().average_height < 10.0);
+
+    let mut keys = corpora::uris(60_000, 1);
+    keys.sort();
+    let map: Map<()> = keys.iter().map(|key| (key, ())).collect();
+    assert!(map.stats().average_height < 1.5 * map.height_bounds().lower);
+}
+
+#[test]
+fn memory_goes_with_the_keys() {
+    let keys = corpora::uris(60_000, 1);
+    let mut set = Set::from_iter(&keys);
+    for (index, key) in keys.iter().enumerate() {
+        if [30_000, 54_000, 59_000].contains(&index) {
+            let fresh = Set::from_iter(&keys[index..]);
+            assert!(set.heap_bytes() * 2 <= fresh.heap_bytes() * 3, "{index}");
+        }
+        assert!(set.remove(key));
+    }
+    assert_eq!(set.heap_bytes(), 0);
+}
+
+#[test]
+fn an_interner_that_is_cleared_goes_on_counting() {
+    let mut interner = Interner::with_capacity(2);
+    interner.extend(["b", "a"]);
+    assert!(interner.iter().eq([(0, b"b".to_vec()), (1, b"a".to_vec())]));
+    interner.clear();
+    assert_eq!((interner.intern("a"), interner.key(1)), (2, None));
+}
+
+#[test]
 fn many_keys_take_little_memory() {
     let mut keys = corpora::uris(150_000, 1);
     keys.extend(corpora::kmers(100_000, 24, 2));
@@ -253,6 +289,9 @@ fn serde_keeps_any_key() {
         serde_json::from_str::<Set>(r#"["x",[0]]"#).unwrap(),
         Set::from(["x", "\0"])
     );
+    let texts: lzpdt::StringMap<u8> = serde_json::from_str(r#"{"b":2,"a":1}"#).unwrap();
+    assert_eq!(serde_json::to_string(&texts).unwrap(), r#"{"a":1,"b":2}"#);
+    assert!(serde_json::from_str::<lzpdt::StringSet>("[[255]]").is_err());
     let interner: Interner = ["x", "y"].into_iter().collect();
     assert_eq!(
         serde_json::to_string(&interner).unwrap(),

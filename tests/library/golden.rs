@@ -3,6 +3,7 @@
 
 use std::fs::{self, File};
 
+use lzpdt::dict::{InternerView, MapView, Storable};
 use lzpdt::{Interner, Map, PhraseTable, Set};
 
 use crate::support::golden;
@@ -81,6 +82,80 @@ fn version_1_dictionaries_load() {
     );
     let map = Map::<[i16; 2]>::load(File::open(golden("v1/map.dict")).unwrap()).unwrap();
     assert_eq!(map, Map::from([("", [1, -2]), ("key", [300, 4])]));
+}
+
+/// The distinct pieces of 40 bytes that the golden text begins with, and every beginning of the first.
+fn version_2_keys() -> Vec<Vec<u8>> {
+    let (text, mut seen) = (fs::read(golden("v1/text")).unwrap(), Set::new());
+    let keys = text[..12_000]
+        .chunks(40)
+        .chain((0..40).map(|len| &text[..len]));
+    let numbers = (0..400).map(|number| format!("{:o}", number * 7).into_bytes());
+    (keys
+        .map(<[u8]>::to_vec)
+        .chain(numbers)
+        .filter(|key| seen.insert(key)))
+    .collect()
+}
+
+fn check_version_2<V: Storable + PartialEq>(name: &str, expected: &Map<V>) -> Vec<u8> {
+    let path = golden(&format!("v2/{name}.dict"));
+    let file = fs::read(path).unwrap();
+    assert!(Map::<V>::load(&file[..]).unwrap() == *expected, "{name}");
+    let view = MapView::<V, _>::new(&file).unwrap();
+    for (pair, (key, value)) in view.iter().zip(expected.iter_sorted()) {
+        assert!(
+            pair.is_ok_and(|pair| pair.0 == key && pair.1 == *value),
+            "{name}"
+        );
+        assert!(view.get(key).unwrap().as_ref() == Some(value), "{name}");
+    }
+    assert_eq!(view.iter().count(), expected.len());
+    file
+}
+
+#[test]
+fn version_2_interners_load_and_answer() {
+    let keys = version_2_keys();
+    type IsKept = fn(usize) -> bool;
+    let kinds: [(&str, IsKept); 3] = [
+        ("interner", |id| id % 10 != 0),
+        ("sparse", |id| id % 5 == 0),
+        ("empty", |_| false),
+    ];
+    for (name, is_kept) in kinds {
+        let kept = keys
+            .iter()
+            .zip(0u32..)
+            .filter(|pair| is_kept(pair.1 as usize));
+        let file = check_version_2(name, &kept.collect());
+        let (view, loaded) = (
+            InternerView::new(&file).unwrap(),
+            Interner::load(&file[..]).unwrap(),
+        );
+        assert_eq!([view.next_id(), loaded.next_id()], [keys.len() as u64; 2]);
+        for (id, key) in keys.iter().enumerate() {
+            assert_eq!(
+                view.key(id as u32).unwrap().as_ref(),
+                is_kept(id).then_some(key)
+            );
+        }
+    }
+}
+
+#[test]
+fn version_2_maps_load_and_answer() {
+    let keys = version_2_keys();
+    let long = |key: &Vec<u8>| key.repeat(if key.len() == 1 { 700 } else { 1 });
+    check_version_2("set", &keys.iter().map(|key| (long(key), ())).collect());
+    let numbered = || keys.iter().zip(0u16..).step_by(8);
+    let pairs = numbered().map(|(key, n)| (key, [u64::MAX - u64::from(n), 1]));
+    check_version_2("map", &pairs.collect());
+    let words = numbered().map(|(key, n)| (key, i64::from(n) - 300));
+    check_version_2("words", &words.collect());
+    let texts =
+        numbered().map(|(key, n)| (key, ("é".repeat(usize::from(n % 5)), vec![Some(n), None])));
+    check_version_2("texts", &texts.collect());
 }
 
 #[test]

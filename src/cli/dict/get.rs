@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::store;
+use super::lookup::Lookup;
 use crate::console::Verbosity;
 use crate::files::{self, Input};
 use crate::keys::{KeyReader, ListFormat};
@@ -31,16 +31,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let dictionary = store::load(&args.dictionary, args.verbosity.quiet)?;
+    let dictionary = Lookup::open(&args.dictionary, args.verbosity.quiet)?;
     let answer = |keys: &[&[u8]]| {
+        let ids = dictionary.ids(keys)?;
         files::print(|out| {
-            dictionary
-                .as_map()
-                .get_many(keys)
-                .try_for_each(|id| match id {
-                    Some(id) => writeln!(out, "{id}"),
-                    None => writeln!(out, "-"),
-                })
+            ids.into_iter().try_for_each(|id| match id {
+                Some(id) => writeln!(out, "{id}"),
+                None => writeln!(out, "-"),
+            })
         })
     };
     if !args.keys.is_empty() {

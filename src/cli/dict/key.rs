@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use super::{KeyPrinter, store};
+use super::lookup::Lookup;
+use super::printer::KeyPrinter;
 use crate::console::{Verbosity, printable};
-use crate::files::{self, Input};
+use crate::files::Input;
 use crate::keys::{KeyReader, ListFormat};
 
 /// Print the key that has each ID, or - if none has
@@ -35,13 +36,14 @@ fn parse_id(text: &[u8]) -> Result<Option<u32>> {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let dictionary = store::load(&args.dictionary, args.verbosity.quiet)?;
-    let mut printer = KeyPrinter::new(args.null, args.verbosity);
+    let dictionary = Lookup::open(&args.dictionary, args.verbosity.quiet)?;
+    let mut printer = KeyPrinter::new(args.null, args.verbosity)?;
     let mut answer = |ids: Vec<Option<u32>>| {
-        files::print(|out| {
-            let mut keys = ids.into_iter().map(|id| dictionary.key(id?));
-            keys.try_for_each(|key| printer.print(out, key.as_deref().unwrap_or(b"-")))
-        })
+        for id in ids {
+            let key = id.map_or(Ok(None), |id| dictionary.key(id))?;
+            printer.print(key.as_deref().unwrap_or(b"-"))?;
+        }
+        printer.flush()
     };
     if !args.ids.is_empty() {
         return answer(

@@ -7,9 +7,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{KeyPrinter, store};
+use super::lookup::Lookup;
+use super::printer::KeyPrinter;
 use crate::console::{Verbosity, shown};
-use crate::files;
 use crate::progress::{Counter, Task, Unit};
 
 /// Print the keys in byte order
@@ -31,7 +31,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let dictionary = store::load(&args.dictionary, args.quiet)?;
+    let dictionary = Lookup::open(&args.dictionary, args.quiet)?;
     let prefix = args.prefix.as_deref().unwrap_or_default().as_bytes();
     let task = Task {
         name: shown(&args.dictionary),
@@ -47,14 +47,10 @@ pub fn run(args: &Args) -> Result<()> {
         quiet: args.quiet,
         verbose: false,
     };
-    let mut printer = KeyPrinter::new(args.null, verbosity);
-    files::print(|out| {
-        dictionary
-            .as_map()
-            .with_prefix(prefix)
-            .try_for_each(|(key, _)| {
-                listed.add(1);
-                printer.print(out, &key)
-            })
-    })
+    let mut printer = KeyPrinter::new(args.null, verbosity)?;
+    dictionary.for_each_key(prefix, |key| {
+        listed.add(1);
+        printer.print(key)
+    })?;
+    printer.flush()
 }

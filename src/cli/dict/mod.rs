@@ -4,6 +4,8 @@ mod build;
 mod get;
 mod key;
 mod list;
+mod lookup;
+mod printer;
 mod stats;
 mod store;
 mod uniq;
@@ -13,7 +15,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 
-use crate::console::{Verbosity, printable};
+use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::out_of_memory;
 
@@ -67,42 +69,6 @@ pub fn run(args: Args) -> Result<()> {
 fn write_key(out: &mut impl Write, key: &[u8], terminator: u8) -> io::Result<()> {
     out.write_all(key)?;
     out.write_all(&[terminator])
-}
-
-/// Prints keys from a dictionary, and warns once if one would read back as several.
-struct KeyPrinter {
-    is_null_terminated: bool,
-    verbosity: Verbosity,
-    has_warned: bool,
-}
-
-impl KeyPrinter {
-    fn new(is_null_terminated: bool, verbosity: Verbosity) -> Self {
-        Self {
-            is_null_terminated,
-            verbosity,
-            has_warned: false,
-        }
-    }
-
-    fn print(&mut self, out: &mut impl Write, key: &[u8]) -> io::Result<()> {
-        let (terminator, split, what) = match self.is_null_terminated {
-            true => (0, memchr::memchr(0, key), "a NUL, and so prints as several"),
-            false => (
-                b'\n',
-                memchr::memchr2(b'\n', b'\r', key),
-                "a line end, and so prints as several; -z ends keys with NUL",
-            ),
-        };
-        if split.is_some() && !std::mem::replace(&mut self.has_warned, true) {
-            /// Enough of a key to know it by.
-            const SHOWN_LEN: usize = 60;
-            let start = printable(&key[..key.len().min(SHOWN_LEN)]);
-            self.verbosity
-                .warn(format_args!("the key `{start}` holds {what}"));
-        }
-        write_key(out, key, terminator)
-    }
 }
 
 /// For a command that prints as it reads: a bar must not mix with typing or with the output. It

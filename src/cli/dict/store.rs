@@ -1,13 +1,10 @@
 //! A dictionary in any representation, chosen at run time.
 
 use std::io::{self, Read, Write};
-use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use lzpdt::Interner;
 use lzpdt::dict::{
-    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Options, Plain, Sparse, Stats,
-    TrieInterner,
+    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Plain, Sparse, Stats, TrieInterner,
 };
 use lzpdt::trie::{Backend, CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 
@@ -91,12 +88,19 @@ impl Representation {
     }
 }
 
+/// The header of a dictionary, and the bytes that were read for it. Keeping those lets a pipe be read too.
+pub fn read_header(input: &mut Input) -> Result<(FileInfo, Vec<u8>), LoadError> {
+    /// More than the first chunk, which has the header.
+    const START_LEN: u64 = 1 << 17;
+    let mut start = Vec::new();
+    input.take(START_LEN).read_to_end(&mut start)?;
+    Ok((FileInfo::read(&start[..])?, start))
+}
+
 /// Loads a dictionary in the representation that it was built with.
 pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Box<dyn Store>, Representation)> {
     let _bar = input.task().count(!quiet, &input.consumed);
-    // The header is in the first chunk. Keeping that lets a pipe be read too.
-    let start = input.read_up_to(1 << 17)?;
-    let header = FileInfo::read(&start[..]).with_context(|| input.name.clone())?;
+    let (header, start) = read_header(input).with_context(|| input.name.clone())?;
     let representation = Representation {
         trie: header.backend.unwrap_or_default(),
         labels: header.labels.unwrap_or_default(),
@@ -106,12 +110,4 @@ pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Box<dyn Store>, 
         .load(&mut start.chain(&mut *input))
         .with_context(|| input.name.clone())?;
     Ok((store, representation))
-}
-
-/// Loads a dictionary to look things up in. Coding its labels would take longer than the lookups.
-pub fn load(path: &Path, quiet: bool) -> Result<Interner> {
-    let mut input = Input::open(path)?;
-    let _bar = input.task().count(!quiet, &input.consumed);
-    let options = Options::new().phrases(false);
-    Interner::load_with(&mut input as &mut dyn Read, options).context(input.name)
 }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use memmap2::Mmap;
 use rustix::event::PollFlags;
 
 use super::waiting::until_ready;
@@ -123,6 +124,15 @@ impl Input {
         let mut bytes = Vec::with_capacity(expected.min(isize::MAX as u64) as usize);
         (self.take(limit).read_to_end(&mut bytes)).with_context(|| self.name.clone())?;
         Ok(bytes)
+    }
+
+    /// The whole of a regular file that was named, unless the system cannot map it. Standard input
+    /// may have been partly read, and is never mapped.
+    pub fn map(&self) -> Option<Mmap> {
+        self.path.as_ref().and(self.len())?;
+        // SAFETY: the bytes must not change while they are mapped. No lzpdt command changes a file in
+        // place, and the manual tells other programs not to. A copy would take as long as the file is large.
+        unsafe { Mmap::map(&self.file) }.ok()
     }
 
     /// The first bytes, enough to tell any format by. They are still to be read; do not seek after this.

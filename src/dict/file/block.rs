@@ -24,7 +24,7 @@ use super::column::{self, Column};
 use super::error::Fault;
 use super::pages::Body;
 use super::values::{StoredValue, ValueSize};
-use crate::bits::varint;
+use crate::bits::{WINDOW, at_most_u8, low_mask, masked_sum, varint};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
@@ -117,22 +117,46 @@ impl<'a> Block<'a> {
     }
 
     /// The index of `query`, of which the node's label has the first `shared` bytes.
+    ///
+    /// A key whose offset is greater than `shared` differs from the query where the key before it does,
+    /// and is passed over. One with a smaller offset shows that the path which the query has been
+    /// following has no child for it.
     #[inline(always)]
     pub(super) fn find(&self, query: &[u8], mut shared: usize) -> Result<Option<usize>, Fault> {
-        for (index, (offset, text)) in self.keys().enumerate() {
-            // A key with a greater offset differs from the query where the key before it does.
-            if offset > shared {
-                continue;
+        if !(self.offsets.is_narrow() && self.sizes.is_narrow()) {
+            let mut found = None;
+            self.find_prefixes(query, shared, |len, index| {
+                found = found.or((len == query.len()).then_some(index));
+                Ok(())
+            })?;
+            return Ok(found);
+        }
+        let mut texts_start = 0;
+        for first in (0..self.count).step_by(WINDOW) {
+            let (offsets, sizes) = (self.offsets.window(first), self.sizes.window(first));
+            let mut unseen = low_mask((self.count - first) as u32) as u32;
+            loop {
+                let Some(wanted) = shared.checked_sub(self.least_offset) else {
+                    return Ok(None);
+                };
+                let candidates = unseen & at_most_u8(offsets, wanted.min(u8::MAX.into()) as u8);
+                if candidates == 0 {
+                    break;
+                }
+                let lane = candidates.trailing_zeros() as usize;
+                if usize::from(offsets[lane]) < wanted {
+                    return Ok(None);
+                }
+                let start = texts_start + masked_sum(sizes, lane, u8::MAX);
+                let text = start..start + usize::from(sizes[lane]);
+                let comparison = self.compare(text, &query[shared..])?;
+                shared += comparison.shared;
+                if shared == query.len() && comparison.label_byte.is_none() {
+                    return Ok(Some(first + lane));
+                }
+                unseen &= !1 << lane;
             }
-            // Here the path ends that the query has been following, with no child for it.
-            if offset < shared {
-                break;
-            }
-            let comparison = self.compare(text, &query[shared..])?;
-            shared += comparison.shared;
-            if shared == query.len() && comparison.label_byte.is_none() {
-                return Ok(Some(index));
-            }
+            texts_start += masked_sum(sizes, WINDOW, u8::MAX);
         }
         Ok(None)
     }

@@ -97,7 +97,7 @@ impl<'a> Node<'a> {
         let parts_len = region.len().checked_sub(footer.tail_len);
         let parts_len = parts_len.filter(|&len| len >= footer.count).ok_or(fault)?;
         let parts = region.start..region.start + parts_len;
-        let mut tail = body.get(parts.end..region.end)?;
+        let mut tail = body.get_with_margin(parts.end..region.end)?;
         Ok(Self {
             count: footer.count,
             ranks: Column::take(&mut tail, footer.count, footer.rank_width).ok_or(fault)?,
@@ -200,8 +200,8 @@ impl NodeWriter {
         let mut footer = Vec::with_capacity(MAX_FOOTER_LEN);
         varint::push(&mut footer, self.ends.len() as u64);
         varint::push(&mut footer, label.len() as u64);
-        for numbers in [self.tagged_ranks, self.ends] {
-            let width = column::width_for(numbers.last().copied().unwrap_or(0));
+        for (numbers, least_width) in [(self.tagged_ranks, column::VECTOR_WIDTH), (self.ends, 0)] {
+            let width = column::width_for(numbers.last().copied().unwrap_or(0)).max(least_width);
             column::write(&mut *output, width, numbers)?;
             footer.push(width);
         }

@@ -132,6 +132,13 @@ impl<'a> Body<'a> {
         Ok(bytes)
     }
 
+    /// As `get`, and then all the rest of the file, unchecked. It lets vectors be loaded near the end of
+    /// the region, and what they have from beyond it must not count.
+    #[inline(always)]
+    pub(super) fn get_with_margin(self, region: Range<usize>) -> Result<&'a [u8], Fault> {
+        self.get(region.clone()).map(|_| &self.file[region.start..])
+    }
+
     /// Starts loading `region`, which may be any at all.
     #[inline(always)]
     pub(super) fn prefetch(self, region: Range<usize>) {

@@ -28,7 +28,11 @@ struct Search<'k> {
 impl<'k> Search<'k> {
     fn new(region: Range<usize>, key: &'k [u8]) -> Self {
         let shared = None;
-        Self { region, key, shared }
+        Self {
+            region,
+            key,
+            shared,
+        }
     }
 }
 

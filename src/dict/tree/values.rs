@@ -44,8 +44,14 @@ impl ValueRuns {
 ///
 /// A bundle gives up its values all at once, when the first of them is wanted.
 pub(in crate::dict) struct Taker<V> {
-    /// By node and bundle: how many values are left, and those.
-    opened: HashMap<(u32, u16), (usize, Vec<Option<V>>)>,
+    /// By node and bundle.
+    opened: HashMap<(u32, u16), OpenedBundle<V>>,
+}
+
+struct OpenedBundle<V> {
+    values: Vec<Option<V>>,
+    /// How many of those have not been taken.
+    left: usize,
 }
 
 impl<V> Taker<V> {
@@ -60,10 +66,14 @@ impl<V> Taker<V> {
             None => (tree.top.as_mut()).and_then(|top| top.labels.take_value(node.id as usize)),
             Some(entry) => {
                 let bundle = (node.id, node.bundle);
-                let (left, values) = self.opened.entry(bundle).or_insert_with(|| {
-                    let values = tree.edit_bundle(node, |bundle, _| bundle.take_values());
-                    (values.len(), values.into_iter().map(Some).collect())
-                });
+                let OpenedBundle { values, left } =
+                    self.opened.entry(bundle).or_insert_with(|| {
+                        let values = tree.edit_bundle(node, |bundle, _| bundle.take_values());
+                        OpenedBundle {
+                            left: values.len(),
+                            values: values.into_iter().map(Some).collect(),
+                        }
+                    });
                 let value = values[entry].take();
                 *left -= 1;
                 if *left == 0 {
