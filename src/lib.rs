@@ -3,6 +3,8 @@
 //! | To | Use |
 //! |---|---|
 //! | keep millions of strings in little memory | [`Map`], [`Set`], [`Interner`]; more in [`dict`] |
+//! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
+//! | search a saved dictionary without loading it | [`dict::MapView`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |

@@ -20,6 +20,9 @@
 //! slow as `HashMap`'s; [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many)
 //! overlap the chains of many keys.
 //!
+//! [`StringMap`] and [`StringSet`] have text for keys, and keep to the order of `BTreeMap`. All of them
+//! can be saved, with any value that is [`Storable`], and a [`MapView`] searches such a file in place.
+//!
 //! # Representations
 //!
 //! [`Map`], [`Set`] and [`Interner`] are a good default. The types behind them take any

@@ -11,7 +11,7 @@ mod leaps;
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
 pub(crate) use comparison::Comparison;
 
-use crate::trie::raw::{Hint, NO_HINT, Probe};
+use crate::trie::raw::{Hint, Probe};
 use crate::trie::{Edge, NodeId, Options, Relocation, Trie};
 
 /// The shape of a path-decomposed trie.

@@ -57,14 +57,25 @@ impl Codebook {
         phrases: impl Iterator<Item = &'a [u8]> + Clone,
         short_codes: usize,
     ) -> Self {
-        let mut spans = Vec::with_capacity(phrases.clone().count());
-        let mut texts =
-            Vec::with_capacity(phrases.clone().map(<[u8]>::len).sum::<usize>() + MAX_PHRASE_LEN);
-        for phrase in phrases {
-            assert!(phrase.len() <= MAX_PHRASE_LEN && spans.len() < Self::capacity(short_codes));
-            spans.push(Span((texts.len() << 8 | phrase.len()) as u32));
-            texts.extend_from_slice(phrase);
+        let lens = phrases.clone().map(<[u8]>::len);
+        let mut texts = Vec::with_capacity(lens.clone().sum::<usize>() + MAX_PHRASE_LEN);
+        phrases.for_each(|phrase| texts.extend_from_slice(phrase));
+        Self::from_texts(texts, lens, short_codes)
+    }
+
+    /// `texts` has the phrases one after the other.
+    pub(super) fn from_texts(
+        mut texts: Vec<u8>,
+        lens: impl Iterator<Item = usize> + Clone,
+        short_codes: usize,
+    ) -> Self {
+        let (mut spans, mut start) = (Vec::with_capacity(lens.clone().count()), 0);
+        for len in lens {
+            assert!(len <= MAX_PHRASE_LEN && spans.len() < Self::capacity(short_codes));
+            spans.push(Span((start << 8 | len) as u32));
+            start += len;
         }
+        assert!(start == texts.len());
         texts.extend([0; MAX_PHRASE_LEN]);
         Self {
             spans: spans.into(),

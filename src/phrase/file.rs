@@ -20,19 +20,23 @@ pub(super) fn save(codebook: &Codebook, output: &mut dyn Write) -> io::Result<()
     output.flush()
 }
 
-/// Keeps all that it has read, for the checksum.
 struct FieldReader<'a> {
     input: &'a mut dyn Read,
-    file: Vec<u8>,
+    /// Of all that has been read.
+    checksum: crc32fast::Hasher,
+    offset: u64,
 }
 
 impl FieldReader<'_> {
-    fn field(&mut self, len: usize) -> Result<&[u8], LoadError> {
-        if self.input.take(len as u64).read_to_end(&mut self.file)? < len {
-            let offset = self.file.len() as u64;
-            return Err(LoadError::Truncated { offset });
-        }
-        Ok(&self.file[self.file.len() - len..])
+    /// It has room for a phrase more, as the texts of a codebook need. No field is over 2 MiB.
+    fn field(&mut self, len: usize) -> Result<Vec<u8>, LoadError> {
+        let mut field = Vec::with_capacity(len + MAX_PHRASE_LEN);
+        self.offset += self.input.take(len as u64).read_to_end(&mut field)? as u64;
+        self.checksum.update(&field);
+        let offset = self.offset;
+        (field.len() == len)
+            .then_some(field)
+            .ok_or(LoadError::Truncated { offset })
     }
 }
 
@@ -41,8 +45,11 @@ fn check(holds: bool, reason: &'static str) -> Result<(), LoadError> {
 }
 
 pub(super) fn load(input: &mut dyn Read) -> Result<Codebook, LoadError> {
-    let file = Vec::new();
-    let mut reader = FieldReader { input, file };
+    let mut reader = FieldReader {
+        input,
+        checksum: crc32fast::Hasher::new(),
+        offset: 0,
+    };
     for expected in MAGIC {
         if reader.field(1)? != [expected] {
             return Err(LoadError::NotATable);
@@ -54,28 +61,25 @@ pub(super) fn load(input: &mut dyn Read) -> Result<Codebook, LoadError> {
     }
     let counts = reader.field(6)?;
     let short_codes = usize::from(u16::from_le_bytes([counts[0], counts[1]]));
-    let phrases = u32_at(counts, 2) as usize;
+    let phrases = u32_at(&counts, 2) as usize;
     check(
         short_codes <= 256 && phrases <= Codebook::capacity(short_codes),
         "there are more phrases than codes",
     )?;
-    let lens: Vec<usize> = reader
-        .field(phrases)?
-        .iter()
-        .map(|&len| len.into())
-        .collect();
+    let lens = reader.field(phrases)?;
     check(
-        lens.iter().all(|len| (1..=MAX_PHRASE_LEN).contains(len)),
+        lens.iter()
+            .all(|&len| (1..=MAX_PHRASE_LEN).contains(&len.into())),
         "a phrase is empty, or longer than 32 bytes",
     )?;
-    let texts_start = reader.file.len();
-    reader.field(lens.iter().sum())?;
-    let checksum = crc32fast::hash(&reader.file);
-    check(u32_at(reader.field(4)?, 0) == checksum, "checksum mismatch")?;
+    let texts = reader.field(lens.iter().map(|&len| usize::from(len)).sum())?;
+    let checksum = reader.checksum.clone().finalize();
+    check(
+        u32_at(&reader.field(4)?, 0) == checksum,
+        "checksum mismatch",
+    )?;
 
-    let mut texts = &reader.file[texts_start..];
-    let phrases = lens.iter().map_while(move |&len| texts.split_off(..len));
-    let codebook = Codebook::new(phrases, short_codes);
+    let codebook = Codebook::from_texts(texts, lens.iter().map(|&len| len.into()), short_codes);
     let mut bytes: Vec<_> = codebook.phrases().filter(|text| text.len() == 1).collect();
     bytes.sort_unstable();
     check(
