@@ -30,6 +30,8 @@ impl<V, T: Trie> Tree<V, T> {
         fork.spell(&old_label, &mut new_label);
         (self.label(Node::of_top(lower as usize))).append_to(&mut new_label);
 
+        self.expect_move(upper.node.id as usize);
+        self.expect_move(lower as usize);
         let mut endings = self.take_endings(upper, &old_label);
         let upper_value = self.top_mut().labels.take_value(upper.node.id as usize);
         let mut held = vec![lower, upper.node.id];
@@ -192,11 +194,12 @@ impl<V, T: Trie> Tree<V, T> {
                 if let Some((fork, shift)) = next {
                     let offset = fork.offset.wrapping_add_signed(shift);
                     let new = self.attach(held, Fork { offset, ..fork }, &[], None);
-                    let top = self.top_mut();
-                    let old = top
+                    let old = self
+                        .top()
                         .child(last_two(held).0, fork)
                         .expect("it has been listed");
-                    top.move_contents(old, new);
+                    self.expect_move(old);
+                    self.top_mut().move_contents(old, new);
                     held.extend([old as u32, new as u32]);
                     way.push(fork);
                 } else if let Some(fork) = way.pop() {

@@ -57,9 +57,15 @@ enum Task {
     #[default]
     Waiting,
     Training(Box<Training>),
-    Recoding {
-        next_id: usize,
-    },
+    Recoding(Sweep),
+}
+
+/// A pass over all ids of the top, which recodes their bundles.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sweep {
+    next_id: usize,
+    /// Whether an outdated bundle may have moved to where this pass has been.
+    needs_another: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -82,17 +88,17 @@ impl Learning {
         }
     }
 
-    /// For when the nodes have been renumbered, and some may have moved to where recoding has been.
-    pub(super) fn start_recoding_again(&mut self) {
-        if let Task::Recoding { next_id } = &mut self.task {
-            *next_id = 0;
+    /// For when outdated bundles may have moved to other ids.
+    pub(super) fn sweep_again(&mut self) {
+        if let Task::Recoding(sweep) = &mut self.task {
+            sweep.needs_another |= sweep.next_id > 0;
         }
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         match &self.task {
             Task::Training(training) => size_of::<Training>() + training.trainer.heap_bytes(),
-            Task::Waiting | Task::Recoding { .. } => 0,
+            Task::Waiting | Task::Recoding(_) => 0,
         }
     }
 }
@@ -185,12 +191,12 @@ impl<V, T: Trie> Tree<V, T> {
                     ..census
                 });
                 self.coder.adopt(None);
-                Task::Recoding { next_id: 0 }
+                Task::Recoding(Sweep::default())
             }
             Task::Waiting if census.is_coded() => Training::start(census, Purpose::Full(None)),
             Task::Waiting => Training::start(census, Purpose::Trial),
             Task::Training(training) => self.train(training, &mut schedule),
-            Task::Recoding { next_id } => self.recode_from(next_id),
+            Task::Recoding(sweep) => self.go_on_recoding(sweep),
         };
         if let Some(top) = &mut self.top {
             top.learning = Learning { task, schedule };
@@ -221,7 +227,7 @@ impl<V, T: Trie> Tree<V, T> {
             return Task::Waiting;
         }
         self.coder.adopt(Some(candidate.table));
-        Task::Recoding { next_id: 0 }
+        Task::Recoding(Sweep::default())
     }
 
     /// Lets the trainer read some labels below one node of the top.
@@ -239,16 +245,33 @@ impl<V, T: Trie> Tree<V, T> {
         }
     }
 
-    fn recode_from(&mut self, first_id: usize) -> Task {
-        let next_id = self.id_bound().min(first_id + IDS_PER_STEP);
-        for id in first_id..next_id {
+    fn has_outdated_bundle(&self, id: usize) -> bool {
+        let mut entries = self.bundles(id).iter().map(Bundle::entries);
+        entries.any(|entries| entries.len() > 0 && self.coder.is_outdated(entries.coding()))
+    }
+
+    /// For when the bundles of node `id` of the top are about to move, as they are. The older table
+    /// must outlive them wherever they go.
+    pub(super) fn expect_move(&mut self, id: usize) {
+        if self.has_outdated_bundle(id) {
+            self.top_mut().learning.sweep_again();
+        }
+    }
+
+    fn go_on_recoding(&mut self, sweep: Sweep) -> Task {
+        let next_id = self.id_bound().min(sweep.next_id + IDS_PER_STEP);
+        for id in sweep.next_id..next_id {
             for number in 0..self.bundles(id).len() {
                 self.bring_up_to_date(Node::packed(id, number, 0));
             }
         }
         if next_id < self.id_bound() {
-            return Task::Recoding { next_id };
+            return Task::Recoding(Sweep { next_id, ..sweep });
         }
+        if sweep.needs_another {
+            return Task::Recoding(Sweep::default());
+        }
+        debug_assert!(!(0..next_id).any(|id| self.has_outdated_bundle(id)));
         self.coder.drop_older_table();
         Task::Waiting
     }

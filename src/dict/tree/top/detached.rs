@@ -107,7 +107,7 @@ impl<V, T: Trie> Top<V, T> {
             }
         }
         (self.learning, self.watch) = (old.learning, old.watch);
-        self.learning.start_recoding_again();
+        self.learning.sweep_again();
         true
     }
 }

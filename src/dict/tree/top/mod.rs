@@ -143,7 +143,7 @@ impl<V, T: Trie> Top<V, T> {
             *id = moves.moved(*id as usize) as u32;
         }
         self.receivers.clear();
-        self.learning.start_recoding_again();
+        self.learning.sweep_again();
         true
     }
 
