@@ -500,32 +500,3 @@ fn running_out_of_ids_is_an_error() {
         (1, Some(b"last".to_vec()))
     );
 }
-
-#[test]
-fn sorted_keys_survive_rotations_during_a_change_of_table() {
-    // Each level of these keys has a small first branch, which the path takes and must then leave.
-    let key = |number: u64| {
-        let digits = (0..4).rev().map(|place| (number >> (3 * place)) as u8 % 8);
-        let tail = noise(number, 4)
-            .into_iter()
-            .flat_map(|byte| [b'a' + byte / 32; 8]);
-        Key::from_iter(
-            digits
-                .map(|digit| digit.min(1))
-                .chain(number.to_be_bytes())
-                .chain(tail),
-        )
-    };
-    let model: BTreeMap<Key, u32> = (0..4096).map(key).zip(0..).collect();
-    for seed in 0..16 {
-        let mut map = Map::with_options(
-            Options::new()
-                .seed(seed)
-                .in_miniature(3, 300 + 70 * seed as u32),
-        );
-        map.reserve(100_000);
-        map.extend(model.clone());
-        assert!(map.stats().phrases > 0);
-        compare(&map, &model);
-    }
-}

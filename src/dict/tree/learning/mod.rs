@@ -304,3 +304,34 @@ impl<V, T: Trie> Tree<V, T> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dict::{Map, Options};
+
+    #[test]
+    fn no_bundle_escapes_recoding_by_a_rotation() {
+        // Sorted keys lead each path into the branch with the fewest keys, and so make it rotate.
+        let key = |number: u32| {
+            let digits = (0..4)
+                .rev()
+                .map(|place| (number >> (3 * place) & 7).min(1) as u8);
+            Vec::from_iter(digits.chain(number.to_be_bytes()).chain(*b"a tail to code"))
+        };
+        let mut keys: Vec<_> = (0..4096).map(key).collect();
+        keys.sort();
+        let table = PhraseTable::train(&keys);
+        let mut map = Map::with_options(Options::new().seed(1).in_miniature(4, u32::MAX));
+        for (index, key) in keys.iter().enumerate() {
+            let tree = &mut map.tree;
+            if index > 1000 && !tree.has_learning_to_do() {
+                assert!(!(0..tree.id_bound()).any(|id| tree.has_outdated_bundle(id)));
+                tree.coder.adopt(Some(table.clone()));
+                tree.top_mut().learning.task = Task::Recoding(Sweep::default());
+            }
+            map.insert(key, ());
+        }
+        assert!(map.iter_sorted().map(|pair| pair.0).eq(keys));
+    }
+}
