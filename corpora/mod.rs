@@ -55,6 +55,12 @@ pub fn runs(len: usize, longest: usize, seed: u64) -> Vec<u8> {
     text
 }
 
+/// ab aab aaab and so on, without the spaces.
+pub fn growing_runs(len: usize) -> Vec<u8> {
+    let runs = (1..).flat_map(|run| std::iter::repeat_n(b'a', run).chain([b'b']));
+    runs.take(len).collect()
+}
+
 pub fn random_bytes(len: usize, seed: u64) -> Vec<u8> {
     let mut random = Random(seed);
     std::iter::repeat_with(|| random.word().to_le_bytes())

@@ -31,7 +31,7 @@ impl Room {
     /// What the block with `header` needs.
     pub fn for_block(header: &BlockHeader) -> Self {
         let spare_starts = match header.coding {
-            Some((Parse::FreeEnds, _)) => SPARE_STARTS,
+            Some((Parse::FreeEnds(_), _)) => SPARE_STARTS,
             _ => 1,
         };
         Self {
@@ -48,7 +48,7 @@ pub fn decoding_memory(block: &Block) -> u64 {
         None => return header.len as u64,
         Some((Parse::WholePieces(_), Coding::Tables)) => huffman::Decoder::BYTES,
         Some((Parse::WholePieces(_), Coding::Adaptive)) => adaptive::decoder_bytes(header.len),
-        Some((Parse::FreeEnds, coding)) => {
+        Some((Parse::FreeEnds(_), coding)) => {
             let decoder = match coding {
                 Coding::Tables => TableDecoder::memory(header.len),
                 Coding::Adaptive => free_ends::adaptive_decoder_bytes(header.len),
@@ -120,7 +120,7 @@ impl BlockDecoder {
                 adaptive::decode(payload, len, &mut pieces, text)?;
                 pieces.finish()?;
             }
-            Some((Parse::FreeEnds, coding)) => {
+            Some((Parse::FreeEnds(_), coding)) => {
                 let filters = Filters::read(&mut payload, len)?;
                 match coding {
                     Coding::Tables => {

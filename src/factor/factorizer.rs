@@ -1,13 +1,13 @@
 //! Choosing a factorizer, and iterating over its factors.
 
 use std::fmt;
+use std::io::Read;
 use std::iter::FusedIterator;
 
-use super::ends::Ends;
-use super::greedy::{Engine, Greedy};
-use super::{Algorithm, Error, Factor, Layout, MAX_TEXT_LEN};
-use super::{EveryByte, Marked, NodePhrases, PathPhrases};
-use crate::trie::{Backend, Counting, PlainBonsai, Trie, with_backend};
+use super::engine::{self, Engine};
+use super::phrases::TrieMaker;
+use super::{Algorithm, Error, Factor, Layout, MAX_TEXT_LEN, StreamedFactors};
+use crate::trie::{Backend, Counting, PlainBonsai, with_backend};
 
 /// An algorithm, a backend and a layout.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -39,42 +39,48 @@ impl Factorizer {
 
     /// The factors of `text`, computed as they are asked for.
     pub fn factorize<'t>(&self, text: &'t [u8]) -> Result<Factors<'t>, Error> {
-        Factors::new(
-            text,
-            || with_backend!(self.backend, T => self.engine::<T>(text)),
-        )
+        let maker = with_backend!(self.backend, T => TrieMaker::new::<T>(self.layout));
+        Factors::new(self.algorithm, maker, text)
+    }
+
+    /// Whether [`factorize_reader`](Self::factorize_reader) works: for LZ78 and LZW in the node layout.
+    pub fn can_stream(&self) -> bool {
+        matches!(self.algorithm, Algorithm::Lz78 | Algorithm::Lzw) && self.layout == Layout::Node
+    }
+
+    /// The factors of all that `reader` gives, however long. The text is not kept.
+    ///
+    /// ```
+    /// use lzpdt::factor::{Algorithm, Factorizer, Layout};
+    /// use lzpdt::trie::Backend;
+    ///
+    /// let factorizer = Factorizer::new(Algorithm::Lz78)
+    ///     .layout(Layout::Node)
+    ///     .backend(Backend::CompactBonsai);
+    /// let mut ends = Vec::new();
+    /// for factor in factorizer.factorize_reader(&b"aabaabbabba"[..])? {
+    ///     ends.push(factor?.range().end);
+    /// }
+    /// assert_eq!(ends, [1, 3, 5, 6, 8, 10, 11]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn factorize_reader<R: Read>(&self, reader: R) -> Result<StreamedFactors<R>, Error> {
+        if !self.can_stream() {
+            return Err(Error::NeedsText {
+                algorithm: self.algorithm,
+                layout: self.layout,
+            });
+        }
+        Ok(StreamedFactors::new(self.algorithm, self.backend, reader))
     }
 
     /// How often factorizing `text` looks for a child in the trie. That depends on the algorithm and
     /// the layout, but not on the backend. It is a run of its own, so that others pay nothing for it.
     pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
-        let mut factors = Factors::new(text, || self.engine::<Counting<PlainBonsai>>(text))?;
+        let maker = TrieMaker::new::<Counting<PlainBonsai>>(self.layout);
+        let mut factors = Factors::new(self.algorithm, maker, text)?;
         factors.by_ref().for_each(drop);
         Ok(factors.engine.usage().probes)
-    }
-
-    fn engine<'t, T: Trie>(&self, text: &'t [u8]) -> Box<dyn Engine + 't> {
-        let algorithm = self.algorithm;
-        match (self.layout, algorithm) {
-            (Layout::Path, Algorithm::Lzd) => self.path_engine::<T, Marked>(text),
-            (Layout::Path, _) => self.path_engine::<T, EveryByte>(text),
-            (Layout::Node, Algorithm::Lzd) => {
-                Box::new(Greedy::new(algorithm, text, NodePhrases::<T, false>::new()))
-            }
-            (Layout::Node, _) => {
-                Box::new(Greedy::new(algorithm, text, NodePhrases::<T, true>::new()))
-            }
-        }
-    }
-
-    fn path_engine<'t, T: Trie, E: Ends>(&self, text: &'t [u8]) -> Box<dyn Engine + 't> {
-        if T::COMPACT {
-            let phrases = PathPhrases::<T, E, 3, false>::new(|options| options);
-            Box::new(Greedy::new(self.algorithm, text, phrases))
-        } else {
-            let phrases = PathPhrases::<T, E, 4, true>::new(|options| options);
-            Box::new(Greedy::new(self.algorithm, text, phrases))
-        }
     }
 }
 
@@ -88,16 +94,27 @@ pub struct Factors<'t> {
 }
 
 impl<'t> Factors<'t> {
-    fn new(text: &[u8], engine: impl FnOnce() -> Box<dyn Engine + 't>) -> Result<Self, Error> {
+    fn new(algorithm: Algorithm, maker: TrieMaker, text: &'t [u8]) -> Result<Self, Error> {
         if text.len() > MAX_TEXT_LEN {
             let len = text.len() as u64;
             return Err(Error::TooLong { len });
         }
         Ok(Self {
-            engine: engine(),
+            engine: engine::start(algorithm, maker, text),
             batch: Vec::new(),
             taken: 0,
         })
+    }
+
+    /// Replaces `batch` by the next few factors that begin before `end`. Do not also iterate.
+    pub(crate) fn next_batch(&mut self, batch: &mut Vec<Factor>, end: usize) {
+        batch.clear();
+        self.engine.fill(batch, end);
+    }
+
+    /// See [`Engine::skip_to`].
+    pub(crate) fn skip_to(&mut self, position: usize) {
+        self.engine.skip_to(position);
     }
 
     /// The number of trie nodes so far.
@@ -110,9 +127,10 @@ impl<'t> Factors<'t> {
         self.engine.usage().bytes
     }
 
-    /// The most that [`trie_bytes`](Self::trie_bytes) has been, counting both tables while growing.
+    /// The most that [`trie_bytes`](Self::trie_bytes) has been. A table is freed before the
+    /// next is made, so the two are equal.
     pub fn peak_trie_bytes(&self) -> usize {
-        self.engine.usage().peak_bytes
+        self.trie_bytes()
     }
 }
 
@@ -124,11 +142,16 @@ impl Iterator for Factors<'_> {
         if self.taken == self.batch.len() {
             self.batch.clear();
             self.taken = 0;
-            self.engine.fill(&mut self.batch);
+            self.engine.fill(&mut self.batch, usize::MAX);
         }
         let factor = *self.batch.get(self.taken)?;
         self.taken += 1;
         Some(factor)
+    }
+
+    /// The lower bound counts the factors that are computed already.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.batch.len() - self.taken, None)
     }
 }
 

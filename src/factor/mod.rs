@@ -1,12 +1,17 @@
-//! Exact LZ78, LZW and LZD factorization.
+//! Exact factorizations of the LZ78 family.
 //!
-//! All three are greedy, work on bytes, and keep every phrase they have made:
+//! All work on bytes, and keep every phrase they have made:
 //!
 //! | Algorithm | A factor is | The new phrase is |
 //! |---|---|---|
 //! | LZ78 | the longest phrase, if any, and the next byte | the factor |
 //! | LZW | the longest phrase or a byte | the factor and the byte after it |
 //! | LZD | two halves, each the longest phrase or a byte | the factor |
+//! | LZMW | the longest phrase or a byte | the factor before it and this one, joined |
+//! | LZD+ | as in LZD, but the second half may be any beginning of a phrase; or such a beginning alone, if that is longer | the factor |
+//! | LZDR | as in LZD+; or a phrase or a byte repeated as far as the text goes along, if that is longer | the factor |
+//! | FP78 | that beginning of the LZ78 factor after which the next reaches furthest, and of equals the longest | each factor of plain LZ78, from its end on |
+//! | FPA78 | the same | the whole LZ78 factor, from its end on |
 //!
 //! The last factor stops where the text does. The factors depend on neither the
 //! [`Backend`] nor the [`Layout`]; time and memory do.
@@ -22,29 +27,24 @@
 //! # Ok::<(), factor::Error>(())
 //! ```
 
-mod ends;
+mod algorithms;
+mod engine;
 mod factorizer;
-mod greedy;
-mod node_phrases;
-mod node_words;
 mod parts;
-mod path_phrases;
 mod phrases;
-mod runs;
+mod streaming;
 
 use std::fmt;
 
-pub(crate) use ends::{EveryByte, Marked};
 pub use factorizer::{Factorizer, Factors};
-pub(crate) use node_phrases::NodePhrases;
 pub use parts::{Factor, Part, expand};
-pub(crate) use path_phrases::PathPhrases;
-pub(crate) use phrases::Phrases;
+pub(crate) use parts::{FactorBounds, Spelling};
+pub use streaming::{StreamedFactor, StreamedFactors};
 
 #[cfg(doc)]
 use crate::trie::Backend;
 
-/// The longest text that can be factorized: 4 GiB less a byte.
+/// The longest text that can be factorized in memory: 4 GiB less a byte.
 pub const MAX_TEXT_LEN: usize = u32::MAX as usize;
 
 /// A way to cut a text into factors.
@@ -58,11 +58,30 @@ pub enum Algorithm {
     Lz78,
     /// Welch, 1984.
     Lzw,
+    /// Miller and Wegman, 1985.
+    Lzmw,
+    /// LZD+ (Götz and Köppl, 2025).
+    LzdPlus,
+    /// LZD with repetitions (Götz and Köppl, 2025).
+    Lzdr,
+    /// Flexible parsing with the phrases of LZ78 (Matias and Sahinalp, 1999).
+    Fp78,
+    /// Flexible parsing with phrases at its own starts (Horspool, 1995).
+    Fpa78,
 }
 
 impl Algorithm {
     /// Every algorithm.
-    pub const ALL: &[Self] = &[Self::Lzd, Self::Lz78, Self::Lzw];
+    pub const ALL: &[Self] = &[
+        Self::Lzd,
+        Self::Lz78,
+        Self::Lzw,
+        Self::Lzmw,
+        Self::LzdPlus,
+        Self::Lzdr,
+        Self::Fp78,
+        Self::Fpa78,
+    ];
 
     /// The name on the command line, such as `lzd`.
     pub fn name(self) -> &'static str {
@@ -70,6 +89,11 @@ impl Algorithm {
             Self::Lzd => "lzd",
             Self::Lz78 => "lz78",
             Self::Lzw => "lzw",
+            Self::Lzmw => "lzmw",
+            Self::LzdPlus => "lzd-plus",
+            Self::Lzdr => "lzdr",
+            Self::Fp78 => "fp78",
+            Self::Fpa78 => "fpa78",
         }
     }
 }
@@ -84,7 +108,7 @@ impl fmt::Display for Algorithm {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Layout {
-    /// Incremental path decomposition: a node for each path, with its label in the text.
+    /// Incremental path decomposition: a node for each path.
     #[default]
     Path,
     /// The classic trie, with a node for each byte.
@@ -127,5 +151,23 @@ pub enum Error {
         factor: usize,
         /// The number that it names.
         target: usize,
+    },
+    /// A part takes bytes that its source does not have.
+    #[error("factor {factor} copies bytes that its source does not have")]
+    #[non_exhaustive]
+    BadPart {
+        /// The number of the faulty factor.
+        factor: usize,
+    },
+    /// The factorizer cannot read a stream; see [`Factorizer::can_stream`].
+    #[error(
+        "{algorithm} in the {layout} layout needs the whole text; only lz78 and lzw in the node layout read a stream"
+    )]
+    #[non_exhaustive]
+    NeedsText {
+        /// The factorizer's algorithm.
+        algorithm: Algorithm,
+        /// Its layout.
+        layout: Layout,
     },
 }

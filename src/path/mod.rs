@@ -134,36 +134,45 @@ impl<T: Trie> PathTrie<T> {
         self.trie.reserve(nodes).expect(IDS_OUTLAST_MEMORY)
     }
 
+    /// Adds the step nodes that are missing between `parent` and `offset`, and returns the last.
+    /// There must be room. `added` hears of each new edge.
+    #[inline(always)]
+    pub(crate) fn add_steps(
+        &mut self,
+        mut parent: NodeId,
+        mut offset: usize,
+        added: &mut impl FnMut(Edge),
+    ) -> NodeId {
+        while offset >= self.alphabet.lambda() {
+            let symbol = EdgeAlphabet::STEP;
+            let found = self.trie.find(self.trie.locate(parent, symbol));
+            parent = found.unwrap_or_else(|vacancy| {
+                let child = self.trie.fill(vacancy);
+                added(Edge {
+                    parent,
+                    symbol,
+                    child,
+                });
+                child
+            });
+            offset -= self.alphabet.lambda();
+        }
+        parent
+    }
+
     /// Adds a path that leaves `parent` at `fork`, where there is none yet. There must be room.
     /// `added` hears of each new edge.
     #[inline(always)]
     pub(crate) fn attach(
         &mut self,
-        mut parent: NodeId,
-        mut fork: Fork,
-        hint: Hint,
+        parent: NodeId,
+        fork: Fork,
         mut added: impl FnMut(Edge),
     ) -> NodeId {
-        while fork.offset >= self.alphabet.lambda() {
-            let symbol = EdgeAlphabet::STEP;
-            parent = self
-                .trie
-                .find(self.trie.locate(parent, symbol))
-                .unwrap_or_else(|vacancy| {
-                    let child = self.trie.fill(vacancy);
-                    added(Edge {
-                        parent,
-                        symbol,
-                        child,
-                    });
-                    child
-                });
-            fork.offset -= self.alphabet.lambda();
-        }
-        let symbol = EdgeAlphabet::symbol(fork);
-        let child = self
-            .trie
-            .add_located(self.trie.locate_at(hint, parent, symbol));
+        let parent = self.add_steps(parent, fork.offset, &mut added);
+        let offset = fork.offset % self.alphabet.lambda();
+        let symbol = EdgeAlphabet::symbol(Fork { offset, ..fork });
+        let child = self.trie.add_new(parent, symbol);
         added(Edge {
             parent,
             symbol,

@@ -1,15 +1,16 @@
 //! Compressing one block.
 
-use lzpdt_codecs::frame::{BlockHeader, Parse, checksum};
+use lzpdt_codecs::frame::{BlockHeader, Factorization, Parse, checksum};
 use lzpdt_codecs::{Coded, Scheme, count_bytes, entropy_bytes};
 
+use super::exact::{self, ExactCompressor};
 use super::lzd::{self, LzdCompressor};
 use super::pool::Worker;
-use super::whole_pieces::{self, WholePieceCompressor};
+use super::whole_pieces::WholePieceCompressor;
 use super::{Level, Progress};
 use crate::bits::ByteVec;
-use crate::factor::Algorithm;
-use crate::trie::{Backend, with_backend};
+use crate::factor::{Algorithm, Factorizer};
+use crate::trie::Backend;
 
 /// A block on its way through the encoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
@@ -39,21 +40,35 @@ struct BlockCompressor {
     parse: Parse,
 }
 
+/// What the blocks of an algorithm are cut into.
+pub(super) fn parse_of(algorithm: Algorithm) -> Parse {
+    match algorithm {
+        Algorithm::Lz78 => Parse::WholePieces(Scheme::Lz78),
+        Algorithm::Lzw => Parse::WholePieces(Scheme::Lzw),
+        Algorithm::Lzd => Parse::FreeEnds(Factorization::Lzd),
+        Algorithm::Lzmw => Parse::FreeEnds(Factorization::Lzmw),
+        Algorithm::LzdPlus => Parse::FreeEnds(Factorization::LzdPlus),
+        Algorithm::Lzdr => Parse::FreeEnds(Factorization::Lzdr),
+        Algorithm::Fp78 => Parse::FreeEnds(Factorization::Fp78),
+        Algorithm::Fpa78 => Parse::FreeEnds(Factorization::Fpa78),
+    }
+}
+
 pub(super) fn compressor(
     algorithm: Algorithm,
     backend: Backend,
     level: Level,
 ) -> Box<dyn Worker<Job>> {
-    let parse = match algorithm {
-        Algorithm::Lzd => Parse::FreeEnds,
-        Algorithm::Lz78 => Parse::WholePieces(Scheme::Lz78),
-        Algorithm::Lzw => Parse::WholePieces(Scheme::Lzw),
-    };
+    let (parse, coding) = (parse_of(algorithm), level.recipe().coding);
+    let factorizer = Factorizer::new(algorithm).backend(backend);
     let compressor: Box<dyn Compressor> = match parse {
-        Parse::FreeEnds => Box::new(LzdCompressor::new(backend, level)),
-        Parse::WholePieces(scheme) => {
-            with_backend!(backend, T => Box::new(WholePieceCompressor::<T>::new(scheme, level.recipe().coding)))
-        }
+        Parse::FreeEnds(Factorization::Lzd) => Box::new(LzdCompressor::new(backend, level)),
+        Parse::FreeEnds(_) => Box::new(ExactCompressor { factorizer, coding }),
+        Parse::WholePieces(scheme) => Box::new(WholePieceCompressor {
+            factorizer,
+            scheme,
+            coding,
+        }),
     };
     Box::new(BlockCompressor { compressor, parse })
 }
@@ -69,7 +84,7 @@ pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u
     const FIXED: u64 = 8 << 20;
     let tables = match algorithm {
         Algorithm::Lzd => lzd::memory(level, len),
-        Algorithm::Lz78 | Algorithm::Lzw => whole_pieces::memory(len),
+        _ => exact::memory(len),
     };
     // A second payload is made when another level or an order-0 code is tried.
     FIXED + tables + len as u64

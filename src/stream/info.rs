@@ -2,10 +2,11 @@
 
 use std::io::{self, Read};
 
+use lzpdt_codecs::decoding_memory;
 use lzpdt_codecs::frame::{FrameReader, Parse};
-use lzpdt_codecs::{Scheme, decoding_memory};
 
 use super::DecoderOptions;
+use super::block::parse_of;
 use super::frames::expect_whole;
 use super::input::Input;
 use super::z_reader::ZReader;
@@ -45,6 +46,14 @@ pub struct Info {
     pub decoding_memory: u64,
 }
 
+fn algorithm_of(parse: Parse) -> Algorithm {
+    let writer = Algorithm::ALL
+        .iter()
+        .find(|&&algorithm| parse_of(algorithm) == parse);
+    // LZD of whole pieces is the one kind that is only read.
+    writer.copied().unwrap_or(Algorithm::Lzd)
+}
+
 /// Reads compressed data to its end and describes it.
 ///
 /// Of frames it checks the headers and end marks, and decodes no block. A .Z file is decoded, as
@@ -78,11 +87,7 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
         info.blocks += 1;
         info.decoded_len += block.header.len as u64;
         info.decoding_memory = info.decoding_memory.max(decoding_memory(&block));
-        let algorithm = block.header.coding.map(|(parse, _)| match parse {
-            Parse::FreeEnds | Parse::WholePieces(Scheme::Lzd) => Algorithm::Lzd,
-            Parse::WholePieces(Scheme::Lz78) => Algorithm::Lz78,
-            Parse::WholePieces(Scheme::Lzw) => Algorithm::Lzw,
-        });
+        let algorithm = block.header.coding.map(|(parse, _)| algorithm_of(parse));
         let new = algorithm.filter(|algorithm| !info.algorithms.contains(algorithm));
         info.algorithms.extend(new);
     }

@@ -16,7 +16,7 @@ pub struct Level(u8);
 pub(super) struct Recipe {
     pub(super) block_size: usize,
     pub(super) coding: Coding,
-    /// Only for LZD. LZ78 and LZW are always greedy.
+    /// Only for LZD. The other algorithms keep to their definitions.
     pub(super) effort: Effort,
 }
 

@@ -3,6 +3,7 @@
 mod block;
 mod decoder;
 mod encoder;
+mod exact;
 mod failure;
 mod frames;
 mod info;

@@ -5,64 +5,22 @@ use lzpdt_codecs::{BIT, Coded, Price, Scheme, Span, Token, adaptive, huffman};
 
 use super::Progress;
 use super::block::Compressor;
+use super::exact::factorize_block;
 use super::survey::{STRETCH, survey};
-use crate::bits::with_bit_instructions;
-use crate::factor::{EveryByte, PathPhrases, Phrases};
-use crate::trie::Trie;
+use crate::factor::{Factor, Factorizer, Factors, Part};
 
-/// A block with more phrases than this forgets them and starts again, which bounds its memory.
-const MAX_NODES: usize = 20_000_000;
-/// Text makes a path for about this many bytes.
-const BYTES_PER_NODE: usize = 6;
-/// Phrases are short at first, so a small block has up to this many more paths for its size.
-const EARLY_NODES: usize = 8 << 10;
 /// Noise whose literals cost more than this is left as literals.
 const DEAR_LITERAL: Price = 7 * BIT;
 
-/// About the most bytes that the trie and the coding take for a block of `len` bytes.
-pub(super) fn memory(len: usize) -> u64 {
-    /// A node with its slots, its phrases and its share of a table that is doubling.
-    const NODE_BYTES: u64 = 96;
-    /// Machine code makes the most paths: one for about this many bytes.
-    const FEWEST_BYTES_PER_NODE: usize = 4;
-    // The adaptive coding keeps the start of each piece.
-    (len / FEWEST_BYTES_PER_NODE).min(MAX_NODES) as u64 * NODE_BYTES + 4 * len as u64
+pub(super) struct WholePieceCompressor {
+    pub(super) factorizer: Factorizer,
+    pub(super) scheme: Scheme,
+    pub(super) coding: Coding,
 }
 
-type BlockPhrases<T> = PathPhrases<T, EveryByte, 4, false>;
-
-/// Keeps its trie from block to block.
-pub(super) struct WholePieceCompressor<T> {
-    scheme: Scheme,
-    coding: Coding,
-    phrases: BlockPhrases<T>,
-}
-
-impl<T: Trie> WholePieceCompressor<T> {
-    pub(super) fn new(scheme: Scheme, coding: Coding) -> Self {
-        Self {
-            scheme,
-            coding,
-            phrases: BlockPhrases::new(|options| options),
-        }
-    }
-
-    /// Empties the trie for a block of `len` bytes. It grows if that has more phrases than is usual.
-    fn start_block(&mut self, len: usize) {
-        let nodes = len / BYTES_PER_NODE + (len / BYTES_PER_NODE).min(EARLY_NODES);
-        let (nodes, capacity) = (nodes.min(MAX_NODES / 2), self.phrases.capacity());
-        if capacity < nodes || capacity / 16 > nodes + 64 {
-            self.phrases = BlockPhrases::new(|options| options.capacity(nodes));
-        } else if self.phrases.nodes() > 1 {
-            self.phrases.clear();
-        }
-    }
-}
-
-impl<T: Trie> Compressor for WholePieceCompressor<T> {
+impl Compressor for WholePieceCompressor {
     fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
-        self.start_block(text.len());
-        let mut parser = TokenParser::new(&mut self.phrases, self.scheme, text);
+        let mut parser = TokenParser::new(self.factorizer, text);
         let mut parse_into = |sink: &mut dyn FnMut(&[Token])| {
             let mut tokens = Vec::new();
             while !progress.is_abandoned()
@@ -96,106 +54,74 @@ impl<T: Trie> Compressor for WholePieceCompressor<T> {
     }
 }
 
-/// A phrase's value is twice the piece that last spelled it, plus one if its span there is long.
-struct TokenParser<'a, T> {
-    phrases: &'a mut BlockPhrases<T>,
-    scheme: Scheme,
-    text: &'a [u8],
+struct TokenParser<'t> {
+    text: &'t [u8],
+    factors: Factors<'t>,
+    batch: Vec<Factor>,
     position: usize,
     pieces: u32,
-    /// For LZ78, the latest piece that is each byte alone.
-    single_bytes: [Option<u32>; 256],
+    /// For each factor, twice the piece that last spelled its phrase. One is added once that is not
+    /// the factor's own piece, whose LZW phrase has a byte more.
+    spellings: Vec<u32>,
 }
 
-impl<'a, T: Trie> TokenParser<'a, T> {
-    fn new(phrases: &'a mut BlockPhrases<T>, scheme: Scheme, text: &'a [u8]) -> Self {
+impl<'t> TokenParser<'t> {
+    fn new(factorizer: Factorizer, text: &'t [u8]) -> Self {
         Self {
-            phrases,
-            scheme,
             text,
+            factors: factorize_block(factorizer, text),
+            batch: Vec::new(),
             position: 0,
             pieces: 0,
-            single_bytes: [None; 256],
+            spellings: Vec::new(),
         }
     }
 
-    #[inline(always)]
-    fn lzw_factor(&mut self, tokens: &mut Vec<Token>) {
-        let (phrases, start) = (&mut *self.phrases, self.position);
-        let (phrase, cursor) = phrases.longest(self.text, start);
-        tokens.push(if phrase.len == 0 {
-            Token::Byte(self.text[start])
-        } else {
-            let value = std::mem::replace(phrases.value(phrase), 2 * self.pieces);
-            let span = if value % 2 == 0 {
-                Span::Short
-            } else {
-                Span::Long
+    /// Appends the tokens of the factors in the batch.
+    fn translate(&mut self, tokens: &mut Vec<Token>) {
+        for factor in &self.batch {
+            let mut token = |part| match part {
+                Part::Byte(byte) => Token::Byte(byte),
+                Part::Factor(number) => Token::Phrase {
+                    piece: self.spellings[number] / 2,
+                    span: Span::Short,
+                },
+                Part::Extended(number) => {
+                    let spelling =
+                        std::mem::replace(&mut self.spellings[number], 2 * self.pieces + 1);
+                    let span = if spelling.is_multiple_of(2) {
+                        Span::Long
+                    } else {
+                        Span::Short
+                    };
+                    Token::Phrase {
+                        piece: spelling / 2,
+                        span,
+                    }
+                }
+                _ => unreachable!("LZ78 and LZW have no other parts"),
             };
-            Token::Phrase {
-                piece: value / 2,
-                span,
-            }
-        });
-        self.position += phrase.len.max(1);
-        if self.position < self.text.len() {
-            phrases.insert(
-                self.text,
-                start,
-                self.position + 1,
-                cursor,
-                2 * self.pieces + 1,
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn lz78_factor(&mut self, tokens: &mut Vec<Token>) {
-        let (phrases, start) = (&mut *self.phrases, self.position);
-        let (phrase, cursor) = phrases.longest(self.text, start);
-        let single = &mut self.single_bytes[usize::from(self.text[start])];
-        let piece = match (phrase.len, *single) {
-            (0, None) => {
-                *single = Some(self.pieces);
-                self.position += 1;
-                return tokens.push(Token::Byte(self.text[start]));
-            }
-            (0, Some(piece)) => piece,
-            _ => *phrases.value(phrase) / 2,
-        };
-        let span = Span::Short;
-        tokens.push(Token::Phrase { piece, span });
-        self.position += phrase.len.max(1);
-        if let Some(&byte) = self.text.get(self.position) {
-            tokens.push(Token::Byte(byte));
-            self.position += 1;
-            phrases.insert(self.text, start, self.position, cursor, 2 * self.pieces);
+            let (first, second) = factor.parts();
+            tokens.push(token(first));
+            tokens.extend(second.map(token));
+            self.spellings.push(2 * self.pieces);
+            (self.position, self.pieces) = (factor.range().end, self.pieces + 1);
         }
     }
 
     /// Appends the tokens of the next stretch of the block, and returns its length: 0 at the end.
     fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
-        let rest = &self.text[self.position..];
-        let end = self.position + rest.len().min(STRETCH);
-        if self.phrases.nodes() > MAX_NODES - STRETCH {
-            self.phrases.clear();
-        }
+        let (start, rest) = (self.position, &self.text[self.position..]);
+        let end = start + rest.len().min(STRETCH);
         if survey(rest).is_some_and(|literal_price| literal_price > DEAR_LITERAL) {
             tokens.extend(rest[..STRETCH].iter().map(|&byte| Token::Byte(byte)));
             (self.position, self.pieces) = (end, self.pieces + STRETCH as u32);
+            self.factors.skip_to(end);
         }
-        with_bit_instructions(
-            #[inline(always)]
-            || {
-                while self.position < end {
-                    match self.scheme {
-                        Scheme::Lzw => self.lzw_factor(tokens),
-                        _ => self.lz78_factor(tokens),
-                    }
-                    self.pieces += 1;
-                }
-            },
-        );
-        rest.len() - (self.text.len() - self.position)
+        while self.position < end {
+            self.factors.next_batch(&mut self.batch, end);
+            self.translate(tokens);
+        }
+        self.position - start
     }
 }

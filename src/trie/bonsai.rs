@@ -85,11 +85,6 @@ impl<T: Table> RawTrie for Bonsai<T> {
     }
 
     #[inline(always)]
-    fn likely_node(&self, probe: Probe) -> NodeId {
-        probe.home
-    }
-
-    #[inline(always)]
     fn prefetch(&self, probe: Probe) {
         self.table.cells().prefetch(probe.home);
     }

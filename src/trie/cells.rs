@@ -1,11 +1,11 @@
 //! The bit-packed slots of a hash table.
 
-use super::raw::{Hint, Payload};
+use super::raw::Payload;
 use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask, u64_at};
 
 /// The bytes of a cache line.
 const LINE: usize = 64;
-/// Cells with payloads are padded to fill a line in this number, if they fit.
+/// Padded cells fill a line in this number, if they fit.
 pub(super) const CELLS_PER_LINE: usize = 4;
 const LINE_CELL_BITS: usize = LINE * 8 / CELLS_PER_LINE;
 
@@ -15,8 +15,9 @@ pub(super) type Line = [[u8; LINE_CELL_BITS / 8]; CELLS_PER_LINE];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Extra {
     Nothing,
-    Hint,
     Payload,
+    /// A payload, in a cell that is padded to a quarter of a cache line.
+    PaddedPayload,
 }
 
 /// An array of cells, each a tag, then perhaps a node id, and then its [`Extra`].
@@ -33,15 +34,17 @@ pub struct Cells {
 
 impl Cells {
     pub(super) fn new(len: usize, tag_bits: u32, id_bits: u32, extra: Extra) -> Self {
-        let hint_bits = if extra == Extra::Hint { Hint::BITS } else { 0 };
-        let mut stride = (tag_bits + id_bits + hint_bits) as usize;
+        let mut stride = (tag_bits + id_bits) as usize;
         // A few more bits let a probe compare many cells at once.
         if tag_bits > BitFields::WIDEST_UNALIGNED || (26..32).contains(&tag_bits) && stride < 32 {
             stride = stride.next_multiple_of(8);
         }
-        if extra == Extra::Payload {
-            stride = LINE_CELL_BITS.max(stride.next_multiple_of(8) + 8 * size_of::<Payload>());
-        }
+        let with_payload = stride.next_multiple_of(8) + 8 * size_of::<Payload>();
+        let stride = match extra {
+            Extra::Nothing => stride,
+            Extra::Payload => with_payload,
+            Extra::PaddedPayload => with_payload.max(LINE_CELL_BITS),
+        };
         Self {
             fields: BitFields::zeroed(len as u64 * stride as u64),
             len,
@@ -92,21 +95,6 @@ impl Cells {
     pub(super) fn set_id(&mut self, slot: usize, id: usize) {
         let bit = self.first_bit(slot) + u64::from(self.tag_bits);
         self.fields.set(bit, self.id_mask, id as u64);
-    }
-
-    #[inline(always)]
-    fn hint_bit(&self, slot: usize) -> u64 {
-        self.first_bit(slot + 1) - u64::from(Hint::BITS)
-    }
-
-    #[inline(always)]
-    pub(super) fn hint(&self, slot: usize) -> Hint {
-        self.fields.get(self.hint_bit(slot), Hint::MAX.into()) as Hint
-    }
-
-    #[inline(always)]
-    pub(super) fn set_hint(&mut self, slot: usize, hint: Hint) {
-        (self.fields).set(self.hint_bit(slot), Hint::MAX.into(), hint.into());
     }
 
     #[inline(always)]

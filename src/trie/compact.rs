@@ -5,7 +5,7 @@
 
 use super::cells::Cells;
 use super::overflow::Overflow;
-use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
+use super::raw::{Hint, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
 use super::{NodeId, Symbol};
 use crate::bits::{Bijection, equal_u16};
@@ -99,13 +99,7 @@ impl Table for CompactTable {
     fn locate(&self, _: Hint, parent: NodeId, symbol: Symbol) -> Probe {
         let (home, quotient) = self.hash.apply(parent, symbol);
         let tag = quotient << CODE_BITS;
-        let hint = NO_HINT;
-        Probe { home, tag, hint }
-    }
-
-    #[inline(always)]
-    fn hint(&self, _: usize) -> Hint {
-        NO_HINT
+        Probe { home, tag }
     }
 
     #[inline(always)]

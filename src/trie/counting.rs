@@ -12,6 +12,13 @@ pub(crate) struct Counting<T> {
     probes: Arc<AtomicU64>,
 }
 
+impl<T: Trie> Counting<T> {
+    fn count_probe(&self) {
+        // One thread searches, so this needs no locked instruction.
+        self.probes.store(self.probes() + 1, Ordering::Relaxed);
+    }
+}
+
 impl<T: Trie> Trie for Counting<T> {}
 
 macro_rules! forward {
@@ -36,9 +43,13 @@ impl<T: Trie> RawTrie for Counting<T> {
     }
 
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy> {
-        // One thread searches, so this needs no locked instruction.
-        self.probes.store(self.probes() + 1, Ordering::Relaxed);
+        self.count_probe();
         self.trie.find(probe)
+    }
+
+    fn find_slot(&self, probe: Probe) -> Result<usize, Vacancy> {
+        self.count_probe();
+        self.trie.find_slot(probe)
     }
 
     fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy> {
@@ -56,10 +67,8 @@ impl<T: Trie> RawTrie for Counting<T> {
         has_node(node: NodeId) -> bool;
         edge_in(slot: usize) -> Option<Edge>;
         locate_at(hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
-        likely_node(probe: Probe) -> NodeId;
         prefetch(probe: Probe) -> ();
         prefetch_wide(probe: Probe) -> ();
-        find_slot(probe: Probe) -> Result<usize, Vacancy>;
         node_in(slot: usize) -> NodeId;
         payload(slot: usize) -> &Payload;
         @mut

@@ -1,6 +1,6 @@
 //! FK-hash: each slot stores its node's id, so ids count up and never change.
 
-use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
+use super::raw::{Hint, NO_HINT, Payload, Probe, RawTrie, State, Vacancy};
 use super::table::Table;
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 use crate::bits::with_bit_instructions;
@@ -24,7 +24,7 @@ impl<T: Table> FkHash<T> {
                 let Some(edge) = self.edge_in(slot) else {
                     continue;
                 };
-                let probe = grown.locate(self.table.hint(slot), edge.parent, edge.symbol);
+                let probe = grown.locate(NO_HINT, edge.parent, edge.symbol);
                 grown.cells().prefetch(probe.home);
                 batch[len] = (probe, edge.child);
                 len += 1;
@@ -89,11 +89,6 @@ impl<T: Table> RawTrie for FkHash<T> {
     #[inline(always)]
     fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
         self.table.locate(hint, parent, symbol)
-    }
-
-    #[inline(always)]
-    fn likely_node(&self, probe: Probe) -> NodeId {
-        self.table.cells().id(probe.home)
     }
 
     #[inline(always)]

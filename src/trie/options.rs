@@ -43,12 +43,6 @@ impl Options {
         }
     }
 
-    /// Keeps each edge's [`Hint`](super::raw::Hint), at four bytes a slot. Only for a plain table.
-    pub(crate) fn hinted(self, hinted: bool) -> Self {
-        let extra = if hinted { Extra::Hint } else { self.extra };
-        Self { extra, ..self }
-    }
-
     /// Gives each slot a [`Payload`](super::raw::Payload). Such a trie keeps its first capacity.
     pub(crate) fn with_payloads(self) -> Self {
         Self {

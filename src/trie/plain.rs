@@ -11,7 +11,6 @@ use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
 #[derive(Clone, Debug)]
 pub struct PlainTable {
     cells: Cells,
-    hinted: bool,
     /// Among payloads, a search begins at the start of a cache line, and so mostly ends in it.
     home_mask: usize,
     symbol_bits: u32,
@@ -54,17 +53,15 @@ impl Table for PlainTable {
     const GROWTH_PERCENT: usize = 200;
 
     fn new(shape: Shape) -> Self {
-        let group = if shape.extra == Extra::Payload {
-            CELLS_PER_LINE
-        } else {
-            1
+        let (group, extra) = match shape.extra {
+            Extra::Nothing => (1, Extra::Nothing),
+            Extra::Payload | Extra::PaddedPayload => (CELLS_PER_LINE, Extra::PaddedPayload),
         };
         let slots = shape.slots.next_multiple_of(group);
         let tag_bits = bits_for(((slots as u64) << shape.symbol_bits) + 1);
         let mut table = Self {
-            cells: Cells::new(slots, tag_bits, shape.id_bits, shape.extra),
+            cells: Cells::new(slots, tag_bits, shape.id_bits, extra),
             home_mask: !(group - 1),
-            hinted: shape.extra == Extra::Hint,
             symbol_bits: shape.symbol_bits,
             seed: shape.seed,
         };
@@ -96,16 +93,7 @@ impl Table for PlainTable {
             _ => u64::from(hint) << 32,
         };
         let home = scale(hash, self.cells.len()) & self.home_mask;
-        Probe { home, tag, hint }
-    }
-
-    #[inline(always)]
-    fn hint(&self, slot: usize) -> Hint {
-        if self.hinted {
-            self.cells.hint(slot)
-        } else {
-            NO_HINT
-        }
+        Probe { home, tag }
     }
 
     #[inline(always)]
@@ -151,9 +139,6 @@ impl Table for PlainTable {
     #[inline(always)]
     fn occupy(&mut self, vacancy: Vacancy) {
         self.cells.set_tag(vacancy.slot, vacancy.probe.tag);
-        if self.hinted {
-            self.cells.set_hint(vacancy.slot, vacancy.probe.hint);
-        }
     }
 
     #[inline(always)]

@@ -13,15 +13,13 @@ pub(crate) const ROOT: NodeId = 0;
 pub struct Probe {
     pub(crate) home: usize,
     pub(super) tag: u64,
-    pub(super) hint: Hint,
 }
 
 /// A client's own hash of an edge, to place it by. If it does not depend on the parent's id, the
 /// slots of a whole walk can be prefetched before the walk begins.
 ///
-/// An edge must always come with the same hint. A plain table that is to grow must be created
-/// `hinted`, so that it keeps them. A compact one ignores hints, as it must be able to compute the
-/// key from its place.
+/// An edge must always come with the same hint, and the table does not keep it, so such a trie cannot
+/// grow. A compact table ignores hints, as it must be able to compute the key from its place.
 pub type Hint = u32;
 
 /// Places an edge by the hash of its parent and symbol.
@@ -84,8 +82,6 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     /// The edge stored in `slot`.
     fn edge_in(&self, slot: usize) -> Option<Edge>;
     fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
-    /// The node in the first slot that a search would try, or any number if that is free.
-    fn likely_node(&self, probe: Probe) -> NodeId;
     fn prefetch(&self, probe: Probe);
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy>;
     /// See [`Table::find_wide`](super::table::Table::find_wide).

@@ -1,7 +1,7 @@
 //! Growing an m-Bonsai trie, and telling its client where the nodes went.
 
 use super::cells::Cells;
-use super::raw::ROOT;
+use super::raw::{NO_HINT, ROOT};
 use super::table::{CACHED_BYTES, Table};
 use super::{NodeId, Symbol};
 use crate::bits::{BitSet, PackedVec, bits_for, prefetch, with_bit_instructions};
@@ -174,16 +174,14 @@ impl<T: Table> Mover<'_, T> {
         if !self.is_waiting(slot) {
             return;
         }
-        let mut node = slot;
-        let (mut parent, mut symbol) = self.old.key(node);
+        let (mut parent, mut symbol) = self.old.key(slot);
         for _ in 0..climbs {
             if self.map.moved.contains(parent) {
                 let parent = self.map.get(self.old.cells(), parent);
-                let home = self.grown.locate(self.old.hint(node), parent, symbol).home;
+                let home = self.grown.locate(NO_HINT, parent, symbol).home;
                 return self.grown.cells().prefetch(home);
             }
-            node = parent;
-            (parent, symbol) = self.old.key(node);
+            (parent, symbol) = self.old.key(parent);
         }
         self.map.prefetch(self.old.cells(), parent);
     }
@@ -197,7 +195,7 @@ impl<T: Table> Mover<'_, T> {
         }
         let mut parent = self.map.get(self.old.cells(), node);
         while let Some((node, symbol)) = self.path.pop() {
-            let probe = self.grown.locate(self.old.hint(node), parent, symbol);
+            let probe = self.grown.locate(NO_HINT, parent, symbol);
             let vacancy = self.grown.vacancy(probe);
             self.grown.occupy(vacancy);
             parent = vacancy.slot;

@@ -46,8 +46,6 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     fn occupy(&mut self, vacancy: Vacancy);
     /// The key in an occupied slot other than the root's.
     fn key(&self, slot: usize) -> (NodeId, Symbol);
-    /// The hint that the key in `slot` came with.
-    fn hint(&self, slot: usize) -> Hint;
     fn clear(&mut self);
     fn heap_bytes(&self) -> usize;
 

@@ -35,6 +35,26 @@ fn all_factorizers_are_measured_on_the_limited_text() {
 }
 
 #[test]
+fn all_algorithms_are_compared_on_request() {
+    let sandbox = Sandbox::with(&[("text", &corpora::prose(20_000, 1))]);
+    let command = "lzpdt bench factorize text -a all --trie plain-fk --layout path --runs 1";
+    let report = sandbox.json(&format!("{command} --json --plot out.svg"));
+    assert_eq!(rows(&report, "algorithms").len(), 8);
+    for row in rows(&report, "algorithms") {
+        let size = sandbox.json(&format!("lzpdt -c -a {} text | wc -c", row["algorithm"]));
+        assert_eq!(row["compressed_bytes"], size);
+        assert!(row["process_peak_bytes"].as_u64() > row["peak_bytes"].as_u64());
+    }
+    assert!(sandbox.ok("cat out.svg").contains("compressed size (%)"));
+    assert!(
+        sandbox
+            .ok(command)
+            .contains("algorithms on text (plain-fk, path)")
+    );
+    assert_eq!(sandbox.ok(&format!("{command} --csv")).lines().count(), 9);
+}
+
+#[test]
 fn a_file_name_stays_text() {
     let name = "=1+2,\"<b>&\u{1}";
     let sandbox = Sandbox::with(&[(name, b"some text")]);

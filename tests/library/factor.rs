@@ -1,70 +1,17 @@
-//! All 24 factorizers against the definitions.
+//! All factorizers against the definitions.
 
-use std::collections::{BTreeSet, HashMap};
 use std::fs;
 
 use lzpdt::factor::{self, Algorithm, Error, Factorizer, Layout, Part};
 use lzpdt::trie::Backend;
 use proptest::prelude::*;
 
-use crate::corpora;
 use crate::support::{samples, seeded};
-
-type Parts = (Part, Option<Part>);
-
-/// Phrases by their bytes.
-#[derive(Default)]
-struct Oracle<'t> {
-    phrases: HashMap<&'t [u8], usize>,
-    lens: BTreeSet<usize>,
-}
-
-impl<'t> Oracle<'t> {
-    fn longest(&self, rest: &[u8]) -> Option<(usize, usize)> {
-        let mut lens = self.lens.range(..=rest.len()).rev();
-        lens.find_map(|&len| Some((*self.phrases.get(&rest[..len])?, len)))
-    }
-
-    /// The longest phrase, named by `name`, or else a byte.
-    fn part(&self, rest: &[u8], name: fn(usize) -> Part) -> Option<(Part, usize)> {
-        let byte = (Part::Byte(*rest.first()?), 1);
-        Some(
-            self.longest(rest)
-                .map_or(byte, |(factor, len)| (name(factor), len)),
-        )
-    }
-
-    fn factorize(algorithm: Algorithm, mut rest: &'t [u8]) -> Vec<(Parts, usize)> {
-        let (mut oracle, mut factors) = (Self::default(), Vec::new());
-        let name = if algorithm == Algorithm::Lzw {
-            Part::Extended
-        } else {
-            Part::Factor
-        };
-        while let Some((first, len)) = oracle.part(rest, name) {
-            let second = match (algorithm, first) {
-                (Algorithm::Lzd, _) => oracle.part(&rest[len..], name),
-                (Algorithm::Lz78, Part::Factor(_)) => {
-                    rest.get(len).map(|&byte| (Part::Byte(byte), 1))
-                }
-                _ => None,
-            };
-            let len = len + second.map_or(0, |second| second.1);
-            let phrase = &rest[..rest
-                .len()
-                .min(len + usize::from(algorithm == Algorithm::Lzw))];
-            oracle.phrases.entry(phrase).or_insert(factors.len());
-            oracle.lens.insert(phrase.len());
-            factors.push(((first, second.map(|second| second.0)), len));
-            rest = &rest[len..];
-        }
-        factors
-    }
-}
+use crate::{corpora, factor_oracle};
 
 fn check_all(text: &[u8]) {
     for &algorithm in Algorithm::ALL {
-        let expected = Oracle::factorize(algorithm, text);
+        let expected = factor_oracle::factorize(algorithm, text);
         assert!(factor::expand(expected.iter().map(|factor| factor.0)).unwrap() == text);
         for &backend in Backend::ALL {
             for &layout in Layout::ALL {
@@ -99,6 +46,8 @@ fn generated_texts_match_the_oracle() {
     check_all(&corpora::genomes(20_000, 3));
     check_all(&corpora::runs(30_000, 700, 4));
     check_all(&corpora::fibonacci(30_000));
+    check_all(&corpora::growing_runs(10_000));
+    check_all(&[0; 5000]);
 }
 
 #[test]
@@ -121,33 +70,54 @@ fn labels_of_many_thousand_bytes_are_entered_and_left_anywhere() {
         .zip(1..)
         .flat_map(|(len, end)| std::iter::repeat_n(0, len).chain([end % 3 + 1]));
     let text: Vec<u8> = runs.collect();
-    let expected = Oracle::factorize(Algorithm::Lzd, &text);
-    for &backend in Backend::ALL {
-        let factors = Factorizer::new(Algorithm::Lzd)
-            .backend(backend)
-            .factorize(&text)
-            .unwrap();
-        assert!(
-            factors
-                .map(|factor| (factor.parts(), factor.range().len()))
-                .eq(expected.iter().copied())
-        );
+    for algorithm in [
+        Algorithm::Lzd,
+        Algorithm::Lzmw,
+        Algorithm::LzdPlus,
+        Algorithm::Lzdr,
+    ] {
+        let expected = factor_oracle::factorize(algorithm, &text);
+        for &backend in Backend::ALL {
+            let factors = Factorizer::new(algorithm)
+                .backend(backend)
+                .factorize(&text)
+                .unwrap();
+            let actual = factors.map(|factor| (factor.parts(), factor.range().len()));
+            assert!(actual.eq(expected.iter().copied()), "{algorithm} {backend}");
+        }
     }
 }
 
 #[test]
-fn the_published_lzd_example() {
-    let text = "abaaabababaabbbbabab$";
-    let factors = Factorizer::new(Algorithm::Lzd)
-        .factorize(text.as_bytes())
-        .unwrap();
-    let pieces: Vec<_> = factors.map(|factor| &text[factor.range()]).collect();
-    assert_eq!(pieces.join(" "), "ab aa abab abaa bb bbabab $");
+fn the_published_examples() {
+    let pieces = |algorithm, text: &'static str| -> Vec<_> {
+        let factors = Factorizer::new(algorithm)
+            .factorize(text.as_bytes())
+            .unwrap();
+        factors.map(|factor| &text[factor.range()]).collect()
+    };
+    for (algorithm, text, expected) in [
+        (
+            Algorithm::Lzd,
+            "abaaabababaabbbbabab$",
+            "ab aa abab abaa bb bbabab $",
+        ),
+        (Algorithm::Lzmw, "ababbababbabb", "a b ab bab abbab b"),
+        (Algorithm::Fp78, "aabaabbabba", "a ab a abb abb a"),
+        (Algorithm::Fpa78, "aabaabbabba", "a ab a abb abba"),
+    ] {
+        assert_eq!(pieces(algorithm, text).join(" "), expected);
+    }
+    let count = |algorithm| pieces(algorithm, "aabbaabbbaabbbbbababaabccccbababc").len();
+    assert_eq!(
+        [Algorithm::Lzd, Algorithm::LzdPlus, Algorithm::Lzdr].map(count),
+        [12, 11, 10]
+    );
 }
 
 #[test]
 fn paths_save_probes_and_compact_tables_save_memory() {
-    let text = corpora::prose(1_000_000, 5);
+    let text = corpora::prose(300_000, 5);
     for &algorithm in Algorithm::ALL {
         let probes = |layout| {
             Factorizer::new(algorithm)
@@ -185,24 +155,53 @@ fn expanding_refuses_a_reference_that_is_not_backwards() {
 }
 
 #[test]
+fn expanding_refuses_bytes_that_a_source_does_not_have() {
+    let after_two_bytes =
+        |first, second| factor::expand([(Part::Byte(1), Some(Part::Byte(2))), (first, second)]);
+    for part in [
+        Part::Prefix { factor: 0, len: 3 },
+        Part::Repeat { len: 1 },
+        Part::Text { start: 1, len: 2 },
+        Part::Text {
+            start: usize::MAX,
+            len: 0,
+        },
+    ] {
+        assert!(
+            matches!(
+                after_two_bytes(part, None),
+                Err(Error::BadPart { factor: 1, .. })
+            ),
+            "{part:?}"
+        );
+    }
+    let repeat = |len| after_two_bytes(Part::Factor(0), Some(Part::Repeat { len }));
+    assert_eq!(repeat(5).unwrap(), [1, 2, 1, 2, 1, 2, 1, 2, 1]);
+    assert!(matches!(repeat(usize::MAX), Err(Error::TooLong { .. })));
+}
+
+#[test]
 #[ignore = "needs LZPDT_SAMPLES"]
 fn the_canterbury_corpus_has_its_known_counts() {
-    let samples = samples();
-    let table = fs::read_to_string(samples.join("canterbury-factors.tsv")).unwrap();
-    let rows: Vec<Vec<_>> = table
-        .lines()
-        .map(|line| line.split('\t').collect())
-        .collect();
-    assert!(rows.len() > 1);
-    for row in &rows[1..] {
-        let text = fs::read(samples.join("canterbury").join(row[0])).unwrap();
+    let (samples, mut checked) = (samples(), Vec::new());
+    for name in ["canterbury-factors.tsv", "canterbury-variant-factors.tsv"] {
+        let table = fs::read_to_string(samples.join(name)).unwrap();
+        let rows: Vec<Vec<_>> = table
+            .lines()
+            .map(|line| line.split('\t').collect())
+            .collect();
+        assert!(rows.len() > 1);
         for &algorithm in Algorithm::ALL {
-            let column = rows[0]
-                .iter()
-                .position(|&name| name == algorithm.name())
-                .unwrap();
-            let count = Factorizer::new(algorithm).factorize(&text).unwrap().count();
-            assert_eq!(count.to_string(), row[column], "{} {algorithm}", row[0]);
+            let Some(column) = rows[0].iter().position(|&name| name == algorithm.name()) else {
+                continue;
+            };
+            checked.push(algorithm);
+            for row in &rows[1..] {
+                let text = fs::read(samples.join("canterbury").join(row[0])).unwrap();
+                let count = Factorizer::new(algorithm).factorize(&text).unwrap().count();
+                assert_eq!(count.to_string(), row[column], "{} {algorithm}", row[0]);
+            }
         }
     }
+    assert_eq!(checked, Algorithm::ALL);
 }

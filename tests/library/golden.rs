@@ -53,6 +53,25 @@ fn version_1_frames_with_free_ends_decode() {
 }
 
 #[test]
+fn version_1_frames_of_exact_factors_decode() {
+    let text = fs::read(golden("v1/text")).unwrap();
+    for coding in ["tables", "adaptive"] {
+        // A frame of the same text for each of the five.
+        let frames = fs::read(golden(&format!("v1/exact-{coding}.lzpdt"))).unwrap();
+        assert!(
+            lzpdt::decompress(&frames).unwrap() == text[..6000].repeat(5),
+            "{coding}"
+        );
+        let algorithms = lzpdt::inspect(&frames[..]).unwrap().algorithms;
+        let names: Vec<_> = algorithms
+            .iter()
+            .map(|algorithm| algorithm.name())
+            .collect();
+        assert_eq!(names, ["lzmw", "lzd-plus", "lzdr", "fp78", "fpa78"]);
+    }
+}
+
+#[test]
 fn version_1_dictionaries_load() {
     let list = fs::read(golden("v1/keys")).unwrap();
     let keys: Vec<_> = list

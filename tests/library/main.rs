@@ -16,6 +16,8 @@ mod dict_strings;
 mod dict_values;
 mod dict_view;
 mod factor;
+mod factor_oracle;
+mod factor_streams;
 mod free_ends;
 mod golden;
 mod phrase;

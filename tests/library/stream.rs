@@ -70,6 +70,8 @@ fn the_bytes_depend_on_neither_backend_nor_threads() {
         (Algorithm::Lzd, 9),
         (Algorithm::Lzw, 5),
         (Algorithm::Lz78, 7),
+        (Algorithm::Lzdr, 5),
+        (Algorithm::Fpa78, 9),
     ] {
         let options = at_level(level).algorithm(algorithm).block_size(40_000);
         let expected = compress_with(&text, options);

@@ -24,7 +24,24 @@ pub enum Parse {
     /// Tokens, which copy whole pieces.
     WholePieces(Scheme),
     /// Sequences, whose copies stop at any byte.
-    FreeEnds,
+    FreeEnds(Factorization),
+}
+
+/// Which factorization chose a block's sequences. All decode alike; the kind only tells of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Factorization {
+    /// LZD with free ends.
+    Lzd,
+    /// LZMW.
+    Lzmw,
+    /// LZD+.
+    LzdPlus,
+    /// LZDR.
+    Lzdr,
+    /// FP78.
+    Fp78,
+    /// FPA78.
+    Fpa78,
 }
 
 /// How a block's parse becomes bits.
@@ -37,15 +54,49 @@ pub enum Coding {
 }
 
 /// The first byte of each kind of coded block.
-const KINDS: [(u8, (Parse, Coding)); 8] = [
+const KINDS: [(u8, (Parse, Coding)); 18] = [
     (0x10, (Parse::WholePieces(Scheme::Lzd), Coding::Tables)),
     (0x11, (Parse::WholePieces(Scheme::Lz78), Coding::Tables)),
     (0x12, (Parse::WholePieces(Scheme::Lzw), Coding::Tables)),
-    (0x13, (Parse::FreeEnds, Coding::Tables)),
+    (0x13, (Parse::FreeEnds(Factorization::Lzd), Coding::Tables)),
+    (0x14, (Parse::FreeEnds(Factorization::Lzmw), Coding::Tables)),
+    (
+        0x15,
+        (Parse::FreeEnds(Factorization::LzdPlus), Coding::Tables),
+    ),
+    (0x16, (Parse::FreeEnds(Factorization::Lzdr), Coding::Tables)),
+    (0x17, (Parse::FreeEnds(Factorization::Fp78), Coding::Tables)),
+    (
+        0x18,
+        (Parse::FreeEnds(Factorization::Fpa78), Coding::Tables),
+    ),
     (0x20, (Parse::WholePieces(Scheme::Lzd), Coding::Adaptive)),
     (0x21, (Parse::WholePieces(Scheme::Lz78), Coding::Adaptive)),
     (0x22, (Parse::WholePieces(Scheme::Lzw), Coding::Adaptive)),
-    (0x23, (Parse::FreeEnds, Coding::Adaptive)),
+    (
+        0x23,
+        (Parse::FreeEnds(Factorization::Lzd), Coding::Adaptive),
+    ),
+    (
+        0x24,
+        (Parse::FreeEnds(Factorization::Lzmw), Coding::Adaptive),
+    ),
+    (
+        0x25,
+        (Parse::FreeEnds(Factorization::LzdPlus), Coding::Adaptive),
+    ),
+    (
+        0x26,
+        (Parse::FreeEnds(Factorization::Lzdr), Coding::Adaptive),
+    ),
+    (
+        0x27,
+        (Parse::FreeEnds(Factorization::Fp78), Coding::Adaptive),
+    ),
+    (
+        0x28,
+        (Parse::FreeEnds(Factorization::Fpa78), Coding::Adaptive),
+    ),
 ];
 
 /// What stands before a block's payload.

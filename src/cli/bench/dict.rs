@@ -8,7 +8,7 @@ use lzpdt::dict::GroupSize;
 use serde_json::{Value, json};
 
 use super::dict_case::{STRUCTURES, TRIE_STRUCTURES, pack, unpack};
-use super::plot::{Figure, Marker, Panel};
+use super::plot::{Figure, Marker, Panel, Shape};
 use super::process;
 use super::report::{Column, ReportFlags, Table, column, joined, number};
 use crate::console::Verbosity;
@@ -170,6 +170,7 @@ impl Experiment {
             ("smallest", "peak_bytes_per_key", 1.0),
         ];
         Ok(Table {
+            is_summary: false,
             experiment,
             title,
             columns,
@@ -213,7 +214,7 @@ fn figure(compare: &Table) -> Figure {
             let marker = Marker {
                 name,
                 colour,
-                is_filled: row.get("get_many_ns").is_some(),
+                shape: row.get("get_many_ns").map_or(Shape::Ring, |_| Shape::Dot),
             };
             (
                 number(row, "peak_bytes_per_key"),
@@ -234,8 +235,7 @@ fn figure(compare: &Table) -> Figure {
         ("get_many", "get_many_ns"),
     ];
     Figure {
-        columns: panels.len(),
-        panels: panels.map(panel).into(),
+        rows: vec![panels.map(panel).into()],
     }
 }
 

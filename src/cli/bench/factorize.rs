@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use lzpdt::EncoderOptions;
 use lzpdt::factor::{Algorithm, Factorizer, Layout};
 use lzpdt::trie::Backend;
 use serde_json::{Value, json};
 
-use super::plot::{Figure, Marker, Panel};
+use super::algorithms;
+use super::plot::{Figure, Marker, Panel, Shape};
 use super::process::{self, PeakMemory};
 use super::report::{Column, ReportFlags, Table, column, joined, number};
 use crate::console::per;
@@ -18,22 +20,23 @@ use crate::files::Input;
 use crate::flags::{self, one_of};
 use crate::progress::{Counter, Task, Unit};
 
-/// Time every algorithm on every backend and layout, and check that they agree
+/// Time algorithms on every backend and layout, check that those agree, and compare the algorithms
 ///
 /// Speed is the median of the runs; its spread is the fastest less the slowest, as a share of it.
-/// Peak memory is the rise of the resident set, without the text. A probe is one search for a
-/// child in the trie, counted in a run of its own.
+/// Peak memory is the rise of the resident set, without the text; that of the process includes it.
+/// A probe is one search for a child in the trie, counted in a run of its own.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt bench factorize --limit 10M --plot speed.svg book.txt
+  lzpdt bench factorize -a all --trie plain-bonsai --layout path book.txt
   lzpdt bench factorize -a lzd --trie plain-fk,compact-fk --layout path --csv *.txt")]
 pub struct Args {
     /// The texts; - is standard input
     #[arg(value_name = "FILE", required = true)]
     files: Vec<PathBuf>,
-    /// The algorithms, with commas between [default: all]
-    #[arg(short, long, value_delimiter = ',', value_parser = one_of(Algorithm::ALL, Algorithm::name))]
-    algorithm: Vec<Algorithm>,
+    /// The algorithms, with commas between [default: lzd,lz78,lzw]
+    #[arg(short, long, value_delimiter = ',', value_parser = algorithms::parser())]
+    algorithm: Vec<&'static [Algorithm]>,
     /// The backends [default: all]
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = one_of(Backend::ALL, Backend::name))]
     trie: Vec<Backend>,
@@ -91,11 +94,14 @@ impl Case {
             "digest": digest.finish(),
             "seconds": seconds,
             "peak_bytes": memory.rise(),
+            "process_peak_bytes": process::high_water_mark(),
             "trie_bytes": factors.trie_bytes(),
             "peak_trie_bytes": factors.peak_trie_bytes(),
         }))
     }
 }
+
+const PANELS_PER_ROW: usize = 4;
 
 const COLUMNS: &[Column] = &[
     column("trie", "trie", 0),
@@ -106,6 +112,10 @@ const COLUMNS: &[Column] = &[
     Column {
         divisor: (1 << 20) as f64,
         ..column("peak_bytes", "peak MiB", 1)
+    },
+    Column {
+        divisor: (1 << 20) as f64,
+        ..column("process_peak_bytes", "process MiB", 1)
     },
     column("trie_bytes_per_factor", "B/factor", 1),
     column("probes_per_byte", "probes/B", 3),
@@ -128,6 +138,7 @@ fn summarise(runs: &[Value], len: usize) -> Value {
     speeds.sort_by(f64::total_cmp);
     let median = speeds[(speeds.len() - 1) / 2].midpoint(speeds[speeds.len() / 2]);
     let (slowest, fastest, run) = (speeds[0], speeds[speeds.len() - 1], &runs[0]);
+    let most = |field: &str| runs.iter().filter_map(|run| run[field].as_u64()).max();
     json!({
         "factors": run["factors"],
         "runs": runs.len(),
@@ -135,10 +146,11 @@ fn summarise(runs: &[Value], len: usize) -> Value {
         "min_mb_per_second": slowest,
         "max_mb_per_second": fastest,
         "spread_percent": 100.0 * (fastest - slowest) / median,
-        "peak_bytes": runs.iter().filter_map(|run| run["peak_bytes"].as_u64()).max(),
+        "peak_bytes": most("peak_bytes"),
         "trie_bytes": run["trie_bytes"],
         "peak_trie_bytes": run["peak_trie_bytes"],
         "trie_bytes_per_factor": per(number(run, "trie_bytes"), number(run, "factors") as usize),
+        "process_peak_bytes": most("process_peak_bytes"),
     })
 }
 
@@ -203,6 +215,8 @@ impl Args {
             }
         }
         check_agreement(&cases, &runs, &title)?;
+        let frame = lzpdt::compress_with(text, EncoderOptions::new().algorithm(algorithm));
+        let compressed = json!({"compressed_bytes": frame.len()});
         for (&layout, runs) in layouts.iter().zip(runs.chunks(tries.len())) {
             let probes = Factorizer::new(algorithm)
                 .layout(layout)
@@ -217,7 +231,10 @@ impl Args {
                     "layout": layout.name(),
                     "probes_per_byte": per(probes as f64, text.len()),
                 });
-                joined(case, summarise(runs, text.len()))
+                joined(
+                    joined(case, summarise(runs, text.len())),
+                    compressed.clone(),
+                )
             }));
         }
         let marks = &[
@@ -226,6 +243,7 @@ impl Args {
         ];
         Ok(Table {
             experiment: "factorize",
+            is_summary: false,
             title,
             columns: COLUMNS,
             rows,
@@ -246,7 +264,11 @@ fn panel(table: &Table) -> Panel {
                 .iter()
                 .position(|backend| backend.name() == trie)
                 .unwrap_or(0),
-            is_filled: layout == Layout::Path.name(),
+            shape: if layout == Layout::Path.name() {
+                Shape::Dot
+            } else {
+                Shape::Ring
+            },
         };
         (
             number(row, "peak_bytes") / f64::from(1 << 20),
@@ -265,7 +287,10 @@ fn panel(table: &Table) -> Panel {
 pub fn run(args: &Args) -> Result<()> {
     let mut inputs = Input::open_all(&args.files)?;
     let plot = args.report.open_plot(&inputs)?;
-    let algorithms = chosen(Algorithm::ALL, &args.algorithm);
+    let algorithms = match args.algorithm.concat() {
+        asked if asked.is_empty() => algorithms::DEFAULT.to_vec(),
+        asked => chosen(Algorithm::ALL, &asked),
+    };
     let per_layout = chosen(Backend::ALL, &args.trie).len() * args.runs as usize + 1;
     let total =
         inputs.len() * algorithms.len() * chosen(Layout::ALL, &args.layout).len() * per_layout;
@@ -276,7 +301,7 @@ pub fn run(args: &Args) -> Result<()> {
         unit: Unit::Items,
     }
     .count(!args.quiet, &done);
-    let mut tables = Vec::new();
+    let (mut tables, mut figure) = (Vec::new(), Figure { rows: Vec::new() });
     for input in &mut inputs {
         let text = read_text(input, args.limit.unwrap_or(u64::MAX))?;
         ensure!(
@@ -284,15 +309,22 @@ pub fn run(args: &Args) -> Result<()> {
             "{}: is empty, so there is nothing to measure",
             input.name
         );
-        for &algorithm in &algorithms {
-            tables.push(args.measure(input, &text, algorithm, &done)?);
+        let measured =
+            (algorithms.iter()).map(|&algorithm| args.measure(input, &text, algorithm, &done));
+        let mut measured = measured.collect::<Result<Vec<_>>>()?;
+        let rows = measured.chunks(PANELS_PER_ROW);
+        figure
+            .rows
+            .extend(rows.map(|tables| tables.iter().map(panel).collect()));
+        if measured.len() > 1 {
+            let comparison = algorithms::compare(&input.name, &measured);
+            figure.rows.push(algorithms::panels(&comparison));
+            measured.push(comparison);
         }
+        tables.extend(measured);
     }
     drop(bar);
-    args.report.publish(&tables, plot, || Figure {
-        columns: algorithms.len(),
-        panels: tables.iter().map(panel).collect(),
-    })
+    args.report.publish(&tables, plot, || figure)
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! `lzpdt bench`.
 
+mod algorithms;
 mod dict;
 mod dict_case;
 mod factorize;

@@ -25,7 +25,14 @@ const COLOURS: [RGBColor; 8] = [
 pub struct Marker {
     pub name: String,
     pub colour: usize,
-    pub is_filled: bool,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Dot,
+    Ring,
+    Triangle,
 }
 
 pub struct Panel {
@@ -36,24 +43,19 @@ pub struct Panel {
 }
 
 pub struct Figure {
-    pub columns: usize,
-    pub panels: Vec<Panel>,
+    pub rows: Vec<Vec<Panel>>,
 }
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 
 impl Marker {
-    fn at<C>(&self, centre: C) -> Circle<C, i32> {
+    fn draw(&self, area: &Area, centre: (i32, i32)) -> Result<()> {
         let colour = COLOURS[self.colour % COLOURS.len()];
-        Circle::new(
-            centre,
-            5,
-            if self.is_filled {
-                colour.filled()
-            } else {
-                colour.stroke_width(2)
-            },
-        )
+        Ok(match self.shape {
+            Shape::Dot => area.draw(&Circle::new(centre, 5, colour.filled())),
+            Shape::Ring => area.draw(&Circle::new(centre, 5, colour.stroke_width(2))),
+            Shape::Triangle => area.draw(&TriangleMarker::new(centre, 7, colour.filled())),
+        }?)
     }
 }
 
@@ -87,7 +89,11 @@ impl Panel {
             .y_desc(self.y_label)
             .label_style(("sans-serif", 15))
             .draw()?;
-        chart.draw_series(points().map(|(x, y, marker)| marker.at((*x, *y))))?;
+        let (left, top) = area.get_base_pixel();
+        for (x, y, marker) in points() {
+            let (x, y) = chart.backend_coord(&(*x, *y));
+            marker.draw(area, (x - left, y - top))?;
+        }
         Ok(())
     }
 }
@@ -95,15 +101,13 @@ impl Panel {
 impl Figure {
     pub fn to_svg(&self) -> Result<String> {
         let mut markers: Vec<&Marker> = Vec::new();
-        for (_, _, marker) in self.panels.iter().flat_map(|panel| &panel.points) {
+        for (_, _, marker) in self.rows.iter().flatten().flat_map(|panel| &panel.points) {
             if !markers.contains(&marker) {
                 markers.push(marker);
             }
         }
-        let (columns, rows) = (
-            self.columns.max(1),
-            self.panels.len().div_ceil(self.columns.max(1)).max(1),
-        );
+        let columns = self.rows.iter().map(Vec::len).fold(1, usize::max);
+        let rows = self.rows.len().max(1);
         let (width, height) = (PANEL.0 * columns as u32, PANEL.1 * rows as u32);
         let per_line = (width as usize / LEGEND_CELL.0 as usize).min(4);
         let legend_height = (markers.len().div_ceil(per_line) as u32 + 1) * LEGEND_CELL.1 as u32;
@@ -113,14 +117,15 @@ impl Figure {
             SVGBackend::with_string(&mut svg, (width, height + legend_height)).into_drawing_area();
         page.fill(&WHITE)?;
         let (panels, legend) = page.split_vertically(height);
-        for (panel, area) in self.panels.iter().zip(panels.split_evenly((rows, columns))) {
-            panel.draw(&area)?;
+        let areas = panels.split_evenly((rows, columns));
+        for (row, areas) in self.rows.iter().zip(areas.chunks(columns)) {
+            (row.iter().zip(areas)).try_for_each(|(panel, area)| panel.draw(area))?;
         }
         let left = (width as i32 - per_line as i32 * LEGEND_CELL.0) / 2 + 20;
         for (index, marker) in markers.into_iter().enumerate() {
             let x = left + (index % per_line) as i32 * LEGEND_CELL.0;
             let y = 14 + (index / per_line) as i32 * LEGEND_CELL.1;
-            legend.draw(&marker.at((x, y)))?;
+            marker.draw(&legend, (x, y))?;
             legend.draw(&Text::new(
                 marker.name.as_str(),
                 (x + 12, y - 6),
@@ -128,7 +133,7 @@ impl Figure {
             ))?;
         }
         page.present()?;
-        drop((page, panels, legend));
+        drop((page, panels, areas, legend));
         Ok(svg)
     }
 }

@@ -79,7 +79,8 @@ fn status_bytes(field: &str) -> Option<u64> {
     Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
-fn high_water_mark() -> u64 {
+/// The most that this process has had resident.
+pub fn high_water_mark() -> u64 {
     status_bytes("VmHWM:").unwrap_or_else(|| {
         // SAFETY: zeros are a valid `rusage`, which the call only fills in.
         let usage = unsafe {

@@ -48,6 +48,8 @@ pub const fn column(field: &'static str, heading: &'static str, decimals: usize)
 pub struct Table {
     /// The key of its rows in JSON, and their first field in CSV.
     pub experiment: &'static str,
+    /// Whether it only repeats rows of other tables. CSV then leaves it out.
+    pub is_summary: bool,
     pub title: String,
     pub columns: &'static [Column],
     pub rows: Vec<Value>,
@@ -148,6 +150,7 @@ fn write_csv(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
     let rows = || {
         tables
             .iter()
+            .filter(|table| !table.is_summary)
             .flat_map(|table| table.rows.iter().map(|row| (table.experiment, row)))
     };
     let mut fields = vec!["experiment"];

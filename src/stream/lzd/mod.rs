@@ -19,9 +19,8 @@ mod tests;
 
 use std::ops::RangeInclusive;
 
+use lzpdt_codecs::Coded;
 use lzpdt_codecs::frame::Coding;
-use lzpdt_codecs::free_ends::{Encoder, Sequence, TableEncoder, Texture};
-use lzpdt_codecs::{Coded, Filters};
 
 pub(super) use self::by_price::PriceEffort;
 use self::filtering::Trials;
@@ -29,7 +28,7 @@ pub(super) use self::greedy::GreedyEffort;
 use self::parser::Parser;
 pub(super) use self::parser::{Effort, Strategy};
 use super::block::Compressor;
-use super::{Level, Progress};
+use super::{Level, Progress, exact};
 use crate::trie::Backend;
 
 /// A block that shrinks this many times is so regular that its size hangs on a few early choices,
@@ -105,14 +104,6 @@ impl Compressor for LzdCompressor {
     }
 
     fn code_as_literals(&self, text: &[u8]) -> Coded {
-        let mut out = Vec::new();
-        Filters::default().write(&mut out);
-        let mut encoder = TableEncoder::new(text, out);
-        let literals = Sequence {
-            literals: text.len() as u32,
-            ..Sequence::default()
-        };
-        encoder.extend(&[literals], Texture::Noise);
-        encoder.finish()
+        exact::code_as_literals(text)
     }
 }

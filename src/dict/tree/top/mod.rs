@@ -158,7 +158,7 @@ impl<V, T: Trie> Top<V, T> {
             #[inline(always)]
             || {
                 let mut index = self.index.get_mut();
-                self.shape.attach(parent, fork, NO_HINT, |edge| {
+                self.shape.attach(parent, fork, |edge| {
                     index.iter_mut().for_each(|index| index.add(edge));
                 })
             },

@@ -7,7 +7,7 @@ pub(super) type Run = u32;
 
 /// A run takes the next power of two of words. The space of an outgrown run is used again.
 #[derive(Debug)]
-pub(crate) struct Runs {
+pub(super) struct Runs {
     words: Buffer<u32>,
     used: usize,
     /// For each size, the first free run, which holds the address of the next. Zero ends a list.
@@ -23,14 +23,15 @@ impl Runs {
         }
     }
 
-    pub(super) fn clear(&mut self) {
-        (self.used, self.free) = (2, [0; 33]);
-    }
-
     /// The words from the start of `run` on.
     #[inline(always)]
     pub(super) fn get(&self, run: Run) -> &[u32] {
         &self.words[run as usize * 2..]
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, run: Run) {
+        self.words.prefetch(run as usize * 2);
     }
 
     #[inline(always)]

@@ -1,0 +1,27 @@
+//! LZ78: the longest phrase, if there is one, and the next byte. The factor is the new phrase.
+
+use super::{Cut, PendingPart, Rule};
+use crate::factor::phrases::{PhraseKind, Phrases};
+
+pub(in crate::factor) struct Lz78;
+
+impl Rule for Lz78 {
+    const PHRASES: PhraseKind = PhraseKind::PrefixClosed;
+
+    #[inline(always)]
+    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+        let walk = phrases.walk(start);
+        let known = walk.whole.len();
+        let end = phrases.text.len().min(start + known + 1);
+        phrases.expect(end);
+        let mut cut = match known {
+            0 => Cut::byte(phrases, start),
+            _ => Cut::of(known, PendingPart::Factor(phrases.number_of_whole(&walk))),
+        };
+        if start + cut.len < end {
+            cut = cut.then(Cut::byte(phrases, end - 1));
+        }
+        phrases.insert(start..end, &walk);
+        cut
+    }
+}

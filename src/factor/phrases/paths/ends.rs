@@ -1,0 +1,232 @@
+//! Where phrases end along a path with a long label, and their numbers.
+//!
+//! A path always ends with a phrase. If that is its only one, the path's *link* is its number.
+//! Otherwise the link is the address of a run:
+//!
+//! ```text
+//! | a number for each near end | count of far ends | offset, number | offset, number | ...
+//!                              '-------------- only if there are far ends --------------'
+//! ```
+
+use std::hint::select_unpredictable as select;
+
+use super::runs::Runs;
+use crate::bits::Buffer;
+use crate::trie::NodeId;
+
+/// What a walk mostly needs of a path's ends, in three bytes.
+///
+/// ```text
+/// bit  0                        13        14              15        16             24
+///      | an end at each offset? | HAS_FAR | HAS_INNER_FAR | HAS_RUN | label length |
+/// ```
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Outline(u32);
+
+/// An end at a lower offset is *near*.
+const NEAR_OFFSETS: usize = 13;
+const HAS_FAR: u32 = 1 << NEAR_OFFSETS;
+/// Whether a far end may lie before the end of the label. Only then must a walk read the run.
+const HAS_INNER_FAR: u32 = HAS_FAR << 1;
+const HAS_RUN: u32 = HAS_FAR << 2;
+const LEN_SHIFT: u32 = 16;
+/// Stands for any length from this one on. Such a path has a run, whose last offset is the length.
+const LEN_CAP: usize = 0xFF;
+
+impl Outline {
+    #[inline(always)]
+    pub(super) fn from_low_bytes(word: u32) -> Self {
+        Self(word & 0xFF_FFFF)
+    }
+
+    #[inline(always)]
+    pub(super) fn to_bytes(self) -> [u8; 3] {
+        let [bytes @ .., _] = self.0.to_le_bytes();
+        bytes
+    }
+
+    /// The label's length, or less if that is very long.
+    #[inline(always)]
+    pub(super) fn capped_len(self) -> usize {
+        (self.0 >> LEN_SHIFT) as usize
+    }
+
+    #[inline(always)]
+    fn has(self, flag: u32) -> bool {
+        self.0 & flag != 0
+    }
+
+    /// The bits of the near ends before `offset`.
+    #[inline(always)]
+    fn near_before(self, offset: usize) -> u32 {
+        self.0 & ((1 << offset.min(NEAR_OFFSETS)) - 1)
+    }
+
+    #[inline(always)]
+    fn near_rank(self, offset: usize) -> usize {
+        self.near_before(offset).count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn with_end(self, offset: usize) -> Self {
+        let len = self.capped_len().max(offset.min(LEN_CAP)) as u32;
+        let is_inner_far = offset >= NEAR_OFFSETS && self.has(HAS_FAR) || offset >= LEN_CAP;
+        let flags = 1 << offset.min(NEAR_OFFSETS) | select(is_inner_far, HAS_INNER_FAR, 0);
+        Self(len << LEN_SHIFT | self.0 & ((1 << LEN_SHIFT) - 1) | flags)
+    }
+}
+
+#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+struct FarEnd {
+    offset: u32,
+    number: u32,
+}
+
+/// How many of `ends` lie before `offset`.
+#[inline(always)]
+fn far_rank(ends: &[FarEnd], offset: usize) -> usize {
+    ends.partition_point(|end| (end.offset as usize) < offset)
+}
+
+#[derive(Debug)]
+pub(super) struct Ends {
+    /// One for each node.
+    links: Buffer<u32>,
+    runs: Runs,
+}
+
+impl Ends {
+    pub(super) fn new(id_bound: usize) -> Self {
+        Self {
+            links: Buffer::zeroed(id_bound),
+            runs: Runs::new(),
+        }
+    }
+
+    /// The far ends of a path that has a run.
+    #[inline(always)]
+    fn far(&self, node: NodeId, outline: Outline) -> &[FarEnd] {
+        if !outline.has(HAS_FAR) {
+            return &[];
+        }
+        let words = &self.runs.get(self.links[node])[outline.near_rank(NEAR_OFFSETS)..];
+        bytemuck::cast_slice(&words[1..1 + 2 * words[0] as usize])
+    }
+
+    #[inline(always)]
+    pub(super) fn label_len(&self, node: NodeId, outline: Outline) -> usize {
+        match outline.capped_len() {
+            LEN_CAP => (self.far(node, outline).last()).map_or(0, |end| end.offset as usize),
+            len => len,
+        }
+    }
+
+    /// One more than the last end up to `offset`; 0 if there is none.
+    #[inline(always)]
+    pub(super) fn past_end(&self, node: NodeId, outline: Outline, offset: usize) -> usize {
+        if offset >= NEAR_OFFSETS {
+            if offset == outline.capped_len() && offset != LEN_CAP {
+                return offset + 1;
+            }
+            if outline.has(HAS_INNER_FAR) {
+                let far = self.far(node, outline);
+                if let Some(end) = far[..far_rank(far, offset + 1)].last() {
+                    return end.offset as usize + 1;
+                }
+            }
+        }
+        (u32::BITS - outline.near_before(offset + 1).leading_zeros()) as usize
+    }
+
+    /// Starts loading a path's run. It reads the link, but nothing waits for that.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, node: NodeId, outline: Outline) {
+        self.runs
+            .prefetch(select(outline.has(HAS_RUN), self.links[node], 0));
+    }
+
+    /// The number of the phrase that ends at `offset`.
+    #[inline(always)]
+    pub(super) fn number_at(&self, node: NodeId, outline: Outline, offset: usize) -> u32 {
+        let link = self.links[node];
+        if !outline.has(HAS_RUN) {
+            link
+        } else if offset < NEAR_OFFSETS {
+            self.runs.get(link)[outline.near_rank(offset)]
+        } else {
+            let far = self.far(node, outline);
+            far[far_rank(far, offset)].number
+        }
+    }
+
+    /// The first phrase that reached `offset`. Phrases in children came later than this one.
+    pub(super) fn least_number_from(&self, node: NodeId, outline: Outline, offset: usize) -> u32 {
+        let link = self.links[node];
+        if !outline.has(HAS_RUN) {
+            return link;
+        }
+        let near = &self.runs.get(link)[outline.near_rank(offset)..outline.near_rank(NEAR_OFFSETS)];
+        let far = self.far(node, outline);
+        let far = far[far_rank(far, offset)..].iter().map(|end| end.number);
+        (near.iter().copied().chain(far).min()).expect("a path ends with a phrase")
+    }
+
+    /// Moves the only phrase of a path, which ends at `len`, from its link into a run.
+    #[inline(always)]
+    fn start_run(&mut self, node: NodeId, outline: Outline, len: usize) -> Outline {
+        let number = self.links[node];
+        self.links[node] = if len < NEAR_OFFSETS {
+            self.runs.create([number])
+        } else {
+            self.runs.create([1, len as u32, number])
+        };
+        Outline(outline.0 | HAS_RUN)
+    }
+
+    /// A path of `len` bytes with one phrase.
+    #[inline(always)]
+    pub(super) fn create(&mut self, node: NodeId, len: usize, number: u32) -> Outline {
+        self.links[node] = number;
+        let outline = Outline(0).with_end(len);
+        if len < LEN_CAP {
+            outline
+        } else {
+            self.start_run(node, outline, len)
+        }
+    }
+
+    /// Adds an end where there is none. One beyond the label lengthens it.
+    #[inline(always)]
+    pub(super) fn add(
+        &mut self,
+        node: NodeId,
+        mut outline: Outline,
+        offset: usize,
+        number: u32,
+    ) -> Outline {
+        if !outline.has(HAS_RUN) {
+            outline = self.start_run(node, outline, outline.capped_len());
+        }
+        let (run, near, far) = (
+            self.links[node],
+            outline.near_rank(NEAR_OFFSETS),
+            self.far(node, outline),
+        );
+        let words = near + usize::from(!far.is_empty()) + 2 * far.len();
+        self.links[node] = if offset < NEAR_OFFSETS {
+            (self.runs).insert(run, words, outline.near_rank(offset), [number])
+        } else if far.is_empty() {
+            (self.runs).insert(run, words, near, [1, offset as u32, number])
+        } else {
+            let index = near + 1 + 2 * far_rank(far, offset);
+            *self.runs.word_mut(run, near) += 1;
+            (self.runs).insert(run, words, index, [offset as u32, number])
+        };
+        outline.with_end(offset)
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        self.links.heap_bytes() + self.runs.heap_bytes()
+    }
+}

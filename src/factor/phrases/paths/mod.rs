@@ -1,0 +1,370 @@
+//! Phrases in a path-decomposed trie.
+//!
+//! What a walk needs of a path lies in the slot of its edge. A phrase that runs past the end of a
+//! path lengthens that path, and so needs no node. The root has no label, and a path for each first byte.
+
+mod ends;
+mod long_labels;
+mod prefix_hash;
+mod runs;
+mod short_labels;
+
+use std::hint::select_unpredictable as select;
+
+pub(super) use self::long_labels::LongLabels;
+use self::prefix_hash::PrefixHash;
+pub(super) use self::short_labels::ShortLabels;
+use super::{Full, PhraseTrie, Place, Question, Usage};
+use crate::bits::with_bit_instructions;
+use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
+use crate::trie::raw::{NO_HINT, Payload, ROOT, Vacancy};
+use crate::trie::{NodeId, Trie};
+
+/// More than this would fill the processor's queue with loads that no walk needs.
+pub(super) const MAX_PREFETCHED_DEPTHS: usize = 16;
+/// A walk that passes what was prefetched asks for this many more depths.
+const FURTHER_DEPTHS: usize = 8;
+/// The trie is made for the whole text, so it is this full only towards the end, if at all.
+const PLAIN_LOAD_PERCENT: u32 = 80;
+/// No edge is in the root's slot.
+const NO_SLOT: usize = ROOT;
+
+/// A path as its [`Labels`] see it.
+#[derive(Clone, Copy)]
+pub(super) struct Path<'a> {
+    node: NodeId,
+    payload: &'a Payload,
+}
+
+/// How a label compares with the text.
+#[derive(Clone, Copy)]
+pub(super) struct Agreement {
+    matched: usize,
+    /// Whether the text goes on, and only a child could have its next byte.
+    forks: bool,
+}
+
+/// A way to keep the labels of paths, where phrases end along them, and their numbers.
+///
+/// An offset counts the label's bytes before a place, and `at` is where the label would begin in `text`.
+pub(super) trait Labels: Send + 'static {
+    const ALPHABET: EdgeAlphabet;
+    /// Whether each place is the end of a phrase. A new path then has an empty label.
+    const PREFIX_CLOSED: bool;
+
+    fn new(id_bound: usize) -> Self;
+    fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement;
+    /// One more than the last offset up to `offset` at which a phrase ends; 0 if there is none.
+    fn past_end(&self, path: Path, offset: usize) -> usize;
+    /// A new path with one phrase, which ends where `text` does.
+    fn create(&mut self, node: NodeId, text: &[u8], at: usize, number: u32) -> Payload;
+    /// The path with one more phrase, which ends where `text` does. That may lengthen its label.
+    fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload;
+    /// Writes the number for each question.
+    fn answer<'a>(
+        &self,
+        questions: &[Question],
+        path_in: impl Fn(usize) -> Path<'a>,
+        numbers: &mut [u32],
+    );
+    fn heap_bytes(&self) -> usize;
+}
+
+pub(super) struct Paths<T, L> {
+    tree: PathTrie<T>,
+    labels: L,
+    /// The slots of the root's children, which would otherwise cost every walk a probe.
+    first_slots: [usize; 256],
+}
+
+/// A path that a walk has come to.
+#[derive(Clone, Copy)]
+struct Visit {
+    slot: usize,
+    /// Where its label would begin in the text.
+    at: usize,
+    agreement: Agreement,
+}
+
+impl Visit {
+    #[inline(always)]
+    fn fork(self, text: &[u8]) -> Fork {
+        let offset = self.agreement.matched;
+        Fork {
+            offset,
+            branch: Branch::byte(text[self.at + offset]),
+        }
+    }
+
+    /// The place at `offset` of the label, for a walk from `start`.
+    #[inline(always)]
+    fn place(self, start: usize, offset: usize) -> Place {
+        Place {
+            handle: self.slot,
+            offset: offset as u32,
+            len: (self.at + offset - start) as u32,
+        }
+    }
+}
+
+impl<T: Trie, L: Labels> Paths<T, L> {
+    pub(super) fn new(nodes: usize) -> Self {
+        let tree = PathTrie::<T>::new(L::ALPHABET, |options| {
+            let options = options.with_payloads().capacity(nodes);
+            if T::COMPACT {
+                options
+            } else {
+                options.max_load_percent(PLAIN_LOAD_PERCENT)
+            }
+        });
+        Self {
+            labels: L::new(tree.trie().id_bound()),
+            tree,
+            first_slots: [NO_SLOT; 256],
+        }
+    }
+
+    #[inline(always)]
+    fn path_in(&self, slot: usize) -> Path<'_> {
+        let trie = self.tree.trie();
+        Path {
+            node: trie.node_in(slot),
+            payload: trie.payload(slot),
+        }
+    }
+
+    /// Starts loading the slots of the paths that would begin at the depths `first..=last`.
+    #[inline(always)]
+    fn prefetch_depths(&self, mut hash: PrefixHash, first: usize, last: usize) {
+        // A compact table must compute the key from the slot, so it cannot place by a hint.
+        if !T::COMPACT {
+            let trie = self.tree.trie();
+            for depth in first..last + 1 {
+                trie.prefetch(trie.locate_at(hash.hint(depth), ROOT, 0));
+            }
+        }
+    }
+
+    /// The place before the label of the root's child for the text at `start`.
+    #[inline(always)]
+    fn first_place(&self, text: &[u8], start: usize) -> Option<Place> {
+        let slot = self.first_slots[usize::from(*text.get(start)?)];
+        (slot != NO_SLOT).then_some(Place {
+            handle: slot,
+            offset: 0,
+            len: 1,
+        })
+    }
+
+    /// Follows the text down from the path of `from`, and shows each path to `see`. It returns the
+    /// last, and the slot for its missing child unless step nodes are missing too.
+    #[inline(always)]
+    fn descend(
+        &self,
+        (text, start): (&[u8], usize),
+        from: Place,
+        mut prefetched_depths: usize,
+        mut see: impl FnMut(Visit, Path),
+    ) -> (Visit, Option<Vacancy>) {
+        let mut hash = PrefixHash::new(text, start);
+        let (mut slot, mut at) = (from.handle, start + from.depth());
+        loop {
+            let path = self.path_in(slot);
+            let agreement = self.labels.compare(path, text, at);
+            let visit = Visit {
+                slot,
+                at,
+                agreement,
+            };
+            see(visit, path);
+            if !agreement.forks {
+                return (visit, None);
+            }
+            at += agreement.matched + 1;
+            let depth = at - start;
+            let hint = if T::COMPACT {
+                NO_HINT
+            } else {
+                hash.hint(depth)
+            };
+            if depth > prefetched_depths {
+                prefetched_depths = (depth + FURTHER_DEPTHS).min(text.len() - start);
+                self.prefetch_depths(hash, depth, prefetched_depths);
+            }
+            let Some(probe) = self.tree.locate(path.node, visit.fork(text), hint) else {
+                return (visit, None);
+            };
+            match self.tree.trie().find_slot(probe) {
+                Ok(child) => slot = child,
+                Err(vacancy) => return (visit, Some(vacancy)),
+            }
+        }
+    }
+
+    /// Adds a path whose label is the text from `at` on.
+    #[inline(always)]
+    fn attach(
+        &mut self,
+        vacancy: Vacancy,
+        text: &[u8],
+        at: usize,
+        number: u32,
+    ) -> Result<(), Full> {
+        let trie = self.tree.trie_mut();
+        if trie.spare() == 0 {
+            return Err(Full { wanted_nodes: 1 });
+        }
+        let node = trie.fill(vacancy);
+        *trie.payload_mut(vacancy.slot) = self.labels.create(node, text, at, number);
+        Ok(())
+    }
+
+    #[cold]
+    fn attach_to_root(&mut self, text: &[u8], start: usize, number: u32) -> Result<bool, Full> {
+        let (trie, byte) = (self.tree.trie(), text[start]);
+        let fork = Fork {
+            offset: 0,
+            branch: Branch::byte(byte),
+        };
+        let found = trie.find_slot(trie.locate(ROOT, EdgeAlphabet::symbol(fork)));
+        let vacancy = found.expect_err("`first_slots` has all children of the root");
+        // An LZW phrase of two bytes comes without its first, which then gets a place of its own.
+        let end = if L::PREFIX_CLOSED {
+            start + 1
+        } else {
+            text.len()
+        };
+        self.attach(vacancy, &text[..end], start + 1, number)?;
+        self.first_slots[usize::from(byte)] = vacancy.slot;
+        Ok(end == text.len() || self.insert(text, start, Place::default(), number)?)
+    }
+
+    #[cold]
+    fn add_steps(&mut self, node: NodeId, fork: Fork) -> Result<(), Full> {
+        if !self.tree.has_room_for(node, fork) {
+            return Err(Full {
+                wanted_nodes: self.tree.nodes_to_attach(fork),
+            });
+        }
+        self.tree.add_steps(node, fork.offset, &mut |_| {});
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn insert_below(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        from: Place,
+        number: u32,
+    ) -> Result<bool, Full> {
+        loop {
+            let (last, vacancy) = self.descend((text, start), from, usize::MAX, |_, _| {});
+            let (path, offset) = (self.path_in(last.slot), last.agreement.matched);
+            if let Some(vacancy) = vacancy {
+                return self
+                    .attach(vacancy, text, last.at + offset + 1, number)
+                    .map(|()| true);
+            }
+            if last.agreement.forks {
+                self.add_steps(path.node, last.fork(text))?;
+                continue;
+            }
+            if last.at + offset == text.len() && self.labels.past_end(path, offset) == offset + 1 {
+                return Ok(false);
+            }
+            let (node, payload) = (path.node, &{ *path.payload });
+            *self.tree.trie_mut().payload_mut(last.slot) =
+                (self.labels).add_end(Path { node, payload }, text, last.at, number);
+            return Ok(true);
+        }
+    }
+}
+
+impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
+    fn prefetch(&self, text: &[u8], start: usize, depths: usize) {
+        self.prefetch_depths(
+            PrefixHash::new(text, start),
+            2,
+            depths.min(text.len() - start),
+        );
+    }
+
+    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [Place; 2] {
+        let Some(first) = self.first_place(text, start) else {
+            return [Place::default(); 2];
+        };
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                let mut whole = Place::default();
+                let (last, _) = self.descend(
+                    (text, start),
+                    first,
+                    depths,
+                    #[inline(always)]
+                    |visit, path| {
+                        if !L::PREFIX_CLOSED {
+                            let past_end = self.labels.past_end(path, visit.agreement.matched);
+                            let end = visit.place(start, past_end.saturating_sub(1));
+                            whole = select(past_end > 0, end, whole);
+                        }
+                    },
+                );
+                let beginning = last.place(start, last.agreement.matched);
+                [if L::PREFIX_CLOSED { beginning } else { whole }, beginning]
+            },
+        )
+    }
+
+    fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>) {
+        let Some(first) = self.first_place(text, start) else {
+            return;
+        };
+        self.descend((text, start), first, usize::MAX, |visit, path| {
+            let (listed, mut past_offset) = (lens.len(), visit.agreement.matched + 1);
+            while past_offset > 0
+                && let Some(end) = self.labels.past_end(path, past_offset - 1).checked_sub(1)
+            {
+                lens.push(visit.place(start, end).len());
+                past_offset = end;
+            }
+            lens[listed..].reverse();
+        });
+    }
+
+    fn insert(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        from: Place,
+        number: u32,
+    ) -> Result<bool, Full> {
+        let from = if from.len > 0 {
+            Some(from)
+        } else {
+            self.first_place(text, start)
+        };
+        match from {
+            Some(from) => with_bit_instructions(
+                #[inline(always)]
+                || self.insert_below(text, start, from, number),
+            ),
+            None => self.attach_to_root(text, start, number),
+        }
+    }
+
+    fn answer(&self, questions: &[Question], numbers: &mut [u32]) {
+        self.labels
+            .answer(questions, |slot| self.path_in(slot), numbers);
+    }
+
+    fn usage(&self) -> Usage {
+        let trie = self.tree.trie();
+        Usage {
+            nodes: trie.len(),
+            bytes: trie.heap_bytes() + self.labels.heap_bytes(),
+            probes: trie.probes(),
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Paths of phrases that each add one byte to an earlier one. A label lies whole in its slot.
+//!
+//! ```text
+//! byte  0           6        7                       11
+//!       | label     | length | number of the longest |
+//! ```
+//!
+//! A label that is full goes on in a child, so a walk never reads the earlier text.
+
+use super::{Agreement, Labels, Path};
+use crate::bits::{Buffer, u32_at, u64_at, word_from};
+use crate::factor::phrases::Question;
+use crate::path::EdgeAlphabet;
+use crate::trie::NodeId;
+use crate::trie::raw::Payload;
+
+const MAX_LABEL_LEN: usize = 6;
+const LEN_AT: usize = MAX_LABEL_LEN;
+const NUMBER_AT: usize = LEN_AT + 1;
+
+#[derive(Debug)]
+pub(in crate::factor::phrases) struct ShortLabels {
+    /// For each phrase that lengthened a path, the number of the phrase that was its longest before.
+    /// It is written in order, so an insertion has no cache miss here.
+    shorter: Buffer<u32>,
+}
+
+impl Labels for ShortLabels {
+    const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(MAX_LABEL_LEN + 1);
+    const PREFIX_CLOSED: bool = true;
+
+    fn new(_: usize) -> Self {
+        Self {
+            shorter: Buffer::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement {
+        let (len, left) = (usize::from(path.payload[LEN_AT]), text.len() - at);
+        let same = (u64_at(path.payload, 0) ^ word_from(text, at)).trailing_zeros() as usize / 8;
+        let matched = same.min(len.min(left));
+        let fork_offsets = len + usize::from(len == MAX_LABEL_LEN);
+        Agreement {
+            matched,
+            forks: matched < fork_offsets.min(left),
+        }
+    }
+
+    #[inline(always)]
+    fn past_end(&self, _: Path, offset: usize) -> usize {
+        offset + 1
+    }
+
+    #[inline(always)]
+    fn create(&mut self, _: NodeId, text: &[u8], at: usize, number: u32) -> Payload {
+        debug_assert_eq!(at, text.len());
+        let mut payload = Payload::default();
+        payload[NUMBER_AT..].copy_from_slice(&number.to_le_bytes());
+        payload
+    }
+
+    #[inline(always)]
+    fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload {
+        let (mut payload, len) = (*path.payload, usize::from(path.payload[LEN_AT]));
+        debug_assert_eq!(at + len + 1, text.len());
+        self.shorter.ensure(number as usize + 1);
+        self.shorter[number as usize] = u32_at(&payload, NUMBER_AT);
+        payload[len] = text[at + len];
+        payload[LEN_AT] += 1;
+        payload[NUMBER_AT..].copy_from_slice(&number.to_le_bytes());
+        payload
+    }
+
+    /// Goes back from the longest phrase of each path, one hop of every question in turn.
+    fn answer<'a>(
+        &self,
+        questions: &[Question],
+        path_in: impl Fn(usize) -> Path<'a>,
+        numbers: &mut [u32],
+    ) {
+        // Each unfinished question has its index and the hops that are left.
+        let (mut unfinished, mut count) = (vec![(0, 0); questions.len()], 0);
+        for (index, &question) in questions.iter().enumerate() {
+            let (Question::EndingAt(place) | Question::FirstThrough(place)) = question;
+            let payload = path_in(place.handle).payload;
+            let hops = u32::from(payload[LEN_AT]) - place.offset;
+            numbers[index] = u32_at(payload, NUMBER_AT);
+            unfinished[count] = (index, hops);
+            count += usize::from(hops > 0);
+        }
+        while count > 0 {
+            for turn in 0..std::mem::take(&mut count) {
+                let (index, hops) = unfinished[turn];
+                numbers[index] = self.shorter[numbers[index] as usize];
+                unfinished[count] = (index, hops - 1);
+                count += usize::from(hops > 1);
+            }
+        }
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.shorter.heap_bytes()
+    }
+}

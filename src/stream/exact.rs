@@ -1,0 +1,132 @@
+//! Compressing a block by the exact factors of LZMW, LZD+, LZDR, FP78 or FPA78.
+//!
+//! Each part becomes a copy in the coding with free ends, so their sizes can be compared.
+
+use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::free_ends::{
+    AdaptiveEncoder, Encoder, MIN_NEW_LEN, Sequence, TableEncoder, Texture,
+};
+use lzpdt_codecs::{Coded, Filters};
+
+use super::Progress;
+use super::block::Compressor;
+use super::survey::STRETCH;
+use crate::factor::{Factor, FactorBounds, Factorizer, Factors, Spelling};
+
+/// About the most bytes that a factorizer and the coding take for a block of `len` bytes.
+pub(super) fn memory(len: usize) -> u64 {
+    /// Random bytes make the most phrases: one of some 35 bytes for every two or three.
+    const TRIE_BYTES_PER_BYTE: u64 = 20;
+    // The start of each factor is kept, and the adaptive coding keeps that of each piece.
+    (TRIE_BYTES_PER_BYTE + 4) * len as u64
+}
+
+pub(super) fn factorize_block(factorizer: Factorizer, text: &[u8]) -> Factors<'_> {
+    (factorizer.factorize(text)).expect("a block is shorter than the longest text")
+}
+
+/// Codes `text` in the coding with free ends, as nothing but literals.
+pub(super) fn code_as_literals(text: &[u8]) -> Coded {
+    let mut out = Vec::new();
+    Filters::default().write(&mut out);
+    let mut encoder = TableEncoder::new(text, out);
+    let literals = Sequence {
+        literals: text.len() as u32,
+        ..Sequence::default()
+    };
+    encoder.extend(&[literals], Texture::Noise);
+    encoder.finish()
+}
+
+pub(super) struct ExactCompressor {
+    pub(super) factorizer: Factorizer,
+    pub(super) coding: Coding,
+}
+
+impl ExactCompressor {
+    fn code(&self, text: &[u8], mut encoder: impl Encoder, progress: &Progress) -> Coded {
+        let mut factors = factorize_block(self.factorizer, text);
+        let mut translation = Translation {
+            bounds: FactorBounds::new(),
+            sequences: Vec::new(),
+            covered: 0,
+        };
+        while translation.covered < text.len() && !progress.is_abandoned() {
+            let (start, mut end) = (translation.covered, translation.covered);
+            while end < start + STRETCH
+                && let Some(factor) = factors.next()
+            {
+                translation.add(factor);
+                end = factor.range().end;
+            }
+            if end > translation.covered {
+                translation.push(end, 0, 0);
+            }
+            encoder.extend(&translation.sequences, Texture::Structured);
+            translation.sequences.clear();
+            progress.add(end - start);
+        }
+        encoder.finish()
+    }
+}
+
+impl Compressor for ExactCompressor {
+    fn compress(&mut self, text: &mut [u8], mut out: Vec<u8>, progress: &Progress) -> Coded {
+        Filters::default().write(&mut out);
+        match self.coding {
+            Coding::Tables => self.code(text, TableEncoder::new(text, out), progress),
+            Coding::Adaptive => self.code(text, AdaptiveEncoder::new(text, None, out), progress),
+        }
+    }
+
+    fn code_as_literals(&self, text: &[u8]) -> Coded {
+        code_as_literals(text)
+    }
+}
+
+/// Turns factors into sequences.
+struct Translation {
+    bounds: FactorBounds,
+    sequences: Vec<Sequence>,
+    /// Where the last sequence ends.
+    covered: usize,
+}
+
+impl Translation {
+    /// Takes literals up to `start`, and then a copy.
+    fn push(&mut self, start: usize, len: usize, distance: usize) {
+        let literals = (start - self.covered) as u32;
+        self.sequences.push(Sequence {
+            literals,
+            len: len as u32,
+            distance: distance as u32,
+        });
+        self.covered = start + len;
+    }
+
+    fn add(&mut self, factor: Factor) {
+        let (first, second) = factor.parts();
+        // The bytes and the distance of a part. A byte has no distance.
+        let measure = |part, position: usize| match self.bounds.spell(part, position) {
+            Ok(Spelling::Byte(_)) => (1, 0),
+            Ok(Spelling::Copy { source, len }) => (len, position - source),
+            Err(error) => unreachable!("a factorizer's own parts are sound: {error}"),
+        };
+        let mut position = factor.range().start;
+        let first = measure(first, position);
+        let second = second.map_or((0, 0), |part| measure(part, position + first.0));
+        // The two factors of an LZMW phrase lie side by side, and so are one copy.
+        let copies = if first.1 == second.1 {
+            [(first.0 + second.0, first.1), (0, 0)]
+        } else {
+            [first, second]
+        };
+        for (len, distance) in copies {
+            if len >= MIN_NEW_LEN {
+                self.push(position, len, distance);
+            }
+            position += len;
+        }
+        self.bounds.push(position);
+    }
+}
