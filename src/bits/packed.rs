@@ -58,7 +58,12 @@ impl BitFields {
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, bit: u64) {
-        self.0.prefetch((bit / 8) as usize);
+        self.prefetch_byte((bit / 8) as usize);
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch_byte(&self, byte: usize) {
+        self.0.prefetch(byte);
     }
 
     pub(crate) fn clear(&mut self) {

@@ -90,6 +90,11 @@ impl<T: Table> RawTrie for Bonsai<T> {
     }
 
     #[inline(always)]
+    fn prefetch_hinted(&self, hint: Hint) {
+        self.table.prefetch_hinted(hint);
+    }
+
+    #[inline(always)]
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy> {
         self.table.find(probe)
     }

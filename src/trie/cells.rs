@@ -1,6 +1,6 @@
 //! The bit-packed slots of a hash table.
 
-use super::raw::Payload;
+use super::raw::{Hint, Payload};
 use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask, u64_at};
 
 /// The bytes of a cache line.
@@ -185,6 +185,14 @@ impl Cells {
     #[inline(always)]
     pub(super) fn prefetch(&self, slot: usize) {
         self.fields.prefetch(self.first_bit(slot));
+    }
+
+    /// Starts loading the group of `CELLS_PER_LINE` padded cells that `hint` falls in.
+    #[inline(always)]
+    pub(super) fn prefetch_group(&self, hint: Hint) {
+        let group = u64::from(hint).wrapping_mul((self.len / CELLS_PER_LINE) as u64) >> Hint::BITS;
+        self.fields
+            .prefetch_byte(group as usize * (self.stride * CELLS_PER_LINE / 8));
     }
 
     pub(super) fn clear(&mut self) {

@@ -68,6 +68,7 @@ impl<T: Trie> RawTrie for Counting<T> {
         edge_in(slot: usize) -> Option<Edge>;
         locate_at(hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
         prefetch(probe: Probe) -> ();
+        prefetch_hinted(hint: Hint) -> ();
         prefetch_wide(probe: Probe) -> ();
         node_in(slot: usize) -> NodeId;
         payload(slot: usize) -> &Payload;

@@ -97,6 +97,11 @@ impl<T: Table> RawTrie for FkHash<T> {
     }
 
     #[inline(always)]
+    fn prefetch_hinted(&self, hint: Hint) {
+        self.table.prefetch_hinted(hint);
+    }
+
+    #[inline(always)]
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy> {
         let slot = self.table.find(probe)?;
         Ok(self.table.cells().id(slot))

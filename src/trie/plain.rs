@@ -97,6 +97,11 @@ impl Table for PlainTable {
     }
 
     #[inline(always)]
+    fn prefetch_hinted(&self, hint: Hint) {
+        self.cells.prefetch_group(hint);
+    }
+
+    #[inline(always)]
     fn find(&self, probe: Probe) -> Result<usize, Vacancy> {
         self.find_from(probe, probe.home)
     }
@@ -122,9 +127,11 @@ impl Table for PlainTable {
     fn find_among_payloads(&self, probe: Probe) -> Result<usize, Vacancy> {
         let mut first = probe.home;
         while let Some([a, b, c, d]) = self.cells.line_of_tags(first) {
-            let is = |tag: u64| usize::from(tag == probe.tag);
-            if is(a) | is(b) | is(c) | is(d) != 0 {
-                return Ok(first + is(b) + 2 * is(c) + 3 * is(d));
+            // As one mask, the four comparisons take a single branch, which is mostly predicted.
+            let is = |tag: u64| u32::from(tag == probe.tag);
+            let found = is(a) + 2 * is(b) + 4 * is(c) + 8 * is(d);
+            if found != 0 {
+                return Ok(first + found.trailing_zeros() as usize);
             }
             if d == 0 {
                 // A line fills from its start.

@@ -83,6 +83,8 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     fn edge_in(&self, slot: usize) -> Option<Edge>;
     fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe;
     fn prefetch(&self, probe: Probe);
+    /// As `prefetch` after `locate_at` in a trie with payloads, in half the instructions.
+    fn prefetch_hinted(&self, hint: Hint);
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy>;
     /// See [`Table::find_wide`](super::table::Table::find_wide).
     fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy>;

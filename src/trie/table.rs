@@ -54,6 +54,10 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
         slot != ROOT && slot < self.cells().len() && self.cells().tag(slot) != 0
     }
 
+    /// See [`RawTrie::prefetch_hinted`](super::raw::RawTrie::prefetch_hinted).
+    #[inline(always)]
+    fn prefetch_hinted(&self, _: Hint) {}
+
     /// As `find`, in a table whose cells have payloads.
     #[inline(always)]
     fn find_among_payloads(&self, probe: Probe) -> Result<usize, Vacancy> {

@@ -125,17 +125,29 @@ trait PhraseTrie: Send {
 
 /// Makes an empty trie with room for some nodes.
 #[derive(Clone, Copy)]
-pub(super) struct TrieMaker(fn(PhraseKind, usize) -> Box<dyn PhraseTrie>);
+pub(super) struct TrieMaker {
+    make: fn(PhraseKind, usize) -> Box<dyn PhraseTrie>,
+    margin_percent: u64,
+}
 
 impl TrieMaker {
     pub(super) fn new<T: Trie>(layout: Layout) -> Self {
-        Self(match layout {
+        let make: fn(_, _) -> Box<dyn PhraseTrie> = match layout {
             Layout::Node => |kind, nodes| Box::new(Nodes::<T>::new(kind, nodes)),
             Layout::Path => |kind, nodes| match kind {
                 PhraseKind::PrefixClosed => Box::new(Paths::<T, ShortLabels>::new(nodes)),
                 _ => Box::new(Paths::<T, LongLabels>::new(nodes)),
             },
-        })
+        };
+        let margin_percent = if T::COMPACT {
+            sizing::NARROW_MARGIN_PERCENT
+        } else {
+            sizing::WIDE_MARGIN_PERCENT
+        };
+        Self {
+            make,
+            margin_percent,
+        }
     }
 }
 
@@ -160,10 +172,10 @@ pub(super) struct Phrases<'t> {
 
 impl<'t> Phrases<'t> {
     pub(super) fn new(text: &'t [u8], kind: PhraseKind, maker: TrieMaker) -> Self {
-        let sizing = Sizing::new(text.len());
+        let sizing = Sizing::new(text.len(), maker.margin_percent);
         Self {
             text,
-            trie: maker.0(kind, sizing.first_capacity()),
+            trie: (maker.make)(kind, sizing.first_capacity()),
             maker,
             kind,
             log: Log::default(),
@@ -287,8 +299,9 @@ impl<'t> Phrases<'t> {
         self.answer_questions();
         let usage = self.usage();
         let capacity = (self.sizing).next_capacity(usage.nodes + full.wanted_nodes, phrase.end);
-        self.trie = self.maker.0(self.kind, 1);
-        self.trie = self.maker.0(self.kind, capacity);
+        // This frees the old table before the new one is made.
+        self.trie = (self.maker.make)(self.kind, 1);
+        self.trie = (self.maker.make)(self.kind, capacity);
 
         let phrases = self.log.iter().chain([phrase.clone()]);
         let (mut coming, mut is_new) = (self.log.iter().skip(AHEAD), false);

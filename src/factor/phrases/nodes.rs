@@ -6,7 +6,7 @@ use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Options, Trie};
 
 /// The trie is made for the whole text, so it is this full only towards the end, if at all.
-const PLAIN_LOAD_PERCENT: u32 = 70;
+const PLAIN_LOAD_PERCENT: u32 = 80;
 
 #[derive(Debug)]
 pub(super) struct Nodes<T> {

@@ -9,23 +9,28 @@ const STEP: usize = 8;
 const LARGEST_STEP: usize = 12;
 /// No step adds less than the nodes divided by this, so that wrong estimates cost linear time in all.
 const SMALLEST_INCREASE: usize = 4;
-/// An estimate is raised by itself divided by this, as falling short means moving all nodes.
-const MARGIN: usize = 10;
+/// What is added to an estimate, as falling short means moving all nodes. An even text stays a
+/// sixth below its estimate, and one of different parts, such as a program, can pass it by a third.
+pub(super) const WIDE_MARGIN_PERCENT: u64 = 45;
+/// The same where memory matters more than time.
+pub(super) const NARROW_MARGIN_PERCENT: u64 = 5;
 /// The most nodes to start with, before anything is known of the text.
 const LARGEST_START: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Sizing {
     text_len: usize,
+    margin_percent: u64,
     /// The nodes, and the position in the text, at the last estimate.
     nodes: usize,
     position: usize,
 }
 
 impl Sizing {
-    pub(super) fn new(text_len: usize) -> Self {
+    pub(super) fn new(text_len: usize, margin_percent: u64) -> Self {
         Self {
             text_len,
+            margin_percent,
             nodes: 0,
             position: 0,
         }
@@ -44,7 +49,8 @@ impl Sizing {
         let to_come = new_nodes.saturating_mul((self.text_len - position) as u64) / new_bytes;
         (self.nodes, self.position) = (nodes, position);
 
-        let mut capacity = (nodes as u64 + to_come).saturating_add(to_come / MARGIN as u64);
+        let mut capacity =
+            (nodes as u64 + to_come).saturating_add(to_come / 100 * self.margin_percent);
         while capacity > nodes as u64 * LARGEST_STEP as u64 {
             capacity /= STEP as u64;
         }
@@ -56,11 +62,11 @@ impl Sizing {
 #[test]
 fn an_even_text_moves_few_nodes_and_wastes_little_room() {
     const NODES: usize = 5_000_000;
-    let mut sizing = Sizing::new(10 * NODES);
+    let mut sizing = Sizing::new(10 * NODES, NARROW_MARGIN_PERCENT);
     let (mut capacity, mut moved) = (sizing.first_capacity(), 0);
     while capacity < NODES {
         moved += capacity;
         capacity = sizing.next_capacity(capacity, 10 * capacity);
     }
-    assert!(moved < NODES / 5 && capacity < NODES + NODES / 9);
+    assert!(moved < NODES / 5 && capacity < NODES + NODES / 20);
 }

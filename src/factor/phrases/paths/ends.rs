@@ -14,41 +14,46 @@ use super::runs::Runs;
 use crate::bits::Buffer;
 use crate::trie::NodeId;
 
-/// What a walk mostly needs of a path's ends, in three bytes.
+/// What a walk mostly needs of a path besides its label, in three bytes.
 ///
 /// ```text
-/// bit  0                        13        14              15        16             24
-///      | an end at each offset? | HAS_FAR | HAS_INNER_FAR | HAS_RUN | label length |
+/// bit  0                        10        11              12        13             20             24
+///      | an end at each offset? | HAS_FAR | HAS_INNER_FAR | HAS_RUN | label length | fork classes |
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Outline(u32);
 
 /// An end at a lower offset is *near*.
-const NEAR_OFFSETS: usize = 13;
+const NEAR_OFFSETS: usize = 10;
 const HAS_FAR: u32 = 1 << NEAR_OFFSETS;
 /// Whether a far end may lie before the end of the label. Only then must a walk read the run.
 const HAS_INNER_FAR: u32 = HAS_FAR << 1;
 const HAS_RUN: u32 = HAS_FAR << 2;
-const LEN_SHIFT: u32 = 16;
+const LEN_SHIFT: u32 = 13;
 /// Stands for any length from this one on. Such a path has a run, whose last offset is the length.
-const LEN_CAP: usize = 0xFF;
+const LEN_CAP: usize = 0x7F;
+pub(super) const FORK_CLASSES_SHIFT: u32 = 20;
 
 impl Outline {
     #[inline(always)]
-    pub(super) fn from_low_bytes(word: u32) -> Self {
-        Self(word & 0xFF_FFFF)
+    pub(super) fn from_bits(bits: u32) -> Self {
+        Self(bits)
     }
 
     #[inline(always)]
-    pub(super) fn to_bytes(self) -> [u8; 3] {
-        let [bytes @ .., _] = self.0.to_le_bytes();
-        bytes
+    pub(super) fn bits(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub(super) fn fork_classes(self) -> u32 {
+        self.0 >> FORK_CLASSES_SHIFT
     }
 
     /// The label's length, or less if that is very long.
     #[inline(always)]
     pub(super) fn capped_len(self) -> usize {
-        (self.0 >> LEN_SHIFT) as usize
+        (self.0 >> LEN_SHIFT) as usize & LEN_CAP
     }
 
     #[inline(always)]
@@ -72,7 +77,7 @@ impl Outline {
         let len = self.capped_len().max(offset.min(LEN_CAP)) as u32;
         let is_inner_far = offset >= NEAR_OFFSETS && self.has(HAS_FAR) || offset >= LEN_CAP;
         let flags = 1 << offset.min(NEAR_OFFSETS) | select(is_inner_far, HAS_INNER_FAR, 0);
-        Self(len << LEN_SHIFT | self.0 & ((1 << LEN_SHIFT) - 1) | flags)
+        Self(len << LEN_SHIFT | self.0 & !((LEN_CAP as u32) << LEN_SHIFT) | flags)
     }
 }
 
@@ -137,6 +142,11 @@ impl Ends {
             }
         }
         (u32::BITS - outline.near_before(offset + 1).leading_zeros()) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_link(&self, node: NodeId) {
+        self.links.prefetch(node);
     }
 
     /// Starts loading a path's run. It reads the link, but nothing waits for that.

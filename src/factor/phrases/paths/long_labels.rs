@@ -1,23 +1,27 @@
 //! Paths of phrases that end here and there. A label is a stretch of the text.
 //!
 //! ```text
-//! byte  0                    4          7                   11
-//!       | label's first four | `Outline` | start in the text |
+//! byte  0                    4                                       8           11
+//!       | label's first four | its next four, or its start in the text | `Outline` |
 //! ```
 //!
-//! The first bytes spare most visits a cache miss in the text.
+//! A label of up to eight bytes lies whole in the slot. Of a longer one, the first four still spare
+//! most visits a cache miss in the text.
 
-use super::ends::{Ends, Outline};
-use super::{Agreement, Labels, Path};
-use crate::bits::{common_prefix_within, u32_at, word_from};
+use std::hint::select_unpredictable as select;
+
+use super::ends::{Ends, FORK_CLASSES_SHIFT, Outline};
+use super::{Agreement, Labels, Path, payload_from};
+use crate::bits::{common_prefix_within, u32_at, u64_at, word_from};
 use crate::factor::phrases::Question;
 use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
 use crate::trie::raw::Payload;
 
 const HEAD_LEN: usize = 4;
-const OUTLINE_AT: usize = HEAD_LEN;
-const START_AT: usize = OUTLINE_AT + 3;
+const START_AT: usize = HEAD_LEN;
+const INLINE_LEN: usize = 8;
+const OUTLINE_AT: usize = INLINE_LEN;
 
 #[derive(Debug)]
 pub(in crate::factor::phrases) struct LongLabels {
@@ -26,17 +30,20 @@ pub(in crate::factor::phrases) struct LongLabels {
 
 #[inline(always)]
 fn outline_of(path: Path) -> Outline {
-    Outline::from_low_bytes(u32_at(path.payload, OUTLINE_AT))
+    Outline::from_bits(u32_at(path.payload, OUTLINE_AT - 1) >> 8)
 }
 
-/// The payload of a label that begins at `start` of the text.
 #[inline(always)]
-fn payload_of(text: &[u8], start: usize, outline: Outline) -> Payload {
-    let mut payload = Payload::default();
-    payload[..HEAD_LEN].copy_from_slice(&word_from(text, start).to_le_bytes()[..HEAD_LEN]);
-    payload[OUTLINE_AT..START_AT].copy_from_slice(&outline.to_bytes());
-    payload[START_AT..].copy_from_slice(&(start as u32).to_le_bytes());
-    payload
+fn payload_of(label: u64, outline: Outline) -> Payload {
+    payload_from(u128::from(label) | u128::from(outline.bits()) << (8 * OUTLINE_AT))
+}
+
+/// The first eight bytes of the payload for a label that begins at `start` and ends with the text.
+#[inline(always)]
+fn label_at(text: &[u8], start: usize) -> u64 {
+    let bytes = word_from(text, start);
+    let head_and_start = u64::from(bytes as u32) | (start as u64) << (8 * START_AT);
+    select(text.len() - start <= INLINE_LEN, bytes, head_and_start)
 }
 
 impl Labels for LongLabels {
@@ -53,14 +60,15 @@ impl Labels for LongLabels {
     #[inline(always)]
     fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement {
         let (outline, left) = (outline_of(path), text.len() - at);
-        let difference = u32_at(path.payload, 0) ^ word_from(text, at) as u32;
+        let difference = u64_at(path.payload, 0) ^ word_from(text, at);
         let mut limit = outline.capped_len().min(left);
         let mut matched = (difference.trailing_zeros() as usize / 8).min(limit);
-        if matched == HEAD_LEN && limit > HEAD_LEN {
+        // One comparison makes one branch, which is mostly predicted.
+        if matched >= select(outline.capped_len() > INLINE_LEN, HEAD_LEN, usize::MAX) {
             let start = u32_at(path.payload, START_AT) as usize;
             limit = self.ends.label_len(path.node, outline).min(left);
-            matched +=
-                common_prefix_within(text, start + HEAD_LEN, at + HEAD_LEN, limit - HEAD_LEN);
+            matched = HEAD_LEN
+                + common_prefix_within(text, start + HEAD_LEN, at + HEAD_LEN, limit - HEAD_LEN);
         }
         Agreement {
             matched,
@@ -74,8 +82,16 @@ impl Labels for LongLabels {
     }
 
     #[inline(always)]
+    fn prefetch_for_change(&self, node: NodeId) {
+        self.ends.prefetch_link(node);
+    }
+
+    #[inline(always)]
     fn create(&mut self, node: NodeId, text: &[u8], at: usize, number: u32) -> Payload {
-        payload_of(text, at, self.ends.create(node, text.len() - at, number))
+        payload_of(
+            label_at(text, at),
+            self.ends.create(node, text.len() - at, number),
+        )
     }
 
     #[inline(always)]
@@ -83,12 +99,19 @@ impl Labels for LongLabels {
         let (outline, offset) = (outline_of(path), text.len() - at);
         let lengthens = offset > self.ends.label_len(path.node, outline);
         let outline = self.ends.add(path.node, outline, offset, number);
-        if lengthens {
-            return payload_of(text, at, outline);
-        }
-        let mut payload = *path.payload;
-        payload[OUTLINE_AT..START_AT].copy_from_slice(&outline.to_bytes());
-        payload
+        let label = select(lengthens, label_at(text, at), u64_at(path.payload, 0));
+        payload_of(label, outline)
+    }
+
+    #[inline(always)]
+    fn fork_classes(path: Path) -> u32 {
+        outline_of(path).fork_classes()
+    }
+
+    #[inline(always)]
+    fn add_fork_class(payload: &mut Payload, class: u32) {
+        payload[OUTLINE_AT + FORK_CLASSES_SHIFT as usize / 8] |=
+            (class << (FORK_CLASSES_SHIFT % 8)) as u8;
     }
 
     fn answer<'a>(

@@ -15,17 +15,20 @@ pub(super) use self::long_labels::LongLabels;
 use self::prefix_hash::PrefixHash;
 pub(super) use self::short_labels::ShortLabels;
 use super::{Full, PhraseTrie, Place, Question, Usage};
-use crate::bits::with_bit_instructions;
+use crate::bits::{GOLDEN, with_bit_instructions};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
-use crate::trie::raw::{NO_HINT, Payload, ROOT, Vacancy};
+use crate::trie::raw::{NO_HINT, Payload, Probe, ROOT};
 use crate::trie::{NodeId, Trie};
 
 /// More than this would fill the processor's queue with loads that no walk needs.
 pub(super) const MAX_PREFETCHED_DEPTHS: usize = 16;
 /// A walk that passes what was prefetched asks for this many more depths.
 const FURTHER_DEPTHS: usize = 8;
-/// The trie is made for the whole text, so it is this full only towards the end, if at all.
-const PLAIN_LOAD_PERCENT: u32 = 80;
+/// The trie is made with room to spare, so it is this full only if the text's estimate was far too
+/// low. A few long searches then cost less than growing.
+const PLAIN_LOAD_PERCENT: u32 = 92;
+/// Paths that begin sooner are so few that they stay in the cache.
+const FIRST_PREFETCHED_DEPTH: usize = 3;
 /// No edge is in the root's slot.
 const NO_SLOT: usize = ROOT;
 
@@ -34,6 +37,22 @@ const NO_SLOT: usize = ROOT;
 pub(super) struct Path<'a> {
     node: NodeId,
     payload: &'a Payload,
+}
+
+/// The low bytes of `bits`. A payload that is put together in memory would be slow to read back.
+#[inline(always)]
+fn payload_from(bits: u128) -> Payload {
+    *bits
+        .to_le_bytes()
+        .first_chunk()
+        .expect("a payload is shorter")
+}
+
+/// One of four bits. The slot of a missing child is never in the cache, and by the classes of the
+/// children that a path has, most walks end without waiting for it.
+#[inline(always)]
+fn class_of(fork: Fork) -> u32 {
+    1 << ((fork.number() as u32).wrapping_mul(GOLDEN as u32) >> 30)
 }
 
 /// How a label compares with the text.
@@ -56,10 +75,15 @@ pub(super) trait Labels: Send + 'static {
     fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement;
     /// One more than the last offset up to `offset` at which a phrase ends; 0 if there is none.
     fn past_end(&self, path: Path, offset: usize) -> usize;
+    /// Starts loading what `create` or `add_end` would touch.
+    fn prefetch_for_change(&self, _: NodeId) {}
     /// A new path with one phrase, which ends where `text` does.
     fn create(&mut self, node: NodeId, text: &[u8], at: usize, number: u32) -> Payload;
     /// The path with one more phrase, which ends where `text` does. That may lengthen its label.
     fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload;
+    /// The classes of the forks of the path's children.
+    fn fork_classes(path: Path) -> u32;
+    fn add_fork_class(payload: &mut Payload, class: u32);
     /// Writes the number for each question.
     fn answer<'a>(
         &self,
@@ -135,13 +159,11 @@ impl<T: Trie, L: Labels> Paths<T, L> {
 
     /// Starts loading the slots of the paths that would begin at the depths `first..=last`.
     #[inline(always)]
-    fn prefetch_depths(&self, mut hash: PrefixHash, first: usize, last: usize) {
+    fn prefetch_depths(&self, hash: PrefixHash, first: usize, last: usize) {
         // A compact table must compute the key from the slot, so it cannot place by a hint.
         if !T::COMPACT {
             let trie = self.tree.trie();
-            for depth in first..last + 1 {
-                trie.prefetch(trie.locate_at(hash.hint(depth), ROOT, 0));
-            }
+            hash.for_each_hint(first, last, |hint| trie.prefetch_hinted(hint));
         }
     }
 
@@ -157,7 +179,7 @@ impl<T: Trie, L: Labels> Paths<T, L> {
     }
 
     /// Follows the text down from the path of `from`, and shows each path to `see`. It returns the
-    /// last, and the slot for its missing child unless step nodes are missing too.
+    /// last, and the search for its missing child, unless step nodes are missing too.
     #[inline(always)]
     fn descend(
         &self,
@@ -165,7 +187,7 @@ impl<T: Trie, L: Labels> Paths<T, L> {
         from: Place,
         mut prefetched_depths: usize,
         mut see: impl FnMut(Visit, Path),
-    ) -> (Visit, Option<Vacancy>) {
+    ) -> (Visit, Option<Probe>) {
         let mut hash = PrefixHash::new(text, start);
         let (mut slot, mut at) = (from.handle, start + from.depth());
         loop {
@@ -181,61 +203,58 @@ impl<T: Trie, L: Labels> Paths<T, L> {
                 return (visit, None);
             }
             at += agreement.matched + 1;
-            let depth = at - start;
+            let (depth, fork) = (at - start, visit.fork(text));
             let hint = if T::COMPACT {
                 NO_HINT
             } else {
                 hash.hint(depth)
             };
+            let Some(probe) = self.tree.locate(path.node, fork, hint) else {
+                return (visit, None);
+            };
+            if L::fork_classes(path) & class_of(fork) == 0 {
+                self.tree.trie().prefetch(probe);
+                return (visit, Some(probe));
+            }
             if depth > prefetched_depths {
                 prefetched_depths = (depth + FURTHER_DEPTHS).min(text.len() - start);
                 self.prefetch_depths(hash, depth, prefetched_depths);
             }
-            let Some(probe) = self.tree.locate(path.node, visit.fork(text), hint) else {
-                return (visit, None);
-            };
             match self.tree.trie().find_slot(probe) {
                 Ok(child) => slot = child,
-                Err(vacancy) => return (visit, Some(vacancy)),
+                Err(_) => return (visit, Some(probe)),
             }
         }
     }
 
-    /// Adds a path whose label is the text from `at` on.
+    /// Adds a path whose label is the text from `at` on, and returns its slot.
     #[inline(always)]
-    fn attach(
-        &mut self,
-        vacancy: Vacancy,
-        text: &[u8],
-        at: usize,
-        number: u32,
-    ) -> Result<(), Full> {
+    fn attach(&mut self, probe: Probe, text: &[u8], at: usize, number: u32) -> Result<usize, Full> {
         let trie = self.tree.trie_mut();
         if trie.spare() == 0 {
             return Err(Full { wanted_nodes: 1 });
         }
+        let vacancy = trie.find_slot(probe).expect_err("the edge is missing");
         let node = trie.fill(vacancy);
         *trie.payload_mut(vacancy.slot) = self.labels.create(node, text, at, number);
-        Ok(())
+        Ok(vacancy.slot)
     }
 
     #[cold]
     fn attach_to_root(&mut self, text: &[u8], start: usize, number: u32) -> Result<bool, Full> {
-        let (trie, byte) = (self.tree.trie(), text[start]);
         let fork = Fork {
             offset: 0,
-            branch: Branch::byte(byte),
+            branch: Branch::byte(text[start]),
         };
-        let found = trie.find_slot(trie.locate(ROOT, EdgeAlphabet::symbol(fork)));
-        let vacancy = found.expect_err("`first_slots` has all children of the root");
+        let probe = self.tree.trie().locate(ROOT, EdgeAlphabet::symbol(fork));
         // An LZW phrase of two bytes comes without its first, which then gets a place of its own.
         let end = if L::PREFIX_CLOSED {
             start + 1
         } else {
             text.len()
         };
-        self.attach(vacancy, &text[..end], start + 1, number)?;
-        self.first_slots[usize::from(byte)] = vacancy.slot;
+        self.first_slots[usize::from(text[start])] =
+            self.attach(probe, &text[..end], start + 1, number)?;
         Ok(end == text.len() || self.insert(text, start, Place::default(), number)?)
     }
 
@@ -259,12 +278,15 @@ impl<T: Trie, L: Labels> Paths<T, L> {
         number: u32,
     ) -> Result<bool, Full> {
         loop {
-            let (last, vacancy) = self.descend((text, start), from, usize::MAX, |_, _| {});
+            let (last, probe) = self.descend((text, start), from, usize::MAX, |_, _| {});
             let (path, offset) = (self.path_in(last.slot), last.agreement.matched);
-            if let Some(vacancy) = vacancy {
-                return self
-                    .attach(vacancy, text, last.at + offset + 1, number)
-                    .map(|()| true);
+            if let Some(probe) = probe {
+                self.attach(probe, text, last.at + offset + 1, number)?;
+                L::add_fork_class(
+                    self.tree.trie_mut().payload_mut(last.slot),
+                    class_of(last.fork(text)),
+                );
+                return Ok(true);
             }
             if last.agreement.forks {
                 self.add_steps(path.node, last.fork(text))?;
@@ -285,20 +307,20 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
     fn prefetch(&self, text: &[u8], start: usize, depths: usize) {
         self.prefetch_depths(
             PrefixHash::new(text, start),
-            2,
+            FIRST_PREFETCHED_DEPTH,
             depths.min(text.len() - start),
         );
     }
 
     fn walk(&self, text: &[u8], start: usize, depths: usize) -> [Place; 2] {
-        let Some(first) = self.first_place(text, start) else {
-            return [Place::default(); 2];
-        };
         with_bit_instructions(
             #[inline(always)]
-            || {
+            move || {
+                let Some(first) = self.first_place(text, start) else {
+                    return [Place::default(); 2];
+                };
                 let mut whole = Place::default();
-                let (last, _) = self.descend(
+                let (last, probe) = self.descend(
                     (text, start),
                     first,
                     depths,
@@ -311,6 +333,10 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
                         }
                     },
                 );
+                if !T::STABLE_IDS {
+                    self.labels
+                        .prefetch_for_change(probe.map_or(last.slot, |probe| probe.home));
+                }
                 let beginning = last.place(start, last.agreement.matched);
                 [if L::PREFIX_CLOSED { beginning } else { whole }, beginning]
             },

@@ -1,14 +1,14 @@
 //! Paths of phrases that each add one byte to an earlier one. A label lies whole in its slot.
 //!
 //! ```text
-//! byte  0           6        7                       11
-//!       | label     | length | number of the longest |
+//! byte  0       6                                      7                       11
+//!       | label | length, and above it the fork classes | number of the longest |
 //! ```
 //!
 //! A label that is full goes on in a child, so a walk never reads the earlier text.
 
-use super::{Agreement, Labels, Path};
-use crate::bits::{Buffer, u32_at, u64_at, word_from};
+use super::{Agreement, Labels, Path, payload_from};
+use crate::bits::{Buffer, low_mask, u32_at, u64_at, word_from};
 use crate::factor::phrases::Question;
 use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
@@ -16,6 +16,7 @@ use crate::trie::raw::Payload;
 
 const MAX_LABEL_LEN: usize = 6;
 const LEN_AT: usize = MAX_LABEL_LEN;
+const LEN_BITS: u32 = 4;
 const NUMBER_AT: usize = LEN_AT + 1;
 
 #[derive(Debug)]
@@ -23,6 +24,11 @@ pub(in crate::factor::phrases) struct ShortLabels {
     /// For each phrase that lengthened a path, the number of the phrase that was its longest before.
     /// It is written in order, so an insertion has no cache miss here.
     shorter: Buffer<u32>,
+}
+
+#[inline(always)]
+fn label_len(payload: &Payload) -> usize {
+    usize::from(payload[LEN_AT] % (1 << LEN_BITS))
 }
 
 impl Labels for ShortLabels {
@@ -37,7 +43,7 @@ impl Labels for ShortLabels {
 
     #[inline(always)]
     fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement {
-        let (len, left) = (usize::from(path.payload[LEN_AT]), text.len() - at);
+        let (len, left) = (label_len(path.payload), text.len() - at);
         let same = (u64_at(path.payload, 0) ^ word_from(text, at)).trailing_zeros() as usize / 8;
         let matched = same.min(len.min(left));
         let fork_offsets = len + usize::from(len == MAX_LABEL_LEN);
@@ -55,21 +61,29 @@ impl Labels for ShortLabels {
     #[inline(always)]
     fn create(&mut self, _: NodeId, text: &[u8], at: usize, number: u32) -> Payload {
         debug_assert_eq!(at, text.len());
-        let mut payload = Payload::default();
-        payload[NUMBER_AT..].copy_from_slice(&number.to_le_bytes());
-        payload
+        payload_from(u128::from(number) << (8 * NUMBER_AT))
     }
 
     #[inline(always)]
     fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload {
-        let (mut payload, len) = (*path.payload, usize::from(path.payload[LEN_AT]));
+        let len = label_len(path.payload);
         debug_assert_eq!(at + len + 1, text.len());
         self.shorter.ensure(number as usize + 1);
-        self.shorter[number as usize] = u32_at(&payload, NUMBER_AT);
-        payload[len] = text[at + len];
-        payload[LEN_AT] += 1;
-        payload[NUMBER_AT..].copy_from_slice(&number.to_le_bytes());
-        payload
+        self.shorter[number as usize] = u32_at(path.payload, NUMBER_AT);
+        // The bytes after the label are zero.
+        let label_and_len = u64_at(path.payload, 0) & low_mask(8 * NUMBER_AT as u32);
+        let longer = label_and_len + (u64::from(text[at + len]) << (8 * len)) + (1 << (8 * LEN_AT));
+        payload_from(u128::from(longer) | u128::from(number) << (8 * NUMBER_AT))
+    }
+
+    #[inline(always)]
+    fn fork_classes(path: Path) -> u32 {
+        (path.payload[LEN_AT] >> LEN_BITS).into()
+    }
+
+    #[inline(always)]
+    fn add_fork_class(payload: &mut Payload, class: u32) {
+        payload[LEN_AT] |= (class << LEN_BITS) as u8;
     }
 
     /// Goes back from the longest phrase of each path, one hop of every question in turn.
@@ -84,7 +98,7 @@ impl Labels for ShortLabels {
         for (index, &question) in questions.iter().enumerate() {
             let (Question::EndingAt(place) | Question::FirstThrough(place)) = question;
             let payload = path_in(place.handle).payload;
-            let hops = u32::from(payload[LEN_AT]) - place.offset;
+            let hops = label_len(payload) as u32 - place.offset;
             numbers[index] = u32_at(payload, NUMBER_AT);
             unfinished[count] = (index, hops);
             count += usize::from(hops > 0);
