@@ -6,7 +6,7 @@
 use std::fs::{self, File};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus};
 use std::time::Instant;
 
 pub const TEXTS: [&str; 5] = ["english", "source", "xml", "dna", "binary"];
@@ -81,25 +81,30 @@ pub struct Run {
     pub peak_bytes: u64,
 }
 
-/// Runs a filter from one file to another. Its peak includes what this process holds at the time.
+/// Waits for a process to succeed, and returns its peak. That includes what this process held when it began.
+pub fn wait_for_peak(child: Child) -> u64 {
+    let mut status = 0;
+    // SAFETY: zeros are a valid `rusage`, and the process is our child.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        assert!(libc::wait4(child.id() as i32, &mut status, 0, &mut usage) > 0);
+        usage
+    };
+    assert!(ExitStatus::from_raw(status).success(), "{child:?} failed");
+    usage.ru_maxrss as u64 * 1024
+}
+
+/// Runs a filter from one file to another.
 pub fn run_filter(command: &mut Command, input: &Path, output: &Path) -> Run {
     command
         .stdin(File::open(input).unwrap())
         .stdout(File::create(output).unwrap());
     let (seconds, peak_bytes) = timed(|| {
-        let id = command
-            .spawn()
-            .unwrap_or_else(|error| panic!("{command:?}: {error}"))
-            .id();
-        let mut status = 0;
-        // SAFETY: zeros are a valid `rusage`, and the process is our child.
-        let usage = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            assert!(libc::wait4(id as i32, &mut status, 0, &mut usage) > 0);
-            usage
-        };
-        assert!(ExitStatus::from_raw(status).success(), "{command:?} failed");
-        usage.ru_maxrss as u64 * 1024
+        wait_for_peak(
+            command
+                .spawn()
+                .unwrap_or_else(|error| panic!("{command:?}: {error}")),
+        )
     });
     Run {
         seconds,

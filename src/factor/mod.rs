@@ -32,6 +32,7 @@ mod engine;
 mod factorizer;
 mod parts;
 mod phrases;
+mod prefix_hash;
 mod streaming;
 
 use std::fmt;

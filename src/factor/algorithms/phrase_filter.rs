@@ -2,42 +2,12 @@
 
 use std::ops::Range;
 
-use crate::bits::{Buffer, mix, scale, u64_at, word_from};
+use crate::bits::{Buffer, GOLDEN};
+use crate::factor::prefix_hash::backwards;
 
-/// English has a phrase for every ten bytes, so it gets ten bits a phrase and errs twice in a hundred.
-const TEXT_BYTES_PER_WORD: usize = 64;
-
-/// The hashes of ever longer strings that end at one place. Those that begin in the same word do not
-/// wait for each other.
-struct SuffixHash<'t> {
-    /// The text before the words that are in `state`.
-    text: &'t [u8],
-    state: u64,
-}
-
-impl<'t> SuffixHash<'t> {
-    #[inline(always)]
-    fn new(text: &'t [u8], end: usize) -> Self {
-        Self {
-            text: &text[..end],
-            state: 0,
-        }
-    }
-
-    /// The hash of the string from `start`, which is not empty. Starts must not increase.
-    #[inline(always)]
-    fn from(&mut self, start: usize) -> u64 {
-        while start + 8 < self.text.len() {
-            let word_start = self.text.len() - 8;
-            // The constant keeps a run of zeros from leaving the state at zero.
-            self.state = mix(self.state ^ u64_at(self.text, word_start)).rotate_left(32) ^ 0x5555;
-            self.text = &self.text[..word_start];
-        }
-        let len = self.text.len() - start;
-        let first_bytes = word_from(self.text, start) << (64 - 8 * len);
-        mix(self.state.wrapping_add(len as u64) ^ first_bytes)
-    }
-}
+/// English has a phrase for every ten bytes, so it gets five bits a phrase. A larger filter errs less
+/// and misses the cache more, and is no faster.
+const TEXT_BYTES_PER_WORD: usize = 128;
 
 /// A phrase sets three bits of one word, so a test is one load.
 pub(super) struct PhraseFilter {
@@ -51,17 +21,22 @@ impl PhraseFilter {
         }
     }
 
-    /// The word and the bits of a string.
     #[inline(always)]
-    fn place(&self, hash: u64) -> (usize, u64) {
-        let bit = |shift: u32| 1 << (hash >> shift & 63);
-        (scale(hash, self.words.len()), bit(20) | bit(26) | bit(32))
+    fn word_of(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.words.len() as u64) >> u32::BITS) as usize
+    }
+
+    #[inline(always)]
+    fn bits_of(hash: u32) -> u64 {
+        let spread = u64::from(hash).wrapping_mul(GOLDEN);
+        1 << (spread >> 58) | 1 << (spread >> 52 & 63) | 1 << (spread >> 46 & 63)
     }
 
     #[inline(always)]
     pub(super) fn insert(&mut self, text: &[u8], phrase: Range<usize>) {
-        let (word, bits) = self.place(SuffixHash::new(text, phrase.end).from(phrase.start));
-        self.words[word] |= bits;
+        let hash = backwards(&text[..phrase.end]).at(phrase.len());
+        let word = self.word_of(hash);
+        self.words[word] |= Self::bits_of(hash);
     }
 
     /// The last of `starts` from which the text up to `end` may be a phrase.
@@ -72,11 +47,20 @@ impl PhraseFilter {
         starts: Range<usize>,
         end: usize,
     ) -> Option<usize> {
-        let mut hash = SuffixHash::new(text, end);
-        starts.rev().find(|&start| {
-            let (word, bits) = self.place(hash.from(start));
-            self.words[word] & bits == bits
-        })
+        /// More loads than this cannot be under way at once.
+        const MAX_PREFETCHED: usize = 16;
+        let mut hashes = backwards(&text[..end]);
+        let (shortest, count) = (end + 1 - starts.end, starts.len().min(MAX_PREFETCHED));
+        hashes.for_each(shortest, shortest + count - 1, |hash| {
+            self.words.prefetch(self.word_of(hash))
+        });
+        for start in starts.rev() {
+            let hash = hashes.at(end - start);
+            if Self::bits_of(hash) & !self.words[self.word_of(hash)] == 0 {
+                return Some(start);
+            }
+        }
+        None
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -127,7 +127,7 @@ trait PhraseTrie: Send {
 #[derive(Clone, Copy)]
 pub(super) struct TrieMaker {
     make: fn(PhraseKind, usize) -> Box<dyn PhraseTrie>,
-    margin_percent: u64,
+    policy: sizing::Policy,
 }
 
 impl TrieMaker {
@@ -139,15 +139,12 @@ impl TrieMaker {
                 _ => Box::new(Paths::<T, LongLabels>::new(nodes)),
             },
         };
-        let margin_percent = if T::COMPACT {
-            sizing::NARROW_MARGIN_PERCENT
+        let policy = if T::COMPACT {
+            sizing::FOR_MEMORY
         } else {
-            sizing::WIDE_MARGIN_PERCENT
+            sizing::FOR_SPEED
         };
-        Self {
-            make,
-            margin_percent,
-        }
+        Self { make, policy }
     }
 }
 
@@ -172,7 +169,7 @@ pub(super) struct Phrases<'t> {
 
 impl<'t> Phrases<'t> {
     pub(super) fn new(text: &'t [u8], kind: PhraseKind, maker: TrieMaker) -> Self {
-        let sizing = Sizing::new(text.len(), maker.margin_percent);
+        let sizing = Sizing::new(text.len(), maker.policy);
         Self {
             text,
             trie: (maker.make)(kind, sizing.first_capacity()),

@@ -3,34 +3,46 @@
 //! Growing costs as much as the nodes that there are. So the sizes lead up to the estimated final one
 //! in large steps, and the last step comes early, when there are few nodes to move.
 
-/// Each size is about this many times the one before.
-const STEP: usize = 8;
-/// No step is larger. It bounds the waste if the rest of the text is far more regular than its start.
-const LARGEST_STEP: usize = 12;
+/// How to trade memory for time.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Policy {
+    /// Each size is about this many times the one before, and at most half as much again. That bounds
+    /// the waste if the rest of a text is far more regular than its start.
+    step: u64,
+    /// What is added to an estimate, as falling short means moving all nodes.
+    margin_percent: u64,
+}
+
+/// With this a program, whose later parts make a third more nodes than its first, still fits.
+pub(super) const FOR_SPEED: Policy = Policy {
+    step: 24,
+    margin_percent: 45,
+};
+/// An even text stays a sixth below its estimate, so it needs no margin.
+pub(super) const FOR_MEMORY: Policy = Policy {
+    step: 6,
+    margin_percent: 0,
+};
+
 /// No step adds less than the nodes divided by this, so that wrong estimates cost linear time in all.
 const SMALLEST_INCREASE: usize = 4;
-/// What is added to an estimate, as falling short means moving all nodes. An even text stays a
-/// sixth below its estimate, and one of different parts, such as a program, can pass it by a third.
-pub(super) const WIDE_MARGIN_PERCENT: u64 = 45;
-/// The same where memory matters more than time.
-pub(super) const NARROW_MARGIN_PERCENT: u64 = 5;
 /// The most nodes to start with, before anything is known of the text.
 const LARGEST_START: usize = 4096;
 
 #[derive(Debug)]
 pub(super) struct Sizing {
     text_len: usize,
-    margin_percent: u64,
+    policy: Policy,
     /// The nodes, and the position in the text, at the last estimate.
     nodes: usize,
     position: usize,
 }
 
 impl Sizing {
-    pub(super) fn new(text_len: usize, margin_percent: u64) -> Self {
+    pub(super) fn new(text_len: usize, policy: Policy) -> Self {
         Self {
             text_len,
-            margin_percent,
+            policy,
             nodes: 0,
             position: 0,
         }
@@ -50,9 +62,9 @@ impl Sizing {
         (self.nodes, self.position) = (nodes, position);
 
         let mut capacity =
-            (nodes as u64 + to_come).saturating_add(to_come / 100 * self.margin_percent);
-        while capacity > nodes as u64 * LARGEST_STEP as u64 {
-            capacity /= STEP as u64;
+            (nodes as u64 + to_come).saturating_add(to_come / 100 * self.policy.margin_percent);
+        while capacity > nodes as u64 * self.policy.step * 3 / 2 {
+            capacity /= self.policy.step;
         }
         let capacity = usize::try_from(capacity).unwrap_or(usize::MAX);
         capacity.max(nodes + nodes / SMALLEST_INCREASE)
@@ -62,11 +74,11 @@ impl Sizing {
 #[test]
 fn an_even_text_moves_few_nodes_and_wastes_little_room() {
     const NODES: usize = 5_000_000;
-    let mut sizing = Sizing::new(10 * NODES, NARROW_MARGIN_PERCENT);
+    let mut sizing = Sizing::new(10 * NODES, FOR_MEMORY);
     let (mut capacity, mut moved) = (sizing.first_capacity(), 0);
     while capacity < NODES {
         moved += capacity;
         capacity = sizing.next_capacity(capacity, 10 * capacity);
     }
-    assert!(moved < NODES / 5 && capacity < NODES + NODES / 20);
+    assert!(moved < NODES / 4 && capacity < NODES + NODES / 20);
 }

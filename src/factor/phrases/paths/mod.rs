@@ -5,17 +5,16 @@
 
 mod ends;
 mod long_labels;
-mod prefix_hash;
 mod runs;
 mod short_labels;
 
 use std::hint::select_unpredictable as select;
 
 pub(super) use self::long_labels::LongLabels;
-use self::prefix_hash::PrefixHash;
 pub(super) use self::short_labels::ShortLabels;
 use super::{Full, PhraseTrie, Place, Question, Usage};
-use crate::bits::{GOLDEN, with_bit_instructions};
+use crate::bits::{GOLDEN, prefetch, with_bit_instructions};
+use crate::factor::prefix_hash::{self, PrefixHash};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
 use crate::trie::raw::{NO_HINT, Payload, Probe, ROOT};
 use crate::trie::{NodeId, Trie};
@@ -27,8 +26,8 @@ const FURTHER_DEPTHS: usize = 8;
 /// The trie is made with room to spare, so it is this full only if the text's estimate was far too
 /// low. A few long searches then cost less than growing.
 const PLAIN_LOAD_PERCENT: u32 = 92;
-/// Paths that begin sooner are so few that they stay in the cache.
-const FIRST_PREFETCHED_DEPTH: usize = 3;
+/// The paths at depth one are found without a hash.
+const FIRST_HASHED_DEPTH: usize = 2;
 /// No edge is in the root's slot.
 const NO_SLOT: usize = ROOT;
 
@@ -159,11 +158,11 @@ impl<T: Trie, L: Labels> Paths<T, L> {
 
     /// Starts loading the slots of the paths that would begin at the depths `first..=last`.
     #[inline(always)]
-    fn prefetch_depths(&self, hash: PrefixHash, first: usize, last: usize) {
+    fn prefetch_depths(&self, hash: PrefixHash<impl Fn(usize) -> u64>, first: usize, last: usize) {
         // A compact table must compute the key from the slot, so it cannot place by a hint.
         if !T::COMPACT {
             let trie = self.tree.trie();
-            hash.for_each_hint(first, last, |hint| trie.prefetch_hinted(hint));
+            hash.for_each(first, last, |hint| trie.prefetch_hinted(hint));
         }
     }
 
@@ -188,7 +187,7 @@ impl<T: Trie, L: Labels> Paths<T, L> {
         mut prefetched_depths: usize,
         mut see: impl FnMut(Visit, Path),
     ) -> (Visit, Option<Probe>) {
-        let mut hash = PrefixHash::new(text, start);
+        let mut hash = prefix_hash::forwards(text, start);
         let (mut slot, mut at) = (from.handle, start + from.depth());
         loop {
             let path = self.path_in(slot);
@@ -204,11 +203,7 @@ impl<T: Trie, L: Labels> Paths<T, L> {
             }
             at += agreement.matched + 1;
             let (depth, fork) = (at - start, visit.fork(text));
-            let hint = if T::COMPACT {
-                NO_HINT
-            } else {
-                hash.hint(depth)
-            };
+            let hint = if T::COMPACT { NO_HINT } else { hash.at(depth) };
             let Some(probe) = self.tree.locate(path.node, fork, hint) else {
                 return (visit, None);
             };
@@ -216,7 +211,8 @@ impl<T: Trie, L: Labels> Paths<T, L> {
                 self.tree.trie().prefetch(probe);
                 return (visit, Some(probe));
             }
-            if depth > prefetched_depths {
+            // Deep paths with long labels are too far apart for this to pay.
+            if L::PREFIX_CLOSED && depth > prefetched_depths {
                 prefetched_depths = (depth + FURTHER_DEPTHS).min(text.len() - start);
                 self.prefetch_depths(hash, depth, prefetched_depths);
             }
@@ -305,9 +301,12 @@ impl<T: Trie, L: Labels> Paths<T, L> {
 
 impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
     fn prefetch(&self, text: &[u8], start: usize, depths: usize) {
+        if let Some(first) = self.first_place(text, start) {
+            prefetch(self.tree.trie().payload(first.handle));
+        }
         self.prefetch_depths(
-            PrefixHash::new(text, start),
-            FIRST_PREFETCHED_DEPTH,
+            prefix_hash::forwards(text, start),
+            FIRST_HASHED_DEPTH,
             depths.min(text.len() - start),
         );
     }
@@ -374,7 +373,7 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
         match from {
             Some(from) => with_bit_instructions(
                 #[inline(always)]
-                || self.insert_below(text, start, from, number),
+                move || self.insert_below(text, start, from, number),
             ),
             None => self.attach_to_root(text, start, number),
         }
