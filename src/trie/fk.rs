@@ -169,3 +169,19 @@ impl<T: Table> RawTrie for FkHash<T> {
         self.state.nodes = 1;
     }
 }
+
+#[test]
+fn a_table_that_is_rounded_up_to_whole_lines_has_bits_for_all_ids() {
+    for nodes in 1..300 {
+        let options = Options::new(2)
+            .with_payloads()
+            .max_load_percent(92)
+            .capacity(nodes);
+        let mut trie = super::PlainFk::with_options(options).unwrap();
+        while trie.spare() > 0 {
+            let parent = trie.len() - 1;
+            let child = trie.add_new(parent, 0);
+            assert_eq!(trie.child(parent, 0), Some(child));
+        }
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::cells::{Cells, Extra};
+use super::cells::{CELLS_PER_LINE, Cells, Extra};
 use super::raw::{Hint, Probe, ROOT, State, Vacancy};
 use super::{Error, NodeId, Options, Symbol};
 use crate::bits::{bits_for, mix};
@@ -17,7 +17,7 @@ pub(super) const CACHED_BYTES: usize = 512 << 10;
 /// The dimensions of a table.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
-    /// A lower bound: a table may round up by 1/64.
+    /// A lower bound: a table may round up by 1/64, or to a whole cache line.
     pub(super) slots: usize,
     pub(super) symbol_bits: u32,
     pub(super) id_bits: u32,
@@ -81,7 +81,8 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
             let alphabet = options.alphabet;
             return Err(Error::Full { alphabet, nodes });
         }
-        let most_nodes = (slots + slots / 64) as u64 * load as u64 / 100;
+        let most_slots = (slots + slots / 64).next_multiple_of(CELLS_PER_LINE);
+        let most_nodes = most_slots as u64 * load as u64 / 100;
         let table = Self::new(Shape {
             slots,
             symbol_bits,

@@ -22,6 +22,10 @@ impl Log {
 
     #[inline(always)]
     pub(super) fn push(&mut self, range: Range<usize>) {
+        // A vector would double, and half of it could stay unused.
+        if self.bytes.capacity() - self.bytes.len() < 2 * varint::MAX_LEN {
+            self.bytes.reserve_exact(self.bytes.len() / 8 + 64);
+        }
         let overlap = self.last_end.wrapping_sub(range.start as u32);
         let has_changed = overlap != self.overlap;
         varint::push(
