@@ -9,7 +9,7 @@
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
-//! | get the exact LZ78, LZW or LZD factors of a text | [`factor`] |
+//! | get the exact factors of a text, by LZ78, LZW, LZD or five relatives | [`factor`] |
 //! | build something else on a hash trie | [`trie`] |
 //!
 //! ```

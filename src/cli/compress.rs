@@ -42,7 +42,7 @@ enum Format {
 pub struct Settings {
     #[command(flatten)]
     level: LevelFlags,
-    /// The parse; LZD is the smallest [default: lzd]
+    /// The parse; lzd is the smallest, and the others code their exact factors [default: lzd]
     #[arg(short, long, value_parser = one_of(Algorithm::ALL, Algorithm::name))]
     algorithm: Option<Algorithm>,
     /// The trie for the phrases; it changes speed and memory, never the output

@@ -43,7 +43,8 @@ impl EncoderOptions {
         Self::default()
     }
 
-    /// Chooses the parse. LZD gives the smallest output.
+    /// Chooses the parse. LZD gives the smallest output, as its copies may end at any byte. The others
+    /// code their exact [factors](crate::factor), and are there to compare with.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
     }
