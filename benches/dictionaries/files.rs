@@ -8,7 +8,9 @@ use std::process::Command;
 use lzpdt::Set;
 use lzpdt::dict::SetView;
 
-use crate::case::{Source, lines, nanoseconds_each, peak_without_code, queries, reset_peak};
+use crate::keys::{KeySource, lines};
+use crate::map_figures::{queries, time, unpack};
+use crate::peak_memory::PeakMemory;
 use crate::support::{KEY_LISTS, corpus, heading, len_of, row, run_filter};
 
 const LOOKUP_ROUNDS: usize = 3;
@@ -26,9 +28,9 @@ fn best_of<const N: usize>(rounds: usize, mut works: [&mut dyn FnMut() -> f64; N
 
 fn in_the_library(keys: &[&[u8]], figures: &mut Figures) {
     let set = Set::from_iter(keys);
-    let before = reset_peak();
-    let saving = nanoseconds_each(keys.len(), || set.save(io::sink()).unwrap());
-    let memory = (peak_without_code() - before) / set.heap_bytes() as f64;
+    let before = PeakMemory::start();
+    let (saving, ()) = time(keys.len(), || set.save(io::sink()).unwrap());
+    let memory = before.rise() as f64 / set.heap_bytes() as f64;
     let mut file = Vec::new();
     set.save(&mut file).unwrap();
 
@@ -36,10 +38,10 @@ fn in_the_library(keys: &[&[u8]], figures: &mut Figures) {
         SetView::new(&file).unwrap(),
         fst::Set::from_iter(set.iter_sorted()).unwrap(),
     );
-    let queries = queries(keys);
-    let queries = lines(&queries);
+    let queries = queries(keys, &|_, _| {});
+    let queries = unpack(&queries);
     let time =
-        |all_found: &dyn Fn() -> bool| nanoseconds_each(queries.len(), || assert!(all_found()));
+        |all_found: &dyn Fn() -> bool| time(queries.len(), || assert!(all_found())).0;
     let [get, get_many, fst_get] = best_of(
         LOOKUP_ROUNDS,
         [
@@ -100,7 +102,7 @@ fn from_the_shell(list: &Path, keys: &[&[u8]], figures: &mut Figures) {
 
 pub fn run() {
     let columns = KEY_LISTS.map(|name| {
-        let (list, mut figures) = (Source::shuffled(name).read(), Vec::new());
+        let (list, mut figures) = (KeySource::shuffled(name).read(), Vec::new());
         let keys = lines(&list);
         in_the_library(&keys, &mut figures);
         from_the_shell(&corpus("keys", name), &keys, &mut figures);

@@ -7,13 +7,22 @@ mod case;
 #[path = "../../corpora/mod.rs"]
 mod corpora;
 mod files;
+mod keys;
+// These two are the command's own, and have more than is used here.
+#[allow(dead_code)]
+#[path = "../../src/cli/bench/map_figures.rs"]
+mod map_figures;
+#[path = "../../src/cli/bench/peak_memory.rs"]
+mod peak_memory;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
 
 use std::process::Command;
 
-use case::{COLUMNS, Source};
+use case::{Case, Depth, Variant};
+use keys::{KeyOrder, KeySource};
+use map_figures::MapFigures;
 use support::{
     KEY_LISTS, arguments, assert_same_files, corpus, heading, is_wanted, row, run_filter,
 };
@@ -21,7 +30,11 @@ use support::{
 /// The same code moves by a fifth between runs, so the main rows are each the best of so many.
 const ROUNDS: usize = 3;
 const MAIN_STRUCTURES: [&str; 3] = ["HashMap", "Map", "CompactBonsaiMap"];
-const OTHER_STRUCTURES: [&str; 3] = ["Map, no phrases", "BTreeMap", "patricia_tree"];
+const OTHER_STRUCTURES: [(&str, Variant); 3] = [
+    ("Map", Variant::NoPhrases),
+    ("BTreeMap", Variant::Default),
+    ("patricia_tree", Variant::Default),
+];
 const PRESETS: [&str; 6] = [
     "PlainBonsaiMap",
     "Map",
@@ -31,68 +44,62 @@ const PRESETS: [&str; 6] = [
     "CompactFkMap",
 ];
 
-/// The `COLUMNS` that a structure has, measured in a process of its own.
-fn measure(structure: &str, source: &Source) -> Vec<f64> {
-    let mut child = Command::new(std::env::current_exe().unwrap());
-    let output = child
-        .args(["child", structure])
-        .args(source.to_arguments())
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", output.stderr.escape_ascii());
-    serde_json::from_slice(&output.stdout).unwrap()
-}
+const COLUMNS: [&str; 6] = [
+    "Peak B/key",
+    "insert ns",
+    "get ns",
+    "insert_many ns",
+    "get_many ns",
+    "load ns",
+];
+/// The first so many are those of a brief case.
+const BRIEF_COLUMNS: usize = 3;
 
-fn print_figures(label: &str, figures: &[f64], columns: usize) {
-    let cell = |column: usize| {
-        let decimals = usize::from(column == 0);
-        (figures.get(column)).map_or(String::new(), |figure| format!("{figure:.decimals$}"))
+/// The worst peak and the best times of some runs. Memory is no matter of luck with the machine.
+fn cells(runs: &[MapFigures]) -> [String; COLUMNS.len()] {
+    let best = |time: fn(&MapFigures) -> Option<f64>| {
+        let best = runs.iter().filter_map(time).reduce(f64::min);
+        best.map_or(String::new(), |time| format!("{time:.0}"))
     };
-    row(label, (0..columns).map(cell));
-}
-
-fn code(structure: &str) -> String {
-    match structure.split_once(',') {
-        Some((name, variant)) => format!("`{name}`,{variant}"),
-        None => format!("`{structure}`"),
-    }
+    let peak = runs
+        .iter()
+        .map(|run| run.peak_bytes_per_key)
+        .fold(0.0, f64::max);
+    [
+        format!("{peak:.1}"),
+        best(|run| Some(run.insert_ns)),
+        best(|run| Some(run.hit_ns)),
+        best(|run| run.insert_many_ns),
+        best(|run| run.get_many_ns),
+        best(|run| run.load_ns),
+    ]
 }
 
 fn compare(list: &str) {
-    let source = Source::shuffled(list);
-    let mut best = MAIN_STRUCTURES.map(|structure| measure(structure, &source));
-    for _ in 1..ROUNDS {
-        for (structure, best) in MAIN_STRUCTURES.iter().zip(&mut best) {
-            let figures = measure(structure, &source);
-            // Memory is no matter of luck with the machine, so it shows the worst.
-            best[0] = best[0].max(figures[0]);
-            (best[1..].iter_mut().zip(&figures[1..]))
-                .for_each(|(best, time)| *best = best.min(*time));
-        }
-    }
+    let source = KeySource::shuffled(list);
+    let cases = MAIN_STRUCTURES.map(|name| Case::new(name, Variant::Default, &source, Depth::Full));
+    let rounds = [(); ROUNDS].map(|()| cases.each_ref().map(Case::measure));
     heading(list, &COLUMNS);
-    for (structure, figures) in MAIN_STRUCTURES.iter().zip(best) {
-        print_figures(&code(structure), &figures, COLUMNS.len());
+    for (index, case) in cases.iter().enumerate() {
+        row(&case.label(), cells(&rounds.map(|round| round[index])));
     }
-    for structure in OTHER_STRUCTURES {
-        print_figures(
-            &code(structure),
-            &measure(structure, &source),
-            COLUMNS.len(),
-        );
+    for (name, variant) in OTHER_STRUCTURES {
+        let case = Case::new(name, variant, &source, Depth::Full);
+        row(&case.label(), cells(&[case.measure()]));
     }
 }
 
 fn published() {
     let lists = ["words", "paths"];
     heading("Peak B/key / insert ns / get ns", &lists);
-    for variant in ["", ", as published"] {
-        for structure in PRESETS.map(|preset| format!("{preset}{variant}")) {
-            let cell = |list| {
-                let figures = measure(&structure, &Source::shuffled(list).briefly());
-                format!("{:.1} / {:.0} / {:.0}", figures[0], figures[1], figures[2])
-            };
-            row(&code(&structure), lists.map(cell));
+    for variant in [Variant::Default, Variant::AsPublished] {
+        for name in PRESETS {
+            let cases = lists
+                .map(|list| Case::new(name, variant, &KeySource::shuffled(list), Depth::Brief));
+            row(
+                &cases[0].label(),
+                cases.map(|case| cells(&[case.measure()])[..BRIEF_COLUMNS].join(" / ")),
+            );
         }
     }
 }
@@ -102,25 +109,44 @@ fn orders() {
         "Peak B/key, and over that of shuffled keys",
         &["`Map`", "`CompactBonsaiMap`"],
     );
-    let mut sources = KEY_LISTS
-        .map(|list| (format!("{list}, sorted"), Source::sorted(list)))
-        .to_vec();
-    sources.push(("paths, then lines".into(), Source::shuffled("paths,lines")));
-    for (label, source) in sources {
-        let cell = |structure| {
-            let peak = measure(structure, &source.clone().briefly())[0];
-            let mixed_peak = measure(structure, &source.clone().reshuffled().briefly())[0];
-            format!("{peak:.1}, {:.2}", peak / mixed_peak)
+    let sorted = |list| {
+        (
+            format!("{list}, sorted"),
+            KeySource::shuffled(list).in_order(KeyOrder::Sorted),
+        )
+    };
+    let drifting = (
+        "paths, then lines".into(),
+        KeySource::shuffled("paths,lines"),
+    );
+    for (label, source) in KEY_LISTS.map(sorted).into_iter().chain([drifting]) {
+        let cell = |name| {
+            let peak_of = |source| {
+                Case::new(name, Variant::Default, source, Depth::Brief)
+                    .measure()
+                    .peak_bytes_per_key
+            };
+            let mixed = source.clone().in_order(KeyOrder::Reshuffled);
+            let peak = peak_of(&source);
+            format!("{peak:.1}, {:.2}", peak / peak_of(&mixed))
         };
         row(&label, ["Map", "CompactBonsaiMap"].map(cell));
     }
 }
 
 fn small() {
-    heading("30,000 words", &COLUMNS[..3]);
-    for structure in ["HashMap", "Map"] {
-        let source = Source::shuffled("words").first(30_000).briefly();
-        print_figures(&code(structure), &measure(structure, &source), 3);
+    heading("30,000 words", &COLUMNS[..BRIEF_COLUMNS]);
+    for name in ["HashMap", "Map"] {
+        let case = Case::new(
+            name,
+            Variant::Default,
+            &KeySource::shuffled("words").first(30_000),
+            Depth::Brief,
+        );
+        row(
+            &case.label(),
+            cells(&[case.measure()]).into_iter().take(BRIEF_COLUMNS),
+        );
     }
     let map = lzpdt::Map::from([("dictionary", 1u32)]);
     println!(
@@ -132,8 +158,13 @@ fn small() {
 fn scale() {
     heading("`Map`", &COLUMNS);
     for count in [5_000_000, 50_000_000] {
-        let figures = measure("Map", &Source::shuffled("uris").first(count));
-        print_figures(&format!("{count} URIs"), &figures, COLUMNS.len());
+        let case = Case::new(
+            "Map",
+            Variant::Default,
+            &KeySource::shuffled("uris").first(count),
+            Depth::Full,
+        );
+        row(&format!("{count} URIs"), cells(&[case.measure()]));
     }
 }
 
@@ -162,11 +193,11 @@ fn uniq() {
 }
 
 fn main() {
-    if let [child, structure, source @ ..] = &arguments()[..]
+    if let [child, case] = &arguments()[..]
         && child == "child"
     {
-        let figures = case::measure(structure, &Source::from_arguments(source));
-        return println!("{figures:?}");
+        let figures = serde_json::from_str::<Case>(case).unwrap().measure_here();
+        return println!("{}", serde_json::to_string(&figures).unwrap());
     }
     (KEY_LISTS.into_iter().filter(|list| is_wanted(list))).for_each(compare);
     let parts: [(&str, fn()); 7] = [

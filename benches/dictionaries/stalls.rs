@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use lzpdt::{Map, Set};
 
-use crate::case::{Source, lines};
 use crate::corpora;
+use crate::keys::{KeySource, lines};
 use crate::support::{heading, row, timed};
 
 const ROUNDS: usize = 3;
@@ -108,7 +108,7 @@ fn chain() -> Times {
 }
 
 pub fn run() {
-    let list = Source::shuffled("words").first(2_000_000).read();
+    let list = KeySource::shuffled("words").first(2_000_000).read();
     let keys = lines(&list);
     let (few, some) = (&keys[..40_000], &keys[..200_000]);
     heading("Case", &["Time", "Yardstick", "Time", "Ratio"]);

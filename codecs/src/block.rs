@@ -3,8 +3,8 @@
 use crate::error::Fault;
 use crate::frame::{Block, BlockHeader, Coding, Parse, checksum};
 use crate::free_ends::{self, SPARE_STARTS, TableDecoder};
-use crate::pieces::Pieces;
-use crate::{Error, Filters, adaptive, huffman};
+use crate::whole_pieces::{self, HuffmanDecoder};
+use crate::{Error, Filters};
 
 /// What an encoder makes of a block.
 #[derive(Debug)]
@@ -35,7 +35,7 @@ impl Room {
             _ => 1,
         };
         Self {
-            text: header.len + huffman::SLACK,
+            text: header.len + whole_pieces::SLACK,
             starts: header.pieces + spare_starts,
         }
     }
@@ -46,8 +46,10 @@ pub fn decoding_memory(block: &Block) -> u64 {
     let header = &block.header;
     let tables = match header.coding {
         None => return header.len as u64,
-        Some((Parse::WholePieces(_), Coding::Tables)) => huffman::Decoder::BYTES,
-        Some((Parse::WholePieces(_), Coding::Adaptive)) => adaptive::decoder_bytes(header.len),
+        Some((Parse::WholePieces(_), Coding::Tables)) => HuffmanDecoder::BYTES,
+        Some((Parse::WholePieces(_), Coding::Adaptive)) => {
+            whole_pieces::adaptive_decoder_bytes(header.len)
+        }
         Some((Parse::FreeEnds(_), coding)) => {
             let decoder = match coding {
                 Coding::Tables => TableDecoder::memory(header.len),
@@ -78,7 +80,7 @@ impl Block {
 /// Decodes blocks, keeping its tables from one to the next.
 #[derive(Debug, Default)]
 pub struct BlockDecoder {
-    huffman: Option<Box<huffman::Decoder>>,
+    huffman: Option<Box<HuffmanDecoder>>,
     tables: Option<TableDecoder>,
 }
 
@@ -116,9 +118,7 @@ impl BlockDecoder {
                 decoder.decode(scheme, payload, starts, text)?;
             }
             Some((Parse::WholePieces(scheme), Coding::Adaptive)) => {
-                let mut pieces = Pieces::new(scheme, starts, len);
-                adaptive::decode(payload, len, &mut pieces, text)?;
-                pieces.finish()?;
+                whole_pieces::decode_adaptive(scheme, payload, len, starts, text)?;
             }
             Some((Parse::FreeEnds(_), coding)) => {
                 let filters = Filters::read(&mut payload, len)?;

@@ -132,3 +132,8 @@ impl From<Error> for io::Error {
 pub(crate) type Fault = &'static str;
 
 pub(crate) const BAD_SECTION: Fault = "a section header is invalid";
+pub(crate) const PAST_THE_END: Fault = "a token runs past the end of its block";
+pub(crate) const TOO_MANY_PIECES: Fault = "a block has more pieces than its header says";
+pub(crate) const ENDS_EARLY: Fault = "a block ends before its header says";
+pub(crate) const INSIDE_A_PIECE: Fault = "a trail has stopped inside a piece";
+pub(crate) const NO_SUCH_PIECE: Fault = "a token names a piece that does not exist";

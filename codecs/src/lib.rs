@@ -1,29 +1,28 @@
 #![doc = include_str!("../README.md")]
 
-pub mod adaptive;
 mod ans;
 mod block;
 mod buckets;
 mod error;
 mod filter;
-mod foreign;
 pub mod frame;
 pub mod free_ends;
-pub mod huffman;
+pub mod magic;
 mod modelling;
-mod pieces;
 mod prefetch;
 mod price;
 mod ratings;
 mod raw_bits;
-mod token;
-mod varint;
+pub mod varint;
+pub mod whole_pieces;
 pub mod z;
 
 pub use ans::count_bytes;
 pub use block::{BlockDecoder, Coded, Room, decoding_memory};
 pub use error::Error;
 pub use filter::{Filter, Filters, Stride};
+pub use prefetch::prefetch;
 pub use price::{BIT, Price, entropy_bytes};
-pub use token::{Scheme, Span, Token};
-use token::{TRAILS, Trails};
+
+/// A short copy moves this many bytes whatever its length, so an output needs as many to spare.
+const COPY_SLACK: usize = 32;

@@ -1,20 +1,4 @@
-//! Processor features, each with a portable fallback.
-
-/// Starts loading the cache line at `address`, which may be any address at all.
-#[inline(always)]
-pub(crate) fn prefetch<T>(address: *const T) {
-    #[cfg(all(target_arch = "x86_64", not(miri)))]
-    // SAFETY: a prefetch never faults, and SSE is part of x86-64.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
-    }
-    #[cfg(all(target_arch = "aarch64", not(miri)))]
-    // SAFETY: a prefetch never faults and changes no state.
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{0}]", in(reg) address, options(nostack, readonly));
-    }
-    let _ = address;
-}
+//! Choosing instructions at run time, with a portable fallback.
 
 /// Runs `work`, compiled with AVX2 and the bit-counting instructions where the processor has them.
 /// Only code that is inlined into `work` gains.

@@ -7,15 +7,15 @@ mod cpu;
 mod lanes;
 mod packed;
 mod prefix;
-pub(crate) mod varint;
 
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
-pub(crate) use cpu::{prefetch, with_bit_instructions};
+pub(crate) use cpu::with_bit_instructions;
 pub(crate) use lanes::{
     WINDOW, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, window_from,
 };
+pub(crate) use lzpdt_codecs::{prefetch, varint};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at, word_from};
 

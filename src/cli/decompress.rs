@@ -4,7 +4,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use lzpdt::{DecodeError, Decoder, DecoderOptions, SeekDecoder};
+use lzpdt::{DecodeError, Decoder, DecoderOptions, Format, SeekDecoder};
 
 use crate::files::{self, Conversion, FileFlags, Input, Output, Suffixes};
 use crate::flags::{self, MemoryFlags};
@@ -147,7 +147,7 @@ pub fn decode(
 /// Whether `input` is in no compressed format at all, ours or another's.
 fn is_plain(input: &mut Input) -> Result<bool> {
     let start = input.peek()?;
-    Ok(start.is_empty() || lzpdt::decompress(start) == Err(DecodeError::UnknownFormat))
+    Ok(start.is_empty() || Format::detect(start) == Err(DecodeError::UnknownFormat))
 }
 
 impl Args {
@@ -196,7 +196,7 @@ impl Conversion for Args {
             return Ok(name);
         }
         // What the file is says more than what it is called.
-        match lzpdt::decompress(input.peek()?) {
+        match Format::detect(input.peek()?) {
             Err(error @ (DecodeError::Foreign { .. } | DecodeError::UnknownFormat)) => {
                 Err(error).context(input.name.clone())
             }

@@ -94,7 +94,9 @@ fn write_text(out: &mut impl Write, name: &str, info: &Info) -> io::Result<()> {
 /// The name of a file for messages, and what is in it.
 pub fn inspect(path: &Path, quiet: bool) -> Result<(String, Info)> {
     let mut input = Input::open(path)?;
-    input.refuse_terminal(false)?;
+    // This command has no -f.
+    let force = false;
+    input.refuse_terminal(force)?;
     let _bar = input.task().count(!quiet, &input.consumed);
     let info = lzpdt::inspect(&mut input).with_context(|| input.name.clone())?;
     Ok((input.name, info))

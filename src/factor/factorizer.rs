@@ -38,6 +38,7 @@ impl Factorizer {
     }
 
     /// The factors of `text`, computed as they are asked for.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn factorize<'t>(&self, text: &'t [u8]) -> Result<Factors<'t>, Error> {
         let maker = with_backend!(self.backend, T => TrieMaker::new::<T>(self.layout));
         Factors::new(self.algorithm, maker, text)
@@ -76,6 +77,7 @@ impl Factorizer {
 
     /// How often factorizing `text` looks for a child in the trie. That depends on the algorithm and
     /// the layout, but not on the backend. It is a run of its own, so that others pay nothing for it.
+    #[cfg_attr(not(debug_assertions), inline)]
     pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
         let maker = TrieMaker::new::<Counting<PlainBonsai>>(self.layout);
         let mut factors = Factors::new(self.algorithm, maker, text)?;
@@ -94,7 +96,11 @@ pub struct Factors<'t> {
 }
 
 impl<'t> Factors<'t> {
-    fn new(algorithm: Algorithm, maker: TrieMaker, text: &'t [u8]) -> Result<Self, Error> {
+    pub(crate) fn new(
+        algorithm: Algorithm,
+        maker: TrieMaker,
+        text: &'t [u8],
+    ) -> Result<Self, Error> {
         if text.len() > MAX_TEXT_LEN {
             let len = text.len() as u64;
             return Err(Error::TooLong { len });

@@ -40,6 +40,7 @@ use std::fmt;
 pub use factorizer::{Factorizer, Factors};
 pub use parts::{Factor, Part, expand};
 pub(crate) use parts::{FactorBounds, Spelling};
+pub(crate) use phrases::TrieMaker;
 pub use streaming::{StreamedFactor, StreamedFactors};
 
 #[cfg(doc)]

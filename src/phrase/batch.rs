@@ -4,7 +4,7 @@
 //! a branch that cannot be predicted. Walks in different strings do not wait for each other, and a
 //! step that chooses between going on and starting again by arithmetic mispredicts nothing.
 
-use super::matcher::{TrieReader, Walk};
+use super::matcher::{Matcher, TrieReader, Walk};
 use crate::bits::{u64_at, with_bit_instructions};
 use crate::trie::lines::LineProbe;
 
@@ -64,8 +64,14 @@ impl Batch {
         self.entries.clear();
     }
 
+    /// Calls `visit` with the numbers of the phrases of each string, in order.
+    pub(super) fn parse(&mut self, matcher: &Matcher, mut visit: impl FnMut(&[u16])) {
+        self.find_numbers(matcher.reader(), matcher.numbers());
+        (self.entries.iter()).for_each(|entry| visit(&self.numbers[entry.start..entry.end]));
+    }
+
     /// `number_at` has the number for each place that a walk can find.
-    pub(super) fn parse(&mut self, trie: TrieReader, number_at: &[u16]) {
+    fn find_numbers(&mut self, trie: TrieReader, number_at: &[u16]) {
         self.numbers.resize(self.text.len(), 0);
         self.text.extend(PADDING);
         with_bit_instructions(
@@ -77,11 +83,6 @@ impl Batch {
                 *place = number_at[usize::from(*place)];
             }
         }
-    }
-
-    /// The numbers of each string, once they are parsed.
-    pub(super) fn numbers(&self) -> impl Iterator<Item = &[u16]> {
-        (self.entries.iter()).map(|entry| &self.numbers[entry.start..entry.end])
     }
 }
 

@@ -11,7 +11,6 @@
 
 use std::hint::select_unpredictable;
 
-use super::batch::Batch;
 use super::codebook::Codebook;
 use crate::bits::{low_mask, word_from};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
@@ -187,8 +186,8 @@ impl PhraseTrie {
     }
 
     /// Adds a phrase of two bytes or more. Returns the node and the offset in its label where the
-    /// phrase ends, and whether it is new.
-    pub(super) fn add(&mut self, phrase: &[u8]) -> Result<(NodeId, usize, bool), Full> {
+    /// phrase ends, or `None` if it was there already.
+    pub(super) fn add(&mut self, phrase: &[u8]) -> Result<Option<(NodeId, usize)>, Full> {
         let first = self.0.trie().locate(ROOT, word_from(phrase, 0) % (1 << 16));
         let mut node = (self.0.trie().find_slot(first)).or_else(|vacancy| self.fill(vacancy))?;
         let mut at = 2;
@@ -199,7 +198,7 @@ impl PhraseTrie {
                 let is_new = path.ends >> matched & 1 == 0;
                 path.ends |= 1 << matched;
                 self.set_path(node, path);
-                return Ok((node, matched, is_new));
+                return Ok(is_new.then_some((node, matched)));
             }
             let byte = phrase[at + matched];
             let probe = self.0.trie().locate(node, symbol(matched, byte));
@@ -305,7 +304,7 @@ impl Matcher {
         for (number, phrase) in codebook.phrases().enumerate() {
             if let [byte] = *phrase {
                 numbers[usize::from(byte)] = number as u16;
-            } else if let (node, offset, true) = trie.add(phrase).map_err(|Full| number)? {
+            } else if let Some((node, offset)) = trie.add(phrase).map_err(|Full| number)? {
                 ends.push((node as u32, offset as u8, number as u16));
             }
         }
@@ -345,10 +344,14 @@ impl Matcher {
         )
     }
 
-    /// Calls `visit` with the numbers of the phrases of each string, in order.
-    pub(super) fn parse_all(&self, batch: &mut Batch, mut visit: impl FnMut(&[u16])) {
-        batch.parse(self.trie.reader(), &self.numbers);
-        batch.numbers().for_each(&mut visit);
+    #[inline(always)]
+    pub(super) fn reader(&self) -> TrieReader<'_> {
+        self.trie.reader()
+    }
+
+    /// The number of the phrase at each `place` that a search can find.
+    pub(super) fn numbers(&self) -> &[u16] {
+        &self.numbers
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

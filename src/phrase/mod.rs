@@ -120,7 +120,7 @@ impl PhraseTable {
 
     /// Leaves the batch empty.
     fn encode_batch(&self, batch: &mut Batch, codes: &mut Vec<u8>, visit: &mut dyn FnMut(&[u8])) {
-        self.matcher().parse_all(batch, |numbers| {
+        batch.parse(self.matcher(), |numbers| {
             codes.clear();
             let most = numbers.len();
             let numbers = numbers.iter().map(|&number| number.into());

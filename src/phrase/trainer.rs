@@ -109,8 +109,8 @@ impl Joining {
     #[inline(never)]
     fn add(&mut self, phrase: &[u8]) {
         match self.trie.add(phrase) {
-            Ok((.., false)) => {}
-            Ok((.., true)) => {
+            Ok(None) => {}
+            Ok(Some(_)) => {
                 self.added.push(phrase.len() as u8);
                 self.added.extend_from_slice(phrase);
                 self.room -= 1;

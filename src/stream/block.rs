@@ -1,16 +1,18 @@
 //! Compressing one block.
 
 use lzpdt_codecs::frame::{BlockHeader, Factorization, Parse, checksum};
-use lzpdt_codecs::{Coded, Scheme, count_bytes, entropy_bytes};
+use lzpdt_codecs::whole_pieces::Scheme;
+use lzpdt_codecs::{Coded, count_bytes, entropy_bytes};
 
-use super::exact::{self, ExactCompressor};
-use super::lzd::{self, LzdCompressor};
+use super::compressor::Compressor;
+use super::exact::{self, BlockFactorizer, ExactCompressor};
+use super::lzd::{self, LzdCompressor, MakeFinder};
 use super::pool::Worker;
 use super::whole_pieces::WholePieceCompressor;
 use super::{Level, Progress};
 use crate::bits::ByteVec;
-use crate::factor::{Algorithm, Factorizer};
-use crate::trie::Backend;
+use crate::factor::{Algorithm, Layout, TrieMaker};
+use crate::trie::{Backend, with_backend};
 
 /// A block on its way through the encoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
@@ -21,15 +23,6 @@ pub(super) struct Job {
     pub(super) payload: Vec<u8>,
     /// Set once the block is compressed.
     pub(super) header: Option<BlockHeader>,
-}
-
-/// What an algorithm does with a block.
-pub(super) trait Compressor: Send + Sync {
-    /// Codes `text`, and leaves it as it was. `out` is an empty buffer to reuse.
-    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded;
-
-    /// Codes `text` as nothing but literals, under stored tables.
-    fn code_as_literals(&self, text: &[u8]) -> Coded;
 }
 
 /// A coded header can be this much longer than a stored one.
@@ -54,15 +47,38 @@ pub(super) fn parse_of(algorithm: Algorithm) -> Parse {
     }
 }
 
+/// Makes the tries of the compressors, on one backend.
+#[derive(Clone, Copy)]
+pub(super) struct BackendTries {
+    for_factors: TrieMaker,
+    for_free_ends: MakeFinder,
+}
+
+impl BackendTries {
+    /// Inlined, so that a program that does not compress compiles none of them.
+    #[cfg_attr(not(debug_assertions), inline)]
+    pub(super) fn of(backend: Backend) -> Self {
+        with_backend!(backend, T => Self {
+            for_factors: TrieMaker::new::<T>(Layout::Path),
+            for_free_ends: lzd::finder_on::<T>,
+        })
+    }
+}
+
 pub(super) fn compressor(
     algorithm: Algorithm,
-    backend: Backend,
+    tries: BackendTries,
     level: Level,
 ) -> Box<dyn Worker<Job>> {
     let (parse, coding) = (parse_of(algorithm), level.recipe().coding);
-    let factorizer = Factorizer::new(algorithm).backend(backend);
+    let factorizer = BlockFactorizer {
+        algorithm,
+        tries: tries.for_factors,
+    };
     let compressor: Box<dyn Compressor> = match parse {
-        Parse::FreeEnds(Factorization::Lzd) => Box::new(LzdCompressor::new(backend, level)),
+        Parse::FreeEnds(Factorization::Lzd) => {
+            Box::new(LzdCompressor::new(tries.for_free_ends, level))
+        }
         Parse::FreeEnds(_) => Box::new(ExactCompressor { factorizer, coding }),
         Parse::WholePieces(scheme) => Box::new(WholePieceCompressor {
             factorizer,

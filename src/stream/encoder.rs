@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use lzpdt_codecs::frame::FrameWriter;
 
-use super::block::{Job, compressor, job_memory};
+use super::block::{BackendTries, Job, compressor, job_memory};
 use super::failure::{Failure, already_finished, write_rest};
-use super::pool::{Pool, thread_count};
+use super::pool::{Caller, Pool, thread_count};
 use super::progress::OwnedProgress;
 use super::{EncoderOptions, Progress};
 
@@ -63,7 +63,8 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(output: W, options: EncoderOptions) -> Self {
-        let hire = move || compressor(options.algorithm, options.backend, options.level);
+        let tries = BackendTries::of(options.backend);
+        let hire = move || compressor(options.algorithm, tries, options.level);
         Self {
             output,
             frame: FrameWriter::default(),
@@ -123,11 +124,11 @@ impl<W: Write> Encoder<W> {
         self.failure.record(result)
     }
 
-    fn close_block(&mut self, is_awaited: bool) {
+    fn close_block(&mut self, caller: Caller) {
         let mut job = std::mem::take(&mut self.open);
         (job.index, job.progress) = (self.blocks, self.progress());
         self.blocks += 1;
-        if !is_awaited {
+        if caller == Caller::GoesOn {
             // One job more than there are threads is being filled or written.
             let (each, shared) = (
                 self.options.least_memory(u64::MAX),
@@ -136,7 +137,7 @@ impl<W: Write> Encoder<W> {
             self.pool
                 .fit_memory(each, shared, self.options.memory_limit);
         }
-        self.pool.submit(job, is_awaited);
+        self.pool.submit(job, caller);
     }
 
     fn write_outgoing(&mut self) -> io::Result<()> {
@@ -182,7 +183,7 @@ impl<W: Write> Encoder<W> {
 
     fn drain(&mut self) -> io::Result<()> {
         if !self.open.text.is_empty() {
-            self.close_block(true);
+            self.close_block(Caller::Waits);
         }
         self.write_blocks(|_| true)
     }
@@ -196,7 +197,7 @@ impl<W: Write> Write for Encoder<W> {
         let block_len = self.options.block_len();
         self.guarded(|this| {
             if this.open.text.len() == block_len {
-                this.close_block(false);
+                this.close_block(Caller::GoesOn);
             }
             if this.open.text.is_empty() && !bytes.is_empty() {
                 this.write_blocks(|pool| pool.is_full() || pool.has_finished())?;

@@ -9,9 +9,9 @@ use lzpdt_codecs::free_ends::{
 use lzpdt_codecs::{Coded, Filters};
 
 use super::Progress;
-use super::block::Compressor;
+use super::compressor::Compressor;
 use super::survey::STRETCH;
-use crate::factor::{Factor, FactorBounds, Factorizer, Factors, Spelling};
+use crate::factor::{Algorithm, Factor, FactorBounds, Factors, Spelling, TrieMaker};
 
 /// About the most bytes that a factorizer and the coding take for a block of `len` bytes.
 pub(super) fn memory(len: usize) -> u64 {
@@ -21,8 +21,18 @@ pub(super) fn memory(len: usize) -> u64 {
     (TRIE_BYTES_PER_BYTE + 4) * len as u64
 }
 
-pub(super) fn factorize_block(factorizer: Factorizer, text: &[u8]) -> Factors<'_> {
-    (factorizer.factorize(text)).expect("a block is shorter than the longest text")
+/// An algorithm, and the tries that it runs on.
+#[derive(Clone, Copy)]
+pub(super) struct BlockFactorizer {
+    pub(super) algorithm: Algorithm,
+    pub(super) tries: TrieMaker,
+}
+
+impl BlockFactorizer {
+    pub(super) fn factorize(self, text: &[u8]) -> Factors<'_> {
+        Factors::new(self.algorithm, self.tries, text)
+            .expect("a block is shorter than the longest text")
+    }
 }
 
 /// Codes `text` in the coding with free ends, as nothing but literals.
@@ -39,13 +49,13 @@ pub(super) fn code_as_literals(text: &[u8]) -> Coded {
 }
 
 pub(super) struct ExactCompressor {
-    pub(super) factorizer: Factorizer,
+    pub(super) factorizer: BlockFactorizer,
     pub(super) coding: Coding,
 }
 
 impl ExactCompressor {
     fn code(&self, text: &[u8], mut encoder: impl Encoder, progress: &Progress) -> Coded {
-        let mut factors = factorize_block(self.factorizer, text);
+        let mut factors = self.factorizer.factorize(text);
         let mut translation = Translation {
             bounds: FactorBounds::new(),
             sequences: Vec::new(),

@@ -7,9 +7,12 @@ use lzpdt_codecs::{BlockDecoder, Room, decoding_memory};
 
 use super::failure::is_temporary;
 use super::input::Input;
-use super::pool::{Pool, Worker, thread_count};
+use super::pool::{Caller, Pool, Worker, thread_count};
 use super::{DecodeError, DecoderOptions};
 use crate::bits::{Buffer, ByteVec};
+
+/// A thread would take longer to start than fewer bytes than this take to decode.
+const WORTH_A_THREAD: u64 = 64 << 10;
 
 /// A block on its way through the decoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
@@ -204,13 +207,13 @@ impl Frames {
             }
             Next::Payload(_, _, job) => {
                 if let Some(job) = job.take() {
-                    // A thread would take longer to start than a small first block takes to decode.
-                    let is_small_start = self.read_len < 64 << 10;
-                    if !is_small_start {
+                    if self.read_len < WORTH_A_THREAD {
+                        self.pool.submit(job, Caller::Waits);
+                    } else {
                         // The block that is being handed out is no thread's.
                         self.pool.fit_memory(job.memory, 2 * job.memory, u64::MAX);
+                        self.pool.submit(job, Caller::GoesOn);
                     }
-                    self.pool.submit(job, is_small_start);
                 }
                 self.next = Next::Header;
                 Ok(true)
@@ -238,20 +241,14 @@ impl Frames {
     /// Gives `block` a job, unless it is only to be passed. False if there is no memory for it yet.
     fn admit(&mut self, block: Block) -> io::Result<bool> {
         let DecoderOptions {
-            skip,
-            take,
-            max_output,
-            memory_limit,
-            ..
+            skip, memory_limit, ..
         } = self.options;
         let end = self.read_len + block.header.len as u64;
         if end <= skip {
             (self.next, self.read_len, self.skipped) = (Next::Payload(block, 0, None), end, end);
             return Ok(true);
         }
-        if (end - skip).min(take) > max_output {
-            return Err(DecodeError::output_limit(block.offset, max_output).into());
-        }
+        self.options.check_output(end, block.offset)?;
         let memory = admit(&block, memory_limit)?;
         if self.memory_in_use + memory > memory_limit {
             return Ok(false);

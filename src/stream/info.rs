@@ -2,14 +2,14 @@
 
 use std::io::{self, Read};
 
-use lzpdt_codecs::decoding_memory;
 use lzpdt_codecs::frame::{FrameReader, Parse};
+use lzpdt_codecs::{decoding_memory, magic, z};
 
-use super::DecoderOptions;
 use super::block::parse_of;
 use super::frames::expect_whole;
 use super::input::Input;
 use super::z_reader::ZReader;
+use super::{DecodeError, DecoderOptions};
 use crate::factor::Algorithm;
 
 /// A format that [`Decoder`](super::Decoder) reads.
@@ -24,6 +24,31 @@ pub enum Format {
         /// The width of the widest code.
         bits: u8,
     },
+}
+
+impl Format {
+    /// The most bytes that [`detect`](Self::detect) looks at.
+    pub const DETECTION_LEN: usize = magic::LONGEST_MAGIC;
+
+    /// The format of data that begins with `start`, by its magic bytes alone.
+    ///
+    /// ```
+    /// use lzpdt::{DecodeError, Format};
+    ///
+    /// assert_eq!(Format::detect(&lzpdt::compress(b"text")), Ok(Format::Lzpdt));
+    /// assert!(matches!(Format::detect(b"\x1F\x9D\x90"), Ok(Format::Z { bits: 16, .. })));
+    /// assert!(matches!(Format::detect(b"BZh9"), Err(DecodeError::Foreign { .. })));
+    /// assert!(matches!(Format::detect(b""), Err(DecodeError::Truncated { .. })));
+    /// assert_eq!(Format::detect(b"text"), Err(DecodeError::UnknownFormat));
+    /// ```
+    pub fn detect(start: &[u8]) -> Result<Self, DecodeError> {
+        if magic::is_z(start) {
+            return z::flags_of(start).map(|flags| Self::Z {
+                bits: flags & z::WIDTH_FLAGS,
+            });
+        }
+        magic::expect_frame(start).map(|()| Self::Lzpdt)
+    }
 }
 
 /// What [`inspect`] finds.

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, ErrorKind, Read};
 use std::ops::Range;
 
-use lzpdt_codecs::z;
+use lzpdt_codecs::{magic, z};
 
 /// The buffer starts small, for short inputs, and doubles each time that a read fills it.
 const FIRST_LEN: usize = 4 << 10;
@@ -63,7 +63,7 @@ impl<R: Read + ?Sized> Input<R> {
 
     /// Whether the input goes on with a .Z file.
     pub(super) fn is_z(&mut self) -> io::Result<bool> {
-        Ok(self.peek(z::MAGIC.len())?.starts_with(&z::MAGIC))
+        self.peek(z::MAGIC.len()).map(magic::is_z)
     }
 
     /// A reader of the bytes that have arrived, which then says that it would block.

@@ -1,6 +1,7 @@
 //! Compressing and decompressing: blocks, levels and threads.
 
 mod block;
+mod compressor;
 mod decoder;
 mod encoder;
 mod exact;
@@ -34,11 +35,13 @@ pub use seek::SeekDecoder;
 pub use z_encoder::{ZEncoder, ZOptions};
 
 /// Compresses `data` into a frame, with LZD at level 5.
+#[inline]
 pub fn compress(data: &[u8]) -> Vec<u8> {
     compress_with(data, EncoderOptions::default())
 }
 
 /// Compresses `data` into a frame.
+#[inline]
 pub fn compress_with(data: &[u8], options: EncoderOptions) -> Vec<u8> {
     let mut encoder = Encoder::with_options(Vec::new(), options);
     let written = encoder.write_all(data).and_then(|()| encoder.finish());

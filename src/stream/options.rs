@@ -2,7 +2,7 @@
 
 use lzpdt_codecs::frame;
 
-use super::{Level, block};
+use super::{DecodeError, Level, block};
 use crate::factor::Algorithm;
 use crate::trie::Backend;
 
@@ -103,7 +103,7 @@ impl EncoderOptions {
 pub struct DecoderOptions {
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
-    pub(super) max_output: u64,
+    max_output: u64,
     pub(super) skip: u64,
     pub(super) take: u64,
 }
@@ -160,5 +160,14 @@ impl DecoderOptions {
             take: len,
             ..self
         }
+    }
+
+    /// Fails if decoding the first `end` bytes would hand out more than `max_output`. The error names
+    /// `offset` of the input.
+    pub(super) fn check_output(self, end: u64, offset: u64) -> Result<(), DecodeError> {
+        if end.saturating_sub(self.skip).min(self.take) > self.max_output {
+            return Err(DecodeError::output_limit(offset, self.max_output));
+        }
+        Ok(())
     }
 }

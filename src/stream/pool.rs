@@ -28,6 +28,14 @@ pub(super) fn thread_count(setting: usize) -> usize {
     .min(MAX_THREADS)
 }
 
+/// What the caller does after it has queued a job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Caller {
+    /// It only waits for the job, so starting the first thread would gain nothing.
+    Waits,
+    GoesOn,
+}
+
 /// A bounded queue of jobs. Threads start only when there is work for them, and end with the pool.
 pub(super) struct Pool<J> {
     hire: Hire<J>,
@@ -86,10 +94,9 @@ impl<J: Send + 'static> Pool<J> {
             .is_some_and(|result| !result.is_empty())
     }
 
-    /// Queues a job. With `is_awaited`, the caller has nothing else to do until it is done.
-    pub(super) fn submit(&mut self, mut job: J, is_awaited: bool) {
+    pub(super) fn submit(&mut self, mut job: J, caller: Caller) {
         let (done, result) = bounded(1);
-        let stays_local = self.threads == 1 || is_awaited && self.started == 0;
+        let stays_local = self.threads == 1 || caller == Caller::Waits && self.started == 0;
         if !stays_local && self.started < self.threads.min(self.in_flight.len() + 1) {
             self.start_thread();
         }

@@ -4,10 +4,10 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
 
+use super::DecoderOptions;
 use super::frames::{Decompressor, Job, admit, expect_whole};
 use super::input::{Input, read_buffered};
 use super::pool::Worker;
-use super::{DecodeError, DecoderOptions};
 
 /// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
 ///
@@ -64,9 +64,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
             headers.seek_relative(block.header.payload_len as i64)?;
             blocks.push((len, block));
             len += block.header.len as u64;
-            if len > options.max_output {
-                return Err(DecodeError::output_limit(block.offset, options.max_output).into());
-            }
+            options.range(0, u64::MAX).check_output(len, block.offset)?;
         }
         Ok(Self {
             input,

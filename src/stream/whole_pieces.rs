@@ -1,19 +1,20 @@
 //! Compressing a block by LZ78 or LZW, where each phrase is one byte longer than an earlier one.
 
 use lzpdt_codecs::frame::Coding;
-use lzpdt_codecs::{BIT, Coded, Price, Scheme, Span, Token, adaptive, huffman};
+use lzpdt_codecs::whole_pieces::{AdaptiveTokenEncoder, HuffmanEncoder, Scheme, Span, Token};
+use lzpdt_codecs::{BIT, Coded, Price};
 
 use super::Progress;
-use super::block::Compressor;
-use super::exact::factorize_block;
+use super::compressor::Compressor;
+use super::exact::BlockFactorizer;
 use super::survey::{STRETCH, survey};
-use crate::factor::{Factor, Factorizer, Factors, Part};
+use crate::factor::{Factor, Factors, Part};
 
 /// Noise whose literals cost more than this is left as literals.
 const DEAR_LITERAL: Price = 7 * BIT;
 
 pub(super) struct WholePieceCompressor {
-    pub(super) factorizer: Factorizer,
+    pub(super) factorizer: BlockFactorizer,
     pub(super) scheme: Scheme,
     pub(super) coding: Coding,
 }
@@ -33,12 +34,13 @@ impl Compressor for WholePieceCompressor {
         };
         match self.coding {
             Coding::Tables => {
-                let mut encoder = huffman::Encoder::new(self.scheme, out);
+                let mut encoder = HuffmanEncoder::new(self.scheme, out);
                 parse_into(&mut |tokens| encoder.extend(tokens));
                 encoder.finish()
             }
             Coding::Adaptive => {
-                let mut encoder = adaptive::Encoder::new(self.scheme, text, out);
+                let starts = &mut vec![0; text.len() + 1];
+                let mut encoder = AdaptiveTokenEncoder::new(self.scheme, text, starts, out);
                 parse_into(&mut |tokens| encoder.extend(tokens));
                 encoder.finish()
             }
@@ -46,7 +48,7 @@ impl Compressor for WholePieceCompressor {
     }
 
     fn code_as_literals(&self, text: &[u8]) -> Coded {
-        let mut encoder = huffman::Encoder::new(self.scheme, Vec::new());
+        let mut encoder = HuffmanEncoder::new(self.scheme, Vec::new());
         for stretch in text.chunks(STRETCH) {
             encoder.extend(&stretch.iter().copied().map(Token::Byte).collect::<Vec<_>>());
         }
@@ -66,10 +68,10 @@ struct TokenParser<'t> {
 }
 
 impl<'t> TokenParser<'t> {
-    fn new(factorizer: Factorizer, text: &'t [u8]) -> Self {
+    fn new(factorizer: BlockFactorizer, text: &'t [u8]) -> Self {
         Self {
             text,
-            factors: factorize_block(factorizer, text),
+            factors: factorizer.factorize(text),
             batch: Vec::new(),
             position: 0,
             pieces: 0,

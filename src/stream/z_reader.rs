@@ -27,10 +27,7 @@ impl ZReader {
         input: &mut Input<dyn Read + '_>,
         options: DecoderOptions,
     ) -> io::Result<Self> {
-        let header = input.peek(z::HEADER_LEN)?;
-        let &[_, _, flags, ..] = header else {
-            return Err(DecodeError::truncated(header.len() as u64).into());
-        };
+        let flags = z::flags_of(input.peek(z::HEADER_LEN)?)?;
         let memory = z::Decoder::memory(flags) + INPUT_LEN as u64;
         if memory > options.memory_limit {
             return Err(DecodeError::memory_limit(0, memory, options.memory_limit).into());
@@ -62,15 +59,8 @@ impl ZReader {
                 Err(error) => self.error = Some(error),
             }
             self.decoded_len += self.decoder.output().len() as u64;
-            let DecoderOptions {
-                skip,
-                take,
-                max_output,
-                ..
-            } = self.options;
-            if self.decoded_len.saturating_sub(skip).min(take) > max_output {
-                return Err(DecodeError::output_limit(self.decoder.offset(), max_output).into());
-            }
+            self.options
+                .check_output(self.decoded_len, self.decoder.offset())?;
             return Ok(true);
         }
     }

@@ -4,7 +4,7 @@ use super::lines::Lines;
 use super::plain::PlainTable;
 use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
 use super::relocation::relocate;
-use super::table::Table;
+use super::table::{Numbering, Table};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upward};
 
 /// An m-Bonsai trie over a plain or a compact table.
@@ -44,7 +44,7 @@ impl<T: Table> RawTrie for Bonsai<T> {
     };
 
     fn create(options: Options) -> Result<Self, Error> {
-        let (table, state) = T::start(options, false)?;
+        let (table, state) = T::start(options, Numbering::BySlot)?;
         Ok(Self { table, state })
     }
 
@@ -143,7 +143,7 @@ impl<T: Table> RawTrie for Bonsai<T> {
     }
 
     fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {
-        let (grown, capacity) = T::sized(self.state.options, capacity, false)?;
+        let (grown, capacity) = T::sized(self.state.options, capacity, Numbering::BySlot)?;
         let old = std::mem::replace(&mut self.table, grown);
         let (relocation, old_bytes) = relocate(old, &mut self.table);
         self.state.peak_bytes = old_bytes + self.table.heap_bytes();

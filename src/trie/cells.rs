@@ -1,6 +1,7 @@
 //! The bit-packed slots of a hash table.
 
 use super::raw::{Hint, Payload};
+use super::{NodeId, Symbol};
 use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask, u64_at};
 
 /// The bytes of a cache line.
@@ -10,6 +11,12 @@ pub(super) const CELLS_PER_LINE: usize = 4;
 const LINE_CELL_BITS: usize = LINE * 8 / CELLS_PER_LINE;
 
 pub(super) type Line = [[u8; LINE_CELL_BITS / 8]; CELLS_PER_LINE];
+
+/// The tag of an edge in a plain table, which is never that of a free slot.
+#[inline(always)]
+pub(super) fn edge_tag(parent: NodeId, symbol: Symbol, symbol_bits: u32) -> u64 {
+    ((parent as u64) << symbol_bits) + symbol + 1
+}
 
 /// What a cell ends with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

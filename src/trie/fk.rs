@@ -1,7 +1,7 @@
 //! FK-hash: each slot stores its node's id, so ids count up and never change.
 
 use super::raw::{Hint, NO_HINT, Payload, Probe, RawTrie, State, Vacancy};
-use super::table::Table;
+use super::table::{Numbering, Table};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 use crate::bits::with_bit_instructions;
 
@@ -50,7 +50,7 @@ impl<T: Table> RawTrie for FkHash<T> {
     };
 
     fn create(options: Options) -> Result<Self, Error> {
-        let (table, state) = T::start(options, true)?;
+        let (table, state) = T::start(options, Numbering::Stored)?;
         Ok(Self { table, state })
     }
 
@@ -153,7 +153,7 @@ impl<T: Table> RawTrie for FkHash<T> {
     }
 
     fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {
-        let (mut grown, capacity) = T::sized(self.state.options, capacity, true)?;
+        let (mut grown, capacity) = T::sized(self.state.options, capacity, Numbering::Stored)?;
         with_bit_instructions(
             #[inline(always)]
             || self.copy_into(&mut grown),

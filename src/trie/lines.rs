@@ -5,8 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::cells::{CELLS_PER_LINE, Line};
-use super::plain::edge_tag;
+use super::cells::{CELLS_PER_LINE, Line, edge_tag};
 use super::raw::Payload;
 use super::{NodeId, Symbol};
 use crate::bits::{GOLDEN, prefetch, scale, u64_at};

@@ -1,6 +1,6 @@
 //! The table that stores whole keys.
 
-use super::cells::{CELLS_PER_LINE, Cells, Extra};
+use super::cells::{CELLS_PER_LINE, Cells, Extra, edge_tag};
 use super::lines::Lines;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{Shape, Table};
@@ -15,12 +15,6 @@ pub struct PlainTable {
     home_mask: usize,
     symbol_bits: u32,
     seed: u64,
-}
-
-/// The tag of an edge, which is never that of a free slot.
-#[inline(always)]
-pub(super) fn edge_tag(parent: NodeId, symbol: Symbol, symbol_bits: u32) -> u64 {
-    ((parent as u64) << symbol_bits) + symbol + 1
 }
 
 impl PlainTable {

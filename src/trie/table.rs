@@ -14,6 +14,15 @@ const MAX_SLOTS: usize = usize::MAX >> if usize::BITS > 32 { 8 } else { 2 };
 /// Tables beyond this size miss the cache, so growing them is worth prefetching for.
 pub(super) const CACHED_BYTES: usize = 512 << 10;
 
+/// Where a trie keeps the id of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Numbering {
+    /// Nowhere: it is the slot of its edge, as in m-Bonsai.
+    BySlot,
+    /// In the cell of its edge, as in FK-hash.
+    Stored,
+}
+
 /// The dimensions of a table.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape {
@@ -72,7 +81,7 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     }
 
     /// A table with room for `nodes` nodes, and the number that it holds in fact.
-    fn sized(options: Options, nodes: usize, stores_ids: bool) -> Result<(Self, usize), Error> {
+    fn sized(options: Options, nodes: usize, numbering: Numbering) -> Result<(Self, usize), Error> {
         let load = options.max_load_percent.unwrap_or(Self::MAX_LOAD_PERCENT);
         let slots = (nodes as u64).saturating_mul(100).div_ceil(load as u64);
         let slots = usize::try_from(slots).unwrap_or(usize::MAX).max(8);
@@ -86,7 +95,10 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
         let table = Self::new(Shape {
             slots,
             symbol_bits,
-            id_bits: if stores_ids { bits_for(most_nodes) } else { 0 },
+            id_bits: match numbering {
+                Numbering::BySlot => 0,
+                Numbering::Stored => bits_for(most_nodes),
+            },
             extra: options.extra,
             seed: options.seed.map_or(0, |seed| mix(!seed) | 1),
         });
@@ -95,8 +107,8 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     }
 
     /// The table and the state of a new trie.
-    fn start(options: Options, stores_ids: bool) -> Result<(Self, State), Error> {
-        let (table, capacity) = Self::sized(options, options.capacity, stores_ids)?;
+    fn start(options: Options, numbering: Numbering) -> Result<(Self, State), Error> {
+        let (table, capacity) = Self::sized(options, options.capacity, numbering)?;
         let growth = options.growth_percent.unwrap_or(Self::GROWTH_PERCENT);
         Ok((table, State::new(options, capacity, growth)))
     }

@@ -20,12 +20,12 @@ fn a_key_is_any_bytes() {
     keys.push([&long[..9_000_000], b"elsewhere"].concat());
     keys.extend((0..=255).map(|byte| vec![byte]));
     keys.extend((0..=255).map(|byte| vec![b'x', b'y', byte]));
-    let mut map: Map<usize> = keys.iter().zip(0..).collect();
+    let mut map: Map<u32> = keys.iter().zip(0..).collect();
     for _ in 0..2 {
         assert!(
             keys.iter()
                 .enumerate()
-                .all(|(index, key)| map.get(key) == Some(&index))
+                .all(|(index, key)| map.get(key) == Some(&(index as u32)))
         );
         assert!(
             map.iter_sorted()
@@ -53,7 +53,7 @@ fn a_key_is_any_bytes() {
 
 #[test]
 fn an_empty_map_costs_next_to_nothing() {
-    let mut map = Map::<u64>::new();
+    let mut map = Map::<u32>::new();
     assert_eq!(
         (map.heap_bytes(), map.get(""), map.iter().count()),
         (0, None, 0)
@@ -85,7 +85,7 @@ fn removing_an_absent_prefix_of_keys_changes_nothing() {
 
 #[test]
 fn an_entry_counts_only_once_it_is_filled() {
-    let mut map = Map::<u8>::from([("kept", 1), ("other", 2), ("third", 3)]);
+    let mut map = Map::<u32>::from([("kept", 1), ("other", 2), ("third", 3)]);
     assert!(matches!(map.entry("unused"), Entry::Vacant(_)));
     assert_eq!(map.len(), 3);
     *map.entry("kept")
@@ -275,12 +275,12 @@ fn many_keys_take_little_memory() {
 #[cfg(feature = "serde")]
 #[test]
 fn serde_keeps_any_key() {
-    let mut map = Map::from([("b", 2u8), ("a\"", 1)]);
+    let mut map = Map::from([("b", 2u32), ("a\"", 1)]);
     for expected in [r#"{"a\"":1,"b":2}"#, r#"[["a\"",1],["b",2],[[255],3]]"#] {
         assert_eq!(serde_json::to_string(&map).unwrap(), expected);
-        assert_eq!(serde_json::from_str::<Map<u8>>(expected).unwrap(), map);
+        assert_eq!(serde_json::from_str::<Map<u32>>(expected).unwrap(), map);
         assert_eq!(
-            postcard::from_bytes::<Map<u8>>(&postcard::to_allocvec(&map).unwrap()).unwrap(),
+            postcard::from_bytes::<Map<u32>>(&postcard::to_allocvec(&map).unwrap()).unwrap(),
             map
         );
         map.insert([255], 3);
@@ -289,7 +289,7 @@ fn serde_keeps_any_key() {
         serde_json::from_str::<Set>(r#"["x",[0]]"#).unwrap(),
         Set::from(["x", "\0"])
     );
-    let texts: lzpdt::StringMap<u8> = serde_json::from_str(r#"{"b":2,"a":1}"#).unwrap();
+    let texts: lzpdt::StringMap<u32> = serde_json::from_str(r#"{"b":2,"a":1}"#).unwrap();
     assert_eq!(serde_json::to_string(&texts).unwrap(), r#"{"a":1,"b":2}"#);
     assert!(serde_json::from_str::<lzpdt::StringSet>("[[255]]").is_err());
     let interner: Interner = ["x", "y"].into_iter().collect();

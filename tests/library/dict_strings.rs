@@ -23,14 +23,14 @@ proptest! {
 
     #[test]
     fn a_string_map_answers_as_a_btree_map(keys in texts(), others in texts(), query in TEXT) {
-        let mut model: BTreeMap<String, usize> = keys.into_iter().zip(0..).collect();
-        let mut map: StringMap<usize> = model.clone().into_iter().collect();
-        let mut more: BTreeMap<String, usize> = others.into_iter().zip(1000..).collect();
+        let mut model: BTreeMap<String, u32> = keys.into_iter().zip(0..).collect();
+        let mut map: StringMap<u32> = model.clone().into_iter().collect();
+        let mut more: BTreeMap<String, u32> = others.into_iter().zip(1000..).collect();
         map.append(&mut more.clone().into_iter().collect());
         model.append(&mut more);
 
-        let owned = |(key, value): (&String, &usize)| (key.clone(), *value);
-        let copied = |(key, value): (String, &usize)| (key, *value);
+        let owned = |(key, value): (&String, &u32)| (key.clone(), *value);
+        let copied = |(key, value): (String, &u32)| (key, *value);
         assert!(map.range(&*query..).rev().map(copied).eq(model.range(query.clone()..).rev().map(owned)));
         assert_eq!(map.last_key_value().map(copied), model.last_key_value().map(owned));
         let shorter = model.keys().filter(|key| query.starts_with(*key));
@@ -40,13 +40,13 @@ proptest! {
         model.iter_mut().filter(|pair| pair.0.starts_with(&query)).for_each(|pair| *pair.1 += 1);
         assert_eq!(map.remove_entry(&query), model.remove_entry(&query));
         assert_eq!((map.pop_first(), map.pop_last()), (model.pop_first(), model.pop_last()));
-        map.retain(|key, value| (key.len() + *value) % 3 > 0);
-        model.retain(|key, value| (key.len() + *value) % 3 > 0);
+        map.retain(|key, value| (key.len() as u32 + *value) % 3 > 0);
+        model.retain(|key, value| (key.len() as u32 + *value) % 3 > 0);
         assert!(map.values().rev().eq(model.values().rev()));
 
         let mut file = Vec::new();
         map.save(&mut file).unwrap();
-        assert!(StringMap::<usize>::load(&file[..]).unwrap().into_iter().eq(model));
+        assert!(StringMap::<u32>::load(&file[..]).unwrap().into_iter().eq(model));
     }
 
     #[test]
@@ -80,7 +80,7 @@ fn other_bytes_do_not_load_as_text() {
 
 #[test]
 fn an_iterator_outlives_its_prefix_and_lends_its_keys() {
-    let map = StringMap::from([("user1/a", 1), ("user1/b", 2), ("user2/a", 3)]);
+    let map = StringMap::from([("user1/a", 1u32), ("user1/b", 2), ("user2/a", 3)]);
     let of_user = |user: u8| map.with_prefix(format!("user{user}/").as_str());
     let mut pairs = of_user(1);
     assert_eq!(pairs.next_ref(), Some(("user1/a", &1)));
@@ -90,9 +90,9 @@ fn an_iterator_outlives_its_prefix_and_lends_its_keys() {
 
 #[test]
 fn the_default_representation_needs_no_parameters() {
-    let mut map = Map::<u8>::new();
-    let entry: Entry<&str, u8> = map.entry("key");
+    let mut map = Map::<u32>::new();
+    let entry: Entry<&str, u32> = map.entry("key");
     entry.or_insert(1);
-    let pairs: Iter<u8> = map.iter();
+    let pairs: Iter<u32> = map.iter();
     assert_eq!(pairs.len(), 1);
 }

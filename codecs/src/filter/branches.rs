@@ -4,7 +4,8 @@
 //! instruction pointer. Only bytes outside operands decide that, and they never change, so both
 //! directions find the same operands.
 
-use wide::u8x16;
+use bytemuck::cast;
+use wide::{i8x16, u8x16};
 
 /// The positions that are examined at once.
 const CHUNK: usize = 64;
@@ -22,14 +23,14 @@ const RELATIVE_ADDRESSING: u8 = 0x05;
 /// A bit for each of the first `CHUNK` positions where an instruction with an address may begin.
 #[inline(always)]
 fn candidates(bytes: &[u8; CHUNK + 1]) -> u64 {
-    let is = |bytes: u8x16, byte: u8| bytes.simd_eq(u8x16::splat(byte));
+    let is = |bytes: u8x16, byte: u8| bytes.cmp_eq(u8x16::splat(byte));
     let vector = |at: usize| u8x16::from(*bytes[at..].first_chunk().expect("within the chunk"));
     let mut bits = 0;
     for at in (0..CHUNK).step_by(16) {
         let (opcode, next) = (vector(at), vector(at + 1));
         let is_relative = is(next & u8x16::splat(ADDRESSING_BITS), RELATIVE_ADDRESSING);
         let found = is(opcode, CALL) | (is(opcode, MOV) | is(opcode, LEA)) & is_relative;
-        bits |= u64::from(found.to_bitmask()) << at;
+        bits |= u64::from(cast::<_, i8x16>(found).move_mask() as u16) << at;
     }
     bits
 }

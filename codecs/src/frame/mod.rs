@@ -6,7 +6,7 @@ mod write;
 pub use read::FrameReader;
 pub use write::FrameWriter;
 
-use crate::Scheme;
+use crate::whole_pieces::Scheme;
 
 /// The first bytes of every frame.
 pub const MAGIC: [u8; 4] = *b"\x8CPDT";

@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 
 use super::{Block, BlockHeader, END, KINDS, MAGIC, MAX_BLOCK_LEN, STORED, VERSION};
-use crate::{Error, foreign, varint};
+use crate::{Error, magic, varint};
 
 /// So many zero bytes may follow a frame. Tar programs and tapes pad their output to whole records.
 const MAX_PADDING: u64 = 1 << 20;
@@ -133,8 +133,9 @@ impl FrameReader {
     }
 
     fn size(&mut self, input: &mut dyn Read, max: usize, fault: &'static str) -> io::Result<usize> {
-        let offset = self.position();
-        let size = varint::read(|| self.byte(input))?;
+        let (offset, start) = (self.position(), self.parsed);
+        while self.byte(input)? >= 0x80 && self.parsed - start < varint::MAX_SIZE_LEN {}
+        let size = varint::take(&mut &self.header[start..self.parsed]).ok();
         size.filter(|&size| size <= max)
             .ok_or_else(|| corrupt(offset, fault))
     }
@@ -149,8 +150,8 @@ impl FrameReader {
             if self.frames > 0 {
                 return Err(Error::TrailingGarbage { offset }.into());
             }
-            while self.parsed < foreign::LONGEST_MAGIC && self.byte_if_any(input)?.is_some() {}
-            return Err(foreign::identify(&self.header).into());
+            while self.parsed < magic::LONGEST_MAGIC && self.byte_if_any(input)?.is_some() {}
+            return Err(magic::identify(&self.header).into());
         }
         match self.byte(input)? {
             0 => return Err(corrupt(self.position() - 1, "there is no format version 0")),

@@ -4,8 +4,8 @@ use std::hint::select_unpredictable as select;
 
 use super::{CopyKind, LITERAL_PIECES, Recents};
 use crate::error::Fault;
-use crate::pieces::{ENDS_EARLY, NO_SUCH_PIECE, PAST_THE_END, TOO_MANY_PIECES};
-use crate::prefetch::prefetch;
+use crate::error::{ENDS_EARLY, NO_SUCH_PIECE, PAST_THE_END, TOO_MANY_PIECES};
+use crate::prefetch::prefetch_item;
 
 /// Literals write the starts of as many pieces as they could begin, so there are this many to spare.
 pub(crate) const SPARE_STARTS: usize = LITERAL_PIECES;
@@ -65,7 +65,7 @@ impl<'a> Sources<'a> {
     /// Starts loading the start of the piece that `number` names, once there are `pieces`.
     #[inline(always)]
     pub(super) fn prefetch(&self, pieces: usize, number: u32) {
-        prefetch(self.starts, pieces.saturating_sub(number as usize + 1));
+        prefetch_item(self.starts, pieces.saturating_sub(number as usize + 1));
     }
 
     /// Adds `count` literals that follow `before` others in a row.
@@ -125,7 +125,7 @@ impl<'a> Sources<'a> {
 }
 
 /// The bytes that a short copy moves whatever its length, so the output needs as many to spare.
-const SHORT_COPY: usize = crate::pieces::COPY_SLACK;
+const SHORT_COPY: usize = crate::COPY_SLACK;
 
 /// Copies `len` bytes to `at` from `distance` back, as if one at a time.
 #[inline(always)]

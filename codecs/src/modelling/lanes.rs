@@ -1,6 +1,6 @@
 //! Sixteen 16-bit numbers at once. Left to itself, the compiler makes these several times slower.
 
-use wide::bytemuck::cast;
+use bytemuck::cast;
 use wide::{i16x8, u16x8};
 
 #[derive(Clone, Copy)]
@@ -52,11 +52,11 @@ impl Lanes {
     pub(super) fn first_above(self, limit: u16) -> usize {
         let limit = u16x8::splat(limit);
         let [low, high] = [
-            self.0[0].saturating_sub(limit).simd_eq(u16x8::ZERO),
-            self.0[1].saturating_sub(limit).simd_eq(u16x8::ZERO),
+            self.0[0].saturating_sub(limit).cmp_eq(u16x8::ZERO),
+            self.0[1].saturating_sub(limit).cmp_eq(u16x8::ZERO),
         ];
         let both =
             wide::i8x16::from_i16x16_saturate(cast::<[i16x8; 2], _>([cast(low), cast(high)]));
-        (!both.to_bitmask() | 1 << 15).trailing_zeros() as usize
+        (!both.move_mask() | 1 << 15).trailing_zeros() as usize
     }
 }

@@ -4,7 +4,8 @@
 //! context has occurred. So each link has a weight for each order of magnitude of its count, and
 //! after a symbol the weight moves towards the side that gave the symbol more mass.
 
-use super::cdf::{self, Bounds, Cdf};
+use super::bounds::Bounds;
+use super::cdf::{self, Cdf};
 use super::lanes::Lanes;
 use super::range::Coder;
 

@@ -1,6 +1,6 @@
 //! The range coder, behind one trait so that the models are written once for both directions.
 
-use super::cdf::{Bounds, TOTAL_BITS};
+use super::bounds::{Bounds, TOTAL_BITS};
 
 /// The range is topped up with 32 bits whenever it falls below this.
 const LOWEST_RANGE: u64 = 1 << 32;

@@ -9,6 +9,8 @@ mod pack;
 pub use decode::Decoder;
 pub use pack::Packer;
 
+use crate::Error;
+
 /// The first bytes of a .Z file.
 pub const MAGIC: [u8; 2] = [0x1F, 0x9D];
 /// The length of the header: the magic bytes and the flags.
@@ -19,7 +21,16 @@ pub const FIRST_FREE: usize = 257;
 pub const MAX_WIDTH: u8 = 16;
 
 const FIRST_WIDTH: usize = 9;
-const WIDTH_FLAGS: u8 = 0x1F;
+/// The bits of the flags that have the width of the widest code.
+pub const WIDTH_FLAGS: u8 = 0x1F;
 const BLOCK_MODE: u8 = 0x80;
 const CLEAR: usize = 256;
 const GROUP: usize = 8;
+
+/// The flags of a file that begins with `start`.
+pub fn flags_of(start: &[u8]) -> Result<u8, Error> {
+    start
+        .get(MAGIC.len())
+        .copied()
+        .ok_or(Error::truncated(start.len() as u64))
+}

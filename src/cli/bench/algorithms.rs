@@ -1,11 +1,14 @@
 //! The part of `lzpdt bench factorize` that compares algorithms with each other.
 
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use lzpdt::factor::Algorithm;
-use serde_json::{Value, json};
+use serde::Serialize;
 
+use super::factorize_row::CaseRow;
 use super::plot::{Marker, Panel, Shape};
-use super::report::{Column, Table, column, joined, number};
+use super::report::{Cell, Column, Mark, Table};
+use crate::console::per;
 
 pub const DEFAULT: [Algorithm; 3] = [Algorithm::Lzd, Algorithm::Lz78, Algorithm::Lzw];
 
@@ -18,70 +21,75 @@ pub fn parser() -> impl TypedValueParser<Value = &'static [Algorithm]> {
     })
 }
 
-const COLUMNS: &[Column] = &[
-    column("algorithm", "algorithm", 0),
-    column("factors", "factors", 0),
-    column("compressed_percent", "compressed %", 2),
-    column("mb_per_second", "MB/s", 1),
-    Column {
-        divisor: (1 << 20) as f64,
-        ..column("process_peak_bytes", "process MiB", 1)
-    },
-];
-
-/// The first row of each algorithm's table. All of those have the same backend and layout.
-pub fn compare(file: &str, tables: &[Table]) -> Table {
-    let summary = |table: &Table| {
-        let row = &table.rows[0];
-        let percent = 100.0 * number(row, "compressed_bytes") / number(row, "input_bytes");
-        joined(row.clone(), json!({"compressed_percent": percent}))
-    };
-    let method = |field: &str| tables[0].rows[0][field].as_str().unwrap_or_default();
-    Table {
-        experiment: "algorithms",
-        is_summary: true,
-        title: format!(
-            "algorithms on {file} ({}, {})",
-            method("trie"),
-            method("layout")
-        ),
-        columns: COLUMNS,
-        rows: tables.iter().map(summary).collect(),
-        marks: &[
-            ("fewest", "factors", 1.0),
-            ("smallest", "compressed_bytes", 1.0),
-            ("fastest", "mb_per_second", -1.0),
-        ],
-    }
+#[derive(Serialize)]
+struct AlgorithmRow {
+    #[serde(flatten)]
+    case: CaseRow,
+    compressed_percent: f64,
 }
 
-pub fn panels(comparison: &Table) -> Vec<Panel> {
-    let panel = |x_label, x: fn(&Value) -> f64| {
-        let point = |(colour, row): (usize, &Value)| {
-            let name = row["algorithm"].as_str().unwrap_or_default().into();
+/// Compares `cases`: one of each algorithm, all with the same backend and layout.
+pub fn compare(file: &str, cases: Vec<CaseRow>) -> Result<(Table, Vec<Panel>)> {
+    let title = format!(
+        "algorithms on {file} ({}, {})",
+        cases[0].trie, cases[0].layout
+    );
+    let row = |case: CaseRow| AlgorithmRow {
+        compressed_percent: per(100.0 * case.compressed_bytes as f64, case.input_bytes),
+        case,
+    };
+    let rows: Vec<_> = cases.into_iter().map(row).collect();
+
+    let panel = |x_label, x: fn(&AlgorithmRow) -> f64| {
+        let point = |(colour, row): (usize, &AlgorithmRow)| {
+            let (name, shape) = (row.case.algorithm.into(), Shape::Triangle);
             (
                 x(row),
-                number(row, "mb_per_second"),
+                row.case.summary.mb_per_second,
                 Marker {
                     name,
                     colour,
-                    shape: Shape::Triangle,
+                    shape,
                 },
             )
         };
         Panel {
-            title: comparison.title.clone(),
+            title: title.clone(),
             x_label,
             y_label: "speed (MB/s)",
-            points: comparison.rows.iter().enumerate().map(point).collect(),
+            points: rows.iter().enumerate().map(point).collect(),
         }
     };
-    vec![
+    let panels = vec![
         panel("factors per 1000 bytes", |row| {
-            1000.0 * number(row, "factors") / number(row, "input_bytes")
+            per(
+                1000.0 * row.case.summary.factors as f64,
+                row.case.input_bytes,
+            )
         }),
-        panel("compressed size (%)", |row| {
-            number(row, "compressed_percent")
+        panel("compressed size (%)", |row| row.compressed_percent),
+    ];
+
+    let columns: &[Column<AlgorithmRow>] = &[
+        ("algorithm", |row| Cell::Text(row.case.algorithm)),
+        ("factors", |row| {
+            Cell::whole(row.case.summary.factors as f64)
         }),
-    ]
+        ("compressed %", |row| {
+            Cell::hundredths(row.compressed_percent)
+        }),
+        ("MB/s", |row| Cell::tenths(row.case.summary.mb_per_second)),
+        ("process MiB", |row| {
+            Cell::mebibytes(row.case.summary.process_peak_bytes)
+        }),
+    ];
+    let marks: &[Mark<AlgorithmRow>] = &[
+        ("fewest", |row| row.case.summary.factors as f64),
+        ("smallest", |row| row.compressed_percent),
+        ("fastest", |row| -row.case.summary.mb_per_second),
+    ];
+    Ok((
+        Table::new("algorithms", title, &rows, columns, marks)?.into_summary(),
+        panels,
+    ))
 }

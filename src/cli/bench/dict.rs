@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use lzpdt::dict::GroupSize;
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::dict_case::{STRUCTURES, TRIE_STRUCTURES, pack, unpack};
+use super::map_figures::{MapFigures, STRUCTURES, TRIE_STRUCTURES, pack, unpack};
 use super::plot::{Figure, Marker, Panel, Shape};
 use super::process;
-use super::report::{Column, ReportFlags, Table, column, joined, number};
+use super::report::{Cell, Column, Mark, ReportFlags, Table};
 use crate::console::Verbosity;
 use crate::files::Input;
 use crate::flags;
@@ -68,88 +68,138 @@ const SWEPT: &str = "CompactBonsaiMap";
 /// Each is the largest that its number of bits allows.
 const LAMBDAS: [usize; 8] = [3, 7, 15, 31, 63, 127, 255, 1023];
 
-const PEAK: Column = column("peak_bytes_per_key", "peak B/key", 1);
-const INSERT: Column = column("insert_ns", "insert ns", 0);
-const HIT: Column = column("hit_ns", "hit ns", 0);
-const COMPARE: &[Column] = &[
-    column("structure", "structure", 0),
-    PEAK,
-    INSERT,
-    HIT,
-    column("miss_ns", "miss ns", 0),
-    column("insert_many_ns", "insert_many ns", 0),
-    column("get_many_ns", "get_many ns", 0),
-];
-const LAMBDA: &[Column] = &[
-    column("lambda", "λ", 0),
-    column("step_node_percent", "step nodes %", 2),
-    PEAK,
-    INSERT,
-    HIT,
-];
-const GROUPS: &[Column] = &[column("group_size", "group", 0), PEAK, INSERT, HIT];
-const HEIGHT: &[Column] = &[
-    column("lower_bound", "centroid bound", 2),
-    column("average_height", "average height", 2),
-    column("upper_bound", "fewest-leaves bound", 2),
-    column("average_label_length", "label length", 2),
-];
+/// The fields that name a case. Their names are those in JSON and CSV, and must stay.
+#[derive(Clone, Copy, Default, Serialize)]
+struct Setup {
+    structure: &'static str,
+    lambda: Option<usize>,
+    group_size: Option<usize>,
+}
 
-/// The fields that name a case, and the options that set it up.
-struct Setup(Value, Vec<String>);
+#[derive(Serialize)]
+struct MapRow {
+    #[serde(flatten)]
+    setup: Setup,
+    #[serde(flatten)]
+    figures: MapFigures,
+}
+
+const PEAK: Column<MapRow> = ("peak B/key", |row| {
+    Cell::tenths(row.figures.peak_bytes_per_key)
+});
+const INSERT: Column<MapRow> = ("insert ns", |row| Cell::whole(row.figures.insert_ns));
+const HIT: Column<MapRow> = ("hit ns", |row| Cell::whole(row.figures.hit_ns));
+const COMPARE: &[Column<MapRow>] = &[
+    ("structure", |row| Cell::Text(row.setup.structure)),
+    PEAK,
+    INSERT,
+    HIT,
+    ("miss ns", |row| {
+        Cell::optional(row.figures.miss_ns, Cell::whole)
+    }),
+    ("insert_many ns", |row| {
+        Cell::optional(row.figures.insert_many_ns, Cell::whole)
+    }),
+    ("get_many ns", |row| {
+        Cell::optional(row.figures.get_many_ns, Cell::whole)
+    }),
+];
+const LAMBDA: &[Column<MapRow>] = &[
+    ("λ", |row| {
+        Cell::optional(row.setup.lambda.map(|lambda| lambda as f64), Cell::whole)
+    }),
+    ("step nodes %", |row| {
+        Cell::optional(row.figures.step_node_percent, Cell::hundredths)
+    }),
+    PEAK,
+    INSERT,
+    HIT,
+];
+const GROUPS: &[Column<MapRow>] = &[
+    ("group", |row| {
+        Cell::optional(row.setup.group_size.map(|size| size as f64), Cell::whole)
+    }),
+    PEAK,
+    INSERT,
+    HIT,
+];
+const HEIGHT: &[Column<MapRow>] = &[
+    ("centroid bound", |row| {
+        Cell::optional(row.figures.lower_bound, Cell::hundredths)
+    }),
+    ("average height", |row| {
+        Cell::optional(row.figures.average_height, Cell::hundredths)
+    }),
+    ("fewest-leaves bound", |row| {
+        Cell::optional(row.figures.upper_bound, Cell::hundredths)
+    }),
+    ("label length", |row| {
+        Cell::optional(row.figures.average_label_length, Cell::hundredths)
+    }),
+];
+const MARKS: &[Mark<MapRow>] = &[
+    ("fastest", |row| row.figures.hit_ns),
+    ("smallest", |row| row.figures.peak_bytes_per_key),
+];
 
 impl Experiment {
     fn setups(self) -> Vec<Setup> {
-        let swept = |field: &str, value: usize| {
-            let option = format!("--{}={value}", field.replace('_', "-"));
-            Setup(
-                json!({"structure": SWEPT, field: value}),
-                vec!["--published".into(), option],
-            )
+        let plain = |structure| Setup {
+            structure,
+            ..Setup::default()
         };
-        let thorough = |name: &str, option: Option<&str>| {
-            let options = option.into_iter().chain(["--thorough"]);
-            Setup(
-                json!({"structure": name}),
-                options.map(String::from).collect(),
-            )
-        };
-        let tries = STRUCTURES[..TRIE_STRUCTURES].iter().map(|known| known.0);
+        let all = STRUCTURES.iter().map(|known| plain(known.0));
+        let (tries, swept) = (all.clone().take(TRIE_STRUCTURES), plain(SWEPT));
         match self {
-            Self::Compare => STRUCTURES.map(|(name, _)| thorough(name, None)).into(),
-            Self::Uncoded => (tries.filter(|name| !name.starts_with("Plain")))
-                .map(|name| thorough(name, Some("--uncoded")))
+            Self::Compare => all.collect(),
+            Self::Uncoded => tries
+                .filter(|setup| !setup.structure.starts_with("Plain"))
                 .collect(),
-            Self::Published => tries
-                .map(|name| thorough(name, Some("--published")))
+            Self::Published => tries.collect(),
+            Self::Lambda => LAMBDAS
+                .map(Some)
+                .map(|lambda| Setup { lambda, ..swept })
+                .into(),
+            Self::Groups => (GroupSize::ALL.iter().map(|size| Some(size.get())))
+                .map(|group_size| Setup {
+                    group_size,
+                    ..swept
+                })
                 .collect(),
-            Self::Lambda => LAMBDAS.map(|lambda| swept("lambda", lambda)).into(),
-            Self::Groups => GroupSize::ALL
-                .iter()
-                .map(|size| swept("group_size", size.get()))
-                .collect(),
-            Self::Height => vec![Setup(json!({"structure": SWEPT}), vec!["--bounds".into()])],
+            Self::Height => vec![swept],
         }
     }
 
-    fn measure(self, keys: &[u8], name: &str, done: &Counter) -> Result<Table> {
-        let measure = |Setup(row, options)| {
-            let mut args = vec!["dict-case", row["structure"].as_str().unwrap_or_default()];
-            args.extend(options.iter().map(String::as_str));
+    /// The flags of `bench dict-case` that all its cases have.
+    fn flags(self) -> &'static [&'static str] {
+        match self {
+            Self::Compare => &["--thorough"],
+            Self::Uncoded => &["--uncoded", "--thorough"],
+            Self::Published => &["--published", "--thorough"],
+            Self::Lambda | Self::Groups => &["--published"],
+            Self::Height => &["--bounds"],
+        }
+    }
+
+    fn measure(self, keys: &[u8], done: &Counter) -> Result<Vec<MapRow>> {
+        let measure = |setup: Setup| {
+            let lambda = setup.lambda.map(|lambda| format!("--lambda={lambda}"));
+            let group_size = setup.group_size.map(|size| format!("--group-size={size}"));
+            let mut args = [&["dict-case", setup.structure], self.flags()].concat();
+            args.extend(lambda.iter().chain(&group_size).map(String::as_str));
             let figures = process::ask(&args, keys)?;
             done.add(1);
-            Ok(joined(row, figures))
+            Ok(MapRow { setup, figures })
         };
-        let rows = self
-            .setups()
-            .into_iter()
-            .map(measure)
-            .collect::<Result<Vec<_>>>()?;
+        self.setups().into_iter().map(measure).collect()
+    }
+
+    fn table(self, rows: &[MapRow], list_name: &str) -> Result<Table> {
         let (experiment, columns, title) = match self {
             Self::Compare => (
                 "compare",
                 COMPARE,
-                format!("{} distinct keys of {name}", rows[0]["keys"]),
+                format!("{} distinct keys of {list_name}", rows[0].figures.keys),
             ),
             Self::Uncoded => ("uncoded", COMPARE, "Without phrase tables".into()),
             Self::Published => (
@@ -165,18 +215,7 @@ impl Experiment {
             ),
             Self::Height => ("height", HEIGHT, "Height of the tree".into()),
         };
-        let marks = &[
-            ("fastest", "hit_ns", 1.0),
-            ("smallest", "peak_bytes_per_key", 1.0),
-        ];
-        Ok(Table {
-            is_summary: false,
-            experiment,
-            title,
-            columns,
-            rows,
-            marks,
-        })
+        Table::new(experiment, title, rows, columns, MARKS)
     }
 }
 
@@ -207,36 +246,36 @@ impl Args {
     }
 }
 
-fn figure(compare: &Table) -> Figure {
-    let panel = |(title, field): (&str, &str)| {
-        let point = |(colour, row): (usize, &Value)| {
-            let name = row["structure"].as_str().unwrap_or_default().into();
-            let marker = Marker {
-                name,
-                colour,
-                shape: row.get("get_many_ns").map_or(Shape::Ring, |_| Shape::Dot),
-            };
-            (
-                number(row, "peak_bytes_per_key"),
-                number(row, field),
-                marker,
-            )
+fn figure(compared: &[MapRow]) -> Figure {
+    let panel = |title: &str, time: fn(&MapFigures) -> Option<f64>| {
+        let point = |(colour, MapRow { setup, figures }): (usize, &MapRow)| {
+            let (name, shape) = (
+                setup.structure.into(),
+                figures.get_many_ns.map_or(Shape::Ring, |_| Shape::Dot),
+            );
+            Some((
+                figures.peak_bytes_per_key,
+                time(figures)?,
+                Marker {
+                    name,
+                    colour,
+                    shape,
+                },
+            ))
         };
         Panel {
             title: title.into(),
             x_label: "peak bytes a key",
             y_label: "nanoseconds a key",
-            points: compare.rows.iter().enumerate().map(point).collect(),
+            points: compared.iter().enumerate().filter_map(point).collect(),
         }
     };
-    let panels = [
-        ("insert", "insert_ns"),
-        ("get", "hit_ns"),
-        ("get_many", "get_many_ns"),
+    let panels = vec![
+        panel("insert", |figures| Some(figures.insert_ns)),
+        panel("get", |figures| Some(figures.hit_ns)),
+        panel("get_many", |figures| figures.get_many_ns),
     ];
-    Figure {
-        rows: vec![panels.map(panel).into()],
-    }
+    Figure { rows: vec![panels] }
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -263,10 +302,14 @@ pub fn run(args: &Args) -> Result<()> {
         unit: Unit::Items,
     }
     .count(!args.verbosity.quiet, &done);
-    let tables = experiments
-        .iter()
-        .map(|experiment| experiment.measure(&keys, &input[0].name, &done));
-    let tables = tables.collect::<Result<Vec<_>>>()?;
+    let (mut tables, mut compared) = (Vec::new(), Vec::new());
+    for &experiment in experiments {
+        let rows = experiment.measure(&keys, &done)?;
+        tables.push(experiment.table(&rows, &input[0].name)?);
+        if experiment == Experiment::Compare {
+            compared = rows;
+        }
+    }
     drop(bar);
-    args.report.publish(&tables, plot, || figure(&tables[0]))
+    args.report.publish(&tables, plot, || figure(&compared))
 }

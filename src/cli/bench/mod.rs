@@ -4,6 +4,10 @@ mod algorithms;
 mod dict;
 mod dict_case;
 mod factorize;
+mod factorize_case;
+mod factorize_row;
+mod map_figures;
+mod peak_memory;
 mod plot;
 mod process;
 mod report;
@@ -28,10 +32,10 @@ enum Command {
     Dict(dict::Args),
     /// One case of `bench factorize`; not a stable interface
     #[command(hide = true)]
-    FactorizeCase(factorize::Case),
+    FactorizeCase(factorize_case::FactorizeCase),
     /// One case of `bench dict`; not a stable interface
     #[command(hide = true)]
-    DictCase(dict_case::Case),
+    DictCase(dict_case::DictCase),
 }
 
 pub fn run(args: Args) -> Result<()> {

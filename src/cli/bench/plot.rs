@@ -35,6 +35,7 @@ pub enum Shape {
     Triangle,
 }
 
+#[derive(Clone)]
 pub struct Panel {
     pub title: String,
     pub x_label: &'static str,

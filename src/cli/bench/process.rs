@@ -1,17 +1,18 @@
 //! Running a case in a process of its own: data goes in on standard input, and JSON comes back.
 
+use std::env;
 use std::io::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
-use serde_json::Value;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::files::{self, Input};
 
 /// Runs `lzpdt bench ARGS... LEN` with `data` as its input.
-pub fn ask(args: &[&str], data: &[u8]) -> Result<Value> {
+pub fn ask<R: DeserializeOwned>(args: &[&str], data: &[u8]) -> Result<R> {
     let run = || {
         let mut child = Command::new(env::current_exe()?)
             .arg("bench")
@@ -40,59 +41,7 @@ pub fn receive(len: usize) -> Result<Vec<u8>> {
     Ok(data)
 }
 
-pub fn answer(result: &Value) -> Result<()> {
+pub fn answer(result: &impl Serialize) -> Result<()> {
+    let result = serde_json::to_string(result)?;
     files::print(|out| writeln!(out, "{result}"))
-}
-
-/// Measures how far the resident set rises from now on, without the program's own code. That is paged
-/// in as it first runs, and would outweigh a small dictionary.
-pub struct PeakMemory {
-    high_water_mark: u64,
-    code: u64,
-}
-
-impl PeakMemory {
-    pub fn start() -> Self {
-        // Linux can forget an earlier peak. Elsewhere the case has made none yet.
-        let _ = fs::write("/proc/self/clear_refs", "5");
-        Self::now()
-    }
-
-    fn now() -> Self {
-        Self {
-            high_water_mark: high_water_mark(),
-            code: status_bytes("RssFile:").unwrap_or(0),
-        }
-    }
-
-    pub fn rise(&self) -> u64 {
-        let now = Self::now();
-        let new_code = now.code.saturating_sub(self.code);
-        (now.high_water_mark).saturating_sub(self.high_water_mark + new_code)
-    }
-}
-
-/// A size that Linux reports for this process.
-fn status_bytes(field: &str) -> Option<u64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let value = status.lines().find_map(|line| line.strip_prefix(field))?;
-    Some(value.split_whitespace().next()?.parse::<u64>().ok()? << 10)
-}
-
-/// The most that this process has had resident.
-pub fn high_water_mark() -> u64 {
-    status_bytes("VmHWM:").unwrap_or_else(|| {
-        // SAFETY: zeros are a valid `rusage`, which the call only fills in.
-        let usage = unsafe {
-            let mut usage: libc::rusage = std::mem::zeroed();
-            libc::getrusage(libc::RUSAGE_SELF, &mut usage);
-            usage
-        };
-        usage.ru_maxrss as u64
-            * if cfg!(target_vendor = "apple") {
-                1
-            } else {
-                1024
-            }
-    })
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::plot::Figure;
@@ -27,97 +28,123 @@ pub struct ReportFlags {
     force: bool,
 }
 
-/// A field of the rows, its heading, and how its numbers are shown.
-pub struct Column {
-    pub field: &'static str,
-    pub heading: &'static str,
-    pub decimals: usize,
-    pub divisor: f64,
+/// What a row shows in one column.
+pub enum Cell {
+    Text(&'static str),
+    Number { value: f64, decimals: usize },
+    Missing,
 }
 
-pub const fn column(field: &'static str, heading: &'static str, decimals: usize) -> Column {
-    Column {
-        field,
-        heading,
-        decimals,
-        divisor: 1.0,
+impl Cell {
+    pub fn whole(value: f64) -> Self {
+        Self::Number { value, decimals: 0 }
+    }
+
+    pub fn tenths(value: f64) -> Self {
+        Self::Number { value, decimals: 1 }
+    }
+
+    pub fn hundredths(value: f64) -> Self {
+        Self::Number { value, decimals: 2 }
+    }
+
+    pub fn mebibytes(bytes: u64) -> Self {
+        Self::tenths(bytes as f64 / f64::from(1 << 20))
+    }
+
+    pub fn optional(value: Option<f64>, show: fn(f64) -> Self) -> Self {
+        value.map_or(Self::Missing, show)
     }
 }
 
-/// Rows that are compared with each other.
+/// A heading, and the cell that a row has under it.
+pub type Column<R> = (&'static str, fn(&R) -> Cell);
+
+/// A word for the row that has the least of a figure.
+pub type Mark<R> = (&'static str, fn(&R) -> f64);
+
+/// Rows that are compared with each other, ready for any form of output.
 pub struct Table {
     /// The key of its rows in JSON, and their first field in CSV.
-    pub experiment: &'static str,
+    experiment: &'static str,
     /// Whether it only repeats rows of other tables. CSV then leaves it out.
-    pub is_summary: bool,
-    pub title: String,
-    pub columns: &'static [Column],
-    pub rows: Vec<Value>,
-    /// A word for the row with the least of a field or, with a sign of -1, the most.
-    pub marks: &'static [(&'static str, &'static str, f64)],
+    is_summary: bool,
+    title: String,
+    /// The headings, and then the rows.
+    lines: Vec<String>,
+    /// The fields of each row, without those that do not apply to it.
+    records: Vec<Map<String, Value>>,
 }
 
-pub fn number(row: &Value, field: &str) -> f64 {
-    row[field].as_f64().unwrap_or(f64::NAN)
-}
-
-/// Adds the fields of `more` to the object `row`.
-pub fn joined(mut row: Value, more: Value) -> Value {
-    if let (Some(row), Value::Object(more)) = (row.as_object_mut(), more) {
-        row.extend(more);
+/// Appends a column to `lines`, of which the first gets the `heading`.
+fn append_column(lines: &mut [String], heading: &str, cells: Vec<Cell>) {
+    let is_text = cells.iter().any(|cell| matches!(cell, Cell::Text(_)));
+    let mut texts = vec![heading.to_owned()];
+    texts.extend(cells.iter().map(|cell| match *cell {
+        Cell::Text(text) => text.into(),
+        Cell::Number { value, decimals } => format!("{value:.decimals$}"),
+        Cell::Missing => "-".into(),
+    }));
+    let width = texts
+        .iter()
+        .map(|text| text.chars().count())
+        .max()
+        .unwrap_or(0);
+    for (line, text) in lines.iter_mut().zip(texts) {
+        *line += &if is_text {
+            format!("{text:width$}  ")
+        } else {
+            format!("{text:>width$}  ")
+        };
     }
-    row
 }
 
 impl Table {
-    fn marks_of(&self, row: &Value) -> String {
-        let is_best = |field, sign: f64| {
-            self.rows
-                .iter()
-                .all(|other| sign * number(row, field) <= sign * number(other, field))
-        };
-        let earned = self
-            .marks
-            .iter()
-            .filter(|&&(_, field, sign)| self.rows.len() > 1 && is_best(field, sign));
-        earned.map(|mark| mark.0).collect::<Vec<_>>().join(", ")
+    pub fn new<R: Serialize>(
+        experiment: &'static str,
+        title: String,
+        rows: &[R],
+        columns: &[Column<R>],
+        marks: &[Mark<R>],
+    ) -> Result<Self> {
+        let mut lines = vec![String::new(); rows.len() + 1];
+        for (heading, cell) in columns {
+            append_column(&mut lines, heading, rows.iter().map(cell).collect());
+        }
+        let mut records = Vec::new();
+        for (row, line) in rows.iter().zip(&mut lines[1..]) {
+            let is_earned = |(_, figure): &&Mark<R>| {
+                rows.len() > 1 && rows.iter().all(|other| figure(row) <= figure(other))
+            };
+            *line += &Vec::from_iter(marks.iter().filter(is_earned).map(|mark| mark.0)).join(", ");
+            let Value::Object(mut record) = serde_json::to_value(row)? else {
+                bail!("a row has no fields")
+            };
+            record.retain(|_, value| !value.is_null());
+            records.push(record);
+        }
+        Ok(Self {
+            experiment,
+            is_summary: false,
+            title,
+            lines,
+            records,
+        })
+    }
+
+    /// The same, for a table that only repeats rows of others.
+    pub fn into_summary(self) -> Self {
+        Self {
+            is_summary: true,
+            ..self
+        }
     }
 
     fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut lines = vec![String::new(); self.rows.len() + 1];
-        for column in self.columns {
-            let cell = |row: &Value| match &row[column.field] {
-                Value::String(text) => text.clone(),
-                Value::Null => "-".into(),
-                _ => format!(
-                    "{:.*}",
-                    column.decimals,
-                    number(row, column.field) / column.divisor
-                ),
-            };
-            let cells: Vec<_> = [column.heading.into()]
-                .into_iter()
-                .chain(self.rows.iter().map(cell))
-                .collect();
-            let width = cells
-                .iter()
-                .map(|cell| cell.chars().count())
-                .max()
-                .unwrap_or(0);
-            let is_text = self.rows.iter().any(|row| row[column.field].is_string());
-            for (line, cell) in lines.iter_mut().zip(cells) {
-                *line += &if is_text {
-                    format!("{cell:width$}  ")
-                } else {
-                    format!("{cell:>width$}  ")
-                };
-            }
-        }
-        writeln!(out, "{}\n{}", self.title, lines[0].trim_end())?;
-        let mut rows = lines[1..].iter().zip(&self.rows);
-        rows.try_for_each(|(line, row)| {
-            writeln!(out, "{}", (line.clone() + &self.marks_of(row)).trim_end())
-        })
+        writeln!(out, "{}", self.title)?;
+        self.lines
+            .iter()
+            .try_for_each(|line| writeln!(out, "{}", line.trim_end()))
     }
 }
 
@@ -128,7 +155,7 @@ fn write_json(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
             .entry(table.experiment)
             .or_insert(Value::Array(Vec::new()))
         {
-            rows.extend_from_slice(&table.rows);
+            rows.extend(table.records.iter().cloned().map(Value::Object));
         }
     }
     writeln!(out, "{}", Value::Object(object))
@@ -136,7 +163,6 @@ fn write_json(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
 
 fn csv_cell(value: &Value) -> String {
     match value {
-        Value::Null => String::new(),
         // The only free text is a file name, and this keeps a spreadsheet from running it.
         Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
             format!("./{}", printable(text.as_bytes()))
@@ -151,10 +177,10 @@ fn write_csv(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
         tables
             .iter()
             .filter(|table| !table.is_summary)
-            .flat_map(|table| table.rows.iter().map(|row| (table.experiment, row)))
+            .flat_map(|table| table.records.iter().map(|row| (table.experiment, row)))
     };
     let mut fields = vec!["experiment"];
-    for field in rows().flat_map(|(_, row)| row.as_object().into_iter().flat_map(Map::keys)) {
+    for field in rows().flat_map(|(_, row)| row.keys()) {
         if !fields.contains(&field.as_str()) {
             fields.push(field);
         }
@@ -163,9 +189,11 @@ fn write_csv(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
     csv.write_record(&fields)?;
     for (experiment, row) in rows() {
         csv.write_record(
-            [experiment.into()]
-                .into_iter()
-                .chain(fields[1..].iter().map(|&field| csv_cell(&row[field]))),
+            [experiment.into()].into_iter().chain(
+                fields[1..]
+                    .iter()
+                    .map(|&field| row.get(field).map_or(String::new(), csv_cell)),
+            ),
         )?;
     }
     csv.flush()?;

@@ -33,7 +33,9 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
     let mut inputs = Input::open_all(&args.keys)?;
     let mut old = Input::open_locked(&args.dictionary)?;
     let path = old.path.clone().unwrap_or_default();
-    let mut output = Output::named(&path, true, &inputs.iter().collect::<Vec<_>>())?;
+    // Replacing the dictionary is the purpose here, so it needs no -f.
+    let force = true;
+    let mut output = Output::named(&path, force, &inputs.iter().collect::<Vec<_>>())?;
     output.name.clone_from(&old.name);
     let (mut store, _) = store::load_as_built(&mut old, args.verbosity.quiet)?;
     let before = store.len();

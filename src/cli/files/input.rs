@@ -137,8 +137,7 @@ impl Input {
 
     /// The first bytes, enough to tell any format by. They are still to be read; do not seek after this.
     pub fn peek(&mut self) -> Result<&[u8]> {
-        const LONGEST_MAGIC: u64 = 6;
-        let start = self.read_up_to(LONGEST_MAGIC)?;
+        let start = self.read_up_to(lzpdt::Format::DETECTION_LEN as u64)?;
         self.peeked = start;
         Ok(&self.peeked)
     }

@@ -176,7 +176,8 @@ impl Output {
                 self.name
             ));
         }
-        self.commit(true)
+        let is_durable = true;
+        self.commit(is_durable)
     }
 
     pub fn buffered(self) -> BufWriter<Self> {

@@ -7,6 +7,7 @@ use std::io::{self, Read};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use lzpdt::{DecodeError, Format};
 
 use super::guess::{self, Line, is_line_end};
 use super::{CHUNK, read_more};
@@ -67,10 +68,9 @@ pub(super) struct TextLines<R> {
 
 /// Some magic bytes could begin a key, so what follows must not be text either.
 fn is_compressed(start: &[u8]) -> bool {
-    let has_magic = || lzpdt::decompress(&start[..6]) != Err(lzpdt::DecodeError::UnknownFormat);
-    start.len() > 6
+    start.len() > Format::DETECTION_LEN
         && str::from_utf8(start).is_err_and(|error| error.error_len().is_some())
-        && has_magic()
+        && Format::detect(start) != Err(DecodeError::UnknownFormat)
 }
 
 /// The part of `bytes` that the guess rests on; `None` if that has not all arrived.

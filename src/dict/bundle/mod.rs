@@ -114,8 +114,14 @@ impl<V> Bundle<V> {
         self.0.raw_values()
     }
 
+    #[inline(always)]
     pub(super) fn values(&self) -> &[V] {
         self.0.values()
+    }
+
+    #[inline(always)]
+    pub(super) fn values_mut(&mut self) -> &mut [V] {
+        self.0.values_mut()
     }
 
     /// Moves the values out, of a bundle that is then only read and dropped.

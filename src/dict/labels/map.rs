@@ -108,15 +108,48 @@ impl<V> LabelMap<V> {
         bitmaps.label(self.groups[group].bytes(), place)
     }
 
+    /// The group of a node that has a value, and the index of that value in the group's record.
+    #[inline(always)]
+    fn locate_value(&self, id: NodeId) -> Option<(usize, usize)> {
+        let (group, place, Bitmaps { valued, .. }) = self.locate(id);
+        (valued >> place & 1 == 1).then_some((group, rank(valued, place)))
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn has_value(&self, id: NodeId) -> bool {
+        self.locate_value(id).is_some()
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn value(&self, id: NodeId) -> Option<&V> {
+        let (group, index) = self.locate_value(id)?;
+        self.groups[group].values().get(index)
+    }
+
+    #[inline(always)]
+    pub(in crate::dict) fn value_mut(&mut self, id: NodeId) -> Option<&mut V> {
+        let (group, index) = self.locate_value(id)?;
+        self.groups[group].values_mut().get_mut(index)
+    }
+
+    /// See [`Record::value_pointer`].
     #[inline(always)]
     pub(in crate::dict) fn value_pointer(&self, id: NodeId) -> Option<NonNull<V>> {
-        let (group, place, Bitmaps { valued, .. }) = self.locate(id);
-        (self.groups[group].value_pointer(rank(valued, place))).filter(|_| valued >> place & 1 == 1)
+        let (group, index) = self.locate_value(id)?;
+        self.groups[group].value_pointer(index)
     }
 
     /// Gives a node the label, unless that is empty, and the value. It must have neither yet.
-    #[inline(always)]
+    #[inline(never)]
     pub(in crate::dict) fn insert(&mut self, id: NodeId, label: Stored, value: Option<V>) {
+        with_bit_instructions(
+            #[inline(always)]
+            move || self.insert_inlined(id, label, value),
+        );
+    }
+
+    #[inline(always)]
+    fn insert_inlined(&mut self, id: NodeId, label: Stored, value: Option<V>) {
         let (group, place, mut bitmaps) = self.locate(id);
         let (record, size) = (&mut self.groups[group], label.bytes.len());
         let end = bitmaps.label_at(record.bytes(), bitmaps.labels());
@@ -189,20 +222,15 @@ impl<V> LabelMap<V> {
                 continue;
             }
             let mut values = record.take_values().into_iter();
-            with_bit_instructions(
-                #[inline(always)]
-                || {
-                    let bitmaps = Bitmaps::read(record.bytes(), self.group_bits);
-                    let mut places = bitmaps.valued | bitmaps.labelled;
-                    while places != 0 {
-                        let place = places.trailing_zeros() as usize;
-                        let id = moves.moved(group << self.group_bits | place);
-                        let value = (bitmaps.valued >> place & 1 == 1).then(|| values.next());
-                        self.insert(id, bitmaps.label(record.bytes(), place), value.flatten());
-                        places &= places - 1;
-                    }
-                },
-            );
+            let bitmaps = Bitmaps::read(record.bytes(), self.group_bits);
+            let mut places = bitmaps.valued | bitmaps.labelled;
+            while places != 0 {
+                let place = places.trailing_zeros() as usize;
+                let id = moves.moved(group << self.group_bits | place);
+                let value = (bitmaps.valued >> place & 1 == 1).then(|| values.next());
+                self.insert(id, bitmaps.label(record.bytes(), place), value.flatten());
+                places &= places - 1;
+            }
         }
     }
 

@@ -39,10 +39,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
     #[inline]
     pub(super) fn new(tree: &'a mut Tree<V, T>, key: K, place: Place) -> Self {
         let labels = PhantomData;
-        match place
-            .node()
-            .filter(|&node| tree.value_pointer(node).is_some())
-        {
+        match place.node().filter(|&node| tree.has_value(node)) {
             Some(node) => Self::Occupied(OccupiedEntry {
                 tree,
                 key,

@@ -38,8 +38,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// All values, in the order of [`iter`](Self::iter).
     pub fn values(&self) -> impl ExactSizeIterator<Item = &V> {
         let mut runs = ValueRuns::new(&self.tree);
-        // SAFETY: a run is values of the tree, which cannot change while it is borrowed.
-        let runs = std::iter::from_fn(move || Some(unsafe { runs.next(&self.tree)?.as_ref() }));
+        let runs = std::iter::from_fn(move || runs.next(&self.tree));
         Counted::new(runs.flatten(), self.len())
     }
 
@@ -47,7 +46,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     pub fn values_mut(&mut self) -> impl ExactSizeIterator<Item = &mut V> {
         let (mut runs, len, tree) = (ValueRuns::new(&self.tree), self.len(), &mut self.tree);
         // SAFETY: the tree is borrowed exclusively and does not change, and no value is in two runs.
-        let runs = std::iter::from_fn(move || Some(unsafe { runs.next(tree)?.as_mut() }));
+        let runs = std::iter::from_fn(move || Some(unsafe { runs.next_pointer(tree)?.as_mut() }));
         Counted::new(runs.flatten(), len)
     }
 

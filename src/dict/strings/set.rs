@@ -1,4 +1,7 @@
 //! The set whose keys are text.
+//!
+//! It has no type parameter, so every method is `inline`. A program that has no use for it would
+//! otherwise compile a whole tree for it.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -25,127 +28,152 @@ pub struct StringSet(pub(in crate::dict) Set);
 
 impl StringSet {
     /// An empty set. It allocates nothing.
+    #[inline]
     pub fn new() -> Self {
         Self(Set::new())
     }
 
     /// An empty set that expects `keys` keys.
+    #[inline]
     pub fn with_capacity(keys: usize) -> Self {
         Self(Set::with_capacity(keys))
     }
 
     /// An empty set with chosen [`Options`].
+    #[inline]
     pub fn with_options(options: Options) -> Self {
         Self(Set::with_options(options))
     }
 
     /// The same set with its keys as bytes: for statistics, batched lookups, and iterating in no
     /// particular order, which is quicker.
+    #[inline]
     pub fn as_set(&self) -> &Set {
         &self.0
     }
 
     /// The number of keys.
+    #[inline]
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
     /// Whether there are no keys.
+    #[inline]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// Whether `key` is in the set.
+    #[inline]
     pub fn contains(&self, key: impl AsRef<str>) -> bool {
         self.0.contains(key.as_ref())
     }
 
     /// Adds `key`; false if it was there.
+    #[inline]
     pub fn insert(&mut self, key: impl AsRef<str>) -> bool {
         self.0.insert(key.as_ref())
     }
 
     /// Removes `key`; false if it was not there.
+    #[inline]
     pub fn remove(&mut self, key: impl AsRef<str>) -> bool {
         self.0.remove(key.as_ref())
     }
 
     /// Removes the keys that begin with `prefix`, and returns how many there were.
+    #[inline]
     pub fn remove_prefix(&mut self, prefix: impl AsRef<str>) -> usize {
         self.0.remove_prefix(prefix.as_ref())
     }
 
     /// Keeps only the keys for which `keep` is true. It asks in the order of the keys.
+    #[inline]
     pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
         (self.0.0).retain_within(Span::all(), |key, ()| keep(text(key)));
     }
 
     /// Moves all keys of `other` here.
+    #[inline]
     pub fn append(&mut self, other: &mut Self) {
         self.0.append(&mut other.0);
     }
 
     /// Removes all keys, and frees all memory.
+    #[inline]
     pub fn clear(&mut self) {
         self.0.clear();
     }
 
     /// Makes room for `additional` keys.
+    #[inline]
     pub fn reserve(&mut self, additional: usize) {
         self.0.reserve(additional);
     }
 
     /// Rebuilds the set along centroid paths.
+    #[inline]
     pub fn shrink_to_fit(&mut self) {
         self.0.shrink_to_fit();
     }
 
     /// The bytes that the set has allocated.
+    #[inline]
     pub fn heap_bytes(&self) -> usize {
         self.0.heap_bytes()
     }
 
     /// The least key.
+    #[inline]
     pub fn first(&self) -> Option<String> {
         self.iter().next()
     }
 
     /// The greatest key.
+    #[inline]
     pub fn last(&self) -> Option<String> {
         self.iter().next_back()
     }
 
     /// Removes the least key, and returns it.
+    #[inline]
     pub fn pop_first(&mut self) -> Option<String> {
         self.0.pop_first().map(owned_text)
     }
 
     /// Removes the greatest key, and returns it.
+    #[inline]
     pub fn pop_last(&mut self) -> Option<String> {
         self.0.pop_last().map(owned_text)
     }
 
     /// All keys.
+    #[inline]
     pub fn iter(&self) -> Strings<SetIter<'_>> {
         Strings(self.0.iter_sorted())
     }
 
     /// The keys in `range`.
+    #[inline]
     pub fn range(&self, range: impl KeyRange<str>) -> Strings<SetRange<'_>> {
         Strings(SetRange(self.0.0.within(Span::of(&range))))
     }
 
     /// The keys that begin with `prefix`.
+    #[inline]
     pub fn with_prefix(&self, prefix: impl AsRef<str>) -> Strings<SetRange<'_>> {
         Strings(self.0.with_prefix(prefix.as_ref()))
     }
 
     /// The longest key that `query` begins with, as a part of `query`.
+    #[inline]
     pub fn longest_prefix_of<'q>(&self, query: &'q (impl AsRef<str> + ?Sized)) -> Option<&'q str> {
         self.prefixes_of(query).next_back()
     }
 
     /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    #[inline]
     pub fn prefixes_of<'q>(
         &self,
         query: &'q (impl AsRef<str> + ?Sized),
@@ -155,51 +183,61 @@ impl StringSet {
     }
 
     /// The keys that are in either set.
+    #[inline]
     pub fn union<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
         Strings(self.0.union(&other.0))
     }
 
     /// The keys that are in both sets.
+    #[inline]
     pub fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
         Strings(self.0.intersection(&other.0))
     }
 
     /// The keys that are in this set and not in `other`.
+    #[inline]
     pub fn difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
         Strings(self.0.difference(&other.0))
     }
 
     /// The keys that are in just one of the sets.
+    #[inline]
     pub fn symmetric_difference<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = String> {
         Strings(self.0.symmetric_difference(&other.0))
     }
 
     /// Whether `other` has every key of this set.
+    #[inline]
     pub fn is_subset(&self, other: &Self) -> bool {
         self.0.is_subset(&other.0)
     }
 
     /// Whether this set has every key of `other`.
+    #[inline]
     pub fn is_superset(&self, other: &Self) -> bool {
         self.0.is_superset(&other.0)
     }
 
     /// Whether no key is in both sets.
+    #[inline]
     pub fn is_disjoint(&self, other: &Self) -> bool {
         self.0.is_disjoint(&other.0)
     }
 
     /// Writes the set as a dictionary file, the same as that of a [`Set`].
+    #[inline]
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         self.0.save(output)
     }
 
     /// Reads a set that has been saved. A key that is not UTF-8 is an error.
+    #[inline]
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    #[inline]
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         let set = Set::load_with(input, options)?;
         check_keys(&set.0).map(|()| Self(set))
@@ -207,24 +245,28 @@ impl StringSet {
 }
 
 impl fmt::Debug for StringSet {
+    #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }
 }
 
 impl PartialOrd for StringSet {
+    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }
 }
 
 impl Ord for StringSet {
+    #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
         self.iter().cmp(other)
     }
 }
 
 impl Hash for StringSet {
+    #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.len().hash(state);
         self.iter().for_each(|key| key.hash(state));
@@ -232,24 +274,28 @@ impl Hash for StringSet {
 }
 
 impl<K: AsRef<str>> Extend<K> for StringSet {
+    #[inline]
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
         self.0.extend(keys.into_iter().map(TextKey));
     }
 }
 
 impl<K: AsRef<str>> FromIterator<K> for StringSet {
+    #[inline]
     fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
         Self(keys.into_iter().map(TextKey).collect())
     }
 }
 
 impl<K: AsRef<str>, const N: usize> From<[K; N]> for StringSet {
+    #[inline]
     fn from(keys: [K; N]) -> Self {
         Self::from_iter(keys)
     }
 }
 
 impl From<StringSet> for Set {
+    #[inline]
     fn from(set: StringSet) -> Self {
         set.0
     }
@@ -259,6 +305,7 @@ impl IntoIterator for StringSet {
     type Item = String;
     type IntoIter = std::iter::Map<Strings<IntoIterSorted<()>>, fn((String, ())) -> String>;
 
+    #[inline]
     fn into_iter(self) -> Self::IntoIter {
         Strings(self.0.0.into_iter_sorted()).map(|(key, ())| key)
     }
@@ -268,6 +315,7 @@ impl<'a> IntoIterator for &'a StringSet {
     type Item = String;
     type IntoIter = Strings<SetIter<'a>>;
 
+    #[inline]
     fn into_iter(self) -> Self::IntoIter {
         self.iter()
     }

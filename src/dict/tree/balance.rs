@@ -11,7 +11,7 @@
 //! that it doubles.
 
 use super::navigate::Passage;
-use super::{Decomposer, Node, TopWalk, Tree};
+use super::{Decomposer, Node, Subtrie, TopWalk, Tree};
 use crate::dict::bundle::Key;
 use crate::trie::{NodeId, Trie};
 
@@ -119,6 +119,10 @@ impl<V, T: Trie> Counter<'_, V, T> {
     }
 }
 
+fn sort_by_entry_key(subtries: &mut [(Key, Subtrie)]) {
+    subtries.sort_unstable_by_key(|subtrie| subtrie.0);
+}
+
 impl<V, T: Trie> Tree<V, T> {
     fn way_in_top(&self, string: &[u8]) -> Vec<Passage> {
         let way = self.way_of(string);
@@ -171,7 +175,7 @@ impl<V, T: Trie> Tree<V, T> {
                     .drain(..)
                     .map(|child| (Key::on(&label, key.start, child.fork), child)),
             );
-            pending[first..].sort_unstable_by_key(|child| child.0);
+            sort_by_entry_key(&mut pending[first..]);
             paths.push((key, label, node));
         }
         let node_at = |index: usize| root.with_entry(usize::from(root.entry) + index);

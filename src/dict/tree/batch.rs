@@ -46,10 +46,17 @@ impl KeyList {
         len: 0,
     };
 
+    /// It takes no branch, as `condition` is hard to predict.
     #[inline(always)]
     fn push_if(&mut self, condition: bool, number: usize) {
         self.numbers[self.len % BATCH] = number as u8;
         self.len += usize::from(condition);
+    }
+
+    #[inline(always)]
+    fn push(&mut self, number: usize) {
+        self.numbers[self.len % BATCH] = number as u8;
+        self.len += 1;
     }
 
     /// Empties the list, and yields what it held.
@@ -74,7 +81,7 @@ impl<V, T: Trie> Top<V, T> {
     fn descend_all(&self, keys: &[&[u8]], exits: &mut [Exit; BATCH], long: &LongLabels) {
         let mut edges = [(Fork::default(), Probe::default()); BATCH];
         let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
-        (0..keys.len()).for_each(|number| at_node.push_if(true, number));
+        (0..keys.len()).for_each(|number| at_node.push(number));
         while at_node.len > 0 {
             for number in at_node.take() {
                 let exit = &mut exits[number];
@@ -87,7 +94,7 @@ impl<V, T: Trie> Top<V, T> {
                     );
                 } else {
                     self.labels.prefetch_record(exit.at.id);
-                    needing_label.push_if(true, number);
+                    needing_label.push(number);
                 }
             }
             for number in needing_label.take() {
@@ -104,7 +111,7 @@ impl<V, T: Trie> Top<V, T> {
                 if let Some(child) = self.find(probe) {
                     *at = at.child(child, fork, keys[number]);
                     self.prefetch_node(child);
-                    at_node.push_if(true, number);
+                    at_node.push(number);
                 }
             }
         }

@@ -25,6 +25,25 @@ struct DraftNode {
     end: usize,
 }
 
+/// The nodes from `first` on, in the order of a bundle.
+fn in_bundle_order(draft: &[DraftNode], first: usize) -> Vec<usize> {
+    let (mut order, mut pending) = (Vec::with_capacity(draft.len() - first), Vec::new());
+    let mut siblings = first..draft.len();
+    loop {
+        let sorted = pending.len();
+        while !siblings.is_empty() {
+            pending.push(siblings.start);
+            siblings.start = draft[siblings.start].end;
+        }
+        pending[sorted..].sort_unstable_by_key(|&node| (draft[node].key_start, draft[node].byte));
+        let Some(node) = pending.pop() else {
+            return order;
+        };
+        order.push(node);
+        siblings = node + 1..draft[node].end;
+    }
+}
+
 pub(in crate::dict) struct Builder<V, T> {
     tree: Tree<V, T>,
     draft: Vec<DraftNode>,
@@ -124,26 +143,6 @@ impl<V, T: Trie> Builder<V, T> {
         }
     }
 
-    /// The nodes from `first` on, in the order of a bundle.
-    fn in_bundle_order(&self, first: usize) -> Vec<usize> {
-        let (mut order, mut pending) = (Vec::with_capacity(self.draft.len() - first), Vec::new());
-        let mut siblings = first..self.draft.len();
-        loop {
-            let sorted = pending.len();
-            while !siblings.is_empty() {
-                pending.push(siblings.start);
-                siblings.start = self.draft[siblings.start].end;
-            }
-            pending[sorted..]
-                .sort_unstable_by_key(|&node| (self.draft[node].key_start, self.draft[node].byte));
-            let Some(node) = pending.pop() else {
-                return order;
-            };
-            order.push(node);
-            siblings = node + 1..self.draft[node].end;
-        }
-    }
-
     /// Makes the nodes from `first` on the bundles of the last node of `ids`, whose label starts at
     /// `origin`, or else the sole bundle.
     #[inline(never)]
@@ -151,7 +150,7 @@ impl<V, T: Trie> Builder<V, T> {
         if first == self.draft.len() {
             return;
         }
-        let order = self.in_bundle_order(first);
+        let order = in_bundle_order(&self.draft, first);
         let labels: Vec<_> = order
             .iter()
             .map(|&node| &self.labels[self.draft[node].label.clone()])

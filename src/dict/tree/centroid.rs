@@ -43,6 +43,12 @@ struct Expanded {
     children: Vec<Child>,
 }
 
+impl Expanded {
+    fn sort_children(&mut self) {
+        self.children.sort_unstable_by_key(|child| child.fork);
+    }
+}
+
 /// Finds one path at a time. Values may be taken from the tree in between.
 #[derive(Debug)]
 pub(in crate::dict) struct Decomposer {
@@ -145,7 +151,7 @@ impl Decomposer {
             let keys = self.keys_of(tree, node);
             children.extend((keys > 0).then_some(Child { fork, node, keys }));
         });
-        children.sort_unstable_by_key(|child| child.fork);
+        expanded.sort_children();
         expanded
     }
 

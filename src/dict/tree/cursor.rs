@@ -66,6 +66,10 @@ fn turn(direction: Direction, fork: Fork, label: &[u8]) -> u64 {
     flipped(direction, fork.rank_on(label), label)
 }
 
+fn sort_last_first(steps: &mut [Step]) {
+    steps.sort_unstable_by_key(|step| !step.turn);
+}
+
 impl Frame {
     #[inline(always)]
     fn label<'a, V, T: Trie>(&self, tree: &'a Tree<V, T>, decoded: &'a [u8]) -> &'a [u8] {
@@ -165,7 +169,7 @@ impl<V, T: Trie> Tree<V, T> {
         };
         offer(Fork::ending(label.len()), None);
         self.children(node, label, |fork, child| offer(fork, Some(child)));
-        steps[first..].sort_unstable_by_key(|step| !step.turn);
+        sort_last_first(&mut steps[first..]);
     }
 
     fn next_in_order(&self, cursor: &mut Cursor) -> Option<Node> {
@@ -230,8 +234,10 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
             has_yielded: false,
         };
         match from {
-            Bound::Included(bound) => cursor.pass(self, bound, true),
-            Bound::Excluded(bound) => cursor.pass(self, bound, false),
+            Bound::Included(bound) | Bound::Excluded(bound) => {
+                let is_included = matches!(from, Bound::Included(_));
+                cursor.pass(self, bound, is_included)
+            }
             Bound::Unbounded => self
                 .root()
                 .into_iter()

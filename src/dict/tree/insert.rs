@@ -115,14 +115,9 @@ impl<V, T: Trie> Tree<V, T> {
         if !top.shape.has_room_for(parent(held), fork) {
             self.epoch += u64::from(top.reserve(top.shape.nodes_to_attach(fork), held));
         }
-        with_bit_instructions(
-            #[inline(always)]
-            || {
-                let id = top.attach(parent(held), fork);
-                top.fill(id, label, value, &mut self.coder.long);
-                id
-            },
-        )
+        let id = top.attach(parent(held), fork);
+        top.fill(id, label, value, &mut self.coder.long);
+        id
     }
 
     /// Gives a value to a node that only led to others.

@@ -184,24 +184,40 @@ impl<V, T: Trie> Tree<V, T> {
         }
     }
 
+    /// Whether `node` has a key. It borrows no value, so it can be asked while some are lent.
+    #[inline(always)]
+    pub(super) fn has_value(&self, node: Node) -> bool {
+        node.entry().is_some()
+            || (self.top.as_ref()).is_some_and(|top| top.labels.has_value(node.id as usize))
+    }
+
+    #[inline(always)]
+    pub(super) fn value(&self, node: Node) -> Option<&V> {
+        match node.entry() {
+            Some(entry) => self.bundle(node).values().get(entry),
+            None => self.top.as_ref()?.labels.value(node.id as usize),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn value_mut(&mut self, node: Node) -> Option<&mut V> {
+        match (node.entry(), &mut self.top) {
+            (Some(entry), Some(top)) => top.bundles[node.id as usize]
+                .values_mut(node.bundle.into())
+                .get_mut(entry),
+            (Some(entry), None) => self.sole_bundle.values_mut().get_mut(entry),
+            (None, top) => top.as_mut()?.labels.value_mut(node.id as usize),
+        }
+    }
+
+    /// For the iterators that lend several values at once, to change. `value_mut` would borrow all values
+    /// of a record, those that are lent too.
     #[inline(always)]
     pub(super) fn value_pointer(&self, node: Node) -> Option<NonNull<V>> {
         match node.entry() {
             Some(entry) => self.bundle(node).value_pointer(entry),
             None => self.top.as_ref()?.labels.value_pointer(node.id as usize),
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn value(&self, node: Node) -> Option<&V> {
-        // SAFETY: a record holds a value there, and cannot change while `self` is borrowed.
-        (self.value_pointer(node)).map(|value| unsafe { value.as_ref() })
-    }
-
-    #[inline(always)]
-    pub(super) fn value_mut(&mut self, node: Node) -> Option<&mut V> {
-        // SAFETY: as in `value`, and the borrow is exclusive.
-        (self.value_pointer(node)).map(|mut value| unsafe { value.as_mut() })
     }
 
     /// The nodes that have this `id` and a value: one of the top, and those in its bundles.
@@ -223,7 +239,7 @@ impl<V, T: Trie> Tree<V, T> {
     /// The number of those.
     fn keys_at(&self, id: usize) -> usize {
         let packed = self.bundles(id).iter().map(|bundle| bundle.values().len());
-        usize::from(self.value_pointer(Node::of_top(id)).is_some()) + packed.sum::<usize>()
+        usize::from(self.has_value(Node::of_top(id))) + packed.sum::<usize>()
     }
 
     /// All nodes that have a value, without following any edge.

@@ -28,6 +28,10 @@ pub(in crate::dict) struct Visit {
     pub(in crate::dict) is_last_child: bool,
 }
 
+fn sort_last_first(siblings: &mut [Visit]) {
+    siblings.sort_unstable_by_key(|sibling| Reverse(sibling.fork));
+}
+
 impl<V, T: Trie> Tree<V, T> {
     pub(super) fn root(&self) -> Option<Node> {
         match self.top {
@@ -129,7 +133,7 @@ impl<V, T: Trie> Tree<V, T> {
             self.children(parent.node, &label, |fork, node| {
                 pending.push(child(fork, node, parent.depth + 1))
             });
-            pending[first..].sort_unstable_by_key(|child| Reverse(child.fork));
+            sort_last_first(&mut pending[first..]);
             if let Some(last) = pending.get_mut(first) {
                 last.is_last_child = true;
             }

@@ -97,7 +97,7 @@ impl Scan {
             let top = tree.top.as_ref()?;
             let visit = self.top.next(top)?;
             (id, number, self.bundles) = (visit.id, 0, top.bundles(visit.id).len());
-            owner = Some(Node::of_top(id)).filter(|&node| tree.value_pointer(node).is_some());
+            owner = Some(Node::of_top(id)).filter(|&node| tree.has_value(node));
             let (speller, long) = (&mut self.speller, &tree.coder.long);
             speller.origins.truncate(visit.depth);
             if let Some(&above) = speller.origins.last() {

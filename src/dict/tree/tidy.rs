@@ -84,7 +84,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     pub(super) fn has_key(&self, id: NodeId) -> bool {
-        self.value_pointer(Node::of_top(id)).is_some()
+        self.has_value(Node::of_top(id))
     }
 
     /// Takes the label and the value from node `id` of the top.

@@ -25,16 +25,43 @@ impl ValueRuns {
         }
     }
 
-    /// The next run, which may be empty. It borrows no other value.
+    /// The first node of the next run: a node of the top, or the first entry of a bundle.
     #[inline]
-    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<NonNull<[V]>> {
+    fn advance<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Node> {
         if let Some(number) = self.bundles.next() {
-            return Some(tree.bundles(self.id)[number].raw_values());
+            return Some(Node::packed(self.id, number, 0));
         }
         let top = tree.top.as_ref()?;
         self.id = self.top.next(top)?.id;
         self.bundles = 0..top.bundles(self.id).len();
-        let (first, len) = (top.labels.value_pointer(self.id))
+        Some(Node::of_top(self.id))
+    }
+
+    /// The next run, which may be empty.
+    #[inline]
+    pub(in crate::dict) fn next<'t, V, T: Trie>(
+        &mut self,
+        tree: &'t Tree<V, T>,
+    ) -> Option<&'t [V]> {
+        let node = self.advance(tree)?;
+        Some(match node.entry() {
+            Some(_) => tree.bundle(node).values(),
+            None => tree.value(node).map_or(&[], std::slice::from_ref),
+        })
+    }
+
+    /// As `next`, but it borrows no value, so that the caller may lend the run to be changed.
+    #[inline]
+    pub(in crate::dict) fn next_pointer<V, T: Trie>(
+        &mut self,
+        tree: &Tree<V, T>,
+    ) -> Option<NonNull<[V]>> {
+        let node = self.advance(tree)?;
+        if node.entry().is_some() {
+            return Some(tree.bundle(node).raw_values());
+        }
+        let (first, len) = tree
+            .value_pointer(node)
             .map_or((NonNull::dangling(), 0), |value| (value, 1));
         Some(NonNull::slice_from_raw_parts(first, len))
     }

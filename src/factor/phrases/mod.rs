@@ -125,13 +125,13 @@ trait PhraseTrie: Send {
 
 /// Makes an empty trie with room for some nodes.
 #[derive(Clone, Copy)]
-pub(super) struct TrieMaker {
+pub(crate) struct TrieMaker {
     make: fn(PhraseKind, usize) -> Box<dyn PhraseTrie>,
     policy: sizing::Policy,
 }
 
 impl TrieMaker {
-    pub(super) fn new<T: Trie>(layout: Layout) -> Self {
+    pub(crate) fn new<T: Trie>(layout: Layout) -> Self {
         let make: fn(_, _) -> Box<dyn PhraseTrie> = match layout {
             Layout::Node => |kind, nodes| Box::new(Nodes::<T>::new(kind, nodes)),
             Layout::Path => |kind, nodes| match kind {

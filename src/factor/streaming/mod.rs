@@ -129,7 +129,9 @@ impl<R: Read> StreamedFactors<R> {
     }
 }
 
-/// It is apart from `StreamedFactors::new`, so that it is not compiled again for each reader.
+/// It is apart from `StreamedFactors::new`, so that it is not compiled again for each reader. It is
+/// inlined, so that a program that streams nothing does not compile it at all.
+#[cfg_attr(not(debug_assertions), inline)]
 fn start_engine(algorithm: Algorithm, backend: Backend) -> Box<dyn StreamEngine> {
     with_backend!(backend, T => Box::new(Bytewise::<T>::new(algorithm)))
 }

@@ -3,10 +3,10 @@
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::{Filter, Filters, Stride};
 
+use super::finder::MakeFinder;
 use super::parser::{Effort, Parser};
 use super::records::{guess_records, has_calls, sample_of};
 use crate::stream::Progress;
-use crate::trie::Backend;
 
 /// Each part of this length gets its own filter, as a large block may hold code, tables and text.
 const PART_LEN: usize = 256 << 10;
@@ -38,8 +38,8 @@ fn sample_len(len: usize) -> usize {
 pub(super) struct Trials(Parser);
 
 impl Trials {
-    pub(super) fn new(backend: Backend) -> Self {
-        Self(Parser::new(backend))
+    pub(super) fn new(make_finder: MakeFinder) -> Self {
+        Self(Parser::new(make_finder))
     }
 
     fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {

@@ -9,7 +9,7 @@ use super::key::Key;
 use super::landmarks::{self, Landmark};
 use super::phrases::{Found, Limits, MARGIN, OpenPhrases, Purpose};
 use crate::bits::with_bit_instructions;
-use crate::trie::{Backend, Trie, with_backend};
+use crate::trie::Trie;
 
 pub(super) trait Finder: Send + Sync {
     /// Makes ready for a new block.
@@ -34,8 +34,13 @@ pub(super) trait Finder: Send + Sync {
     fn insert_each(&mut self, text: &[u8], positions: &[usize]);
 }
 
-pub(super) fn finder_on(backend: Backend) -> Box<dyn Finder> {
-    with_backend!(backend, T => Box::new(OpenPhrases::<T>::new()))
+pub(in crate::stream) type MakeFinder = fn() -> BoxedFinder;
+
+/// Hides the trait from the modules that only pass a [`MakeFinder`] on.
+pub(in crate::stream) struct BoxedFinder(pub(super) Box<dyn Finder>);
+
+pub(in crate::stream) fn finder_on<T: Trie>() -> BoxedFinder {
+    BoxedFinder(Box::new(OpenPhrases::<T>::new()))
 }
 
 impl<T: Trie> Finder for OpenPhrases<T> {

@@ -41,8 +41,9 @@ pub(in crate::stream) struct GreedyEffort {
     pub(in crate::stream) prefetched_depths: usize,
 }
 
-/// Small enough for the first-level cache.
-pub(super) type GreedyNearby = Nearby<MIN_NEW_LEN, 4096>;
+/// Few enough for the first-level cache.
+const NEARBY_SLOTS: usize = 4096;
+pub(super) type GreedyNearby = Nearby<MIN_NEW_LEN, NEARBY_SLOTS>;
 
 #[derive(Clone, Copy, Default)]
 struct Choice {
@@ -113,6 +114,12 @@ fn without_trie(
         .or(near)
 }
 
+/// It is apart from `parse`, which would otherwise have one more copy of the whole walk.
+#[inline(never)]
+fn insert_first_phrase<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8]) {
+    phrases.walk(text, 0, Key::ordinary(text, 0), Purpose::Insert);
+}
+
 /// Parses up to `end`, or further if a copy runs past that.
 #[inline(always)]
 pub(super) fn parse<T: Trie>(
@@ -128,7 +135,7 @@ pub(super) fn parse<T: Trie>(
     let mut position = cursor.position;
     if position == 0 && end > 0 {
         // The first byte has nothing to copy, not even from the first recent distances.
-        phrases.walk(text, 0, key(0), Purpose::Insert);
+        insert_first_phrase(phrases, text);
         position = 1;
     }
     while position < end {

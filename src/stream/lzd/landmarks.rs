@@ -4,7 +4,8 @@
 
 use std::ops::Range;
 
-use wide::u8x16;
+use bytemuck::cast;
+use wide::{i8x16, u8x16};
 
 use super::key::{Family, Key};
 use super::path::Path;
@@ -39,8 +40,8 @@ fn landmark_bits(bytes: &[u8; CHUNK + MARGIN], rarity_bits: u32) -> u64 {
     for (index, &group) in hashes.as_chunks::<16>().0.iter().enumerate() {
         let is_low = u8x16::from(group)
             .saturating_sub(u8x16::splat(u8::MAX >> rarity_bits))
-            .simd_eq(u8x16::ZERO);
-        bits |= u64::from(is_low.to_bitmask()) << (16 * index);
+            .cmp_eq(u8x16::ZERO);
+        bits |= u64::from(cast::<_, i8x16>(is_low).move_mask() as u16) << (16 * index);
     }
     bits
 }

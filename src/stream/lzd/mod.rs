@@ -24,12 +24,12 @@ use lzpdt_codecs::frame::Coding;
 
 pub(super) use self::by_price::PriceEffort;
 use self::filtering::Trials;
+pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
 use self::parser::Parser;
 pub(super) use self::parser::{Effort, Strategy};
-use super::block::Compressor;
+use super::compressor::Compressor;
 use super::{Level, Progress, exact};
-use crate::trie::Backend;
 
 /// A block that shrinks this many times is so regular that its size hangs on a few early choices,
 /// and a lower level may be luckier. Beyond the range, there are no bytes left to gain.
@@ -53,10 +53,10 @@ pub(super) struct LzdCompressor {
 }
 
 impl LzdCompressor {
-    pub(super) fn new(backend: Backend, level: Level) -> Self {
+    pub(super) fn new(make_finder: MakeFinder, level: Level) -> Self {
         Self {
-            parser: Parser::new(backend),
-            trials: Trials::new(backend),
+            parser: Parser::new(make_finder),
+            trials: Trials::new(make_finder),
             level,
         }
     }

@@ -6,13 +6,12 @@ use lzpdt_codecs::{BIT, Coded, Price, Stride};
 
 use super::by_price::{ByPrice, PriceEffort};
 use super::cursor::Cursor;
-use super::finder::{Finder, finder_on};
+use super::finder::{Finder, MakeFinder};
 use super::greedy::{GreedyEffort, GreedyNearby};
 use super::noise::NoiseParser;
 use super::phrases::Limits;
 use crate::stream::Progress;
 use crate::stream::survey::{STRETCH, survey};
-use crate::trie::Backend;
 
 /// How the copies are chosen, where the text is not noise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,8 +81,8 @@ enum Structured {
 }
 
 impl Parser {
-    pub(super) fn new(backend: Backend) -> Self {
-        Self(finder_on(backend))
+    pub(super) fn new(make_finder: MakeFinder) -> Self {
+        Self(make_finder().0)
     }
 
     /// Appends the code of `text` to `out`. Only the adaptive coding knows of a `stride`.

@@ -4,7 +4,7 @@
 use bitstream_io::{BitWrite, BitWriter, LittleEndian};
 
 use crate::error::{BAD_SECTION, Fault};
-use crate::modelling::cdf::Bounds;
+use crate::modelling::bounds::Bounds;
 use crate::modelling::range::{Coder, RangeDecoder, RangeEncoder};
 use crate::raw_bits::{low_bits, peek};
 use crate::varint;

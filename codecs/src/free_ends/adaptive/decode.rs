@@ -3,9 +3,9 @@
 use super::coder::SplitDecoder;
 use super::model::{Head, Model, NamedCopy};
 use super::noise::NoiseReader;
+use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
 use crate::free_ends::sources::{self, Sources};
-use crate::pieces::PAST_THE_END;
 use crate::{Stride, varint};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have

@@ -16,6 +16,9 @@ const ORDER1_COLUMNS: usize = 16;
 /// predicted.
 const WEIGHTS_PER_RUN: usize = 3;
 
+/// The distributions that refine the one without context: order 1, order 2 and by prediction.
+const REFINEMENTS: usize = 3;
+
 /// What is known before a literal.
 #[derive(Clone, Copy)]
 pub(super) struct Context {
@@ -74,7 +77,7 @@ pub(super) struct Literals {
     order1: Table,
     order2: Table,
     by_prediction: Table,
-    weights: [Weights<3>; (State::MANY_LITERALS + 1) * WEIGHTS_PER_RUN],
+    weights: [Weights<REFINEMENTS>; (State::MANY_LITERALS + 1) * WEIGHTS_PER_RUN],
     hash_shift: u32,
 }
 

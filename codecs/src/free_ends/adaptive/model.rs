@@ -66,6 +66,10 @@ const DETAILS: usize = 256;
 /// nearly free, and a parse of those can be a quarter smaller but takes twice as long to decode.
 const RECORD_LITERAL_HANDICAP: Price = BIT / 4;
 
+/// The weights for a general distribution that one, or two, with more context refine.
+type OneRefinement = Weights<1>;
+type TwoRefinements = Weights<2>;
+
 #[derive(Debug)]
 pub(super) struct Model {
     stride: Option<Stride>,
@@ -75,9 +79,9 @@ pub(super) struct Model {
     heads: [Cdf; State::COUNT],
     heads_by_literal: Table,
     heads_by_column: Table,
-    head_weights: [Weights<1>; State::COUNT],
-    column_head_weights: [Weights<2>; State::COUNT],
-    len_weights: [Weights<1>; LEN_CONTEXTS],
+    head_weights: [OneRefinement; State::COUNT],
+    column_head_weights: [TwoRefinements; State::COUNT],
+    len_weights: [OneRefinement; LEN_CONTEXTS],
     literals: Literals,
     lens: [Cdf; LEN_CONTEXTS],
     lens_by_detail: Table,

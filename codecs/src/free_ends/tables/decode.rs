@@ -2,11 +2,11 @@
 
 use super::command::{COMMANDS, DEFAULT_RATINGS};
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
+use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
 use crate::free_ends::sources::{self, Sources};
 use crate::free_ends::{LITERAL_PIECES, Sequence};
-use crate::pieces::PAST_THE_END;
-use crate::prefetch::prefetch;
+use crate::prefetch::prefetch_item;
 use crate::{ans, varint};
 
 /// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
@@ -172,7 +172,7 @@ fn resolve(
                 let at = sources.position();
                 sequence.distance = sources.add_copy(kind, sequence.distance, sequence.len)?;
                 if misses_cache {
-                    prefetch(out, at - sequence.distance as usize);
+                    prefetch_item(out, at - sequence.distance as usize);
                 }
             }
             Ok(())

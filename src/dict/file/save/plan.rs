@@ -20,6 +20,29 @@ struct OpenNode {
     children: Vec<Subtrie>,
 }
 
+impl OpenNode {
+    fn new(rank: u64, label: Vec<u8>, mut children: Vec<Subtrie>) -> Self {
+        children.sort_unstable_by_key(|child| Reverse(child.fork.rank_on(&label)));
+        Self {
+            rank,
+            label,
+            children,
+        }
+    }
+
+    /// Replaces `subtries` by `first` and as many of the next children as fit a block with it.
+    fn fill_block(&mut self, first: Subtrie, subtries: &mut Vec<Subtrie>) {
+        let mut room = MAX_KEYS as u64 - first.keys;
+        subtries.clear();
+        subtries.push(first);
+        while let Some(next) = self.children.pop_if(|next| next.keys <= room) {
+            room -= next.keys;
+            subtries.push(next);
+        }
+        subtries.sort_unstable_by_key(|subtrie| subtrie.fork);
+    }
+}
+
 pub(super) struct Plan<'a, V, T> {
     tree: &'a Tree<V, T>,
     decomposer: Decomposer,
@@ -49,12 +72,7 @@ impl<'a, V, T: Trie> Plan<'a, V, T> {
         let (mut label, mut children) = (Vec::new(), Vec::new());
         let own = (self.decomposer).path(self.tree, subtrie, &mut label, &mut children);
         children.push(self.decomposer.ending(own, label.len()));
-        children.sort_unstable_by_key(|child| Reverse(child.fork.rank_on(&label)));
-        self.way.push(OpenNode {
-            rank,
-            label,
-            children,
-        });
+        self.way.push(OpenNode::new(rank, label, children));
         Step::NodeStart
     }
 
@@ -68,17 +86,10 @@ impl<'a, V, T: Trie> Plan<'a, V, T> {
             return Some(Step::NodeEnd { rank, label });
         };
         let rank = first.fork.rank_on(&node.label);
-        let Some(mut room) = (MAX_KEYS as u64).checked_sub(first.keys) else {
+        if first.keys > MAX_KEYS as u64 {
             return Some(self.start_node(first, rank));
-        };
-        let subtries = &mut self.block.pending;
-        subtries.clear();
-        subtries.push(first);
-        while let Some(next) = node.children.pop_if(|next| next.keys <= room) {
-            room -= next.keys;
-            subtries.push(next);
         }
-        subtries.sort_unstable_by_key(|subtrie| subtrie.fork);
+        node.fill_block(first, &mut self.block.pending);
         Some(Step::Block { rank })
     }
 

@@ -17,6 +17,7 @@ pub(super) use walk::TopWalk;
 
 use super::balance::Watch;
 use super::learning::Learning;
+use crate::bits::with_bit_instructions;
 use crate::dict::bundle::Bundle;
 use crate::dict::labels::{LabelMap, LongLabels, Stored};
 use crate::dict::options::Settings;
@@ -43,6 +44,24 @@ pub(super) struct Top<V, T> {
     pub(super) receivers: Vec<u32>,
     pub(super) learning: Learning,
     pub(super) watch: Watch,
+}
+
+/// The part of `Top::attach` that is the same for every type of value, and so is compiled only once.
+#[inline(never)]
+fn add_edges<T: Trie>(
+    shape: &mut PathTrie<T>,
+    mut index: Option<&mut Index>,
+    parent: NodeId,
+    fork: Fork,
+) -> NodeId {
+    with_bit_instructions(
+        #[inline(always)]
+        || {
+            shape.attach(parent, fork, |edge| {
+                index.iter_mut().for_each(|index| index.add(edge))
+            })
+        },
+    )
 }
 
 impl<V, T: Trie> Top<V, T> {
@@ -148,21 +167,13 @@ impl<V, T: Trie> Top<V, T> {
     }
 
     /// Adds a node that leaves `parent` at `fork`, and is still to be filled. There must be room.
-    #[inline(always)]
     pub(super) fn attach(&mut self, parent: NodeId, fork: Fork) -> NodeId {
         self.attachments += 1;
         if let Some(parent) = self.bundles.get_mut(parent) {
             parent.outline_mut().note_child(fork);
         }
-        self.reattach(parent, fork).unwrap_or_else(
-            #[inline(always)]
-            || {
-                let mut index = self.index.get_mut();
-                self.shape.attach(parent, fork, |edge| {
-                    index.iter_mut().for_each(|index| index.add(edge));
-                })
-            },
-        )
+        (self.reattach(parent, fork))
+            .unwrap_or_else(|| add_edges(&mut self.shape, self.index.get_mut(), parent, fork))
     }
 
     /// Gives a label and a value to a node that has neither.

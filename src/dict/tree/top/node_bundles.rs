@@ -77,6 +77,15 @@ impl<V> NodeBundles<V> {
         }
     }
 
+    /// The values of bundle `number`.
+    #[inline(always)]
+    pub(in crate::dict::tree) fn values_mut(&mut self, number: usize) -> &mut [V] {
+        match self {
+            Self::One(_, bundle) => bundle.values_mut(),
+            Self::Many(_, directory) => directory.values_mut()[number].values_mut(),
+        }
+    }
+
     /// The bundle for a child with `key`, and its number. It starts loading it.
     #[inline(always)]
     pub(in crate::dict::tree) fn open(&self, key: Key) -> (usize, &Bundle<V>) {

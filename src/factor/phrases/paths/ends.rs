@@ -81,17 +81,13 @@ impl Outline {
     }
 }
 
-#[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct FarEnd {
-    offset: u32,
-    number: u32,
-}
+/// An offset, and the number of the phrase that ends there.
+type FarEnd = [u32; 2];
 
 /// How many of `ends` lie before `offset`.
 #[inline(always)]
 fn far_rank(ends: &[FarEnd], offset: usize) -> usize {
-    ends.partition_point(|end| (end.offset as usize) < offset)
+    ends.partition_point(|&[end, _]| (end as usize) < offset)
 }
 
 #[derive(Debug)]
@@ -116,13 +112,13 @@ impl Ends {
             return &[];
         }
         let words = &self.runs.get(self.links[node])[outline.near_rank(NEAR_OFFSETS)..];
-        bytemuck::cast_slice(&words[1..1 + 2 * words[0] as usize])
+        &words[1..].as_chunks().0[..words[0] as usize]
     }
 
     #[inline(always)]
     pub(super) fn label_len(&self, node: NodeId, outline: Outline) -> usize {
         match outline.capped_len() {
-            LEN_CAP => (self.far(node, outline).last()).map_or(0, |end| end.offset as usize),
+            LEN_CAP => (self.far(node, outline).last()).map_or(0, |&[end, _]| end as usize),
             len => len,
         }
     }
@@ -136,8 +132,8 @@ impl Ends {
             }
             if outline.has(HAS_INNER_FAR) {
                 let far = self.far(node, outline);
-                if let Some(end) = far[..far_rank(far, offset + 1)].last() {
-                    return end.offset as usize + 1;
+                if let Some(&[end, _]) = far[..far_rank(far, offset + 1)].last() {
+                    return end as usize + 1;
                 }
             }
         }
@@ -166,7 +162,8 @@ impl Ends {
             self.runs.get(link)[outline.near_rank(offset)]
         } else {
             let far = self.far(node, outline);
-            far[far_rank(far, offset)].number
+            let [_, number] = far[far_rank(far, offset)];
+            number
         }
     }
 
@@ -178,7 +175,9 @@ impl Ends {
         }
         let near = &self.runs.get(link)[outline.near_rank(offset)..outline.near_rank(NEAR_OFFSETS)];
         let far = self.far(node, outline);
-        let far = far[far_rank(far, offset)..].iter().map(|end| end.number);
+        let far = far[far_rank(far, offset)..]
+            .iter()
+            .map(|&[_, number]| number);
         (near.iter().copied().chain(far).min()).expect("a path ends with a phrase")
     }
 

@@ -343,6 +343,10 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
     }
 
     fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>) {
+        if L::PREFIX_CLOSED {
+            let [whole, _] = self.walk(text, start, usize::MAX);
+            return lens.extend(1..=whole.len());
+        }
         let Some(first) = self.first_place(text, start) else {
             return;
         };

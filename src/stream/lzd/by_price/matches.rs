@@ -1,5 +1,7 @@
 //! The matches at the positions ahead of the parse.
 
+use lzpdt_codecs::free_ends::MIN_NEW_LEN;
+
 use crate::bits::common_prefix_within;
 use crate::stream::lzd::candidates::{BATCH, Candidates};
 use crate::stream::lzd::finder::Finder;
@@ -11,6 +13,11 @@ use crate::stream::lzd::phrases::MARGIN;
 pub(super) const RING: usize = 256;
 /// Of the positions that a long copy passes, this many at its end become nearby sources.
 const NEARBY_IN_LONG_COPY: usize = 64;
+/// The shortest copy from a new source, which the trie does not know of.
+const SHORT_STRING_LEN: usize = MIN_NEW_LEN;
+/// The latest place of so short a string is seldom the best, so longer ones have a table too.
+const LONG_STRING_LEN: usize = 6;
+/// Both tables together stay in the second-level cache.
 const NEARBY_SLOTS: usize = 1 << 14;
 
 /// The matches at the last `RING` positions that were searched.
@@ -18,8 +25,8 @@ pub(super) struct Matches {
     from_trie: Box<[Candidates; RING]>,
     /// The trie gets a window's phrases only once it is parsed, so these also stand in for those.
     nearby: Box<[[Match; 2]; RING]>,
-    short_strings: Nearby<3, NEARBY_SLOTS>,
-    long_strings: Nearby<6, NEARBY_SLOTS>,
+    short_strings: Nearby<SHORT_STRING_LEN, NEARBY_SLOTS>,
+    long_strings: Nearby<LONG_STRING_LEN, NEARBY_SLOTS>,
     /// No position from here on has been searched.
     searched: usize,
 }

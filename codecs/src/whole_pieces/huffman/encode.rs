@@ -3,7 +3,8 @@
 use super::{AFTER_BYTE, AFTER_PHRASE, BUCKETS, CODE_LENS, CONTEXTS, FIRST_PHRASE};
 use super::{NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
 use crate::frame::Coding;
-use crate::{Coded, Scheme, Token, raw_bits, varint};
+use crate::whole_pieces::{Scheme, Token};
+use crate::{Coded, raw_bits, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many tokens balance the two.
 const SECTION_TOKENS: usize = 24_000;
@@ -19,7 +20,7 @@ struct Pending {
 
 /// Codes the tokens of one block.
 #[derive(Debug)]
-pub struct Encoder {
+pub struct HuffmanEncoder {
     scheme: Scheme,
     pieces: u32,
     context: usize,
@@ -30,7 +31,7 @@ pub struct Encoder {
     out: Vec<u8>,
 }
 
-impl Encoder {
+impl HuffmanEncoder {
     /// An encoder that appends the payload to `out`.
     pub fn new(scheme: Scheme, out: Vec<u8>) -> Self {
         Self {

@@ -6,5 +6,5 @@ mod literals;
 mod model;
 mod numbers;
 
-pub(crate) use decode::{decode, decoder_bytes};
-pub use encode::Encoder;
+pub(crate) use decode::{adaptive_decoder_bytes, decode_adaptive};
+pub use encode::AdaptiveTokenEncoder;

@@ -55,31 +55,3 @@ pub enum Token {
         span: Span,
     },
 }
-
-/// How many recent phrases can be followed.
-pub(crate) const TRAILS: usize = 4;
-
-/// Something about each of the latest phrases, most recently used first.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Trails<T>(pub(crate) [T; TRAILS]);
-
-impl<T: Copy> Trails<T> {
-    /// Records a new phrase and forgets the oldest.
-    #[inline(always)]
-    pub(crate) fn push(&mut self, trail: T) {
-        let [first, second, third, _] = self.0;
-        self.0 = [trail, first, second, third];
-    }
-
-    /// Moves a trail to the front.
-    #[inline(always)]
-    pub(crate) fn promote(&mut self, index: usize) {
-        let [a, b, c, d] = self.0;
-        match index {
-            0 => {}
-            1 => self.0 = [b, a, c, d],
-            2 => self.0 = [c, a, b, d],
-            _ => self.0 = [d, a, b, c],
-        }
-    }
-}

@@ -2,8 +2,9 @@
 
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
 use super::{Lengths, MAX_CODE_LEN, NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
-use crate::Scheme;
 use crate::error::Fault;
+use crate::whole_pieces::pieces::Extent;
+use crate::whole_pieces::{Scheme, Span};
 
 pub(super) const TABLE_LEN: usize = 1 << MAX_CODE_LEN;
 /// A power of two above every symbol, so that indexing needs no check.
@@ -73,11 +74,14 @@ pub(super) fn fill(table: &mut [Entry], lens: &Lengths) -> Result<(), Fault> {
     Ok(())
 }
 
+/// With its count and its bits, a run of this many literals fills a word.
+pub(super) const MAX_RUN_LEN: usize = 6;
+
 /// The literals whose codes lie wholly within the next bits.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(8))]
 pub(super) struct Literals {
-    pub(super) bytes: [u8; 6],
+    pub(super) bytes: [u8; MAX_RUN_LEN],
     pub(super) count: u8,
     pub(super) bits: u8,
 }
@@ -94,7 +98,8 @@ pub(super) fn fill_runs(runs: &mut [Literals; TABLE_LEN], table: &[Entry]) {
             bytes |= (entry.symbol() as u64) << (8 * count);
             (count, bits) = (count + 1, bits + entry.total_len());
         }
-        run.bytes.copy_from_slice(&bytes.to_le_bytes()[..6]);
+        run.bytes
+            .copy_from_slice(&bytes.to_le_bytes()[..MAX_RUN_LEN]);
         (run.count, run.bits) = (count as u8, bits as u8);
     }
 }
@@ -106,51 +111,43 @@ pub(super) struct Meaning {
     pub(super) base: u32,
     /// Which piece of its pair a phrase begins with.
     pub(super) parity: u8,
-    /// The pieces copied, besides the number of a trail.
-    pub(super) pieces: u8,
-    /// The bytes beyond those pieces.
-    pub(super) extra: u8,
-    pub(super) closes_piece: u8,
+    pub(super) extent: Extent,
 }
 
 pub(super) fn meanings(scheme: Scheme) -> [Meaning; MEANINGS] {
-    let copy = Meaning {
+    let one_piece = Extent::of_one_piece(scheme);
+    // No block reaches this age, so the token is an error.
+    let invalid = Meaning {
         base: u32::MAX,
         parity: 0,
-        pieces: 1,
-        extra: 0,
-        closes_piece: scheme.copy_ends_piece().into(),
+        extent: one_piece,
     };
     std::array::from_fn(|symbol| {
-        let (base, form) = (
-            NUMBER_BUCKETS.base(symbol % BUCKETS),
-            (symbol / BUCKETS) as u8 % 4,
-        );
-        let (parity, is_long) = (form / 2, form % 2);
-        match (symbol, scheme) {
-            (..FIRST_PHRASE, _) => Meaning {
+        let base = NUMBER_BUCKETS.base(symbol % BUCKETS);
+        match symbol {
+            ..FIRST_PHRASE => Meaning {
                 base: 0,
                 parity: 0,
-                pieces: 0,
-                extra: 1,
-                closes_piece: 1,
+                extent: Extent::BYTE,
             },
-            (FIRST_FOLLOW..SYMBOLS, _) => Meaning { base, ..copy },
-            // An age that no block reaches makes these an error.
-            (SYMBOLS.., _) => copy,
-            (_, Scheme::Lz78) if is_long == 1 => copy,
-            (_, Scheme::Lzw) => Meaning {
+            FIRST_PHRASE..FIRST_FOLLOW => {
+                let form = (symbol - FIRST_PHRASE) / BUCKETS;
+                let (parity, extent) = (
+                    (form / 2) as u8,
+                    Extent::of_phrase(scheme, Span::from_bit(form)),
+                );
+                extent.map_or(invalid, |extent| Meaning {
+                    base,
+                    parity,
+                    extent,
+                })
+            }
+            FIRST_FOLLOW..SYMBOLS => Meaning {
                 base,
-                parity,
-                extra: is_long,
-                ..copy
+                parity: 0,
+                extent: one_piece,
             },
-            _ => Meaning {
-                base,
-                parity,
-                pieces: 1 + is_long,
-                ..copy
-            },
+            SYMBOLS.. => invalid,
         }
     })
 }

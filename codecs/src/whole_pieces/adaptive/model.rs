@@ -4,7 +4,10 @@ use super::literals::{Context, Literals};
 use super::numbers::Numbers;
 use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
 use crate::modelling::range::Coder;
-use crate::{Span, TRAILS};
+use crate::whole_pieces::Span;
+
+/// How many recent phrases can be followed.
+pub(super) const TRAILS: usize = 4;
 
 /// The first field of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

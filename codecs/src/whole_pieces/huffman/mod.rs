@@ -8,8 +8,8 @@ mod decode;
 mod encode;
 mod table;
 
-pub(crate) use decode::{Decoder, SLACK};
-pub use encode::Encoder;
+pub(crate) use decode::{HuffmanDecoder, SLACK};
+pub use encode::HuffmanEncoder;
 
 use crate::buckets::Buckets;
 use crate::ratings::Scale;

@@ -1,22 +1,24 @@
 //! A range-coded payload to bytes.
 
-use super::model::{Kind, Model};
-use crate::error::Fault;
+use super::model::{Kind, Model, TRAILS};
+use crate::error::{Fault, NO_SUCH_PIECE};
 use crate::modelling::range::RangeDecoder;
-use crate::pieces::{self, NO_SUCH_PIECE, Pieces, Source};
+use crate::whole_pieces::Scheme;
+use crate::whole_pieces::pieces::{self, DecodedToken, Extent, Pieces, Source};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have
 /// gathered, and then their cache misses overlap.
 const BATCH: usize = 64;
 
-pub(crate) fn decoder_bytes(block_len: usize) -> u64 {
+pub(crate) fn adaptive_decoder_bytes(block_len: usize) -> u64 {
     Model::memory(block_len) as u64
 }
 
 #[inline(always)]
 fn copy_all(
+    scheme: Scheme,
     waiting: &[(Kind, u32)],
-    pieces: &mut Pieces<&mut [u32]>,
+    pieces: &mut Pieces<TRAILS>,
     out: &mut [u8],
 ) -> Result<(), Fault> {
     let mut sources = [Source::default(); BATCH];
@@ -25,9 +27,18 @@ fn copy_all(
         *source = match kind {
             Kind::Phrase(span) => {
                 let piece = pieces.closed().checked_sub(number as usize);
-                pieces.phrase(piece.ok_or(NO_SUCH_PIECE)?, span)?
+                pieces.add_phrase(scheme, piece.ok_or(NO_SUCH_PIECE)?, span)?
             }
-            Kind::Follow(trail) => pieces.follow(trail.into(), number as usize)?,
+            Kind::Follow(trail) => {
+                pieces.choose_trail(trail.into());
+                pieces.add(DecodedToken {
+                    extent: Extent::of_one_piece(scheme),
+                    is_phrase: false,
+                    piece: 0,
+                    follows_trail: true,
+                    more_pieces: u64::from(number) - 1,
+                })?
+            }
             Kind::Byte | Kind::Palette(_) => unreachable!("literals do not wait"),
         };
     }
@@ -39,18 +50,26 @@ fn copy_all(
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-pub(crate) fn decode(
+pub(crate) fn decode_adaptive(
+    scheme: Scheme,
     payload: &[u8],
     len: usize,
-    pieces: &mut Pieces<&mut [u32]>,
+    starts: &mut [u32],
     out: &mut [u8],
 ) -> Result<(), Fault> {
+    let mut pieces = Pieces::new(starts, len);
     let coder = &mut RangeDecoder::new(payload);
     let mut model = Model::new(len);
     let (mut waiting, mut count) = ([(Kind::Byte, 0); BATCH], 0);
     while coder.progress().is_le() {
-        if count == BATCH || count > 0 && pieces.may_fill_within(count) {
-            copy_all(&waiting[..std::mem::take(&mut count)], pieces, out)?;
+        // Only the copies tell whether the block is full, so near its last piece none may wait.
+        if count == BATCH || count > 0 && pieces.pieces_left() <= count {
+            copy_all(
+                scheme,
+                &waiting[..std::mem::take(&mut count)],
+                &mut pieces,
+                out,
+            )?;
         }
         if pieces.is_full() {
             break;
@@ -61,14 +80,19 @@ pub(crate) fn decode(
             Kind::Follow(trail) => model.count(coder, trail, 0),
             Kind::Byte | Kind::Palette(_) => {
                 if count > 0 {
-                    copy_all(&waiting[..std::mem::take(&mut count)], pieces, out)?;
+                    copy_all(
+                        scheme,
+                        &waiting[..std::mem::take(&mut count)],
+                        &mut pieces,
+                        out,
+                    )?;
                 }
                 let at = pieces.position();
                 out[at] = match kind {
                     Kind::Palette(place) => model.palette_literal(place),
                     _ => model.literal(coder, &out[..at], pieces.latest_distance(), 0),
                 };
-                pieces.byte()?;
+                pieces.add_bytes(1)?;
                 continue;
             }
         };
@@ -76,7 +100,7 @@ pub(crate) fn decode(
         count += 1;
     }
     if coder.progress().is_eq() {
-        Ok(())
+        pieces.finish()
     } else {
         Err("a block's tokens do not fill its payload")
     }

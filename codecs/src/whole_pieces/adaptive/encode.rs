@@ -1,34 +1,39 @@
 //! Tokens to a range-coded payload.
 
 use super::model::{Kind, Model};
+use crate::Coded;
 use crate::error::Fault;
 use crate::frame::Coding;
 use crate::modelling::range::RangeEncoder;
-use crate::pieces::Pieces;
-use crate::{Coded, Scheme, Token};
+use crate::whole_pieces::pieces::{ONE_TRAIL, Pieces};
+use crate::whole_pieces::{Scheme, Token};
 
 /// The palette is quick but knows less context, so it is used only above this score.
 const PALETTE_SCORE: u32 = 256;
 
 /// Codes the tokens of one block.
 #[derive(Debug)]
-pub struct Encoder<'t> {
+pub struct AdaptiveTokenEncoder<'t> {
     text: &'t [u8],
     coder: RangeEncoder,
     model: Box<Model>,
-    pieces: Pieces<Vec<u32>>,
+    scheme: Scheme,
+    /// It follows no trail, and the model of literals knows only the latest.
+    pieces: Pieces<'t, ONE_TRAIL>,
     /// Rises with each literal that is in the palette, and falls fast with each that is not.
     palette_score: u32,
 }
 
-impl<'t> Encoder<'t> {
-    /// An encoder for a parse of `text`, which is not empty. `out` is an empty buffer to reuse.
-    pub fn new(scheme: Scheme, text: &'t [u8], out: Vec<u8>) -> Self {
+impl<'t> AdaptiveTokenEncoder<'t> {
+    /// An encoder for a parse of `text`, which is not empty. `starts` is room for one number more
+    /// than it has bytes, and `out` is an empty buffer to reuse.
+    pub fn new(scheme: Scheme, text: &'t [u8], starts: &'t mut [u32], out: Vec<u8>) -> Self {
         Self {
             text,
             coder: RangeEncoder::new(out),
             model: Model::new(text.len()),
-            pieces: Pieces::new(scheme, vec![0; text.len() + 1], text.len()),
+            scheme,
+            pieces: Pieces::new(starts, text.len()),
             palette_score: 0,
         }
     }
@@ -52,14 +57,14 @@ impl<'t> Encoder<'t> {
 }
 
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn code_all(encoder: &mut Encoder, tokens: &[Token]) -> Result<(), Fault> {
-    let Encoder {
+fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) -> Result<(), Fault> {
+    let AdaptiveTokenEncoder {
         text,
         coder,
         model,
+        scheme,
         pieces,
         palette_score,
-        ..
     } = encoder;
     for &token in tokens {
         match token {
@@ -81,12 +86,12 @@ fn code_all(encoder: &mut Encoder, tokens: &[Token]) -> Result<(), Fault> {
                         byte,
                     );
                 }
-                pieces.byte()?;
+                pieces.add_bytes(1)?;
             }
             Token::Phrase { piece, span } => {
                 model.kind(coder, Kind::Phrase(span));
                 model.age(coder, span, pieces.closed() as u32 - piece);
-                pieces.phrase(piece as usize, span)?;
+                pieces.add_phrase(*scheme, piece as usize, span)?;
             }
         }
     }
