@@ -40,8 +40,7 @@ fn in_the_library(keys: &[&[u8]], figures: &mut Figures) {
     );
     let queries = queries(keys, &|_, _| {});
     let queries = unpack(&queries);
-    let time =
-        |all_found: &dyn Fn() -> bool| time(queries.len(), || assert!(all_found())).0;
+    let time = |all_found: &dyn Fn() -> bool| time(queries.len(), || assert!(all_found())).0;
     let [get, get_many, fst_get] = best_of(
         LOOKUP_ROUNDS,
         [

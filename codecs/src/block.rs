@@ -20,14 +20,14 @@ pub struct Coded {
 /// The lengths of the two large buffers that a coded block needs. The caller provides them, and so
 /// decides where their memory comes from and how long it is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Room {
+pub struct BufferLens {
     /// The bytes of the output, with some to spare.
     pub text: usize,
     /// The items for the starts of pieces.
     pub starts: usize,
 }
 
-impl Room {
+impl BufferLens {
     /// What the block with `header` needs.
     pub fn for_block(header: &BlockHeader) -> Self {
         let spare_starts = match header.coding {
@@ -58,7 +58,7 @@ pub fn decoding_memory(block: &Block) -> u64 {
             (decoder + Filters::memory(header.len)) as u64
         }
     };
-    let room = Room::for_block(header);
+    let room = BufferLens::for_block(header);
     header.payload_len as u64 + room.text as u64 + 4 * room.starts as u64 + tables
 }
 
@@ -88,7 +88,7 @@ impl BlockDecoder {
     /// Decodes `payload` into the start of `text`, and verifies it. The two buffers may hold anything.
     ///
     /// # Panics
-    /// If a buffer is shorter than [`Room`] says.
+    /// If a buffer is shorter than [`BufferLens`] says.
     pub fn decode(
         &mut self,
         block: &Block,
@@ -96,7 +96,7 @@ impl BlockDecoder {
         starts: &mut [u32],
         text: &mut [u8],
     ) -> Result<(), Error> {
-        let (room, offset) = (Room::for_block(&block.header), block.offset);
+        let (room, offset) = (BufferLens::for_block(&block.header), block.offset);
         let (starts, text) = (&mut starts[..room.starts], &mut text[..room.text]);
         let expanded = self.expand(&block.header, payload, starts, text);
         expanded.map_err(|reason| Error::Corrupt { offset, reason })?;

@@ -18,7 +18,7 @@ pub mod whole_pieces;
 pub mod z;
 
 pub use ans::count_bytes;
-pub use block::{BlockDecoder, Coded, Room, decoding_memory};
+pub use block::{BlockDecoder, BufferLens, Coded, decoding_memory};
 pub use error::Error;
 pub use filter::{Filter, Filters, Stride};
 pub use prefetch::prefetch;

@@ -12,7 +12,7 @@ const MAX_NUMBER_BITS: u32 = 10;
 
 /// The ratings that a kind of table can hold.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Scale {
+pub(crate) struct RatingRange {
     /// What the first rating is compared with.
     pub(crate) first_guess: u8,
     pub(crate) max: u8,
@@ -33,7 +33,7 @@ fn read_number(bits: &mut impl BitRead) -> Option<usize> {
     Some((1 << width) + bits.read_var::<u32>(width).ok()? as usize - 1)
 }
 
-impl Scale {
+impl RatingRange {
     fn write_one(self, bits: &mut impl BitWrite, mut rest: &[u8]) -> io::Result<()> {
         let mut previous = i32::from(self.first_guess);
         loop {

@@ -1,19 +1,19 @@
 //! Working on a few little-endian integers at once. A comparison gives a bit for each.
 
 /// The bytes compared at once.
-pub(crate) const WINDOW: usize = 32;
+pub(crate) const VECTOR_LEN: usize = 32;
 
-/// The window from `at` on, with zeros for what lies beyond `bytes`.
+/// The vector from `at` on, with zeros for what lies beyond `bytes`.
 #[inline(always)]
-pub(crate) fn window_from(bytes: &[u8], at: usize) -> [u8; WINDOW] {
+pub(crate) fn vector_from(bytes: &[u8], at: usize) -> [u8; VECTOR_LEN] {
     #[inline(never)]
-    fn padded(bytes: &[u8]) -> [u8; WINDOW] {
-        let mut window = [0; WINDOW];
-        window[..bytes.len()].copy_from_slice(bytes);
-        window
+    fn padded(bytes: &[u8]) -> [u8; VECTOR_LEN] {
+        let mut vector = [0; VECTOR_LEN];
+        vector[..bytes.len()].copy_from_slice(bytes);
+        vector
     }
-    match bytes.get(at..at + WINDOW) {
-        Some(window) => window.try_into().expect("the slice has that length"),
+    match bytes.get(at..at + VECTOR_LEN) {
+        Some(vector) => vector.try_into().expect("the slice has that length"),
         None => padded(bytes.get(at..).unwrap_or_default()),
     }
 }
@@ -25,41 +25,41 @@ pub(crate) use sse2::{at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum}
 
 #[cfg(any(test, not(target_arch = "x86_64")))]
 mod portable {
-    use super::WINDOW;
+    use super::VECTOR_LEN;
 
     /// The sum of the bits that `mask` has, in the first `count` bytes.
     #[inline(always)]
-    pub(crate) fn masked_sum(window: [u8; WINDOW], count: usize, mask: u8) -> usize {
-        (window[..count].iter().map(|byte| usize::from(byte & mask))).sum()
+    pub(crate) fn masked_sum(vector: [u8; VECTOR_LEN], count: usize, mask: u8) -> usize {
+        (vector[..count].iter().map(|byte| usize::from(byte & mask))).sum()
     }
 
     #[inline(always)]
-    pub(crate) fn at_most_u8(window: [u8; WINDOW], most: u8) -> u32 {
-        let lanes = window.into_iter().enumerate();
+    pub(crate) fn at_most_u8(vector: [u8; VECTOR_LEN], most: u8) -> u32 {
+        let lanes = vector.into_iter().enumerate();
         lanes.fold(0, |bits, (lane, byte)| {
             bits | u32::from(byte <= most) << lane
         })
     }
 
     #[inline(always)]
-    pub(crate) fn at_most_u16(window: [u8; WINDOW], most: u16) -> u32 {
-        let lanes = window.as_chunks().0.iter().enumerate();
+    pub(crate) fn at_most_u16(vector: [u8; VECTOR_LEN], most: u16) -> u32 {
+        let lanes = vector.as_chunks().0.iter().enumerate();
         lanes.fold(0, |bits, (lane, &bytes)| {
             bits | u32::from(u16::from_le_bytes(bytes) <= most) << lane
         })
     }
 
     #[inline(always)]
-    pub(crate) fn equal_u16(window: &[u8; WINDOW], wanted: [u16; 16]) -> u32 {
-        let lanes = window.as_chunks().0.iter().zip(wanted).enumerate();
+    pub(crate) fn equal_u16(vector: &[u8; VECTOR_LEN], wanted: [u16; 16]) -> u32 {
+        let lanes = vector.as_chunks().0.iter().zip(wanted).enumerate();
         lanes.fold(0, |bits, (lane, (&bytes, wanted))| {
             bits | u32::from(u16::from_le_bytes(bytes) == wanted) << lane
         })
     }
 
     #[inline(always)]
-    pub(crate) fn equal_u32(window: &[u8; WINDOW], wanted: u32) -> u32 {
-        let lanes = window.as_chunks().0.iter().enumerate();
+    pub(crate) fn equal_u32(vector: &[u8; VECTOR_LEN], wanted: u32) -> u32 {
+        let lanes = vector.as_chunks().0.iter().enumerate();
         lanes.fold(0, |bits, (lane, &bytes)| {
             bits | u32::from(u32::from_le_bytes(bytes) == wanted) << lane
         })
@@ -74,14 +74,14 @@ mod sse2 {
     use std::arch::x86_64::{_mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setzero_si128};
     use std::arch::x86_64::{_mm_sad_epu8, _mm_set1_epi8, _mm_set1_epi16, _mm_subs_epu16};
 
-    use super::WINDOW;
+    use super::VECTOR_LEN;
 
     #[inline(always)]
-    pub(crate) fn masked_sum(window: [u8; WINDOW], count: usize, mask: u8) -> usize {
-        /// The window that keeps `n` bytes begins `n` bytes before the middle.
-        const KEPT: [[u8; WINDOW]; 2] = [[u8::MAX; WINDOW], [0; WINDOW]];
-        let kept = super::window_from(KEPT.as_flattened(), WINDOW - count.min(WINDOW));
-        let [a, b, c, d]: [__m128i; 4] = bytemuck::cast([window, kept]);
+    pub(crate) fn masked_sum(vector: [u8; VECTOR_LEN], count: usize, mask: u8) -> usize {
+        /// The vector that keeps `n` bytes begins `n` bytes before the middle.
+        const KEPT: [[u8; VECTOR_LEN]; 2] = [[u8::MAX; VECTOR_LEN], [0; VECTOR_LEN]];
+        let kept = super::vector_from(KEPT.as_flattened(), VECTOR_LEN - count.min(VECTOR_LEN));
+        let [a, b, c, d]: [__m128i; 4] = bytemuck::cast([vector, kept]);
         // SAFETY: SSE2 is part of x86-64.
         let halves = unsafe {
             let (mask, zero) = (_mm_set1_epi8(mask as i8), _mm_setzero_si128());
@@ -94,8 +94,8 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub(crate) fn at_most_u8(window: [u8; WINDOW], most: u8) -> u32 {
-        let [low, high]: [__m128i; 2] = bytemuck::cast(window);
+    pub(crate) fn at_most_u8(vector: [u8; VECTOR_LEN], most: u8) -> u32 {
+        let [low, high]: [__m128i; 2] = bytemuck::cast(vector);
         // SAFETY: SSE2 is part of x86-64.
         unsafe {
             let most = _mm_set1_epi8(most as i8);
@@ -106,8 +106,8 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub(crate) fn at_most_u16(window: [u8; WINDOW], most: u16) -> u32 {
-        let [low, high]: [__m128i; 2] = bytemuck::cast(window);
+    pub(crate) fn at_most_u16(vector: [u8; VECTOR_LEN], most: u16) -> u32 {
+        let [low, high]: [__m128i; 2] = bytemuck::cast(vector);
         // SAFETY: SSE2 is part of x86-64.
         unsafe {
             let (most, zero) = (_mm_set1_epi16(most as i16), _mm_setzero_si128());
@@ -117,9 +117,9 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub(crate) fn equal_u16(window: &[u8; WINDOW], wanted: [u16; 16]) -> u32 {
+    pub(crate) fn equal_u16(vector: &[u8; VECTOR_LEN], wanted: [u16; 16]) -> u32 {
         let ([a, b], [c, d]): ([__m128i; 2], [__m128i; 2]) =
-            (bytemuck::cast(*window), bytemuck::cast(wanted));
+            (bytemuck::cast(*vector), bytemuck::cast(wanted));
         // SAFETY: SSE2 is part of x86-64.
         unsafe {
             _mm_movemask_epi8(_mm_packs_epi16(
@@ -130,8 +130,8 @@ mod sse2 {
     }
 
     #[inline(always)]
-    pub(crate) fn equal_u32(window: &[u8; WINDOW], wanted: u32) -> u32 {
-        let [a, b]: [__m128i; 2] = bytemuck::cast(*window);
+    pub(crate) fn equal_u32(vector: &[u8; VECTOR_LEN], wanted: u32) -> u32 {
+        let [a, b]: [__m128i; 2] = bytemuck::cast(*vector);
         // SAFETY: SSE2 is part of x86-64.
         unsafe {
             let wanted = _mm_set1_epi32(wanted as i32);
@@ -149,15 +149,15 @@ mod tests {
     #[test]
     fn vector_and_portable_comparisons_agree() {
         for seed in 0..2000 {
-            let window: [u8; WINDOW] =
+            let vector: [u8; VECTOR_LEN] =
                 std::array::from_fn(|at| u8::from(mix(seed * 32 + at as u64) >> 61 == 0));
             let wanted = std::array::from_fn(|lane| lane as u16 % 2);
             assert_eq!(
-                equal_u16(&window, wanted),
-                portable::equal_u16(&window, wanted)
+                equal_u16(&vector, wanted),
+                portable::equal_u16(&vector, wanted)
             );
             let bytes = bytemuck::cast([0, 1, 2, 3].map(|word| mix(4 * seed + word)));
-            let (count, byte) = (seed as usize % (WINDOW + 1), seed as u8);
+            let (count, byte) = (seed as usize % (VECTOR_LEN + 1), seed as u8);
             assert_eq!(
                 masked_sum(bytes, count, byte),
                 portable::masked_sum(bytes, count, byte)
@@ -165,8 +165,8 @@ mod tests {
             assert_eq!(at_most_u8(bytes, byte), portable::at_most_u8(bytes, byte));
             let most = mix(seed) as u16;
             assert_eq!(at_most_u16(bytes, most), portable::at_most_u16(bytes, most));
-            assert_eq!(equal_u32(&window, 256), portable::equal_u32(&window, 256));
+            assert_eq!(equal_u32(&vector, 256), portable::equal_u32(&vector, 256));
         }
-        assert_eq!(equal_u32(&[0; WINDOW], 0), 0xFF);
+        assert_eq!(equal_u32(&[0; VECTOR_LEN], 0), 0xFF);
     }
 }

@@ -13,7 +13,7 @@ pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
 pub(crate) use cpu::with_bit_instructions;
 pub(crate) use lanes::{
-    WINDOW, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, window_from,
+    VECTOR_LEN, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, vector_from,
 };
 pub(crate) use lzpdt_codecs::{prefetch, varint};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};

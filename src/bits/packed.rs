@@ -52,7 +52,7 @@ impl BitFields {
 
     /// The `N` bytes from `byte` on, if there are so many.
     #[inline(always)]
-    pub(crate) fn window<const N: usize>(&self, byte: usize) -> Option<&[u8; N]> {
+    pub(crate) fn vector<const N: usize>(&self, byte: usize) -> Option<&[u8; N]> {
         self.0.get(byte..)?.first_chunk()
     }
 

@@ -25,7 +25,7 @@ pub struct Args {
     #[command(flatten)]
     pub memory: MemoryFlags,
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: CompressFlags,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -39,7 +39,7 @@ enum Format {
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Compressing")]
-pub struct Settings {
+pub struct CompressFlags {
     #[command(flatten)]
     level: LevelFlags,
     /// The parse; lzd is the smallest, and the others code their exact factors [default: lzd]

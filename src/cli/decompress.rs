@@ -22,13 +22,13 @@ pub struct Args {
     #[command(flatten)]
     pub memory: MemoryFlags,
     #[command(flatten)]
-    pub settings: Settings,
+    pub settings: DecompressFlags,
 }
 
 #[derive(Debug, clap::Args)]
 #[group(id = "decoding")]
 #[command(next_help_heading = "Decompressing")]
-pub struct Settings {
+pub struct DecompressFlags {
     /// Write only LENGTH bytes from offset START, decoding only their blocks; needs -c or -o
     #[arg(long, value_name = "START:LENGTH", value_parser = range, conflicts_with = "rm")]
     pub range: Option<(u64, u64)>,

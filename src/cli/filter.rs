@@ -27,17 +27,17 @@ pub struct Args {
     #[command(flatten)]
     memory: MemoryFlags,
     #[command(flatten)]
-    compressing: compress::Settings,
+    compressing: compress::CompressFlags,
     #[command(flatten)]
-    decompressing: decompress::Settings,
+    decompressing: decompress::DecompressFlags,
     #[command(flatten)]
-    _always_so: AlwaysSo,
+    _redundant: RedundantFlags,
 }
 
 /// Flags of gzip and xz that ask for what happens here anyway.
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
-struct AlwaysSo {
+struct RedundantFlags {
     /// No name or time is stored in the data
     #[arg(short, long, hide = true)]
     no_name: bool,

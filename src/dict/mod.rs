@@ -41,10 +41,10 @@
 //! has a node in the trie, and they differ little. Without bundles they are the paper's structures.
 
 mod bundle;
-mod coder;
 mod counted;
 mod file;
 mod interner;
+mod label_coder;
 mod labels;
 mod map;
 mod options;

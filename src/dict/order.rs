@@ -74,27 +74,27 @@ pub(super) trait Ordered {
 }
 
 /// A key that a cursor lends, and its item.
-type Lent<'k, S> = (&'k [u8], <S as Ordered>::Item);
+type LentItem<'k, S> = (&'k [u8], <S as Ordered>::Item);
 
-/// One end of a `Span`. It costs nothing until a key is taken from it.
+/// One end of a `KeySpan`. It costs nothing until a key is taken from it.
 #[derive(Clone, Debug)]
-enum End<C> {
+enum SpanEnd<C> {
     Untouched(Bound<Vec<u8>>),
     At(C),
 }
 
 /// What is left of a range of keys.
 #[derive(Clone, Debug)]
-pub(super) struct Span<C> {
+pub(super) struct KeySpan<C> {
     /// The ends from which an ascending and a descending way start.
-    ends: [End<C>; 2],
+    ends: [SpanEnd<C>; 2],
     is_done: bool,
 }
 
-impl<C: AsRef<[u8]>> Span<C> {
+impl<C: AsRef<[u8]>> KeySpan<C> {
     fn between(lower: Bound<Vec<u8>>, upper: Bound<Vec<u8>>) -> Self {
         Self {
-            ends: [End::Untouched(lower), End::Untouched(upper)],
+            ends: [SpanEnd::Untouched(lower), SpanEnd::Untouched(upper)],
             is_done: false,
         }
     }
@@ -120,8 +120,8 @@ impl<C: AsRef<[u8]>> Span<C> {
     /// Drops the cursors and keeps their places, so that the keys may change.
     pub(super) fn let_go(&mut self) {
         for end in &mut self.ends {
-            if let End::At(cursor) = end {
-                *end = End::Untouched(Bound::Excluded(C::as_ref(cursor).to_vec()));
+            if let SpanEnd::At(cursor) = end {
+                *end = SpanEnd::Untouched(Bound::Excluded(C::as_ref(cursor).to_vec()));
             }
         }
     }
@@ -132,7 +132,7 @@ impl<C: AsRef<[u8]>> Span<C> {
         &mut self,
         keys: &S,
         direction: Direction,
-    ) -> Result<Option<Lent<'_, S>>, S::Error> {
+    ) -> Result<Option<LentItem<'_, S>>, S::Error> {
         if std::mem::replace(&mut self.is_done, true) {
             return Ok(None);
         }
@@ -140,15 +140,15 @@ impl<C: AsRef<[u8]>> Span<C> {
             ([lower, upper], Direction::Ascending) => (lower, upper),
             ([lower, upper], Direction::Descending) => (upper, lower),
         };
-        if let End::Untouched(from) = near {
-            *near = End::At(keys.seek(direction, from.as_ref().map(Vec::as_slice))?);
+        if let SpanEnd::Untouched(from) = near {
+            *near = SpanEnd::At(keys.seek(direction, from.as_ref().map(Vec::as_slice))?);
         }
-        let End::At(cursor) = near else {
+        let SpanEnd::At(cursor) = near else {
             unreachable!("it has just been touched")
         };
         let limit = match far {
-            End::Untouched(bound) => bound.as_ref().map(Vec::as_slice),
-            End::At(other) => Bound::Excluded(C::as_ref(other)),
+            SpanEnd::Untouched(bound) => bound.as_ref().map(Vec::as_slice),
+            SpanEnd::At(other) => Bound::Excluded(C::as_ref(other)),
         };
         let (item, key) = (keys.advance(cursor)?, C::as_ref(cursor));
         let item = item.filter(|_| direction.is_within(key, limit));

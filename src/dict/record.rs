@@ -16,15 +16,15 @@ use crate::bits::prefetch;
 
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
-struct Header {
+struct RecordHeader {
     room: u32,
     count: u32,
 }
 
-const HEADER: usize = size_of::<Header>();
+const RECORD_HEADER_LEN: usize = size_of::<RecordHeader>();
 
 pub(super) struct Record<V> {
-    start: Option<NonNull<Header>>,
+    start: Option<NonNull<RecordHeader>>,
     owns: PhantomData<V>,
 }
 
@@ -42,7 +42,7 @@ impl<V> Default for Record<V> {
 
 impl<V> Record<V> {
     fn layout(size: usize) -> Layout {
-        let align = align_of::<V>().max(align_of::<Header>());
+        let align = align_of::<V>().max(align_of::<RecordHeader>());
         Layout::from_size_align(size, align).expect("capacity overflow")
     }
 
@@ -59,17 +59,17 @@ impl<V> Record<V> {
     }
 
     #[inline(always)]
-    fn header(&self) -> Header {
+    fn header(&self) -> RecordHeader {
         // SAFETY: an allocation begins with its header.
-        (self.start).map_or(Header::default(), |start| unsafe { start.read() })
+        (self.start).map_or(RecordHeader::default(), |start| unsafe { start.read() })
     }
 
     /// The size of the allocation.
     #[inline(always)]
     pub(super) fn heap_bytes(&self) -> usize {
-        let Header { room, count } = self.header();
+        let RecordHeader { room, count } = self.header();
         (self.start).map_or(0, |_| {
-            HEADER + room as usize + count as usize * size_of::<V>()
+            RECORD_HEADER_LEN + room as usize + count as usize * size_of::<V>()
         })
     }
 
@@ -84,9 +84,11 @@ impl<V> Record<V> {
     /// The values, without borrowing any of them.
     #[inline(always)]
     pub(super) fn raw_values(&self) -> NonNull<[V]> {
-        let Header { room, count } = self.header();
+        let RecordHeader { room, count } = self.header();
         // SAFETY: the header and the room lie within the allocation.
-        let after_room = |start: NonNull<Header>| unsafe { start.byte_add(HEADER + room as usize) };
+        let after_room = |start: NonNull<RecordHeader>| unsafe {
+            start.byte_add(RECORD_HEADER_LEN + room as usize)
+        };
         let first = (self.start).map_or(NonNull::dangling(), |start| after_room(start).cast());
         NonNull::slice_from_raw_parts(first, count as usize)
     }
@@ -130,13 +132,13 @@ impl<V> Record<V> {
     pub(super) fn set_room(&mut self, room: usize) {
         let (old, old_size) = (self.header(), self.heap_bytes());
         let value_bytes = old.count as usize * size_of::<V>();
-        let size = HEADER + room + value_bytes;
+        let size = RECORD_HEADER_LEN + room + value_bytes;
         let size = match align_of::<V>() {
             // Common allocators hand out multiples of 16 bytes, and keep 8 of them for themselves.
             ..=8 => (size + 8).next_multiple_of(16) - 8,
             align => size.next_multiple_of(align),
         };
-        let room = size - HEADER - value_bytes;
+        let room = size - RECORD_HEADER_LEN - value_bytes;
         assert!(u32::try_from(size).is_ok(), "a few values take over 4 GiB");
         let layout = Self::layout(size);
         // SAFETY: the size is not zero. The new allocation gets a header, a whole room and the values,
@@ -144,12 +146,12 @@ impl<V> Record<V> {
         unsafe {
             let start = NonNull::new(alloc::alloc(layout));
             let start = start.unwrap_or_else(|| alloc::handle_alloc_error(layout));
-            let (bytes, kept) = (start.add(HEADER), room.min(old.room as usize));
+            let (bytes, kept) = (start.add(RECORD_HEADER_LEN), room.min(old.room as usize));
             bytes.copy_from_nonoverlapping(self.room().cast(), kept);
             bytes.add(kept).write_bytes(0, room - kept);
             (bytes.add(room)).copy_from_nonoverlapping(self.raw_values().cast(), value_bytes);
             let (room, count) = (room as u32, old.count);
-            start.cast().write(Header { room, count });
+            start.cast().write(RecordHeader { room, count });
             if let Some(old) = self.start.replace(start.cast()) {
                 alloc::dealloc(old.as_ptr().cast(), Self::layout(old_size));
             }
@@ -167,7 +169,7 @@ impl<V> Record<V> {
     /// Adds a value, which takes its size from the end of the room.
     #[inline(always)]
     pub(super) fn insert_value(&mut self, index: usize, value: V) {
-        let (Header { room, count }, values) = (self.header(), self.raw_values().cast::<V>());
+        let (RecordHeader { room, count }, values) = (self.header(), self.raw_values().cast::<V>());
         let start = self.start.expect("room is made before a value is added");
         assert!(index <= count as usize && size_of::<V>() <= room as usize && count < u32::MAX);
         // SAFETY: the room ends with space for one value. Those before `index` move down into it.
@@ -175,7 +177,7 @@ impl<V> Record<V> {
             values.sub(1).copy_from(values, index);
             values.sub(1).add(index).write(value);
             let (room, count) = (room - size_of::<V>() as u32, count + 1);
-            start.write(Header { room, count });
+            start.write(RecordHeader { room, count });
         }
     }
 
@@ -184,14 +186,14 @@ impl<V> Record<V> {
     /// # Safety
     /// There are so many, and they have been moved out.
     unsafe fn forget_first(&mut self, removed: usize) {
-        let (Header { room, count }, values) = (self.header(), self.raw_values().cast::<V>());
+        let (RecordHeader { room, count }, values) = (self.header(), self.raw_values().cast::<V>());
         let Some(start) = self.start else { return };
         let room = room + (removed * size_of::<V>()) as u32;
         let count = count - removed as u32;
         // SAFETY: the caller's promise. A value may have padding, so its space must be initialised.
         unsafe {
             values.write_bytes(0, removed);
-            start.write(Header { room, count });
+            start.write(RecordHeader { room, count });
         }
     }
 
@@ -231,7 +233,7 @@ impl<V> Record<V> {
 impl<V> Drop for Record<V> {
     fn drop(&mut self) {
         /// Frees the memory even if dropping a value panics.
-        struct Allocation(NonNull<Header>, Layout);
+        struct Allocation(NonNull<RecordHeader>, Layout);
 
         impl Drop for Allocation {
             fn drop(&mut self) {

@@ -14,9 +14,9 @@ use serde::ser::{Serialize, Serializer};
 use super::{Labels, StringMap, StringSet, TrieInterner, TrieMap, TrieSet};
 use crate::trie::Trie;
 
-struct Key(Vec<u8>);
+struct SerdeKey(Vec<u8>);
 
-impl Serialize for Key {
+impl Serialize for SerdeKey {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match str::from_utf8(&self.0) {
             Ok(text) if serializer.is_human_readable() => serializer.serialize_str(text),
@@ -28,28 +28,28 @@ impl Serialize for Key {
 struct KeyVisitor;
 
 impl<'de> Visitor<'de> for KeyVisitor {
-    type Value = Key;
+    type Value = SerdeKey;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str("a string or bytes")
     }
 
-    fn visit_str<E: de::Error>(self, text: &str) -> Result<Key, E> {
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<SerdeKey, E> {
         self.visit_bytes(text.as_bytes())
     }
 
-    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<Key, E> {
-        Ok(Key(bytes.to_vec()))
+    fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<SerdeKey, E> {
+        Ok(SerdeKey(bytes.to_vec()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut bytes: A) -> Result<Key, A::Error> {
+    fn visit_seq<A: SeqAccess<'de>>(self, mut bytes: A) -> Result<SerdeKey, A::Error> {
         std::iter::from_fn(|| bytes.next_element::<u8>().transpose())
             .collect::<Result<_, _>>()
-            .map(Key)
+            .map(SerdeKey)
     }
 }
 
-impl<'de> Deserialize<'de> for Key {
+impl<'de> Deserialize<'de> for SerdeKey {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         if deserializer.is_human_readable() {
             deserializer.deserialize_any(KeyVisitor)
@@ -59,7 +59,7 @@ impl<'de> Deserialize<'de> for Key {
     }
 }
 
-impl AsRef<[u8]> for Key {
+impl AsRef<[u8]> for SerdeKey {
     fn as_ref(&self) -> &[u8] {
         &self.0
     }
@@ -67,7 +67,9 @@ impl AsRef<[u8]> for Key {
 
 impl<V: Serialize, T: Trie, L: Labels<T>> Serialize for TrieMap<V, T, L> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let pairs = self.iter_sorted().map(|(key, value)| (Key(key), value));
+        let pairs = self
+            .iter_sorted()
+            .map(|(key, value)| (SerdeKey(key), value));
         if serializer.is_human_readable() && self.keys().any(|key| str::from_utf8(&key).is_err()) {
             serializer.collect_seq(pairs)
         } else {
@@ -86,11 +88,11 @@ impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Visitor<'de> for Collect<T
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| pairs.next_entry::<Key, V>().transpose()).collect()
+        std::iter::from_fn(|| pairs.next_entry::<SerdeKey, V>().transpose()).collect()
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| pairs.next_element::<(Key, V)>().transpose()).collect()
+        std::iter::from_fn(|| pairs.next_element::<(SerdeKey, V)>().transpose()).collect()
     }
 }
 
@@ -107,7 +109,7 @@ impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Deserialize<'de> for TrieM
 
 impl<T: Trie, L: Labels<T>> Serialize for TrieSet<T, L> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.iter_sorted().map(Key))
+        serializer.collect_seq(self.iter_sorted().map(SerdeKey))
     }
 }
 
@@ -119,7 +121,7 @@ impl<'de, T: Trie, L: Labels<T>> Visitor<'de> for Collect<TrieSet<T, L>> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| keys.next_element::<Key>().transpose()).collect()
+        std::iter::from_fn(|| keys.next_element::<SerdeKey>().transpose()).collect()
     }
 }
 

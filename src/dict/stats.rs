@@ -1,6 +1,6 @@
 //! Measuring the shape of a tree.
 
-use super::tree::{Decomposer, Decomposition, Heavy, Tree};
+use super::tree::{Decomposer, Decomposition, FollowedBranch, Tree};
 use crate::trie::Trie;
 
 /// The shape of a dictionary's tree.
@@ -72,13 +72,16 @@ impl Stats {
 
 impl HeightBounds {
     pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
-        let [lower, upper] = [Heavy::Most, Heavy::Fewest].map(|heavy| {
-            let (mut paths, mut decomposer) =
-                (Decomposition::whole(tree), Decomposer::new(tree, heavy));
-            let heights =
-                std::iter::from_fn(|| Some(paths.next(tree, &mut decomposer)?.depth as u64));
-            mean(heights.sum(), tree.len())
-        });
+        let [lower, upper] =
+            [FollowedBranch::Most, FollowedBranch::Fewest].map(|followed_branch| {
+                let (mut paths, mut decomposer) = (
+                    Decomposition::whole(tree),
+                    Decomposer::new(tree, followed_branch),
+                );
+                let heights =
+                    std::iter::from_fn(|| Some(paths.next(tree, &mut decomposer)?.depth as u64));
+                mean(heights.sum(), tree.len())
+            });
         Self { lower, upper }
     }
 }

@@ -11,22 +11,22 @@ use super::*;
 use crate::bits::mix;
 use crate::trie::Trie;
 
-type Key = Vec<u8>;
+type OwnedKey = Vec<u8>;
 
 #[derive(Clone, Debug)]
 enum Operation {
-    Insert(Key),
-    InsertMany(Vec<Key>),
+    Insert(OwnedKey),
+    InsertMany(Vec<OwnedKey>),
     /// Keys in ascending order, and then ever longer ones, which makes paths rotate.
-    InsertSorted(Vec<Key>),
-    Count(Key),
-    Remove(Key),
+    InsertSorted(Vec<OwnedKey>),
+    Count(OwnedKey),
+    Remove(OwnedKey),
     RemoveNth(usize),
     KeepAllBut(u32),
-    RemovePrefix(Key),
-    Pop(Vec<End>),
-    Query(Key),
-    Range(Bound<Key>, Bound<Key>, Vec<End>),
+    RemovePrefix(OwnedKey),
+    Pop(Vec<Side>),
+    Query(OwnedKey),
+    Range(Bound<OwnedKey>, Bound<OwnedKey>, Vec<Side>),
     Compare,
     Clone,
     Shrink,
@@ -34,12 +34,12 @@ enum Operation {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum End {
+enum Side {
     Front,
     Back,
 }
 
-impl End {
+impl Side {
     fn take<I: DoubleEndedIterator>(self, items: &mut I) -> Option<I::Item> {
         match self {
             Self::Front => items.next(),
@@ -49,7 +49,7 @@ impl End {
 }
 
 /// All `items`, taken from each of `ends` in turn.
-fn from_ends<I: DoubleEndedIterator>(mut items: I, ends: &[End]) -> Vec<I::Item> {
+fn from_ends<I: DoubleEndedIterator>(mut items: I, ends: &[Side]) -> Vec<I::Item> {
     let taken = ends
         .iter()
         .cycle()
@@ -59,11 +59,11 @@ fn from_ends<I: DoubleEndedIterator>(mut items: I, ends: &[End]) -> Vec<I::Item>
     taken
 }
 
-fn ends() -> impl Strategy<Value = Vec<End>> {
-    prop::collection::vec(prop::sample::select(&[End::Front, End::Back][..]), 1..6)
+fn ends() -> impl Strategy<Value = Vec<Side>> {
+    prop::collection::vec(prop::sample::select(&[Side::Front, Side::Back][..]), 1..6)
 }
 
-fn bound() -> impl Strategy<Value = Bound<Key>> {
+fn bound() -> impl Strategy<Value = Bound<OwnedKey>> {
     prop_oneof![
         3 => key().prop_map(Bound::Included),
         3 => key().prop_map(Bound::Excluded),
@@ -71,7 +71,7 @@ fn bound() -> impl Strategy<Value = Bound<Key>> {
     ]
 }
 
-fn sorted(mut keys: Vec<Key>) -> Vec<Key> {
+fn sorted(mut keys: Vec<OwnedKey>) -> Vec<OwnedKey> {
     keys.sort();
     let last = keys.last().cloned().unwrap_or_default();
     keys.extend(
@@ -83,14 +83,14 @@ fn sorted(mut keys: Vec<Key>) -> Vec<Key> {
 }
 
 /// Bytes that no small table shortens.
-fn noise(seed: u64, len: usize) -> Key {
+fn noise(seed: u64, len: usize) -> OwnedKey {
     (0..len as u64)
         .map(|at| (mix(seed << 32 | at) >> 56) as u8)
         .collect()
 }
 
 /// Keys of a few parts, so that they share prefixes and suffixes, and some labels are long.
-fn key() -> impl Strategy<Value = Key> {
+fn key() -> impl Strategy<Value = OwnedKey> {
     let part = prop_oneof![
         8 => prop::sample::select(&[0, 1, b'a', 0xFF][..]).prop_map(|byte| vec![byte]),
         1 => any::<u8>().prop_map(|byte| vec![byte]),
@@ -143,17 +143,17 @@ fn options() -> impl Strategy<Value = Options> {
         )
 }
 
-fn pairs<'a>(model: impl IntoIterator<Item = (&'a Key, &'a u32)>) -> Vec<(Key, &'a u32)> {
+fn pairs<'a>(model: impl IntoIterator<Item = (&'a OwnedKey, &'a u32)>) -> Vec<(OwnedKey, &'a u32)> {
     model
         .into_iter()
         .map(|(key, value)| (key.clone(), value))
         .collect()
 }
 
-fn compare<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, u32>) {
+fn compare<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<OwnedKey, u32>) {
     let mut unsorted: Vec<_> = map.iter().collect();
     assert!(map.values().eq(unsorted.iter().map(|pair| pair.1)));
-    let ends = &[End::Front, End::Front, End::Back];
+    let ends = &[Side::Front, Side::Front, Side::Back];
     assert_eq!(
         from_ends(map.iter(), ends),
         from_ends(unsorted.iter().cloned(), ends)
@@ -166,7 +166,11 @@ fn compare<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key
     assert!(model.iter().all(|(key, value)| map.get(key) == Some(value)));
 }
 
-fn query<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>, model: &BTreeMap<Key, u32>, key: &Key) {
+fn query<T: Trie, L: Labels<T>>(
+    map: &TrieMap<u32, T, L>,
+    model: &BTreeMap<OwnedKey, u32>,
+    key: &OwnedKey,
+) {
     assert_eq!(map.get(key), model.get(key));
     assert!(map.get_many([key]).eq([model.get(key)]));
     let longer = model
@@ -185,9 +189,9 @@ fn saved<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>) -> Vec<u8> {
 }
 
 /// Puts the queries of `operations` to a view of `file`.
-fn compare_view(file: &[u8], model: &BTreeMap<Key, u32>, operations: &[Operation]) {
+fn compare_view(file: &[u8], model: &BTreeMap<OwnedKey, u32>, operations: &[Operation]) {
     let view = MapView::<u32, _>::new(file).unwrap();
-    let owned = |(key, value): (&Key, &u32)| (key.clone(), *value);
+    let owned = |(key, value): (&OwnedKey, &u32)| (key.clone(), *value);
     assert_eq!(view.len(), model.len());
     assert!(view.iter().map(Result::unwrap).eq(model.iter().map(owned)));
     assert_eq!(
@@ -274,8 +278,8 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
             Operation::Pop(ends) => {
                 for end in ends {
                     match end {
-                        End::Front => assert_eq!(map.pop_first(), model.pop_first()),
-                        End::Back => assert_eq!(map.pop_last(), model.pop_last()),
+                        Side::Front => assert_eq!(map.pop_first(), model.pop_first()),
+                        Side::Back => assert_eq!(map.pop_last(), model.pop_last()),
                     }
                 }
             }
@@ -309,7 +313,7 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
         .for_each(|value| *value += 1);
     compare(&map, &model);
     compare_view(&saved(&map), &model, operations);
-    let ends = &[End::Back, End::Front];
+    let ends = &[Side::Back, Side::Front];
     assert_eq!(
         from_ends(map.clone().into_iter_sorted(), ends),
         from_ends(model.clone().into_iter(), ends)
@@ -319,10 +323,11 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
 
 fn run_interner<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
     let mut interner = TrieInterner::<T, L>::with_options(options);
-    let mut keys: Vec<Option<Key>> = Vec::new();
-    let id_of =
-        |keys: &[Option<Key>], key: &Key| keys.iter().position(|known| known.as_ref() == Some(key));
-    let intern = |keys: &mut Vec<Option<Key>>, key: &Key| {
+    let mut keys: Vec<Option<OwnedKey>> = Vec::new();
+    let id_of = |keys: &[Option<OwnedKey>], key: &OwnedKey| {
+        keys.iter().position(|known| known.as_ref() == Some(key))
+    };
+    let intern = |keys: &mut Vec<Option<OwnedKey>>, key: &OwnedKey| {
         id_of(keys, key).unwrap_or_else(|| {
             keys.push(Some(key.clone()));
             keys.len() - 1

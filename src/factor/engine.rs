@@ -1,7 +1,7 @@
 //! Running an algorithm's rule over a text, a batch of factors at a time.
 
 use super::algorithms::{Cut, Fp78, Fpa78, Lz78, Lzd, LzdPlus, Lzdr, Lzmw, Lzw, Rule};
-use super::phrases::{Answers, Phrases, TrieMaker, Usage};
+use super::phrases::{PhraseNumbers, Phrases, TrieMaker, Usage};
 use super::{Algorithm, Factor};
 
 /// Enough for the lookups of their numbers to overlap, and few enough that their slots are still cached.
@@ -41,7 +41,7 @@ struct RuleEngine<'t, R> {
     phrases: Phrases<'t>,
     position: usize,
     cuts: Vec<Cut>,
-    answers: Answers,
+    answers: PhraseNumbers,
 }
 
 impl<'t, R: Rule> RuleEngine<'t, R> {
@@ -51,7 +51,7 @@ impl<'t, R: Rule> RuleEngine<'t, R> {
             phrases: Phrases::new(text, R::PHRASES, maker),
             position: 0,
             cuts: Vec::new(),
-            answers: Answers::default(),
+            answers: PhraseNumbers::default(),
         })
     }
 }

@@ -25,9 +25,9 @@ const FEW_CODES: usize = 256;
 
 /// Where a phrase lies among the texts: its start, above eight bits of length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Span(u32);
+struct PhraseBounds(u32);
 
-impl Span {
+impl PhraseBounds {
     #[inline(always)]
     fn start(self) -> usize {
         (self.0 >> 8) as usize
@@ -41,7 +41,7 @@ impl Span {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Codebook {
-    spans: Box<[Span]>,
+    bounds: Box<[PhraseBounds]>,
     /// All phrases, and then zeros, so that `MAX_PHRASE_LEN` bytes can be read from the start of any of them.
     texts: Box<[u8]>,
     short_codes: usize,
@@ -69,23 +69,23 @@ impl Codebook {
         lens: impl Iterator<Item = usize> + Clone,
         short_codes: usize,
     ) -> Self {
-        let (mut spans, mut start) = (Vec::with_capacity(lens.clone().count()), 0);
+        let (mut bounds, mut start) = (Vec::with_capacity(lens.clone().count()), 0);
         for len in lens {
-            assert!(len <= MAX_PHRASE_LEN && spans.len() < Self::capacity(short_codes));
-            spans.push(Span((start << 8 | len) as u32));
+            assert!(len <= MAX_PHRASE_LEN && bounds.len() < Self::capacity(short_codes));
+            bounds.push(PhraseBounds((start << 8 | len) as u32));
             start += len;
         }
         assert!(start == texts.len());
         texts.extend([0; MAX_PHRASE_LEN]);
         Self {
-            spans: spans.into(),
+            bounds: bounds.into(),
             texts: texts.into(),
             short_codes,
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.spans.len()
+        self.bounds.len()
     }
 
     pub(super) fn short_codes(&self) -> usize {
@@ -93,7 +93,7 @@ impl Codebook {
     }
 
     pub(super) fn phrase(&self, number: usize) -> &[u8] {
-        let span = self.spans[number];
+        let span = self.bounds[number];
         &self.texts[span.start()..][..span.len()]
     }
 
@@ -126,12 +126,12 @@ impl Codebook {
     /// Takes the first code from `unread`, and returns its phrase; `None` if there is no code, or
     /// it is cut short or has no phrase.
     #[inline(always)]
-    fn take_code(&self, unread: &mut &[u8]) -> Option<Span> {
+    fn take_code(&self, unread: &mut &[u8]) -> Option<PhraseBounds> {
         let (first, second) = (usize::from(*unread.first()?), usize::from(*unread.last()?));
         let is_short = first < self.short_codes;
         let long = (first << 8 | second).wrapping_sub(255 * self.short_codes);
         let span = *self
-            .spans
+            .bounds
             .get(select_unpredictable(is_short, first, long))?;
         *unread = unread.get(1..unread.len() - usize::from(!is_short))?;
         Some(span)
@@ -197,6 +197,6 @@ impl Codebook {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.spans) + self.texts.len()
+        size_of_val(&*self.bounds) + self.texts.len()
     }
 }

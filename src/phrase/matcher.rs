@@ -25,7 +25,7 @@ const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(255);
 const MAX_LOAD_PERCENT: u32 = 66;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Path {
+struct PhrasePath {
     /// Its first byte lowest.
     label: u64,
     len: usize,
@@ -38,7 +38,7 @@ struct Path {
     first_number: u16,
 }
 
-impl Path {
+impl PhrasePath {
     #[inline(always)]
     fn unpack(payload: &Payload) -> Self {
         let [label @ .., ends, low, high] = *payload;
@@ -95,15 +95,15 @@ fn symbol(offset: usize, byte: u8) -> Symbol {
 
 /// The trie has no room for another path.
 #[derive(Debug)]
-pub(super) struct Full;
+pub(super) struct NoRoomForPath;
 
 /// A set of phrases, which takes more until its first capacity is used up.
 #[derive(Clone, Debug)]
-pub(super) struct PhraseTrie(PathTrie<PlainBonsai>);
+pub(super) struct TableTrie(PathTrie<PlainBonsai>);
 
 /// The longest phrase at a position.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Found {
+pub(super) struct LongestPhrase {
     /// Where it ends in the text.
     pub(super) end: usize,
     /// Its place in `Matcher::numbers`.
@@ -112,15 +112,15 @@ pub(super) struct Found {
 
 /// A search for the longest phrase at a position, and the edge that it takes next.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Walk {
+pub(super) struct PhraseSearch {
     parent: NodeId,
     symbol: Symbol,
     /// Where the text goes on after that edge.
     pub(super) at: usize,
-    pub(super) found: Found,
+    pub(super) found: LongestPhrase,
 }
 
-impl Walk {
+impl PhraseSearch {
     /// `pair` has the two bytes at `start`, the first lowest.
     #[inline(always)]
     pub(super) fn new(start: usize, pair: u16) -> Self {
@@ -129,7 +129,7 @@ impl Walk {
             parent: ROOT,
             symbol: pair.into(),
             at: start + 2,
-            found: Found { end, place },
+            found: LongestPhrase { end, place },
         }
     }
 
@@ -145,7 +145,7 @@ impl Walk {
     }
 }
 
-impl Found {
+impl LongestPhrase {
     #[inline(always)]
     fn or(self, is_kept: bool, other: Self) -> Self {
         Self {
@@ -155,7 +155,7 @@ impl Found {
     }
 }
 
-impl PhraseTrie {
+impl TableTrie {
     pub(super) fn with_capacity(paths: usize) -> Self {
         Self(PathTrie::new(ALPHABET, |options| {
             (options.with_payloads().capacity(paths + 1)).max_load_percent(MAX_LOAD_PERCENT)
@@ -163,31 +163,33 @@ impl PhraseTrie {
     }
 
     #[inline(always)]
-    fn path(&self, node: NodeId) -> Path {
-        Path::unpack(self.0.trie().payload(node))
+    fn path(&self, node: NodeId) -> PhrasePath {
+        PhrasePath::unpack(self.0.trie().payload(node))
     }
 
-    fn set_path(&mut self, node: NodeId, path: Path) {
+    fn set_path(&mut self, node: NodeId, path: PhrasePath) {
         *self.0.trie_mut().payload_mut(node) = path.pack();
     }
 
     #[inline(always)]
-    pub(super) fn reader(&self) -> TrieReader<'_> {
-        TrieReader(self.0.trie().lines())
+    pub(super) fn reader(&self) -> TableTrieReader<'_> {
+        TableTrieReader(self.0.trie().lines())
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         self.0.trie().heap_bytes()
     }
 
-    fn fill(&mut self, vacancy: Vacancy) -> Result<NodeId, Full> {
+    fn fill(&mut self, vacancy: Vacancy) -> Result<NodeId, NoRoomForPath> {
         let trie = self.0.trie_mut();
-        (trie.spare() > 0).then(|| trie.fill(vacancy)).ok_or(Full)
+        (trie.spare() > 0)
+            .then(|| trie.fill(vacancy))
+            .ok_or(NoRoomForPath)
     }
 
     /// Adds a phrase of two bytes or more. Returns the node and the offset in its label where the
     /// phrase ends, or `None` if it was there already.
-    pub(super) fn add(&mut self, phrase: &[u8]) -> Result<Option<(NodeId, usize)>, Full> {
+    pub(super) fn add(&mut self, phrase: &[u8]) -> Result<Option<(NodeId, usize)>, NoRoomForPath> {
         let first = self.0.trie().locate(ROOT, word_from(phrase, 0) % (1 << 16));
         let mut node = (self.0.trie().find_slot(first)).or_else(|vacancy| self.fill(vacancy))?;
         let mut at = 2;
@@ -224,12 +226,12 @@ impl PhraseTrie {
 
 /// A trie that is being searched.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct TrieReader<'a>(Lines<'a>);
+pub(super) struct TableTrieReader<'a>(Lines<'a>);
 
-impl TrieReader<'_> {
+impl TableTrieReader<'_> {
     /// Prepares the search for the walk's next edge, and starts loading its slot.
     #[inline(always)]
-    pub(super) fn aim(self, walk: &Walk) -> LineProbe {
+    pub(super) fn aim(self, walk: &PhraseSearch) -> LineProbe {
         let probe = self.0.locate(walk.parent, walk.symbol);
         self.0.prefetch(probe);
         probe
@@ -238,18 +240,24 @@ impl TrieReader<'_> {
     /// Takes the edge of `probe` and goes along its path, in a string that ends at `end`. `word` has
     /// its bytes from `walk.at` on. False if the walk is over.
     #[inline(always)]
-    pub(super) fn step(self, walk: &mut Walk, probe: LineProbe, word: u64, end: usize) -> bool {
+    pub(super) fn step(
+        self,
+        walk: &mut PhraseSearch,
+        probe: LineProbe,
+        word: u64,
+        end: usize,
+    ) -> bool {
         // An edge that is not there gives a path with no ends and no forks, which saves a branch.
         let (node, payload) = self.0.find(probe, &[0; _]);
-        let (path, left) = (Path::unpack(payload), end.wrapping_sub(walk.at));
+        let (path, left) = (PhrasePath::unpack(payload), end.wrapping_sub(walk.at));
         let matched = path.matched(word, left);
         let ends = select_unpredictable(walk.at <= end, path.ends_within(matched), 0);
-        let longer = Found {
+        let longer = LongestPhrase {
             end: walk.at + (ends | 1).ilog2() as usize,
             place: 255 + usize::from(path.first_number) + ends.count_ones() as usize,
         };
         let byte = (word >> (8 * matched)) as u8;
-        *walk = Walk {
+        *walk = PhraseSearch {
             parent: node,
             symbol: symbol(matched, byte),
             at: walk.at + matched + 1,
@@ -260,8 +268,8 @@ impl TrieReader<'_> {
 
     /// The longest phrase that `text` has at `start`, where at least a byte is left.
     #[inline(always)]
-    pub(super) fn longest(self, text: &[u8], start: usize) -> Found {
-        let mut walk = Walk::new(start, word_from(text, start) as u16);
+    pub(super) fn longest(self, text: &[u8], start: usize) -> LongestPhrase {
+        let mut walk = PhraseSearch::new(start, word_from(text, start) as u16);
         loop {
             let probe = self.0.locate(walk.parent, walk.symbol);
             let word = word_from(text, walk.at);
@@ -275,7 +283,7 @@ impl TrieReader<'_> {
 /// A trie of the phrases of a codebook, which knows their numbers.
 #[derive(Clone, Debug)]
 pub(super) struct Matcher {
-    trie: PhraseTrie,
+    trie: TableTrie,
     /// The numbers of the 256 bytes, and then those of each path's phrases from the shortest.
     numbers: Box<[u16]>,
 }
@@ -298,13 +306,13 @@ impl Matcher {
 
     /// The error is the number of the first phrase that did not fit.
     fn with_capacity(codebook: &Codebook, paths: usize) -> Result<Self, usize> {
-        let mut trie = PhraseTrie::with_capacity(paths);
+        let mut trie = TableTrie::with_capacity(paths);
         let mut numbers = vec![0; 256];
         let mut ends = Vec::with_capacity(codebook.len());
         for (number, phrase) in codebook.phrases().enumerate() {
             if let [byte] = *phrase {
                 numbers[usize::from(byte)] = number as u16;
-            } else if let Some((node, offset)) = trie.add(phrase).map_err(|Full| number)? {
+            } else if let Some((node, offset)) = trie.add(phrase).map_err(|NoRoomForPath| number)? {
                 ends.push((node as u32, offset as u8, number as u16));
             }
         }
@@ -316,7 +324,7 @@ impl Matcher {
             let path = trie.path(node);
             trie.set_path(
                 node,
-                Path {
+                PhrasePath {
                     first_number,
                     ..path
                 },
@@ -345,7 +353,7 @@ impl Matcher {
     }
 
     #[inline(always)]
-    pub(super) fn reader(&self) -> TrieReader<'_> {
+    pub(super) fn reader(&self) -> TableTrieReader<'_> {
         self.trie.reader()
     }
 

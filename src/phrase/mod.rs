@@ -34,12 +34,12 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::sync::OnceLock;
 
-use batch::Batch;
+use batch::StringBatch;
 use codebook::Codebook;
 pub use error::{InvalidCode, LoadError};
 use matcher::Matcher;
-pub(crate) use trainer::{Plan, SMALL_TABLE_PHRASES, Trainer};
-pub(crate) use training::Training;
+pub(crate) use trainer::{SMALL_TABLE_PHRASES, Trainer, TrainingPlan};
+pub(crate) use training::SampleTraining;
 
 use crate::bits::with_bit_instructions;
 use crate::path::Comparison;
@@ -66,7 +66,7 @@ impl PhraseTable {
     /// Give it all your strings, or a few megabytes that are like them: it keeps an even sample of
     /// at most 32 MB. The same strings in the same order give the same table.
     pub fn train<S: AsRef<[u8]>>(strings: impl IntoIterator<Item = S>) -> Self {
-        let mut sample = sample::Sample::default();
+        let mut sample = sample::StringSample::default();
         for string in strings {
             sample.offer(string.as_ref());
         }
@@ -103,7 +103,7 @@ impl PhraseTable {
         strings: impl IntoIterator<Item = S>,
         mut visit: impl FnMut(&[u8]),
     ) {
-        let (mut batch, mut codes) = (Batch::new(), Vec::new());
+        let (mut batch, mut codes) = (StringBatch::new(), Vec::new());
         for string in strings {
             let string = string.as_ref();
             if !batch.has_room_for(string) {
@@ -119,7 +119,12 @@ impl PhraseTable {
     }
 
     /// Leaves the batch empty.
-    fn encode_batch(&self, batch: &mut Batch, codes: &mut Vec<u8>, visit: &mut dyn FnMut(&[u8])) {
+    fn encode_batch(
+        &self,
+        batch: &mut StringBatch,
+        codes: &mut Vec<u8>,
+        visit: &mut dyn FnMut(&[u8]),
+    ) {
         batch.parse(self.matcher(), |numbers| {
             codes.clear();
             let most = numbers.len();

@@ -6,7 +6,7 @@
 
 use std::cmp::Reverse;
 
-use super::Plan;
+use super::TrainingPlan;
 use super::codebook::Codebook;
 use super::matcher::Matcher;
 
@@ -16,7 +16,7 @@ const BYTES_SAVED_PER_USE: f64 = 2.0;
 const THRESHOLD_STEP: f64 = 1.15;
 
 #[derive(Clone, Copy, Debug)]
-struct Candidate {
+struct CandidatePhrase {
     number: u16,
     /// The phrases that spell it otherwise.
     part_count: u8,
@@ -41,7 +41,7 @@ pub(super) struct Pruning<'a> {
     uses: Vec<u32>,
     single_bytes: Vec<u16>,
     /// All others, the longest first, and the parts of each.
-    candidates: Vec<Candidate>,
+    candidates: Vec<CandidatePhrase>,
     parts: Vec<u16>,
     /// The strings that were counted, over all that the table will encode.
     sampled_share: f64,
@@ -54,7 +54,7 @@ impl<'a> Pruning<'a> {
         matcher: Matcher,
         uses: Vec<u32>,
         read_bytes: usize,
-        plan: Plan,
+        plan: TrainingPlan,
     ) -> Self {
         let sampled_share = read_bytes as f64 / plan.total_bytes.max(1) as f64;
         let mut numbers: Vec<u16> = (0..phrases.len()).map(|number| number as u16).collect();
@@ -68,7 +68,7 @@ impl<'a> Pruning<'a> {
             let rest = matcher.parse(&phrase[phrases.phrase(prefix).len()..]);
             parts.extend([prefix].into_iter().chain(rest).map(|part| part as u16));
             let cost = (phrase.len() + plan.phrase_overhead) as f64 * sampled_share;
-            Candidate {
+            CandidatePhrase {
                 number,
                 part_count: (parts.len() - first_part) as u8,
                 least_uses: (cost / BYTES_SAVED_PER_USE) as f32,
@@ -89,7 +89,7 @@ impl<'a> Pruning<'a> {
     fn select(&self, threshold: f64, max_phrases: usize) -> Option<Selection> {
         let (mut uses, mut parts, mut kept) = (self.uses.clone(), &self.parts[..], Vec::new());
         let mut table_bytes = 0;
-        for &Candidate {
+        for &CandidatePhrase {
             number,
             part_count,
             least_uses,

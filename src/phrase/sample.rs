@@ -1,15 +1,15 @@
 //! An even sample of any number of strings, in bounded memory.
 
-use super::{PhraseTable, Training};
+use super::{PhraseTable, SampleTraining};
 use crate::bits::mix;
 
 /// The most that the sample holds, its bookkeeping included.
-const MAX_BYTES: usize = 32_000_000;
+const MAX_SAMPLE_BYTES: usize = 32_000_000;
 /// A longer string is sampled in parts, so that a few huge ones cannot fill the sample.
 const MAX_PART_LEN: usize = 1024;
 
 #[derive(Clone, Copy, Debug)]
-struct Part {
+struct SampledText {
     /// A hash of its place among all parts. It decides whether it stays, and when it is read.
     lot: u64,
     start: u32,
@@ -17,8 +17,8 @@ struct Part {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Sample {
-    parts: Vec<Part>,
+pub(super) struct StringSample {
+    parts: Vec<SampledText>,
     bytes: Vec<u8>,
     /// A part is kept if its lot begins with this many zero bits.
     halvings: u32,
@@ -26,7 +26,7 @@ pub(super) struct Sample {
     offered_bytes: u64,
 }
 
-impl Sample {
+impl StringSample {
     pub(super) fn offer(&mut self, string: &[u8]) {
         self.offered_bytes += string.len() as u64;
         for part in string.chunks(MAX_PART_LEN) {
@@ -34,9 +34,9 @@ impl Sample {
             let lot = mix(self.offered_parts);
             if lot.leading_zeros() >= self.halvings {
                 let (start, len) = (self.bytes.len() as u32, part.len() as u32);
-                self.parts.push(Part { lot, start, len });
+                self.parts.push(SampledText { lot, start, len });
                 self.bytes.extend_from_slice(part);
-                if self.bytes.len() + size_of_val(&self.parts[..]) > MAX_BYTES {
+                if self.bytes.len() + size_of_val(&self.parts[..]) > MAX_SAMPLE_BYTES {
                     self.halve();
                 }
             }
@@ -62,7 +62,7 @@ impl Sample {
     pub(super) fn train(mut self) -> PhraseTable {
         // In a sorted list, the table would otherwise fill with the phrases of its first part.
         self.parts.sort_unstable_by_key(|part| part.lot);
-        let training = Training {
+        let training = SampleTraining {
             sample_bytes: self.bytes.len(),
             total_bytes: self.offered_bytes,
             max_phrases: usize::MAX,

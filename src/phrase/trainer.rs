@@ -8,7 +8,7 @@
 use super::PhraseTable;
 use super::codebook::{Codebook, MAX_PHRASE_LEN};
 use super::joins::{JoinCounts, MAX_COUNT};
-use super::matcher::{Matcher, PhraseTrie};
+use super::matcher::{Matcher, TableTrie};
 use super::pruning::Pruning;
 use crate::bits::with_bit_instructions;
 
@@ -24,7 +24,7 @@ const PACE_CHECKS: usize = 64;
 
 /// What a training aims at.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Plan {
+pub(crate) struct TrainingPlan {
     /// The 256 single bytes included.
     pub(crate) max_phrases: usize,
     pub(crate) rounds: usize,
@@ -38,7 +38,7 @@ pub(crate) struct Plan {
 
 #[derive(Clone, Debug)]
 struct Joining {
-    trie: PhraseTrie,
+    trie: TableTrie,
     counts: JoinCounts,
     /// How often a join must come. It follows the pace, so that the room lasts the whole stage.
     threshold: u16,
@@ -58,7 +58,7 @@ enum Stage {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Trainer {
-    plan: Plan,
+    plan: TrainingPlan,
     phrases: Codebook,
     stage: Stage,
     /// What this stage has read.
@@ -69,9 +69,9 @@ pub(crate) struct Trainer {
 }
 
 impl Joining {
-    fn new(known: &Codebook, plan: Plan) -> Self {
+    fn new(known: &Codebook, plan: TrainingPlan) -> Self {
         let candidates = (plan.max_phrases + plan.max_phrases / 2).min(MAX_CANDIDATES);
-        let mut trie = PhraseTrie::with_capacity(candidates + candidates / 8);
+        let mut trie = TableTrie::with_capacity(candidates + candidates / 8);
         for phrase in known.phrases().filter(|phrase| phrase.len() > 1) {
             // One that finds no room is merely not joined with others.
             let _ = trie.add(phrase);
@@ -143,7 +143,7 @@ impl Joining {
 }
 
 impl Trainer {
-    pub(crate) fn new(plan: Plan) -> Self {
+    pub(crate) fn new(plan: TrainingPlan) -> Self {
         let bytes: [u8; 256] = std::array::from_fn(|byte| byte as u8);
         let phrases = Codebook::new(bytes.chunks(1), 256);
         Self {

@@ -1,7 +1,7 @@
 //! Training a large table and a small one on a sample that is at hand, and keeping the better.
 
 use super::codebook::Codebook;
-use super::{PhraseTable, Plan, SMALL_TABLE_PHRASES, Trainer};
+use super::{PhraseTable, SMALL_TABLE_PHRASES, Trainer, TrainingPlan};
 
 /// What each stage of training reads at most, which keeps it to about a second in all.
 const MAX_STAGE_BYTES: usize = 8_000_000;
@@ -11,14 +11,14 @@ const ROUNDS: usize = 3;
 
 /// The training of a table that is to be saved.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Training {
+pub(crate) struct SampleTraining {
     pub(crate) sample_bytes: usize,
     /// The bytes of all the strings that the sample stands for.
     pub(crate) total_bytes: u64,
     pub(crate) max_phrases: usize,
 }
 
-impl Training {
+impl SampleTraining {
     /// The best table, and what it and the codes of all strings should take. `strings` are the sample in
     /// no particular order, and `others` are the same, beginning with those that come late.
     pub(crate) fn run<'a>(
@@ -33,7 +33,7 @@ impl Training {
             (SMALL_TABLE_PHRASES, SMALL_STAGE_BYTES),
         ];
         let [large, small] = sizes.map(|(max_phrases, stage_bytes)| {
-            let mut trainer = Trainer::new(Plan {
+            let mut trainer = Trainer::new(TrainingPlan {
                 max_phrases,
                 rounds: ROUNDS,
                 stage_bytes: stage_bytes.min(self.sample_bytes),

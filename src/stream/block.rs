@@ -16,7 +16,7 @@ use crate::trie::{Backend, with_backend};
 
 /// A block on its way through the encoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
-pub(super) struct Job {
+pub(super) struct EncodeJob {
     pub(super) index: u64,
     pub(super) progress: Progress,
     pub(super) text: ByteVec,
@@ -69,8 +69,8 @@ pub(super) fn compressor(
     algorithm: Algorithm,
     tries: BackendTries,
     level: Level,
-) -> Box<dyn Worker<Job>> {
-    let (parse, coding) = (parse_of(algorithm), level.recipe().coding);
+) -> Box<dyn Worker<EncodeJob>> {
+    let (parse, coding) = (parse_of(algorithm), level.settings().coding);
     let factorizer = BlockFactorizer {
         algorithm,
         tries: tries.for_factors,
@@ -144,8 +144,8 @@ impl BlockCompressor {
     }
 }
 
-impl Worker<Job> for BlockCompressor {
-    fn work(&mut self, job: &mut Job) {
+impl Worker<EncodeJob> for BlockCompressor {
+    fn work(&mut self, job: &mut EncodeJob) {
         let mut out = std::mem::take(&mut job.payload);
         out.clear();
         let mut header = BlockHeader {

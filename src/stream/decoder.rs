@@ -10,13 +10,13 @@ use super::input::{Input, read_buffered};
 use super::z_reader::ZReader;
 
 #[derive(Debug)]
-enum Source {
+enum FormatReader {
     Unknown,
     Frames(Box<Frames>),
     Z(Box<ZReader>),
 }
 
-impl Source {
+impl FormatReader {
     fn chunk(&self) -> &[u8] {
         match self {
             Self::Unknown => &[],
@@ -49,7 +49,7 @@ impl Source {
 pub struct Decoder<R> {
     input: Input<R>,
     options: DecoderOptions,
-    source: Source,
+    format_reader: FormatReader,
     /// The part of the source's chunk that is still to be handed out.
     unread: Range<usize>,
     /// The length of all chunks so far.
@@ -69,7 +69,7 @@ impl<R: Read> Decoder<R> {
         Self {
             input: Input::new(input),
             options,
-            source: Source::Unknown,
+            format_reader: FormatReader::Unknown,
             unread: 0..0,
             decoded_len: 0,
             has_ended: false,
@@ -93,19 +93,22 @@ impl<R: Read> Decoder<R> {
     }
 
     fn advance(&mut self) -> io::Result<()> {
-        let (has_chunk, skipped) = match &mut self.source {
-            Source::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
-            Source::Z(reader) => (reader.advance(&mut self.input)?, 0),
-            Source::Unknown => {
-                self.source = if self.input.is_z()? {
-                    Source::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
+        let (has_chunk, skipped) = match &mut self.format_reader {
+            FormatReader::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
+            FormatReader::Z(reader) => (reader.advance(&mut self.input)?, 0),
+            FormatReader::Unknown => {
+                self.format_reader = if self.input.is_z()? {
+                    FormatReader::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
                 } else {
-                    Source::Frames(Box::new(Frames::new(self.options)))
+                    FormatReader::Frames(Box::new(Frames::new(self.options)))
                 };
                 return Ok(());
             }
         };
-        let (start, len) = (skipped + self.decoded_len, self.source.chunk().len() as u64);
+        let (start, len) = (
+            skipped + self.decoded_len,
+            self.format_reader.chunk().len() as u64,
+        );
         let range_end = self.options.skip.saturating_add(self.options.take);
         let within = |offset: u64| offset.saturating_sub(start).min(len) as usize;
         self.unread = within(self.options.skip)..within(range_end);
@@ -124,7 +127,7 @@ impl<R: Read> BufRead for Decoder<R> {
             let advanced = self.advance();
             self.failure.record(advanced)?;
         }
-        Ok(&self.source.chunk()[self.unread.clone()])
+        Ok(&self.format_reader.chunk()[self.unread.clone()])
     }
 
     fn consume(&mut self, len: usize) {

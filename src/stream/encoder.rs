@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use lzpdt_codecs::frame::FrameWriter;
 
-use super::block::{BackendTries, Job, compressor, job_memory};
+use super::block::{BackendTries, EncodeJob, compressor, job_memory};
 use super::failure::{Failure, already_finished, write_rest};
 use super::pool::{Caller, Pool, thread_count};
 use super::progress::OwnedProgress;
@@ -34,12 +34,12 @@ use super::{EncoderOptions, Progress};
 pub struct Encoder<W: Write> {
     output: W,
     frame: FrameWriter,
-    pool: Pool<Job>,
+    pool: Pool<EncodeJob>,
     options: EncoderOptions,
     /// The block being filled. While it has any bytes, the pool has room for it.
-    open: Job,
+    open: EncodeJob,
     outgoing: Option<Outgoing>,
-    spare: Vec<Job>,
+    spare: Vec<EncodeJob>,
     blocks: u64,
     has_end_mark: bool,
     progress: OwnedProgress,
@@ -50,7 +50,7 @@ pub struct Encoder<W: Write> {
 #[derive(Debug, Default)]
 struct Outgoing {
     header: Vec<u8>,
-    job: Job,
+    job: EncodeJob,
     /// Of the header, and of the payload.
     written: [usize; 2],
 }
@@ -64,13 +64,13 @@ impl<W: Write> Encoder<W> {
     /// An encoder with the given options.
     pub fn with_options(output: W, options: EncoderOptions) -> Self {
         let tries = BackendTries::of(options.backend);
-        let hire = move || compressor(options.algorithm, tries, options.level);
+        let make_worker = move || compressor(options.algorithm, tries, options.level);
         Self {
             output,
             frame: FrameWriter::default(),
-            pool: Pool::new(thread_count(options.threads), hire),
+            pool: Pool::new(thread_count(options.threads), make_worker),
             options,
-            open: Job::default(),
+            open: EncodeJob::default(),
             outgoing: None,
             spare: Vec::new(),
             blocks: 0,
@@ -163,7 +163,7 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Writes blocks in their order, waiting for each, as long as `goes_on` says.
-    fn write_blocks(&mut self, goes_on: fn(&Pool<Job>) -> bool) -> io::Result<()> {
+    fn write_blocks(&mut self, goes_on: fn(&Pool<EncodeJob>) -> bool) -> io::Result<()> {
         self.write_outgoing()?;
         while goes_on(&self.pool)
             && let Some(job) = self.pool.next()?

@@ -4,13 +4,13 @@
 
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::{
-    AdaptiveEncoder, Encoder, MIN_NEW_LEN, Sequence, TableEncoder, Texture,
+    AdaptiveEncoder, MIN_NEW_LEN, Sequence, SequenceEncoder, TableEncoder, Texture,
 };
 use lzpdt_codecs::{Coded, Filters};
 
 use super::Progress;
 use super::compressor::Compressor;
-use super::survey::STRETCH;
+use super::noise_detection::STRETCH;
 use crate::factor::{Algorithm, Factor, FactorBounds, Factors, Spelling, TrieMaker};
 
 /// About the most bytes that a factorizer and the coding take for a block of `len` bytes.
@@ -54,7 +54,7 @@ pub(super) struct ExactCompressor {
 }
 
 impl ExactCompressor {
-    fn code(&self, text: &[u8], mut encoder: impl Encoder, progress: &Progress) -> Coded {
+    fn code(&self, text: &[u8], mut encoder: impl SequenceEncoder, progress: &Progress) -> Coded {
         let mut factors = self.factorizer.factorize(text);
         let mut translation = Translation {
             bounds: FactorBounds::new(),

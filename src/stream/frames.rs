@@ -3,7 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
-use lzpdt_codecs::{BlockDecoder, Room, decoding_memory};
+use lzpdt_codecs::{BlockDecoder, BufferLens, decoding_memory};
 
 use super::failure::is_temporary;
 use super::input::Input;
@@ -16,7 +16,7 @@ const WORTH_A_THREAD: u64 = 64 << 10;
 
 /// A block on its way through the decoder. Its buffers are used again for a later one.
 #[derive(Debug, Default)]
-pub(super) struct Job {
+pub(super) struct DecodeJob {
     block: Option<Block>,
     payload: Vec<u8>,
     /// Only for a coded block.
@@ -26,7 +26,7 @@ pub(super) struct Job {
     memory: u64,
 }
 
-impl Job {
+impl DecodeJob {
     /// Reads the payload of `block`. Memory grows with what arrives, not with what is claimed.
     pub(super) fn load(&mut self, block: Block, input: &mut dyn Read) -> io::Result<()> {
         self.payload.clear();
@@ -67,14 +67,14 @@ pub(super) struct Decompressor {
     starts: Buffer<u32>,
 }
 
-impl Worker<Job> for Decompressor {
-    fn work(&mut self, job: &mut Job) {
+impl Worker<DecodeJob> for Decompressor {
+    fn work(&mut self, job: &mut DecodeJob) {
         let Some(block) = &job.block else { return };
         if block.header.coding.is_none() {
             job.error = block.verify(&job.payload).err();
             return;
         }
-        let room = Room::for_block(&block.header);
+        let room = BufferLens::for_block(&block.header);
         self.starts.grow(room.starts);
         let text = job.decoded.room(room.text);
         job.error = (self
@@ -86,10 +86,10 @@ impl Worker<Job> for Decompressor {
 }
 
 /// A worker that holds no memory between blocks, so that a limit covers everything.
-struct Frugal;
+struct TransientDecompressor;
 
-impl Worker<Job> for Frugal {
-    fn work(&mut self, job: &mut Job) {
+impl Worker<DecodeJob> for TransientDecompressor {
+    fn work(&mut self, job: &mut DecodeJob) {
         Decompressor::default().work(job);
     }
 }
@@ -114,20 +114,20 @@ pub(super) fn admit(block: &Block, limit: u64) -> io::Result<u64> {
 
 /// How far the next block has come.
 #[derive(Debug)]
-enum Next {
+enum NextBlock {
     Header,
     /// Its header is read, and it waits for memory.
     Admission(Block),
     /// So many bytes of its payload have arrived. It has no job if it is only passed.
-    Payload(Block, usize, Option<Job>),
+    Payload(Block, usize, Option<DecodeJob>),
 }
 
 #[derive(Debug)]
 pub(super) struct Frames {
     reader: FrameReader,
-    pool: Pool<Job>,
+    pool: Pool<DecodeJob>,
     options: DecoderOptions,
-    next: Next,
+    next: NextBlock,
     /// Why there are no more blocks to read. It comes after the blocks that were read ahead.
     end: Option<io::Result<()>>,
     memory_in_use: u64,
@@ -135,28 +135,28 @@ pub(super) struct Frames {
     read_len: u64,
     /// The output of the blocks that were passed without decoding.
     pub(super) skipped: u64,
-    pub(super) current: Job,
-    spare: Vec<Job>,
+    pub(super) current: DecodeJob,
+    spare: Vec<DecodeJob>,
 }
 
 impl Frames {
     pub(super) fn new(options: DecoderOptions) -> Self {
-        let hire = move || -> Box<dyn Worker<Job>> {
+        let make_worker = move || -> Box<dyn Worker<DecodeJob>> {
             match options.memory_limit {
                 u64::MAX => Box::new(Decompressor::default()),
-                _ => Box::new(Frugal),
+                _ => Box::new(TransientDecompressor),
             }
         };
         Self {
             reader: FrameReader::default(),
-            pool: Pool::new(thread_count(options.threads), hire),
+            pool: Pool::new(thread_count(options.threads), make_worker),
             options,
-            next: Next::Header,
+            next: NextBlock::Header,
             end: None,
             memory_in_use: 0,
             read_len: 0,
             skipped: 0,
-            current: Job::default(),
+            current: DecodeJob::default(),
             spare: Vec::new(),
         }
     }
@@ -189,9 +189,9 @@ impl Frames {
     /// Takes one step towards the next block. False if none can be taken now.
     fn read_ahead(&mut self, input: &mut Input<dyn Read + '_>) -> io::Result<bool> {
         match &mut self.next {
-            Next::Header => self.read_header(input),
-            &mut Next::Admission(block) => self.admit(block),
-            Next::Payload(block, arrived, job) if *arrived < block.header.payload_len => {
+            NextBlock::Header => self.read_header(input),
+            &mut NextBlock::Admission(block) => self.admit(block),
+            NextBlock::Payload(block, arrived, job) if *arrived < block.header.payload_len => {
                 let bytes = input.fill_buf()?;
                 let bytes = &bytes[..bytes.len().min(block.header.payload_len - *arrived)];
                 if bytes.is_empty() {
@@ -205,7 +205,7 @@ impl Frames {
                 *arrived += len;
                 Ok(true)
             }
-            Next::Payload(_, _, job) => {
+            NextBlock::Payload(_, _, job) => {
                 if let Some(job) = job.take() {
                     if self.read_len < WORTH_A_THREAD {
                         self.pool.submit(job, Caller::Waits);
@@ -215,7 +215,7 @@ impl Frames {
                         self.pool.submit(job, Caller::GoesOn);
                     }
                 }
-                self.next = Next::Header;
+                self.next = NextBlock::Header;
                 Ok(true)
             }
         }
@@ -232,7 +232,7 @@ impl Frames {
             self.reader.next_block(&mut input.without_waiting())?
         };
         match block {
-            Some(block) => self.next = Next::Admission(block),
+            Some(block) => self.next = NextBlock::Admission(block),
             None => self.end = Some(Ok(())),
         }
         Ok(block.is_some())
@@ -245,7 +245,8 @@ impl Frames {
         } = self.options;
         let end = self.read_len + block.header.len as u64;
         if end <= skip {
-            (self.next, self.read_len, self.skipped) = (Next::Payload(block, 0, None), end, end);
+            (self.next, self.read_len, self.skipped) =
+                (NextBlock::Payload(block, 0, None), end, end);
             return Ok(true);
         }
         self.options.check_output(end, block.offset)?;
@@ -257,7 +258,7 @@ impl Frames {
         job.payload.clear();
         (job.block, job.memory) = (Some(block), memory);
         self.memory_in_use += memory;
-        (self.next, self.read_len) = (Next::Payload(block, 0, Some(job)), end);
+        (self.next, self.read_len) = (NextBlock::Payload(block, 0, Some(job)), end);
         Ok(true)
     }
 }

@@ -13,7 +13,7 @@ use lzpdt_codecs::BIT;
 pub struct Level(u8);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Recipe {
+pub(super) struct LevelSettings {
     pub(super) block_size: usize,
     pub(super) coding: Coding,
     /// Only for LZD. The other algorithms keep to their definitions.
@@ -86,7 +86,7 @@ impl Level {
         self.0 as u32
     }
 
-    pub(super) fn recipe(self) -> Recipe {
+    pub(super) fn settings(self) -> LevelSettings {
         // The numbers at the end are the `nodes`, `visits` and `rarity_bits` of `Effort`.
         let (block_size, coding, strategy, nodes, visits, rarity_bits) = match self.0 {
             1 => (250 * KB, Coding::Tables, QUICKEST, 60_000, 4, 7),
@@ -112,7 +112,7 @@ impl Level {
             visits,
             rarity_bits,
         };
-        Recipe {
+        LevelSettings {
             block_size,
             coding,
             effort,
@@ -120,13 +120,13 @@ impl Level {
     }
 
     /// The lower levels that are tried too on a block where they may do better.
-    pub(super) fn rivals(self) -> impl Iterator<Item = Self> {
-        let rivals: &[u8] = match self.0 {
+    pub(super) fn lower_levels(self) -> impl Iterator<Item = Self> {
+        let lower_levels: &[u8] = match self.0 {
             8 => &[7],
             9 => &[8, 7, 5, 1],
             _ => &[],
         };
-        rivals.iter().copied().map(Self)
+        lower_levels.iter().copied().map(Self)
     }
 }
 

@@ -9,13 +9,13 @@ use std::sync::LazyLock;
 const THREAD_ADDRESSES: u64 = 68 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Allowance {
+struct MemoryLimits {
     memory: u64,
     addresses: u64,
 }
 
-static ALLOWANCE: LazyLock<Allowance> =
-    LazyLock::new(|| Allowance::from_files(|path| fs::read_to_string(path).ok()));
+static MEMORY_LIMITS: LazyLock<MemoryLimits> =
+    LazyLock::new(|| MemoryLimits::from_files(|path| fs::read_to_string(path).ok()));
 
 /// The number after `label` on the line of `text` that begins with that.
 fn number_after(text: &str, label: &str) -> Option<u64> {
@@ -47,7 +47,7 @@ fn cgroup_limit(membership: &str, read: &impl Fn(&Path) -> Option<String>) -> Op
     membership.lines().filter_map(limit_of_line).min()
 }
 
-impl Allowance {
+impl MemoryLimits {
     /// What the files of Linux say. Where they are missing, there is no limit.
     fn from_files(read: impl Fn(&Path) -> Option<String>) -> Self {
         let text = |path: &str| read(Path::new(path)).unwrap_or_default();
@@ -80,12 +80,12 @@ impl Allowance {
 /// On Linux it is the least of half the physical memory, three quarters of the control group's
 /// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. It is looked up once.
 pub fn available_memory() -> u64 {
-    ALLOWANCE.memory.min(ALLOWANCE.addresses)
+    MEMORY_LIMITS.memory.min(MEMORY_LIMITS.addresses)
 }
 
 /// How many threads the system has room for, if each takes `each` bytes, and all together `shared` more.
 pub(super) fn threads_for(each: u64, shared: u64) -> u64 {
-    ALLOWANCE.threads_for(each, shared)
+    MEMORY_LIMITS.threads_for(each, shared)
 }
 
 #[cfg(test)]
@@ -94,7 +94,7 @@ mod tests {
 
     const MIB: u64 = 1 << 20;
 
-    fn allowance(files: &[(&str, &str)]) -> Allowance {
+    fn limits_of(files: &[(&str, &str)]) -> MemoryLimits {
         let read = |path: &Path| {
             Some(
                 files
@@ -104,34 +104,34 @@ mod tests {
                     .to_owned(),
             )
         };
-        Allowance::from_files(read)
+        MemoryLimits::from_files(read)
     }
 
     #[test]
     fn the_least_limit_counts() {
         let physical = ("/proc/meminfo", "MemTotal:  8388608 kB\nMemFree: 1 kB\n");
-        assert_eq!(allowance(&[]).memory, u64::MAX);
-        assert_eq!(allowance(&[physical]).memory, 4096 * MIB);
+        assert_eq!(limits_of(&[]).memory, u64::MAX);
+        assert_eq!(limits_of(&[physical]).memory, 4096 * MIB);
         let unified = [
             physical,
             ("/proc/self/cgroup", "0::/outer/inner\n"),
             ("/sys/fs/cgroup/outer/inner/memory.max", "max\n"),
             ("/sys/fs/cgroup/outer/memory.max", "419430400\n"),
         ];
-        assert_eq!(allowance(&unified).memory, 300 * MIB);
+        assert_eq!(limits_of(&unified).memory, 300 * MIB);
         // In a container the group's own files are at the root.
         let legacy = [
             physical,
             ("/proc/self/cgroup", "5:cpu:/x\n4:blkio,memory:/docker/1\n"),
             ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "104857600\n"),
         ];
-        assert_eq!(allowance(&legacy).memory, 75 * MIB);
-        assert_eq!(allowance(&legacy).threads_for(20 * MIB, 10 * MIB), 3);
+        assert_eq!(limits_of(&legacy).memory, 75 * MIB);
+        assert_eq!(limits_of(&legacy).threads_for(20 * MIB, 10 * MIB), 3);
     }
 
     #[test]
     fn a_thread_takes_more_addresses_than_memory() {
-        let limited = allowance(&[
+        let limited = limits_of(&[
             (
                 "/proc/self/limits",
                 "Max data size  unlimited  unlimited\nMax address space  314572800  unlimited  bytes\n",

@@ -90,7 +90,7 @@ impl EncoderOptions {
     }
 
     pub(super) fn block_len(self) -> usize {
-        self.block_size.unwrap_or(self.level.recipe().block_size)
+        self.block_size.unwrap_or(self.level.settings().block_size)
     }
 }
 

@@ -13,8 +13,8 @@ pub(super) trait Worker<J>: Send + Sync {
     fn work(&mut self, job: &mut J);
 }
 
-type Hire<J> = Box<dyn Fn() -> Box<dyn Worker<J>> + Send + Sync>;
-type Order<J> = (J, Sender<J>);
+type MakeWorker<J> = Box<dyn Fn() -> Box<dyn Worker<J>> + Send + Sync>;
+type QueuedJob<J> = (J, Sender<J>);
 
 /// More threads than this only add memory.
 const MAX_THREADS: usize = 256;
@@ -38,26 +38,26 @@ pub(super) enum Caller {
 
 /// A bounded queue of jobs. Threads start only when there is work for them, and end with the pool.
 pub(super) struct Pool<J> {
-    hire: Hire<J>,
+    make_worker: MakeWorker<J>,
     threads: usize,
     started: usize,
     /// The worker on the caller's own thread.
     local: Option<Box<dyn Worker<J>>>,
-    orders: (Sender<Order<J>>, Receiver<Order<J>>),
+    queue: (Sender<QueuedJob<J>>, Receiver<QueuedJob<J>>),
     in_flight: VecDeque<Receiver<J>>,
 }
 
 impl<J: Send + 'static> Pool<J> {
     pub(super) fn new(
         threads: usize,
-        hire: impl Fn() -> Box<dyn Worker<J>> + Send + Sync + 'static,
+        make_worker: impl Fn() -> Box<dyn Worker<J>> + Send + Sync + 'static,
     ) -> Self {
         Self {
-            hire: Box::new(hire),
+            make_worker: Box::new(make_worker),
             threads,
             started: 0,
             local: None,
-            orders: unbounded(),
+            queue: unbounded(),
             in_flight: VecDeque::new(),
         }
     }
@@ -102,20 +102,22 @@ impl<J: Send + 'static> Pool<J> {
         }
         // Neither send can fail: this pool holds both receivers.
         if self.started == 0 {
-            self.local.get_or_insert_with(&self.hire).work(&mut job);
+            self.local
+                .get_or_insert_with(&self.make_worker)
+                .work(&mut job);
             let _ = done.send(job);
         } else {
-            let _ = self.orders.0.send((job, done));
+            let _ = self.queue.0.send((job, done));
         }
         self.in_flight.push_back(result);
     }
 
     /// If the system has no thread to give, the work goes on with those there are.
     fn start_thread(&mut self) {
-        let orders = self.orders.1.clone();
-        let mut worker = self.local.take().unwrap_or_else(&self.hire);
+        let queue = self.queue.1.clone();
+        let mut worker = self.local.take().unwrap_or_else(&self.make_worker);
         let spawned = thread::Builder::new().name("lzpdt".into()).spawn(move || {
-            for (mut job, done) in orders {
+            for (mut job, done) in queue {
                 worker.work(&mut job);
                 if done.send(job).is_err() {
                     return;
@@ -140,7 +142,7 @@ impl<J: Send + 'static> Pool<J> {
 impl<J> Drop for Pool<J> {
     /// Takes back the jobs that no thread has begun.
     fn drop(&mut self) {
-        self.orders.1.try_iter().for_each(drop);
+        self.queue.1.try_iter().for_each(drop);
     }
 }
 

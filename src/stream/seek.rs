@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use lzpdt_codecs::frame::{Block, FrameReader};
 
 use super::DecoderOptions;
-use super::frames::{Decompressor, Job, admit, expect_whole};
+use super::frames::{DecodeJob, Decompressor, admit, expect_whole};
 use super::input::{Input, read_buffered};
 use super::pool::Worker;
 
@@ -36,7 +36,7 @@ pub struct SeekDecoder<R> {
     len: u64,
     position: u64,
     memory_limit: u64,
-    job: Job,
+    job: DecodeJob,
     /// The index of the block that `job` holds.
     loaded: Option<usize>,
 }
@@ -73,7 +73,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
             len,
             position: 0,
             memory_limit: options.memory_limit,
-            job: Job::default(),
+            job: DecodeJob::default(),
             loaded: None,
         })
     }
@@ -91,7 +91,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
     fn load(&mut self, index: usize) -> io::Result<()> {
         let block = self.blocks[index].1;
         admit(&block, self.memory_limit)?;
-        (self.loaded, self.job) = (None, Job::default());
+        (self.loaded, self.job) = (None, DecodeJob::default());
         self.input
             .seek(SeekFrom::Start(self.origin + block.payload_offset))?;
         self.job.load(block, &mut self.input)?;

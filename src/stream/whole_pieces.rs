@@ -7,7 +7,7 @@ use lzpdt_codecs::{BIT, Coded, Price};
 use super::Progress;
 use super::compressor::Compressor;
 use super::exact::BlockFactorizer;
-use super::survey::{STRETCH, survey};
+use super::noise_detection::{STRETCH, price_if_noise};
 use crate::factor::{Factor, Factors, Part};
 
 /// Noise whose literals cost more than this is left as literals.
@@ -115,7 +115,7 @@ impl<'t> TokenParser<'t> {
     fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
         let (start, rest) = (self.position, &self.text[self.position..]);
         let end = start + rest.len().min(STRETCH);
-        if survey(rest).is_some_and(|literal_price| literal_price > DEAR_LITERAL) {
+        if price_if_noise(rest).is_some_and(|literal_price| literal_price > DEAR_LITERAL) {
             tokens.extend(rest[..STRETCH].iter().map(|&byte| Token::Byte(byte)));
             (self.position, self.pieces) = (end, self.pieces + STRETCH as u32);
             self.factors.skip_to(end);

@@ -36,7 +36,7 @@ const MAX_WRITE: usize = 128 << 10;
 #[derive(Debug)]
 pub struct ZEncoder<W: Write> {
     output: W,
-    lzw: Box<dyn Lzw>,
+    lzw: Box<dyn ZParser>,
     packer: Packer,
     /// How many of the packer's bytes the writer has taken.
     written: usize,
@@ -153,7 +153,7 @@ impl<W: Write> Write for ZEncoder<W> {
     }
 }
 
-trait Lzw: Debug + Send + Sync {
+trait ZParser: Debug + Send + Sync {
     fn parse(&mut self, bytes: &[u8], packer: &mut Packer);
     fn finish(&mut self, packer: &mut Packer);
 }
@@ -253,7 +253,7 @@ impl<T: Trie> BoundedLzw<T> {
     }
 }
 
-impl<T: Trie> Lzw for BoundedLzw<T> {
+impl<T: Trie> ZParser for BoundedLzw<T> {
     fn parse(&mut self, bytes: &[u8], packer: &mut Packer) {
         with_bit_instructions(
             #[inline(always)]

@@ -12,7 +12,7 @@ const INPUT_LEN: usize = 32 << 10;
 
 #[derive(Debug)]
 pub(super) struct ZReader {
-    pub(super) decoder: z::Decoder,
+    pub(super) decoder: z::ZDecoder,
     pub(super) memory: u64,
     input_ended: bool,
     /// It follows the output that came before it.
@@ -28,13 +28,13 @@ impl ZReader {
         options: DecoderOptions,
     ) -> io::Result<Self> {
         let flags = z::flags_of(input.peek(z::HEADER_LEN)?)?;
-        let memory = z::Decoder::memory(flags) + INPUT_LEN as u64;
+        let memory = z::ZDecoder::memory(flags) + INPUT_LEN as u64;
         if memory > options.memory_limit {
             return Err(DecodeError::memory_limit(0, memory, options.memory_limit).into());
         }
         input.consume(z::HEADER_LEN);
         Ok(Self {
-            decoder: z::Decoder::new(flags)?,
+            decoder: z::ZDecoder::new(flags)?,
             memory,
             input_ended: false,
             error: None,

@@ -2,16 +2,16 @@
 
 use super::lines::Lines;
 use super::plain::PlainTable;
-use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
+use super::raw::{Hint, Payload, Probe, RawTrie, TrieState, Vacancy};
 use super::relocation::relocate;
-use super::table::{Numbering, Table};
+use super::table::{EdgeTable, Numbering};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie, Upward};
 
 /// An m-Bonsai trie over a plain or a compact table.
 #[derive(Clone, Debug)]
 pub struct Bonsai<T> {
     table: T,
-    state: State,
+    state: TrieState,
 }
 
 impl Bonsai<PlainTable> {
@@ -22,9 +22,9 @@ impl Bonsai<PlainTable> {
     }
 }
 
-impl<T: Table> Trie for Bonsai<T> {}
+impl<T: EdgeTable> Trie for Bonsai<T> {}
 
-impl<T: Table> Upward for Bonsai<T> {
+impl<T: EdgeTable> Upward for Bonsai<T> {
     fn parent(&self, node: NodeId) -> Option<NodeId> {
         self.edge_in(node).map(|edge| edge.parent)
     }
@@ -34,7 +34,7 @@ impl<T: Table> Upward for Bonsai<T> {
     }
 }
 
-impl<T: Table> RawTrie for Bonsai<T> {
+impl<T: EdgeTable> RawTrie for Bonsai<T> {
     const STABLE_IDS: bool = false;
     const COMPACT: bool = T::COMPACT;
     const BACKEND: Backend = if T::COMPACT {
@@ -49,7 +49,7 @@ impl<T: Table> RawTrie for Bonsai<T> {
     }
 
     #[inline(always)]
-    fn state(&self) -> &State {
+    fn state(&self) -> &TrieState {
         &self.state
     }
 
@@ -106,7 +106,7 @@ impl<T: Table> RawTrie for Bonsai<T> {
 
     #[inline(always)]
     fn prefetch_wide(&self, probe: Probe) {
-        self.table.cells().prefetch_window(probe.home);
+        self.table.cells().prefetch_vector(probe.home);
     }
 
     #[inline(always)]

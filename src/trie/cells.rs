@@ -2,7 +2,7 @@
 
 use super::raw::{Hint, Payload};
 use super::{NodeId, Symbol};
-use crate::bits::{BitFields, WINDOW, equal_u16, equal_u32, low_mask, u64_at};
+use crate::bits::{BitFields, VECTOR_LEN, equal_u16, equal_u32, low_mask, u64_at};
 
 /// The bytes of a cache line.
 const LINE: usize = 64;
@@ -159,10 +159,10 @@ impl Cells {
     #[inline(always)]
     pub(super) fn first_free(&self, mut slot: usize) -> usize {
         loop {
-            let (free, passed) = if let Some(window) = self.window(slot, 16) {
-                (equal_u16(window, [0; 16]), 16)
-            } else if let Some(window) = self.window(slot, 32) {
-                (equal_u32(window, 0), 8)
+            let (free, passed) = if let Some(vector) = self.vector(slot, 16) {
+                (equal_u16(vector, [0; 16]), 16)
+            } else if let Some(vector) = self.vector(slot, 32) {
+                (equal_u32(vector, 0), 8)
             } else {
                 (u32::from(self.tag(slot) == 0), 1)
             };
@@ -175,18 +175,18 @@ impl Cells {
 
     /// The cells from `slot` on, if they are whole `bits`-bit tags and do not wrap around.
     #[inline(always)]
-    pub(super) fn window(&self, slot: usize, bits: usize) -> Option<&[u8; WINDOW]> {
+    pub(super) fn vector(&self, slot: usize, bits: usize) -> Option<&[u8; VECTOR_LEN]> {
         let is_usable =
-            self.stride == bits && self.id_mask == 0 && slot + WINDOW * 8 / bits <= self.len;
-        self.fields.window(slot * (bits / 8)).filter(|_| is_usable)
+            self.stride == bits && self.id_mask == 0 && slot + VECTOR_LEN * 8 / bits <= self.len;
+        self.fields.vector(slot * (bits / 8)).filter(|_| is_usable)
     }
 
     /// Starts loading the cells that a probe from `slot` is likely to read.
     #[inline(always)]
-    pub(super) fn prefetch_window(&self, slot: usize) {
+    pub(super) fn prefetch_vector(&self, slot: usize) {
         self.prefetch(slot);
         self.fields
-            .prefetch(self.first_bit(slot) + 8 * (WINDOW as u64 - 1));
+            .prefetch(self.first_bit(slot) + 8 * (VECTOR_LEN as u64 - 1));
     }
 
     #[inline(always)]

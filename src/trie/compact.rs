@@ -6,7 +6,7 @@
 use super::cells::Cells;
 use super::overflow::Overflow;
 use super::raw::{Hint, Probe, ROOT, Vacancy};
-use super::table::{Shape, Table};
+use super::table::{EdgeTable, TableSize};
 use super::{NodeId, Symbol};
 use crate::bits::{Bijection, equal_u16};
 
@@ -32,9 +32,9 @@ impl CompactTable {
     #[inline(never)]
     fn find_far(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
         loop {
-            if let Some(window) = self.cells.window(slot, 16) {
+            if let Some(vector) = self.cells.vector(slot, 16) {
                 let stops =
-                    equal_u16(window, [(probe.tag | FAR) as u16; 16]) | equal_u16(window, [0; 16]);
+                    equal_u16(vector, [(probe.tag | FAR) as u16; 16]) | equal_u16(vector, [0; 16]);
                 slot += stops.trailing_zeros().min(15) as usize;
             }
             match self.cells.tag(slot) {
@@ -60,19 +60,19 @@ impl CompactTable {
     }
 }
 
-impl Table for CompactTable {
+impl EdgeTable for CompactTable {
     const COMPACT: bool = true;
     const MAX_LOAD_PERCENT: usize = 90;
     const GROWTH_PERCENT: usize = 130;
 
-    fn new(shape: Shape) -> Self {
-        let hash = Bijection::new(shape.slots, shape.symbol_bits, shape.seed);
+    fn new(size: TableSize) -> Self {
+        let hash = Bijection::new(size.slots, size.symbol_bits, size.seed);
         let mut table = Self {
             cells: Cells::new(
                 hash.size(),
-                shape.symbol_bits + CODE_BITS,
-                shape.id_bits,
-                shape.extra,
+                size.symbol_bits + CODE_BITS,
+                size.id_bits,
+                size.extra,
             ),
             hash,
             overflow: Overflow::new(hash.size()),
@@ -118,13 +118,13 @@ impl Table for CompactTable {
     #[inline(always)]
     fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
         const NEAR: u32 = (1 << FIRST_FAR_DISTANCE) - 1;
-        let Some(window) = self.cells.window(probe.home, 16) else {
+        let Some(vector) = self.cells.vector(probe.home, 16) else {
             return self.find(probe);
         };
         let tags = std::array::from_fn(|distance| probe.tag as u16 | (distance as u16 + 1));
         let (found, free) = (
-            equal_u16(window, tags) & NEAR,
-            equal_u16(window, [0; 16]) & NEAR,
+            equal_u16(vector, tags) & NEAR,
+            equal_u16(vector, [0; 16]) & NEAR,
         );
         if found != 0 {
             Ok(probe.home + found.trailing_zeros() as usize)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::raw::{Hint, Payload, Probe, RawTrie, State, Vacancy};
+use super::raw::{Hint, Payload, Probe, RawTrie, TrieState, Vacancy};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 
 #[derive(Clone, Debug)]
@@ -61,7 +61,7 @@ impl<T: Trie> RawTrie for Counting<T> {
     }
 
     forward! {
-        state() -> &State;
+        state() -> &TrieState;
         slots() -> usize;
         table_bytes() -> usize;
         has_node(node: NodeId) -> bool;

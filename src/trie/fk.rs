@@ -1,7 +1,7 @@
 //! FK-hash: each slot stores its node's id, so ids count up and never change.
 
-use super::raw::{Hint, NO_HINT, Payload, Probe, RawTrie, State, Vacancy};
-use super::table::{Numbering, Table};
+use super::raw::{Hint, NO_HINT, Payload, Probe, RawTrie, TrieState, Vacancy};
+use super::table::{EdgeTable, Numbering};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
 use crate::bits::with_bit_instructions;
 
@@ -9,10 +9,10 @@ use crate::bits::with_bit_instructions;
 #[derive(Clone, Debug)]
 pub struct FkHash<T> {
     table: T,
-    state: State,
+    state: TrieState,
 }
 
-impl<T: Table> FkHash<T> {
+impl<T: EdgeTable> FkHash<T> {
     /// Copies all edges, a batch at a time so that their cache misses overlap.
     #[inline(always)]
     fn copy_into(&self, grown: &mut T) {
@@ -38,9 +38,9 @@ impl<T: Table> FkHash<T> {
     }
 }
 
-impl<T: Table> Trie for FkHash<T> {}
+impl<T: EdgeTable> Trie for FkHash<T> {}
 
-impl<T: Table> RawTrie for FkHash<T> {
+impl<T: EdgeTable> RawTrie for FkHash<T> {
     const STABLE_IDS: bool = true;
     const COMPACT: bool = T::COMPACT;
     const BACKEND: Backend = if T::COMPACT {
@@ -55,7 +55,7 @@ impl<T: Table> RawTrie for FkHash<T> {
     }
 
     #[inline(always)]
-    fn state(&self) -> &State {
+    fn state(&self) -> &TrieState {
         &self.state
     }
 
@@ -114,7 +114,7 @@ impl<T: Table> RawTrie for FkHash<T> {
 
     #[inline(always)]
     fn prefetch_wide(&self, probe: Probe) {
-        self.table.cells().prefetch_window(probe.home);
+        self.table.cells().prefetch_vector(probe.home);
     }
 
     #[inline(always)]

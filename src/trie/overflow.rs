@@ -7,8 +7,8 @@ use crate::bits::{Bijection, bits_for, low_mask};
 
 const VALUE_BITS: u32 = 7;
 /// An entry's own distance from home, plus one. An entry that would lie further goes to the map.
-const DISTANCE_BITS: u32 = 5;
-const MAX_CODE: u64 = low_mask(DISTANCE_BITS);
+const PROBE_BITS: u32 = 5;
+const MAX_CODE: u64 = low_mask(PROBE_BITS);
 const MAX_LOAD_PERCENT: u64 = 75;
 
 /// A map from slots to the amount by which their displacement exceeds the first level.
@@ -88,7 +88,7 @@ impl SmallValues {
         Self {
             cells: Cells::new(
                 hash.size(),
-                quotient_bits + DISTANCE_BITS,
+                quotient_bits + PROBE_BITS,
                 VALUE_BITS,
                 Extra::Nothing,
             ),
@@ -108,7 +108,7 @@ impl SmallValues {
         let low = key as u64 & low_mask(self.quotient_bits);
         let (mut cell, quotient) = self.hash.apply(key >> self.quotient_bits, low);
         for code in 1..=MAX_CODE {
-            let tag = quotient << DISTANCE_BITS | code;
+            let tag = quotient << PROBE_BITS | code;
             if [0, tag].contains(&self.cells.tag(cell)) {
                 return Some((cell, tag));
             }
@@ -138,7 +138,7 @@ impl SmallValues {
             let tag = self.cells.tag(cell);
             let distance = (tag & MAX_CODE).checked_sub(1)?;
             let home = self.cells.home(cell, distance as usize);
-            let (high, low) = self.hash.invert(home, tag >> DISTANCE_BITS);
+            let (high, low) = self.hash.invert(home, tag >> PROBE_BITS);
             let key = high << self.quotient_bits | low as usize;
             Some((key, self.cells.id(cell)))
         })

@@ -3,7 +3,7 @@
 use super::cells::{CELLS_PER_LINE, Cells, Extra, edge_tag};
 use super::lines::Lines;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
-use super::table::{Shape, Table};
+use super::table::{EdgeTable, TableSize};
 use super::{NodeId, Symbol};
 use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
 
@@ -41,23 +41,23 @@ impl PlainTable {
     }
 }
 
-impl Table for PlainTable {
+impl EdgeTable for PlainTable {
     const COMPACT: bool = false;
     const MAX_LOAD_PERCENT: usize = 50;
     const GROWTH_PERCENT: usize = 200;
 
-    fn new(shape: Shape) -> Self {
-        let (group, extra) = match shape.extra {
+    fn new(size: TableSize) -> Self {
+        let (group, extra) = match size.extra {
             Extra::Nothing => (1, Extra::Nothing),
             Extra::Payload | Extra::PaddedPayload => (CELLS_PER_LINE, Extra::PaddedPayload),
         };
-        let slots = shape.slots.next_multiple_of(group);
-        let tag_bits = bits_for(((slots as u64) << shape.symbol_bits) + 1);
+        let slots = size.slots.next_multiple_of(group);
+        let tag_bits = bits_for(((slots as u64) << size.symbol_bits) + 1);
         let mut table = Self {
-            cells: Cells::new(slots, tag_bits, shape.id_bits, extra),
+            cells: Cells::new(slots, tag_bits, size.id_bits, extra),
             home_mask: !(group - 1),
-            symbol_bits: shape.symbol_bits,
-            seed: shape.seed,
+            symbol_bits: size.symbol_bits,
+            seed: size.seed,
         };
         table.mark_root();
         table
@@ -103,8 +103,8 @@ impl Table for PlainTable {
     #[inline(always)]
     fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
         let mut slot = probe.home;
-        while let Some(window) = self.cells.window(slot, 32) {
-            let (found, free) = (equal_u32(window, probe.tag as u32), equal_u32(window, 0));
+        while let Some(vector) = self.cells.vector(slot, 32) {
+            let (found, free) = (equal_u32(vector, probe.tag as u32), equal_u32(vector, 0));
             if found != 0 {
                 return Ok(slot + found.trailing_zeros() as usize);
             }

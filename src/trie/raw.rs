@@ -38,7 +38,7 @@ pub struct Vacancy {
 
 /// The counts and the policy that every backend keeps.
 #[derive(Clone, Debug)]
-pub struct State {
+pub struct TrieState {
     pub(super) options: Options,
     pub(super) nodes: usize,
     pub(super) capacity: usize,
@@ -46,7 +46,7 @@ pub struct State {
     growth_percent: usize,
 }
 
-impl State {
+impl TrieState {
     pub(super) fn new(options: Options, capacity: usize, growth_percent: usize) -> Self {
         Self {
             options,
@@ -75,7 +75,7 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     const BACKEND: Backend;
 
     fn create(options: Options) -> Result<Self, Error>;
-    fn state(&self) -> &State;
+    fn state(&self) -> &TrieState;
     fn slots(&self) -> usize;
     fn table_bytes(&self) -> usize;
     fn has_node(&self, node: NodeId) -> bool;
@@ -86,7 +86,7 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     /// As `prefetch` after `locate_at` in a trie with payloads, in half the instructions.
     fn prefetch_hinted(&self, hint: Hint);
     fn find(&self, probe: Probe) -> Result<NodeId, Vacancy>;
-    /// See [`Table::find_wide`](super::table::Table::find_wide).
+    /// See [`EdgeTable::find_wide`](super::table::EdgeTable::find_wide).
     fn find_wide(&self, probe: Probe) -> Result<NodeId, Vacancy>;
     fn prefetch_wide(&self, probe: Probe);
     /// As `find`, in a trie with payloads. It gives the slot of the edge.

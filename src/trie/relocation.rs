@@ -2,7 +2,7 @@
 
 use super::cells::Cells;
 use super::raw::{NO_HINT, ROOT};
-use super::table::{CACHED_BYTES, Table};
+use super::table::{CACHED_BYTES, EdgeTable};
 use super::{NodeId, Symbol};
 use crate::bits::{BitSet, PackedVec, bits_for, prefetch, with_bit_instructions};
 
@@ -12,17 +12,17 @@ use crate::bits::{BitSet, PackedVec, bits_for, prefetch, with_bit_instructions};
 #[derive(Debug)]
 pub struct Relocation {
     low_bits: Cells,
-    map: Map,
+    map: MovedIds,
 }
 
 /// What the relocation map needs besides the old cells, which take the low bits of each new id.
 #[derive(Debug)]
-struct Map {
+struct MovedIds {
     moved: BitSet,
     high_bits: PackedVec,
 }
 
-impl Map {
+impl MovedIds {
     #[inline(always)]
     fn get(&self, cells: &Cells, old: NodeId) -> NodeId {
         (self.high_bits.get(old) << cells.tag_bits() | cells.tag(old)) as NodeId
@@ -110,15 +110,15 @@ impl Relocation {
 }
 
 /// Moves all nodes of `old` into `grown`. Also returns the bytes held besides `grown` meanwhile.
-pub(super) fn relocate<T: Table>(old: T, grown: &mut T) -> (Relocation, usize) {
+pub(super) fn relocate<T: EdgeTable>(old: T, grown: &mut T) -> (Relocation, usize) {
     let slots = old.cells().len();
     let id_bits = bits_for(grown.cells().len() as u64 - 1);
-    let map = Map {
+    let map = MovedIds {
         moved: BitSet::new(slots),
         high_bits: PackedVec::zeroed(slots, id_bits.saturating_sub(old.cells().tag_bits())),
     };
     let bytes = old.heap_bytes() + map.heap_bytes();
-    let mut mover = Mover {
+    let mut mover = NodeMover {
         old,
         grown,
         map,
@@ -137,14 +137,14 @@ pub(super) fn relocate<T: Table>(old: T, grown: &mut T) -> (Relocation, usize) {
 
 /// The bottom-up algorithm: a node can move only after its parent, so climb from each slot to the
 /// nearest ancestor that has moved, then move the nodes on the way back down.
-struct Mover<'a, T> {
+struct NodeMover<'a, T> {
     old: T,
     grown: &'a mut T,
-    map: Map,
+    map: MovedIds,
     path: Vec<(NodeId, Symbol)>,
 }
 
-impl<T: Table> Mover<'_, T> {
+impl<T: EdgeTable> NodeMover<'_, T> {
     #[inline(always)]
     fn move_all(&mut self) {
         const STRIDE: usize = 12;

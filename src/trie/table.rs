@@ -3,7 +3,7 @@
 use std::fmt::Debug;
 
 use super::cells::{CELLS_PER_LINE, Cells, Extra};
-use super::raw::{Hint, Probe, ROOT, State, Vacancy};
+use super::raw::{Hint, Probe, ROOT, TrieState, Vacancy};
 use super::{Error, NodeId, Options, Symbol};
 use crate::bits::{bits_for, mix};
 
@@ -25,7 +25,7 @@ pub enum Numbering {
 
 /// The dimensions of a table.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape {
+pub struct TableSize {
     /// A lower bound: a table may round up by 1/64, or to a whole cache line.
     pub(super) slots: usize,
     pub(super) symbol_bits: u32,
@@ -37,12 +37,12 @@ pub struct Shape {
 
 /// A closed hash table of `(parent, symbol)` keys with linear probing. Slot 0 is taken, by a tag
 /// that matches no key, and stands for the root.
-pub trait Table: Clone + Debug + Send + Sync + 'static {
+pub trait EdgeTable: Clone + Debug + Send + Sync + 'static {
     const COMPACT: bool;
     const MAX_LOAD_PERCENT: usize;
     const GROWTH_PERCENT: usize;
 
-    fn new(shape: Shape) -> Self;
+    fn new(size: TableSize) -> Self;
     fn cells(&self) -> &Cells;
     fn cells_mut(&mut self) -> &mut Cells;
     fn into_cells(self) -> Cells;
@@ -92,7 +92,7 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
         }
         let most_slots = (slots + slots / 64).next_multiple_of(CELLS_PER_LINE);
         let most_nodes = most_slots as u64 * load as u64 / 100;
-        let table = Self::new(Shape {
+        let table = Self::new(TableSize {
             slots,
             symbol_bits,
             id_bits: match numbering {
@@ -107,9 +107,9 @@ pub trait Table: Clone + Debug + Send + Sync + 'static {
     }
 
     /// The table and the state of a new trie.
-    fn start(options: Options, numbering: Numbering) -> Result<(Self, State), Error> {
+    fn start(options: Options, numbering: Numbering) -> Result<(Self, TrieState), Error> {
         let (table, capacity) = Self::sized(options, options.capacity, numbering)?;
         let growth = options.growth_percent.unwrap_or(Self::GROWTH_PERCENT);
-        Ok((table, State::new(options, capacity, growth)))
+        Ok((table, TrieState::new(options, capacity, growth)))
     }
 }

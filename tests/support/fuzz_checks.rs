@@ -8,7 +8,7 @@ use lzpdt::{
     decompress_with,
 };
 use lzpdt_codecs::frame::{FrameReader, FrameWriter};
-use lzpdt_codecs::{BlockDecoder, Room};
+use lzpdt_codecs::{BlockDecoder, BufferLens};
 
 const LIMIT: u64 = 8 << 20;
 
@@ -29,7 +29,7 @@ fn mended(mut data: &[u8]) -> (Vec<u8>, Vec<u8>) {
         let Some(payload) = data.split_off(..block.header.payload_len).filter(|_| fits) else {
             break;
         };
-        let room = Room::for_block(&block.header);
+        let room = BufferLens::for_block(&block.header);
         let mut out = vec![0; room.text];
         block.index = index;
         match decoder.decode(&block, payload, &mut vec![0; room.starts], &mut out) {

@@ -16,18 +16,18 @@ struct Slot {
 
 /// Decodes strings, keeping its table from one to the next.
 #[derive(Debug)]
-pub(crate) struct Decoder {
+pub(crate) struct AnsDecoder {
     slots: Box<[Slot; MAX_SLOTS]>,
 }
 
-impl Default for Decoder {
+impl Default for AnsDecoder {
     fn default() -> Self {
         let slots = Box::new([Slot::default(); MAX_SLOTS]);
         Self { slots }
     }
 }
 
-impl Decoder {
+impl AnsDecoder {
     pub(crate) const BYTES: usize = MAX_SLOTS * size_of::<Slot>();
 
     /// Fills `out` from the start of `input`, and passes what it has read.

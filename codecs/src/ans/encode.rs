@@ -89,7 +89,7 @@ fn encode_by(ratings: &[u8; 256], table_bits: u32, bytes: &[u8], out: &mut Vec<u
 
 /// How a symbol leads from a state to the one that is decoded before it.
 #[derive(Clone, Copy)]
-struct Rule {
+struct SymbolTransition {
     /// Added to a state, this has the number of bits to write in its upper half.
     bits: u32,
     /// Added to what is left of the state, this gives an index into the symbol's own slots.
@@ -130,10 +130,10 @@ fn encode_symbols(shares: &[u16; 256], table_bits: u32, symbols: &[u8], out: &mu
         total += share;
         total - share
     });
-    let rules: [Rule; 256] = std::array::from_fn(|symbol| {
+    let rules: [SymbolTransition; 256] = std::array::from_fn(|symbol| {
         let share = u32::from(shares[symbol]);
         let most_bits = table_bits - (share | 1).ilog2();
-        Rule {
+        SymbolTransition {
             bits: (most_bits << 16).wrapping_sub(share << most_bits),
             first_slot: u32::from(firsts[symbol]).wrapping_sub(share),
         }

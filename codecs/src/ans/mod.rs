@@ -7,7 +7,7 @@ mod decode;
 mod encode;
 mod slots;
 
-pub(crate) use decode::Decoder;
+pub(crate) use decode::AnsDecoder;
 pub use encode::count_bytes;
 pub(crate) use encode::{Counts, encode, encode_counted, encode_with_default};
 
@@ -44,7 +44,9 @@ mod tests {
         encode(bytes, &mut coded);
         coded.extend(b"rest");
         let (mut input, mut decoded) = (&coded[..], vec![0; bytes.len()]);
-        Decoder::default().decode(&mut input, &mut decoded).unwrap();
+        AnsDecoder::default()
+            .decode(&mut input, &mut decoded)
+            .unwrap();
         assert_eq!((&decoded[..], input), (bytes, &b"rest"[..]));
         coded.len() - 4
     }

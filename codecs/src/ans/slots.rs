@@ -3,13 +3,13 @@
 //! A table is stored as a rating for each symbol, about the square root of its share. A count is
 //! only certain to within its own square root, so more digits would be wasted.
 
-use crate::ratings::Scale;
+use crate::ratings::RatingRange;
 
 /// A table has at most two to this power slots, so that one word has the bits of four symbols.
 const MAX_TABLE_BITS: u32 = 12;
 pub(super) const MAX_SLOTS: usize = 1 << MAX_TABLE_BITS;
 
-pub(super) const RATINGS: Scale = Scale {
+pub(super) const RATINGS: RatingRange = RatingRange {
     first_guess: 2,
     max: 127,
 };

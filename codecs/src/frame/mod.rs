@@ -54,7 +54,7 @@ pub enum Coding {
 }
 
 /// The first byte of each kind of coded block.
-const KINDS: [(u8, (Parse, Coding)); 18] = [
+const BLOCK_KINDS: [(u8, (Parse, Coding)); 18] = [
     (0x10, (Parse::WholePieces(Scheme::Lzd), Coding::Tables)),
     (0x11, (Parse::WholePieces(Scheme::Lz78), Coding::Tables)),
     (0x12, (Parse::WholePieces(Scheme::Lzw), Coding::Tables)),

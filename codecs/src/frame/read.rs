@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use super::{Block, BlockHeader, END, KINDS, MAGIC, MAX_BLOCK_LEN, STORED, VERSION};
+use super::{BLOCK_KINDS, Block, BlockHeader, END, MAGIC, MAX_BLOCK_LEN, STORED, VERSION};
 use crate::{Error, magic, varint};
 
 /// So many zero bytes may follow a frame. Tar programs and tapes pad their output to whole records.
@@ -171,7 +171,7 @@ impl FrameReader {
     }
 
     fn block_header(&mut self, input: &mut dyn Read, kind: u8) -> io::Result<BlockHeader> {
-        let coding = KINDS
+        let coding = BLOCK_KINDS
             .iter()
             .find(|known| known.0 == kind)
             .map(|known| known.1);

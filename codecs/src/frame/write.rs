@@ -1,6 +1,6 @@
 //! Writing the parts of a frame that surround the payloads.
 
-use super::{BlockHeader, END, KINDS, MAGIC, STORED, VERSION};
+use super::{BLOCK_KINDS, BlockHeader, END, MAGIC, STORED, VERSION};
 use crate::varint;
 
 /// Spells the headers and the end mark of one frame.
@@ -23,7 +23,9 @@ impl FrameWriter {
 
     /// The bytes that go before a block's payload.
     pub fn block(&mut self, header: &BlockHeader) -> Vec<u8> {
-        let coded = KINDS.iter().find(|kind| Some(kind.1) == header.coding);
+        let coded = BLOCK_KINDS
+            .iter()
+            .find(|kind| Some(kind.1) == header.coding);
         let mut bytes = self.begin(coded.map_or(STORED, |kind| kind.0));
         varint::write(&mut bytes, header.len);
         if coded.is_some() {

@@ -1,6 +1,6 @@
 //! LZD with free ends: a copy begins where an earlier piece does, and stops at any byte.
 //!
-//! A parser hands over [`Sequence`]s, whose copies have plain distances. An [`Encoder`] names each
+//! A parser hands over [`Sequence`]s, whose copies have plain distances. An [`SequenceEncoder`] names each
 //! source in the shortest way, which is mostly by how many pieces back it begins.
 
 mod adaptive;
@@ -32,7 +32,7 @@ pub enum Texture {
 }
 
 /// Codes the sequences of one block, and quotes prices for the next.
-pub trait Encoder {
+pub trait SequenceEncoder {
     /// Whether [`literal_surcharge`](Self::literal_surcharge) is ever more than 0.
     const SURCHARGES: bool;
 

@@ -14,7 +14,7 @@ pub(crate) const SPARE_STARTS: usize = LITERAL_PIECES;
 ///
 /// The kind of the next copy is hard to predict, so this selects where it could branch.
 #[derive(Debug)]
-pub(super) struct Sources<'a> {
+pub(super) struct SourceResolver<'a> {
     /// Where each piece begins.
     starts: &'a mut [u32],
     pieces: usize,
@@ -23,7 +23,7 @@ pub(super) struct Sources<'a> {
     recents: Recents,
 }
 
-impl<'a> Sources<'a> {
+impl<'a> SourceResolver<'a> {
     /// `starts` has `SPARE_STARTS` more items than the block has pieces.
     pub(super) fn new(starts: &'a mut [u32], block_len: usize) -> Self {
         Self {
@@ -37,8 +37,8 @@ impl<'a> Sources<'a> {
 
     /// Runs `work` on a copy of the counts, which the compiler can then keep in registers.
     #[inline(always)]
-    pub(super) fn in_registers<R>(&mut self, work: impl FnOnce(&mut Sources) -> R) -> R {
-        let mut local = Sources {
+    pub(super) fn in_registers<R>(&mut self, work: impl FnOnce(&mut SourceResolver) -> R) -> R {
+        let mut local = SourceResolver {
             starts: &mut *self.starts,
             ..*self
         };

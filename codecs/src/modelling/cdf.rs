@@ -166,13 +166,13 @@ pub(crate) fn prices(cdf: &Cdf) -> [Price; SYMBOLS] {
 
 /// A run of distributions that have seen nothing. Fresh zeros cost no time until they are touched.
 #[derive(Debug)]
-pub(crate) struct Table {
+pub(crate) struct CdfTable {
     lanes: Vec<u16>,
     /// Aligns each distribution within one cache line.
     skip: usize,
 }
 
-impl Table {
+impl CdfTable {
     pub(crate) fn new(len: usize) -> Self {
         let lanes = vec![0; (len + 1) * SYMBOLS];
         let skip = lanes.as_ptr().addr().wrapping_neg() % size_of::<Cdf>() / 2;

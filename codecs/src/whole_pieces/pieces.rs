@@ -79,7 +79,7 @@ struct Trail {
 
 /// Bytes to append from earlier in the block.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Source {
+pub(super) struct CopySource {
     pub(super) start: u32,
     pub(super) len: u32,
 }
@@ -188,7 +188,7 @@ impl<'s, const TRAILS: usize> Pieces<'s, TRAILS> {
 
     /// Adds a token, and says where its bytes come from. For a byte, only the length means anything.
     #[inline(always)]
-    pub(super) fn add(&mut self, token: DecodedToken) -> Result<Source, Fault> {
+    pub(super) fn add(&mut self, token: DecodedToken) -> Result<CopySource, Fault> {
         let (known, trail) = (&self.starts[..=self.closed], self.trails[0]);
         let start_of = |piece: u64| {
             let start = known.get(usize::try_from(piece).unwrap_or(usize::MAX));
@@ -223,7 +223,7 @@ impl<'s, const TRAILS: usize> Pieces<'s, TRAILS> {
         self.closed += usize::from(token.extent.closed_pieces);
         let open = self.starts.get_mut(self.closed).ok_or(TOO_MANY_PIECES)?;
         *open = select(token.extent.closed_pieces == 1, self.position as u32, *open);
-        Ok(Source {
+        Ok(CopySource {
             start: start as u32,
             len: len as u32,
         })
@@ -236,7 +236,7 @@ impl<'s, const TRAILS: usize> Pieces<'s, TRAILS> {
         scheme: Scheme,
         piece: usize,
         span: Span,
-    ) -> Result<Source, Fault> {
+    ) -> Result<CopySource, Fault> {
         self.add(DecodedToken {
             extent: Extent::of_phrase(scheme, span).ok_or("LZ78 has no long phrases")?,
             is_phrase: true,
@@ -256,7 +256,7 @@ impl<'s, const TRAILS: usize> Pieces<'s, TRAILS> {
 
 /// Copies `source` to `at`. The source ends by `at`, except that LZW may take one byte more.
 #[inline(always)]
-pub(super) fn copy(out: &mut [u8], source: Source, at: usize) {
+pub(super) fn copy(out: &mut [u8], source: CopySource, at: usize) {
     let (start, len) = (source.start as usize, source.len as usize);
     if len <= COPY_SLACK {
         out.copy_within(start..start + COPY_SLACK, at);

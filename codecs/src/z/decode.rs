@@ -5,7 +5,7 @@ use super::{
 };
 use crate::Error;
 
-const CHUNK: usize = 8;
+const TAIL_LEN: usize = 8;
 /// `decode` pauses once it has this much output.
 const PAUSE_AT: usize = 128 << 10;
 
@@ -16,17 +16,17 @@ const BAD_NINE_BIT_CODE: &str = "a .Z code is not in the table; the file may be 
 
 /// A phrase, as its last one to eight bytes and a link to the phrase that has all before them.
 #[derive(Clone, Copy, Debug, Default)]
-struct Phrase {
-    tail: [u8; CHUNK],
+struct ZPhrase {
+    tail: [u8; TAIL_LEN],
     link: u16,
     len: u16,
 }
 
-impl Phrase {
+impl ZPhrase {
     /// This phrase, whose code is `code`, and one byte more.
     #[inline(always)]
     fn extended(self, code: u16, byte: u8) -> Self {
-        let used = usize::from(self.len) % CHUNK;
+        let used = usize::from(self.len) % TAIL_LEN;
         let (tail, link) = match used {
             0 => (0, code),
             _ => (u64::from_le_bytes(self.tail), self.link),
@@ -40,15 +40,15 @@ impl Phrase {
 }
 
 /// The code before this one, its phrase and that phrase's first byte.
-type Previous = (u16, Phrase, u8);
+type Previous = (u16, ZPhrase, u8);
 
 /// Decodes the body of a .Z file.
 #[derive(Debug)]
-pub struct Decoder {
+pub struct ZDecoder {
     widest: u8,
     block_mode: bool,
     width: usize,
-    table: Vec<Phrase>,
+    table: Vec<ZPhrase>,
     next_free: usize,
     previous: Option<Previous>,
     offset: u64,
@@ -56,16 +56,16 @@ pub struct Decoder {
     out_len: usize,
 }
 
-impl Decoder {
+impl ZDecoder {
     /// The most memory that decoding takes with these header `flags`.
     pub fn memory(flags: u8) -> u64 {
         let codes = 1 << (flags & WIDTH_FLAGS).min(MAX_WIDTH);
-        (codes * size_of::<Phrase>() + Self::out_capacity(codes)) as u64
+        (codes * size_of::<ZPhrase>() + Self::out_capacity(codes)) as u64
     }
 
     /// No phrase has more bytes than the table has codes.
     fn out_capacity(codes: usize) -> usize {
-        PAUSE_AT + GROUP * codes + CHUNK
+        PAUSE_AT + GROUP * codes + TAIL_LEN
     }
 
     /// A decoder for a file whose third byte is `flags`.
@@ -76,7 +76,7 @@ impl Decoder {
             return Err(Error::Corrupt { offset: 2, reason });
         }
         let block_mode = flags & BLOCK_MODE != 0;
-        let mut table = vec![Phrase::default(); 1 << widest];
+        let mut table = vec![ZPhrase::default(); 1 << widest];
         for (phrase, byte) in table.iter_mut().zip(0..=u8::MAX) {
             *phrase = phrase.extended(0, byte);
         }
@@ -186,16 +186,16 @@ impl Decoder {
 
     /// Appends a phrase from its end backwards, and returns its first byte.
     #[inline(always)]
-    fn write(&mut self, mut phrase: Phrase) -> u8 {
+    fn write(&mut self, mut phrase: ZPhrase) -> u8 {
         let start = self.out_len;
         self.out_len += usize::from(phrase.len);
-        let mut at = start + usize::from(phrase.len - 1) / CHUNK * CHUNK;
+        let mut at = start + usize::from(phrase.len - 1) / TAIL_LEN * TAIL_LEN;
         loop {
-            self.out[at..at + CHUNK].copy_from_slice(&phrase.tail);
+            self.out[at..at + TAIL_LEN].copy_from_slice(&phrase.tail);
             if at == start {
                 return phrase.tail[0];
             }
-            (at, phrase) = (at - CHUNK, self.table[usize::from(phrase.link)]);
+            (at, phrase) = (at - TAIL_LEN, self.table[usize::from(phrase.link)]);
         }
     }
 }

@@ -6,7 +6,7 @@
 mod decode;
 mod pack;
 
-pub use decode::Decoder;
+pub use decode::ZDecoder;
 pub use pack::Packer;
 
 use crate::Error;

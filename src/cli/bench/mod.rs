@@ -23,11 +23,11 @@ use anyhow::Result;
   lzpdt bench dict urls.txt")]
 pub struct Args {
     #[command(subcommand)]
-    command: Command,
+    command: BenchCommand,
 }
 
 #[derive(Debug, clap::Subcommand)]
-enum Command {
+enum BenchCommand {
     Factorize(factorize::Args),
     Dict(dict::Args),
     /// One case of `bench factorize`; not a stable interface
@@ -40,9 +40,9 @@ enum Command {
 
 pub fn run(args: Args) -> Result<()> {
     match args.command {
-        Command::Factorize(args) => factorize::run(&args),
-        Command::Dict(args) => dict::run(&args),
-        Command::FactorizeCase(case) => process::answer(&case.measure()?),
-        Command::DictCase(case) => process::answer(&case.measure()?),
+        BenchCommand::Factorize(args) => factorize::run(&args),
+        BenchCommand::Dict(args) => dict::run(&args),
+        BenchCommand::FactorizeCase(case) => process::answer(&case.measure()?),
+        BenchCommand::DictCase(case) => process::answer(&case.measure()?),
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use super::store::{Representation, Store};
+use super::representation::{AnyInterner, Representation};
 use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::keys::{KeyReader, ListFormat};
@@ -31,9 +31,9 @@ pub struct Args {
     format: ListFormat,
 }
 
-/// Writes `store` to `output`, in place of `old` if there is one.
+/// Writes `interner` to `output`, in place of `old` if there is one.
 pub fn save(
-    store: &dyn Store,
+    interner: &dyn AnyInterner,
     output: Output,
     old: Option<&Input>,
     verbosity: Verbosity,
@@ -44,7 +44,7 @@ pub fn save(
         unit: Unit::Bytes,
     };
     let _bar = task.count(!verbosity.quiet, &output.written);
-    output.fill(old, verbosity, |output| store.save(output))
+    output.fill(old, verbosity, |output| interner.save(output))
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -54,9 +54,9 @@ pub fn run(args: &Args) -> Result<()> {
         args.force || !output.is_terminal(),
         "a dictionary is not written to a terminal; redirect it, or use -f"
     );
-    let mut store = args.representation.empty()?;
+    let mut interner = args.representation.empty()?;
     KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
-        store
+        interner
             .intern_many(keys)
             .map(drop)
             .with_context(|| output.name.clone())
@@ -66,8 +66,8 @@ pub fn run(args: &Args) -> Result<()> {
     let old = is_replacing
         .then(|| Input::open_locked(&args.output))
         .transpose()?;
-    let summary = format!("{}: {} keys", output.name, store.len());
-    save(&*store, output, old.as_ref(), args.verbosity)?;
+    let summary = format!("{}: {} keys", output.name, interner.len());
+    save(&*interner, output, old.as_ref(), args.verbosity)?;
     args.verbosity.report(summary);
     Ok(())
 }

@@ -8,15 +8,15 @@ use lzpdt::Interner;
 use lzpdt::dict::{InternerView, LoadError, Options};
 use memmap2::Mmap;
 
-use super::store::read_header;
+use super::representation::read_header;
 use crate::files::Input;
 
-enum Bytes {
+enum FileBytes {
     Mapped(Mmap),
     Read(Vec<u8>),
 }
 
-impl AsRef<[u8]> for Bytes {
+impl AsRef<[u8]> for FileBytes {
     fn as_ref(&self) -> &[u8] {
         match self {
             Self::Mapped(bytes) => bytes,
@@ -26,7 +26,7 @@ impl AsRef<[u8]> for Bytes {
 }
 
 enum Keys {
-    Viewed(Box<InternerView<Bytes>>),
+    Viewed(Box<InternerView<FileBytes>>),
     /// From a file of version 1.
     Loaded(Box<Interner>),
 }
@@ -45,7 +45,7 @@ impl Lookup {
     }
 
     fn read(input: &mut Input, quiet: bool) -> Result<Keys, LoadError> {
-        match (input.map()).map(|bytes| InternerView::new(Bytes::Mapped(bytes))) {
+        match (input.map()).map(|bytes| InternerView::new(FileBytes::Mapped(bytes))) {
             None | Some(Err(LoadError::NotViewable { .. })) => {}
             Some(view) => return view.map(Box::new).map(Keys::Viewed),
         }
@@ -59,7 +59,7 @@ impl Lookup {
                 .map(Keys::Loaded);
         }
         input.read_to_end(&mut bytes)?;
-        InternerView::new(Bytes::Read(bytes))
+        InternerView::new(FileBytes::Read(bytes))
             .map(Box::new)
             .map(Keys::Viewed)
     }

@@ -6,8 +6,8 @@ mod key;
 mod list;
 mod lookup;
 mod printer;
+mod representation;
 mod stats;
-mod store;
 mod uniq;
 mod update;
 
@@ -30,11 +30,11 @@ use crate::out_of_memory;
   lzpdt dict list urls.dict --prefix https://example.org/")]
 pub struct Args {
     #[command(subcommand)]
-    command: Command,
+    command: DictCommand,
 }
 
 #[derive(Debug, clap::Subcommand)]
-enum Command {
+enum DictCommand {
     Build(build::Args),
     /// Add keys to a dictionary; each new one gets the next id
     #[command(after_help = "Example:\n  lzpdt dict add urls.dict more-urls.txt")]
@@ -51,18 +51,20 @@ enum Command {
 
 pub fn run(args: Args) -> Result<()> {
     out_of_memory::advise(match args.command {
-        Command::Build(_) | Command::Uniq(_) => "try --trie compact-bonsai, or split the list",
+        DictCommand::Build(_) | DictCommand::Uniq(_) => {
+            "try --trie compact-bonsai, or split the list"
+        }
         _ => "the whole dictionary must fit; raise the limit, or split its keys among several",
     });
     match args.command {
-        Command::Build(args) => build::run(&args),
-        Command::Add(args) => update::run(&args, update::Change::Add),
-        Command::Remove(args) => update::run(&args, update::Change::Remove),
-        Command::Get(args) => get::run(&args),
-        Command::Key(args) => key::run(&args),
-        Command::List(args) => list::run(&args),
-        Command::Stats(args) => stats::run(&args),
-        Command::Uniq(args) => uniq::run(&args),
+        DictCommand::Build(args) => build::run(&args),
+        DictCommand::Add(args) => update::run(&args, update::Change::Add),
+        DictCommand::Remove(args) => update::run(&args, update::Change::Remove),
+        DictCommand::Get(args) => get::run(&args),
+        DictCommand::Key(args) => key::run(&args),
+        DictCommand::List(args) => list::run(&args),
+        DictCommand::Stats(args) => stats::run(&args),
+        DictCommand::Uniq(args) => uniq::run(&args),
     }
 }
 

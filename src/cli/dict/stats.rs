@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::store;
+use super::representation;
 use crate::console::per;
 use crate::files::{self, Input};
 
@@ -27,11 +27,11 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut input = Input::open(&args.dictionary)?;
-    let (store, representation) = store::load_as_built(&mut input, args.quiet)?;
-    let stats = store.stats();
+    let (interner, representation) = representation::load_as_built(&mut input, args.quiet)?;
+    let stats = interner.stats();
     let report = json!({
         "keys": stats.keys,
-        "next_id": store.next_id(),
+        "next_id": interner.next_id(),
         "nodes": stats.nodes,
         "step_nodes": stats.step_nodes,
         "bundled_nodes": stats.bundled_nodes,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::store::Representation;
+use super::representation::Representation;
 use super::write_key;
 use crate::console::{self, Verbosity};
 use crate::files::{self, Input};
@@ -34,7 +34,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let mut store = args.representation.empty()?;
+    let mut interner = args.representation.empty()?;
     let mut reader = KeyReader::new(args.format, args.verbosity);
     let (terminator, mut counts) = (args.format.terminator(), Vec::<u64>::new());
     let mut read_file = |path: &Path| {
@@ -45,10 +45,10 @@ pub fn run(args: &Args) -> Result<()> {
             &input.consumed,
         );
         reader.read(&mut input, |keys| {
-            let mut unseen = store.next_id();
-            let ids = store.intern_many(keys)?;
+            let mut unseen = interner.next_id();
+            let ids = interner.intern_many(keys)?;
             if args.count {
-                counts.resize(store.len(), 0);
+                counts.resize(interner.len(), 0);
                 ids.iter().for_each(|&id| counts[id as usize] += 1);
                 return Ok(());
             }
@@ -69,7 +69,11 @@ pub fn run(args: &Args) -> Result<()> {
     files::print(|out| {
         (0..=u32::MAX).zip(counts).try_for_each(|(id, count)| {
             write!(out, "{count}\t")?;
-            write_key(out, &store.key(id).expect("no key was removed"), terminator)
+            write_key(
+                out,
+                &interner.key(id).expect("no key was removed"),
+                terminator,
+            )
         })
     })
 }

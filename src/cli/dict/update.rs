@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{build, store};
+use super::{build, representation};
 use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::keys::{KeyReader, ListFormat};
@@ -37,22 +37,26 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
     let force = true;
     let mut output = Output::named(&path, force, &inputs.iter().collect::<Vec<_>>())?;
     output.name.clone_from(&old.name);
-    let (mut store, _) = store::load_as_built(&mut old, args.verbosity.quiet)?;
-    let before = store.len();
+    let (mut interner, _) = representation::load_as_built(&mut old, args.verbosity.quiet)?;
+    let before = interner.len();
     KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
         match change {
-            Change::Add => drop(store.intern_many(keys).with_context(|| old.name.clone())?),
-            Change::Remove => store.remove_many(keys),
+            Change::Add => drop(
+                interner
+                    .intern_many(keys)
+                    .with_context(|| old.name.clone())?,
+            ),
+            Change::Remove => interner.remove_many(keys),
         }
         Ok(())
     })?;
-    if store.len() != before {
-        build::save(&*store, output, Some(&old), args.verbosity)?;
+    if interner.len() != before {
+        build::save(&*interner, output, Some(&old), args.verbosity)?;
     }
     args.verbosity.report(format_args!(
         "{}: {before} -> {} keys",
         old.name,
-        store.len()
+        interner.len()
     ));
     Ok(())
 }

@@ -56,10 +56,10 @@ fn keys_of_lines(lines: &[u8]) -> Vec<&[u8]> {
 }
 
 /// Takes a batch of keys, and returns whether to go on.
-type Take<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<bool>;
+type OnKeys<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<bool>;
 
 /// Cuts `input` at each `terminator`, and changes no byte.
-fn read_unchanged(input: &mut Input, terminator: u8, take: Take) -> Result<()> {
+fn read_unchanged(input: &mut Input, terminator: u8, take: OnKeys) -> Result<()> {
     let (mut pending, mut keys_before) = (Vec::new(), 0);
     loop {
         let searched = pending.len();
@@ -134,7 +134,7 @@ impl KeyReader {
         self.read_at(pace, input, &mut take)
     }
 
-    fn read_at(&mut self, pace: Pace, input: &mut Input, take: Take) -> Result<()> {
+    fn read_at(&mut self, pace: Pace, input: &mut Input, take: OnKeys) -> Result<()> {
         if !self.format.is_text() {
             return read_unchanged(input, self.format.terminator(), take);
         }

@@ -41,7 +41,7 @@ impl LineCount {
     }
 }
 
-struct Conversion {
+struct Transcoding {
     /// It fails on a malformed sequence: a replacement character would merge distinct keys.
     decoder: Decoder,
     /// The bytes that are yet to be converted.
@@ -55,7 +55,7 @@ pub(super) struct TextLines<R> {
     has_ended: bool,
     /// Whether the user has named the encoding. It is then not doubted.
     is_named: bool,
-    conversion: Option<Conversion>,
+    transcoding: Option<Transcoding>,
     text: Vec<u8>,
     /// How much of `text` the last call gave out, and how much is known to have no line end.
     given: usize,
@@ -99,7 +99,7 @@ impl<R: Read> TextLines<R> {
             input,
             has_ended: false,
             is_named: named.is_some(),
-            conversion: None,
+            transcoding: None,
             text: Vec::with_capacity(CHUNK),
             given: 0,
             searched: 0,
@@ -131,7 +131,7 @@ impl<R: Read> TextLines<R> {
 
     /// Takes all that is in `text` for `encoding`, after a mark of `mark_len` bytes.
     fn begin_converting(&mut self, encoding: &'static Encoding, mark_len: usize) {
-        self.conversion = Some(Conversion {
+        self.transcoding = Some(Transcoding {
             decoder: encoding.new_decoder_without_bom_handling(),
             waiting: self.text.drain(..).skip(mark_len).collect(),
             offset: self.given_before + mark_len as u64,
@@ -141,11 +141,11 @@ impl<R: Read> TextLines<R> {
     }
 
     fn convert(&mut self) {
-        let Some(Conversion {
+        let Some(Transcoding {
             decoder,
             waiting,
             offset,
-        }) = &mut self.conversion
+        }) = &mut self.transcoding
         else {
             return;
         };
@@ -176,9 +176,9 @@ impl<R: Read> TextLines<R> {
 
     fn read_more(&mut self) -> io::Result<()> {
         let buffer = self
-            .conversion
+            .transcoding
             .as_mut()
-            .map_or(&mut self.text, |conversion| &mut conversion.waiting);
+            .map_or(&mut self.text, |transcoding| &mut transcoding.waiting);
         self.has_ended = read_more(&mut self.input, buffer)? == 0;
         self.convert();
         Ok(())
@@ -246,9 +246,9 @@ impl<R: Read> TextLines<R> {
         loop {
             let mut len = self.whole_len();
             match self
-                .conversion
+                .transcoding
                 .as_ref()
-                .map(|conversion| conversion.decoder.encoding())
+                .map(|transcoding| transcoding.decoder.encoding())
             {
                 None => match self.first_odd_line(len) {
                     Some((0, Some(Line::Utf16(encoding, mark_len)))) => {

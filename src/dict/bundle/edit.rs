@@ -1,20 +1,20 @@
 //! Making a bundle, and adding and removing entries in place.
 
-use super::{Bundle, Coding, Entry, Layout};
+use super::{Bundle, BundleEntry, BundleLayout, LabelCoding};
 use crate::dict::record::Record;
 
 impl<V> Bundle<V> {
     /// A bundle of `entries`, which are in order, with a value for each.
     pub(in crate::dict) fn new(
-        entries: &[Entry],
+        entries: &[BundleEntry],
         values: impl DoubleEndedIterator<Item = V> + ExactSizeIterator,
-        coding: Coding,
+        coding: LabelCoding,
     ) -> Self {
         assert_eq!(entries.len(), values.len());
         if entries.is_empty() {
             return Self::default();
         }
-        let layout = Layout::of(entries, coding);
+        let layout = BundleLayout::of(entries, coding);
         let label_bytes: usize = entries.iter().map(|entry| entry.label.bytes.len()).sum();
         let mut record = Record::new(layout.room(layout.labels_at() + label_bytes), values);
         write_entries(record.bytes_mut(), layout, entries);
@@ -27,9 +27,9 @@ impl<V> Bundle<V> {
     pub(in crate::dict) fn insert(
         &mut self,
         index: usize,
-        entry: Entry,
+        entry: BundleEntry,
         value: V,
-        coding: Coding,
+        coding: LabelCoding,
         spare_percent: usize,
     ) {
         let old = self.entries();
@@ -37,7 +37,7 @@ impl<V> Bundle<V> {
             return self.insert_in_new_layout(index, entry, value, coding);
         }
         let (label_at, end, old) = (old.label_at(index), old.label_at(old.len()), old.layout);
-        let new = Layout {
+        let new = BundleLayout {
             count: old.count + 1,
             ..old
         };
@@ -61,7 +61,13 @@ impl<V> Bundle<V> {
     }
 
     #[cold]
-    fn insert_in_new_layout(&mut self, index: usize, entry: Entry, value: V, coding: Coding) {
+    fn insert_in_new_layout(
+        &mut self,
+        index: usize,
+        entry: BundleEntry,
+        value: V,
+        coding: LabelCoding,
+    ) {
         let mut values = self.take_values();
         let mut entries: Vec<_> = self.entries().iter().collect();
         values.insert(index, value);
@@ -90,7 +96,7 @@ impl<V> Bundle<V> {
             bytes.copy_within(at + 1..until, at - column);
         }
         bytes.copy_within(label_at + size..end, label_at - columns);
-        let new = Layout {
+        let new = BundleLayout {
             count: old.count - 1,
             ..old
         };
@@ -100,7 +106,7 @@ impl<V> Bundle<V> {
     }
 }
 
-fn write_entries(bytes: &mut [u8], layout: Layout, entries: &[Entry]) {
+fn write_entries(bytes: &mut [u8], layout: BundleLayout, entries: &[BundleEntry]) {
     layout.write(bytes);
     let mut label_at = layout.labels_at();
     for (index, &entry) in entries.iter().enumerate() {

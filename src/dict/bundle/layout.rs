@@ -9,28 +9,28 @@
 //! and sizes are small, as they are for short keys, the two share one column: a size takes the low
 //! `size bits` of a byte, and a start the rest. Otherwise `size bits` is zero.
 
-use super::{Entry, Key};
-use crate::bits::{WINDOW, bits_for};
-use crate::dict::labels::{Size, total_size};
+use super::{BundleEntry, EntryKey};
+use crate::bits::{VECTOR_LEN, bits_for};
+use crate::dict::labels::{LabelSize, total_size};
 
-const HEADER: usize = 3;
+const BUNDLE_HEADER_LEN: usize = 3;
 
 /// Which phrase table a bundle was written under, and whether its labels use it. At most two tables
 /// exist at a time, so one bit names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::dict) struct Coding {
+pub(in crate::dict) struct LabelCoding {
     pub(in crate::dict) is_odd_table: bool,
     pub(in crate::dict) is_coded: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Layout {
+pub(super) struct BundleLayout {
     pub(super) count: usize,
     pub(super) size_bits: u32,
-    pub(super) coding: Coding,
+    pub(super) coding: LabelCoding,
 }
 
-impl Layout {
+impl BundleLayout {
     /// A record with no bytes is an empty bundle.
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Self {
@@ -38,7 +38,7 @@ impl Layout {
         Self {
             count: count.into(),
             size_bits: u32::from(size_bits % 8),
-            coding: Coding {
+            coding: LabelCoding {
                 is_odd_table: coding & 1 != 0,
                 is_coded: coding & 2 != 0,
             },
@@ -49,15 +49,15 @@ impl Layout {
     pub(super) fn write(self, bytes: &mut [u8]) {
         let count = u8::try_from(self.count).expect("a bundle is split before it is too full");
         let coding = u8::from(self.coding.is_odd_table) | u8::from(self.coding.is_coded) << 1;
-        bytes[..HEADER].copy_from_slice(&[count, self.size_bits as u8, coding]);
+        bytes[..BUNDLE_HEADER_LEN].copy_from_slice(&[count, self.size_bits as u8, coding]);
     }
 
     /// The smallest layout that holds `entries`.
-    pub(super) fn of(entries: &[Entry], coding: Coding) -> Self {
+    pub(super) fn of(entries: &[BundleEntry], coding: LabelCoding) -> Self {
         let (starts, sizes) = entries.iter().fold((1, 1), |(starts, sizes), entry| {
             (starts | entry.key.start, sizes | entry.label.size().0)
         });
-        assert!(starts <= Key::MAX_START);
+        assert!(starts <= EntryKey::MAX_START);
         let (start_bits, size_bits) = (bits_for(starts as u64), bits_for(sizes.into()));
         Self {
             count: entries.len(),
@@ -74,9 +74,9 @@ impl Layout {
     }
 
     #[inline(always)]
-    pub(super) fn holds(self, entry: Entry) -> bool {
+    pub(super) fn holds(self, entry: BundleEntry) -> bool {
         let holds_size = !self.shares_a_column() || entry.label.size().0 <= self.size_mask();
-        holds_size && entry.key.start <= Key::MAX_START >> self.size_bits
+        holds_size && entry.key.start <= EntryKey::MAX_START >> self.size_bits
     }
 
     #[inline(always)]
@@ -87,7 +87,7 @@ impl Layout {
     /// Column 0 has the key bytes, 1 the starts, and the last the sizes.
     #[inline(always)]
     pub(super) fn column_at(self, column: usize) -> usize {
-        HEADER + column * self.count
+        BUNDLE_HEADER_LEN + column * self.count
     }
 
     #[inline(always)]
@@ -100,41 +100,41 @@ impl Layout {
         self.column_at(self.columns())
     }
 
-    /// The room for a bundle whose labels end at `end`. A search reads whole windows of a column.
+    /// The room for a bundle whose labels end at `end`. A search reads whole vectors of a column.
     #[inline(always)]
     pub(super) fn room(self, end: usize) -> usize {
-        end.max(self.labels_at() + WINDOW - 1)
+        end.max(self.labels_at() + VECTOR_LEN - 1)
     }
 
     /// The bits of a byte in the last column that count the label's bytes.
     #[inline(always)]
     pub(super) fn size_mask(self) -> u8 {
         match self.size_bits {
-            0 => Size::MAX,
+            0 => LabelSize::MAX,
             bits => (1 << bits) - 1,
         }
     }
 
     /// What an entry has in each of the `columns`.
     #[inline(always)]
-    pub(super) fn fields(self, Entry { key, label }: Entry) -> [u8; 3] {
+    pub(super) fn fields(self, BundleEntry { key, label }: BundleEntry) -> [u8; 3] {
         let size_beside_start = label.size().0 * u8::from(self.shares_a_column());
         let start = (key.start as u8) << self.size_bits;
         [key.byte, start | size_beside_start, label.size().0]
     }
 
     #[inline(always)]
-    pub(super) fn key(self, bytes: &[u8], index: usize) -> Key {
-        Key {
+    pub(super) fn key(self, bytes: &[u8], index: usize) -> EntryKey {
+        EntryKey {
             start: usize::from(bytes[self.column_at(1) + index] >> self.size_bits),
             byte: bytes[self.column_at(0) + index],
         }
     }
 
     #[inline(always)]
-    pub(super) fn size(self, bytes: &[u8], index: usize) -> Size {
+    pub(super) fn size(self, bytes: &[u8], index: usize) -> LabelSize {
         let long_bit = u8::from(!self.shares_a_column()) << 7;
-        Size(bytes[self.sizes_at() + index] & (self.size_mask() | long_bit))
+        LabelSize(bytes[self.sizes_at() + index] & (self.size_mask() | long_bit))
     }
 
     #[inline(always)]

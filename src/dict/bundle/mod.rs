@@ -4,7 +4,7 @@
 //! two cache misses a level, and several bytes a key. In a *bundle* they need no slots, and all
 //! their levels load at once.
 //!
-//! An *entry* is a node. It has a [`Key`], which says how it leaves its parent's label, and a label
+//! An *entry* is a node. It has a [`EntryKey`], which says how it leaves its parent's label, and a label
 //! and a value of its own. Entries come in preorder, with siblings in descending order of their keys.
 //! An entry's parent is then the nearest one before it whose label starts earlier, or else the node
 //! of the trie that owns the bundle. So no entry needs a pointer.
@@ -23,17 +23,17 @@ mod search;
 
 use std::ptr::NonNull;
 
-pub(super) use layout::Coding;
-use layout::Layout;
-pub(super) use search::{Gap, Outcome};
+use layout::BundleLayout;
+pub(super) use layout::LabelCoding;
+pub(super) use search::{EntrySearch, Gap};
 
-use super::labels::Stored;
+use super::labels::StoredLabel;
 use super::record::Record;
 use crate::path::{Branch, Comparison, Fork};
 
 /// How an entry leaves its parent's label.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Key {
+pub(super) struct EntryKey {
     /// Where its own label starts, counted from the start of the owner's label.
     pub(super) start: usize,
     /// The byte before that. A key that ends inside its parent's label has none. It takes the byte
@@ -41,7 +41,7 @@ pub(super) struct Key {
     pub(super) byte: u8,
 }
 
-impl Key {
+impl EntryKey {
     /// A record has one byte for a start.
     pub(super) const MAX_START: usize = u8::MAX as usize;
 
@@ -76,9 +76,9 @@ impl Key {
 
 /// A node of a bundle, without its value.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry<'a> {
-    pub(super) key: Key,
-    pub(super) label: Stored<'a>,
+pub(super) struct BundleEntry<'a> {
+    pub(super) key: EntryKey,
+    pub(super) label: StoredLabel<'a>,
 }
 
 #[derive(Clone)]
@@ -94,14 +94,14 @@ impl<V> Default for Bundle<V> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Entries<'a> {
     bytes: &'a [u8],
-    layout: Layout,
+    layout: BundleLayout,
 }
 
 impl<V> Bundle<V> {
     #[inline(always)]
     pub(super) fn entries(&self) -> Entries<'_> {
         let bytes = self.0.bytes();
-        let layout = Layout::read(bytes);
+        let layout = BundleLayout::read(bytes);
         Entries { bytes, layout }
     }
 
@@ -147,12 +147,12 @@ impl<'a> Entries<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn coding(self) -> Coding {
+    pub(super) fn coding(self) -> LabelCoding {
         self.layout.coding
     }
 
     #[inline(always)]
-    pub(super) fn key(self, index: usize) -> Key {
+    pub(super) fn key(self, index: usize) -> EntryKey {
         self.layout.key(self.bytes, index)
     }
 
@@ -164,18 +164,18 @@ impl<'a> Entries<'a> {
 
     /// The entry `index`, whose label is known to lie at `label_at`.
     #[inline(always)]
-    pub(super) fn entry_with_label_at(self, index: usize, label_at: usize) -> Entry<'a> {
-        Entry {
+    pub(super) fn entry_with_label_at(self, index: usize, label_at: usize) -> BundleEntry<'a> {
+        BundleEntry {
             key: self.key(index),
-            label: Stored::at(self.bytes, label_at, self.layout.size(self.bytes, index)),
+            label: StoredLabel::at(self.bytes, label_at, self.layout.size(self.bytes, index)),
         }
     }
 
-    pub(super) fn entry(self, index: usize) -> Entry<'a> {
+    pub(super) fn entry(self, index: usize) -> BundleEntry<'a> {
         self.entry_with_label_at(index, self.label_at(index))
     }
 
-    pub(super) fn iter(self) -> impl ExactSizeIterator<Item = Entry<'a>> {
+    pub(super) fn iter(self) -> impl ExactSizeIterator<Item = BundleEntry<'a>> {
         let mut label_at = self.layout.labels_at();
         (0..self.len()).map(move |index| {
             let entry = self.entry_with_label_at(index, label_at);
@@ -189,13 +189,17 @@ impl<'a> Entries<'a> {
         self,
         first: usize,
         start: usize,
-    ) -> impl Iterator<Item = (usize, Key)> {
+    ) -> impl Iterator<Item = (usize, EntryKey)> {
         let keys = (first..self.len()).map(move |index| (index, self.key(index)));
         keys.take_while(move |(_, key)| key.start > start)
     }
 
     /// Those of the `descendants` that are children.
-    pub(super) fn children(self, first: usize, start: usize) -> impl Iterator<Item = (usize, Key)> {
+    pub(super) fn children(
+        self,
+        first: usize,
+        start: usize,
+    ) -> impl Iterator<Item = (usize, EntryKey)> {
         let mut earliest = usize::MAX;
         self.descendants(first, start).filter(move |(_, key)| {
             earliest = earliest.min(key.start);

@@ -1,8 +1,8 @@
 //! Following a string through a bundle.
 
-use super::{Entries, Key};
-use crate::bits::{WINDOW, at_most_u8, masked_sum, window_from};
-use crate::dict::labels::{LongLabels, Stored};
+use super::{Entries, EntryKey};
+use crate::bits::{VECTOR_LEN, at_most_u8, masked_sum, vector_from};
+use crate::dict::labels::{LongLabels, StoredLabel};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
@@ -10,11 +10,11 @@ use crate::phrase::PhraseTable;
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::dict) struct Gap {
     pub(in crate::dict) index: usize,
-    pub(in crate::dict) key: Key,
+    pub(in crate::dict) key: EntryKey,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::dict) enum Outcome {
+pub(in crate::dict) enum EntrySearch {
     /// The string's own entry.
     Found(usize),
     Missing(Gap),
@@ -22,7 +22,7 @@ pub(in crate::dict) enum Outcome {
 
 /// An entry, and where its label lies.
 #[derive(Clone, Copy, Debug)]
-struct Cursor {
+struct EntryPosition {
     index: usize,
     label_at: usize,
 }
@@ -33,15 +33,15 @@ impl Entries<'_> {
     /// From a node's first descendant on, greater keys are those of its children that come earlier
     /// and of their descendants. A smaller key is a later child's, or lies beyond its subtree.
     #[inline(always)]
-    fn seek(self, cursor: &mut Cursor, key: Key) -> bool {
+    fn seek(self, cursor: &mut EntryPosition, key: EntryKey) -> bool {
         let (layout, bytes) = (self.layout, self.bytes);
-        if key.start > Key::MAX_START >> layout.size_bits {
+        if key.start > EntryKey::MAX_START >> layout.size_bits {
             return false;
         }
         let start = (key.start as u8) << layout.size_bits;
         let last_of_start = start | ((1 << layout.size_bits) - 1);
         while cursor.index < layout.count {
-            let column = |at: usize| window_from(bytes, at + cursor.index);
+            let column = |at: usize| vector_from(bytes, at + cursor.index);
             let (key_bytes, starts) = (column(layout.column_at(0)), column(layout.column_at(1)));
             let same_start_or_less = at_most_u8(starts, last_of_start);
             let stops = at_most_u8(starts, start - 1)
@@ -49,7 +49,7 @@ impl Entries<'_> {
             let passed = (stops.trailing_zeros() as usize).min(layout.count - cursor.index);
             cursor.label_at += masked_sum(column(layout.sizes_at()), passed, layout.size_mask());
             cursor.index += passed;
-            if passed < WINDOW {
+            if passed < VECTOR_LEN {
                 return cursor.index < layout.count && self.key(cursor.index) == key;
             }
         }
@@ -57,17 +57,17 @@ impl Entries<'_> {
     }
 
     /// The index that a new child of the owner with `key` would get.
-    pub(in crate::dict) fn place_for(self, key: Key) -> usize {
+    pub(in crate::dict) fn place_for(self, key: EntryKey) -> usize {
         let (index, label_at) = (0, 0);
-        let mut cursor = Cursor { index, label_at };
+        let mut cursor = EntryPosition { index, label_at };
         self.seek(&mut cursor, key);
         cursor.index
     }
 
     /// The child with `key` of the node whose descendants begin at `first`.
-    pub(in crate::dict) fn child(self, first: usize, key: Key) -> Option<usize> {
+    pub(in crate::dict) fn child(self, first: usize, key: EntryKey) -> Option<usize> {
         let (index, label_at) = (first, 0);
-        let mut cursor = Cursor { index, label_at };
+        let mut cursor = EntryPosition { index, label_at };
         self.seek(&mut cursor, key).then_some(cursor.index)
     }
 
@@ -78,12 +78,12 @@ impl Entries<'_> {
     pub(in crate::dict) fn search(
         self,
         string: &[u8],
-        mut key: Key,
+        mut key: EntryKey,
         long: &LongLabels,
         table: Option<&PhraseTable>,
-    ) -> Outcome {
+    ) -> EntrySearch {
         let (index, label_at) = (0, self.layout.labels_at());
-        let mut cursor = Cursor { index, label_at };
+        let mut cursor = EntryPosition { index, label_at };
         let mut is_found = if key.start == 0 {
             self.len() > 0
         } else {
@@ -92,24 +92,24 @@ impl Entries<'_> {
         while is_found {
             // A string that ended at the fork has matched a key that stands for ending.
             let Some(rest) = string.get(key.start..) else {
-                return Outcome::Found(cursor.index);
+                return EntrySearch::Found(cursor.index);
             };
             let size = self.layout.size(self.bytes, cursor.index);
             let comparison = if table.is_none() && size.0 < 8 {
                 Comparison::of_short(self.bytes, cursor.label_at, size.bytes(), string, key.start)
             } else {
-                let stored = Stored::at(self.bytes, cursor.label_at, size);
+                let stored = StoredLabel::at(self.bytes, cursor.label_at, size);
                 long.read(stored, table).compare(rest)
             };
             let Some(fork) = comparison.fork(rest) else {
-                return Outcome::Found(cursor.index);
+                return EntrySearch::Found(cursor.index);
             };
-            key = Key::of(key.start, fork, comparison);
+            key = EntryKey::of(key.start, fork, comparison);
             cursor.index += 1;
             cursor.label_at += size.bytes();
             is_found = self.seek(&mut cursor, key);
         }
         let index = cursor.index;
-        Outcome::Missing(Gap { index, key })
+        EntrySearch::Missing(Gap { index, key })
     }
 }

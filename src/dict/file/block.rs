@@ -24,7 +24,7 @@ use super::column::{self, Column};
 use super::error::Fault;
 use super::pages::Body;
 use super::values::{StoredValue, ValueSize};
-use crate::bits::{WINDOW, at_most_u8, low_mask, masked_sum, varint};
+use crate::bits::{VECTOR_LEN, at_most_u8, low_mask, masked_sum, varint};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
@@ -34,7 +34,7 @@ pub(super) const MAX_KEYS: usize = 64;
 const CODED_BIT: u8 = MAX_KEYS as u8;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Block<'a> {
+pub(super) struct KeyBlock<'a> {
     /// Where it begins in the file.
     position: usize,
     pub(super) count: usize,
@@ -47,7 +47,7 @@ pub(super) struct Block<'a> {
     rest: &'a [u8],
 }
 
-impl<'a> Block<'a> {
+impl<'a> KeyBlock<'a> {
     /// `table` is asked for only if the block is coded.
     #[inline(always)]
     pub(super) fn parse(
@@ -132,8 +132,8 @@ impl<'a> Block<'a> {
             return Ok(found);
         }
         let mut texts_start = 0;
-        for first in (0..self.count).step_by(WINDOW) {
-            let (offsets, sizes) = (self.offsets.window(first), self.sizes.window(first));
+        for first in (0..self.count).step_by(VECTOR_LEN) {
+            let (offsets, sizes) = (self.offsets.vector(first), self.sizes.vector(first));
             let mut unseen = low_mask((self.count - first) as u32) as u32;
             loop {
                 let Some(wanted) = shared.checked_sub(self.least_offset) else {
@@ -156,7 +156,7 @@ impl<'a> Block<'a> {
                 }
                 unseen &= !1 << lane;
             }
-            texts_start += masked_sum(sizes, WINDOW, u8::MAX);
+            texts_start += masked_sum(sizes, VECTOR_LEN, u8::MAX);
         }
         Ok(None)
     }

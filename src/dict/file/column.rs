@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use bitstream_io::{BitWrite, BitWriter, LittleEndian};
 
-use crate::bits::{WINDOW, at_most_u16, bits_for, low_mask, window_from, word_from};
+use crate::bits::{VECTOR_LEN, at_most_u16, bits_for, low_mask, vector_from, word_from};
 
 /// A field of up to this many bits lies within one word, wherever in a byte it begins. A wider one
 /// takes a whole word, and so begins at a byte.
@@ -83,7 +83,7 @@ impl<'a> Column<'a> {
     /// How many of the first `count` numbers, which ascend, are at most `limit`.
     #[inline(always)]
     pub(super) fn count_up_to(self, count: usize, limit: u64) -> usize {
-        const LANES: usize = WINDOW / 2;
+        const LANES: usize = VECTOR_LEN / 2;
         let is_vector = self.width == VECTOR_WIDTH.into();
         let (mut first, mut len) = (0, count);
         while len > if is_vector { LANES } else { 1 } {
@@ -95,7 +95,7 @@ impl<'a> Column<'a> {
             return first + usize::from(len > 0 && self.get(first) <= limit);
         }
         let limit = u16::try_from(limit).unwrap_or(u16::MAX);
-        let lanes = at_most_u16(window_from(self.bytes, 2 * first), limit);
+        let lanes = at_most_u16(vector_from(self.bytes, 2 * first), limit);
         first + len.min(lanes.trailing_ones() as usize)
     }
 
@@ -108,13 +108,13 @@ impl<'a> Column<'a> {
     /// The numbers of a narrow column from `first` on, which is a multiple of eight. Those beyond its
     /// end may be anything.
     #[inline(always)]
-    pub(super) fn window(self, first: usize) -> [u8; WINDOW] {
+    pub(super) fn vector(self, first: usize) -> [u8; VECTOR_LEN] {
         // Eight numbers take `width` bytes. They move apart in three steps, each of which halves
         // the groups: 76543210 becomes 7654 3210, then 76 54 32 10, and then has one in each byte.
         let width = self.width;
         let [fours, twos] = [4, 2].map(|count| (1u64 << (count * width)) - 1);
         let (twos, ones) = (twos * 0x1_0000_0001, self.mask * 0x1_0001_0001_0001);
-        let mut words = [0; WINDOW / 8];
+        let mut words = [0; VECTOR_LEN / 8];
         for (group, spread) in words.iter_mut().enumerate() {
             let word = word_from(self.bytes, (first / 8 + group) * width);
             let word = word & fours | (word >> (4 * width) & fours) << 32;

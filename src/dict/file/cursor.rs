@@ -2,18 +2,18 @@
 
 use std::ops::{Bound, Range};
 
-use super::block::{Block, MAX_KEYS};
+use super::block::{KeyBlock, MAX_KEYS};
 use super::error::Fault;
-use super::node::Node;
-use super::reader::Reader;
+use super::node::FileNode;
+use super::reader::FileReader;
 use super::unpacked::UnpackedBlock;
 use super::values::StoredValue;
 use crate::dict::order::{Direction, Ordered};
 
 /// A node between the root and the present key.
 #[derive(Clone, Debug)]
-struct Frame<'a> {
-    node: Node<'a>,
+struct FileAncestor<'a> {
+    node: FileNode<'a>,
     /// Where its label begins in its key.
     key_start: usize,
     parts_left: Range<usize>,
@@ -22,9 +22,9 @@ struct Frame<'a> {
 #[derive(Clone, Debug)]
 pub(in crate::dict) struct FileCursor<'a> {
     direction: Direction,
-    frames: Vec<Frame<'a>>,
-    /// The latest block. While it has keys left, it is a part of the last frame.
-    block: Option<Block<'a>>,
+    ancestors: Vec<FileAncestor<'a>>,
+    /// The latest block. While it has keys left, it is a part of the last ancestor.
+    block: Option<KeyBlock<'a>>,
     paths: UnpackedBlock,
     order: [u8; MAX_KEYS],
     /// The places in `order` that are still to come.
@@ -56,9 +56,9 @@ fn beyond(direction: Direction, passed: Range<usize>, count: usize) -> Range<usi
 const IN_A_NODE: &str = "a part is entered from its node";
 
 impl<'a> FileCursor<'a> {
-    fn enter_node(&mut self, reader: Reader<'a>, region: Range<usize>) -> Result<(), Fault> {
+    fn enter_node(&mut self, reader: FileReader<'a>, region: Range<usize>) -> Result<(), Fault> {
         let node = reader.node(region)?;
-        self.frames.push(Frame {
+        self.ancestors.push(FileAncestor {
             key_start: self.key.len(),
             parts_left: 0..node.count,
             node,
@@ -66,11 +66,11 @@ impl<'a> FileCursor<'a> {
         Ok(())
     }
 
-    /// Goes into part `index` of the last frame.
-    fn enter_part(&mut self, reader: Reader<'a>, index: usize) -> Result<(), Fault> {
-        let Frame {
+    /// Goes into part `index` of the last ancestor.
+    fn enter_part(&mut self, reader: FileReader<'a>, index: usize) -> Result<(), Fault> {
+        let FileAncestor {
             node, key_start, ..
-        } = self.frames.last().expect(IN_A_NODE);
+        } = self.ancestors.last().expect(IN_A_NODE);
         let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
         if part.is_node {
             self.key.truncate(*key_start);
@@ -86,21 +86,26 @@ impl<'a> FileCursor<'a> {
     /// Makes the key at `place` in the block the present one, and returns its index.
     #[inline]
     fn spell(&mut self, place: usize) -> usize {
-        let (frame, index) = (
-            self.frames.last().expect(IN_A_NODE),
+        let (ancestor, index) = (
+            self.ancestors.last().expect(IN_A_NODE),
             self.order[place].into(),
         );
-        self.key.truncate(frame.key_start);
-        self.paths.spell(index, frame.node.label, &mut self.key);
+        self.key.truncate(ancestor.key_start);
+        self.paths.spell(index, ancestor.node.label, &mut self.key);
         index
     }
 
     /// Goes down from the root along `bound`, and passes the keys before it.
-    fn pass(&mut self, reader: Reader<'a>, bound: &[u8], is_included: bool) -> Result<(), Fault> {
+    fn pass(
+        &mut self,
+        reader: FileReader<'a>,
+        bound: &[u8],
+        is_included: bool,
+    ) -> Result<(), Fault> {
         let (direction, mut rest) = (self.direction, bound);
-        while let Some(Frame {
+        while let Some(FileAncestor {
             node, parts_left, ..
-        }) = self.frames.last_mut()
+        }) = self.ancestors.last_mut()
         {
             let departure = node.departure(rest);
             let Some(index) = node.index_of_rank(departure.rank) else {
@@ -139,7 +144,7 @@ impl<'a> FileCursor<'a> {
     }
 }
 
-impl<'a> Ordered for Reader<'a> {
+impl<'a> Ordered for FileReader<'a> {
     type Cursor = FileCursor<'a>;
     type Item = StoredValue<'a>;
     type Error = Fault;
@@ -147,7 +152,7 @@ impl<'a> Ordered for Reader<'a> {
     fn seek(&self, direction: Direction, from: Bound<&[u8]>) -> Result<FileCursor<'a>, Fault> {
         let mut cursor = FileCursor {
             direction,
-            frames: Vec::new(),
+            ancestors: Vec::new(),
             block: None,
             paths: UnpackedBlock::default(),
             order: [0; MAX_KEYS],
@@ -170,12 +175,12 @@ impl<'a> Ordered for Reader<'a> {
                 let block = cursor.block.as_ref();
                 return (block.map(|block| block.value(index, self.open.value_size))).transpose();
             }
-            let Some(frame) = cursor.frames.last_mut() else {
+            let Some(ancestor) = cursor.ancestors.last_mut() else {
                 return Ok(None);
             };
-            match take(cursor.direction, &mut frame.parts_left) {
+            match take(cursor.direction, &mut ancestor.parts_left) {
                 Some(index) => cursor.enter_part(*self, index)?,
-                None => drop(cursor.frames.pop()),
+                None => drop(cursor.ancestors.pop()),
             }
         }
     }

@@ -41,14 +41,14 @@ pub struct FileInfo {
 
 /// What a file is opened as. That of an interner is also a map of its ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::dict) enum Kind {
+pub(in crate::dict) enum OpenedAs {
     Map,
     Interner,
 }
 
-fn describe(kind: Kind, name: &str, size: Option<u64>) -> String {
+fn describe(kind: OpenedAs, name: &str, size: Option<u64>) -> String {
     match (kind, size) {
-        (Kind::Interner, _) => "keys with ids".into(),
+        (OpenedAs::Interner, _) => "keys with ids".into(),
         (_, Some(size)) => format!("{size}-byte values of type `{}`", name.escape_debug()),
         (_, None) => format!("values of type `{}`", name.escape_debug()),
     }
@@ -131,15 +131,18 @@ impl FileInfo {
         chunks::write_start(&header, output)
     }
 
-    pub(in crate::dict) fn check_type<V: Storable>(&self, wanted: Kind) -> Result<(), LoadError> {
+    pub(in crate::dict) fn check_type<V: Storable>(
+        &self,
+        wanted: OpenedAs,
+    ) -> Result<(), LoadError> {
         let (name, size) = (V::stored_name(), V::STORED_SIZE.map(|size| size as u64));
-        let kind = self.next_id.map_or(Kind::Map, |_| Kind::Interner);
+        let kind = self.next_id.map_or(OpenedAs::Map, |_| OpenedAs::Interner);
         let has_values = self.value_name == name && self.fixed_value_size() == size;
-        if has_values && (wanted == Kind::Map || kind == Kind::Interner) {
+        if has_values && (wanted == OpenedAs::Map || kind == OpenedAs::Interner) {
             return Ok(());
         }
         // Where an interner was wanted too, it is the values that differ.
-        let actual = if wanted == kind { Kind::Map } else { kind };
+        let actual = if wanted == kind { OpenedAs::Map } else { kind };
         Err(LoadError::WrongType {
             expected: describe(wanted, &name, size),
             actual: describe(actual, &self.value_name, self.fixed_value_size()),

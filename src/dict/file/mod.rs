@@ -32,11 +32,11 @@ use std::io::{self, Read, Write};
 pub(super) use cursor::FileCursor;
 pub use error::LoadError;
 pub use header::FileInfo;
-pub(super) use header::Kind;
+pub(super) use header::OpenedAs;
 pub(super) use load::{Contents, load};
 pub use persist::Persist;
-pub(super) use reader::{OpenFile, Reader};
-pub(super) use save::{Ids, save};
+pub(super) use reader::{FileReader, OpenFile};
+pub(super) use save::{SavedIds, save};
 pub use storable::Storable;
 
 use super::options::Settings;
@@ -69,6 +69,6 @@ impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// As [`load`](Self::load), with chosen [`Options`].
     pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
-        Ok(Self::of(load(&mut input, settings, Kind::Map)?.tree))
+        Ok(Self::of(load(&mut input, settings, OpenedAs::Map)?.tree))
     }
 }

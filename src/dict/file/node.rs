@@ -22,7 +22,7 @@ use crate::path::{Branch, Comparison, Fork};
 const MAX_FOOTER_LEN: usize = 2 * varint::MAX_LEN + 3;
 
 #[derive(Clone, Debug)]
-pub(super) struct Node<'a> {
+pub(super) struct FileNode<'a> {
     pub(super) label: &'a [u8],
     /// The number of parts.
     pub(super) count: usize,
@@ -34,7 +34,7 @@ pub(super) struct Node<'a> {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Part {
+pub(super) struct NodePart {
     pub(super) rank: u64,
     pub(super) is_node: bool,
     pub(super) region: Range<usize>,
@@ -51,7 +51,7 @@ pub(super) struct Departure {
 impl Departure {
     /// What is left of `key` for the label of `part`, if that is the node which the key goes on in.
     #[inline(always)]
-    pub(super) fn rest_in<'k>(self, part: &Part, key: &'k [u8]) -> Option<&'k [u8]> {
+    pub(super) fn rest_in<'k>(self, part: &NodePart, key: &'k [u8]) -> Option<&'k [u8]> {
         (key.get(self.shared + 1..)).filter(|_| part.is_node && part.rank == self.rank)
     }
 }
@@ -87,7 +87,7 @@ impl Footer {
     }
 }
 
-impl<'a> Node<'a> {
+impl<'a> FileNode<'a> {
     #[inline(always)]
     pub(super) fn parse(body: Body<'a>, region: Range<usize>) -> Result<Self, Fault> {
         let fault = Fault::new(region.end, "the node that ends here is malformed");
@@ -116,13 +116,13 @@ impl<'a> Node<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn part(&self, index: usize) -> Result<Part, Fault> {
+    pub(super) fn part(&self, index: usize) -> Result<NodePart, Fault> {
         let start = (index.checked_sub(1)).map_or(0, |before| self.ends.size(before));
         let (end, tagged_rank) = (self.ends.size(index), self.ranks.get(index));
         if index >= self.count || start >= end || end > self.parts.len() {
             return Err(Fault::new(self.parts.end, "a part lies outside its node"));
         }
-        Ok(Part {
+        Ok(NodePart {
             rank: tagged_rank / 2,
             is_node: tagged_rank % 2 == 1,
             region: self.parts.start + start..self.parts.start + end,
@@ -153,7 +153,7 @@ impl<'a> Node<'a> {
     }
 
     /// Where a part that is a node leaves the label.
-    pub(super) fn fork_of(&self, part: &Part) -> Result<Fork, Fault> {
+    pub(super) fn fork_of(&self, part: &NodePart) -> Result<Fork, Fault> {
         let fork = (part.rank <= Fork::last_rank(self.label.len()))
             .then(|| Fork::from_rank(part.rank, self.label.len()));
         let is_valid = |fork: &Fork| {

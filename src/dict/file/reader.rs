@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::block::Block;
+use super::block::KeyBlock;
 use super::chunks::ChunkReader;
 use super::error::Fault;
 use super::id_index::{IdCounts, IdIndex};
-use super::node::Node;
+use super::node::FileNode;
 use super::pages::{Body, Pages};
 use super::trailer::{Sections, Trailer};
 use super::values::ValueSize;
@@ -64,19 +64,19 @@ impl OpenFile {
 
     /// `file` has the bytes that were opened.
     #[inline(always)]
-    pub(in crate::dict) fn reader<'a>(&'a self, file: &'a [u8]) -> Reader<'a> {
+    pub(in crate::dict) fn reader<'a>(&'a self, file: &'a [u8]) -> FileReader<'a> {
         let body = Body::new(file, &self.pages);
-        Reader { open: self, body }
+        FileReader { open: self, body }
     }
 }
 
 #[derive(Clone, Copy)]
-pub(in crate::dict) struct Reader<'a> {
+pub(in crate::dict) struct FileReader<'a> {
     pub(super) open: &'a OpenFile,
     pub(super) body: Body<'a>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> FileReader<'a> {
     pub(in crate::dict) fn check_all_pages(self) -> Result<(), Fault> {
         self.body.check_all()
     }
@@ -98,12 +98,12 @@ impl<'a> Reader<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn node(self, region: Range<usize>) -> Result<Node<'a>, Fault> {
-        Node::parse(self.body, region)
+    pub(super) fn node(self, region: Range<usize>) -> Result<FileNode<'a>, Fault> {
+        FileNode::parse(self.body, region)
     }
 
     #[inline(always)]
-    pub(super) fn block(self, region: Range<usize>) -> Result<Block<'a>, Fault> {
-        Block::parse(self.body, region, || self.table())
+    pub(super) fn block(self, region: Range<usize>) -> Result<KeyBlock<'a>, Fault> {
+        KeyBlock::parse(self.body, region, || self.table())
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::error::Fault;
-use super::reader::Reader;
+use super::reader::FileReader;
 use super::unpacked::UnpackedBlock;
 use super::values::StoredValue;
 use crate::bits::with_bit_instructions;
@@ -14,10 +14,10 @@ const PREFETCHED_NODE_BYTES: usize = 192;
 /// The start of a block is loaded all at once, and not line by line as a search gets there.
 const PREFETCHED_BLOCK_BYTES: usize = 512;
 
-pub(in crate::dict) type Found<'a> = Result<Option<StoredValue<'a>>, Fault>;
+pub(in crate::dict) type LookupResult<'a> = Result<Option<StoredValue<'a>>, Fault>;
 
 /// A search for one key, and the part that it reads next.
-struct Search<'k> {
+struct Lookup<'k> {
     region: Range<usize>,
     /// From where the label of that node begins, or that of the block's node.
     key: &'k [u8],
@@ -25,7 +25,7 @@ struct Search<'k> {
     shared: Option<usize>,
 }
 
-impl<'k> Search<'k> {
+impl<'k> Lookup<'k> {
     fn new(region: Range<usize>, key: &'k [u8]) -> Self {
         let shared = None;
         Self {
@@ -36,10 +36,10 @@ impl<'k> Search<'k> {
     }
 }
 
-impl<'a> Reader<'a> {
+impl<'a> FileReader<'a> {
     /// Reads one node or block, and starts loading the next.
     #[inline(always)]
-    fn step(self, search: &mut Search) -> Result<ControlFlow<Option<StoredValue<'a>>>, Fault> {
+    fn step(self, search: &mut Lookup) -> Result<ControlFlow<Option<StoredValue<'a>>>, Fault> {
         if let Some(shared) = search.shared {
             let block = self.block(search.region.clone())?;
             let index = block.find(search.key, shared)?;
@@ -66,13 +66,13 @@ impl<'a> Reader<'a> {
         Ok(ControlFlow::Continue(()))
     }
 
-    pub(in crate::dict) fn get(self, key: &[u8]) -> Found<'a> {
+    pub(in crate::dict) fn get(self, key: &[u8]) -> LookupResult<'a> {
         (self.root()).map_or(Ok(None), |root| self.get_below(root, key))
     }
 
     /// The value of `key`, which begins where the label of the node at `region` does.
-    pub(super) fn get_below(self, region: Range<usize>, key: &[u8]) -> Found<'a> {
-        let mut search = Search::new(region, key);
+    pub(super) fn get_below(self, region: Range<usize>, key: &[u8]) -> LookupResult<'a> {
+        let mut search = Lookup::new(region, key);
         with_bit_instructions(
             #[inline(always)]
             move || loop {
@@ -84,9 +84,9 @@ impl<'a> Reader<'a> {
     }
 
     /// Searches for a few `keys` in turn, so that their cache misses overlap.
-    pub(in crate::dict) fn get_all(self, keys: &[&[u8]]) -> Vec<Found<'a>> {
+    pub(in crate::dict) fn get_all(self, keys: &[&[u8]]) -> Vec<LookupResult<'a>> {
         let mut found = vec![Ok(None); keys.len()];
-        let searches = keys.iter().map(|key| Some(Search::new(self.root()?, key)));
+        let searches = keys.iter().map(|key| Some(Lookup::new(self.root()?, key)));
         let mut searches: Vec<_> = searches.flatten().zip(&mut found).collect();
         while !searches.is_empty() {
             searches.retain_mut(|(search, found)| {

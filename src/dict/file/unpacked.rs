@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{Block, MAX_KEYS};
+use super::block::{KeyBlock, MAX_KEYS};
 use super::error::Fault;
 use crate::path::{Branch, Fork};
 
@@ -37,7 +37,7 @@ impl UnpackedBlock {
     /// Reads `block`, which is to have the forks of `node_label` that lie within `ranks`.
     pub(super) fn read(
         &mut self,
-        block: &Block,
+        block: &KeyBlock,
         node_label: &[u8],
         ranks: Range<u64>,
     ) -> Result<(), Fault> {

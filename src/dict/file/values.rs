@@ -22,7 +22,7 @@ fn number_of(bytes: &[u8]) -> u64 {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Bytes<'a> {
+enum ValueBytes<'a> {
     /// The first so many bytes of a number.
     Unpacked([u8; WORD_LEN], usize),
     InPlace(&'a [u8]),
@@ -30,7 +30,7 @@ enum Bytes<'a> {
 
 #[derive(Clone, Copy, Debug)]
 pub(in crate::dict) struct StoredValue<'a> {
-    bytes: Bytes<'a>,
+    bytes: ValueBytes<'a>,
     /// Where its block begins in the file.
     position: usize,
 }
@@ -50,18 +50,18 @@ impl<'a> StoredValue<'a> {
                 let width = *block.split_off_last()?;
                 let least = number_of(block.split_off(block.len().checked_sub(size)?..)?);
                 let difference = Column::take_last(&mut block, count, width)?.get(index);
-                Bytes::Unpacked(least.wrapping_add(difference).to_le_bytes(), size)
+                ValueBytes::Unpacked(least.wrapping_add(difference).to_le_bytes(), size)
             }
             Some(size) => {
                 let start = block.len().checked_sub(size.checked_mul(count - index)?)?;
-                Bytes::InPlace(&block[start..start + size])
+                ValueBytes::InPlace(&block[start..start + size])
             }
             None => {
                 let width = *block.split_off_last()?;
                 let ends = Column::take_last(&mut block, count, width)?;
                 let values = &block[block.len().checked_sub(ends.size(count - 1))?..];
                 let start = index.checked_sub(1).map_or(0, |before| ends.size(before));
-                Bytes::InPlace(values.get(start..ends.size(index))?)
+                ValueBytes::InPlace(values.get(start..ends.size(index))?)
             }
         };
         Some(Self { bytes, position })
@@ -70,8 +70,8 @@ impl<'a> StoredValue<'a> {
     #[inline]
     pub(in crate::dict) fn restore<V: Storable>(&self) -> Result<V, Fault> {
         let mut bytes = match &self.bytes {
-            Bytes::Unpacked(word, size) => &word[..*size],
-            Bytes::InPlace(bytes) => bytes,
+            ValueBytes::Unpacked(word, size) => &word[..*size],
+            ValueBytes::InPlace(bytes) => bytes,
         };
         let value = V::restore(&mut bytes).filter(|_| bytes.is_empty());
         let reason = "a value is not valid for its type";

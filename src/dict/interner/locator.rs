@@ -1,7 +1,7 @@
 //! From an id to the node that has it.
 
 use crate::bits::{PackedVec, bits_for};
-use crate::dict::tree::{Node, Tree};
+use crate::dict::tree::{Tree, TreeNode};
 use crate::trie::Trie;
 
 /// For each id, one more than the node of the top that has it or whose bundles do; zero for none.
@@ -49,14 +49,14 @@ impl Locator {
         .filter(|&entry| entry < self.capacity)
     }
 
-    pub(super) fn find<T: Trie>(&self, tree: &Tree<u32, T>, id: u32) -> Option<Node> {
+    pub(super) fn find<T: Trie>(&self, tree: &Tree<u32, T>, id: u32) -> Option<TreeNode> {
         let owner = self.owners.get(self.entry(id)?).checked_sub(1)?;
         let mut values = tree.values_at(owner as usize);
         values.find_map(|(node, &value)| (value == id).then_some(node))
     }
 
     /// `None` if it does not fit.
-    fn set(&mut self, id: u32, node: Node) -> Option<()> {
+    fn set(&mut self, id: u32, node: TreeNode) -> Option<()> {
         let owner = u64::from(node.id) + 1;
         let entry = self.entry(id).filter(|_| owner >> self.owner_bits == 0)?;
         self.owners.set(entry, owner);
@@ -83,7 +83,12 @@ impl Locator {
     }
 
     /// As `follow`, after `id` has been inserted at `node`.
-    pub(super) fn add<T: Trie>(&mut self, tree: &Tree<u32, T>, id: u32, node: Node) -> Option<()> {
+    pub(super) fn add<T: Trie>(
+        &mut self,
+        tree: &Tree<u32, T>,
+        id: u32,
+        node: TreeNode,
+    ) -> Option<()> {
         self.sparse_ids.iter_mut().for_each(|ids| ids.push(id));
         self.follow(tree)?;
         self.set(id, node)

@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 use locator::Locator;
 
 use super::counted::Counted;
-use super::file::{self, Contents, Kind};
+use super::file::{self, Contents, OpenedAs};
 use super::options::Settings;
 use super::{Entry, Labels, LoadError, Options, TrieMap};
 use crate::trie::Trie;
@@ -35,18 +35,18 @@ pub struct IdsExhausted;
 /// ```
 pub struct TrieInterner<T: Trie, L: Labels<T>> {
     map: TrieMap<u32, T, L>,
-    ids: Ids,
+    ids: IdAllocator,
 }
 
 /// What an interner keeps besides its map.
 #[derive(Debug, Default)]
-struct Ids {
+struct IdAllocator {
     next: u64,
     /// Built when a key is first asked for, and dropped when it is outgrown.
     locator: OnceLock<Locator>,
 }
 
-impl Ids {
+impl IdAllocator {
     #[inline]
     fn assign<K: AsRef<[u8]>, T: Trie, L: Labels<T>>(
         &mut self,
@@ -92,9 +92,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     }
 
     pub(super) fn from_parts(map: TrieMap<u32, T, L>, next: u64) -> Self {
-        let ids = Ids {
+        let ids = IdAllocator {
             next,
-            ..Ids::default()
+            ..IdAllocator::default()
         };
         Self { map, ids }
     }
@@ -201,7 +201,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// Writes the interner as a dictionary file: the kind that `lzpdt dict` and an
     /// [`InternerView`](super::InternerView) read. It also loads as a map of `u32`.
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
-        let ids = file::Ids {
+        let ids = file::SavedIds {
             next: self.ids.next,
             all: &mut self.map.values().copied(),
         };
@@ -216,7 +216,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// As [`load`](Self::load), with chosen [`Options`].
     pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
-        let Contents { tree, next_id, len } = file::load(&mut input, settings, Kind::Interner)?;
+        let Contents { tree, next_id, len } = file::load(&mut input, settings, OpenedAs::Interner)?;
         let interner = Self::from_parts(TrieMap::of(tree), next_id);
         if !interner.has_valid_ids() {
             let reason = "an id is repeated, or has not been given out";

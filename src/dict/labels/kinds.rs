@@ -44,18 +44,18 @@ impl fmt::Display for LabelKind {
 }
 
 /// A label map that suits the trie `T`: [`Plain`] or [`Sparse`], with any backend.
-pub trait Labels<T: Trie>: Choice<T> {}
+pub trait Labels<T: Trie>: SealedLabels<T> {}
 
-impl<T: Trie, L: Choice<T>> Labels<T> for L {}
+impl<T: Trie, L: SealedLabels<T>> Labels<T> for L {}
 
-pub trait Choice<T>: 'static {
+pub trait SealedLabels<T>: 'static {
     const KIND: LabelKind;
 }
 
-impl<T: Trie> Choice<T> for Plain {
+impl<T: Trie> SealedLabels<T> for Plain {
     const KIND: LabelKind = LabelKind::Plain;
 }
 
-impl<T: Trie> Choice<T> for Sparse {
+impl<T: Trie> SealedLabels<T> for Sparse {
     const KIND: LabelKind = LabelKind::Sparse;
 }

@@ -1,11 +1,11 @@
 //! Labels that are too long for a record, which is copied whenever it grows.
 
-use super::{Label, Size, Stored};
+use super::{Label, LabelSize, StoredLabel};
 use crate::bits::u32_at;
 use crate::phrase::PhraseTable;
 
 #[derive(Clone, Debug)]
-enum Slot {
+enum LongSlot {
     Plain(Box<[u8]>),
     /// In the phrases of the bundle that has its number.
     Coded(Box<[u8]>),
@@ -16,7 +16,7 @@ enum Slot {
 
 #[derive(Clone, Debug, Default)]
 pub(in crate::dict) struct LongLabels {
-    slots: Vec<Slot>,
+    slots: Vec<LongSlot>,
     first_free: Option<u32>,
 }
 
@@ -27,8 +27,8 @@ impl LongLabels {
         &mut self,
         label: &'a [u8],
         number: &'a mut [u8; 4],
-    ) -> Stored<'a> {
-        self.store_as(Slot::Plain, label, number)
+    ) -> StoredLabel<'a> {
+        self.store_as(LongSlot::Plain, label, number)
     }
 
     /// As `store`, for the codes of a label.
@@ -37,32 +37,32 @@ impl LongLabels {
         &mut self,
         codes: &'a [u8],
         number: &'a mut [u8; 4],
-    ) -> Stored<'a> {
-        self.store_as(Slot::Coded, codes, number)
+    ) -> StoredLabel<'a> {
+        self.store_as(LongSlot::Coded, codes, number)
     }
 
     #[inline(always)]
     fn store_as<'a>(
         &mut self,
-        slot: fn(Box<[u8]>) -> Slot,
+        slot: fn(Box<[u8]>) -> LongSlot,
         mut bytes: &'a [u8],
         number: &'a mut [u8; 4],
-    ) -> Stored<'a> {
-        let is_long = bytes.len() > Size::MAX.into();
+    ) -> StoredLabel<'a> {
+        let is_long = bytes.len() > LabelSize::MAX.into();
         if is_long {
             *number = self.add(slot(bytes.into())).to_le_bytes();
             bytes = number;
         }
-        Stored { bytes, is_long }
+        StoredLabel { bytes, is_long }
     }
 
     #[cold]
-    fn add(&mut self, slot: Slot) -> u32 {
+    fn add(&mut self, slot: LongSlot) -> u32 {
         let Some(number) = self.first_free else {
             self.slots.push(slot);
             return u32::try_from(self.slots.len() - 1).expect("fewer than 2^32 long labels");
         };
-        if let Slot::Free { next } = std::mem::replace(&mut self.slots[number as usize], slot) {
+        if let LongSlot::Free { next } = std::mem::replace(&mut self.slots[number as usize], slot) {
             self.first_free = next;
         }
         number
@@ -72,7 +72,7 @@ impl LongLabels {
     #[inline(always)]
     pub(in crate::dict) fn read<'a>(
         &'a self,
-        stored: Stored<'a>,
+        stored: StoredLabel<'a>,
         table: Option<&'a PhraseTable>,
     ) -> Label<'a> {
         let bytes = match stored
@@ -80,42 +80,42 @@ impl LongLabels {
             .then(|| &self.slots[u32_at(stored.bytes, 0) as usize])
         {
             None => stored.bytes,
-            Some(Slot::Coded(codes)) => codes,
-            Some(Slot::Plain(bytes)) => return Label::Plain(bytes),
-            Some(Slot::Free { .. }) => unreachable!("a label is released when its node goes"),
+            Some(LongSlot::Coded(codes)) => codes,
+            Some(LongSlot::Plain(bytes)) => return Label::Plain(bytes),
+            Some(LongSlot::Free { .. }) => unreachable!("a label is released when its node goes"),
         };
         table.map_or(Label::Plain(bytes), |table| Label::Coded(bytes, table))
     }
 
     /// All the bytes that are stored for a label, whether or not they are codes.
     #[inline(always)]
-    pub(in crate::dict) fn bytes<'a>(&'a self, stored: Stored<'a>) -> &'a [u8] {
+    pub(in crate::dict) fn bytes<'a>(&'a self, stored: StoredLabel<'a>) -> &'a [u8] {
         let (Label::Plain(bytes) | Label::Coded(bytes, _)) = self.read(stored, None);
         bytes
     }
 
     /// The long label that `stored` names, if it names one that is not coded.
-    pub(in crate::dict) fn plain(&self, stored: Stored) -> Option<&[u8]> {
+    pub(in crate::dict) fn plain(&self, stored: StoredLabel) -> Option<&[u8]> {
         match &self.slots[stored.is_long.then(|| u32_at(stored.bytes, 0))? as usize] {
-            Slot::Plain(label) => Some(label),
-            Slot::Coded(_) | Slot::Free { .. } => None,
+            LongSlot::Plain(label) => Some(label),
+            LongSlot::Coded(_) | LongSlot::Free { .. } => None,
         }
     }
 
     /// Frees the long label that `stored` names, if it names one.
-    pub(in crate::dict) fn release(&mut self, stored: Stored) {
+    pub(in crate::dict) fn release(&mut self, stored: StoredLabel) {
         if stored.is_long {
             let number = u32_at(stored.bytes, 0);
             let next = self.first_free.replace(number);
-            self.slots[number as usize] = Slot::Free { next };
+            self.slots[number as usize] = LongSlot::Free { next };
         }
     }
 
     pub(in crate::dict) fn heap_bytes(&self) -> usize {
         let bytes = self.slots.iter().map(|slot| match slot {
-            Slot::Plain(bytes) | Slot::Coded(bytes) => bytes.len(),
-            Slot::Free { .. } => 0,
+            LongSlot::Plain(bytes) | LongSlot::Coded(bytes) => bytes.len(),
+            LongSlot::Free { .. } => 0,
         });
-        self.slots.capacity() * size_of::<Slot>() + bytes.sum::<usize>()
+        self.slots.capacity() * size_of::<LongSlot>() + bytes.sum::<usize>()
     }
 }

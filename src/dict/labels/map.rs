@@ -11,7 +11,7 @@
 
 use std::ptr::NonNull;
 
-use super::{Size, Stored, total_size};
+use super::{LabelSize, StoredLabel, total_size};
 use crate::bits::{low_mask, prefetch, with_bit_instructions, word_from};
 use crate::dict::record::Record;
 use crate::trie::{NodeId, Relocation};
@@ -71,17 +71,17 @@ impl Bitmaps {
     /// Where the label of rank `rank` begins, or where the last ends.
     #[inline(always)]
     fn label_at(self, bytes: &[u8], rank: usize) -> usize {
-        self.sizes_at() + self.labels() + total_size(bytes, self.sizes_at(), rank, Size::MAX)
+        self.sizes_at() + self.labels() + total_size(bytes, self.sizes_at(), rank, LabelSize::MAX)
     }
 
     #[inline(always)]
-    fn label(self, bytes: &[u8], place: usize) -> Stored<'_> {
+    fn label(self, bytes: &[u8], place: usize) -> StoredLabel<'_> {
         if self.labelled >> place & 1 == 0 {
-            return Stored::default();
+            return StoredLabel::default();
         }
         let rank = rank(self.labelled, place);
-        let size = Size(bytes[self.sizes_at() + rank]);
-        Stored::at(bytes, self.label_at(bytes, rank), size)
+        let size = LabelSize(bytes[self.sizes_at() + rank]);
+        StoredLabel::at(bytes, self.label_at(bytes, rank), size)
     }
 }
 
@@ -103,7 +103,7 @@ impl<V> LabelMap<V> {
 
     /// It is empty for a node that was never inserted.
     #[inline(always)]
-    pub(in crate::dict) fn label(&self, id: NodeId) -> Stored<'_> {
+    pub(in crate::dict) fn label(&self, id: NodeId) -> StoredLabel<'_> {
         let (group, place, bitmaps) = self.locate(id);
         bitmaps.label(self.groups[group].bytes(), place)
     }
@@ -141,7 +141,7 @@ impl<V> LabelMap<V> {
 
     /// Gives a node the label, unless that is empty, and the value. It must have neither yet.
     #[inline(never)]
-    pub(in crate::dict) fn insert(&mut self, id: NodeId, label: Stored, value: Option<V>) {
+    pub(in crate::dict) fn insert(&mut self, id: NodeId, label: StoredLabel, value: Option<V>) {
         with_bit_instructions(
             #[inline(always)]
             move || self.insert_inlined(id, label, value),
@@ -149,7 +149,7 @@ impl<V> LabelMap<V> {
     }
 
     #[inline(always)]
-    fn insert_inlined(&mut self, id: NodeId, label: Stored, value: Option<V>) {
+    fn insert_inlined(&mut self, id: NodeId, label: StoredLabel, value: Option<V>) {
         let (group, place, mut bitmaps) = self.locate(id);
         let (record, size) = (&mut self.groups[group], label.bytes.len());
         let end = bitmaps.label_at(record.bytes(), bitmaps.labels());
@@ -192,7 +192,7 @@ impl<V> LabelMap<V> {
         if bitmaps.labelled >> place & 1 == 1 {
             let (bytes, rank) = (record.bytes_mut(), rank(bitmaps.labelled, place));
             let (size_at, label_at) = (bitmaps.sizes_at() + rank, bitmaps.label_at(bytes, rank));
-            let size = Size(bytes[size_at]).bytes();
+            let size = LabelSize(bytes[size_at]).bytes();
             bytes.copy_within(size_at + 1..label_at, size_at);
             bytes.copy_within(label_at + size..end, label_at - 1);
             end -= 1 + size;

@@ -8,4 +8,4 @@ mod stored;
 pub use kinds::{LabelKind, Labels, Plain, Sparse};
 pub(super) use long::LongLabels;
 pub(super) use map::LabelMap;
-pub(super) use stored::{Label, Size, Stored, total_size};
+pub(super) use stored::{Label, LabelSize, StoredLabel, total_size};

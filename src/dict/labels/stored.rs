@@ -1,15 +1,15 @@
 //! A label as it lies in a record, and as it is read.
 
-use crate::bits::{WINDOW, masked_sum, window_from};
+use crate::bits::{VECTOR_LEN, masked_sum, vector_from};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
 /// The number of bytes that a label has in its record. The top bit says that those are only the
 /// number of a [long label](super::LongLabels).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::dict) struct Size(pub(in crate::dict) u8);
+pub(in crate::dict) struct LabelSize(pub(in crate::dict) u8);
 
-impl Size {
+impl LabelSize {
     pub(in crate::dict) const MAX: u8 = 0x7F;
 
     #[inline(always)]
@@ -25,23 +25,23 @@ impl Size {
 
 /// What a record has of a label.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::dict) struct Stored<'a> {
+pub(in crate::dict) struct StoredLabel<'a> {
     pub(in crate::dict) bytes: &'a [u8],
     pub(in crate::dict) is_long: bool,
 }
 
-impl<'a> Stored<'a> {
+impl<'a> StoredLabel<'a> {
     /// The label at `at` in `bytes`.
     #[inline(always)]
-    pub(in crate::dict) fn at(bytes: &'a [u8], at: usize, size: Size) -> Self {
+    pub(in crate::dict) fn at(bytes: &'a [u8], at: usize, size: LabelSize) -> Self {
         let (bytes, is_long) = (&bytes[at..at + size.bytes()], size.is_long());
         Self { bytes, is_long }
     }
 
     #[inline(always)]
-    pub(in crate::dict) fn size(self) -> Size {
-        debug_assert!(self.bytes.len() <= Size::MAX.into());
-        Size(self.bytes.len() as u8 | u8::from(self.is_long) << 7)
+    pub(in crate::dict) fn size(self) -> LabelSize {
+        debug_assert!(self.bytes.len() <= LabelSize::MAX.into());
+        LabelSize(self.bytes.len() as u8 | u8::from(self.is_long) << 7)
     }
 }
 
@@ -51,11 +51,11 @@ pub(in crate::dict) fn total_size(bytes: &[u8], at: usize, count: usize, mask: u
     let (mut total, mut done) = (0, 0);
     loop {
         total += masked_sum(
-            window_from(bytes, at + done),
-            WINDOW.min(count - done),
+            vector_from(bytes, at + done),
+            VECTOR_LEN.min(count - done),
             mask,
         );
-        done += WINDOW;
+        done += VECTOR_LEN;
         if done >= count {
             return total;
         }

@@ -2,12 +2,12 @@
 
 use super::{Entry, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{BATCH, Batch, LOOKAHEAD};
+use crate::dict::tree::{BATCH_KEYS, KeyBatch, LOOKAHEAD};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
-    fn start_batch<I>(&self, items: &[I], key_of: impl Fn(&I) -> &[u8]) -> Batch {
-        let mut keys = [&[][..]; BATCH];
+    fn start_batch<I>(&self, items: &[I], key_of: impl Fn(&I) -> &[u8]) -> KeyBatch {
+        let mut keys = [&[][..]; BATCH_KEYS];
         for (key, item) in keys.iter_mut().zip(items) {
             *key = key_of(item);
         }
@@ -25,7 +25,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         std::iter::from_fn(move || {
             if next == taken.len() {
                 taken.clear();
-                taken.extend(keys.by_ref().take(BATCH));
+                taken.extend(keys.by_ref().take(BATCH_KEYS));
                 (batch, next) = (Some(self.start_batch(&taken, K::as_ref)), 0);
             }
             let key = taken.get(next)?.as_ref();
@@ -73,9 +73,9 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         let mut items = items.into_iter();
         let mut taken = Vec::new();
         loop {
-            taken.extend(items.by_ref().take(BATCH));
+            taken.extend(items.by_ref().take(BATCH_KEYS));
             let (is_last, batch) = (
-                taken.len() < BATCH,
+                taken.len() < BATCH_KEYS,
                 self.start_batch(&taken, |item| item.0.as_ref()),
             );
             let (mut waiting, mut number) = (taken.drain(..), 0);

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Marker;
-use crate::dict::tree::{Node, Place, Tree};
+use crate::dict::tree::{SearchEnd, Tree, TreeNode};
 use crate::dict::{Labels, Sparse};
 use crate::trie::{PlainBonsai, Trie};
 
@@ -23,7 +23,7 @@ pub enum Entry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
 pub struct OccupiedEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
-    node: Node,
+    node: TreeNode,
     labels: Marker<L>,
 }
 
@@ -31,13 +31,13 @@ pub struct OccupiedEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse>
 pub struct VacantEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
-    place: Place,
+    place: SearchEnd,
     labels: Marker<L>,
 }
 
 impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
     #[inline]
-    pub(super) fn new(tree: &'a mut Tree<V, T>, key: K, place: Place) -> Self {
+    pub(super) fn new(tree: &'a mut Tree<V, T>, key: K, place: SearchEnd) -> Self {
         let labels = PhantomData;
         match place.node().filter(|&node| tree.has_value(node)) {
             Some(node) => Self::Occupied(OccupiedEntry {
@@ -169,7 +169,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> VacantEntry<'a, K, V, T, L> {
     }
 
     #[inline]
-    pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T>, Node) {
+    pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T>, TreeNode) {
         let node = self.tree.insert_at(self.key.as_ref(), self.place, value);
         (self.tree, node)
     }

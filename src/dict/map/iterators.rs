@@ -6,8 +6,8 @@ use std::marker::PhantomData;
 
 use super::Marker;
 use super::route::Route;
-use crate::dict::order::{Direction, Span};
-use crate::dict::tree::{Cursor, Drain, Taker, Tree};
+use crate::dict::order::{Direction, KeySpan};
+use crate::dict::tree::{Drain, Tree, TreeCursor, ValueRemover};
 use crate::dict::{Labels, Sparse};
 use crate::trie::{PlainBonsai, Trie};
 
@@ -46,8 +46,8 @@ pub struct IntoIter<V, T: Trie = PlainBonsai, L: Labels<T> = Sparse>(Drain<V, T>
 /// The keys and values of a map that has been consumed, in byte order.
 pub struct IntoIterSorted<V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: Tree<V, T>,
-    span: Span<Cursor>,
-    values: Taker<V>,
+    span: KeySpan<TreeCursor>,
+    values: ValueRemover<V>,
     left: usize,
     labels: Marker<L>,
 }
@@ -145,8 +145,8 @@ impl<V, T: Trie, L: Labels<T>> IntoIterSorted<V, T, L> {
         Self {
             left: tree.len(),
             tree,
-            span: Span::all(),
-            values: Taker::new(),
+            span: KeySpan::all(),
+            values: ValueRemover::new(),
             labels: PhantomData,
         }
     }

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use crate::dict::order::{Direction, Span};
-use crate::dict::tree::{Cursor, Node, Scan, Tree};
+use crate::dict::order::{Direction, KeySpan};
+use crate::dict::tree::{Scan, Tree, TreeCursor, TreeNode};
 use crate::trie::Trie;
 
 /// It holds no borrow, and reaches each node that has a key at most once.
@@ -11,8 +11,8 @@ use crate::trie::Trie;
 pub(super) enum Route {
     Stored(Scan),
     /// What a scan had left when it was asked for its last key, and the key that was taken last.
-    Listed(VecDeque<Node>, Vec<u8>),
-    Sorted(Span<Cursor>),
+    Listed(VecDeque<TreeNode>, Vec<u8>),
+    Sorted(KeySpan<TreeCursor>),
 }
 
 impl Route {
@@ -21,7 +21,7 @@ impl Route {
         &mut self,
         tree: &Tree<V, T>,
         direction: Direction,
-    ) -> Option<(&[u8], Node)> {
+    ) -> Option<(&[u8], TreeNode)> {
         if let (Self::Stored(scan), Direction::Descending) = (&mut *self, direction) {
             *self = Self::Listed(std::iter::from_fn(|| scan.next(tree)).collect(), Vec::new());
         }

@@ -2,19 +2,19 @@
 
 use super::route::Route;
 use super::{IntoIterSorted, Iter, IterMut, Range, RangeMut, TrieMap};
-use crate::dict::order::{Direction, Span};
-use crate::dict::tree::Cursor;
+use crate::dict::order::{Direction, KeySpan};
+use crate::dict::tree::TreeCursor;
 use crate::dict::{KeyRange, Labels};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// All keys and values, in the byte order of the keys.
     pub fn iter_sorted(&self) -> Iter<'_, V, T, L> {
-        Iter::new(&self.tree, Route::Sorted(Span::all()))
+        Iter::new(&self.tree, Route::Sorted(KeySpan::all()))
     }
 
     pub(in crate::dict) fn iter_sorted_mut(&mut self) -> IterMut<'_, V, T, L> {
-        IterMut::new(&mut self.tree, Route::Sorted(Span::all()))
+        IterMut::new(&mut self.tree, Route::Sorted(KeySpan::all()))
     }
 
     /// Consumes the map, and yields its keys and values in byte order.
@@ -22,11 +22,14 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         IntoIterSorted::new(self.tree)
     }
 
-    pub(in crate::dict) fn within(&self, span: Span<Cursor>) -> Range<'_, V, T, L> {
+    pub(in crate::dict) fn within(&self, span: KeySpan<TreeCursor>) -> Range<'_, V, T, L> {
         Range::new(&self.tree, Route::Sorted(span))
     }
 
-    pub(in crate::dict) fn within_mut(&mut self, span: Span<Cursor>) -> RangeMut<'_, V, T, L> {
+    pub(in crate::dict) fn within_mut(
+        &mut self,
+        span: KeySpan<TreeCursor>,
+    ) -> RangeMut<'_, V, T, L> {
         RangeMut::new(&mut self.tree, Route::Sorted(span))
     }
 
@@ -38,35 +41,35 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// assert_eq!(map.range(.."cow").next_back(), Some((b"cat".to_vec(), &4)));
     /// ```
     pub fn range(&self, range: impl KeyRange) -> Range<'_, V, T, L> {
-        self.within(Span::of(&range))
+        self.within(KeySpan::of(&range))
     }
 
     /// As [`range`](Self::range), with the values to change.
     pub fn range_mut(&mut self, range: impl KeyRange) -> RangeMut<'_, V, T, L> {
-        self.within_mut(Span::of(&range))
+        self.within_mut(KeySpan::of(&range))
     }
 
     /// The keys that begin with `prefix` and their values, in byte order.
     pub fn with_prefix<P: AsRef<[u8]>>(&self, prefix: P) -> Range<'_, V, T, L> {
-        self.within(Span::with_prefix(prefix.as_ref()))
+        self.within(KeySpan::with_prefix(prefix.as_ref()))
     }
 
     /// As [`with_prefix`](Self::with_prefix), with the values to change.
     pub fn with_prefix_mut(&mut self, prefix: impl AsRef<[u8]>) -> RangeMut<'_, V, T, L> {
-        self.within_mut(Span::with_prefix(prefix.as_ref()))
+        self.within_mut(KeySpan::with_prefix(prefix.as_ref()))
     }
 
     /// Removes the keys that begin with `prefix`, and returns how many there were.
     pub fn remove_prefix(&mut self, prefix: impl AsRef<[u8]>) -> usize {
         let len = self.len();
-        self.retain_within(Span::with_prefix(prefix.as_ref()), |_, _| false);
+        self.retain_within(KeySpan::with_prefix(prefix.as_ref()), |_, _| false);
         len - self.len()
     }
 
     /// As [`retain`](Self::retain), for the keys of `span` and in their order.
     pub(in crate::dict) fn retain_within(
         &mut self,
-        mut span: Span<Cursor>,
+        mut span: KeySpan<TreeCursor>,
         mut keep: impl FnMut(&[u8], &mut V) -> bool,
     ) {
         /// A removal moves nodes, which a cursor cannot follow. So the keys to remove are listed until
@@ -119,7 +122,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     fn pop(&mut self, direction: Direction) -> Option<(Vec<u8>, V)> {
-        let mut all = Route::Sorted(Span::all());
+        let mut all = Route::Sorted(KeySpan::all());
         let (key, node) = all.next(&self.tree, direction)?;
         Some((key.to_vec(), self.tree.remove(node)?))
     }

@@ -8,7 +8,7 @@ use std::ops::Index;
 
 use super::iterators::{Keyed, Values};
 use super::{Strings, TextKey, check_keys, text};
-use crate::dict::order::Span;
+use crate::dict::order::KeySpan;
 use crate::dict::{
     Entry, IntoIterSorted, Iter, IterMut, KeyRange, LoadError, Map, Options, Range, RangeMut,
     Storable,
@@ -106,7 +106,7 @@ impl<V> StringMap<V> {
     /// Keeps only the keys for which `keep` is true. It asks in the order of the keys.
     pub fn retain(&mut self, mut keep: impl FnMut(&str, &mut V) -> bool) {
         self.0
-            .retain_within(Span::all(), |key, value| keep(text(key), value));
+            .retain_within(KeySpan::all(), |key, value| keep(text(key), value));
     }
 
     /// Moves all keys of `other` here. Where both have a key, the value of `other` stays.
@@ -201,12 +201,12 @@ impl<V> StringMap<V> {
 
     /// The keys in `range`, and their values.
     pub fn range(&self, range: impl KeyRange<str>) -> Strings<Range<'_, V>> {
-        Strings(self.0.within(Span::of(&range)))
+        Strings(self.0.within(KeySpan::of(&range)))
     }
 
     /// As [`range`](Self::range), with the values to change.
     pub fn range_mut(&mut self, range: impl KeyRange<str>) -> Strings<RangeMut<'_, V>> {
-        Strings(self.0.within_mut(Span::of(&range)))
+        Strings(self.0.within_mut(KeySpan::of(&range)))
     }
 
     /// The keys that begin with `prefix`, and their values.

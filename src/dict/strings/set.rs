@@ -9,7 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::io::{self, Read, Write};
 
 use super::{Strings, TextKey, check_keys, owned_text, text};
-use crate::dict::order::Span;
+use crate::dict::order::KeySpan;
 use crate::dict::{IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, SetRange};
 
 /// A set of texts, to take the place of `BTreeSet<String>`.
@@ -91,7 +91,7 @@ impl StringSet {
     /// Keeps only the keys for which `keep` is true. It asks in the order of the keys.
     #[inline]
     pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
-        (self.0.0).retain_within(Span::all(), |key, ()| keep(text(key)));
+        (self.0.0).retain_within(KeySpan::all(), |key, ()| keep(text(key)));
     }
 
     /// Moves all keys of `other` here.
@@ -157,7 +157,7 @@ impl StringSet {
     /// The keys in `range`.
     #[inline]
     pub fn range(&self, range: impl KeyRange<str>) -> Strings<SetRange<'_>> {
-        Strings(SetRange(self.0.0.within(Span::of(&range))))
+        Strings(SetRange(self.0.0.within(KeySpan::of(&range))))
     }
 
     /// The keys that begin with `prefix`.

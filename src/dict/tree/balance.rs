@@ -11,8 +11,8 @@
 //! that it doubles.
 
 use super::navigate::Passage;
-use super::{Decomposer, Node, Subtrie, TopWalk, Tree};
-use crate::dict::bundle::Key;
+use super::{Decomposer, Subtrie, TopWalk, Tree, TreeNode};
+use crate::dict::bundle::EntryKey;
 use crate::trie::{NodeId, Trie};
 
 /// The nodes that the smallest check may visit.
@@ -29,14 +29,14 @@ const MOST_PACKED_HEIGHT: usize = 16;
 
 /// What the latest insertions that changed the top were like.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Watch {
+pub(super) struct RecentInsertions {
     /// The last two nodes of the top on the latest way.
     recent: [u32; 2],
     streak: u8,
     checks: u32,
 }
 
-impl Watch {
+impl RecentInsertions {
     /// The budget for a check of `way`, in a top of `nodes` nodes; `None` if it needs none.
     fn budget_for(&mut self, way: &[Passage], nodes: usize) -> Option<usize> {
         let latest = way.last_chunk()?.map(|passage| passage.node.id);
@@ -56,12 +56,12 @@ impl Watch {
 }
 
 /// Counts keys, until it has visited too many nodes of the top.
-struct Counter<'a, V, T> {
+struct KeyCounter<'a, V, T> {
     tree: &'a Tree<V, T>,
     budget: usize,
 }
 
-impl<V, T: Trie> Counter<'_, V, T> {
+impl<V, T: Trie> KeyCounter<'_, V, T> {
     /// The keys at and below `id`.
     fn subtree(&mut self, id: NodeId) -> Option<usize> {
         let (mut walk, mut keys) = (TopWalk::below(id), 0);
@@ -119,7 +119,7 @@ impl<V, T: Trie> Counter<'_, V, T> {
     }
 }
 
-fn sort_by_entry_key(subtries: &mut [(Key, Subtrie)]) {
+fn sort_by_entry_key(subtries: &mut [(EntryKey, Subtrie)]) {
     subtries.sort_unstable_by_key(|subtrie| subtrie.0);
 }
 
@@ -146,12 +146,15 @@ impl<V, T: Trie> Tree<V, T> {
         }
         way.truncate(in_top);
         let top = self.top_mut();
-        let Some(budget) = top.watch.budget_for(&way, top.shape.trie().len()) else {
+        let Some(budget) = top
+            .recent_insertions
+            .budget_for(&way, top.shape.trie().len())
+        else {
             return is_tall;
         };
         let mut rotations = 0;
         while rotations < MOST_ROTATIONS
-            && let Some(level) = (Counter { tree: self, budget }).heaviest_edge(&way)
+            && let Some(level) = (KeyCounter { tree: self, budget }).heaviest_edge(&way)
         {
             self.rotate(string, way[level], way[level + 1].node.id);
             (way, rotations) = (self.way_in_top(string), rotations + 1);
@@ -162,7 +165,7 @@ impl<V, T: Trie> Tree<V, T> {
     /// Decomposes the subtree of the entry `root` along centroid paths.
     ///
     /// Promoting the root of a chain would leave a bundle that is full again after one more key.
-    fn straighten(&mut self, root: Node) {
+    fn straighten(&mut self, root: TreeNode) {
         let mut decomposer = Decomposer::within_bundles();
         let key = self.bundle(root).entries().key(root.entry.into());
         let mut pending = vec![(key, decomposer.subtrie(self, root))];
@@ -173,7 +176,7 @@ impl<V, T: Trie> Tree<V, T> {
             pending.extend(
                 children
                     .drain(..)
-                    .map(|child| (Key::on(&label, key.start, child.fork), child)),
+                    .map(|child| (EntryKey::on(&label, key.start, child.fork), child)),
             );
             sort_by_entry_key(&mut pending[first..]);
             paths.push((key, label, node));

@@ -3,8 +3,8 @@
 //! All keys go through the top a level at a time. Then each is finished in turn, while the bundles
 //! of the next few load.
 
-use super::search::{Exit, Position};
-use super::{Place, Top, Tree};
+use super::search::{TopExit, TopPosition};
+use super::{SearchEnd, Top, Tree};
 use crate::bits::{prefetch, with_bit_instructions};
 use crate::dict::labels::LongLabels;
 use crate::path::Fork;
@@ -12,13 +12,13 @@ use crate::trie::Trie;
 use crate::trie::raw::Probe;
 
 /// The keys that are walked together.
-pub(in crate::dict) const BATCH: usize = 64;
+pub(in crate::dict) const BATCH_KEYS: usize = 64;
 /// How many keys ahead a bundle starts loading.
 pub(in crate::dict) const LOOKAHEAD: usize = 3;
 
 /// Where each key of a batch leaves the top.
-pub(in crate::dict) struct Batch {
-    exits: [Exit; BATCH],
+pub(in crate::dict) struct KeyBatch {
+    exits: [TopExit; BATCH_KEYS],
     /// The tree's `epoch` and `changes` when the keys were walked.
     epoch: u64,
     changes: Changes,
@@ -36,26 +36,26 @@ struct Changes {
 /// The numbers of some keys of a batch.
 #[derive(Clone, Copy)]
 struct KeyList {
-    numbers: [u8; BATCH],
+    numbers: [u8; BATCH_KEYS],
     len: usize,
 }
 
 impl KeyList {
     const EMPTY: Self = Self {
-        numbers: [0; BATCH],
+        numbers: [0; BATCH_KEYS],
         len: 0,
     };
 
     /// It takes no branch, as `condition` is hard to predict.
     #[inline(always)]
     fn push_if(&mut self, condition: bool, number: usize) {
-        self.numbers[self.len % BATCH] = number as u8;
+        self.numbers[self.len % BATCH_KEYS] = number as u8;
         self.len += usize::from(condition);
     }
 
     #[inline(always)]
     fn push(&mut self, number: usize) {
-        self.numbers[self.len % BATCH] = number as u8;
+        self.numbers[self.len % BATCH_KEYS] = number as u8;
         self.len += 1;
     }
 
@@ -63,14 +63,14 @@ impl KeyList {
     #[inline(always)]
     fn take(&mut self) -> impl Iterator<Item = usize> + use<> {
         let len = std::mem::take(&mut self.len);
-        (self.numbers.into_iter().take(len)).map(|number| usize::from(number) % BATCH)
+        (self.numbers.into_iter().take(len)).map(|number| usize::from(number) % BATCH_KEYS)
     }
 }
 
 impl<V, T: Trie> Top<V, T> {
     /// Finds the `edge` that `key` would take next, and starts loading it; `None` if there is none.
     #[inline(always)]
-    fn aim_ahead(&self, key: &[u8], exit: Exit, edge: &mut (Fork, Probe)) -> Option<()> {
+    fn aim_ahead(&self, key: &[u8], exit: TopExit, edge: &mut (Fork, Probe)) -> Option<()> {
         let fork = exit.fork(key)?;
         *edge = (fork, self.aim(exit.at.id, fork)?);
         self.shape.trie().prefetch_wide(edge.1);
@@ -78,8 +78,8 @@ impl<V, T: Trie> Top<V, T> {
     }
 
     #[inline(always)]
-    fn descend_all(&self, keys: &[&[u8]], exits: &mut [Exit; BATCH], long: &LongLabels) {
-        let mut edges = [(Fork::default(), Probe::default()); BATCH];
+    fn descend_all(&self, keys: &[&[u8]], exits: &mut [TopExit; BATCH_KEYS], long: &LongLabels) {
+        let mut edges = [(Fork::default(), Probe::default()); BATCH_KEYS];
         let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
         (0..keys.len()).for_each(|number| at_node.push(number));
         while at_node.len > 0 {
@@ -130,10 +130,10 @@ impl<V, T: Trie> Tree<V, T> {
         })
     }
 
-    /// Takes `keys`, at most `BATCH`, through the top.
+    /// Takes `keys`, at most `BATCH_KEYS`, through the top.
     #[inline(never)]
-    pub(in crate::dict) fn start_batch(&self, keys: &[&[u8]]) -> Batch {
-        let mut exits = [Exit::default(); BATCH];
+    pub(in crate::dict) fn start_batch(&self, keys: &[&[u8]]) -> KeyBatch {
+        let mut exits = [TopExit::default(); BATCH_KEYS];
         for key in keys {
             prefetch(key.as_ptr());
             prefetch(key.as_ptr().wrapping_add(key.len()));
@@ -148,7 +148,7 @@ impl<V, T: Trie> Tree<V, T> {
             let _ = self.open(key, exit);
         }
         let (epoch, changes) = (self.epoch, self.changes());
-        Batch {
+        KeyBatch {
             exits,
             epoch,
             changes,
@@ -160,14 +160,14 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(never)]
     pub(in crate::dict) fn finish_search(
         &self,
-        batch: &Batch,
+        batch: &KeyBatch,
         number: usize,
         key: &[u8],
         ahead: Option<&[u8]>,
-    ) -> Place {
+    ) -> SearchEnd {
         let changes = self.changes();
         if batch.epoch != self.epoch || batch.changes.reshapes != changes.reshapes {
-            return self.search_from(key, Position::default());
+            return self.search_from(key, TopPosition::default());
         }
         with_bit_instructions(
             #[inline(always)]

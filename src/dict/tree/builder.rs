@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use super::Tree;
-use super::split::Unpacked;
-use crate::dict::bundle::{Bundle, Entry, Key};
+use super::split::UnpackedBundle;
+use crate::dict::bundle::{Bundle, BundleEntry, EntryKey};
 use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
@@ -16,7 +16,7 @@ use crate::trie::raw::ROOT;
 #[derive(Clone, Debug)]
 struct DraftNode {
     fork: Fork,
-    /// Its `Key::byte`.
+    /// Its `EntryKey::byte`.
     byte: u8,
     /// Where its label starts in its key.
     key_start: usize,
@@ -44,7 +44,7 @@ fn in_bundle_order(draft: &[DraftNode], first: usize) -> Vec<usize> {
     }
 }
 
-pub(in crate::dict) struct Builder<V, T> {
+pub(in crate::dict) struct TreeBuilder<V, T> {
     tree: Tree<V, T>,
     draft: Vec<DraftNode>,
     labels: Vec<u8>,
@@ -55,7 +55,7 @@ pub(in crate::dict) struct Builder<V, T> {
     ids: Vec<u32>,
 }
 
-impl<V, T: Trie> Builder<V, T> {
+impl<V, T: Trie> TreeBuilder<V, T> {
     /// `tree` is empty. If it has a phrase table, labels are coded as they come. Otherwise one is
     /// learned at the end: nodes in preorder drift like a sorted list, and would be recoded often.
     pub(in crate::dict) fn new(tree: Tree<V, T>) -> Self {
@@ -74,9 +74,9 @@ impl<V, T: Trie> Builder<V, T> {
     #[inline]
     pub(in crate::dict) fn push(&mut self, depth: usize, fork: Fork, label: &[u8], value: V) {
         self.climb_to(depth);
-        let key = self.way.last().map_or(Key::default(), |&parent| {
+        let key = self.way.last().map_or(EntryKey::default(), |&parent| {
             let parent = &self.draft[parent];
-            Key::on(&self.labels[parent.label.clone()], parent.key_start, fork)
+            EntryKey::on(&self.labels[parent.label.clone()], parent.key_start, fork)
         });
         self.way.push(self.draft.len());
         self.draft.push(DraftNode {
@@ -89,7 +89,7 @@ impl<V, T: Trie> Builder<V, T> {
         self.labels.extend_from_slice(label);
         self.values.push(Some(value));
         while let Some(&first) = self.way.get(self.ids.len())
-            && (self.is_too_large(first) || key.start - self.origin() > Key::MAX_START)
+            && (self.is_too_large(first) || key.start - self.origin() > EntryKey::MAX_START)
         {
             self.promote(first);
         }
@@ -118,7 +118,7 @@ impl<V, T: Trie> Builder<V, T> {
         let value = self.values[node].take().expect("a node is promoted once");
         tree.count_in(label.len());
         let id = if self.ids.is_empty() {
-            tree.plant_top(label, value);
+            tree.create_top(label, value);
             ROOT
         } else {
             tree.attach(&mut self.ids, fork, label, Some(value))
@@ -161,8 +161,8 @@ impl<V, T: Trie> Builder<V, T> {
             let DraftNode {
                 key_start, byte, ..
             } = self.draft[node];
-            Entry {
-                key: Key {
+            BundleEntry {
+                key: EntryKey {
                     start: key_start - origin,
                     byte,
                 },
@@ -189,7 +189,7 @@ impl<V, T: Trie> Builder<V, T> {
         let coding = stored.coding;
         let parts = tree.settle(
             &mut self.ids,
-            Unpacked {
+            UnpackedBundle {
                 entries,
                 values,
                 coding,

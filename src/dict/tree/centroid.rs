@@ -5,14 +5,14 @@
 
 use std::collections::HashMap;
 
-use super::{Builder, Node, Taker, TopWalk, Tree};
+use super::{TopWalk, Tree, TreeBuilder, TreeNode, ValueRemover};
 use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
 /// Which branch a path follows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::dict) enum Heavy {
+pub(in crate::dict) enum FollowedBranch {
     Most,
     Fewest,
 }
@@ -23,7 +23,7 @@ pub(in crate::dict) struct Subtrie {
     /// How it leaves the new path above it.
     pub(in crate::dict) fork: Fork,
     pub(in crate::dict) keys: u64,
-    node: Node,
+    node: TreeNode,
     offset: usize,
     /// Once the node has been read: what it has, and how many children come before the point.
     expanded: Option<(Box<Expanded>, usize)>,
@@ -32,7 +32,7 @@ pub(in crate::dict) struct Subtrie {
 #[derive(Clone, Copy, Debug)]
 struct Child {
     fork: Fork,
-    node: Node,
+    node: TreeNode,
     keys: u64,
 }
 
@@ -52,7 +52,7 @@ impl Expanded {
 /// Finds one path at a time. Values may be taken from the tree in between.
 #[derive(Debug)]
 pub(in crate::dict) struct Decomposer {
-    heavy: Heavy,
+    followed_branch: FollowedBranch,
     /// The keys at and below each node of the top, unless it has only its own.
     top_keys: HashMap<u32, u64>,
     /// Those that no subtrie needs any more, to spare their allocations.
@@ -80,7 +80,10 @@ impl Subtrie {
 }
 
 impl Decomposer {
-    pub(in crate::dict) fn new<V, T: Trie>(tree: &Tree<V, T>, heavy: Heavy) -> Self {
+    pub(in crate::dict) fn new<V, T: Trie>(
+        tree: &Tree<V, T>,
+        followed_branch: FollowedBranch,
+    ) -> Self {
         let (mut top_keys, mut walk) = (HashMap::new(), TopWalk::below(ROOT));
         // The nodes on the way down, each with the number of keys that came before it.
         let (mut way, mut seen) = (Vec::<(u32, u64)>::new(), 0);
@@ -92,7 +95,7 @@ impl Decomposer {
             let Some(visit) = visit else {
                 let spare = Vec::new();
                 return Self {
-                    heavy,
+                    followed_branch,
                     top_keys,
                     spare,
                 };
@@ -104,22 +107,22 @@ impl Decomposer {
 
     /// One for centroid paths, that is given only subtries which lie in a bundle.
     pub(super) fn within_bundles() -> Self {
-        let (heavy, top_keys, spare) = (Heavy::Most, HashMap::new(), Vec::new());
+        let (followed_branch, top_keys, spare) = (FollowedBranch::Most, HashMap::new(), Vec::new());
         Self {
-            heavy,
+            followed_branch,
             top_keys,
             spare,
         }
     }
 
     /// The keys at and below `node`.
-    pub(super) fn subtrie<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> Subtrie {
+    pub(super) fn subtrie<V, T: Trie>(&self, tree: &Tree<V, T>, node: TreeNode) -> Subtrie {
         let (fork, keys) = (Fork::default(), self.keys_of(tree, node));
         Subtrie::of(Child { fork, node, keys })
     }
 
     #[inline]
-    fn keys_of<V, T: Trie>(&self, tree: &Tree<V, T>, node: Node) -> u64 {
+    fn keys_of<V, T: Trie>(&self, tree: &Tree<V, T>, node: TreeNode) -> u64 {
         let Some(entry) = node.entry() else {
             return self.top_keys.get(&node.id).copied().unwrap_or(1);
         };
@@ -128,7 +131,7 @@ impl Decomposer {
     }
 
     /// The key of `node` alone, as if it were a child of the path of `label_len` bytes that ends with it.
-    pub(in crate::dict) fn ending(&mut self, node: Node, label_len: usize) -> Subtrie {
+    pub(in crate::dict) fn ending(&mut self, node: TreeNode, label_len: usize) -> Subtrie {
         let (fork, keys) = (Fork::ending(label_len), 1);
         Subtrie {
             expanded: Some((self.blank(), 0)),
@@ -143,7 +146,7 @@ impl Decomposer {
         expanded
     }
 
-    fn expand<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node) -> Box<Expanded> {
+    fn expand<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: TreeNode) -> Box<Expanded> {
         let mut expanded = self.blank();
         let Expanded { label, children } = &mut *expanded;
         tree.label(node).append_to(label);
@@ -163,7 +166,7 @@ impl Decomposer {
         mut from: Subtrie,
         label: &mut Vec<u8>,
         children: &mut Vec<Subtrie>,
-    ) -> Node {
+    ) -> TreeNode {
         let label_start = label.len();
         loop {
             if from.keys == 1 && from.expanded.is_none() && from.node.entry().is_some() {
@@ -208,9 +211,9 @@ impl Decomposer {
             }
             let (branches, keys_of) =
                 (first..children.len(), |&child: &usize| children[child].keys);
-            let followed = match self.heavy {
-                Heavy::Most => branches.max_by_key(keys_of),
-                Heavy::Fewest => branches.min_by_key(keys_of),
+            let followed = match self.followed_branch {
+                FollowedBranch::Most => branches.max_by_key(keys_of),
+                FollowedBranch::Fewest => branches.min_by_key(keys_of),
             };
             from = children.remove(followed.unwrap_or(first));
             label.extend(from.fork.branch.to_byte());
@@ -220,13 +223,13 @@ impl Decomposer {
 
 /// A path of a `Decomposition`.
 #[derive(Debug)]
-pub(in crate::dict) struct Path<'a> {
+pub(in crate::dict) struct DecomposedPath<'a> {
     /// The edges between it and the subtrie that it is part of.
     pub(in crate::dict) depth: usize,
     pub(in crate::dict) fork: Fork,
     pub(in crate::dict) label: &'a [u8],
     /// The node of the present tree whose key the path ends with.
-    pub(in crate::dict) node: Node,
+    pub(in crate::dict) node: TreeNode,
 }
 
 /// All paths of some subtries in preorder, with siblings in descending order of their forks.
@@ -253,7 +256,7 @@ impl Decomposition {
         &mut self,
         tree: &Tree<V, T>,
         decomposer: &mut Decomposer,
-    ) -> Option<Path<'_>> {
+    ) -> Option<DecomposedPath<'_>> {
         while self
             .way
             .pop_if(|first| *first == self.pending.len())
@@ -264,7 +267,7 @@ impl Decomposition {
         self.way.push(self.pending.len());
         self.label.clear();
         let node = decomposer.path(tree, subtrie, &mut self.label, &mut self.pending);
-        Some(Path {
+        Some(DecomposedPath {
             depth,
             fork,
             label: &self.label,
@@ -278,11 +281,14 @@ impl<V, T: Trie> Tree<V, T> {
     pub(in crate::dict) fn shrink_to_fit(&mut self) {
         let mut old = self.reset();
         let coder = old.inherited_coder();
-        let mut builder = Builder::new(Self {
+        let mut builder = TreeBuilder::new(Self {
             coder,
             ..self.successor()
         });
-        let (mut decomposer, mut values) = (Decomposer::new(&old, Heavy::Most), Taker::new());
+        let (mut decomposer, mut values) = (
+            Decomposer::new(&old, FollowedBranch::Most),
+            ValueRemover::new(),
+        );
         let mut paths = Decomposition::whole(&old);
         while let Some(path) = paths.next(&old, &mut decomposer) {
             builder.push(

@@ -6,7 +6,7 @@
 use std::convert::Infallible;
 use std::ops::{Bound, ControlFlow, Range};
 
-use super::{Node, Tree};
+use super::{Tree, TreeNode};
 use crate::dict::labels::Label;
 use crate::dict::order::{Direction, Ordered};
 use crate::path::{Branch, Comparison, Fork};
@@ -14,16 +14,16 @@ use crate::trie::Trie;
 
 /// A child to go into or, with none, the node's own key.
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct CursorStep {
     turn: u64,
     fork: Fork,
-    child: Option<Node>,
+    child: Option<TreeNode>,
 }
 
 /// A node between the root and the present key.
 #[derive(Clone, Debug)]
-struct Frame {
-    node: Node,
+struct TreeAncestor {
+    node: TreeNode,
     /// Where its label begins in its key.
     key_start: usize,
     /// Its part of `decoded`. That is empty for a plain label, which may be huge, and is read in place.
@@ -35,18 +35,18 @@ struct Frame {
 
 /// It holds no borrow, so values may be taken from the tree between steps. Nodes must not move.
 #[derive(Clone, Debug)]
-pub(in crate::dict) struct Cursor {
+pub(in crate::dict) struct TreeCursor {
     direction: Direction,
-    frames: Vec<Frame>,
-    /// For each frame, with the first step last.
-    steps: Vec<Step>,
+    ancestors: Vec<TreeAncestor>,
+    /// For each ancestor, with the first step last.
+    steps: Vec<CursorStep>,
     decoded: Vec<u8>,
     key: Vec<u8>,
     /// Often one key is all that is wanted. Until then, steps are picked and not sorted.
     has_yielded: bool,
 }
 
-impl AsRef<[u8]> for Cursor {
+impl AsRef<[u8]> for TreeCursor {
     fn as_ref(&self) -> &[u8] {
         &self.key
     }
@@ -66,11 +66,11 @@ fn turn(direction: Direction, fork: Fork, label: &[u8]) -> u64 {
     flipped(direction, fork.rank_on(label), label)
 }
 
-fn sort_last_first(steps: &mut [Step]) {
+fn sort_last_first(steps: &mut [CursorStep]) {
     steps.sort_unstable_by_key(|step| !step.turn);
 }
 
-impl Frame {
+impl TreeAncestor {
     #[inline(always)]
     fn label<'a, V, T: Trie>(&self, tree: &'a Tree<V, T>, decoded: &'a [u8]) -> &'a [u8] {
         match self.decoded.is_empty().then(|| tree.label(self.node)) {
@@ -80,15 +80,15 @@ impl Frame {
     }
 }
 
-impl Cursor {
+impl TreeCursor {
     /// Goes into `node`, whose label starts at `key_start`.
     #[inline]
-    fn enter<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: Node, key_start: usize) {
+    fn enter<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: TreeNode, key_start: usize) {
         let decoded_start = self.decoded.len();
         if let Some(label @ Label::Coded(..)) = node.entry().map(|_| tree.label(node)) {
             label.append_to(&mut self.decoded);
         }
-        self.frames.push(Frame {
+        self.ancestors.push(TreeAncestor {
             node,
             key_start,
             decoded: decoded_start..self.decoded.len(),
@@ -101,13 +101,13 @@ impl Cursor {
     fn pass<V, T: Trie>(&mut self, tree: &Tree<V, T>, bound: &[u8], is_included: bool) {
         for passage in tree.way_of(bound) {
             self.enter(tree, passage.node, passage.depth);
-            let frame = self.frames.last_mut().expect("it has just been entered");
-            let label = frame.label(tree, &self.decoded);
+            let ancestor = self.ancestors.last_mut().expect("it has just been entered");
+            let label = ancestor.label(tree, &self.decoded);
             let fork = passage.comparison.fork(&bound[passage.depth..]);
             let fork = fork.unwrap_or(Fork::ending(label.len()));
-            // Where the bound goes on in a child, that child's frame has the keys that are left of it.
+            // Where the bound goes on in a child, that child's ancestor has the keys that are left of it.
             let is_to_come = is_included && fork.branch == Branch::END;
-            frame.next_turn = Some(turn(self.direction, fork, label) + u64::from(!is_to_come));
+            ancestor.next_turn = Some(turn(self.direction, fork, label) + u64::from(!is_to_come));
         }
         self.key.extend_from_slice(bound);
     }
@@ -118,11 +118,11 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     fn pick_step(
         &self,
-        node: Node,
+        node: TreeNode,
         label: &[u8],
         direction: Direction,
         least: u64,
-    ) -> Option<Step> {
+    ) -> Option<CursorStep> {
         // A node can have hundreds of children, so this loop only takes a minimum, and has no branch to
         // mispredict. Turns before `least` wrap around, and come out far too late.
         let wait_for = |fork| turn(direction, fork, label).wrapping_sub(least);
@@ -147,24 +147,24 @@ impl<V, T: Trie> Tree<V, T> {
         let comparison = Comparison::new(fork.offset, label.get(fork.offset).copied());
         let child = (fork != Fork::ending(label.len())).then(|| self.child(node, fork, comparison));
         let child = child.flatten();
-        Some(Step { turn, fork, child })
+        Some(CursorStep { turn, fork, child })
     }
 
     /// Appends all steps of `node` from turn `least` on, the first last.
     #[inline(always)]
     fn list_steps(
         &self,
-        node: Node,
+        node: TreeNode,
         label: &[u8],
         direction: Direction,
         least: u64,
-        steps: &mut Vec<Step>,
+        steps: &mut Vec<CursorStep>,
     ) {
         let first = steps.len();
         let mut offer = |fork, child| {
             let turn = turn(direction, fork, label);
             if turn >= least {
-                steps.push(Step { turn, fork, child });
+                steps.push(CursorStep { turn, fork, child });
             }
         };
         offer(Fork::ending(label.len()), None);
@@ -172,30 +172,30 @@ impl<V, T: Trie> Tree<V, T> {
         sort_last_first(&mut steps[first..]);
     }
 
-    fn next_in_order(&self, cursor: &mut Cursor) -> Option<Node> {
+    fn next_in_order(&self, cursor: &mut TreeCursor) -> Option<TreeNode> {
         let direction = cursor.direction;
         loop {
-            let frame = cursor.frames.last_mut()?;
-            let (node, label) = (frame.node, frame.label(self, &cursor.decoded));
-            let step = match frame.next_turn.take() {
+            let ancestor = cursor.ancestors.last_mut()?;
+            let (node, label) = (ancestor.node, ancestor.label(self, &cursor.decoded));
+            let step = match ancestor.next_turn.take() {
                 Some(least) if !cursor.has_yielded => (self
                     .pick_step(node, label, direction, least))
-                .inspect(|step| frame.next_turn = Some(step.turn + 1)),
+                .inspect(|step| ancestor.next_turn = Some(step.turn + 1)),
                 least => {
                     if let Some(least) = least {
                         self.list_steps(node, label, direction, least, &mut cursor.steps);
                     }
-                    (cursor.steps.len() > frame.first_step)
+                    (cursor.steps.len() > ancestor.first_step)
                         .then(|| cursor.steps.pop())
                         .flatten()
                 }
             };
-            let Some(Step { fork, child, .. }) = step else {
-                cursor.decoded.truncate(frame.decoded.start);
-                cursor.frames.pop();
+            let Some(CursorStep { fork, child, .. }) = step else {
+                cursor.decoded.truncate(ancestor.decoded.start);
+                cursor.ancestors.pop();
                 continue;
             };
-            cursor.key.truncate(frame.key_start);
+            cursor.key.truncate(ancestor.key_start);
             fork.spell(label, &mut cursor.key);
             let found = match child {
                 None => (node.entry().is_some() || self.has_key(node.id as usize)).then_some(node),
@@ -217,17 +217,17 @@ impl<V, T: Trie> Tree<V, T> {
 }
 
 impl<V, T: Trie> Ordered for Tree<V, T> {
-    type Cursor = Cursor;
-    type Item = Node;
+    type Cursor = TreeCursor;
+    type Item = TreeNode;
     type Error = Infallible;
 
-    fn seek(&self, direction: Direction, from: Bound<&[u8]>) -> Result<Cursor, Infallible> {
+    fn seek(&self, direction: Direction, from: Bound<&[u8]>) -> Result<TreeCursor, Infallible> {
         /// Enough for most keys, so that the buffers seldom grow.
         const USUAL_HEIGHT: usize = 16;
         const USUAL_KEY_LEN: usize = 128;
-        let mut cursor = Cursor {
+        let mut cursor = TreeCursor {
             direction,
-            frames: Vec::with_capacity(USUAL_HEIGHT),
+            ancestors: Vec::with_capacity(USUAL_HEIGHT),
             steps: Vec::new(),
             decoded: Vec::new(),
             key: Vec::with_capacity(USUAL_KEY_LEN),
@@ -247,7 +247,7 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
     }
 
     #[inline]
-    fn advance(&self, cursor: &mut Cursor) -> Result<Option<Node>, Infallible> {
+    fn advance(&self, cursor: &mut TreeCursor) -> Result<Option<TreeNode>, Infallible> {
         Ok(self.next_in_order(cursor))
     }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::dict::bundle::Entry;
+use crate::dict::bundle::BundleEntry;
 
 /// An insertion moves half of a bundle's bytes, so one is also full at this many for each entry that
 /// it may have.
@@ -23,11 +23,11 @@ pub(super) struct Capacity {
 pub(super) struct Subtree {
     pub(super) entries: Range<usize>,
     weight: usize,
-    pub(super) fate: Fate,
+    pub(super) destination: Destination,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fate {
+pub(super) enum Destination {
     Promoted,
     JoinsBundle,
     StartsBundle,
@@ -57,7 +57,7 @@ impl Capacity {
     }
 
     /// The subtrees of `entries`, all to stay in one bundle.
-    pub(super) fn subtrees(self, entries: &[Entry]) -> Vec<Subtree> {
+    pub(super) fn subtrees(self, entries: &[BundleEntry]) -> Vec<Subtree> {
         let (mut subtrees, mut first) = (Vec::new(), 0);
         while let Some(root) = entries.get(first) {
             let below = entries[first + 1..]
@@ -70,7 +70,7 @@ impl Capacity {
             subtrees.push(Subtree {
                 entries: first..first + count,
                 weight: self.weight(count, label_bytes + count * (self.value_size + 3)),
-                fate: Fate::JoinsBundle,
+                destination: Destination::JoinsBundle,
             });
             first += count;
         }
@@ -100,7 +100,7 @@ impl Capacity {
         let mut large: Vec<_> = subtrees.iter_mut().filter(is_large).collect();
         large.sort_by_key(|subtree| Reverse(subtree.weight));
         for subtree in large {
-            (subtree.fate, left) = (Fate::Promoted, left - subtree.weight);
+            (subtree.destination, left) = (Destination::Promoted, left - subtree.weight);
             if left <= most {
                 return;
             }
@@ -108,10 +108,10 @@ impl Capacity {
         let (share, mut filled) = (left.div_ceil(left.div_ceil(most)), 0);
         for subtree in subtrees
             .iter_mut()
-            .filter(|subtree| subtree.fate != Fate::Promoted)
+            .filter(|subtree| subtree.destination != Destination::Promoted)
         {
             if filled > 0 && (filled >= share || filled + subtree.weight > most) {
-                (subtree.fate, filled) = (Fate::StartsBundle, 0);
+                (subtree.destination, filled) = (Destination::StartsBundle, 0);
             }
             filled += subtree.weight;
         }

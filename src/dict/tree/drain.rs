@@ -1,6 +1,6 @@
 //! Taking a tree apart into its keys and values.
 
-use super::{Node, Scan, Tree};
+use super::{Scan, Tree, TreeNode};
 use crate::trie::Trie;
 
 /// It frees each bundle once it has passed it. Dropping it drops the values that are left.
@@ -8,7 +8,7 @@ pub(in crate::dict) struct Drain<V, T> {
     tree: Tree<V, T>,
     scan: Scan,
     /// The first node of the present bundle, and its values that are still to come.
-    bundle: Option<Node>,
+    bundle: Option<TreeNode>,
     values: std::vec::IntoIter<V>,
 }
 

@@ -1,11 +1,11 @@
 //! Adding a key.
 
-use super::search::Position;
-use super::{Node, Place, Tree};
+use super::search::TopPosition;
+use super::{SearchEnd, Tree, TreeNode};
 use crate::bits::with_bit_instructions;
 use crate::dict::MAX_KEY_LEN;
-use crate::dict::bundle::{Entry, Key};
-use crate::dict::labels::Stored;
+use crate::dict::bundle::{BundleEntry, EntryKey};
+use crate::dict::labels::StoredLabel;
 use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
 
@@ -13,23 +13,28 @@ use crate::trie::{NodeId, Trie};
 const MAX_RESERVED_NODES: usize = 48_000;
 
 /// A larger bundle has large values, which the processor streams by itself.
-const MAX_PREFETCHED_LINES: usize = 64;
+const MAX_LINES_TO_INSERT: usize = 64;
 
 impl<V, T: Trie> Tree<V, T> {
     /// The room that a growing bundle takes beyond its need.
     const SPARE_PERCENT: usize = if T::COMPACT { 2 } else { 9 };
 
     /// Inserts a key that is absent, at the place that a search has just given.
-    pub(in crate::dict) fn insert_at(&mut self, string: &[u8], mut place: Place, value: V) -> Node {
+    pub(in crate::dict) fn insert_at(
+        &mut self,
+        string: &[u8],
+        mut place: SearchEnd,
+        value: V,
+    ) -> TreeNode {
         assert!(
             string.len() <= MAX_KEY_LEN,
             "a key is longer than {MAX_KEY_LEN} bytes"
         );
         self.forget_receivers();
         let deepens_top = match place {
-            Place::At(_) => false,
-            Place::InTop(_, fork) => fork.branch != Branch::END,
-            Place::InBundle { node, key, .. } => !self.has_room(node, key),
+            SearchEnd::At(_) => false,
+            SearchEnd::InTop(_, fork) => fork.branch != Branch::END,
+            SearchEnd::InBundle { node, key, .. } => !self.has_room(node, key),
         };
         if deepens_top && self.balance(string) {
             place = self.search(string);
@@ -38,17 +43,22 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    fn has_room(&self, node: Node, key: Key) -> bool {
-        key.start <= Key::MAX_START && !self.is_full(node)
+    fn has_room(&self, node: TreeNode, key: EntryKey) -> bool {
+        key.start <= EntryKey::MAX_START && !self.is_full(node)
     }
 
     /// As `insert_at`, but no path is rotated.
-    pub(super) fn insert_unbalanced(&mut self, string: &[u8], mut place: Place, value: V) -> Node {
+    pub(super) fn insert_unbalanced(
+        &mut self,
+        string: &[u8],
+        mut place: SearchEnd,
+        value: V,
+    ) -> TreeNode {
         loop {
             match place {
-                Place::At(node) => return self.revive(node, value),
-                Place::InTop(at, fork) => return self.insert_in_top(string, at, fork, value),
-                Place::InBundle { node, key, origin } => {
+                SearchEnd::At(node) => return self.give_value(node, value),
+                SearchEnd::InTop(at, fork) => return self.insert_in_top(string, at, fork, value),
+                SearchEnd::InBundle { node, key, origin } => {
                     if self.has_room(node, key) {
                         let label = string.get(origin + key.start..).unwrap_or_default();
                         self.insert_in_bundle(node, key, label, value);
@@ -67,14 +77,20 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    fn insert_in_bundle(&mut self, node: Node, key: Key, label: &[u8], value: V) {
+    fn insert_in_bundle(&mut self, node: TreeNode, key: EntryKey, label: &[u8], value: V) {
         self.count_in(label.len());
         let stored_len = self.put_entry(node, key, label, value);
         self.learn_from(label.len(), stored_len);
     }
 
     /// Makes `node` a new entry of its bundle, and returns the bytes that its label takes.
-    pub(super) fn put_entry(&mut self, node: Node, key: Key, label: &[u8], value: V) -> usize {
+    pub(super) fn put_entry(
+        &mut self,
+        node: TreeNode,
+        key: EntryKey,
+        label: &[u8],
+        value: V,
+    ) -> usize {
         let coding = self.bring_up_to_date(node);
         with_bit_instructions(
             #[inline(always)]
@@ -84,10 +100,10 @@ impl<V, T: Trie> Tree<V, T> {
                     #[inline(always)]
                     |bundle, coder| {
                         // Half of the bundle is about to move, and can load while the label is coded.
-                        bundle.prefetch((bundle.heap_bytes() / 64 + 1).min(MAX_PREFETCHED_LINES));
+                        bundle.prefetch((bundle.heap_bytes() / 64 + 1).min(MAX_LINES_TO_INSERT));
                         let number = &mut [0; 4];
                         let (label, stored_bytes) = coder.store(label, coding, number);
-                        let entry = Entry { key, label };
+                        let entry = BundleEntry { key, label };
                         bundle.insert(node.entry.into(), entry, value, coding, Self::SPARE_PERCENT);
                         stored_bytes
                     },
@@ -96,10 +112,10 @@ impl<V, T: Trie> Tree<V, T> {
         )
     }
 
-    fn insert_in_top(&mut self, string: &[u8], at: Position, fork: Fork, value: V) -> Node {
+    fn insert_in_top(&mut self, string: &[u8], at: TopPosition, fork: Fork, value: V) -> TreeNode {
         let label = &string[at.child(0, fork, string).depth..];
         self.count_in(label.len());
-        Node::of_top(self.attach(&mut [at.id as u32], fork, label, Some(value)))
+        TreeNode::of_top(self.attach(&mut [at.id as u32], fork, label, Some(value)))
     }
 
     /// Adds a node to the top, below the last of `held`. Those ids follow their nodes if it grows.
@@ -121,13 +137,13 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Gives a value to a node that only led to others.
-    fn revive(&mut self, node: Node, value: V) -> Node {
+    fn give_value(&mut self, node: TreeNode, value: V) -> TreeNode {
         self.len += 1;
         let top = self
             .top
             .as_mut()
             .expect("every entry of a bundle has a value");
-        (top.labels).insert(node.id as usize, Stored::default(), Some(value));
+        (top.labels).insert(node.id as usize, StoredLabel::default(), Some(value));
         node
     }
 

@@ -27,31 +27,31 @@ mod values;
 
 use std::ptr::NonNull;
 
-pub(super) use batch::{BATCH, Batch, LOOKAHEAD};
-pub(super) use builder::Builder;
-pub(super) use centroid::{Decomposer, Decomposition, Heavy, Subtrie};
-pub(super) use cursor::Cursor;
+pub(super) use batch::{BATCH_KEYS, KeyBatch, LOOKAHEAD};
+pub(super) use builder::TreeBuilder;
+pub(super) use centroid::{Decomposer, Decomposition, FollowedBranch, Subtrie};
+pub(super) use cursor::TreeCursor;
 pub(super) use drain::Drain;
 pub(super) use scan::Scan;
-pub(super) use search::Place;
+pub(super) use search::SearchEnd;
 use top::{Top, TopWalk};
-pub(super) use values::{Taker, ValueRuns};
+pub(super) use values::{ValueRemover, ValueRuns};
 
 use super::bundle::Bundle;
-use super::coder::Coder;
+use super::label_coder::LabelCoder;
 use super::options::Settings;
 use crate::trie::Trie;
 
 /// A node of the whole tree. Valid until a key is added or removed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Node {
+pub(super) struct TreeNode {
     /// The node of the top that it is, or that owns its bundle.
     pub(super) id: u32,
     bundle: u16,
     entry: u16,
 }
 
-impl Node {
+impl TreeNode {
     const IN_TOP: u16 = u16::MAX;
 
     #[inline(always)]
@@ -84,7 +84,7 @@ pub(super) struct Tree<V, T> {
     /// All nodes, the root too, until there is a top. So a small tree is one allocation.
     sole_bundle: Bundle<V>,
     top: Option<Box<Top<V, T>>>,
-    coder: Coder,
+    coder: LabelCoder,
     settings: Settings,
     /// The keys to make room for when there is a top.
     expected_keys: usize,
@@ -100,7 +100,7 @@ impl<V, T: Trie> Tree<V, T> {
         Self {
             sole_bundle: Bundle::default(),
             top: None,
-            coder: Coder::default(),
+            coder: LabelCoder::default(),
             settings,
             expected_keys: 0,
             len: 0,
@@ -164,7 +164,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    fn bundle(&self, node: Node) -> &Bundle<V> {
+    fn bundle(&self, node: TreeNode) -> &Bundle<V> {
         &self.bundles(node.id as usize)[usize::from(node.bundle)]
     }
 
@@ -172,8 +172,8 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     fn edit_bundle<R>(
         &mut self,
-        node: Node,
-        edit: impl FnOnce(&mut Bundle<V>, &mut Coder) -> R,
+        node: TreeNode,
+        edit: impl FnOnce(&mut Bundle<V>, &mut LabelCoder) -> R,
     ) -> R {
         let coder = &mut self.coder;
         match &mut self.top {
@@ -186,13 +186,13 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// Whether `node` has a key. It borrows no value, so it can be asked while some are lent.
     #[inline(always)]
-    pub(super) fn has_value(&self, node: Node) -> bool {
+    pub(super) fn has_value(&self, node: TreeNode) -> bool {
         node.entry().is_some()
             || (self.top.as_ref()).is_some_and(|top| top.labels.has_value(node.id as usize))
     }
 
     #[inline(always)]
-    pub(super) fn value(&self, node: Node) -> Option<&V> {
+    pub(super) fn value(&self, node: TreeNode) -> Option<&V> {
         match node.entry() {
             Some(entry) => self.bundle(node).values().get(entry),
             None => self.top.as_ref()?.labels.value(node.id as usize),
@@ -200,7 +200,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    pub(super) fn value_mut(&mut self, node: Node) -> Option<&mut V> {
+    pub(super) fn value_mut(&mut self, node: TreeNode) -> Option<&mut V> {
         match (node.entry(), &mut self.top) {
             (Some(entry), Some(top)) => top.bundles[node.id as usize]
                 .values_mut(node.bundle.into())
@@ -213,7 +213,7 @@ impl<V, T: Trie> Tree<V, T> {
     /// For the iterators that lend several values at once, to change. `value_mut` would borrow all values
     /// of a record, those that are lent too.
     #[inline(always)]
-    pub(super) fn value_pointer(&self, node: Node) -> Option<NonNull<V>> {
+    pub(super) fn value_pointer(&self, node: TreeNode) -> Option<NonNull<V>> {
         match node.entry() {
             Some(entry) => self.bundle(node).value_pointer(entry),
             None => self.top.as_ref()?.labels.value_pointer(node.id as usize),
@@ -221,17 +221,17 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// The nodes that have this `id` and a value: one of the top, and those in its bundles.
-    pub(super) fn values_at(&self, id: usize) -> impl Iterator<Item = (Node, &V)> {
+    pub(super) fn values_at(&self, id: usize) -> impl Iterator<Item = (TreeNode, &V)> {
         let own = self
-            .value(Node::of_top(id))
-            .map(|value| (Node::of_top(id), value));
+            .value(TreeNode::of_top(id))
+            .map(|value| (TreeNode::of_top(id), value));
         let packed = self
             .bundles(id)
             .iter()
             .enumerate()
             .flat_map(move |(number, bundle)| {
                 let values = bundle.values().iter().enumerate();
-                values.map(move |(entry, value)| (Node::packed(id, number, entry), value))
+                values.map(move |(entry, value)| (TreeNode::packed(id, number, entry), value))
             });
         own.into_iter().chain(packed)
     }
@@ -239,11 +239,11 @@ impl<V, T: Trie> Tree<V, T> {
     /// The number of those.
     fn keys_at(&self, id: usize) -> usize {
         let packed = self.bundles(id).iter().map(|bundle| bundle.values().len());
-        usize::from(self.has_value(Node::of_top(id))) + packed.sum::<usize>()
+        usize::from(self.has_value(TreeNode::of_top(id))) + packed.sum::<usize>()
     }
 
     /// All nodes that have a value, without following any edge.
-    pub(super) fn values(&self) -> impl Iterator<Item = (Node, &V)> {
+    pub(super) fn values(&self) -> impl Iterator<Item = (TreeNode, &V)> {
         (0..self.id_bound()).flat_map(|id| self.values_at(id))
     }
 

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
-use super::{Node, Tree};
-use crate::dict::bundle::{Coding, Key};
+use super::{Tree, TreeNode};
+use crate::dict::bundle::{EntryKey, LabelCoding};
 use crate::dict::labels::Label;
 use crate::path::{Branch, Comparison, Fork};
 use crate::trie::Trie;
@@ -13,36 +13,36 @@ use crate::trie::raw::ROOT;
 /// A node on a string's way, how many bytes come before its label, and how that label compares.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Passage {
-    pub(super) node: Node,
+    pub(super) node: TreeNode,
     pub(super) depth: usize,
     pub(super) comparison: Comparison,
 }
 
 /// A node that a walk over the whole tree has reached.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::dict) struct Visit {
-    pub(in crate::dict) node: Node,
+pub(in crate::dict) struct NodeVisit {
+    pub(in crate::dict) node: TreeNode,
     /// The edges between it and the root.
     pub(in crate::dict) depth: usize,
     pub(in crate::dict) fork: Fork,
     pub(in crate::dict) is_last_child: bool,
 }
 
-fn sort_last_first(siblings: &mut [Visit]) {
+fn sort_last_first(siblings: &mut [NodeVisit]) {
     siblings.sort_unstable_by_key(|sibling| Reverse(sibling.fork));
 }
 
 impl<V, T: Trie> Tree<V, T> {
-    pub(super) fn root(&self) -> Option<Node> {
+    pub(super) fn root(&self) -> Option<TreeNode> {
         match self.top {
-            Some(_) => Some(Node::of_top(ROOT)),
-            None => (self.sole_bundle.entries().len() > 0).then(|| Node::packed(ROOT, 0, 0)),
+            Some(_) => Some(TreeNode::of_top(ROOT)),
+            None => (self.sole_bundle.entries().len() > 0).then(|| TreeNode::packed(ROOT, 0, 0)),
         }
     }
 
-    pub(in crate::dict) fn label(&self, node: Node) -> Label<'_> {
+    pub(in crate::dict) fn label(&self, node: TreeNode) -> Label<'_> {
         let (stored, coding) = match (node.entry(), &self.top) {
-            (None, Some(top)) => (top.labels.label(node.id as usize), Coding::default()),
+            (None, Some(top)) => (top.labels.label(node.id as usize), LabelCoding::default()),
             _ => {
                 let entries = self.bundle(node).entries();
                 (entries.entry(node.entry.into()).label, entries.coding())
@@ -53,7 +53,12 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// Visits the children of `node`, which has `label`, in no particular order.
     #[inline(always)]
-    pub(super) fn children(&self, node: Node, label: &[u8], mut visit: impl FnMut(Fork, Node)) {
+    pub(super) fn children(
+        &self,
+        node: TreeNode,
+        label: &[u8],
+        mut visit: impl FnMut(Fork, TreeNode),
+    ) {
         self.packed_children(node, label, &mut visit);
         self.children_in_top(node, |fork, child| {
             visit(fork, child);
@@ -65,11 +70,11 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     pub(super) fn packed_children(
         &self,
-        node: Node,
+        node: TreeNode,
         label: &[u8],
-        mut visit: impl FnMut(Fork, Node),
+        mut visit: impl FnMut(Fork, TreeNode),
     ) {
-        let mut visit_packed = |first: Node, start: usize| {
+        let mut visit_packed = |first: TreeNode, start: usize| {
             for (index, key) in self
                 .bundle(first)
                 .entries()
@@ -85,28 +90,29 @@ impl<V, T: Trie> Tree<V, T> {
             );
         }
         let id = node.id as usize;
-        (0..self.bundles(id).len()).for_each(|number| visit_packed(Node::packed(id, number, 0), 0));
+        (0..self.bundles(id).len())
+            .for_each(|number| visit_packed(TreeNode::packed(id, number, 0), 0));
     }
 
     /// As `children`, for those in the top. No offset is λ or more below an earlier one.
     #[inline(always)]
     pub(super) fn children_in_top(
         &self,
-        node: Node,
-        mut visit: impl FnMut(Fork, Node) -> ControlFlow<()>,
+        node: TreeNode,
+        mut visit: impl FnMut(Fork, TreeNode) -> ControlFlow<()>,
     ) {
         if let (None, Some(top)) = (node.entry(), &self.top) {
             let index = top.index();
             let mut siblings = index.all_children(node.id as usize);
             while let Some((fork, id)) = index.next(&mut siblings)
-                && visit(fork, Node::of_top(id)).is_continue()
+                && visit(fork, TreeNode::of_top(id)).is_continue()
             {}
         }
     }
 
     /// Whether `node` is an entry that has no children.
     #[inline(always)]
-    pub(super) fn is_packed_leaf(&self, node: Node) -> bool {
+    pub(super) fn is_packed_leaf(&self, node: TreeNode) -> bool {
         node.entry().is_some_and(|entry| {
             let entries = self.bundle(node).entries();
             (entries
@@ -117,8 +123,8 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Visits each node with its label, before its children, and those in the order of their forks.
-    pub(in crate::dict) fn for_each_node(&self, mut visit: impl FnMut(Visit, &[u8])) {
-        let child = |fork, node, depth| Visit {
+    pub(in crate::dict) fn for_each_node(&self, mut visit: impl FnMut(NodeVisit, &[u8])) {
+        let child = |fork, node, depth| NodeVisit {
             node,
             depth,
             fork,
@@ -144,19 +150,22 @@ impl<V, T: Trie> Tree<V, T> {
     /// The child that leaves `node` at `fork`, if that is in a bundle.
     pub(super) fn packed_child(
         &self,
-        node: Node,
+        node: TreeNode,
         fork: Fork,
         comparison: Comparison,
-    ) -> Option<Node> {
+    ) -> Option<TreeNode> {
         let (first, key) = match node.entry() {
             Some(entry) => {
                 let start = self.bundle(node).entries().key(entry).start;
-                (node.with_entry(entry + 1), Key::of(start, fork, comparison))
+                (
+                    node.with_entry(entry + 1),
+                    EntryKey::of(start, fork, comparison),
+                )
             }
             None => {
-                let (id, key) = (node.id as usize, Key::of(0, fork, comparison));
+                let (id, key) = (node.id as usize, EntryKey::of(0, fork, comparison));
                 let number = self.top.as_ref()?.bundles.get(id)?.open(key).0;
-                (Node::packed(id, number, 0), key)
+                (TreeNode::packed(id, number, 0), key)
             }
         };
         let index = self
@@ -166,15 +175,20 @@ impl<V, T: Trie> Tree<V, T> {
         Some(first.with_entry(index))
     }
 
-    pub(super) fn child(&self, node: Node, fork: Fork, comparison: Comparison) -> Option<Node> {
+    pub(super) fn child(
+        &self,
+        node: TreeNode,
+        fork: Fork,
+        comparison: Comparison,
+    ) -> Option<TreeNode> {
         let top = self.top.as_ref().filter(|_| node.entry().is_none());
         let in_top = top.and_then(|top| top.child(node.id as usize, fork));
-        (in_top.map(Node::of_top)).or_else(|| self.packed_child(node, fork, comparison))
+        (in_top.map(TreeNode::of_top)).or_else(|| self.packed_child(node, fork, comparison))
     }
 
     /// The nodes whose labels `string` goes along, from the root.
     pub(super) fn way_of(&self, string: &[u8]) -> impl Iterator<Item = Passage> {
-        let pass = move |node: Node, depth: usize| {
+        let pass = move |node: TreeNode, depth: usize| {
             let comparison = self.label(node).compare(&string[depth..]);
             Passage {
                 node,
@@ -199,12 +213,12 @@ impl<V, T: Trie> Tree<V, T> {
             comparison,
         } in self.way_of(query)
         {
-            let mut add = |offset: usize, node: Node| {
+            let mut add = |offset: usize, node: TreeNode| {
                 found.extend(self.value(node).map(|value| (depth + offset, value)));
             };
             let shared = comparison.shared;
             let has_bundles = self.settings.has_bundles();
-            for offset in (0..=shared.min(Key::MAX_START)).take_while(|_| has_bundles) {
+            for offset in (0..=shared.min(EntryKey::MAX_START)).take_while(|_| has_bundles) {
                 let byte = if offset < shared {
                     Some(query[depth + offset])
                 } else {
@@ -217,10 +231,10 @@ impl<V, T: Trie> Tree<V, T> {
             }
             // A key that ends in a label has no children, and is in the top only if it has to be.
             let may_end_in_top =
-                node.entry().is_none() && (!has_bundles || shared >= Key::MAX_START);
+                node.entry().is_none() && (!has_bundles || shared >= EntryKey::MAX_START);
             if let Some(top) = self.top.as_ref().filter(|_| may_end_in_top) {
                 for (offset, id) in top.shape.children_by(node.id as usize, Branch::END, shared) {
-                    add(offset, Node::of_top(id));
+                    add(offset, TreeNode::of_top(id));
                 }
             }
             if comparison.label_byte.is_none() {
@@ -230,7 +244,7 @@ impl<V, T: Trie> Tree<V, T> {
         found
     }
 
-    pub(in crate::dict) fn key_of(&self, node: Node) -> Vec<u8> {
+    pub(in crate::dict) fn key_of(&self, node: TreeNode) -> Vec<u8> {
         let (mut packed_way, mut top_way) = (Vec::new(), Vec::new());
         if let Some(entry) = node.entry() {
             let entries = self.bundle(node).entries();

@@ -1,12 +1,12 @@
 //! Removing keys.
 
-use super::{Node, Scan, Tree};
-use crate::dict::bundle::Key;
+use super::{Scan, Tree, TreeNode};
+use crate::dict::bundle::EntryKey;
 use crate::trie::Trie;
 
 impl<V, T: Trie> Tree<V, T> {
     /// Removes the key of `node`, if it has one.
-    pub(in crate::dict) fn remove(&mut self, node: Node) -> Option<V> {
+    pub(in crate::dict) fn remove(&mut self, node: TreeNode) -> Option<V> {
         let value = self.take(node)?;
         self.tidy_around(node);
         Some(value)
@@ -27,7 +27,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Removes the key of `node`, and leaves the top as it is.
-    fn take(&mut self, node: Node) -> Option<V> {
+    fn take(&mut self, node: TreeNode) -> Option<V> {
         let value = match node.entry() {
             Some(index) => self.take_entry(node, index),
             None => self.top.as_mut()?.labels.take_value(node.id as usize)?,
@@ -38,7 +38,7 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// If the entry has children, one that leaves its label last becomes its *heir*: it takes over
     /// the label up to there, and with it the other children.
-    fn take_entry(&mut self, node: Node, index: usize) -> V {
+    fn take_entry(&mut self, node: TreeNode, index: usize) -> V {
         self.bring_up_to_date(node);
         let entries = self.bundle(node).entries();
         let key = entries.key(index);
@@ -49,7 +49,7 @@ impl<V, T: Trie> Tree<V, T> {
         let (mut label, offset) = (self.label(node).to_vec(), last_fork.start - key.start - 1);
         // A key that ends there is named by the label's next byte, so it cannot stay if that changes.
         let ending = (label.get(offset))
-            .and_then(|&byte| entries.child(first_child, Key { byte, ..last_fork }));
+            .and_then(|&byte| entries.child(first_child, EntryKey { byte, ..last_fork }));
         let heir = node.with_entry(ending.unwrap_or(first_child));
         label.truncate(offset);
         if ending.is_none() {
@@ -63,7 +63,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Removes an entry alone, and leaves its descendants where they are.
-    pub(super) fn remove_entry(&mut self, node: Node) -> V {
+    pub(super) fn remove_entry(&mut self, node: TreeNode) -> V {
         self.label_bytes -= self.label(node).len();
         self.edit_bundle(node, |bundle, coder| {
             coder

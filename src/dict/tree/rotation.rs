@@ -12,11 +12,11 @@
 
 use std::ops::Range;
 
-use super::division::Fate;
+use super::division::Destination;
 use super::navigate::Passage;
-use super::split::Unpacked;
-use super::{Node, Tree};
-use crate::dict::bundle::{Bundle, Entry, Key};
+use super::split::UnpackedBundle;
+use super::{Tree, TreeNode};
+use crate::dict::bundle::{Bundle, BundleEntry, EntryKey};
 use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
 
@@ -28,7 +28,7 @@ impl<V, T: Trie> Tree<V, T> {
         let (fork, old_label) = (Fork { offset, branch }, self.label(upper.node).to_vec());
         let mut new_label = Vec::new();
         fork.spell(&old_label, &mut new_label);
-        (self.label(Node::of_top(lower as usize))).append_to(&mut new_label);
+        (self.label(TreeNode::of_top(lower as usize))).append_to(&mut new_label);
 
         self.expect_move(upper.node.id as usize);
         self.expect_move(lower as usize);
@@ -91,7 +91,7 @@ impl<V, T: Trie> Tree<V, T> {
             .and_then(|_| self.packed_child(upper.node, Fork::ending(offset), upper.comparison));
         let mut endings = Vec::from_iter(at_fork.map(|node| (offset, self.remove_entry(node))));
         let fits_bundle =
-            |fork: Fork| fork.branch == Branch::END && fork.offset - offset <= Key::MAX_START;
+            |fork: Fork| fork.branch == Branch::END && fork.offset - offset <= EntryKey::MAX_START;
         let later = self.top().index().children_beyond(id, offset);
         for (fork, child) in later
             .filter(|child| fits_bundle(child.0))
@@ -144,20 +144,20 @@ impl<V, T: Trie> Tree<V, T> {
     /// `shift`. A subtree that would start too late there is promoted.
     fn rehang(&mut self, held: &mut [u32], mut bundle: Bundle<V>, shift: isize) -> Vec<Bundle<V>> {
         let (values, coding) = (bundle.take_values(), bundle.entries().coding());
-        let mut entries: Vec<Entry> = bundle.entries().iter().collect();
-        for Entry { key, .. } in &mut entries {
+        let mut entries: Vec<BundleEntry> = bundle.entries().iter().collect();
+        for BundleEntry { key, .. } in &mut entries {
             key.start = key.start.wrapping_add_signed(shift);
         }
         let mut subtrees = self.capacity().subtrees(&entries);
         for subtree in &mut subtrees {
-            let is_too_late = |entry: &Entry| entry.key.start > Key::MAX_START;
+            let is_too_late = |entry: &BundleEntry| entry.key.start > EntryKey::MAX_START;
             if entries[subtree.entries.clone()].iter().any(is_too_late) {
-                subtree.fate = Fate::Promoted;
+                subtree.destination = Destination::Promoted;
             }
         }
         self.settle(
             held,
-            Unpacked {
+            UnpackedBundle {
                 entries,
                 values,
                 coding,

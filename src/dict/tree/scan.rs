@@ -3,14 +3,14 @@
 //! Each entry of a bundle shares everything before its fork with the entry before it. So its key is
 //! that one's, cut at the fork and continued, and no children need to be listed.
 
-use super::{Node, TopWalk, Tree};
-use crate::dict::bundle::Key;
+use super::{TopWalk, Tree, TreeNode};
+use crate::dict::bundle::EntryKey;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
 /// Spells the keys of the entries of one node's bundles, in order.
 #[derive(Clone, Debug, Default)]
-struct Speller {
+struct KeyBuilder {
     key: Vec<u8>,
     /// Where the owner's label starts in `key`, and the labels of all nodes of the top down to it.
     origin: usize,
@@ -20,10 +20,10 @@ struct Speller {
     forks: Vec<(usize, Option<u8>)>,
 }
 
-impl Speller {
+impl KeyBuilder {
     /// Leaves in `key` all that comes before the entry's label.
     #[inline(always)]
-    fn turn_off(&mut self, Key { start, byte }: Key) {
+    fn turn_off(&mut self, EntryKey { start, byte }: EntryKey) {
         let Some(offset) = start.checked_sub(1) else {
             return self.key.clear();
         };
@@ -43,30 +43,30 @@ impl Speller {
 pub(in crate::dict) struct Scan {
     top: TopWalk,
     /// The entry that comes next, unless its bundle ends before it.
-    next: Node,
+    next: TreeNode,
     /// The bundles of the present node of the top, and the entries of the present bundle.
     bundles: usize,
     entries: usize,
     /// Where the label of `next` lies, if that is known.
     label_at: Option<usize>,
-    speller: Speller,
+    key_builder: KeyBuilder,
 }
 
 impl Scan {
     pub(in crate::dict) fn new<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         Self {
             top: TopWalk::below(ROOT),
-            next: Node::default(),
+            next: TreeNode::default(),
             bundles: usize::from(tree.top.is_none()),
             entries: tree.sole_bundle.entries().len(),
             label_at: None,
-            speller: Speller::default(),
+            key_builder: KeyBuilder::default(),
         }
     }
 
     /// The next node of a key.
     #[inline]
-    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Node> {
+    pub(in crate::dict) fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<TreeNode> {
         while usize::from(self.next.entry) == self.entries {
             if let Some(node) = self.leave_bundle(tree)? {
                 return Some(node);
@@ -74,20 +74,20 @@ impl Scan {
         }
         let node = self.next;
         self.next.entry += 1;
-        let speller = &mut self.speller;
+        let key_builder = &mut self.key_builder;
         let (entries, index) = (tree.bundle(node).entries(), usize::from(node.entry));
         let label_at = self.label_at.unwrap_or_else(|| entries.label_at(index));
         let entry = entries.entry_with_label_at(index, label_at);
         self.label_at = Some(label_at + entry.label.bytes.len());
-        speller.turn_off(entry.key);
-        (tree.coder.read(entry.label, entries.coding())).append_to(&mut speller.key);
+        key_builder.turn_off(entry.key);
+        (tree.coder.read(entry.label, entries.coding())).append_to(&mut key_builder.key);
         Some(node)
     }
 
     /// Moves to the next bundle; `None` at the end. If that takes it to another node of the top, and
     /// that node has a key, it returns the node.
     #[inline(never)]
-    fn leave_bundle<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Option<Node>> {
+    fn leave_bundle<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Option<TreeNode>> {
         let (mut id, mut number, mut owner) = (
             self.next.id as usize,
             usize::from(self.next.bundle) + 1,
@@ -97,33 +97,33 @@ impl Scan {
             let top = tree.top.as_ref()?;
             let visit = self.top.next(top)?;
             (id, number, self.bundles) = (visit.id, 0, top.bundles(visit.id).len());
-            owner = Some(Node::of_top(id)).filter(|&node| tree.has_value(node));
-            let (speller, long) = (&mut self.speller, &tree.coder.long);
-            speller.origins.truncate(visit.depth);
-            if let Some(&above) = speller.origins.last() {
-                speller.key.truncate(above);
-                (visit.fork).spell(top.label(visit.parent, long), &mut speller.key);
+            owner = Some(TreeNode::of_top(id)).filter(|&node| tree.has_value(node));
+            let (key_builder, long) = (&mut self.key_builder, &tree.coder.long);
+            key_builder.origins.truncate(visit.depth);
+            if let Some(&above) = key_builder.origins.last() {
+                key_builder.key.truncate(above);
+                (visit.fork).spell(top.label(visit.parent, long), &mut key_builder.key);
             }
-            speller.origin = speller.key.len();
-            speller.origins.push(speller.origin);
-            speller.key.extend_from_slice(top.label(id, long));
-            speller.forks.clear();
+            key_builder.origin = key_builder.key.len();
+            key_builder.origins.push(key_builder.origin);
+            key_builder.key.extend_from_slice(top.label(id, long));
+            key_builder.forks.clear();
         }
         self.entries = tree
             .bundles(id)
             .get(number)
             .map_or(0, |bundle| bundle.entries().len());
-        (self.next, self.label_at) = (Node::packed(id, number, 0), None);
+        (self.next, self.label_at) = (TreeNode::packed(id, number, 0), None);
         Some(owner)
     }
 
     /// The key of the node that was returned last.
     pub(in crate::dict) fn key(&self) -> &[u8] {
-        &self.speller.key
+        &self.key_builder.key
     }
 
     /// Goes on rightly after the key of `node`, which was returned last, has been removed.
-    pub(in crate::dict) fn note_removal(&mut self, node: Node) {
+    pub(in crate::dict) fn note_removal(&mut self, node: TreeNode) {
         if node.entry().is_some() {
             // An heir has taken its place, or the later entries have moved up.
             (self.next, self.entries, self.label_at) = (node, self.entries - 1, None);

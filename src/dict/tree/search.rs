@@ -1,8 +1,8 @@
 //! Following a key down the tree: through the top, and then through one bundle.
 
-use super::{Node, Top, Tree};
+use super::{Top, Tree, TreeNode};
 use crate::bits::{prefetch, with_bit_instructions};
-use crate::dict::bundle::{Bundle, Gap, Key, Outcome};
+use crate::dict::bundle::{Bundle, EntryKey, EntrySearch, Gap};
 use crate::dict::labels::LongLabels;
 use crate::path::{Comparison, Fork};
 use crate::trie::raw::{NO_HINT, Probe};
@@ -10,12 +10,12 @@ use crate::trie::{NodeId, Trie};
 
 /// A node of the top on a key's way, and how many bytes of the key come before its label.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::dict) struct Position {
+pub(in crate::dict) struct TopPosition {
     pub(super) id: NodeId,
     pub(super) depth: usize,
 }
 
-impl Position {
+impl TopPosition {
     /// The position of the child `id` that leaves this node at `fork`.
     #[inline(always)]
     pub(super) fn child(self, id: NodeId, fork: Fork, key: &[u8]) -> Self {
@@ -26,12 +26,12 @@ impl Position {
 
 /// The last node of the top on a key's way, and how its label compares with the key.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Exit {
-    pub(super) at: Position,
+pub(super) struct TopExit {
+    pub(super) at: TopPosition,
     pub(super) comparison: Comparison,
 }
 
-impl Exit {
+impl TopExit {
     /// Where `key` leaves the label; `None` if this is its node.
     #[inline(always)]
     pub(super) fn fork(self, key: &[u8]) -> Option<Fork> {
@@ -41,24 +41,28 @@ impl Exit {
 
 /// Where the search for a key ends.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::dict) enum Place {
+pub(in crate::dict) enum SearchEnd {
     /// The key's own node. One of the top may have no value, and only lead to others.
-    At(Node),
+    At(TreeNode),
     /// The key would be this entry of a bundle, whose owner's label starts at `origin` in the key.
-    InBundle { node: Node, key: Key, origin: usize },
+    InBundle {
+        node: TreeNode,
+        key: EntryKey,
+        origin: usize,
+    },
     /// The key would be a node of the top.
-    InTop(Position, Fork),
+    InTop(TopPosition, Fork),
 }
 
 impl<V, T: Trie> Top<V, T> {
     /// Compares by the outline; `None` if that does not tell.
     #[inline(always)]
-    pub(super) fn compare_quickly(&self, key: &[u8], at: Position) -> Option<Comparison> {
+    pub(super) fn compare_quickly(&self, key: &[u8], at: TopPosition) -> Option<Comparison> {
         self.bundles.get(at.id)?.outline().compare(key, at.depth)
     }
 
     #[inline(always)]
-    pub(super) fn compare(&self, key: &[u8], at: Position, long: &LongLabels) -> Comparison {
+    pub(super) fn compare(&self, key: &[u8], at: TopPosition, long: &LongLabels) -> Comparison {
         Comparison::of(self.label(at.id, long), &key[at.depth..])
     }
 
@@ -87,7 +91,7 @@ impl<V, T: Trie> Top<V, T> {
     }
 
     #[inline(always)]
-    pub(super) fn descend(&self, key: &[u8], mut at: Position, long: &LongLabels) -> Exit {
+    pub(super) fn descend(&self, key: &[u8], mut at: TopPosition, long: &LongLabels) -> TopExit {
         loop {
             let comparison = self.compare_quickly(key, at).unwrap_or_else(
                 #[inline(always)]
@@ -96,7 +100,7 @@ impl<V, T: Trie> Top<V, T> {
                     self.compare(key, at, long)
                 },
             );
-            let exit = Exit { at, comparison };
+            let exit = TopExit { at, comparison };
             let Some(fork) = exit.fork(key) else {
                 return exit;
             };
@@ -112,31 +116,34 @@ impl<V, T: Trie> Top<V, T> {
 }
 
 /// The bundle in which a search goes on.
-pub(super) struct Opened<'a, V> {
+pub(super) struct ChosenBundle<'a, V> {
     bundle: &'a Bundle<V>,
     /// Its first entry.
-    node: Node,
-    key: Key,
+    node: TreeNode,
+    key: EntryKey,
     origin: usize,
 }
 
 impl<V, T: Trie> Tree<V, T> {
     /// Starts loading the bundle that `key` goes on in. The error is its place if there is none.
     #[inline(always)]
-    pub(super) fn open(&self, key: &[u8], exit: Exit) -> Result<Opened<'_, V>, Place> {
-        let Position { id, depth: origin } = exit.at;
+    pub(super) fn open(&self, key: &[u8], exit: TopExit) -> Result<ChosenBundle<'_, V>, SearchEnd> {
+        let TopPosition { id, depth: origin } = exit.at;
         let (number, bundle, key) = match &self.top {
-            None => (0, &self.sole_bundle, Key::default()),
+            None => (0, &self.sole_bundle, EntryKey::default()),
             Some(top) => {
-                let fork = exit.fork(key).ok_or(Place::At(Node::of_top(id)))?;
-                let key = Key::of(0, fork, exit.comparison);
-                let bundles = top.bundles.get(id).filter(|_| key.start <= Key::MAX_START);
-                let (number, bundle) = bundles.ok_or(Place::InTop(exit.at, fork))?.open(key);
+                let fork = exit.fork(key).ok_or(SearchEnd::At(TreeNode::of_top(id)))?;
+                let key = EntryKey::of(0, fork, exit.comparison);
+                let bundles = top
+                    .bundles
+                    .get(id)
+                    .filter(|_| key.start <= EntryKey::MAX_START);
+                let (number, bundle) = bundles.ok_or(SearchEnd::InTop(exit.at, fork))?.open(key);
                 (number, bundle, key)
             }
         };
-        let node = Node::packed(id, number, 0);
-        Ok(Opened {
+        let node = TreeNode::packed(id, number, 0);
+        Ok(ChosenBundle {
             bundle,
             node,
             key,
@@ -145,8 +152,8 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    pub(super) fn search_bundle(&self, string: &[u8], opened: Opened<V>) -> Place {
-        let Opened {
+    pub(super) fn search_bundle(&self, string: &[u8], opened: ChosenBundle<V>) -> SearchEnd {
+        let ChosenBundle {
             bundle,
             node,
             key,
@@ -155,23 +162,23 @@ impl<V, T: Trie> Tree<V, T> {
         let entries = bundle.entries();
         let table = self.coder.table(entries.coding());
         match entries.search(&string[origin..], key, &self.coder.long, table) {
-            Outcome::Found(entry) => Place::At(node.with_entry(entry)),
-            Outcome::Missing(Gap { index, key }) => {
+            EntrySearch::Found(entry) => SearchEnd::At(node.with_entry(entry)),
+            EntrySearch::Missing(Gap { index, key }) => {
                 let node = node.with_entry(index);
-                Place::InBundle { node, key, origin }
+                SearchEnd::InBundle { node, key, origin }
             }
         }
     }
 
     /// Searches on from a node of the top that is on the way of `key`.
     #[inline(never)]
-    pub(super) fn search_from(&self, key: &[u8], at: Position) -> Place {
+    pub(super) fn search_from(&self, key: &[u8], at: TopPosition) -> SearchEnd {
         with_bit_instructions(
             #[inline(always)]
             || {
                 let exit = match &self.top {
                     Some(top) => top.descend(key, at, &self.coder.long),
-                    None => Exit::default(),
+                    None => TopExit::default(),
                 };
                 match self.open(key, exit) {
                     Ok(opened) => self.search_bundle(key, opened),
@@ -182,20 +189,20 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline]
-    pub(in crate::dict) fn search(&self, key: &[u8]) -> Place {
-        self.search_from(key, Position::default())
+    pub(in crate::dict) fn search(&self, key: &[u8]) -> SearchEnd {
+        self.search_from(key, TopPosition::default())
     }
 
     /// The node of `key`, with or without a value.
     #[inline]
-    pub(in crate::dict) fn find(&self, key: &[u8]) -> Option<Node> {
+    pub(in crate::dict) fn find(&self, key: &[u8]) -> Option<TreeNode> {
         self.search(key).node()
     }
 }
 
-impl Place {
+impl SearchEnd {
     #[inline(always)]
-    pub(in crate::dict) fn node(self) -> Option<Node> {
+    pub(in crate::dict) fn node(self) -> Option<TreeNode> {
         match self {
             Self::At(node) => Some(node),
             Self::InBundle { .. } | Self::InTop(..) => None,

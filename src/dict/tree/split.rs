@@ -1,16 +1,16 @@
 //! Making room in a bundle: promoting subtrees to the top, or dividing it.
 
-use super::division::{Capacity, Fate, Subtree};
-use super::{Node, Top, Tree};
-use crate::dict::bundle::{Bundle, Coding, Entry, Key};
+use super::division::{Capacity, Destination, Subtree};
+use super::{Top, Tree, TreeNode};
+use crate::dict::bundle::{Bundle, BundleEntry, EntryKey, LabelCoding};
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
 /// The entries of one bundle or more, taken apart.
-pub(super) struct Unpacked<'a, V> {
-    pub(super) entries: Vec<Entry<'a>>,
+pub(super) struct UnpackedBundle<'a, V> {
+    pub(super) entries: Vec<BundleEntry<'a>>,
     pub(super) values: Vec<V>,
-    pub(super) coding: Coding,
+    pub(super) coding: LabelCoding,
 }
 
 impl<V, T: Trie> Tree<V, T> {
@@ -23,13 +23,13 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    pub(super) fn is_full(&self, node: Node) -> bool {
+    pub(super) fn is_full(&self, node: TreeNode) -> bool {
         let bundle = self.bundle(node);
         (self.capacity()).is_reached(bundle.entries().len(), bundle.heap_bytes())
     }
 
     /// Gives the tree a top of only a root.
-    pub(super) fn plant_top(&mut self, label: &[u8], value: V) {
+    pub(super) fn create_top(&mut self, label: &[u8], value: V) {
         let nodes = self.top_nodes_for(self.expected_keys);
         let mut top = Top::new(self.settings, nodes);
         top.fill(ROOT, label, Some(value), &mut self.coder.long);
@@ -39,33 +39,33 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// Takes a step towards room for an entry with `key`, in the place of `node`.
     #[inline(never)]
-    pub(super) fn make_room(&mut self, node: Node, key: Key) {
+    pub(super) fn make_room(&mut self, node: TreeNode, key: EntryKey) {
         let coding = self.bring_up_to_date(node);
         let mut old = self.edit_bundle(node, |bundle, _| std::mem::take(bundle));
         let mut values = old.take_values();
         let entries: Vec<_> = old.entries().iter().collect();
         if self.top.is_none() {
             let label = self.take_label(entries[0], coding);
-            self.plant_top(&label, values.remove(0));
+            self.create_top(&label, values.remove(0));
             if self.settings.has_bundles() {
                 let rest = Bundle::new(&entries[1..], values.into_iter(), coding);
-                self.edit_bundle(Node::packed(ROOT, 0, 0), |bundle, _| *bundle = rest);
+                self.edit_bundle(TreeNode::packed(ROOT, 0, 0), |bundle, _| *bundle = rest);
             }
             return;
         }
         let mut subtrees = self.capacity().subtrees(&entries);
-        if key.start > Key::MAX_START {
+        if key.start > EntryKey::MAX_START {
             // The new entry lies too deep below the owner. It follows its parent directly, and starts
             // are counted afresh below a node that is promoted.
             let parent = usize::from(node.entry) - 1;
             let holder = subtrees
                 .iter_mut()
                 .find(|subtree| subtree.entries.contains(&parent));
-            holder.expect("every entry is in a subtree").fate = Fate::Promoted;
+            holder.expect("every entry is in a subtree").destination = Destination::Promoted;
         } else {
             self.capacity().relieve(&mut subtrees);
         }
-        let unpacked = Unpacked {
+        let unpacked = UnpackedBundle {
             entries,
             values,
             coding,
@@ -76,7 +76,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// The bytes of the label of an entry that is about to go.
-    pub(super) fn take_label(&mut self, entry: Entry, coding: Coding) -> Vec<u8> {
+    pub(super) fn take_label(&mut self, entry: BundleEntry, coding: LabelCoding) -> Vec<u8> {
         let label = self.coder.read(entry.label, coding).to_vec();
         self.coder.long.release(entry.label);
         label
@@ -87,10 +87,10 @@ impl<V, T: Trie> Tree<V, T> {
     pub(super) fn settle(
         &mut self,
         held: &mut [u32],
-        unpacked: Unpacked<V>,
+        unpacked: UnpackedBundle<V>,
         subtrees: &[Subtree],
     ) -> Vec<Bundle<V>> {
-        let Unpacked {
+        let UnpackedBundle {
             mut entries,
             values,
             coding,
@@ -98,12 +98,12 @@ impl<V, T: Trie> Tree<V, T> {
         let mut values = values.into_iter();
         let (mut parts, mut kept, mut kept_values) = (Vec::new(), Vec::new(), Vec::new());
         for subtree in subtrees {
-            if subtree.fate == Fate::StartsBundle {
+            if subtree.destination == Destination::StartsBundle {
                 parts.push(Bundle::new(&kept, kept_values.drain(..), coding));
                 kept.clear();
             }
             let entries = &mut entries[subtree.entries.clone()];
-            if subtree.fate != Fate::Promoted {
+            if subtree.destination != Destination::Promoted {
                 kept.extend_from_slice(entries);
                 kept_values.extend(values.by_ref().take(entries.len()));
                 continue;

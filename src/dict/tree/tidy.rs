@@ -4,8 +4,8 @@
 //! without a key only while that child has descendants and is in the top itself. A node with few keys
 //! left below it goes back into a bundle of its parent, and small bundles are joined.
 
-use super::{Node, Top, TopWalk, Tree};
-use crate::dict::bundle::{Bundle, Key};
+use super::{Top, TopWalk, Tree, TreeNode};
+use crate::dict::bundle::{Bundle, EntryKey};
 use crate::path::{Branch, Comparison, Fork};
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Trie};
@@ -19,7 +19,7 @@ const TINY_SHARE: usize = 16;
 
 impl<V, T: Trie> Tree<V, T> {
     /// Tidies after the key of `node` has been taken.
-    pub(super) fn tidy_around(&mut self, node: Node) {
+    pub(super) fn tidy_around(&mut self, node: TreeNode) {
         if self.len == 0 {
             return drop(self.reset());
         }
@@ -68,7 +68,7 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// Tidies one node of the top, and returns its parent if that may need it now.
     pub(super) fn tidy(&mut self, id: NodeId) -> Option<NodeId> {
-        while !self.has_key(id) && self.adopt_heir(id) {}
+        while !self.has_key(id) && self.take_over_from_child(id) {}
         if self.top().index().has_children(id) {
             return None;
         }
@@ -84,12 +84,12 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     pub(super) fn has_key(&self, id: NodeId) -> bool {
-        self.has_value(Node::of_top(id))
+        self.has_value(TreeNode::of_top(id))
     }
 
     /// Takes the label and the value from node `id` of the top.
     pub(super) fn vacate(&mut self, id: NodeId) -> Option<V> {
-        self.label_bytes -= self.label(Node::of_top(id)).len();
+        self.label_bytes -= self.label(TreeNode::of_top(id)).len();
         self.top.as_mut()?.vacate(id, &mut self.coder.long)
     }
 
@@ -111,7 +111,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Gives a node without a key that of a child which leaves its label last. False if none can.
-    fn adopt_heir(&mut self, id: NodeId) -> bool {
+    fn take_over_from_child(&mut self, id: NodeId) -> bool {
         // The heir's descendants become the first children, so its bundle must be the first.
         while self.bundles(id).len() > 1 && self.bundles(id)[0].entries().len() == 0 {
             self.top_mut().bundles[id].remove(0);
@@ -134,7 +134,7 @@ impl<V, T: Trie> Tree<V, T> {
             .filter(|entries| entries.len() > 0)
             .map(|entries| entries.key(0).fork(0, label))
             .filter(|fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset));
-        let joined = |fork: Fork, heir: Node| {
+        let joined = |fork: Fork, heir: TreeNode| {
             let mut joined = Vec::new();
             fork.spell(label, &mut joined);
             self.label(heir).append_to(&mut joined);
@@ -146,15 +146,15 @@ impl<V, T: Trie> Tree<V, T> {
                 let (ending, byte) = (Fork::ending(fork.offset), label.get(fork.offset).copied());
                 let comparison = Comparison::new(fork.offset, byte);
                 let (fork, heir) = (byte
-                    .and_then(|_| self.packed_child(Node::of_top(id), ending, comparison)))
-                .map_or((fork, Node::packed(id, 0, 0)), |heir| (ending, heir));
+                    .and_then(|_| self.packed_child(TreeNode::of_top(id), ending, comparison)))
+                .map_or((fork, TreeNode::packed(id, 0, 0)), |heir| (ending, heir));
                 let (label, value) = (joined(fork, heir), self.remove_entry(heir));
                 self.refill(id, &label, Some(value));
                 self.join_bundles(id, heir.bundle.into());
             }
             (None, Some((fork, heir))) if top.is_leaf(heir) => {
                 let (label, value) = (
-                    joined(fork, Node::of_top(heir)),
+                    joined(fork, TreeNode::of_top(heir)),
                     self.cut_off(id, fork, heir),
                 );
                 self.refill(id, &label, value);
@@ -201,7 +201,7 @@ impl<V, T: Trie> Tree<V, T> {
             };
             let leaving = self.top_mut().bundles[id].remove(number);
             number = number.saturating_sub(1);
-            self.move_entries(leaving, Node::packed(id, number, index), 0);
+            self.move_entries(leaving, TreeNode::packed(id, number, index), 0);
         }
     }
 
@@ -212,18 +212,18 @@ impl<V, T: Trie> Tree<V, T> {
             return None;
         };
         let (top, long, entries) = (self.top(), &self.coder.long, bundle.entries());
-        let key = Key::on(top.label(parent, long), 0, fork);
+        let key = EntryKey::on(top.label(parent, long), 0, fork);
         let deepest = (0..entries.len())
             .map(|index| entries.key(index).start)
             .max();
-        if key.start + deepest.unwrap_or(0) > Key::MAX_START {
+        if key.start + deepest.unwrap_or(0) > EntryKey::MAX_START {
             return None;
         }
         let weight = self.weight_with(bundle, 1, top.labels.label(id).bytes.len() + size_of::<V>());
         let (most, epoch) = (self.capacity().max_weight(), self.epoch);
         let node = loop {
             let (number, target) = self.top().bundles[parent].open(key);
-            let node = Node::packed(parent, number, target.entries().place_for(key));
+            let node = TreeNode::packed(parent, number, target.entries().place_for(key));
             if self.should_join(weight, target) {
                 break node;
             } else if weight > most / TINY_SHARE {
@@ -236,7 +236,7 @@ impl<V, T: Trie> Tree<V, T> {
                 return None;
             }
         };
-        let label = self.label(Node::of_top(id)).to_vec();
+        let label = self.label(TreeNode::of_top(id)).to_vec();
         let below = self.top_mut().bundles[id].edit(0, std::mem::take);
         let value = self.cut_off(parent, fork, id)?;
         self.label_bytes += label.len();
@@ -252,7 +252,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Puts the entries of `bundle` in another from `first` on, with their starts `shift` bytes later.
-    fn move_entries(&mut self, mut bundle: Bundle<V>, first: Node, shift: usize) {
+    fn move_entries(&mut self, mut bundle: Bundle<V>, first: TreeNode, shift: usize) {
         let (values, entries) = (bundle.take_values(), bundle.entries());
         for ((entry, value), index) in entries.iter().zip(values).zip(usize::from(first.entry)..) {
             let (label, start) = (
@@ -261,7 +261,7 @@ impl<V, T: Trie> Tree<V, T> {
             );
             self.put_entry(
                 first.with_entry(index),
-                Key { start, ..entry.key },
+                EntryKey { start, ..entry.key },
                 &label,
                 value,
             );

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ptr::NonNull;
 
-use super::{Node, TopWalk, Tree};
+use super::{TopWalk, Tree, TreeNode};
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
@@ -27,14 +27,14 @@ impl ValueRuns {
 
     /// The first node of the next run: a node of the top, or the first entry of a bundle.
     #[inline]
-    fn advance<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<Node> {
+    fn advance<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<TreeNode> {
         if let Some(number) = self.bundles.next() {
-            return Some(Node::packed(self.id, number, 0));
+            return Some(TreeNode::packed(self.id, number, 0));
         }
         let top = tree.top.as_ref()?;
         self.id = self.top.next(top)?.id;
         self.bundles = 0..top.bundles(self.id).len();
-        Some(Node::of_top(self.id))
+        Some(TreeNode::of_top(self.id))
     }
 
     /// The next run, which may be empty.
@@ -70,7 +70,7 @@ impl ValueRuns {
 /// Moves values out in any order, of nodes that are then only read and dropped.
 ///
 /// A bundle gives up its values all at once, when the first of them is wanted.
-pub(in crate::dict) struct Taker<V> {
+pub(in crate::dict) struct ValueRemover<V> {
     /// By node and bundle.
     opened: HashMap<(u32, u16), OpenedBundle<V>>,
 }
@@ -81,14 +81,14 @@ struct OpenedBundle<V> {
     left: usize,
 }
 
-impl<V> Taker<V> {
+impl<V> ValueRemover<V> {
     pub(in crate::dict) fn new() -> Self {
         let opened = HashMap::new();
         Self { opened }
     }
 
     /// `node` has a key, and is asked for once.
-    pub(in crate::dict) fn take<T: Trie>(&mut self, tree: &mut Tree<V, T>, node: Node) -> V {
+    pub(in crate::dict) fn take<T: Trie>(&mut self, tree: &mut Tree<V, T>, node: TreeNode) -> V {
         let value = match node.entry() {
             None => (tree.top.as_mut()).and_then(|top| top.labels.take_value(node.id as usize)),
             Some(entry) => {

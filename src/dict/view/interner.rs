@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::MapView;
 use crate::dict::LoadError;
-use crate::dict::file::Kind;
+use crate::dict::file::OpenedAs;
 
 /// Saved byte strings and their ids, searched both ways in the bytes `B` without being loaded.
 ///
@@ -24,7 +24,7 @@ pub struct InternerView<B>(MapView<u32, B>);
 impl<B: AsRef<[u8]>> InternerView<B> {
     /// Opens the `bytes` of a whole file.
     pub fn new(bytes: B) -> Result<Self, LoadError> {
-        MapView::open(bytes, Kind::Interner).map(Self)
+        MapView::open(bytes, OpenedAs::Interner).map(Self)
     }
 
     /// The number of keys.

@@ -4,14 +4,14 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::marker::PhantomData;
 
-use crate::dict::file::{FileCursor, Reader};
-use crate::dict::order::{Direction, Span};
+use crate::dict::file::{FileCursor, FileReader};
+use crate::dict::order::{Direction, KeySpan};
 use crate::dict::{LoadError, Storable};
 
 /// Keys and values of a [`MapView`](super::MapView), in byte order. It ends after an error.
 pub struct ViewRange<'a, V> {
-    reader: Reader<'a>,
-    span: Span<FileCursor<'a>>,
+    reader: FileReader<'a>,
+    span: KeySpan<FileCursor<'a>>,
     has_failed: bool,
     values: PhantomData<fn() -> V>,
 }
@@ -20,10 +20,10 @@ pub struct ViewRange<'a, V> {
 #[derive(Clone, Debug)]
 pub struct SetViewRange<'a>(pub(super) ViewRange<'a, ()>);
 
-type Lent<'k, V> = Option<Result<(&'k [u8], V), LoadError>>;
+type LentPair<'k, V> = Option<Result<(&'k [u8], V), LoadError>>;
 
 impl<'a, V: Storable> ViewRange<'a, V> {
-    pub(super) fn new(reader: Reader<'a>, span: Span<FileCursor<'a>>) -> Self {
+    pub(super) fn new(reader: FileReader<'a>, span: KeySpan<FileCursor<'a>>) -> Self {
         Self {
             reader,
             span,
@@ -32,7 +32,7 @@ impl<'a, V: Storable> ViewRange<'a, V> {
         }
     }
 
-    fn step(&mut self, direction: Direction) -> Lent<'_, V> {
+    fn step(&mut self, direction: Direction) -> LentPair<'_, V> {
         if self.has_failed {
             return None;
         }
@@ -55,7 +55,7 @@ impl SetViewRange<'_> {
     }
 }
 
-fn owned<V>(pair: Lent<V>) -> Option<Result<(Vec<u8>, V), LoadError>> {
+fn owned<V>(pair: LentPair<V>) -> Option<Result<(Vec<u8>, V), LoadError>> {
     Some(pair?.map(|(key, value)| (key.to_vec(), value)))
 }
 

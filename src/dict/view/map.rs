@@ -4,8 +4,8 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::ViewRange;
-use crate::dict::file::{Kind, OpenFile, Reader};
-use crate::dict::order::Span;
+use crate::dict::file::{FileReader, OpenFile, OpenedAs};
+use crate::dict::order::KeySpan;
 use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
 
 /// A saved map from byte strings to `V`, searched in its bytes `B` without being loaded.
@@ -37,10 +37,10 @@ pub struct MapView<V, B> {
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// Opens the `bytes` of a whole file. One of format version 1 is [`LoadError::NotViewable`].
     pub fn new(bytes: B) -> Result<Self, LoadError> {
-        Self::open(bytes, Kind::Map)
+        Self::open(bytes, OpenedAs::Map)
     }
 
-    pub(super) fn open(bytes: B, kind: Kind) -> Result<Self, LoadError> {
+    pub(super) fn open(bytes: B, kind: OpenedAs) -> Result<Self, LoadError> {
         let open = OpenFile::new(bytes.as_ref())?;
         open.info.check_type::<V>(kind)?;
         let values = PhantomData;
@@ -51,7 +51,7 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
         })
     }
 
-    pub(super) fn reader(&self) -> Reader<'_> {
+    pub(super) fn reader(&self) -> FileReader<'_> {
         self.open.reader(self.bytes.as_ref())
     }
 
@@ -92,10 +92,10 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
         keys: impl IntoIterator<Item = K>,
     ) -> impl Iterator<Item = Result<Option<V>, LoadError>> {
         /// Enough searches at once to cover a load from memory.
-        const LANES: usize = 16;
+        const SEARCHES_AT_ONCE: usize = 16;
         let mut keys = keys.into_iter().fuse();
         let batches = std::iter::from_fn(move || {
-            let batch: Vec<_> = keys.by_ref().take(LANES).collect();
+            let batch: Vec<_> = keys.by_ref().take(SEARCHES_AT_ONCE).collect();
             let batch: Vec<_> = batch.iter().map(K::as_ref).collect();
             (!batch.is_empty()).then(|| self.reader().get_all(&batch))
         });
@@ -109,17 +109,17 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
 
     /// All keys and values, in the byte order of the keys.
     pub fn iter(&self) -> ViewRange<'_, V> {
-        ViewRange::new(self.reader(), Span::all())
+        ViewRange::new(self.reader(), KeySpan::all())
     }
 
     /// The keys in `range` and their values, in byte order.
     pub fn range(&self, range: impl KeyRange) -> ViewRange<'_, V> {
-        ViewRange::new(self.reader(), Span::of(&range))
+        ViewRange::new(self.reader(), KeySpan::of(&range))
     }
 
     /// The keys that begin with `prefix` and their values, in byte order.
     pub fn with_prefix(&self, prefix: impl AsRef<[u8]>) -> ViewRange<'_, V> {
-        ViewRange::new(self.reader(), Span::with_prefix(prefix.as_ref()))
+        ViewRange::new(self.reader(), KeySpan::with_prefix(prefix.as_ref()))
     }
 
     /// The least key, and its value.

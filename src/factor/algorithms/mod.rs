@@ -20,7 +20,7 @@ pub(super) use self::lzdr::Lzdr;
 pub(super) use self::lzmw::Lzmw;
 pub(super) use self::lzw::Lzw;
 use super::Part;
-use super::phrases::{Answers, PhraseKind, Phrases, Ticket, Walk};
+use super::phrases::{PendingNumber, PhraseKind, PhraseNumbers, Phrases, Walk};
 
 /// How to cut the next factor, and which phrase to learn from it.
 pub(super) trait Rule: Send + 'static {
@@ -82,34 +82,34 @@ impl Cut {
     }
 }
 
-/// A [`Part`] with a ticket for the number of its phrase.
+/// A [`Part`] with a pending number for the number of its phrase.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum PendingPart {
     Byte(u8),
-    Factor(Ticket),
+    Factor(PendingNumber),
     /// The factor after the one that has the phrase's number.
-    FactorAfter(Ticket),
-    Extended(Ticket),
-    Prefix(Ticket, u32),
+    FactorAfter(PendingNumber),
+    Extended(PendingNumber),
+    Prefix(PendingNumber, u32),
     Repeat(u32),
-    Text(Ticket, u32),
+    Text(PendingNumber, u32),
 }
 
 impl PendingPart {
     #[inline(always)]
-    pub(super) fn resolve(self, answers: &Answers, phrase_starts: &[u32]) -> Part {
+    pub(super) fn resolve(self, answers: &PhraseNumbers, phrase_starts: &[u32]) -> Part {
         match self {
             Self::Byte(byte) => Part::Byte(byte),
-            Self::Factor(ticket) => Part::Factor(answers.get(ticket)),
-            Self::FactorAfter(ticket) => Part::Factor(answers.get(ticket) + 1),
-            Self::Extended(ticket) => Part::Extended(answers.get(ticket)),
-            Self::Prefix(ticket, len) => Part::Prefix {
-                factor: answers.get(ticket),
+            Self::Factor(pending) => Part::Factor(answers.get(pending)),
+            Self::FactorAfter(pending) => Part::Factor(answers.get(pending) + 1),
+            Self::Extended(pending) => Part::Extended(answers.get(pending)),
+            Self::Prefix(pending, len) => Part::Prefix {
+                factor: answers.get(pending),
                 len: len as usize,
             },
             Self::Repeat(len) => Part::Repeat { len: len as usize },
-            Self::Text(ticket, len) => Part::Text {
-                start: phrase_starts[answers.get(ticket)] as usize,
+            Self::Text(pending, len) => Part::Text {
+                start: phrase_starts[answers.get(pending)] as usize,
                 len: len as usize,
             },
         }

@@ -8,14 +8,14 @@ use crate::bits::varint;
 /// is its *overlap*: how far it begins before the end of the range before it, modulo 2^32. Most
 /// algorithms always have the same overlap, so it is written only when it changes.
 #[derive(Debug, Default)]
-pub(super) struct Log {
+pub(super) struct RangeLog {
     bytes: Vec<u8>,
     len: u32,
     last_end: u32,
     overlap: u32,
 }
 
-impl Log {
+impl RangeLog {
     pub(super) fn len(&self) -> u32 {
         self.len
     }
@@ -74,7 +74,7 @@ fn ranges_come_back_whether_they_touch_overlap_or_leave_gaps() {
         0..last,
         last - 1..last,
     ];
-    let mut log = Log::default();
+    let mut log = RangeLog::default();
     ranges.iter().for_each(|range| log.push(range.clone()));
     assert!(log.iter().eq(ranges));
 }

@@ -10,9 +10,9 @@ mod sizing;
 
 use std::ops::Range;
 
-use self::log::Log;
+use self::log::RangeLog;
 use self::nodes::Nodes;
-use self::paths::{LongLabels, Paths, ShortLabels};
+use self::paths::{InlineLabels, Paths, TextLabels};
 use self::sizing::Sizing;
 use super::Layout;
 use crate::trie::Trie;
@@ -30,7 +30,7 @@ pub(super) enum PhraseKind {
 
 /// A string that begins some phrase, and where it ends in the trie. It holds until the trie grows.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Place {
+pub(super) struct TriePoint {
     /// The slot of a path, or in the node layout the id of a node.
     handle: usize,
     /// How many of the string's bytes lie in the path's label.
@@ -38,7 +38,7 @@ pub(super) struct Place {
     len: u32,
 }
 
-impl Place {
+impl TriePoint {
     #[inline(always)]
     pub(super) fn len(self) -> usize {
         self.len as usize
@@ -55,18 +55,18 @@ impl Place {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Walk {
     /// The longest phrase.
-    pub(super) whole: Place,
+    pub(super) whole: TriePoint,
     /// The longest beginning of a phrase.
-    pub(super) beginning: Place,
+    pub(super) beginning: TriePoint,
     /// How often the trie had grown.
     growths: u32,
 }
 
 /// A phrase whose number is wanted.
 #[derive(Clone, Copy, Debug)]
-enum Question {
-    EndingAt(Place),
-    FirstThrough(Place),
+enum NumberQuery {
+    EndingAt(TriePoint),
+    FirstThrough(TriePoint),
 }
 
 /// Stands for the number of a phrase until [`Phrases::take_answers`].
@@ -74,16 +74,16 @@ enum Question {
 /// A number is a cache miss or two away, and no algorithm needs it to find its next factor. So
 /// numbers are looked up a batch at a time, and those misses overlap.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Ticket(u32);
+pub(super) struct PendingNumber(u32);
 
-/// The numbers that a batch of tickets stand for.
+/// The numbers that a batch of pending numbers stand for.
 #[derive(Debug, Default)]
-pub(super) struct Answers(Vec<u32>);
+pub(super) struct PhraseNumbers(Vec<u32>);
 
-impl Answers {
+impl PhraseNumbers {
     #[inline(always)]
-    pub(super) fn get(&self, ticket: Ticket) -> usize {
-        self.0[ticket.0 as usize] as usize
+    pub(super) fn get(&self, pending: PendingNumber) -> usize {
+        self.0[pending.0 as usize] as usize
     }
 }
 
@@ -97,7 +97,7 @@ pub(super) struct Usage {
 
 /// A trie has no room for a phrase, which takes up to this many nodes.
 #[derive(Clone, Copy, Debug)]
-struct Full {
+struct NoRoomForPhrase {
     wanted_nodes: usize,
 }
 
@@ -108,17 +108,22 @@ trait PhraseTrie: Send {
     fn prefetch(&self, text: &[u8], start: usize, depths: usize);
 
     /// The longest phrase, and the longest beginning of one. The first `depths` are prefetched.
-    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [Place; 2];
+    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [TriePoint; 2];
 
     /// Appends the lengths of all phrases that begin the string, in ascending order.
     fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>);
 
     /// Adds the string, whose way passes the node of `from`. False if it is a phrase already.
-    fn insert(&mut self, text: &[u8], start: usize, from: Place, number: u32)
-    -> Result<bool, Full>;
+    fn insert(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        from: TriePoint,
+        number: u32,
+    ) -> Result<bool, NoRoomForPhrase>;
 
-    /// Writes the number for each question.
-    fn answer(&self, questions: &[Question], numbers: &mut [u32]);
+    /// Writes the number for each query.
+    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]);
 
     fn usage(&self) -> Usage;
 }
@@ -127,7 +132,7 @@ trait PhraseTrie: Send {
 #[derive(Clone, Copy)]
 pub(crate) struct TrieMaker {
     make: fn(PhraseKind, usize) -> Box<dyn PhraseTrie>,
-    policy: sizing::Policy,
+    policy: sizing::GrowthPolicy,
 }
 
 impl TrieMaker {
@@ -135,8 +140,8 @@ impl TrieMaker {
         let make: fn(_, _) -> Box<dyn PhraseTrie> = match layout {
             Layout::Node => |kind, nodes| Box::new(Nodes::<T>::new(kind, nodes)),
             Layout::Path => |kind, nodes| match kind {
-                PhraseKind::PrefixClosed => Box::new(Paths::<T, ShortLabels>::new(nodes)),
-                _ => Box::new(Paths::<T, LongLabels>::new(nodes)),
+                PhraseKind::PrefixClosed => Box::new(Paths::<T, InlineLabels>::new(nodes)),
+                _ => Box::new(Paths::<T, TextLabels>::new(nodes)),
             },
         };
         let policy = if T::COMPACT {
@@ -154,11 +159,11 @@ pub(super) struct Phrases<'t> {
     trie: Box<dyn PhraseTrie>,
     maker: TrieMaker,
     kind: PhraseKind,
-    log: Log,
+    log: RangeLog,
     sizing: Sizing,
     growths: u32,
-    questions: Vec<Question>,
-    answers: Answers,
+    queries: Vec<NumberQuery>,
+    answers: PhraseNumbers,
     /// Sixteen times the moving average of the walks' lengths.
     recent_depth: usize,
     /// The latest positions that were prefetched for.
@@ -175,11 +180,11 @@ impl<'t> Phrases<'t> {
             trie: (maker.make)(kind, sizing.first_capacity()),
             maker,
             kind,
-            log: Log::default(),
+            log: RangeLog::default(),
             sizing,
             growths: 0,
-            questions: Vec::new(),
-            answers: Answers::default(),
+            queries: Vec::new(),
+            answers: PhraseNumbers::default(),
             recent_depth: 0,
             expected: [usize::MAX; 2],
             probe_correction: 0,
@@ -234,37 +239,37 @@ impl<'t> Phrases<'t> {
     }
 
     #[inline(always)]
-    fn ask(&mut self, walk: &Walk, question: Question) -> Ticket {
+    fn ask(&mut self, walk: &Walk, query: NumberQuery) -> PendingNumber {
         debug_assert_eq!(walk.growths, self.growths);
-        let ticket = Ticket((self.answers.0.len() + self.questions.len()) as u32);
-        self.questions.push(question);
-        ticket
+        let pending = PendingNumber((self.answers.0.len() + self.queries.len()) as u32);
+        self.queries.push(query);
+        pending
     }
 
     /// The number of the whole phrase that `walk` found. No insertion may have followed it.
     #[inline(always)]
-    pub(super) fn number_of_whole(&mut self, walk: &Walk) -> Ticket {
-        self.ask(walk, Question::EndingAt(walk.whole))
+    pub(super) fn number_of_whole(&mut self, walk: &Walk) -> PendingNumber {
+        self.ask(walk, NumberQuery::EndingAt(walk.whole))
     }
 
     /// As `number_of_whole`, for the first phrase that has the beginning.
     #[inline(always)]
-    pub(super) fn number_of_beginning(&mut self, walk: &Walk) -> Ticket {
+    pub(super) fn number_of_beginning(&mut self, walk: &Walk) -> PendingNumber {
         debug_assert_eq!(self.kind, PhraseKind::Truncated);
-        self.ask(walk, Question::FirstThrough(walk.beginning))
+        self.ask(walk, NumberQuery::FirstThrough(walk.beginning))
     }
 
-    fn answer_questions(&mut self) {
-        let (numbers, answered) = (&mut self.answers.0, self.questions.len());
+    fn answer_queries(&mut self) {
+        let (numbers, answered) = (&mut self.answers.0, self.queries.len());
         numbers.resize(numbers.len() + answered, 0);
         let first = numbers.len() - answered;
-        self.trie.answer(&self.questions, &mut numbers[first..]);
-        self.questions.clear();
+        self.trie.answer(&self.queries, &mut numbers[first..]);
+        self.queries.clear();
     }
 
-    /// Replaces `answers` by those for all tickets since the last call.
-    pub(super) fn take_answers(&mut self, answers: &mut Answers) {
-        self.answer_questions();
+    /// Replaces `answers` by those for all pending numbers since the last call.
+    pub(super) fn take_answers(&mut self, answers: &mut PhraseNumbers) {
+        self.answer_queries();
         std::mem::swap(answers, &mut self.answers);
         self.answers.0.clear();
     }
@@ -273,10 +278,10 @@ impl<'t> Phrases<'t> {
     #[inline(always)]
     pub(super) fn insert(&mut self, phrase: Range<usize>, walk: &Walk) -> bool {
         let from = match walk {
-            _ if walk.growths != self.growths => Place::default(),
+            _ if walk.growths != self.growths => TriePoint::default(),
             _ if walk.beginning.depth() <= phrase.len() => walk.beginning,
             _ if walk.whole.depth() <= phrase.len() => walk.whole,
-            _ => Place::default(),
+            _ => TriePoint::default(),
         };
         let inserted =
             (self.trie).insert(&self.text[..phrase.end], phrase.start, from, self.log.len());
@@ -290,10 +295,10 @@ impl<'t> Phrases<'t> {
     /// So two tables are never held at once, and a slot need not keep the hash of its string. As all
     /// the phrases are known, their cache misses overlap.
     #[cold]
-    fn grow_and_insert(&mut self, phrase: &Range<usize>, full: Full) -> bool {
+    fn grow_and_insert(&mut self, phrase: &Range<usize>, full: NoRoomForPhrase) -> bool {
         /// Enough phrases to cover the wait for memory.
         const AHEAD: usize = 4;
-        self.answer_questions();
+        self.answer_queries();
         let usage = self.usage();
         let capacity = (self.sizing).next_capacity(usage.nodes + full.wanted_nodes, phrase.end);
         // This frees the old table before the new one is made.
@@ -309,7 +314,7 @@ impl<'t> Phrases<'t> {
             let inserted = (self.trie).insert(
                 &self.text[..phrase.end],
                 phrase.start,
-                Place::default(),
+                TriePoint::default(),
                 number,
             );
             is_new = inserted.expect("the same phrases take the same nodes");

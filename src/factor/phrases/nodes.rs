@@ -1,6 +1,6 @@
 //! Phrases in the classic trie, with a node for each byte.
 
-use super::{Full, PhraseKind, PhraseTrie, Place, Question, Usage};
+use super::{NoRoomForPhrase, NumberQuery, PhraseKind, PhraseTrie, TriePoint, Usage};
 use crate::bits::{BitSet, Buffer, with_bit_instructions};
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Options, Trie};
@@ -42,7 +42,12 @@ impl<T: Trie> Nodes<T> {
 
     /// Follows `string` on from `place`, shows each node to `visit`, and returns the last.
     #[inline(always)]
-    fn descend(&self, string: &[u8], mut place: Place, mut visit: impl FnMut(Place)) -> Place {
+    fn descend(
+        &self,
+        string: &[u8],
+        mut place: TriePoint,
+        mut visit: impl FnMut(TriePoint),
+    ) -> TriePoint {
         for &byte in &string[place.len()..] {
             let Ok(child) = self.trie.find(self.trie.locate(place.handle, byte.into())) else {
                 break;
@@ -54,7 +59,7 @@ impl<T: Trie> Nodes<T> {
     }
 }
 
-const AT_ROOT: Place = Place {
+const AT_ROOT: TriePoint = TriePoint {
     handle: ROOT,
     offset: 0,
     len: 0,
@@ -64,7 +69,7 @@ impl<T: Trie> PhraseTrie for Nodes<T> {
     /// A node's slot follows from its parent's id, so none is known ahead of the walk.
     fn prefetch(&self, _: &[u8], _: usize, _: usize) {}
 
-    fn walk(&self, text: &[u8], start: usize, _: usize) -> [Place; 2] {
+    fn walk(&self, text: &[u8], start: usize, _: usize) -> [TriePoint; 2] {
         let mut whole = AT_ROOT;
         let beginning = with_bit_instructions(
             #[inline(always)]
@@ -89,16 +94,16 @@ impl<T: Trie> PhraseTrie for Nodes<T> {
         &mut self,
         text: &[u8],
         start: usize,
-        from: Place,
+        from: TriePoint,
         number: u32,
-    ) -> Result<bool, Full> {
+    ) -> Result<bool, NoRoomForPhrase> {
         let known = self.descend(&text[start..], from, |_| {});
         let (mut node, rest) = (known.handle, &text[start + known.len()..]);
         if rest.is_empty() && self.is_end(node) {
             return Ok(false);
         }
         if rest.len() > self.trie.spare() {
-            return Err(Full {
+            return Err(NoRoomForPhrase {
                 wanted_nodes: rest.len(),
             });
         }
@@ -115,11 +120,11 @@ impl<T: Trie> PhraseTrie for Nodes<T> {
         Ok(true)
     }
 
-    fn answer(&self, questions: &[Question], numbers: &mut [u32]) {
-        for (question, number) in questions.iter().zip(numbers) {
-            *number = match question {
-                Question::EndingAt(place) => self.numbers[place.handle],
-                Question::FirstThrough(place) => {
+    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]) {
+        for (query, number) in queries.iter().zip(numbers) {
+            *number = match query {
+                NumberQuery::EndingAt(place) => self.numbers[place.handle],
+                NumberQuery::FirstThrough(place) => {
                     self.makers.as_ref().expect("beginnings are named")[place.handle]
                 }
             };

@@ -5,7 +5,7 @@
 
 /// How to trade memory for time.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Policy {
+pub(super) struct GrowthPolicy {
     /// Each size is about this many times the one before, and at most half as much again. That bounds
     /// the waste if the rest of a text is far more regular than its start.
     step: u64,
@@ -14,12 +14,12 @@ pub(super) struct Policy {
 }
 
 /// With this a program, whose later parts make a third more nodes than its first, still fits.
-pub(super) const FOR_SPEED: Policy = Policy {
+pub(super) const FOR_SPEED: GrowthPolicy = GrowthPolicy {
     step: 24,
     margin_percent: 45,
 };
 /// An even text stays a sixth below its estimate, so it needs no margin.
-pub(super) const FOR_MEMORY: Policy = Policy {
+pub(super) const FOR_MEMORY: GrowthPolicy = GrowthPolicy {
     step: 6,
     margin_percent: 0,
 };
@@ -32,14 +32,14 @@ const LARGEST_START: usize = 4096;
 #[derive(Debug)]
 pub(super) struct Sizing {
     text_len: usize,
-    policy: Policy,
+    policy: GrowthPolicy,
     /// The nodes, and the position in the text, at the last estimate.
     nodes: usize,
     position: usize,
 }
 
 impl Sizing {
-    pub(super) fn new(text_len: usize, policy: Policy) -> Self {
+    pub(super) fn new(text_len: usize, policy: GrowthPolicy) -> Self {
         Self {
             text_len,
             policy,

@@ -2,26 +2,26 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::key::{KEY_LEN, Key};
-use super::path::{HEAD_BYTES, Match, Path};
+use super::key::{KEY_LEN, PhraseKey};
+use super::path::{HEAD_BYTES, Match, OpenPath};
 use super::phrases::{MARGIN, OpenPhrases};
 use crate::bits::prefetch;
 use crate::trie::Trie;
 use crate::trie::raw::Probe;
 
 /// The most positions that are searched at once.
-pub(super) const BATCH: usize = 32;
+pub(super) const BATCH_POSITIONS: usize = 32;
 /// The most matches that are kept for a position.
 const KEPT: usize = 8;
 
 /// The longest few matches at a position. Each is longer than the one before, and mostly farther.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Candidates {
+pub(super) struct LongestMatches {
     ring: [Match; KEPT],
     count: usize,
 }
 
-impl Candidates {
+impl LongestMatches {
     #[inline(always)]
     pub(super) fn longest(&self) -> Match {
         self.ring[self.count.wrapping_sub(1) % KEPT]
@@ -49,7 +49,7 @@ impl Candidates {
 
 /// A walk that is under way.
 #[derive(Clone, Copy, Default)]
-struct Walk {
+struct PendingWalk {
     depth: usize,
     probe: Probe,
     slot: usize,
@@ -65,16 +65,16 @@ impl<T: Trie> OpenPhrases<T> {
         text: &[u8],
         first: usize,
         enough: usize,
-        out: &mut [Candidates],
+        out: &mut [LongestMatches],
     ) {
         let trie = self.trie();
-        let mut walks = [Walk::default(); BATCH];
+        let mut walks = [PendingWalk::default(); BATCH_POSITIONS];
         // A bit for each walk that goes on.
         let mut active = 0u32;
         for (index, (found, walk)) in out.iter_mut().zip(&mut walks).enumerate() {
             found.clear();
             if first + index + MARGIN <= text.len()
-                && let Some(probe) = self.locate_key(Key::ordinary(text, first + index))
+                && let Some(probe) = self.locate_key(PhraseKey::ordinary(text, first + index))
             {
                 trie.prefetch(probe);
                 (walk.depth, walk.probe) = (KEY_LEN, probe);
@@ -89,18 +89,18 @@ impl<T: Trie> OpenPhrases<T> {
                     continue;
                 };
                 walk.slot = slot;
-                let path = Path::read(trie.payload(slot));
+                let path = OpenPath::read(trie.payload(slot));
                 let needs_text = path.head_matched(text, position + walk.depth) == HEAD_BYTES;
                 let label = select(needs_text, path.first(), position) + walk.depth + HEAD_BYTES;
                 prefetch(text.as_ptr().wrapping_add(label));
             }
             for index in each_bit(std::mem::take(&mut active)) {
                 let (walk, position) = (&mut walks[index], first + index);
-                let (path, depth) = (Path::read(trie.payload(walk.slot)), walk.depth);
+                let (path, depth) = (OpenPath::read(trie.payload(walk.slot)), walk.depth);
                 let matched = path.matched(text, position, depth, enough);
                 out[index].add(path.latest_match(position, depth, matched));
                 walk.first_match = path.first_match(position, depth, matched);
-                let phrase = (Key::ordinary(text, position), position);
+                let phrase = (PhraseKey::ordinary(text, position), position);
                 if depth + matched < enough
                     && position + depth + matched + MARGIN < text.len()
                     && let Some(probe) =
@@ -129,7 +129,7 @@ impl<T: Trie> OpenPhrases<T> {
 #[inline(always)]
 fn each_bit(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let index = (bits != 0).then(|| bits.trailing_zeros() as usize % BATCH);
+        let index = (bits != 0).then(|| bits.trailing_zeros() as usize % BATCH_POSITIONS);
         bits &= bits.wrapping_sub(1);
         index
     })

@@ -35,9 +35,9 @@ fn sample_len(len: usize) -> usize {
 }
 
 /// Has a trie of its own, so that the one for whole blocks keeps its size.
-pub(super) struct Trials(Parser);
+pub(super) struct FilterTrials(Parser);
 
-impl Trials {
+impl FilterTrials {
     pub(super) fn new(make_finder: MakeFinder) -> Self {
         Self(Parser::new(make_finder))
     }

@@ -2,34 +2,34 @@
 //!
 //! Each call does enough work to hide its cost, and only what is here is compiled for each backend.
 
-use super::candidates::Candidates;
-use super::cursor::Cursor;
+use super::candidates::LongestMatches;
 use super::greedy::{self, GreedyEffort, GreedyNearby};
-use super::key::Key;
+use super::key::PhraseKey;
 use super::landmarks::{self, Landmark};
-use super::phrases::{Found, Limits, MARGIN, OpenPhrases, Purpose};
+use super::partial_parse::PartialParse;
+use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMatches, WalkMode};
 use crate::bits::with_bit_instructions;
 use crate::trie::Trie;
 
 pub(super) trait Finder: Send + Sync {
     /// Makes ready for a new block.
-    fn start_block(&mut self, limits: Limits);
+    fn start_block(&mut self, limits: TrieLimits);
     /// Makes ready for the next stretch of a block.
-    fn start_stretch(&mut self, cursor: &Cursor);
+    fn start_stretch(&mut self, parse: &PartialParse);
     /// See [`greedy::parse`].
     fn parse_greedily(
         &mut self,
         nearby: &mut GreedyNearby,
-        cursor: &mut Cursor,
+        parse: &mut PartialParse,
         end: usize,
         effort: GreedyEffort,
     );
     /// See [`landmarks::insert_each`].
     fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]);
     /// The longest match at `position`, however long.
-    fn search(&mut self, text: &[u8], position: usize) -> Found;
+    fn search(&mut self, text: &[u8], position: usize) -> WalkMatches;
     /// See [`OpenPhrases::search_batch`].
-    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [Candidates]);
+    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]);
     /// Adds the phrases that begin at `positions`.
     fn insert_each(&mut self, text: &[u8], positions: &[usize]);
 }
@@ -44,24 +44,24 @@ pub(in crate::stream) fn finder_on<T: Trie>() -> BoxedFinder {
 }
 
 impl<T: Trie> Finder for OpenPhrases<T> {
-    fn start_block(&mut self, limits: Limits) {
+    fn start_block(&mut self, limits: TrieLimits) {
         self.reset(limits);
     }
 
-    fn start_stretch(&mut self, cursor: &Cursor) {
-        self.forget_if_full(cursor.position, cursor.text.len());
+    fn start_stretch(&mut self, parse: &PartialParse) {
+        self.forget_if_full(parse.position, parse.text.len());
     }
 
     fn parse_greedily(
         &mut self,
         nearby: &mut GreedyNearby,
-        cursor: &mut Cursor,
+        parse: &mut PartialParse,
         end: usize,
         effort: GreedyEffort,
     ) {
         with_bit_instructions(
             #[inline(always)]
-            || greedy::parse(self, nearby, cursor, end, effort),
+            || greedy::parse(self, nearby, parse, end, effort),
         );
     }
 
@@ -72,19 +72,19 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         );
     }
 
-    fn search(&mut self, text: &[u8], position: usize) -> Found {
+    fn search(&mut self, text: &[u8], position: usize) -> WalkMatches {
         if position + MARGIN > text.len() {
-            return Found::default();
+            return WalkMatches::default();
         }
         self.walk(
             text,
             position,
-            Key::ordinary(text, position),
-            Purpose::Search,
+            PhraseKey::ordinary(text, position),
+            WalkMode::Search,
         )
     }
 
-    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [Candidates]) {
+    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]) {
         with_bit_instructions(
             #[inline(always)]
             || self.search_batch(text, first, enough, out),
@@ -100,8 +100,8 @@ impl<T: Trie> Finder for OpenPhrases<T> {
                         self.walk(
                             text,
                             position,
-                            Key::ordinary(text, position),
-                            Purpose::Insert,
+                            PhraseKey::ordinary(text, position),
+                            WalkMode::Insert,
                         );
                     }
                 }

@@ -4,11 +4,11 @@ use std::hint::select_unpredictable as select;
 
 use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
 
-use super::cursor::Cursor;
-use super::key::Key;
+use super::key::PhraseKey;
 use super::nearby::Nearby;
+use super::partial_parse::PartialParse;
 use super::path::Match;
-use super::phrases::{Found, MARGIN, OpenPhrases, Purpose};
+use super::phrases::{MARGIN, OpenPhrases, WalkMatches, WalkMode};
 use crate::bits::{common_prefix, u64_at};
 use crate::trie::Trie;
 
@@ -46,13 +46,13 @@ const NEARBY_SLOTS: usize = 4096;
 pub(super) type GreedyNearby = Nearby<MIN_NEW_LEN, NEARBY_SLOTS>;
 
 #[derive(Clone, Copy, Default)]
-struct Choice {
+struct RatedMatch {
     found: Match,
     /// About the bits that it saves. None is worth taking unless that is positive.
     gain: i32,
 }
 
-impl Choice {
+impl RatedMatch {
     #[inline(always)]
     fn new(found: Match, cost: i32) -> Self {
         let gain = found.len as i32 * BYTE_BITS - cost;
@@ -71,8 +71,8 @@ fn distance_bits(found: Match) -> i32 {
 }
 
 #[inline(always)]
-fn from_trie(Found { first, latest }: Found) -> Choice {
-    let choice = |found| Choice::new(found, BY_PIECES_BITS + distance_bits(found));
+fn from_trie(WalkMatches { first, latest }: WalkMatches) -> RatedMatch {
+    let choice = |found| RatedMatch::new(found, BY_PIECES_BITS + distance_bits(found));
     choice(latest).or(choice(first))
 }
 
@@ -90,24 +90,24 @@ fn match_at(text: &[u8], position: usize, distance: usize) -> Match {
 /// The best match that needs no trie.
 #[inline(always)]
 fn without_trie(
-    cursor: &Cursor,
+    parse: &PartialParse,
     nearby: &mut GreedyNearby,
     position: usize,
     looks_nearby: bool,
-) -> Choice {
-    let (text, [first, second, third]) = (cursor.text, cursor.recents.0);
+) -> RatedMatch {
+    let (text, [first, second, third]) = (parse.text, parse.recents.0);
     let recent =
-        |distance: u32, cost| Choice::new(match_at(text, position, distance as usize), cost);
+        |distance: u32, cost| RatedMatch::new(match_at(text, position, distance as usize), cost);
     let best = recent(first, LATEST_BITS);
     if !looks_nearby {
         return best;
     }
     let near = match_at(text, position, position - nearby.replace(text, position));
-    let near = Choice::new(near, BY_BYTES_BITS + distance_bits(near));
+    let near = RatedMatch::new(near, BY_BYTES_BITS + distance_bits(near));
     let near = select(
         near.found.len as usize >= MIN_NEW_LEN,
         near,
-        Choice::default(),
+        RatedMatch::default(),
     );
     best.or(recent(second, OLDER_BITS))
         .or(recent(third, OLDER_BITS))
@@ -117,7 +117,7 @@ fn without_trie(
 /// It is apart from `parse`, which would otherwise have one more copy of the whole walk.
 #[inline(never)]
 fn insert_first_phrase<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8]) {
-    phrases.walk(text, 0, Key::ordinary(text, 0), Purpose::Insert);
+    phrases.walk(text, 0, PhraseKey::ordinary(text, 0), WalkMode::Insert);
 }
 
 /// Parses up to `end`, or further if a copy runs past that.
@@ -125,14 +125,14 @@ fn insert_first_phrase<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8]) {
 pub(super) fn parse<T: Trie>(
     phrases: &mut OpenPhrases<T>,
     nearby: &mut GreedyNearby,
-    cursor: &mut Cursor,
+    parse: &mut PartialParse,
     end: usize,
     effort: GreedyEffort,
 ) {
-    let text = cursor.text;
+    let text = parse.text;
     let end = end.min(text.len().saturating_sub(MARGIN));
-    let key = |position| Key::ordinary(text, position);
-    let mut position = cursor.position;
+    let key = |position| PhraseKey::ordinary(text, position);
+    let mut position = parse.position;
     if position == 0 && end > 0 {
         // The first byte has nothing to copy, not even from the first recent distances.
         insert_first_phrase(phrases, text);
@@ -141,7 +141,7 @@ pub(super) fn parse<T: Trie>(
     while position < end {
         if effort.prefetched_depths > 0 {
             // Within a run of literals, the turn before has seen to this position.
-            if position == cursor.position {
+            if position == parse.position {
                 phrases.prefetch(text, position, key(position), effort.prefetched_depths);
             }
             phrases.prefetch(
@@ -151,30 +151,29 @@ pub(super) fn parse<T: Trie>(
                 effort.prefetched_depths,
             );
         }
-        let near = without_trie(cursor, nearby, position, effort.looks_nearby);
+        let near = without_trie(parse, nearby, position, effort.looks_nearby);
         let mut best = near.or(from_trie(phrases.walk(
             text,
             position,
             key(position),
-            Purpose::Insert,
+            WalkMode::Insert,
         )));
         if best.gain <= 0 {
-            position += 1 + ((position - cursor.position) >> HASTE_BITS);
+            position += 1 + ((position - parse.position) >> HASTE_BITS);
             continue;
         }
         while best.found.len < effort.lazy_below && position + 1 < end {
             let next = position + 1;
-            let found = phrases.walk(text, next, key(next), Purpose::Search);
-            let later =
-                without_trie(cursor, nearby, next, effort.looks_nearby).or(from_trie(found));
+            let found = phrases.walk(text, next, key(next), WalkMode::Search);
+            let later = without_trie(parse, nearby, next, effort.looks_nearby).or(from_trie(found));
             if later.gain <= best.gain + DELAY_BITS {
                 break;
             }
             (position, best) = (next, later);
-            phrases.walk(text, position, key(position), Purpose::Insert);
+            phrases.walk(text, position, key(position), WalkMode::Insert);
         }
-        cursor.copy(position, best.found);
-        position = cursor.position;
+        parse.copy(position, best.found);
+        position = parse.position;
         if effort.looks_nearby && position < end {
             for inside in position.saturating_sub(NEARBY_IN_COPY)..position {
                 nearby.replace(text, inside);

@@ -19,7 +19,7 @@ const HASHED_FIRST_BITS: u32 = 10;
 
 /// The two halves of the trie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Family {
+pub(super) enum KeyKind {
     /// Phrases whose key is their first four bytes.
     Ordinary,
     /// Phrases in noise of few symbols, where four bytes say too little. Their key is a hash of
@@ -29,8 +29,8 @@ pub(super) enum Family {
 
 /// How a phrase enters the trie.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Key {
-    pub(super) family: Family,
+pub(super) struct PhraseKey {
+    pub(super) key_kind: KeyKind,
     bits: u32,
 }
 
@@ -39,11 +39,11 @@ fn hint_of(word: u64) -> Hint {
     (word.wrapping_mul(GOLDEN) >> 32) as Hint | 1
 }
 
-impl Key {
+impl PhraseKey {
     #[inline(always)]
     pub(super) fn ordinary(text: &[u8], position: usize) -> Self {
         Self {
-            family: Family::Ordinary,
+            key_kind: KeyKind::Ordinary,
             bits: u32_at(text, position),
         }
     }
@@ -54,7 +54,7 @@ impl Key {
         let hash = mix(mix(u64_at(text, position)) ^ u64_at(text, position + 8));
         let unused = u32::from(u16::MAX >> HASHED_FIRST_BITS);
         Self {
-            family: Family::Hashed,
+            key_kind: KeyKind::Hashed,
             bits: (hash >> 32) as u32 & !unused,
         }
     }
@@ -68,9 +68,9 @@ impl Key {
     /// The depth of the path that the two edges lead to.
     #[inline(always)]
     pub(super) fn depth(self) -> usize {
-        match self.family {
-            Family::Ordinary => KEY_LEN,
-            Family::Hashed => 0,
+        match self.key_kind {
+            KeyKind::Ordinary => KEY_LEN,
+            KeyKind::Hashed => 0,
         }
     }
 
@@ -105,7 +105,7 @@ impl Key {
         (parent, symbol): (NodeId, Symbol),
     ) -> Hint {
         let by_parent = (parent as u64) << 16 | symbol;
-        let is_placed_by_string = self.family == Family::Ordinary && depth <= PLACED_DEPTH;
+        let is_placed_by_string = self.key_kind == KeyKind::Ordinary && depth <= PLACED_DEPTH;
         hint_of(select(
             is_placed_by_string,
             self.prefix_word(text, position, depth),

@@ -7,18 +7,18 @@ use std::ops::Range;
 use bytemuck::cast;
 use wide::{i8x16, u8x16};
 
-use super::key::{Family, Key};
-use super::path::Path;
-use super::phrases::{Found, MARGIN, OpenPhrases, Purpose};
+use super::key::{KeyKind, PhraseKey};
+use super::path::OpenPath;
+use super::phrases::{MARGIN, OpenPhrases, WalkMatches, WalkMode};
 use crate::bits::prefetch;
 use crate::trie::Trie;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Landmark {
     pub(super) position: usize,
-    key: Key,
+    key: PhraseKey,
     /// Set by `insert_each`.
-    pub(super) found: Found,
+    pub(super) found: WalkMatches,
 }
 
 /// The positions that are examined at once.
@@ -52,7 +52,7 @@ pub(super) fn choose(
     text: &[u8],
     range: Range<usize>,
     rarity_bits: u32,
-    family: Family,
+    key_kind: KeyKind,
     out: &mut Vec<Landmark>,
 ) {
     out.clear();
@@ -68,11 +68,11 @@ pub(super) fn choose(
             }
             out.push(Landmark {
                 position,
-                key: match family {
-                    Family::Ordinary => Key::ordinary(text, position),
-                    Family::Hashed => Key::hashed(text, position),
+                key: match key_kind {
+                    KeyKind::Ordinary => PhraseKey::ordinary(text, position),
+                    KeyKind::Hashed => PhraseKey::hashed(text, position),
                 },
-                found: Found::default(),
+                found: WalkMatches::default(),
             });
             bits &= bits - 1;
         }
@@ -103,10 +103,10 @@ pub(super) fn insert_each<T: Trie>(
             && let Some(probe) = phrases.locate_key(later.key)
             && let Ok(slot) = phrases.trie().find_slot(probe)
         {
-            prefetch(&text[Path::read(phrases.trie().payload(slot)).first()]);
+            prefetch(&text[OpenPath::read(phrases.trie().payload(slot)).first()]);
         }
         let landmark = &mut landmarks[index];
-        landmark.found = phrases.walk(text, landmark.position, landmark.key, Purpose::Insert);
+        landmark.found = phrases.walk(text, landmark.position, landmark.key, WalkMode::Insert);
         let len = landmark.found.first.len.max(landmark.found.latest.len);
         repeat_end = repeat_end.max(landmark.position + len as usize);
     }

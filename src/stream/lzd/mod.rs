@@ -2,7 +2,6 @@
 
 mod by_price;
 mod candidates;
-mod cursor;
 mod filtering;
 mod finder;
 mod greedy;
@@ -11,6 +10,7 @@ mod landmarks;
 mod nearby;
 mod noise;
 mod parser;
+mod partial_parse;
 mod path;
 mod phrases;
 mod records;
@@ -23,7 +23,7 @@ use lzpdt_codecs::Coded;
 use lzpdt_codecs::frame::Coding;
 
 pub(super) use self::by_price::PriceEffort;
-use self::filtering::Trials;
+use self::filtering::FilterTrials;
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
 use self::parser::Parser;
@@ -43,12 +43,12 @@ pub(super) fn memory(level: Level, len: usize) -> u64 {
     /// A slot of the widest backend, in a table that is 70% full.
     const NODE_BYTES: u64 = 28;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
-    level.recipe().effort.nodes_for(len) as u64 * NODE_BYTES + len as u64 / 4 + len as u64
+    level.settings().effort.nodes_for(len) as u64 * NODE_BYTES + len as u64 / 4 + len as u64
 }
 
 pub(super) struct LzdCompressor {
     parser: Parser,
-    trials: Trials,
+    trials: FilterTrials,
     level: Level,
 }
 
@@ -56,7 +56,7 @@ impl LzdCompressor {
     pub(super) fn new(make_finder: MakeFinder, level: Level) -> Self {
         Self {
             parser: Parser::new(make_finder),
-            trials: Trials::new(make_finder),
+            trials: FilterTrials::new(make_finder),
             level,
         }
     }
@@ -80,18 +80,18 @@ impl LzdCompressor {
 
 impl Compressor for LzdCompressor {
     fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
-        let recipe = self.level.recipe();
-        let mut best = self.code(text, (recipe.effort, recipe.coding), out, progress);
+        let settings = self.level.settings();
+        let mut best = self.code(text, (settings.effort, settings.coding), out, progress);
         if text.len() <= SHORT_BLOCK || VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
-            for rival in self
+            for lower in self
                 .level
-                .rivals()
-                .map(Level::recipe)
+                .lower_levels()
+                .map(Level::settings)
                 .take_while(|_| !progress.is_abandoned())
             {
                 let coded = self.code(
                     text,
-                    (rival.effort, rival.coding),
+                    (lower.effort, lower.coding),
                     Vec::new(),
                     &progress.uncounted(),
                 );

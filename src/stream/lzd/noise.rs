@@ -6,10 +6,10 @@
 use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
 use lzpdt_codecs::{BIT, Price};
 
-use super::cursor::Cursor;
 use super::finder::Finder;
-use super::key::Family;
+use super::key::KeyKind;
 use super::landmarks::{self, Landmark};
+use super::partial_parse::PartialParse;
 use super::path::Match;
 use crate::bits::{common_prefix_within, with_bit_instructions};
 
@@ -38,7 +38,7 @@ struct Repeat {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Choice {
+struct RatedRepeat {
     copy: Match,
     /// What it saves, in the unit of prices. None is worth taking unless that is positive.
     gain: i64,
@@ -77,24 +77,24 @@ impl NoiseParser {
     pub(super) fn parse(
         &mut self,
         finder: &mut dyn Finder,
-        cursor: &mut Cursor,
+        parse: &mut PartialParse,
         end: usize,
         literal_price: Price,
     ) {
         self.literal_price = literal_price;
-        let family = if literal_price >= RICH_LITERAL {
-            Family::Ordinary
+        let key_kind = if literal_price >= RICH_LITERAL {
+            KeyKind::Ordinary
         } else {
-            Family::Hashed
+            KeyKind::Hashed
         };
-        let (text, range) = (cursor.text, cursor.position..end);
+        let (text, range) = (parse.text, parse.position..end);
         with_bit_instructions(
             #[inline(always)]
-            || landmarks::choose(text, range, self.rarity_bits, family, &mut self.landmarks),
+            || landmarks::choose(text, range, self.rarity_bits, key_kind, &mut self.landmarks),
         );
         finder.insert_landmarks(text, &mut self.landmarks);
-        self.gather_repeats(text, cursor.position);
-        self.take_repeats(cursor, end);
+        self.gather_repeats(text, parse.position);
+        self.take_repeats(parse, end);
     }
 
     /// Extends what the landmarks have found backwards, but not beyond `first`.
@@ -127,8 +127,8 @@ impl NoiseParser {
     }
 
     #[inline(always)]
-    fn choice(&self, len: usize, distance: usize, price: Price) -> Choice {
-        Choice {
+    fn choice(&self, len: usize, distance: usize, price: Price) -> RatedRepeat {
+        RatedRepeat {
             copy: Match::new(len, distance),
             gain: len as i64 * i64::from(self.literal_price) - i64::from(price),
         }
@@ -136,11 +136,11 @@ impl NoiseParser {
 
     /// The best copy at `position` from a recent distance.
     #[inline(always)]
-    fn best_recent(&self, cursor: &Cursor, position: usize) -> Choice {
-        let mut best = Choice::default();
-        for distance in cursor.recents.0.map(|distance| distance as usize) {
+    fn best_recent(&self, parse: &PartialParse, position: usize) -> RatedRepeat {
+        let mut best = RatedRepeat::default();
+        for distance in parse.recents.0.map(|distance| distance as usize) {
             let choice = self.choice(
-                len_at(cursor.text, position, distance),
+                len_at(parse.text, position, distance),
                 distance,
                 RECENT_PRICE,
             );
@@ -151,17 +151,17 @@ impl NoiseParser {
         best
     }
 
-    fn take_repeats(&self, cursor: &mut Cursor, end: usize) {
-        let (text, mut position, mut repeats) = (cursor.text, cursor.position, &self.repeats[..]);
+    fn take_repeats(&self, parse: &mut PartialParse, end: usize) {
+        let (text, mut position, mut repeats) = (parse.text, parse.position, &self.repeats[..]);
         while position < end {
             while let [first, rest @ ..] = repeats
                 && first.end <= position
             {
                 repeats = rest;
             }
-            let follows_copy = position - cursor.position < PATIENCE;
-            let mut best = Choice::default();
-            let consider = |best: &mut Choice, choice: Choice, margin: Price| {
+            let follows_copy = position - parse.position < PATIENCE;
+            let mut best = RatedRepeat::default();
+            let consider = |best: &mut RatedRepeat, choice: RatedRepeat, margin: Price| {
                 if choice.gain > best.gain + i64::from(margin)
                     && choice.copy.len as usize >= MIN_NEW_LEN
                 {
@@ -169,8 +169,8 @@ impl NoiseParser {
                 }
             };
             if follows_copy {
-                best = self.best_recent(cursor, position);
-                let latest = cursor.recents.0[0] as usize;
+                best = self.best_recent(parse, position);
+                let latest = parse.recents.0[0] as usize;
                 for distance in [latest + 1, latest - 1] {
                     consider(
                         &mut best,
@@ -180,7 +180,7 @@ impl NoiseParser {
                 }
             }
             let margin = if best.gain > 0 { SWITCH_PRICE } else { 0 };
-            let mut rival = Choice::default();
+            let mut rival = RatedRepeat::default();
             for repeat in repeats
                 .iter()
                 .take_while(|repeat| repeat.start <= position)
@@ -198,10 +198,10 @@ impl NoiseParser {
             }
             consider(&mut best, rival, margin);
             if best.gain > 0
-                && !(follows_copy && self.best_recent(cursor, position + 1).gain > best.gain)
+                && !(follows_copy && self.best_recent(parse, position + 1).gain > best.gain)
             {
-                cursor.copy(position, best.copy);
-                position = cursor.position;
+                parse.copy(position, best.copy);
+                position = parse.position;
             } else if follows_copy {
                 position += 1;
             } else {

@@ -1,17 +1,17 @@
 //! Parsing a block a stretch at a time, each in the way that suits it.
 
 use lzpdt_codecs::frame::Coding;
-use lzpdt_codecs::free_ends::{AdaptiveEncoder, Encoder, TableEncoder, Texture};
+use lzpdt_codecs::free_ends::{AdaptiveEncoder, SequenceEncoder, TableEncoder, Texture};
 use lzpdt_codecs::{BIT, Coded, Price, Stride};
 
 use super::by_price::{ByPrice, PriceEffort};
-use super::cursor::Cursor;
 use super::finder::{Finder, MakeFinder};
 use super::greedy::{GreedyEffort, GreedyNearby};
 use super::noise::NoiseParser;
-use super::phrases::Limits;
+use super::partial_parse::PartialParse;
+use super::phrases::TrieLimits;
 use crate::stream::Progress;
-use crate::stream::survey::{STRETCH, survey};
+use crate::stream::noise_detection::{STRETCH, price_if_noise};
 
 /// How the copies are chosen, where the text is not noise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,12 +114,12 @@ impl Parser {
         &mut self,
         text: &[u8],
         effort: Effort,
-        mut encoder: impl Encoder,
+        mut encoder: impl SequenceEncoder,
         cheapest_noise: Price,
         progress: &Progress,
     ) -> Coded {
         let finder = &mut *self.0;
-        finder.start_block(Limits {
+        finder.start_block(TrieLimits {
             nodes: effort.nodes_for(text.len()),
             visits: effort.visits,
         });
@@ -128,24 +128,24 @@ impl Parser {
             Strategy::Greedy(effort) => Structured::Greedy(GreedyNearby::new(), effort),
             Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),
         };
-        let mut cursor = Cursor::new(text);
-        while cursor.position < text.len() && !progress.is_abandoned() {
-            let start = cursor.position;
+        let mut parse = PartialParse::new(text);
+        while parse.position < text.len() && !progress.is_abandoned() {
+            let start = parse.position;
             let end = text.len().min(start + STRETCH);
-            let noise_price = survey(&text[start..]);
-            finder.start_stretch(&cursor);
+            let noise_price = price_if_noise(&text[start..]);
+            finder.start_stretch(&parse);
             match (noise_price, &mut structured) {
-                (Some(literal_price), _) => noise.parse(finder, &mut cursor, end, literal_price),
+                (Some(literal_price), _) => noise.parse(finder, &mut parse, end, literal_price),
                 (None, Structured::Greedy(nearby, effort)) => {
-                    finder.parse_greedily(nearby, &mut cursor, end, *effort)
+                    finder.parse_greedily(nearby, &mut parse, end, *effort)
                 }
                 (None, Structured::ByPrice(parser)) => {
-                    parser.parse(finder, &mut cursor, end, &mut encoder)
+                    parser.parse(finder, &mut parse, end, &mut encoder)
                 }
             }
-            cursor.literals_to(end);
+            parse.literals_to(end);
             let is_noise = noise_price.is_some_and(|price| price >= cheapest_noise);
-            cursor.hand_over(
+            parse.hand_over(
                 &mut encoder,
                 if is_noise {
                     Texture::Noise
@@ -153,7 +153,7 @@ impl Parser {
                     Texture::Structured
                 },
             );
-            progress.add(cursor.position - start);
+            progress.add(parse.position - start);
         }
         encoder.finish()
     }

@@ -46,7 +46,7 @@ impl Match {
 
 /// A path of the trie. Its label is the phrase that made it, from the path's depth on.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Path {
+pub(super) struct OpenPath {
     /// The label's first bytes, and a byte of something else.
     head: u32,
     /// Where the phrase that made the path begins.
@@ -55,7 +55,7 @@ pub(super) struct Path {
     latest: u32,
 }
 
-impl Path {
+impl OpenPath {
     #[inline(always)]
     pub(super) fn read(payload: &Payload) -> Self {
         Self {

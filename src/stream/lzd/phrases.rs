@@ -3,8 +3,8 @@
 //! A phrase begins where a piece does and has no end, so a path's label is just a position in the
 //! text. One walk finds the longest match, and the new phrase hangs where that walk leaves a label.
 
-use super::key::{Family, KEY_LEN, Key};
-use super::path::{Match, Path};
+use super::key::{KEY_LEN, KeyKind, PhraseKey};
+use super::path::{Match, OpenPath};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
 use crate::trie::raw::{Probe, ROOT, Vacancy};
 use crate::trie::{NodeId, Trie};
@@ -20,7 +20,7 @@ const MAX_NODES: usize = (1 << 24) / 100 * MAX_LOAD_PERCENT as usize - 100;
 
 /// The last path of a walk has two phrases to offer.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Found {
+pub(super) struct WalkMatches {
     /// The longest match, unless the walk was cut short.
     pub(super) first: Match,
     /// A nearer match, and often as long.
@@ -29,7 +29,7 @@ pub(super) struct Found {
 
 /// Whether a walk changes the trie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(super) enum WalkMode {
     Search,
     /// To search, and to add the phrase.
     Insert,
@@ -37,7 +37,7 @@ pub(super) enum Purpose {
 
 /// How large the trie of a block gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Limits {
+pub(super) struct TrieLimits {
     /// Beyond this no phrase is added. Backends round their capacity up differently, and must
     /// all give the same parse.
     pub(super) nodes: usize,
@@ -48,15 +48,15 @@ pub(super) struct Limits {
 #[derive(Debug)]
 pub(super) struct OpenPhrases<T> {
     tree: PathTrie<T>,
-    /// The node that each family's keys begin at.
+    /// The node that the keys of each kind begin at.
     tops: [NodeId; 2],
-    limits: Limits,
+    limits: TrieLimits,
     /// Where in the text the trie last started again.
     oldest: usize,
 }
 
 impl<T: Trie> OpenPhrases<T> {
-    /// The root, the top of each family, and one key.
+    /// The root, the top of each kind of key, and one key.
     const FEWEST_NODES: usize = 5;
 
     fn tree_for(nodes: usize) -> PathTrie<T> {
@@ -71,7 +71,7 @@ impl<T: Trie> OpenPhrases<T> {
             tree: Self::tree_for(1),
             tops: [ROOT; 2],
             oldest: 0,
-            limits: Limits {
+            limits: TrieLimits {
                 nodes: 0,
                 visits: 0,
             },
@@ -79,9 +79,9 @@ impl<T: Trie> OpenPhrases<T> {
     }
 
     /// Forgets all phrases, and keeps the table if it suits `limits`.
-    pub(super) fn reset(&mut self, limits: Limits) {
+    pub(super) fn reset(&mut self, limits: TrieLimits) {
         let nodes = limits.nodes.clamp(Self::FEWEST_NODES, MAX_NODES);
-        (self.limits, self.oldest) = (Limits { nodes, ..limits }, 0);
+        (self.limits, self.oldest) = (TrieLimits { nodes, ..limits }, 0);
         if (nodes..4 * nodes).contains(&self.trie().capacity()) {
             self.tree.clear();
         } else {
@@ -118,20 +118,20 @@ impl<T: Trie> OpenPhrases<T> {
 
     /// The node that the first edge of `key` leads to.
     #[inline(always)]
-    fn find_first_edge(&self, key: Key) -> Result<NodeId, Vacancy> {
-        let (trie, top) = (self.trie(), self.tops[key.family as usize]);
+    fn find_first_edge(&self, key: PhraseKey) -> Result<NodeId, Vacancy> {
+        let (trie, top) = (self.trie(), self.tops[key.key_kind as usize]);
         let slot = trie.find_slot(trie.locate(top, key.symbols()[0]))?;
         Ok(trie.node_in(slot))
     }
 
     #[inline(always)]
-    fn locate_second_edge(&self, parent: NodeId, key: Key) -> Probe {
+    fn locate_second_edge(&self, parent: NodeId, key: PhraseKey) -> Probe {
         self.trie().locate_at(key.hint(), parent, key.symbols()[1])
     }
 
     /// Prepares the search for the first path of `key`; `None` if there is none.
     #[inline(always)]
-    pub(super) fn locate_key(&self, key: Key) -> Option<Probe> {
+    pub(super) fn locate_key(&self, key: PhraseKey) -> Option<Probe> {
         Some(self.locate_second_edge(self.find_first_edge(key).ok()?, key))
     }
 
@@ -141,7 +141,7 @@ impl<T: Trie> OpenPhrases<T> {
     pub(super) fn locate_child(
         &self,
         text: &[u8],
-        (key, position): (Key, usize),
+        (key, position): (PhraseKey, usize),
         (slot, depth): (usize, usize),
         matched: usize,
     ) -> Option<Probe> {
@@ -157,13 +157,13 @@ impl<T: Trie> OpenPhrases<T> {
 
     /// Starts loading the paths that a walk for `key` may visit, at the first `depths` depths.
     #[inline(always)]
-    pub(super) fn prefetch(&self, text: &[u8], position: usize, key: Key, depths: usize) {
+    pub(super) fn prefetch(&self, text: &[u8], position: usize, key: PhraseKey, depths: usize) {
         if T::COMPACT {
             return;
         }
         let trie = self.trie();
         trie.prefetch(trie.locate_at(key.hint(), ROOT, 0));
-        if key.family == Family::Ordinary {
+        if key.key_kind == KeyKind::Ordinary {
             for depth in KEY_LEN + 1..KEY_LEN + depths {
                 trie.prefetch(trie.locate_at(key.hint_at(text, position, depth), ROOT, 0));
             }
@@ -175,7 +175,7 @@ impl<T: Trie> OpenPhrases<T> {
         if self.has_room_for(1) {
             let trie = self.tree.trie_mut();
             trie.fill(vacancy);
-            Path::write_new(trie.payload_mut(vacancy.slot), text, position, depth);
+            OpenPath::write_new(trie.payload_mut(vacancy.slot), text, position, depth);
         }
     }
 
@@ -185,14 +185,14 @@ impl<T: Trie> OpenPhrases<T> {
         &mut self,
         text: &[u8],
         position: usize,
-        key: Key,
-        purpose: Purpose,
-    ) -> Found {
-        let inserts = purpose == Purpose::Insert;
+        key: PhraseKey,
+        mode: WalkMode,
+    ) -> WalkMatches {
+        let inserts = mode == WalkMode::Insert;
         let parent = match self.find_first_edge(key) {
             Ok(parent) => parent,
             Err(vacancy) if inserts && self.has_room_for(2) => self.tree.trie_mut().fill(vacancy),
-            Err(_) => return Found::default(),
+            Err(_) => return WalkMatches::default(),
         };
         let mut depth = key.depth();
         let mut slot = match self.trie().find_slot(self.locate_second_edge(parent, key)) {
@@ -201,15 +201,15 @@ impl<T: Trie> OpenPhrases<T> {
                 if inserts {
                     self.add_path(vacancy, text, position, depth);
                 }
-                return Found::default();
+                return WalkMatches::default();
             }
         };
         let mut visits_left = self.limits.visits;
         loop {
-            let path = Path::read(self.trie().payload(slot));
+            let path = OpenPath::read(self.trie().payload(slot));
             let matched = path.matched(text, position, depth, usize::MAX);
             if inserts {
-                Path::write_latest(self.tree.trie_mut().payload_mut(slot), position, matched);
+                OpenPath::write_latest(self.tree.trie_mut().payload_mut(slot), position, matched);
             }
             visits_left -= 1;
             if visits_left > 0 && position + depth + matched + MARGIN < text.len() {
@@ -237,7 +237,7 @@ impl<T: Trie> OpenPhrases<T> {
                 latest = latest.lengthened(text, position, usize::MAX);
             }
             let first = path.first_match(position, depth, matched);
-            return Found { first, latest };
+            return WalkMatches { first, latest };
         }
     }
 }

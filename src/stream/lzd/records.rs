@@ -38,14 +38,14 @@ fn unlikeness(sample: &[u8], stride: usize) -> u32 {
 
 /// What a block seems to be made of.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Records {
+pub(super) struct RecordGuess {
     pub(super) stride: Stride,
     /// Whether the differences between records are more predictable than their bytes.
     pub(super) has_small_differences: bool,
 }
 
 /// The most likely records of up to `longest` bytes, if any length stands out.
-pub(super) fn guess_records(text: &[u8], longest: usize) -> Option<Records> {
+pub(super) fn guess_records(text: &[u8], longest: usize) -> Option<RecordGuess> {
     if text.len() < GUESSING_LEN {
         return None;
     }
@@ -78,7 +78,7 @@ pub(super) fn guess_records(text: &[u8], longest: usize) -> Option<Records> {
         (entropy(&differences), stride)
     });
     let (len, stride) = by_entropy.min_by_key(|&(len, stride)| len + stride.get())?;
-    Some(Records {
+    Some(RecordGuess {
         stride,
         has_small_differences: len < entropy(&sample) * 31 / 32,
     })

@@ -1,8 +1,8 @@
 //! The phrase trie against a search of every earlier phrase.
 
-use super::candidates::Candidates;
-use super::key::{KEY_LEN, Key};
-use super::phrases::{Limits, MARGIN, OpenPhrases, Purpose};
+use super::candidates::LongestMatches;
+use super::key::{KEY_LEN, PhraseKey};
+use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMode};
 use crate::bits::{common_prefix, mix};
 use crate::trie::{Backend, Trie, with_backend};
 
@@ -20,7 +20,7 @@ fn text() -> Vec<u8> {
 
 fn finds_the_longest_match<T: Trie>() {
     let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
-    phrases.reset(Limits {
+    phrases.reset(TrieLimits {
         nodes: 4000,
         visits: 1000,
     });
@@ -31,13 +31,13 @@ fn finds_the_longest_match<T: Trie>() {
         let lens = starts.iter().map(|&source| len_from(source));
         let longest = lens.filter(|&len| len >= KEY_LEN).max().unwrap_or(0);
 
-        let mut batch = [Candidates::default()];
+        let mut batch = [LongestMatches::default()];
         phrases.search_batch(&text, position, usize::MAX, &mut batch);
         let found = phrases.walk(
             &text,
             position,
-            Key::ordinary(&text, position),
-            Purpose::Insert,
+            PhraseKey::ordinary(&text, position),
+            WalkMode::Insert,
         );
         assert_eq!(
             [found.first.len, batch[0].longest().len],
@@ -68,7 +68,7 @@ fn every_backend_finds_the_longest_match() {
 fn every_backend_fills_up_and_starts_again_alike() {
     fn lens<T: Trie>() -> Vec<u32> {
         let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
-        phrases.reset(Limits {
+        phrases.reset(TrieLimits {
             nodes: 77,
             visits: 5,
         });
@@ -76,9 +76,9 @@ fn every_backend_fills_up_and_starts_again_alike() {
             if position.is_multiple_of(200) {
                 phrases.forget_if_full(position, text.len());
             }
-            let key = Key::ordinary(&text, position);
+            let key = PhraseKey::ordinary(&text, position);
             phrases
-                .walk(&text, position, key, Purpose::Insert)
+                .walk(&text, position, key, WalkMode::Insert)
                 .first
                 .len
         };

@@ -1,11 +1,11 @@
 //! A range-coded payload to bytes.
 
 use super::coder::SplitDecoder;
-use super::model::{Head, Model, NamedCopy};
+use super::model::{Head, NamedCopy, SequenceModel};
 use super::noise::NoiseReader;
 use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
-use crate::free_ends::sources::{self, Sources};
+use crate::free_ends::sources::{self, SourceResolver};
 use crate::{Stride, varint};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have
@@ -13,11 +13,15 @@ use crate::{Stride, varint};
 const BATCH: usize = 64;
 
 pub(crate) fn adaptive_decoder_bytes(block_len: usize) -> usize {
-    Model::memory(block_len) + NoiseReader::BYTES
+    SequenceModel::memory(block_len) + NoiseReader::BYTES
 }
 
 #[inline(always)]
-fn copy_all(waiting: &mut [NamedCopy], sources: &mut Sources, out: &mut [u8]) -> Result<(), Fault> {
+fn copy_all(
+    waiting: &mut [NamedCopy],
+    sources: &mut SourceResolver,
+    out: &mut [u8],
+) -> Result<(), Fault> {
     let mut at = sources.position();
     // Each number gives way to the distance that it names.
     for copy in &mut *waiting {
@@ -30,7 +34,7 @@ fn copy_all(waiting: &mut [NamedCopy], sources: &mut Sources, out: &mut [u8]) ->
     Ok(())
 }
 
-/// `starts` is as `Sources::new` wants it, and `out` has `COPY_SLACK` more than `len` bytes.
+/// `starts` is as `SourceResolver::new` wants it, and `out` has `COPY_SLACK` more than `len` bytes.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 pub(crate) fn decode_adaptive(
     mut payload: &[u8],
@@ -43,8 +47,8 @@ pub(crate) fn decode_adaptive(
         stride => Some(Stride::new(stride.into()).ok_or(BAD_SECTION)?),
     };
     let coder = &mut SplitDecoder::new(&mut payload)?;
-    let (mut noise, mut model) = (NoiseReader::new(payload), Model::new(len, stride));
-    let mut sources = Sources::new(starts, len);
+    let (mut noise, mut model) = (NoiseReader::new(payload), SequenceModel::new(len, stride));
+    let mut sources = SourceResolver::new(starts, len);
     let (mut waiting, mut count) = ([NamedCopy::default(); BATCH], 0);
     let (mut position, mut literals_in_a_row) = (0, 0);
     while position < len && !coder.has_run_out() {

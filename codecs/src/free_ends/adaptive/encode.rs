@@ -1,10 +1,10 @@
 //! Sequences to a range-coded payload.
 
 use super::coder::SplitEncoder;
-use super::model::{Head, Model, NamedCopy};
+use super::model::{Head, NamedCopy, SequenceModel};
 use super::noise::NoiseWriter;
 use crate::frame::Coding;
-use crate::free_ends::{Encoder, History, Prices, Sequence, State, Texture};
+use crate::free_ends::{History, Prices, Sequence, SequenceEncoder, State, Texture};
 use crate::{BIT, Coded, Price, Stride};
 
 /// Fewer literals of noise than this are mostly the changes within a repeat, which their context
@@ -22,7 +22,7 @@ const STALL_PRICE: Price = 4 * BIT;
 pub struct AdaptiveEncoder<'t> {
     text: &'t [u8],
     history: History,
-    model: Box<Model>,
+    model: Box<SequenceModel>,
     coder: SplitEncoder,
     noise: NoiseWriter,
     out: Vec<u8>,
@@ -36,7 +36,7 @@ impl<'t> AdaptiveEncoder<'t> {
         Self {
             text,
             history: History::new(text.len()),
-            model: Model::new(text.len(), stride),
+            model: SequenceModel::new(text.len(), stride),
             coder: SplitEncoder::new(),
             noise: NoiseWriter::default(),
             out,
@@ -76,7 +76,7 @@ fn code_all(encoder: &mut AdaptiveEncoder, sequences: &[Sequence], texture: Text
     }
 }
 
-impl Encoder for AdaptiveEncoder<'_> {
+impl SequenceEncoder for AdaptiveEncoder<'_> {
     const SURCHARGES: bool = true;
 
     fn extend(&mut self, sequences: &[Sequence], texture: Texture) {

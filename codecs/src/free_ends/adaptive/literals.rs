@@ -2,7 +2,7 @@
 
 use crate::filter::Stride;
 use crate::free_ends::State;
-use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
+use crate::modelling::cdf::{self, Cdf, CdfTable, UNIFORM};
 use crate::modelling::mixing::Weights;
 use crate::modelling::range::Coder;
 use crate::price::{Price, price_of};
@@ -21,7 +21,7 @@ const REFINEMENTS: usize = 3;
 
 /// What is known before a literal.
 #[derive(Clone, Copy)]
-pub(super) struct Context {
+pub(super) struct LiteralContext {
     /// Its place in a record; 0 where there are no records.
     column: usize,
     previous: u8,
@@ -33,7 +33,7 @@ pub(super) struct Context {
     literals: usize,
 }
 
-impl Context {
+impl LiteralContext {
     /// The context after the bytes `before`. `distance` is that of the latest copy.
     #[inline(always)]
     pub(super) fn new(
@@ -62,7 +62,7 @@ impl Context {
 }
 
 /// Where the distributions and the weights for one half of a literal are.
-struct Places {
+struct ContextIndexes {
     order0: usize,
     order1: usize,
     by_prediction: usize,
@@ -72,16 +72,16 @@ struct Places {
 }
 
 #[derive(Debug)]
-pub(super) struct Literals {
+pub(super) struct LiteralModel {
     order0: Vec<Cdf>,
-    order1: Table,
-    order2: Table,
-    by_prediction: Table,
+    order1: CdfTable,
+    order2: CdfTable,
+    by_prediction: CdfTable,
     weights: [Weights<REFINEMENTS>; (State::MANY_LITERALS + 1) * WEIGHTS_PER_RUN],
     hash_shift: u32,
 }
 
-impl Literals {
+impl LiteralModel {
     fn hash_bits(block_len: usize) -> u32 {
         (block_len.ilog2().saturating_sub(2)).clamp(10, 16)
     }
@@ -96,20 +96,20 @@ impl Literals {
         let (bits, columns) = (Self::hash_bits(block_len), stride.map_or(1, Stride::get));
         Self {
             order0: vec![UNIFORM; columns * HALVES],
-            order1: Table::new(columns.min(ORDER1_COLUMNS) * 256 * HALVES),
-            order2: Table::new(1 << bits),
-            by_prediction: Table::new(2 * 256 * HALVES),
+            order1: CdfTable::new(columns.min(ORDER1_COLUMNS) * 256 * HALVES),
+            order2: CdfTable::new(1 << bits),
+            by_prediction: CdfTable::new(2 * 256 * HALVES),
             weights: [Weights::NEW; _],
             hash_shift: 32 - bits,
         }
     }
 
     #[inline(always)]
-    fn places(&self, context: Context, half: usize) -> Places {
+    fn indexes(&self, context: LiteralContext, half: usize) -> ContextIndexes {
         let hash = (context.history << 5 | half as u32).wrapping_mul(0x9E37_79B1);
         let prediction = context.literals.min(1) << 8 | usize::from(context.predicted);
         let order1_row = context.column % ORDER1_COLUMNS * HALVES + half;
-        Places {
+        ContextIndexes {
             order0: context.column * HALVES + half,
             order1: order1_row << 8 | usize::from(context.previous),
             by_prediction: half << 9 | prediction,
@@ -122,40 +122,40 @@ impl Literals {
     }
 
     #[inline(always)]
-    fn code_half(&mut self, coder: &mut impl Coder, places: Places, bits: u8) -> u8 {
-        let order2 = self.order2.get_mut(places.order2);
-        cdf::claim(order2, places.order2_check);
+    fn code_half(&mut self, coder: &mut impl Coder, indexes: ContextIndexes, bits: u8) -> u8 {
+        let order2 = self.order2.get_mut(indexes.order2);
+        cdf::claim(order2, indexes.order2_check);
         let links = [
-            self.order1.get_mut(places.order1),
+            self.order1.get_mut(indexes.order1),
             order2,
-            self.by_prediction.get_mut(places.by_prediction),
+            self.by_prediction.get_mut(indexes.by_prediction),
         ];
-        let general = &mut self.order0[places.order0];
-        self.weights[places.weights].code(coder, general, links, bits.into()) as u8
+        let general = &mut self.order0[indexes.order0];
+        self.weights[indexes.weights].code(coder, general, links, bits.into()) as u8
     }
 
     #[inline(always)]
-    pub(super) fn code(&mut self, coder: &mut impl Coder, context: Context, byte: u8) -> u8 {
-        let high = self.code_half(coder, self.places(context, 0), byte >> 4);
-        let places = self.places(context, 1 + usize::from(high));
-        high << 4 | self.code_half(coder, places, byte & 15)
+    pub(super) fn code(&mut self, coder: &mut impl Coder, context: LiteralContext, byte: u8) -> u8 {
+        let high = self.code_half(coder, self.indexes(context, 0), byte >> 4);
+        let indexes = self.indexes(context, 1 + usize::from(high));
+        high << 4 | self.code_half(coder, indexes, byte & 15)
     }
 
     #[inline(always)]
-    fn half_share(&self, places: Places, bits: u8) -> u32 {
+    fn half_share(&self, indexes: ContextIndexes, bits: u8) -> u32 {
         let links = [
-            self.order1.get(places.order1),
-            cdf::if_claimed(self.order2.get(places.order2), places.order2_check),
-            self.by_prediction.get(places.by_prediction),
+            self.order1.get(indexes.order1),
+            cdf::if_claimed(self.order2.get(indexes.order2), indexes.order2_check),
+            self.by_prediction.get(indexes.by_prediction),
         ];
-        self.weights[places.weights].share(&self.order0[places.order0], links, bits.into())
+        self.weights[indexes.weights].share(&self.order0[indexes.order0], links, bits.into())
     }
 
     /// What `code` would spend on `byte` now.
     #[inline(always)]
-    pub(super) fn price(&self, context: Context, byte: u8) -> Price {
-        let high = self.half_share(self.places(context, 0), byte >> 4);
-        let low = self.half_share(self.places(context, 1 + usize::from(byte >> 4)), byte & 15);
+    pub(super) fn price(&self, context: LiteralContext, byte: u8) -> Price {
+        let high = self.half_share(self.indexes(context, 0), byte >> 4);
+        let low = self.half_share(self.indexes(context, 1 + usize::from(byte >> 4)), byte & 15);
         price_of(high.saturating_mul(low), u32::MAX)
     }
 }

@@ -3,11 +3,11 @@
 //! Each method codes one field in either direction: an encoder passes the value and a decoder
 //! anything, and both get the value back.
 
-use super::literals::{Context, Literals};
-use super::numbers::Numbers;
+use super::literals::{LiteralContext, LiteralModel};
+use super::numbers::NumberModel;
 use crate::free_ends::prices::{LEN_CLASSES, NUMBER_BUCKETS, len_class};
 use crate::free_ends::{CopyKind, MIN_NEW_LEN, Prices, RECENTS, State};
-use crate::modelling::cdf::{self, Cdf, SYMBOLS, Table, UNIFORM};
+use crate::modelling::cdf::{self, Cdf, CdfTable, SYMBOLS, UNIFORM};
 use crate::modelling::mixing::Weights;
 use crate::modelling::range::Coder;
 use crate::{BIT, Price, Stride};
@@ -71,33 +71,33 @@ type OneRefinement = Weights<1>;
 type TwoRefinements = Weights<2>;
 
 #[derive(Debug)]
-pub(super) struct Model {
+pub(super) struct SequenceModel {
     stride: Option<Stride>,
     state: State,
     /// The last token if that was a literal, or else 0.
     last_literal: u8,
     heads: [Cdf; State::COUNT],
-    heads_by_literal: Table,
-    heads_by_column: Table,
+    heads_by_literal: CdfTable,
+    heads_by_column: CdfTable,
     head_weights: [OneRefinement; State::COUNT],
     column_head_weights: [TwoRefinements; State::COUNT],
     len_weights: [OneRefinement; LEN_CONTEXTS],
-    literals: Literals,
+    literals: LiteralModel,
     lens: [Cdf; LEN_CONTEXTS],
-    lens_by_detail: Table,
+    lens_by_detail: CdfTable,
     /// The length of the last copy of each kind.
     last_lens: [u8; CopyKind::COUNT],
-    long_lens: [Numbers; CopyKind::COUNT],
-    sources: [[Numbers; LEN_CLASSES]; CopyKind::COUNT - RECENTS],
+    long_lens: [NumberModel; CopyKind::COUNT],
+    sources: [[NumberModel; LEN_CLASSES]; CopyKind::COUNT - RECENTS],
     lowest_distance_bits: Cdf,
-    noise_lens: Numbers,
+    noise_lens: NumberModel,
 }
 
-impl Model {
+impl SequenceModel {
     /// The most bytes that a model takes.
     pub(super) fn memory(block_len: usize) -> usize {
         let tables = (2 * State::COUNT + LEN_CONTEXTS) * DETAILS * size_of::<Cdf>();
-        size_of::<Self>() + tables + Literals::memory(block_len, Stride::MAX)
+        size_of::<Self>() + tables + LiteralModel::memory(block_len, Stride::MAX)
     }
 
     pub(super) fn new(block_len: usize, stride: Option<Stride>) -> Box<Self> {
@@ -106,19 +106,19 @@ impl Model {
             state: State::default(),
             last_literal: 0,
             heads: [UNIFORM; _],
-            heads_by_literal: Table::new(State::COUNT * DETAILS),
-            heads_by_column: Table::new(State::COUNT * stride.map_or(0, Stride::get)),
-            literals: Literals::new(block_len, stride),
+            heads_by_literal: CdfTable::new(State::COUNT * DETAILS),
+            heads_by_column: CdfTable::new(State::COUNT * stride.map_or(0, Stride::get)),
+            literals: LiteralModel::new(block_len, stride),
             lens: [UNIFORM; _],
             head_weights: [Weights::NEW; _],
             column_head_weights: [Weights::NEW; _],
             len_weights: [Weights::NEW; _],
-            lens_by_detail: Table::new(LEN_CONTEXTS * DETAILS),
+            lens_by_detail: CdfTable::new(LEN_CONTEXTS * DETAILS),
             last_lens: [0; _],
-            long_lens: [Numbers::NEW; _],
-            sources: [const { [Numbers::NEW; _] }; _],
+            long_lens: [NumberModel::NEW; _],
+            sources: [const { [NumberModel::NEW; _] }; _],
             lowest_distance_bits: UNIFORM,
-            noise_lens: Numbers::NEW,
+            noise_lens: NumberModel::NEW,
         })
     }
 
@@ -144,8 +144,8 @@ impl Model {
     }
 
     #[inline(always)]
-    fn context(&self, before: &[u8], state: State, distance: u32) -> Context {
-        Context::new(before, distance as usize, state.literals(), self.stride)
+    fn context(&self, before: &[u8], state: State, distance: u32) -> LiteralContext {
+        LiteralContext::new(before, distance as usize, state.literals(), self.stride)
     }
 
     /// `distance` is that of the latest copy.
@@ -229,7 +229,7 @@ impl Model {
 
     /// Prices by the most general distribution of each chain.
     pub(super) fn quote(&self, prices: &mut Prices) {
-        let long_lens = self.long_lens.each_ref().map(Numbers::prices);
+        let long_lens = self.long_lens.each_ref().map(NumberModel::prices);
         let lens = self.lens.each_ref().map(cdf::prices);
         for state in State::all() {
             let heads = cdf::prices(&self.heads[state.index()]);
@@ -253,7 +253,7 @@ impl Model {
                 }
             }
         }
-        let narrowed = |numbers: &Numbers| numbers.prices().map(|price| price as u16);
+        let narrowed = |numbers: &NumberModel| numbers.prices().map(|price| price as u16);
         prices.numbers =
             (self.sources.each_ref()).map(|by_class| by_class.each_ref().map(narrowed));
     }

@@ -38,18 +38,18 @@ impl NoiseWriter {
 #[derive(Debug)]
 pub(super) struct NoiseReader<'a> {
     strings: &'a [u8],
-    decoder: ans::Decoder,
+    decoder: ans::AnsDecoder,
     string: Vec<u8>,
     taken: usize,
 }
 
 impl<'a> NoiseReader<'a> {
-    pub(super) const BYTES: usize = MAX_STRING_LEN + ans::Decoder::BYTES;
+    pub(super) const BYTES: usize = MAX_STRING_LEN + ans::AnsDecoder::BYTES;
 
     pub(super) fn new(strings: &'a [u8]) -> Self {
         Self {
             strings,
-            decoder: ans::Decoder::default(),
+            decoder: ans::AnsDecoder::default(),
             string: Vec::new(),
             taken: 0,
         }

@@ -12,12 +12,12 @@ const ALIGNMENT_BITS: u32 = 4;
 
 /// The statistics of one kind of number.
 #[derive(Clone, Debug)]
-pub(super) struct Numbers {
+pub(super) struct NumberModel {
     high: Cdf,
     low: [Cdf; SYMBOLS],
 }
 
-impl Numbers {
+impl NumberModel {
     pub(super) const NEW: Self = Self {
         high: UNIFORM,
         low: [cdf::FIRM_UNIFORM; SYMBOLS],

@@ -4,7 +4,7 @@ use super::command::{COMMANDS, DEFAULT_RATINGS};
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
-use crate::free_ends::sources::{self, Sources};
+use crate::free_ends::sources::{self, SourceResolver};
 use crate::free_ends::{LITERAL_PIECES, Sequence};
 use crate::prefetch::prefetch_item;
 use crate::{ans, varint};
@@ -19,7 +19,7 @@ const UNEVEN_STREAMS: Fault = "the streams of a section do not fit its commands"
 /// Decodes blocks, keeping its buffers from one to the next.
 #[derive(Debug, Default)]
 pub(crate) struct TableDecoder {
-    strings: ans::Decoder,
+    strings: ans::AnsDecoder,
     literals: Vec<u8>,
     commands: Vec<u8>,
     /// The streams of numbers, one after another.
@@ -44,10 +44,13 @@ impl TableDecoder {
     pub(crate) fn memory(block_len: usize) -> usize {
         let per_sequence = 2 + NUMBERS_PER_SEQUENCE * size_of::<u32>();
         let sequences = block_len.min(MAX_SEQUENCES) + BATCH;
-        ans::Decoder::BYTES + block_len.min(MAX_LITERALS) + LITERAL_CHUNK + sequences * per_sequence
+        ans::AnsDecoder::BYTES
+            + block_len.min(MAX_LITERALS)
+            + LITERAL_CHUNK
+            + sequences * per_sequence
     }
 
-    /// `starts` is as `Sources::new` wants it, and `out` has `COPY_SLACK` more than `len` bytes.
+    /// `starts` is as `SourceResolver::new` wants it, and `out` has `COPY_SLACK` more than `len` bytes.
     pub(crate) fn decode(
         &mut self,
         mut payload: &[u8],
@@ -55,7 +58,7 @@ impl TableDecoder {
         starts: &mut [u32],
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let mut sources = Sources::new(starts, len);
+        let mut sources = SourceResolver::new(starts, len);
         while !payload.is_empty() {
             self.section(&mut payload, len - sources.position(), &mut sources, out)?;
         }
@@ -66,7 +69,7 @@ impl TableDecoder {
         &mut self,
         input: &mut &[u8],
         room: usize,
-        sources: &mut Sources,
+        sources: &mut SourceResolver,
         out: &mut [u8],
     ) -> Result<(), Fault> {
         let (literal_count, count) = (varint::take(input)?, varint::take(input)?);
@@ -122,7 +125,7 @@ fn resolve(
     commands: &[u8],
     numbers: &[u32],
     cursors: &mut [usize; STREAMS],
-    sources: &mut Sources,
+    sources: &mut SourceResolver,
     out: &[u8],
     batch: &mut [Sequence],
 ) -> Result<(), Fault> {

@@ -4,7 +4,7 @@ use super::command::{self, COMMANDS};
 use super::statistics::Statistics;
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::frame::Coding;
-use crate::free_ends::{Encoder, History, Prices, Sequence, State, Texture};
+use crate::free_ends::{History, Prices, Sequence, SequenceEncoder, State, Texture};
 use crate::{Coded, Price, ans, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
@@ -161,7 +161,7 @@ fn gather(encoder: &mut TableEncoder, batch: &[Sequence], literal_count: usize) 
     }
 }
 
-impl Encoder for TableEncoder<'_> {
+impl SequenceEncoder for TableEncoder<'_> {
     const SURCHARGES: bool = false;
 
     fn extend(&mut self, sequences: &[Sequence], texture: Texture) {

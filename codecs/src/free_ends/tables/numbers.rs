@@ -72,7 +72,7 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 pub(super) fn read(
     input: &mut &[u8],
-    decoder: &mut ans::Decoder,
+    decoder: &mut ans::AnsDecoder,
     symbols: &mut [u8],
     out: &mut [u32],
 ) -> Result<usize, Fault> {

@@ -1,35 +1,35 @@
 //! A range-coded payload to bytes.
 
-use super::model::{Kind, Model, TRAILS};
+use super::model::{TRAILS, TokenKind, TokenModel};
 use crate::error::{Fault, NO_SUCH_PIECE};
 use crate::modelling::range::RangeDecoder;
 use crate::whole_pieces::Scheme;
-use crate::whole_pieces::pieces::{self, DecodedToken, Extent, Pieces, Source};
+use crate::whole_pieces::pieces::{self, CopySource, DecodedToken, Extent, Pieces};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have
 /// gathered, and then their cache misses overlap.
 const BATCH: usize = 64;
 
 pub(crate) fn adaptive_decoder_bytes(block_len: usize) -> u64 {
-    Model::memory(block_len) as u64
+    TokenModel::memory(block_len) as u64
 }
 
 #[inline(always)]
 fn copy_all(
     scheme: Scheme,
-    waiting: &[(Kind, u32)],
+    waiting: &[(TokenKind, u32)],
     pieces: &mut Pieces<TRAILS>,
     out: &mut [u8],
 ) -> Result<(), Fault> {
-    let mut sources = [Source::default(); BATCH];
+    let mut sources = [CopySource::default(); BATCH];
     let mut at = pieces.position();
     for (source, &(kind, number)) in sources.iter_mut().zip(waiting) {
         *source = match kind {
-            Kind::Phrase(span) => {
+            TokenKind::Phrase(span) => {
                 let piece = pieces.closed().checked_sub(number as usize);
                 pieces.add_phrase(scheme, piece.ok_or(NO_SUCH_PIECE)?, span)?
             }
-            Kind::Follow(trail) => {
+            TokenKind::Follow(trail) => {
                 pieces.choose_trail(trail.into());
                 pieces.add(DecodedToken {
                     extent: Extent::of_one_piece(scheme),
@@ -39,7 +39,7 @@ fn copy_all(
                     more_pieces: u64::from(number) - 1,
                 })?
             }
-            Kind::Byte | Kind::Palette(_) => unreachable!("literals do not wait"),
+            TokenKind::Byte | TokenKind::Palette(_) => unreachable!("literals do not wait"),
         };
     }
     for &source in &sources[..waiting.len()] {
@@ -59,8 +59,8 @@ pub(crate) fn decode_adaptive(
 ) -> Result<(), Fault> {
     let mut pieces = Pieces::new(starts, len);
     let coder = &mut RangeDecoder::new(payload);
-    let mut model = Model::new(len);
-    let (mut waiting, mut count) = ([(Kind::Byte, 0); BATCH], 0);
+    let mut model = TokenModel::new(len);
+    let (mut waiting, mut count) = ([(TokenKind::Byte, 0); BATCH], 0);
     while coder.progress().is_le() {
         // Only the copies tell whether the block is full, so near its last piece none may wait.
         if count == BATCH || count > 0 && pieces.pieces_left() <= count {
@@ -74,11 +74,11 @@ pub(crate) fn decode_adaptive(
         if pieces.is_full() {
             break;
         }
-        let kind = model.kind(coder, Kind::Byte);
+        let kind = model.kind(coder, TokenKind::Byte);
         let number = match kind {
-            Kind::Phrase(span) => model.age(coder, span, 0),
-            Kind::Follow(trail) => model.count(coder, trail, 0),
-            Kind::Byte | Kind::Palette(_) => {
+            TokenKind::Phrase(span) => model.age(coder, span, 0),
+            TokenKind::Follow(trail) => model.count(coder, trail, 0),
+            TokenKind::Byte | TokenKind::Palette(_) => {
                 if count > 0 {
                     copy_all(
                         scheme,
@@ -89,7 +89,7 @@ pub(crate) fn decode_adaptive(
                 }
                 let at = pieces.position();
                 out[at] = match kind {
-                    Kind::Palette(place) => model.palette_literal(place),
+                    TokenKind::Palette(place) => model.palette_literal(place),
                     _ => model.literal(coder, &out[..at], pieces.latest_distance(), 0),
                 };
                 pieces.add_bytes(1)?;

@@ -1,6 +1,6 @@
 //! Tokens to a range-coded payload.
 
-use super::model::{Kind, Model};
+use super::model::{TokenKind, TokenModel};
 use crate::Coded;
 use crate::error::Fault;
 use crate::frame::Coding;
@@ -16,7 +16,7 @@ const PALETTE_SCORE: u32 = 256;
 pub struct AdaptiveTokenEncoder<'t> {
     text: &'t [u8],
     coder: RangeEncoder,
-    model: Box<Model>,
+    model: Box<TokenModel>,
     scheme: Scheme,
     /// It follows no trail, and the model of literals knows only the latest.
     pieces: Pieces<'t, ONE_TRAIL>,
@@ -31,7 +31,7 @@ impl<'t> AdaptiveTokenEncoder<'t> {
         Self {
             text,
             coder: RangeEncoder::new(out),
-            model: Model::new(text.len()),
+            model: TokenModel::new(text.len()),
             scheme,
             pieces: Pieces::new(starts, text.len()),
             palette_score: 0,
@@ -75,10 +75,10 @@ fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) -> Result<(), 
                     None => palette_score.saturating_sub(PALETTE_SCORE / 8),
                 };
                 if let Some(place) = place.filter(|_| *palette_score > PALETTE_SCORE) {
-                    model.kind(coder, Kind::Palette(place));
+                    model.kind(coder, TokenKind::Palette(place));
                     model.palette_literal(place);
                 } else {
-                    model.kind(coder, Kind::Byte);
+                    model.kind(coder, TokenKind::Byte);
                     model.literal(
                         coder,
                         &text[..pieces.position()],
@@ -89,7 +89,7 @@ fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) -> Result<(), 
                 pieces.add_bytes(1)?;
             }
             Token::Phrase { piece, span } => {
-                model.kind(coder, Kind::Phrase(span));
+                model.kind(coder, TokenKind::Phrase(span));
                 model.age(coder, span, pieces.closed() as u32 - piece);
                 pieces.add_phrase(*scheme, piece as usize, span)?;
             }

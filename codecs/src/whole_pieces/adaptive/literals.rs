@@ -1,6 +1,6 @@
 //! Predicting a literal, one half of the byte at a time.
 
-use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
+use crate::modelling::cdf::{self, Cdf, CdfTable, UNIFORM};
 use crate::modelling::range::Coder;
 
 /// One distribution for the high half of a byte, and one for the low half after each high half.
@@ -8,7 +8,7 @@ const HALVES: usize = 17;
 
 /// What is known before a literal.
 #[derive(Clone, Copy)]
-pub(super) struct Context {
+pub(super) struct TokenLiteralContext {
     /// The two bytes before it, the latest lowest, with zeros before the block.
     pub(super) history: u16,
     /// The byte on the latest trail.
@@ -17,15 +17,15 @@ pub(super) struct Context {
 }
 
 #[derive(Debug)]
-pub(super) struct Literals {
+pub(super) struct TokenLiteralModel {
     order0: [Cdf; HALVES],
-    order1: Table,
-    order2: Table,
-    by_trail: Table,
+    order1: CdfTable,
+    order2: CdfTable,
+    by_trail: CdfTable,
     hash_shift: u32,
 }
 
-impl Literals {
+impl TokenLiteralModel {
     fn hash_bits(block_len: usize) -> u32 {
         (block_len.ilog2().saturating_sub(4)).clamp(10, 16)
     }
@@ -38,9 +38,9 @@ impl Literals {
         let bits = Self::hash_bits(block_len);
         Self {
             order0: [UNIFORM; HALVES],
-            order1: Table::new(256 * HALVES),
-            order2: Table::new(1 << bits),
-            by_trail: Table::new(2 * 256 * HALVES),
+            order1: CdfTable::new(256 * HALVES),
+            order2: CdfTable::new(1 << bits),
+            by_trail: CdfTable::new(2 * 256 * HALVES),
             hash_shift: 32 - bits,
         }
     }
@@ -49,7 +49,7 @@ impl Literals {
     fn code_half(
         &mut self,
         coder: &mut impl Coder,
-        context: Context,
+        context: TokenLiteralContext,
         which: usize,
         half: u8,
     ) -> u8 {
@@ -68,7 +68,12 @@ impl Literals {
     }
 
     #[inline(always)]
-    pub(super) fn code(&mut self, coder: &mut impl Coder, context: Context, byte: u8) -> u8 {
+    pub(super) fn code(
+        &mut self,
+        coder: &mut impl Coder,
+        context: TokenLiteralContext,
+        byte: u8,
+    ) -> u8 {
         let high = self.code_half(coder, context, 0, byte >> 4);
         high << 4 | self.code_half(coder, context, 1 + usize::from(high), byte & 15)
     }

@@ -1,8 +1,8 @@
 //! All the statistics of a block, and the order in which a token's fields are coded.
 
-use super::literals::{Context, Literals};
-use super::numbers::Numbers;
-use crate::modelling::cdf::{self, Cdf, Table, UNIFORM};
+use super::literals::{TokenLiteralContext, TokenLiteralModel};
+use super::numbers::TokenNumberModel;
+use crate::modelling::cdf::{self, Cdf, CdfTable, UNIFORM};
 use crate::modelling::range::Coder;
 use crate::whole_pieces::Span;
 
@@ -11,7 +11,7 @@ pub(super) const TRAILS: usize = 4;
 
 /// The first field of a token.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     /// A literal; then its byte.
     Byte,
     /// A phrase; then its age in pieces.
@@ -25,9 +25,9 @@ pub(super) enum Kind {
 /// The most recent distinct literals that were spelled out, replaced in turn.
 const PALETTE: usize = 9;
 const FIRST_PALETTE: usize = 3 + TRAILS;
-const KINDS: usize = FIRST_PALETTE + PALETTE;
+const TOKEN_KINDS: usize = FIRST_PALETTE + PALETTE;
 
-impl Kind {
+impl TokenKind {
     #[inline(always)]
     fn symbol(self) -> usize {
         match self {
@@ -51,14 +51,14 @@ impl Kind {
 
 /// The kinds of the last two tokens, at four bits each, the latest lowest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Recent(u8);
+struct RecentKinds(u8);
 
-impl Recent {
-    const PAIRS: usize = KINDS * KINDS;
+impl RecentKinds {
+    const PAIRS: usize = TOKEN_KINDS * TOKEN_KINDS;
 
     /// The state after a token of `kind`.
     #[inline(always)]
-    fn after(self, kind: Kind) -> Self {
+    fn after(self, kind: TokenKind) -> Self {
         Self(self.0 << 4 | kind.symbol() as u8)
     }
 
@@ -74,49 +74,49 @@ impl Recent {
 }
 
 #[derive(Debug)]
-pub(super) struct Model {
-    recent: Recent,
+pub(super) struct TokenModel {
+    recent: RecentKinds,
     /// The last literal, or the length in bits of the last age or count.
     detail: u8,
-    kinds: [Cdf; Recent::PAIRS],
-    kinds_by_detail: Table,
-    literals: Literals,
+    kinds: [Cdf; RecentKinds::PAIRS],
+    kinds_by_detail: CdfTable,
+    literals: TokenLiteralModel,
     palette: [u8; PALETTE],
     oldest: usize,
     /// By span, and by whether the last token was a literal.
-    ages: [[Numbers; 2]; 2],
+    ages: [[TokenNumberModel; 2]; 2],
     /// By trail, and by whether the last token was a literal.
-    counts: [[Numbers; 2]; TRAILS],
+    counts: [[TokenNumberModel; 2]; TRAILS],
 }
 
-const DETAILED_KINDS: usize = Recent::PAIRS * 256;
+const DETAILED_KINDS: usize = RecentKinds::PAIRS * 256;
 
-impl Model {
+impl TokenModel {
     pub(super) fn memory(block_len: usize) -> usize {
-        size_of::<Self>() + DETAILED_KINDS * size_of::<Cdf>() + Literals::memory(block_len)
+        size_of::<Self>() + DETAILED_KINDS * size_of::<Cdf>() + TokenLiteralModel::memory(block_len)
     }
 
     pub(super) fn new(block_len: usize) -> Box<Self> {
         Box::new(Self {
-            recent: Recent::default(),
+            recent: RecentKinds::default(),
             detail: 0,
             palette: [0; PALETTE],
             oldest: 0,
-            kinds: [UNIFORM; Recent::PAIRS],
-            kinds_by_detail: Table::new(DETAILED_KINDS),
-            literals: Literals::new(block_len),
-            ages: [const { [Numbers::NEW; 2] }; 2],
-            counts: [const { [Numbers::NEW; 2] }; TRAILS],
+            kinds: [UNIFORM; RecentKinds::PAIRS],
+            kinds_by_detail: CdfTable::new(DETAILED_KINDS),
+            literals: TokenLiteralModel::new(block_len),
+            ages: [const { [TokenNumberModel::NEW; 2] }; 2],
+            counts: [const { [TokenNumberModel::NEW; 2] }; TRAILS],
         })
     }
 
     #[inline(always)]
-    pub(super) fn kind(&mut self, coder: &mut impl Coder, kind: Kind) -> Kind {
+    pub(super) fn kind(&mut self, coder: &mut impl Coder, kind: TokenKind) -> TokenKind {
         let pair = self.recent.pair();
         let detailed = self
             .kinds_by_detail
             .get_mut(pair * 256 + usize::from(self.detail));
-        Kind::from_symbol(cdf::code(
+        TokenKind::from_symbol(cdf::code(
             coder,
             [&mut self.kinds[pair], detailed],
             kind.symbol(),
@@ -137,13 +137,13 @@ impl Model {
                 .get(before.len().wrapping_sub(distance))
                 .unwrap_or(&0)
         };
-        let context = Context {
+        let context = TokenLiteralContext {
             history: u16::from_le_bytes([back(1), back(2)]),
             predicted: back(distance),
             follows_literal: self.recent.was_byte(),
         };
         self.detail = self.literals.code(coder, context, byte);
-        self.recent = self.recent.after(Kind::Byte);
+        self.recent = self.recent.after(TokenKind::Byte);
         if self.place_of(self.detail).is_none() {
             self.palette[self.oldest] = self.detail;
             self.oldest = (self.oldest + 1) % PALETTE;
@@ -163,14 +163,17 @@ impl Model {
     pub(super) fn palette_literal(&mut self, place: u8) -> u8 {
         // The kinds already tell the last two literals, so the detail reaches further back.
         self.detail = self.recent.0 >> 4;
-        self.recent = self.recent.after(Kind::Palette(place));
+        self.recent = self.recent.after(TokenKind::Palette(place));
         self.palette[usize::from(place)]
     }
 
     #[inline(always)]
     pub(super) fn age(&mut self, coder: &mut impl Coder, span: Span, age: u32) -> u32 {
         let age = self.ages[span as usize][usize::from(self.recent.was_byte())].code(coder, age);
-        (self.recent, self.detail) = (self.recent.after(Kind::Phrase(span)), age.ilog2() as u8);
+        (self.recent, self.detail) = (
+            self.recent.after(TokenKind::Phrase(span)),
+            age.ilog2() as u8,
+        );
         age
     }
 
@@ -178,7 +181,10 @@ impl Model {
     pub(super) fn count(&mut self, coder: &mut impl Coder, trail: u8, count: u32) -> u32 {
         let count =
             self.counts[usize::from(trail)][usize::from(self.recent.was_byte())].code(coder, count);
-        (self.recent, self.detail) = (self.recent.after(Kind::Follow(trail)), count.ilog2() as u8);
+        (self.recent, self.detail) = (
+            self.recent.after(TokenKind::Follow(trail)),
+            count.ilog2() as u8,
+        );
         count
     }
 }

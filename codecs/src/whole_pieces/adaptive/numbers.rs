@@ -11,7 +11,7 @@ const MODELLED_BITS: u32 = 4;
 
 /// The statistics of one kind of number.
 #[derive(Clone, Debug)]
-pub(super) struct Numbers {
+pub(super) struct TokenNumberModel {
     exponent: [Cdf; 2],
     mantissa: [Cdf; EXPONENTS],
 }
@@ -28,7 +28,7 @@ const fn uniform_below(symbols: usize) -> Cdf {
     lanes
 }
 
-impl Numbers {
+impl TokenNumberModel {
     pub(super) const NEW: Self = {
         let mut mantissa = [UNIFORM; EXPONENTS];
         let mut exponent = 0;

@@ -1,18 +1,20 @@
 //! Building length-limited canonical prefix codes.
 
-use super::{Lengths, MAX_CODE_LEN, SYMBOLS};
+use super::{Lengths, MAX_CODE_LEN, TOKEN_SYMBOLS};
 
 const CODE_SPACE: usize = 1 << MAX_CODE_LEN;
 
 /// Code lengths that suit `counts`.
-pub(super) fn lengths_for(counts: &[u32; SYMBOLS]) -> Lengths {
-    let mut rarest_first: Vec<usize> = (0..SYMBOLS).filter(|&symbol| counts[symbol] > 0).collect();
+pub(super) fn lengths_for(counts: &[u32; TOKEN_SYMBOLS]) -> Lengths {
+    let mut rarest_first: Vec<usize> = (0..TOKEN_SYMBOLS)
+        .filter(|&symbol| counts[symbol] > 0)
+        .collect();
     rarest_first.sort_unstable_by_key(|&symbol| (counts[symbol], symbol));
     let weights = rarest_first.iter().map(|&symbol| counts[symbol]).collect();
     let per_length = limited(&leaf_depths(weights));
     let longest_first = (1..=MAX_CODE_LEN as u8).rev();
     let lens = longest_first.flat_map(|len| std::iter::repeat_n(len, per_length[usize::from(len)]));
-    let mut lengths = [0; SYMBOLS];
+    let mut lengths = [0; TOKEN_SYMBOLS];
     for (symbol, len) in rarest_first.into_iter().zip(lens) {
         lengths[symbol] = len;
     }
@@ -67,7 +69,7 @@ fn limited(depths: &[u32]) -> [usize; MAX_CODE_LEN as usize + 1] {
 }
 
 /// Every symbol's canonical code, with its first bit lowest; `None` if they do not all fit.
-pub(super) fn codes_for(lengths: &Lengths) -> Option<[u16; SYMBOLS]> {
+pub(super) fn codes_for(lengths: &Lengths) -> Option<[u16; TOKEN_SYMBOLS]> {
     let mut next = [0; MAX_CODE_LEN as usize + 2];
     for &len in lengths.iter().filter(|&&len| len > 0) {
         next[usize::from(len) + 1] += CODE_SPACE >> len;
@@ -78,7 +80,7 @@ pub(super) fn codes_for(lengths: &Lengths) -> Option<[u16; SYMBOLS]> {
     if next[next.len() - 1] > CODE_SPACE {
         return None;
     }
-    let mut codes = [0; SYMBOLS];
+    let mut codes = [0; TOKEN_SYMBOLS];
     for (code, &len) in codes.iter_mut().zip(lengths).filter(|item| *item.1 > 0) {
         *code = (next[usize::from(len)] as u16).reverse_bits() >> (16 - MAX_CODE_LEN);
         next[usize::from(len)] += CODE_SPACE >> len;
@@ -101,7 +103,7 @@ mod tests {
 
     #[test]
     fn codes_are_canonical_and_must_fit() {
-        let mut lengths = [0; SYMBOLS];
+        let mut lengths = [0; TOKEN_SYMBOLS];
         lengths[..4].copy_from_slice(&[2, 1, 3, 3]);
         assert_eq!(codes_for(&lengths).unwrap()[..4], [0b01, 0b0, 0b011, 0b111]);
         lengths[4] = 11;

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::table::{self, Entry, Literals, MAX_RUN_LEN, MEANINGS, Meaning, TABLE_LEN};
+use super::table::{self, CodeEntry, LiteralRun, MAX_RUN_LEN, MEANINGS, SymbolMeaning, TABLE_LEN};
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, CODE_LENS, CONTEXTS, FIRST_PHRASE};
 use crate::error::Fault;
 use crate::raw_bits::peek;
 use crate::whole_pieces::Scheme;
-use crate::whole_pieces::pieces::{self, DecodedToken, ONE_TRAIL, Pieces, Source};
+use crate::whole_pieces::pieces::{self, CopySource, DecodedToken, ONE_TRAIL, Pieces};
 use crate::{COPY_SLACK, varint};
 
 /// The output has this many bytes beyond the block: room for copies to overrun, then every byte
@@ -21,10 +21,10 @@ const BATCH: usize = 256;
 #[derive(Debug)]
 pub(crate) struct HuffmanDecoder {
     /// A table for each context, and one unused so that indexing needs no check.
-    tables: [Entry; 4 * TABLE_LEN],
-    meanings: [Meaning; MEANINGS],
+    tables: [CodeEntry; 4 * TABLE_LEN],
+    meanings: [SymbolMeaning; MEANINGS],
     /// Only for a section that looks like runs of literals.
-    runs: [Literals; TABLE_LEN],
+    runs: [LiteralRun; TABLE_LEN],
     has_runs: bool,
     scheme: Scheme,
 }
@@ -32,9 +32,9 @@ pub(crate) struct HuffmanDecoder {
 impl Default for HuffmanDecoder {
     fn default() -> Self {
         Self {
-            tables: [Entry::INVALID; 4 * TABLE_LEN],
+            tables: [CodeEntry::INVALID; 4 * TABLE_LEN],
             meanings: table::meanings(Scheme::Lzd),
-            runs: [Literals::default(); TABLE_LEN],
+            runs: [LiteralRun::default(); TABLE_LEN],
             has_runs: false,
             scheme: Scheme::Lzd,
         }
@@ -120,7 +120,7 @@ impl HuffmanDecoder {
         out: &mut [u8],
     ) -> Result<(), Fault> {
         let block_len = out.len() - SLACK;
-        let mut batch = [Source::default(); BATCH];
+        let mut batch = [CopySource::default(); BATCH];
         while tokens > 0 {
             if self.has_runs && codes.table == AFTER_BYTE * TABLE_LEN {
                 let room = &mut out[pieces.position()..block_len];
@@ -183,7 +183,7 @@ impl HuffmanDecoder {
         codes: &mut Codes,
         pieces: &mut Pieces<ONE_TRAIL>,
         all_bytes: usize,
-        batch: &mut [Source],
+        batch: &mut [CopySource],
     ) -> Result<(), Fault> {
         let Codes {
             bits,

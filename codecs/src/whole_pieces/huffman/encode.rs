@@ -1,7 +1,7 @@
 //! Tokens to sections.
 
 use super::{AFTER_BYTE, AFTER_PHRASE, BUCKETS, CODE_LENS, CONTEXTS, FIRST_PHRASE};
-use super::{NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
+use super::{AGE_BUCKETS, TOKEN_SYMBOLS, code, raw_bits_after};
 use crate::frame::Coding;
 use crate::whole_pieces::{Scheme, Token};
 use crate::{Coded, raw_bits, varint};
@@ -12,8 +12,8 @@ const SECTION_TOKENS: usize = 24_000;
 const MAX_TOKEN_BITS: usize = 48;
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Pending {
-    /// The context times `SYMBOLS`, plus the symbol.
+struct PendingToken {
+    /// The context times `TOKEN_SYMBOLS`, plus the symbol.
     slot: u32,
     raw: u32,
 }
@@ -24,7 +24,7 @@ pub struct HuffmanEncoder {
     scheme: Scheme,
     pieces: u32,
     context: usize,
-    pending: Vec<Pending>,
+    pending: Vec<PendingToken>,
     /// How far the pending tokens count towards a section.
     weight: usize,
     bits: Vec<u8>,
@@ -51,7 +51,7 @@ impl HuffmanEncoder {
         let copy_ends_piece = self.scheme.copy_ends_piece();
         let first = self.pending.len();
         self.pending
-            .resize(first + tokens.len(), Pending::default());
+            .resize(first + tokens.len(), PendingToken::default());
         for (pending, &token) in self.pending[first..].iter_mut().zip(tokens) {
             let (row, number, next) = match token {
                 Token::Byte(byte) => (byte.into(), 0, AFTER_BYTE),
@@ -64,10 +64,10 @@ impl HuffmanEncoder {
                     )
                 }
             };
-            let (bucket, _) = NUMBER_BUCKETS.of(number);
-            *pending = Pending {
-                slot: (context * SYMBOLS + row + bucket) as u32,
-                raw: number - NUMBER_BUCKETS.base(bucket),
+            let (bucket, _) = AGE_BUCKETS.of(number);
+            *pending = PendingToken {
+                slot: (context * TOKEN_SYMBOLS + row + bucket) as u32,
+                raw: number - AGE_BUCKETS.base(bucket),
             };
             pieces += u32::from(copy_ends_piece || next == AFTER_BYTE);
             context = next;
@@ -89,17 +89,17 @@ impl HuffmanEncoder {
     }
 
     fn write_section(&mut self) {
-        let mut counts = [[0; SYMBOLS]; CONTEXTS];
+        let mut counts = [[0; TOKEN_SYMBOLS]; CONTEXTS];
         for token in &self.pending {
             counts.as_flattened_mut()[token.slot as usize] += 1;
         }
         let lens = counts.each_ref().map(code::lengths_for);
-        let table: [[(u16, u8, u8); SYMBOLS]; CONTEXTS] = lens.each_ref().map(|lens| {
+        let table: [[(u16, u8, u8); TOKEN_SYMBOLS]; CONTEXTS] = lens.each_ref().map(|lens| {
             let codes = code::codes_for(lens).expect("the lengths were made to fit");
             std::array::from_fn(|at| (codes[at], lens[at], lens[at] + raw_bits_after(at) as u8))
         });
 
-        let field = |token: &Pending| {
+        let field = |token: &PendingToken| {
             let (code, code_len, total_len) = table.as_flattened()[token.slot as usize];
             (
                 u64::from(token.raw) << code_len | u64::from(code),

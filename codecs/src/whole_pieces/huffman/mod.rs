@@ -12,10 +12,10 @@ pub(crate) use decode::{HuffmanDecoder, SLACK};
 pub use encode::HuffmanEncoder;
 
 use crate::buckets::Buckets;
-use crate::ratings::Scale;
+use crate::ratings::RatingRange;
 
 const MAX_CODE_LEN: u32 = 11;
-const CODE_LENS: Scale = Scale {
+const CODE_LENS: RatingRange = RatingRange {
     first_guess: 8,
     max: MAX_CODE_LEN as u8,
 };
@@ -30,12 +30,12 @@ const CONTEXTS: usize = 3;
 const BUCKETS: usize = 64;
 const FIRST_PHRASE: usize = 256;
 const FIRST_FOLLOW: usize = FIRST_PHRASE + 4 * BUCKETS;
-const SYMBOLS: usize = FIRST_FOLLOW + BUCKETS;
+const TOKEN_SYMBOLS: usize = FIRST_FOLLOW + BUCKETS;
 
 /// The code length of every symbol; 0 for those that do not occur.
-type Lengths = [u8; SYMBOLS];
+type Lengths = [u8; TOKEN_SYMBOLS];
 
-const NUMBER_BUCKETS: Buckets = Buckets(1);
+const AGE_BUCKETS: Buckets = Buckets(1);
 
 /// How many raw bits follow a symbol.
 #[inline(always)]
@@ -43,6 +43,6 @@ const fn raw_bits_after(symbol: usize) -> u32 {
     if symbol < FIRST_PHRASE {
         0
     } else {
-        NUMBER_BUCKETS.raw_bits(symbol % BUCKETS)
+        AGE_BUCKETS.raw_bits(symbol % BUCKETS)
     }
 }

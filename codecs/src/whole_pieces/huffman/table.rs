@@ -1,7 +1,7 @@
 //! Decoding tables: from the next bits to a symbol, and from a symbol to what it does.
 
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
-use super::{Lengths, MAX_CODE_LEN, NUMBER_BUCKETS, SYMBOLS, code, raw_bits_after};
+use super::{AGE_BUCKETS, Lengths, MAX_CODE_LEN, TOKEN_SYMBOLS, code, raw_bits_after};
 use crate::error::Fault;
 use crate::whole_pieces::pieces::Extent;
 use crate::whole_pieces::{Scheme, Span};
@@ -13,11 +13,11 @@ pub(super) const MEANINGS: usize = 1024;
 /// What the next bits mean, packed so that the next lookup is few steps away: the symbol, the next
 /// context as an index into the tables, the code's length, and that with the raw bits.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Entry(u32);
+pub(super) struct CodeEntry(u32);
 
-impl Entry {
+impl CodeEntry {
     /// For bits that are no code. Its meaning is always an error.
-    pub(super) const INVALID: Self = Self::new(SYMBOLS, AFTER_PHRASE, 0, 0);
+    pub(super) const INVALID: Self = Self::new(TOKEN_SYMBOLS, AFTER_PHRASE, 0, 0);
 
     const fn new(symbol: usize, context: usize, code_len: u32, total_len: u32) -> Self {
         Self((symbol << 16 | context << MAX_CODE_LEN) as u32 | code_len << 6 | total_len)
@@ -46,19 +46,21 @@ impl Entry {
     }
 }
 
-pub(super) fn fill(table: &mut [Entry], lens: &Lengths) -> Result<(), Fault> {
+pub(super) fn fill(table: &mut [CodeEntry], lens: &Lengths) -> Result<(), Fault> {
     let codes = code::codes_for(lens).ok_or("code lengths are too short for their number")?;
-    let mut shortest_first: Vec<_> = (0..SYMBOLS).filter(|&symbol| lens[symbol] > 0).collect();
+    let mut shortest_first: Vec<_> = (0..TOKEN_SYMBOLS)
+        .filter(|&symbol| lens[symbol] > 0)
+        .collect();
     shortest_first.sort_unstable_by_key(|&symbol| lens[symbol]);
     // A table for longer codes is the one for shorter codes twice, and then the new codes.
     let mut filled = 1;
-    let mut widen = |table: &mut [Entry], len: usize| {
+    let mut widen = |table: &mut [CodeEntry], len: usize| {
         while filled < len {
             table.copy_within(..filled, filled);
             filled *= 2;
         }
     };
-    table[0] = Entry::INVALID;
+    table[0] = CodeEntry::INVALID;
     for symbol in shortest_first {
         let context = match symbol {
             ..FIRST_PHRASE => AFTER_BYTE,
@@ -68,7 +70,7 @@ pub(super) fn fill(table: &mut [Entry], lens: &Lengths) -> Result<(), Fault> {
         let len = u32::from(lens[symbol]);
         widen(table, 1 << len);
         table[usize::from(codes[symbol])] =
-            Entry::new(symbol, context, len, len + raw_bits_after(symbol));
+            CodeEntry::new(symbol, context, len, len + raw_bits_after(symbol));
     }
     widen(table, TABLE_LEN);
     Ok(())
@@ -80,14 +82,14 @@ pub(super) const MAX_RUN_LEN: usize = 6;
 /// The literals whose codes lie wholly within the next bits.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(8))]
-pub(super) struct Literals {
+pub(super) struct LiteralRun {
     pub(super) bytes: [u8; MAX_RUN_LEN],
     pub(super) count: u8,
     pub(super) bits: u8,
 }
 
 /// Fills `runs` from the table that is used after a literal.
-pub(super) fn fill_runs(runs: &mut [Literals; TABLE_LEN], table: &[Entry]) {
+pub(super) fn fill_runs(runs: &mut [LiteralRun; TABLE_LEN], table: &[CodeEntry]) {
     for (index, run) in runs.iter_mut().enumerate() {
         let (mut bytes, mut count, mut bits) = (0u64, 0, 0);
         while count < run.bytes.len() {
@@ -106,7 +108,7 @@ pub(super) fn fill_runs(runs: &mut [Literals; TABLE_LEN], table: &[Entry]) {
 
 /// A symbol as numbers, so that all kinds of token take the same steps and no branch.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Meaning {
+pub(super) struct SymbolMeaning {
     /// Added to the raw bits: the age of a phrase, or the count of a trail less one.
     pub(super) base: u32,
     /// Which piece of its pair a phrase begins with.
@@ -114,18 +116,18 @@ pub(super) struct Meaning {
     pub(super) extent: Extent,
 }
 
-pub(super) fn meanings(scheme: Scheme) -> [Meaning; MEANINGS] {
+pub(super) fn meanings(scheme: Scheme) -> [SymbolMeaning; MEANINGS] {
     let one_piece = Extent::of_one_piece(scheme);
     // No block reaches this age, so the token is an error.
-    let invalid = Meaning {
+    let invalid = SymbolMeaning {
         base: u32::MAX,
         parity: 0,
         extent: one_piece,
     };
     std::array::from_fn(|symbol| {
-        let base = NUMBER_BUCKETS.base(symbol % BUCKETS);
+        let base = AGE_BUCKETS.base(symbol % BUCKETS);
         match symbol {
-            ..FIRST_PHRASE => Meaning {
+            ..FIRST_PHRASE => SymbolMeaning {
                 base: 0,
                 parity: 0,
                 extent: Extent::BYTE,
@@ -136,18 +138,18 @@ pub(super) fn meanings(scheme: Scheme) -> [Meaning; MEANINGS] {
                     (form / 2) as u8,
                     Extent::of_phrase(scheme, Span::from_bit(form)),
                 );
-                extent.map_or(invalid, |extent| Meaning {
+                extent.map_or(invalid, |extent| SymbolMeaning {
                     base,
                     parity,
                     extent,
                 })
             }
-            FIRST_FOLLOW..SYMBOLS => Meaning {
+            FIRST_FOLLOW..TOKEN_SYMBOLS => SymbolMeaning {
                 base,
                 parity: 0,
                 extent: one_piece,
             },
-            SYMBOLS.. => invalid,
+            TOKEN_SYMBOLS.. => invalid,
         }
     })
 }

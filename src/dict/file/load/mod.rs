@@ -6,7 +6,7 @@ mod version_2;
 use std::io::Read;
 
 use super::chunks::ChunkReader;
-use super::{FileInfo, Kind, LoadError, Storable};
+use super::{FileInfo, LoadError, OpenedAs, Storable};
 use crate::dict::options::Settings;
 use crate::dict::tree::Tree;
 use crate::trie::Trie;
@@ -36,7 +36,7 @@ impl Read for Copying<'_> {
 pub(in crate::dict) fn load<V: Storable, T: Trie>(
     input: &mut dyn Read,
     settings: Settings,
-    kind: Kind,
+    kind: OpenedAs,
 ) -> Result<Contents<V, T>, LoadError> {
     let copy = Vec::new();
     let mut start = Copying { input, copy };

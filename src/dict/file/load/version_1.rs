@@ -3,7 +3,7 @@
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::file::chunks::ChunkReader;
 use crate::dict::file::{FileInfo, LoadError, Storable};
-use crate::dict::tree::{Builder, Tree};
+use crate::dict::tree::{Tree, TreeBuilder};
 use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 
@@ -11,7 +11,7 @@ use crate::trie::Trie;
 struct Parent {
     depth: usize,
     key_start: usize,
-    /// Where its label begins in `Ancestors::labels`. It runs to the end.
+    /// Where its label begins in `OpenParents::labels`. It runs to the end.
     label_start: usize,
     least_fork: u64,
 }
@@ -27,12 +27,12 @@ struct Attachment {
 }
 
 #[derive(Default)]
-struct Ancestors {
+struct OpenParents {
     parents: Vec<Parent>,
     labels: Vec<u8>,
 }
 
-impl Ancestors {
+impl OpenParents {
     /// Reads the fork of the next node; `None` once the tree is whole.
     #[inline(always)]
     fn next(&mut self, stream: &mut ChunkReader) -> Result<Option<Attachment>, LoadError> {
@@ -68,8 +68,8 @@ pub(super) fn read<V: Storable, T: Trie>(
     header: &FileInfo,
     tree: Tree<V, T>,
 ) -> Result<Tree<V, T>, LoadError> {
-    let mut builder = Builder::new(tree);
-    let mut ancestors = Ancestors::default();
+    let mut builder = TreeBuilder::new(tree);
+    let mut open_parents = OpenParents::default();
     let mut next = (header.keys > 0).then(Attachment::default);
     while let Some(Attachment {
         depth,
@@ -93,16 +93,16 @@ pub(super) fn read<V: Storable, T: Trie>(
         };
         builder.push(depth, fork, label, value);
         if code % 2 == 1 {
-            let label_start = ancestors.labels.len();
-            ancestors.labels.extend_from_slice(label);
-            ancestors.parents.push(Parent {
+            let label_start = open_parents.labels.len();
+            open_parents.labels.extend_from_slice(label);
+            open_parents.parents.push(Parent {
                 depth,
                 key_start,
                 label_start,
                 least_fork: 0,
             });
         }
-        next = ancestors.next(stream)?;
+        next = open_parents.next(stream)?;
     }
     stream.finish()?;
     Ok(builder.finish())

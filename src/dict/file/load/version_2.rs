@@ -7,10 +7,10 @@ use std::ops::Range;
 
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::file::error::Fault;
-use crate::dict::file::reader::{OpenFile, Reader};
+use crate::dict::file::reader::{FileReader, OpenFile};
 use crate::dict::file::unpacked::UnpackedBlock;
 use crate::dict::file::{LoadError, Storable};
-use crate::dict::tree::{Builder, Tree};
+use crate::dict::tree::{Tree, TreeBuilder};
 use crate::path::Fork;
 use crate::trie::Trie;
 
@@ -18,22 +18,22 @@ use crate::trie::Trie;
 const RELEASED_SHARE: usize = 16;
 const TOO_LONG: &str = "a key is 4 GiB or longer";
 
-enum Pending {
+enum UnreadPart {
     Node(Fork),
     /// It has the forks with these ranks.
     Block(Range<u64>),
 }
 
 /// A node on the way down, with a copy of all that is still needed of it.
-struct OpenNode {
+struct LoadingNode {
     label: Vec<u8>,
     /// Where its label begins in its key.
     key_start: usize,
-    parts: Vec<(Range<usize>, Pending)>,
+    parts: Vec<(Range<usize>, UnreadPart)>,
 }
 
-impl OpenNode {
-    fn read(reader: Reader, region: Range<usize>, key_start: usize) -> Result<Self, Fault> {
+impl LoadingNode {
+    fn read(reader: FileReader, region: Range<usize>, key_start: usize) -> Result<Self, Fault> {
         let node = reader.node(region.clone())?;
         if key_start + node.label.len() > MAX_KEY_LEN {
             return Err(Fault::new(region.end, TOO_LONG));
@@ -41,8 +41,8 @@ impl OpenNode {
         let parts = (0..node.count).map(|index| {
             let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
             let pending = match part.is_node {
-                true => Pending::Node(node.fork_of(&part)?),
-                false => Pending::Block(ranks),
+                true => UnreadPart::Node(node.fork_of(&part)?),
+                false => UnreadPart::Block(ranks),
             };
             Ok((part.region, pending))
         });
@@ -55,15 +55,20 @@ impl OpenNode {
 }
 
 struct Loader<V, T> {
-    builder: Builder<V, T>,
-    way: Vec<OpenNode>,
+    builder: TreeBuilder<V, T>,
+    way: Vec<LoadingNode>,
     paths: UnpackedBlock,
 }
 
 impl<V: Storable, T: Trie> Loader<V, T> {
-    fn add_node(&mut self, reader: Reader, region: Range<usize>, fork: Fork) -> Result<(), Fault> {
+    fn add_node(
+        &mut self,
+        reader: FileReader,
+        region: Range<usize>,
+        fork: Fork,
+    ) -> Result<(), Fault> {
         let key_start = (self.way.last()).map_or(0, |parent| parent.key_start + fork.offset + 1);
-        let node = OpenNode::read(reader, region.clone(), key_start)?;
+        let node = LoadingNode::read(reader, region.clone(), key_start)?;
         let fault = Fault::new(region.end, "the node that ends here has no key of its own");
         let value = reader.get_below(region, &node.label)?.ok_or(fault)?;
         (self.builder).push(self.way.len(), fork, &node.label, value.restore()?);
@@ -73,7 +78,7 @@ impl<V: Storable, T: Trie> Loader<V, T> {
 
     fn add_block(
         &mut self,
-        reader: Reader,
+        reader: FileReader,
         region: Range<usize>,
         ranks: Range<u64>,
     ) -> Result<(), Fault> {
@@ -107,7 +112,7 @@ pub(super) fn read<V: Storable, T: Trie>(
         tree.offer_table(reader.table()?, keys, label_bytes);
     }
     let mut loader = Loader {
-        builder: Builder::new(tree),
+        builder: TreeBuilder::new(tree),
         way: Vec::new(),
         paths: UnpackedBlock::default(),
     };
@@ -124,8 +129,8 @@ pub(super) fn read<V: Storable, T: Trie>(
             file.shrink_to_fit();
         }
         match pending {
-            Pending::Node(fork) => loader.add_node(open.reader(&file), region, fork)?,
-            Pending::Block(ranks) => loader.add_block(open.reader(&file), region, ranks)?,
+            UnreadPart::Node(fork) => loader.add_node(open.reader(&file), region, fork)?,
+            UnreadPart::Block(ranks) => loader.add_block(open.reader(&file), region, ranks)?,
         }
     }
     drop((file, open));

@@ -1,12 +1,12 @@
 //! Writing a tree as a file, from front to back and in little memory.
 
+mod first_pass;
 mod plan;
-mod survey;
 
 use std::io::{self, Write};
 
-use plan::{Plan, Step};
-use survey::Survey;
+use first_pass::FirstPass;
+use plan::{FilePlan, FileStep};
 
 use super::block::BlockWriter;
 use super::id_index::{IdCounts, IdIndexWriter};
@@ -21,7 +21,7 @@ use crate::phrase::PhraseTable;
 use crate::trie::Trie;
 
 /// The ids of an interner, which are its values.
-pub(in crate::dict) struct Ids<'a> {
+pub(in crate::dict) struct SavedIds<'a> {
     pub(in crate::dict) next: u64,
     pub(in crate::dict) all: &'a mut dyn Iterator<Item = u32>,
 }
@@ -29,15 +29,15 @@ pub(in crate::dict) struct Ids<'a> {
 pub(in crate::dict) fn save<V: Storable, T: Trie>(
     tree: &Tree<V, T>,
     labels: LabelKind,
-    ids: Option<Ids>,
+    ids: Option<SavedIds>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
     let (keys, next_id) = (tree.len() as u64, ids.as_ref().map(|ids| ids.next));
     let mut output = PageWriter::new(output);
     FileInfo::new::<V>(keys, next_id, T::BACKEND, labels).write(&mut output)?;
 
-    let mut plan = Plan::new(tree);
-    let Survey { blocks, table } = Survey::of(&mut plan, tree.label_bytes() + tree.len());
+    let mut plan = FilePlan::new(tree);
+    let FirstPass { blocks, table } = FirstPass::of(&mut plan, tree.label_bytes() + tree.len());
     if let Some(table) = &table {
         table.save(&mut output)?;
     }
@@ -68,7 +68,7 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
 
 fn write_tree<V: Storable, T: Trie>(
     tree: &Tree<V, T>,
-    mut plan: Plan<V, T>,
+    mut plan: FilePlan<V, T>,
     table: Option<&PhraseTable>,
     mut id_index: Option<&mut IdIndexWriter>,
     output: &mut PageWriter,
@@ -78,8 +78,8 @@ fn write_tree<V: Storable, T: Trie>(
     let (mut way, mut nodes) = (Vec::new(), Vec::new());
     while let Some(step) = plan.next() {
         match step {
-            Step::NodeStart => way.push(NodeWriter::new(output)),
-            Step::Block { rank } => {
+            FileStep::NodeStart => way.push(NodeWriter::new(output)),
+            FileStep::Block { rank } => {
                 let start = output.position();
                 plan.read_block(&mut keys, &mut nodes);
                 keys.write(table, output)?;
@@ -90,7 +90,7 @@ fn write_tree<V: Storable, T: Trie>(
                 }
                 way.last_mut().expect(IN_A_NODE).add_block(rank, output);
             }
-            Step::NodeEnd { rank, label } => {
+            FileStep::NodeEnd { rank, label } => {
                 way.pop().expect(IN_A_NODE).finish(&label, output)?;
                 if let Some(parent) = way.last_mut() {
                     parent.add_node(rank, output);

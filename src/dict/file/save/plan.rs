@@ -3,24 +3,24 @@
 use std::cmp::Reverse;
 
 use crate::dict::file::block::{BlockWriter, MAX_KEYS};
-use crate::dict::tree::{Decomposer, Decomposition, Heavy, Node, Subtrie, Tree};
+use crate::dict::tree::{Decomposer, Decomposition, FollowedBranch, Subtrie, Tree, TreeNode};
 use crate::trie::Trie;
 
 /// What comes next in the file. A rank is that on the label of the node above.
-pub(super) enum Step {
+pub(super) enum FileStep {
     NodeStart,
     Block { rank: u64 },
     NodeEnd { rank: u64, label: Vec<u8> },
 }
 
-struct OpenNode {
+struct PlannedNode {
     rank: u64,
     label: Vec<u8>,
     /// Those that are still to come, the first last. One of them is the node's own key.
     children: Vec<Subtrie>,
 }
 
-impl OpenNode {
+impl PlannedNode {
     fn new(rank: u64, label: Vec<u8>, mut children: Vec<Subtrie>) -> Self {
         children.sort_unstable_by_key(|child| Reverse(child.fork.rank_on(&label)));
         Self {
@@ -43,20 +43,20 @@ impl OpenNode {
     }
 }
 
-pub(super) struct Plan<'a, V, T> {
+pub(super) struct FilePlan<'a, V, T> {
     tree: &'a Tree<V, T>,
     decomposer: Decomposer,
     root: Option<Subtrie>,
-    way: Vec<OpenNode>,
+    way: Vec<PlannedNode>,
     /// The subtries of the latest block.
     block: Decomposition,
 }
 
-impl<'a, V, T: Trie> Plan<'a, V, T> {
+impl<'a, V, T: Trie> FilePlan<'a, V, T> {
     pub(super) fn new(tree: &'a Tree<V, T>) -> Self {
         Self {
             tree,
-            decomposer: Decomposer::new(tree, Heavy::Most),
+            decomposer: Decomposer::new(tree, FollowedBranch::Most),
             root: Subtrie::whole(tree),
             way: Vec::new(),
             block: Decomposition::default(),
@@ -68,33 +68,33 @@ impl<'a, V, T: Trie> Plan<'a, V, T> {
         self.root = Subtrie::whole(self.tree);
     }
 
-    fn start_node(&mut self, subtrie: Subtrie, rank: u64) -> Step {
+    fn start_node(&mut self, subtrie: Subtrie, rank: u64) -> FileStep {
         let (mut label, mut children) = (Vec::new(), Vec::new());
         let own = (self.decomposer).path(self.tree, subtrie, &mut label, &mut children);
         children.push(self.decomposer.ending(own, label.len()));
-        self.way.push(OpenNode::new(rank, label, children));
-        Step::NodeStart
+        self.way.push(PlannedNode::new(rank, label, children));
+        FileStep::NodeStart
     }
 
-    pub(super) fn next(&mut self) -> Option<Step> {
+    pub(super) fn next(&mut self) -> Option<FileStep> {
         if let Some(root) = self.root.take() {
             return Some(self.start_node(root, 0));
         }
         let node = self.way.last_mut()?;
         let Some(first) = node.children.pop() else {
-            let OpenNode { rank, label, .. } = self.way.pop()?;
-            return Some(Step::NodeEnd { rank, label });
+            let PlannedNode { rank, label, .. } = self.way.pop()?;
+            return Some(FileStep::NodeEnd { rank, label });
         };
         let rank = first.fork.rank_on(&node.label);
         if first.keys > MAX_KEYS as u64 {
             return Some(self.start_node(first, rank));
         }
         node.fill_block(first, &mut self.block.pending);
-        Some(Step::Block { rank })
+        Some(FileStep::Block { rank })
     }
 
     /// Gives `keys` those of the latest block, and `nodes` where the tree has their values.
-    pub(super) fn read_block(&mut self, keys: &mut BlockWriter, nodes: &mut Vec<Node>) {
+    pub(super) fn read_block(&mut self, keys: &mut BlockWriter, nodes: &mut Vec<TreeNode>) {
         keys.clear();
         nodes.clear();
         // For each depth, where the label of the latest path above it starts.

@@ -5,12 +5,12 @@
 
 mod schedule;
 
-use schedule::{Candidate, Census, Due, Schedule};
+use schedule::{Due, LabelTotals, Schedule, TrainedTable};
 
-use super::{Node, Tree};
+use super::{Tree, TreeNode};
 use crate::bits::{GOLDEN, scale};
-use crate::dict::bundle::{Bundle, Coding, Entry};
-use crate::dict::coder::{Coder, MAX_CODED_LEN};
+use crate::dict::bundle::{Bundle, BundleEntry, LabelCoding};
+use crate::dict::label_coder::{LabelCoder, MAX_CODED_LEN};
 use crate::dict::options::Settings;
 use crate::phrase::{PhraseTable, Trainer};
 use crate::trie::Trie;
@@ -23,40 +23,40 @@ const MAX_VISITS_PER_ID: u64 = 32;
 const IDS_PER_STEP: usize = 4;
 
 #[derive(Clone, Debug)]
-enum Purpose {
+enum TableKind {
     /// Where labels are plain, a small table comes first.
     Trial,
     /// It has the trial's table, if there was one.
-    Full(Option<Box<Candidate>>),
+    Full(Option<Box<TrainedTable>>),
 }
 
 #[derive(Clone, Debug)]
-struct Training {
+struct TrainingRun {
     trainer: Trainer,
-    purpose: Purpose,
+    table_kind: TableKind,
     /// The ids that it has visited.
     visits: u64,
 }
 
-impl Training {
-    fn start(census: Census, purpose: Purpose) -> Task {
-        let trainer = Trainer::new(match purpose {
-            Purpose::Trial => census.trial_plan(),
-            Purpose::Full(_) => census.full_plan(),
+impl TrainingRun {
+    fn start(totals: LabelTotals, table_kind: TableKind) -> LearningTask {
+        let trainer = Trainer::new(match table_kind {
+            TableKind::Trial => totals.trial_plan(),
+            TableKind::Full(_) => totals.full_plan(),
         });
-        Task::Training(Box::new(Self {
+        LearningTask::Training(Box::new(Self {
             trainer,
-            purpose,
+            table_kind,
             visits: 0,
         }))
     }
 }
 
 #[derive(Clone, Debug, Default)]
-enum Task {
+enum LearningTask {
     #[default]
     Waiting,
-    Training(Box<Training>),
+    Training(Box<TrainingRun>),
     Recoding(Sweep),
 }
 
@@ -70,13 +70,16 @@ struct Sweep {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Learning {
-    task: Task,
+    task: LearningTask,
     schedule: Schedule,
 }
 
 impl Learning {
     pub(super) fn new(settings: Settings) -> Self {
-        let (task, schedule) = (Task::Waiting, Schedule::new(settings.first_training_bytes));
+        let (task, schedule) = (
+            LearningTask::Waiting,
+            Schedule::new(settings.first_training_bytes),
+        );
         Self { task, schedule }
     }
 
@@ -90,23 +93,25 @@ impl Learning {
 
     /// For when outdated bundles may have moved to other ids.
     pub(super) fn sweep_again(&mut self) {
-        if let Task::Recoding(sweep) = &mut self.task {
+        if let LearningTask::Recoding(sweep) = &mut self.task {
             sweep.needs_another |= sweep.next_id > 0;
         }
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         match &self.task {
-            Task::Training(training) => size_of::<Training>() + training.trainer.heap_bytes(),
-            Task::Waiting | Task::Recoding(_) => 0,
+            LearningTask::Training(training) => {
+                size_of::<TrainingRun>() + training.trainer.heap_bytes()
+            }
+            LearningTask::Waiting | LearningTask::Recoding(_) => 0,
         }
     }
 }
 
 impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
-    fn census(&self) -> Census {
-        Census {
+    fn totals(&self) -> LabelTotals {
+        LabelTotals {
             keys: self.len,
             label_bytes: self.label_bytes,
             phrases: self.phrase_count(),
@@ -116,8 +121,8 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     fn has_learning_to_do(&self) -> bool {
         self.top.as_ref().is_some_and(|top| {
-            !matches!(top.learning.task, Task::Waiting)
-                || top.learning.schedule.due(self.census()).is_some()
+            !matches!(top.learning.task, LearningTask::Waiting)
+                || top.learning.schedule.due(self.totals()).is_some()
         })
     }
 
@@ -142,9 +147,9 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// The coder for the same keys along other paths: with the newest table, unless most keys have gone since.
-    pub(super) fn inherited_coder(&self) -> Coder {
-        let (table, mut coder) = (self.coder.table(self.coder.newest()), Coder::default());
-        if let Some(table) = table.filter(|table| self.census().can_afford(table.phrase_count())) {
+    pub(super) fn inherited_coder(&self) -> LabelCoder {
+        let (table, mut coder) = (self.coder.table(self.coder.newest()), LabelCoder::default());
+        if let Some(table) = table.filter(|table| self.totals().can_afford(table.phrase_count())) {
             coder.adopt(Some(table.clone()));
         }
         coder
@@ -158,76 +163,78 @@ impl<V, T: Trie> Tree<V, T> {
         keys: usize,
         label_bytes: usize,
     ) {
-        let census = Census {
+        let totals = LabelTotals {
             keys,
             label_bytes,
             phrases: 0,
         };
         let mut schedule = Schedule::new(self.settings.first_training_bytes);
         schedule.count(label_bytes, label_bytes);
-        if schedule.due(census).is_some() && census.can_afford(table.phrase_count()) {
+        if schedule.due(totals).is_some() && totals.can_afford(table.phrase_count()) {
             self.coder.adopt(Some(table.clone()));
         }
     }
 
     /// Brings a tree that was built at once to where it needs no learning for a while.
     pub(super) fn finish_learning(&mut self) {
-        let census = self.census();
-        if let Some(top) = self.top.as_mut().filter(|_| census.is_coded()) {
-            top.learning.schedule.postpone(census);
+        let totals = self.totals();
+        if let Some(top) = self.top.as_mut().filter(|_| totals.is_coded()) {
+            top.learning.schedule.postpone(totals);
         }
         self.learn(usize::MAX);
     }
 
     #[inline(never)]
     fn take_learning_step(&mut self) {
-        let census = self.census();
+        let totals = self.totals();
         let Some(top) = &mut self.top else { return };
         let Learning { task, mut schedule } = std::mem::take(&mut top.learning);
         let task = match task {
-            Task::Waiting if schedule.due(census) == Some(Due::Retirement) => {
-                schedule.postpone(Census {
+            LearningTask::Waiting if schedule.due(totals) == Some(Due::Retirement) => {
+                schedule.postpone(LabelTotals {
                     phrases: 0,
-                    ..census
+                    ..totals
                 });
                 self.coder.adopt(None);
-                Task::Recoding(Sweep::default())
+                LearningTask::Recoding(Sweep::default())
             }
-            Task::Waiting if census.is_coded() => Training::start(census, Purpose::Full(None)),
-            Task::Waiting => Training::start(census, Purpose::Trial),
-            Task::Training(training) => self.train(training, &mut schedule),
-            Task::Recoding(sweep) => self.go_on_recoding(sweep),
+            LearningTask::Waiting if totals.is_coded() => {
+                TrainingRun::start(totals, TableKind::Full(None))
+            }
+            LearningTask::Waiting => TrainingRun::start(totals, TableKind::Trial),
+            LearningTask::Training(training) => self.train(training, &mut schedule),
+            LearningTask::Recoding(sweep) => self.go_on_recoding(sweep),
         };
         if let Some(top) = &mut self.top {
             top.learning = Learning { task, schedule };
         }
     }
 
-    fn train(&mut self, mut training: Box<Training>, schedule: &mut Schedule) -> Task {
+    fn train(&mut self, mut training: Box<TrainingRun>, schedule: &mut Schedule) -> LearningTask {
         for _ in 0..IDS_PER_STEP {
             training.visits += 1;
             self.feed(&mut training.trainer, training.visits);
         }
-        let census = self.census();
+        let totals = self.totals();
         if !training.trainer.is_done() {
             if training.visits / MAX_VISITS_PER_ID <= self.id_bound() as u64 {
-                return Task::Training(training);
+                return LearningTask::Training(training);
             }
-            schedule.postpone(census);
-            return Task::Waiting;
+            schedule.postpone(totals);
+            return LearningTask::Waiting;
         }
-        let candidate = match (Candidate::of(training.trainer), training.purpose) {
-            (trial, Purpose::Trial) if trial.is_promising() => {
-                return Training::start(census, Purpose::Full(Some(Box::new(trial))));
+        let candidate = match (TrainedTable::of(training.trainer), training.table_kind) {
+            (trial, TableKind::Trial) if trial.is_promising() => {
+                return TrainingRun::start(totals, TableKind::Full(Some(Box::new(trial))));
             }
-            (trial, Purpose::Trial) => trial,
-            (full, Purpose::Full(trial)) => full.or(trial.map(|trial| *trial), census),
+            (trial, TableKind::Trial) => trial,
+            (full, TableKind::Full(trial)) => full.or(trial.map(|trial| *trial), totals),
         };
-        if !schedule.judge(census, &candidate) {
-            return Task::Waiting;
+        if !schedule.decide_on(totals, &candidate) {
+            return LearningTask::Waiting;
         }
         self.coder.adopt(Some(candidate.table));
-        Task::Recoding(Sweep::default())
+        LearningTask::Recoding(Sweep::default())
     }
 
     /// Lets the trainer read some labels below one node of the top.
@@ -258,27 +265,27 @@ impl<V, T: Trie> Tree<V, T> {
         }
     }
 
-    fn go_on_recoding(&mut self, sweep: Sweep) -> Task {
+    fn go_on_recoding(&mut self, sweep: Sweep) -> LearningTask {
         let next_id = self.id_bound().min(sweep.next_id + IDS_PER_STEP);
         for id in sweep.next_id..next_id {
             for number in 0..self.bundles(id).len() {
-                self.bring_up_to_date(Node::packed(id, number, 0));
+                self.bring_up_to_date(TreeNode::packed(id, number, 0));
             }
         }
         if next_id < self.id_bound() {
-            return Task::Recoding(Sweep { next_id, ..sweep });
+            return LearningTask::Recoding(Sweep { next_id, ..sweep });
         }
         if sweep.needs_another {
-            return Task::Recoding(Sweep::default());
+            return LearningTask::Recoding(Sweep::default());
         }
         debug_assert!(!(0..next_id).any(|id| self.has_outdated_bundle(id)));
         self.coder.drop_older_table();
-        Task::Waiting
+        LearningTask::Waiting
     }
 
     /// Recodes the bundle of `node` if it is outdated, and returns the coding for labels in it.
     #[inline(always)]
-    pub(super) fn bring_up_to_date(&mut self, node: Node) -> Coding {
+    pub(super) fn bring_up_to_date(&mut self, node: TreeNode) -> LabelCoding {
         let entries = self.bundle(node).entries();
         match entries.len() {
             0 => self.coder.newest(),
@@ -288,7 +295,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(never)]
-    fn recode(&mut self, node: Node) -> Coding {
+    fn recode(&mut self, node: TreeNode) -> LabelCoding {
         self.edit_bundle(node, |bundle, coder| {
             let values = bundle.take_values();
             let kept: Vec<_> = (bundle.entries().iter())
@@ -297,7 +304,13 @@ impl<V, T: Trie> Tree<V, T> {
             let labels = coder.store_again(bundle.entries());
             let entries = bundle.entries().iter().zip(kept).zip(labels.iter());
             let entries: Vec<_> = entries
-                .map(|((old, is_kept), label)| if is_kept { old } else { Entry { label, ..old } })
+                .map(|((old, is_kept), label)| {
+                    if is_kept {
+                        old
+                    } else {
+                        BundleEntry { label, ..old }
+                    }
+                })
                 .collect();
             *bundle = Bundle::new(&entries, values.into_iter(), labels.coding);
             labels.coding
@@ -328,7 +341,7 @@ mod tests {
             if index > 1000 && !tree.has_learning_to_do() {
                 assert!(!(0..tree.id_bound()).any(|id| tree.has_outdated_bundle(id)));
                 tree.coder.adopt(Some(table.clone()));
-                tree.top_mut().learning.task = Task::Recoding(Sweep::default());
+                tree.top_mut().learning.task = LearningTask::Recoding(Sweep::default());
             }
             map.insert(key, ());
         }

@@ -1,6 +1,6 @@
 //! When a new phrase table is due, how large it may be, and whether it is worth a recoding.
 
-use crate::phrase::{PhraseTable, Plan, SMALL_TABLE_PHRASES, Trainer};
+use crate::phrase::{PhraseTable, SMALL_TABLE_PHRASES, Trainer, TrainingPlan};
 
 /// Coding starts where labels are this long on average. Shorter ones have too little to gain.
 const MEAN_LABEL_LEN_TO_START: usize = 6;
@@ -31,14 +31,14 @@ const TRIAL_STAGE_BYTES: usize = 16_000;
 
 /// The labels of a tree.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Census {
+pub(super) struct LabelTotals {
     pub(super) keys: usize,
     pub(super) label_bytes: usize,
     /// The size of the newest table; 0 if there is none.
     pub(super) phrases: usize,
 }
 
-impl Census {
+impl LabelTotals {
     #[inline(always)]
     pub(super) fn is_coded(self) -> bool {
         self.phrases > 0
@@ -55,8 +55,8 @@ impl Census {
         self.label_bytes / phrases.max(1) >= LABEL_BYTES_PER_PHRASE / 4
     }
 
-    pub(super) fn trial_plan(self) -> Plan {
-        Plan {
+    pub(super) fn trial_plan(self) -> TrainingPlan {
+        TrainingPlan {
             max_phrases: SMALL_TABLE_PHRASES,
             rounds: 2,
             stage_bytes: TRIAL_STAGE_BYTES.min(self.label_bytes / 2),
@@ -65,10 +65,10 @@ impl Census {
         }
     }
 
-    pub(super) fn full_plan(self) -> Plan {
+    pub(super) fn full_plan(self) -> TrainingPlan {
         let max_phrases =
             MAX_PHRASES.min(SMALL_TABLE_PHRASES + self.label_bytes / LABEL_BYTES_PER_PHRASE);
-        Plan {
+        TrainingPlan {
             max_phrases,
             rounds: 1,
             stage_bytes: (max_phrases * SAMPLE_BYTES_PER_PHRASE).min(self.label_bytes / 2),
@@ -81,24 +81,24 @@ impl Census {
 
 /// A table that has been trained, and what it should make of a byte of label.
 #[derive(Clone, Debug)]
-pub(super) struct Candidate {
+pub(super) struct TrainedTable {
     pub(super) table: PhraseTable,
     share: f64,
 }
 
-impl Candidate {
+impl TrainedTable {
     pub(super) fn of(trainer: Trainer) -> Self {
         let (share, table) = (trainer.coded_share().min(1.0), trainer.finish());
         Self { table, share }
     }
 
     /// Its share with the table's own size counted, of which half falls to labels yet to come.
-    fn cost(&self, census: Census) -> f64 {
+    fn cost(&self, totals: LabelTotals) -> f64 {
         let learned = self
             .table
             .phrase_count()
             .saturating_sub(SMALL_TABLE_PHRASES);
-        self.share + (learned * BYTES_PER_PHRASE) as f64 / (2 * census.label_bytes) as f64
+        self.share + (learned * BYTES_PER_PHRASE) as f64 / (2 * totals.label_bytes) as f64
     }
 
     /// For a trial table: whether it is good enough to train a full one.
@@ -107,14 +107,14 @@ impl Candidate {
     }
 
     /// The full table `self`, unless the quicker `trial` one is nearly as good.
-    pub(super) fn or(self, trial: Option<Self>, census: Census) -> Self {
-        (trial.filter(|trial| self.cost(census) > trial.share * MAX_SHARE_OVER_OLD)).unwrap_or(self)
+    pub(super) fn or(self, trial: Option<Self>, totals: LabelTotals) -> Self {
+        (trial.filter(|trial| self.cost(totals) > trial.share * MAX_SHARE_OVER_OLD)).unwrap_or(self)
     }
 }
 
 /// An amount of labels.
 #[derive(Clone, Copy, Debug, Default)]
-struct Volume {
+struct LabelBytes {
     plain_bytes: f64,
     stored_bytes: f64,
 }
@@ -129,8 +129,8 @@ pub(super) enum Due {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Schedule {
     /// What there was when the latest training ended, and what has been added since.
-    old: Volume,
-    added: Volume,
+    old: LabelBytes,
+    added: LabelBytes,
     /// What the table made of a byte of the old labels.
     share: f64,
     /// The added bytes that make the next training due, which are never fewer than `least_due_bytes`.
@@ -157,17 +157,17 @@ impl Schedule {
     }
 
     #[inline(always)]
-    pub(super) fn due(&self, census: Census) -> Option<Due> {
+    pub(super) fn due(&self, totals: LabelTotals) -> Option<Due> {
         let (mean_is_at_least, has_grown) = (
-            |len: usize| census.label_bytes / len >= census.keys,
+            |len: usize| totals.label_bytes / len >= totals.keys,
             self.added.plain_bytes > self.due_bytes,
         );
-        if !census.is_coded() {
-            let is_large = census.label_bytes as f64 > self.least_due_bytes;
+        if !totals.is_coded() {
+            let is_large = totals.label_bytes as f64 > self.least_due_bytes;
             return (has_grown && is_large && mean_is_at_least(MEAN_LABEL_LEN_TO_START))
                 .then_some(Due::Training);
         }
-        if !mean_is_at_least(MEAN_LABEL_LEN_TO_STOP) || census.has_oversized_table() {
+        if !mean_is_at_least(MEAN_LABEL_LEN_TO_STOP) || totals.has_oversized_table() {
             return Some(Due::Retirement);
         }
         let excess = self.added.stored_bytes - self.added.plain_bytes * self.share;
@@ -175,8 +175,8 @@ impl Schedule {
     }
 
     /// What all labels take now, for a byte of them.
-    fn present_share(&self, census: Census) -> f64 {
-        if !census.is_coded() {
+    fn present_share(&self, totals: LabelTotals) -> f64 {
+        if !totals.is_coded() {
             return 1.0;
         }
         let plain_bytes = self.old.plain_bytes + self.added.plain_bytes;
@@ -184,34 +184,34 @@ impl Schedule {
     }
 
     /// Starts counting afresh, from labels that take `share` of their length.
-    fn restart(&mut self, census: Census, share: f64, growth: usize) {
-        let plain_bytes = census.label_bytes as f64;
+    fn restart(&mut self, totals: LabelTotals, share: f64, growth: usize) {
+        let plain_bytes = totals.label_bytes as f64;
         let stored_bytes = plain_bytes * share;
         (self.old, self.added) = (
-            Volume {
+            LabelBytes {
                 plain_bytes,
                 stored_bytes,
             },
-            Volume::default(),
+            LabelBytes::default(),
         );
         (self.share, self.due_bytes) =
             (share, self.least_due_bytes.max(growth as f64 * plain_bytes));
     }
 
     /// Waits as if a table had just been adopted.
-    pub(super) fn postpone(&mut self, census: Census) {
-        let share = self.present_share(census);
-        self.restart(census, share, GROWTH_BETWEEN_TABLES);
+    pub(super) fn postpone(&mut self, totals: LabelTotals) {
+        let share = self.present_share(totals);
+        self.restart(totals, share, GROWTH_BETWEEN_TABLES);
     }
 
     /// Whether to adopt `candidate`.
-    pub(super) fn judge(&mut self, census: Census, candidate: &Candidate) -> bool {
-        let present = self.present_share(census);
-        let pays = candidate.cost(census) <= (present * MAX_SHARE_OVER_OLD).min(MAX_CODED_SHARE);
-        match (pays, census.is_coded()) {
-            (true, _) => self.restart(census, candidate.share, GROWTH_BETWEEN_TABLES),
-            (false, true) => self.restart(census, present, GROWTH_AFTER_NO_GAIN),
-            (false, false) => self.postpone(census),
+    pub(super) fn decide_on(&mut self, totals: LabelTotals, candidate: &TrainedTable) -> bool {
+        let present = self.present_share(totals);
+        let pays = candidate.cost(totals) <= (present * MAX_SHARE_OVER_OLD).min(MAX_CODED_SHARE);
+        match (pays, totals.is_coded()) {
+            (true, _) => self.restart(totals, candidate.share, GROWTH_BETWEEN_TABLES),
+            (false, true) => self.restart(totals, present, GROWTH_AFTER_NO_GAIN),
+            (false, false) => self.postpone(totals),
         }
         pays
     }

@@ -106,7 +106,7 @@ impl<V, T: Trie> Top<V, T> {
                 bundles.outline_mut().forget_children();
             }
         }
-        (self.learning, self.watch) = (old.learning, old.watch);
+        (self.learning, self.recent_insertions) = (old.learning, old.recent_insertions);
         self.learning.sweep_again();
         true
     }

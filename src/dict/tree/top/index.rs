@@ -27,14 +27,14 @@ pub(in crate::dict::tree) struct Siblings {
 
 /// Linked lists of children.
 #[derive(Clone, Debug)]
-pub(in crate::dict::tree) struct Index {
+pub(in crate::dict::tree) struct ChildIndex {
     links: PackedVec,
     links_per_node: usize,
     symbols: PackedVec,
     lambda: usize,
 }
 
-impl Index {
+impl ChildIndex {
     pub(super) fn of<T: Trie>(shape: &PathTrie<T>, detached: &BitSet) -> Self {
         let (bound, alphabet) = (shape.trie().id_bound(), shape.alphabet());
         let links_per_node = if T::STABLE_IDS { 3 } else { 2 };

@@ -10,16 +10,16 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::OnceLock;
 
 use detached::Detached;
-use index::Index;
+use index::ChildIndex;
 use node_bundles::NodeBundles;
 use outline::Outline;
 pub(super) use walk::TopWalk;
 
-use super::balance::Watch;
+use super::balance::RecentInsertions;
 use super::learning::Learning;
 use crate::bits::with_bit_instructions;
 use crate::dict::bundle::Bundle;
-use crate::dict::labels::{LabelMap, LongLabels, Stored};
+use crate::dict::labels::{LabelMap, LongLabels, StoredLabel};
 use crate::dict::options::Settings;
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
 use crate::trie::raw::{NO_HINT, Probe, ROOT};
@@ -34,7 +34,7 @@ pub(super) struct Top<V, T> {
     /// By id; empty if the tree has no bundles.
     pub(super) bundles: Vec<NodeBundles<V>>,
     /// Built when a walk needs it, and then kept current until the trie grows.
-    index: OnceLock<Index>,
+    index: OnceLock<ChildIndex>,
     detached: Detached,
     /// Counts the nodes that were attached, and those that were detached or got another label.
     pub(super) attachments: u64,
@@ -43,14 +43,14 @@ pub(super) struct Top<V, T> {
     /// insertion or removal began.
     pub(super) receivers: Vec<u32>,
     pub(super) learning: Learning,
-    pub(super) watch: Watch,
+    pub(super) recent_insertions: RecentInsertions,
 }
 
 /// The part of `Top::attach` that is the same for every type of value, and so is compiled only once.
 #[inline(never)]
 fn add_edges<T: Trie>(
     shape: &mut PathTrie<T>,
-    mut index: Option<&mut Index>,
+    mut index: Option<&mut ChildIndex>,
     parent: NodeId,
     fork: Fork,
 ) -> NodeId {
@@ -88,7 +88,7 @@ impl<V, T: Trie> Top<V, T> {
             reshapes: 0,
             receivers: Vec::new(),
             learning: Learning::new(settings),
-            watch: Watch::default(),
+            recent_insertions: RecentInsertions::default(),
         }
     }
 
@@ -107,8 +107,8 @@ impl<V, T: Trie> Top<V, T> {
     }
 
     #[inline]
-    pub(super) fn index(&self) -> &Index {
-        (self.index).get_or_init(|| Index::of(&self.shape, self.detached.ids()))
+    pub(super) fn index(&self) -> &ChildIndex {
+        (self.index).get_or_init(|| ChildIndex::of(&self.shape, self.detached.ids()))
     }
 
     /// The child that a probe leads to.
@@ -203,7 +203,8 @@ impl<V, T: Trie> Top<V, T> {
         let label = self.labels.label(old);
         let (bytes, is_long) = (&label.bytes.to_vec(), label.is_long);
         let value = self.labels.remove(old);
-        self.labels.insert(new, Stored { bytes, is_long }, value);
+        self.labels
+            .insert(new, StoredLabel { bytes, is_long }, value);
         self.bundles.swap(old, new);
         self.bundles[new].outline_mut().forget_children();
         self.receivers.push(new as u32);
@@ -219,7 +220,7 @@ impl<V, T: Trie> Top<V, T> {
                 .iter()
                 .map(NodeBundles::heap_bytes)
                 .sum::<usize>()
-            + self.index.get().map_or(0, Index::heap_bytes)
+            + self.index.get().map_or(0, ChildIndex::heap_bytes)
             + self.detached.ids().heap_bytes()
             + self.receivers.capacity() * size_of::<u32>()
             + self.learning.heap_bytes()

@@ -1,12 +1,12 @@
 //! The bundles of one node of the top.
 
 use super::Outline;
-use crate::dict::bundle::{Bundle, Key};
+use crate::dict::bundle::{Bundle, EntryKey};
 use crate::dict::record::Record;
 use crate::trie::Relocation;
 
 /// Loading more of a bundle than this before its columns say what is needed only wastes time.
-const MAX_PREFETCHED_LINES: usize = 16;
+const MAX_LINES_TO_SEARCH: usize = 16;
 
 /// Both kinds have the outline in the same place, so reading it takes no branch.
 #[derive(Clone)]
@@ -26,13 +26,13 @@ impl<V> Default for NodeBundles<V> {
 
 /// A key as a number, in the same order.
 #[inline(always)]
-fn rank(key: Key) -> u16 {
+fn rank(key: EntryKey) -> u16 {
     u16::from_be_bytes([key.start as u8, key.byte])
 }
 
 fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
     // An allocation seldom starts a cache line, so it mostly touches one more than it fills.
-    ((bundle.heap_bytes() + 96) / 64).min(MAX_PREFETCHED_LINES) as u8
+    ((bundle.heap_bytes() + 96) / 64).min(MAX_LINES_TO_SEARCH) as u8
 }
 
 #[inline(always)]
@@ -88,7 +88,7 @@ impl<V> NodeBundles<V> {
 
     /// The bundle for a child with `key`, and its number. It starts loading it.
     #[inline(always)]
-    pub(in crate::dict::tree) fn open(&self, key: Key) -> (usize, &Bundle<V>) {
+    pub(in crate::dict::tree) fn open(&self, key: EntryKey) -> (usize, &Bundle<V>) {
         let (number, bundle) = match self {
             Self::One(_, bundle) => (0, bundle),
             Self::Many(_, directory) => {

@@ -6,7 +6,7 @@ use crate::path::Fork;
 use crate::trie::{NodeId, Trie};
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::dict::tree) struct Visit {
+pub(in crate::dict::tree) struct TopVisit {
     pub(in crate::dict::tree) id: NodeId,
     /// The edges between it and the walk's first node. The next two fields need at least one.
     pub(in crate::dict::tree) depth: usize,
@@ -30,7 +30,7 @@ impl TopWalk {
     }
 
     #[inline]
-    pub(in crate::dict::tree) fn next<V, T: Trie>(&mut self, top: &Top<V, T>) -> Option<Visit> {
+    pub(in crate::dict::tree) fn next<V, T: Trie>(&mut self, top: &Top<V, T>) -> Option<TopVisit> {
         let index = top.index();
         let (parent, (fork, id)) = match self.first.take() {
             Some(id) => (id, (Fork::default(), id)),
@@ -44,7 +44,7 @@ impl TopWalk {
         };
         let depth = self.way.len();
         self.way.push((id, index.all_children(id)));
-        Some(Visit {
+        Some(TopVisit {
             id,
             depth,
             parent,

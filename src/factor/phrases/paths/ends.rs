@@ -21,7 +21,7 @@ use crate::trie::NodeId;
 ///      | an end at each offset? | HAS_FAR | HAS_INNER_FAR | HAS_RUN | label length | fork classes |
 /// ```
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Outline(u32);
+pub(super) struct EndSummary(u32);
 
 /// An end at a lower offset is *near*.
 const NEAR_OFFSETS: usize = 10;
@@ -34,7 +34,7 @@ const LEN_SHIFT: u32 = 13;
 const LEN_CAP: usize = 0x7F;
 pub(super) const FORK_CLASSES_SHIFT: u32 = 20;
 
-impl Outline {
+impl EndSummary {
     #[inline(always)]
     pub(super) fn from_bits(bits: u32) -> Self {
         Self(bits)
@@ -107,37 +107,37 @@ impl Ends {
 
     /// The far ends of a path that has a run.
     #[inline(always)]
-    fn far(&self, node: NodeId, outline: Outline) -> &[FarEnd] {
-        if !outline.has(HAS_FAR) {
+    fn far(&self, node: NodeId, summary: EndSummary) -> &[FarEnd] {
+        if !summary.has(HAS_FAR) {
             return &[];
         }
-        let words = &self.runs.get(self.links[node])[outline.near_rank(NEAR_OFFSETS)..];
+        let words = &self.runs.get(self.links[node])[summary.near_rank(NEAR_OFFSETS)..];
         &words[1..].as_chunks().0[..words[0] as usize]
     }
 
     #[inline(always)]
-    pub(super) fn label_len(&self, node: NodeId, outline: Outline) -> usize {
-        match outline.capped_len() {
-            LEN_CAP => (self.far(node, outline).last()).map_or(0, |&[end, _]| end as usize),
+    pub(super) fn label_len(&self, node: NodeId, summary: EndSummary) -> usize {
+        match summary.capped_len() {
+            LEN_CAP => (self.far(node, summary).last()).map_or(0, |&[end, _]| end as usize),
             len => len,
         }
     }
 
     /// One more than the last end up to `offset`; 0 if there is none.
     #[inline(always)]
-    pub(super) fn past_end(&self, node: NodeId, outline: Outline, offset: usize) -> usize {
+    pub(super) fn past_end(&self, node: NodeId, summary: EndSummary, offset: usize) -> usize {
         if offset >= NEAR_OFFSETS {
-            if offset == outline.capped_len() && offset != LEN_CAP {
+            if offset == summary.capped_len() && offset != LEN_CAP {
                 return offset + 1;
             }
-            if outline.has(HAS_INNER_FAR) {
-                let far = self.far(node, outline);
+            if summary.has(HAS_INNER_FAR) {
+                let far = self.far(node, summary);
                 if let Some(&[end, _]) = far[..far_rank(far, offset + 1)].last() {
                     return end as usize + 1;
                 }
             }
         }
-        (u32::BITS - outline.near_before(offset + 1).leading_zeros()) as usize
+        (u32::BITS - summary.near_before(offset + 1).leading_zeros()) as usize
     }
 
     #[inline(always)]
@@ -147,34 +147,39 @@ impl Ends {
 
     /// Starts loading a path's run. It reads the link, but nothing waits for that.
     #[inline(always)]
-    pub(super) fn prefetch(&self, node: NodeId, outline: Outline) {
+    pub(super) fn prefetch(&self, node: NodeId, summary: EndSummary) {
         self.runs
-            .prefetch(select(outline.has(HAS_RUN), self.links[node], 0));
+            .prefetch(select(summary.has(HAS_RUN), self.links[node], 0));
     }
 
     /// The number of the phrase that ends at `offset`.
     #[inline(always)]
-    pub(super) fn number_at(&self, node: NodeId, outline: Outline, offset: usize) -> u32 {
+    pub(super) fn number_at(&self, node: NodeId, summary: EndSummary, offset: usize) -> u32 {
         let link = self.links[node];
-        if !outline.has(HAS_RUN) {
+        if !summary.has(HAS_RUN) {
             link
         } else if offset < NEAR_OFFSETS {
-            self.runs.get(link)[outline.near_rank(offset)]
+            self.runs.get(link)[summary.near_rank(offset)]
         } else {
-            let far = self.far(node, outline);
+            let far = self.far(node, summary);
             let [_, number] = far[far_rank(far, offset)];
             number
         }
     }
 
     /// The first phrase that reached `offset`. Phrases in children came later than this one.
-    pub(super) fn least_number_from(&self, node: NodeId, outline: Outline, offset: usize) -> u32 {
+    pub(super) fn least_number_from(
+        &self,
+        node: NodeId,
+        summary: EndSummary,
+        offset: usize,
+    ) -> u32 {
         let link = self.links[node];
-        if !outline.has(HAS_RUN) {
+        if !summary.has(HAS_RUN) {
             return link;
         }
-        let near = &self.runs.get(link)[outline.near_rank(offset)..outline.near_rank(NEAR_OFFSETS)];
-        let far = self.far(node, outline);
+        let near = &self.runs.get(link)[summary.near_rank(offset)..summary.near_rank(NEAR_OFFSETS)];
+        let far = self.far(node, summary);
         let far = far[far_rank(far, offset)..]
             .iter()
             .map(|&[_, number]| number);
@@ -183,25 +188,25 @@ impl Ends {
 
     /// Moves the only phrase of a path, which ends at `len`, from its link into a run.
     #[inline(always)]
-    fn start_run(&mut self, node: NodeId, outline: Outline, len: usize) -> Outline {
+    fn start_run(&mut self, node: NodeId, summary: EndSummary, len: usize) -> EndSummary {
         let number = self.links[node];
         self.links[node] = if len < NEAR_OFFSETS {
             self.runs.create([number])
         } else {
             self.runs.create([1, len as u32, number])
         };
-        Outline(outline.0 | HAS_RUN)
+        EndSummary(summary.0 | HAS_RUN)
     }
 
     /// A path of `len` bytes with one phrase.
     #[inline(always)]
-    pub(super) fn create(&mut self, node: NodeId, len: usize, number: u32) -> Outline {
+    pub(super) fn create(&mut self, node: NodeId, len: usize, number: u32) -> EndSummary {
         self.links[node] = number;
-        let outline = Outline(0).with_end(len);
+        let summary = EndSummary(0).with_end(len);
         if len < LEN_CAP {
-            outline
+            summary
         } else {
-            self.start_run(node, outline, len)
+            self.start_run(node, summary, len)
         }
     }
 
@@ -210,21 +215,21 @@ impl Ends {
     pub(super) fn add(
         &mut self,
         node: NodeId,
-        mut outline: Outline,
+        mut summary: EndSummary,
         offset: usize,
         number: u32,
-    ) -> Outline {
-        if !outline.has(HAS_RUN) {
-            outline = self.start_run(node, outline, outline.capped_len());
+    ) -> EndSummary {
+        if !summary.has(HAS_RUN) {
+            summary = self.start_run(node, summary, summary.capped_len());
         }
         let (run, near, far) = (
             self.links[node],
-            outline.near_rank(NEAR_OFFSETS),
-            self.far(node, outline),
+            summary.near_rank(NEAR_OFFSETS),
+            self.far(node, summary),
         );
         let words = near + usize::from(!far.is_empty()) + 2 * far.len();
         self.links[node] = if offset < NEAR_OFFSETS {
-            (self.runs).insert(run, words, outline.near_rank(offset), [number])
+            (self.runs).insert(run, words, summary.near_rank(offset), [number])
         } else if far.is_empty() {
             (self.runs).insert(run, words, near, [1, offset as u32, number])
         } else {
@@ -232,7 +237,7 @@ impl Ends {
             *self.runs.word_mut(run, near) += 1;
             (self.runs).insert(run, words, index, [offset as u32, number])
         };
-        outline.with_end(offset)
+        summary.with_end(offset)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

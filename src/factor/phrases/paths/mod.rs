@@ -4,15 +4,15 @@
 //! path lengthens that path, and so needs no node. The root has no label, and a path for each first byte.
 
 mod ends;
-mod long_labels;
+mod inline_labels;
 mod runs;
-mod short_labels;
+mod text_labels;
 
 use std::hint::select_unpredictable as select;
 
-pub(super) use self::long_labels::LongLabels;
-pub(super) use self::short_labels::ShortLabels;
-use super::{Full, PhraseTrie, Place, Question, Usage};
+pub(super) use self::inline_labels::InlineLabels;
+pub(super) use self::text_labels::TextLabels;
+use super::{NoRoomForPhrase, NumberQuery, PhraseTrie, TriePoint, Usage};
 use crate::bits::{GOLDEN, prefetch, with_bit_instructions};
 use crate::factor::prefix_hash::{self, PrefixHash};
 use crate::path::{Branch, EdgeAlphabet, Fork, PathTrie};
@@ -31,9 +31,9 @@ const FIRST_HASHED_DEPTH: usize = 2;
 /// No edge is in the root's slot.
 const NO_SLOT: usize = ROOT;
 
-/// A path as its [`Labels`] see it.
+/// A path as its [`PathLabels`] see it.
 #[derive(Clone, Copy)]
-pub(super) struct Path<'a> {
+pub(super) struct StoredPath<'a> {
     node: NodeId,
     payload: &'a Payload,
 }
@@ -65,29 +65,29 @@ pub(super) struct Agreement {
 /// A way to keep the labels of paths, where phrases end along them, and their numbers.
 ///
 /// An offset counts the label's bytes before a place, and `at` is where the label would begin in `text`.
-pub(super) trait Labels: Send + 'static {
+pub(super) trait PathLabels: Send + 'static {
     const ALPHABET: EdgeAlphabet;
     /// Whether each place is the end of a phrase. A new path then has an empty label.
     const PREFIX_CLOSED: bool;
 
     fn new(id_bound: usize) -> Self;
-    fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement;
+    fn compare(&self, path: StoredPath, text: &[u8], at: usize) -> Agreement;
     /// One more than the last offset up to `offset` at which a phrase ends; 0 if there is none.
-    fn past_end(&self, path: Path, offset: usize) -> usize;
+    fn past_end(&self, path: StoredPath, offset: usize) -> usize;
     /// Starts loading what `create` or `add_end` would touch.
     fn prefetch_for_change(&self, _: NodeId) {}
     /// A new path with one phrase, which ends where `text` does.
     fn create(&mut self, node: NodeId, text: &[u8], at: usize, number: u32) -> Payload;
     /// The path with one more phrase, which ends where `text` does. That may lengthen its label.
-    fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload;
+    fn add_end(&mut self, path: StoredPath, text: &[u8], at: usize, number: u32) -> Payload;
     /// The classes of the forks of the path's children.
-    fn fork_classes(path: Path) -> u32;
+    fn fork_classes(path: StoredPath) -> u32;
     fn add_fork_class(payload: &mut Payload, class: u32);
-    /// Writes the number for each question.
+    /// Writes the number for each query.
     fn answer<'a>(
         &self,
-        questions: &[Question],
-        path_in: impl Fn(usize) -> Path<'a>,
+        queries: &[NumberQuery],
+        path_in: impl Fn(usize) -> StoredPath<'a>,
         numbers: &mut [u32],
     );
     fn heap_bytes(&self) -> usize;
@@ -102,14 +102,14 @@ pub(super) struct Paths<T, L> {
 
 /// A path that a walk has come to.
 #[derive(Clone, Copy)]
-struct Visit {
+struct PathVisit {
     slot: usize,
     /// Where its label would begin in the text.
     at: usize,
     agreement: Agreement,
 }
 
-impl Visit {
+impl PathVisit {
     #[inline(always)]
     fn fork(self, text: &[u8]) -> Fork {
         let offset = self.agreement.matched;
@@ -121,8 +121,8 @@ impl Visit {
 
     /// The place at `offset` of the label, for a walk from `start`.
     #[inline(always)]
-    fn place(self, start: usize, offset: usize) -> Place {
-        Place {
+    fn place(self, start: usize, offset: usize) -> TriePoint {
+        TriePoint {
             handle: self.slot,
             offset: offset as u32,
             len: (self.at + offset - start) as u32,
@@ -130,7 +130,7 @@ impl Visit {
     }
 }
 
-impl<T: Trie, L: Labels> Paths<T, L> {
+impl<T: Trie, L: PathLabels> Paths<T, L> {
     pub(super) fn new(nodes: usize) -> Self {
         let tree = PathTrie::<T>::new(L::ALPHABET, |options| {
             let options = options.with_payloads().capacity(nodes);
@@ -148,9 +148,9 @@ impl<T: Trie, L: Labels> Paths<T, L> {
     }
 
     #[inline(always)]
-    fn path_in(&self, slot: usize) -> Path<'_> {
+    fn path_in(&self, slot: usize) -> StoredPath<'_> {
         let trie = self.tree.trie();
-        Path {
+        StoredPath {
             node: trie.node_in(slot),
             payload: trie.payload(slot),
         }
@@ -168,9 +168,9 @@ impl<T: Trie, L: Labels> Paths<T, L> {
 
     /// The place before the label of the root's child for the text at `start`.
     #[inline(always)]
-    fn first_place(&self, text: &[u8], start: usize) -> Option<Place> {
+    fn first_place(&self, text: &[u8], start: usize) -> Option<TriePoint> {
         let slot = self.first_slots[usize::from(*text.get(start)?)];
-        (slot != NO_SLOT).then_some(Place {
+        (slot != NO_SLOT).then_some(TriePoint {
             handle: slot,
             offset: 0,
             len: 1,
@@ -183,16 +183,16 @@ impl<T: Trie, L: Labels> Paths<T, L> {
     fn descend(
         &self,
         (text, start): (&[u8], usize),
-        from: Place,
+        from: TriePoint,
         mut prefetched_depths: usize,
-        mut see: impl FnMut(Visit, Path),
-    ) -> (Visit, Option<Probe>) {
+        mut see: impl FnMut(PathVisit, StoredPath),
+    ) -> (PathVisit, Option<Probe>) {
         let mut hash = prefix_hash::forwards(text, start);
         let (mut slot, mut at) = (from.handle, start + from.depth());
         loop {
             let path = self.path_in(slot);
             let agreement = self.labels.compare(path, text, at);
-            let visit = Visit {
+            let visit = PathVisit {
                 slot,
                 at,
                 agreement,
@@ -225,10 +225,16 @@ impl<T: Trie, L: Labels> Paths<T, L> {
 
     /// Adds a path whose label is the text from `at` on, and returns its slot.
     #[inline(always)]
-    fn attach(&mut self, probe: Probe, text: &[u8], at: usize, number: u32) -> Result<usize, Full> {
+    fn attach(
+        &mut self,
+        probe: Probe,
+        text: &[u8],
+        at: usize,
+        number: u32,
+    ) -> Result<usize, NoRoomForPhrase> {
         let trie = self.tree.trie_mut();
         if trie.spare() == 0 {
-            return Err(Full { wanted_nodes: 1 });
+            return Err(NoRoomForPhrase { wanted_nodes: 1 });
         }
         let vacancy = trie.find_slot(probe).expect_err("the edge is missing");
         let node = trie.fill(vacancy);
@@ -237,7 +243,12 @@ impl<T: Trie, L: Labels> Paths<T, L> {
     }
 
     #[cold]
-    fn attach_to_root(&mut self, text: &[u8], start: usize, number: u32) -> Result<bool, Full> {
+    fn attach_to_root(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        number: u32,
+    ) -> Result<bool, NoRoomForPhrase> {
         let fork = Fork {
             offset: 0,
             branch: Branch::byte(text[start]),
@@ -251,13 +262,13 @@ impl<T: Trie, L: Labels> Paths<T, L> {
         };
         self.first_slots[usize::from(text[start])] =
             self.attach(probe, &text[..end], start + 1, number)?;
-        Ok(end == text.len() || self.insert(text, start, Place::default(), number)?)
+        Ok(end == text.len() || self.insert(text, start, TriePoint::default(), number)?)
     }
 
     #[cold]
-    fn add_steps(&mut self, node: NodeId, fork: Fork) -> Result<(), Full> {
+    fn add_steps(&mut self, node: NodeId, fork: Fork) -> Result<(), NoRoomForPhrase> {
         if !self.tree.has_room_for(node, fork) {
-            return Err(Full {
+            return Err(NoRoomForPhrase {
                 wanted_nodes: self.tree.nodes_to_attach(fork),
             });
         }
@@ -270,9 +281,9 @@ impl<T: Trie, L: Labels> Paths<T, L> {
         &mut self,
         text: &[u8],
         start: usize,
-        from: Place,
+        from: TriePoint,
         number: u32,
-    ) -> Result<bool, Full> {
+    ) -> Result<bool, NoRoomForPhrase> {
         loop {
             let (last, probe) = self.descend((text, start), from, usize::MAX, |_, _| {});
             let (path, offset) = (self.path_in(last.slot), last.agreement.matched);
@@ -293,13 +304,13 @@ impl<T: Trie, L: Labels> Paths<T, L> {
             }
             let (node, payload) = (path.node, &{ *path.payload });
             *self.tree.trie_mut().payload_mut(last.slot) =
-                (self.labels).add_end(Path { node, payload }, text, last.at, number);
+                (self.labels).add_end(StoredPath { node, payload }, text, last.at, number);
             return Ok(true);
         }
     }
 }
 
-impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
+impl<T: Trie, L: PathLabels> PhraseTrie for Paths<T, L> {
     fn prefetch(&self, text: &[u8], start: usize, depths: usize) {
         if let Some(first) = self.first_place(text, start) {
             prefetch(self.tree.trie().payload(first.handle));
@@ -311,14 +322,14 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
         );
     }
 
-    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [Place; 2] {
+    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [TriePoint; 2] {
         with_bit_instructions(
             #[inline(always)]
             move || {
                 let Some(first) = self.first_place(text, start) else {
-                    return [Place::default(); 2];
+                    return [TriePoint::default(); 2];
                 };
-                let mut whole = Place::default();
+                let mut whole = TriePoint::default();
                 let (last, probe) = self.descend(
                     (text, start),
                     first,
@@ -366,9 +377,9 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
         &mut self,
         text: &[u8],
         start: usize,
-        from: Place,
+        from: TriePoint,
         number: u32,
-    ) -> Result<bool, Full> {
+    ) -> Result<bool, NoRoomForPhrase> {
         let from = if from.len > 0 {
             Some(from)
         } else {
@@ -383,9 +394,9 @@ impl<T: Trie, L: Labels> PhraseTrie for Paths<T, L> {
         }
     }
 
-    fn answer(&self, questions: &[Question], numbers: &mut [u32]) {
+    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]) {
         self.labels
-            .answer(questions, |slot| self.path_in(slot), numbers);
+            .answer(queries, |slot| self.path_in(slot), numbers);
     }
 
     fn usage(&self) -> Usage {

@@ -3,7 +3,7 @@
 use lzpdt_codecs::free_ends::MIN_NEW_LEN;
 
 use crate::bits::common_prefix_within;
-use crate::stream::lzd::candidates::{BATCH, Candidates};
+use crate::stream::lzd::candidates::{BATCH_POSITIONS, LongestMatches};
 use crate::stream::lzd::finder::Finder;
 use crate::stream::lzd::nearby::Nearby;
 use crate::stream::lzd::path::Match;
@@ -22,7 +22,7 @@ const NEARBY_SLOTS: usize = 1 << 14;
 
 /// The matches at the last `RING` positions that were searched.
 pub(super) struct Matches {
-    from_trie: Box<[Candidates; RING]>,
+    from_trie: Box<[LongestMatches; RING]>,
     /// The trie gets a window's phrases only once it is parsed, so these also stand in for those.
     nearby: Box<[[Match; 2]; RING]>,
     short_strings: Nearby<SHORT_STRING_LEN, NEARBY_SLOTS>,
@@ -34,7 +34,7 @@ pub(super) struct Matches {
 impl Matches {
     pub(super) fn new() -> Self {
         Self {
-            from_trie: Box::new([Candidates::default(); RING]),
+            from_trie: Box::new([LongestMatches::default(); RING]),
             nearby: Box::new([[Match::default(); 2]; RING]),
             short_strings: Nearby::new(),
             long_strings: Nearby::new(),
@@ -50,7 +50,7 @@ impl Matches {
         text: &[u8],
         position: usize,
         enough: usize,
-    ) -> (&Candidates, [Match; 2]) {
+    ) -> (&LongestMatches, [Match; 2]) {
         if position >= self.searched {
             self.search_from(finder, text, position, enough);
         }
@@ -63,11 +63,16 @@ impl Matches {
     #[inline(always)]
     fn search_from(&mut self, finder: &dyn Finder, text: &[u8], first: usize, enough: usize) {
         // The parse may yet come back to a position that it has passed.
-        for passed in self.searched.max(first.saturating_sub(RING - BATCH))..first {
+        for passed in self
+            .searched
+            .max(first.saturating_sub(RING - BATCH_POSITIONS))..first
+        {
             self.from_trie[passed % RING].clear();
             self.nearby[passed % RING] = Default::default();
         }
-        let count = BATCH.min(RING - first % RING).min(text.len() - first);
+        let count = BATCH_POSITIONS
+            .min(RING - first % RING)
+            .min(text.len() - first);
         finder.search_each(
             text,
             first,

@@ -8,16 +8,16 @@ mod matches;
 mod offers;
 mod way;
 
-use lzpdt_codecs::free_ends::{Encoder, PRICED_LENS, Prices, RECENTS, Texture};
+use lzpdt_codecs::free_ends::{PRICED_LENS, Prices, RECENTS, SequenceEncoder, Texture};
 use lzpdt_codecs::{BIT, Price};
 
 use self::arrival::Arrival;
 use self::matches::{Matches, RING};
 use self::offers::Offers;
-use self::way::{Coded, Way};
-use super::candidates::BATCH;
-use super::cursor::Cursor;
+use self::way::{CodedPrefix, Way};
+use super::candidates::BATCH_POSITIONS;
 use super::finder::Finder;
+use super::partial_parse::PartialParse;
 use super::path::Match;
 use crate::bits::{common_prefix_within, with_bit_instructions};
 
@@ -31,7 +31,8 @@ const SHORTEST_WINDOW: usize = 16;
 /// A literal is three symbols of at most 16 bits, and a copy costs less for each byte.
 const DEAREST_BYTE: Price = 64 * BIT;
 const _: () = assert!((WINDOW + PRICED_LENS) as Price * DEAREST_BYTE < Arrival::MAX_PRICE);
-const _: () = assert!(PRICED_LENS + OVERLAP < WINDOW && PRICED_LENS + OVERLAP + BATCH <= RING);
+const _: () =
+    assert!(PRICED_LENS + OVERLAP < WINDOW && PRICED_LENS + OVERLAP + BATCH_POSITIONS <= RING);
 /// About what a byte costs in data that has long copies, for comparing two of those.
 const LONG_COPY_BYTE: Price = 3 * BIT / 2;
 
@@ -52,7 +53,7 @@ pub(in crate::stream) struct PriceEffort {
 }
 
 /// Where the search of a window has ended.
-struct Outcome {
+struct WindowEnd {
     /// The offset of the last position that the best way is certain to reach.
     end: usize,
     /// A copy from there that is long enough to take without comparing.
@@ -93,39 +94,47 @@ impl ByPrice {
     pub(super) fn parse(
         &mut self,
         finder: &mut dyn Finder,
-        cursor: &mut Cursor,
+        parse: &mut PartialParse,
         end: usize,
-        encoder: &mut impl Encoder,
+        encoder: &mut impl SequenceEncoder,
     ) {
-        while cursor.position < end {
+        while parse.position < end {
             let pieces = encoder.history().pieces();
             if pieces >= self.next_quote {
                 encoder.quote(&mut self.prices);
                 self.next_quote = pieces + (pieces / 8).min(self.effort.price_life);
             }
-            self.ways[0] = self.ways[0].restarted(cursor.recents);
-            let outcome = with_bit_instructions(
+            self.ways[0] = self.ways[0].restarted(parse.recents);
+            let window_end = with_bit_instructions(
                 #[inline(always)]
-                || self.search(finder, cursor.text, encoder),
+                || self.search(finder, parse.text, encoder),
             );
-            self.take_best_way(cursor, &outcome);
-            self.ways[0] = self.ways[outcome.end];
-            if let Some(copy) = outcome.long_copy {
-                let (way, start) = (self.ways[0], cursor.position);
-                let (kind, _) = way.name(Coded::new(encoder.history()), start, copy.distance);
+            self.take_best_way(parse, &window_end);
+            self.ways[0] = self.ways[window_end.end];
+            if let Some(copy) = window_end.long_copy {
+                let (way, start) = (self.ways[0], parse.position);
+                let (kind, _) = way.name(CodedPrefix::new(encoder.history()), start, copy.distance);
                 self.ways[0] = way.after_copy(kind, copy);
                 self.starts.push(start);
-                cursor.copy(start, copy);
+                parse.copy(start, copy);
             }
-            finder.insert_each(cursor.text, &self.starts);
-            cursor.hand_over(encoder, Texture::Structured);
+            finder.insert_each(parse.text, &self.starts);
+            parse.hand_over(encoder, Texture::Structured);
         }
     }
 
     /// Finds the cheapest way to each position of the window that begins where `encoder` is.
     #[inline(always)]
-    fn search<E: Encoder>(&mut self, finder: &mut dyn Finder, text: &[u8], encoder: &E) -> Outcome {
-        let (base, coded) = (encoder.history().position(), Coded::new(encoder.history()));
+    fn search<E: SequenceEncoder>(
+        &mut self,
+        finder: &mut dyn Finder,
+        text: &[u8],
+        encoder: &E,
+    ) -> WindowEnd {
+        let (base, coded) = (
+            encoder.history().position(),
+            CodedPrefix::new(encoder.history()),
+        );
         let (effort, rest) = (self.effort, text.len() - base);
         self.arrivals[0] = Arrival::START;
         let (mut offset, mut reach, mut long_copy) = (0, 0, None);
@@ -213,7 +222,7 @@ impl ByPrice {
             back -= self.arrivals[back].len();
         }
         self.arrivals[..=reach].fill(Arrival::NONE);
-        Outcome { end, long_copy }
+        WindowEnd { end, long_copy }
     }
 
     /// The best of the long copies at `position` from the recent distances and the `new` ones.
@@ -221,7 +230,7 @@ impl ByPrice {
         &self,
         text: &[u8],
         position: usize,
-        (way, coded): (Way, Coded),
+        (way, coded): (Way, CodedPrefix),
         new: impl Iterator<Item = u32>,
     ) -> Option<Match> {
         let whole_match = |distance: u32| {
@@ -251,20 +260,20 @@ impl ByPrice {
             .max_by_key(saving)
     }
 
-    fn take_best_way(&mut self, cursor: &mut Cursor, outcome: &Outcome) {
-        let (mut position, end) = (cursor.position, cursor.position + outcome.end);
+    fn take_best_way(&mut self, parse: &mut PartialParse, window_end: &WindowEnd) {
+        let (mut position, end) = (parse.position, parse.position + window_end.end);
         self.starts.clear();
         for step in self.steps.iter().rev() {
             self.starts.push(position);
             if let Some(copy) = step.first_copy() {
-                cursor.copy(position, copy);
+                parse.copy(position, copy);
                 if let len @ 1.. = step.resumed_len() as u32 {
-                    self.starts.extend([cursor.position, cursor.position + 1]);
-                    cursor.copy(cursor.position + 1, Match { len, ..copy });
+                    self.starts.extend([parse.position, parse.position + 1]);
+                    parse.copy(parse.position + 1, Match { len, ..copy });
                 }
             }
             position += step.len();
         }
-        cursor.literals_to(end);
+        parse.literals_to(end);
     }
 }

@@ -1,12 +1,14 @@
 //! Offering the steps from one position to the positions that they reach.
 
-use lzpdt_codecs::free_ends::{CopyKind, Encoder, MIN_NEW_LEN, MIN_RECENT_LEN, PRICED_LENS};
+use lzpdt_codecs::free_ends::{
+    CopyKind, MIN_NEW_LEN, MIN_RECENT_LEN, PRICED_LENS, SequenceEncoder,
+};
 use lzpdt_codecs::free_ends::{Prices, State};
 use lzpdt_codecs::{BIT, Price};
 
 use super::PriceEffort;
 use super::arrival::Arrival;
-use super::way::{Coded, Way};
+use super::way::{CodedPrefix, Way};
 use crate::bits::{common_prefix_within, prefetch};
 use crate::stream::lzd::path::Match;
 
@@ -20,7 +22,7 @@ pub(super) struct Offers<'a, E> {
     pub(super) text: &'a [u8],
     pub(super) position: usize,
     pub(super) encoder: &'a E,
-    pub(super) coded: Coded<'a>,
+    pub(super) coded: CodedPrefix<'a>,
     pub(super) prices: &'a Prices,
     pub(super) effort: PriceEffort,
     /// The cheapest way to here.
@@ -31,7 +33,7 @@ pub(super) struct Offers<'a, E> {
     pub(super) longest: usize,
 }
 
-impl<E: Encoder> Offers<'_, E> {
+impl<E: SequenceEncoder> Offers<'_, E> {
     #[inline(always)]
     fn offer(&mut self, len: usize, arrival: Arrival) {
         let known = &mut self.arrivals[len % PRICED_LENS];

@@ -7,18 +7,18 @@ use crate::stream::lzd::path::Match;
 
 /// Looking up a source farther than this would miss the cache, so its number is estimated.
 const FARTHEST_LOOKUP: u32 = 1 << 18;
-/// The unit of `Coded::density`.
+/// The unit of `CodedPrefix::density`.
 const DENSITY_BITS: u32 = 16;
 
 /// The part of the block before the window, which is coded.
 #[derive(Clone, Copy)]
-pub(super) struct Coded<'a> {
+pub(super) struct CodedPrefix<'a> {
     history: &'a History,
     /// The pieces in 2^16 bytes, on average.
     density: u64,
 }
 
-impl<'a> Coded<'a> {
+impl<'a> CodedPrefix<'a> {
     pub(super) fn new(history: &'a History) -> Self {
         let density =
             (u64::from(history.pieces()) << DENSITY_BITS) / (history.position() as u64 + 1);
@@ -50,7 +50,12 @@ impl Way {
 
     /// The kind and the number that would name a new source, `distance` before `position`.
     #[inline(always)]
-    pub(super) fn name(&self, coded: Coded, position: usize, distance: u32) -> (CopyKind, u32) {
+    pub(super) fn name(
+        &self,
+        coded: CodedPrefix,
+        position: usize,
+        distance: u32,
+    ) -> (CopyKind, u32) {
         let source = position - distance as usize;
         let later_pieces = if distance > FARTHEST_LOOKUP {
             Some(((u64::from(distance) * coded.density) >> DENSITY_BITS) as u32)
@@ -95,7 +100,7 @@ impl Way {
 
     /// The state after a step that begins at `position`.
     #[inline(always)]
-    pub(super) fn after(self, coded: Coded, position: usize, step: Arrival) -> Self {
+    pub(super) fn after(self, coded: CodedPrefix, position: usize, step: Arrival) -> Self {
         let Some(copy) = step.first_copy() else {
             return self.after_literal();
         };

@@ -12,7 +12,7 @@ use crate::files::Input;
 use crate::flags::one_of;
 
 /// The methods of `TrieInterner` that the commands use.
-pub trait Store {
+pub trait AnyInterner {
     fn intern_many(&mut self, keys: &[&[u8]]) -> Result<Vec<u32>, IdsExhausted>;
     fn remove_many(&mut self, keys: &[&[u8]]);
     fn key(&self, id: u32) -> Option<Vec<u8>>;
@@ -23,7 +23,7 @@ pub trait Store {
     fn load(&mut self, input: &mut dyn Read) -> Result<(), LoadError>;
 }
 
-impl<T: Trie, L: Labels<T>> Store for TrieInterner<T, L> {
+impl<T: Trie, L: Labels<T>> AnyInterner for TrieInterner<T, L> {
     fn intern_many(&mut self, keys: &[&[u8]]) -> Result<Vec<u32>, IdsExhausted> {
         self.intern_many(keys.iter().copied())
     }
@@ -71,8 +71,8 @@ pub struct Representation {
 }
 
 impl Representation {
-    pub fn empty(self) -> Result<Box<dyn Store>> {
-        fn over<T: Trie>(labels: LabelKind) -> Box<dyn Store> {
+    pub fn empty(self) -> Result<Box<dyn AnyInterner>> {
+        fn over<T: Trie>(labels: LabelKind) -> Box<dyn AnyInterner> {
             match labels {
                 LabelKind::Plain => Box::new(TrieInterner::<T, Plain>::new()),
                 _ => Box::new(TrieInterner::<T, Sparse>::new()),
@@ -98,16 +98,19 @@ pub fn read_header(input: &mut Input) -> Result<(FileInfo, Vec<u8>), LoadError> 
 }
 
 /// Loads a dictionary in the representation that it was built with.
-pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Box<dyn Store>, Representation)> {
+pub fn load_as_built(
+    input: &mut Input,
+    quiet: bool,
+) -> Result<(Box<dyn AnyInterner>, Representation)> {
     let _bar = input.task().count(!quiet, &input.consumed);
     let (header, start) = read_header(input).with_context(|| input.name.clone())?;
     let representation = Representation {
         trie: header.backend.unwrap_or_default(),
         labels: header.labels.unwrap_or_default(),
     };
-    let mut store = representation.empty()?;
-    store
+    let mut interner = representation.empty()?;
+    interner
         .load(&mut start.chain(&mut *input))
         .with_context(|| input.name.clone())?;
-    Ok((store, representation))
+    Ok((interner, representation))
 }

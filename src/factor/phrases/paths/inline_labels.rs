@@ -7,9 +7,9 @@
 //!
 //! A label that is full goes on in a child, so a walk never reads the earlier text.
 
-use super::{Agreement, Labels, Path, payload_from};
+use super::{Agreement, PathLabels, StoredPath, payload_from};
 use crate::bits::{Buffer, low_mask, u32_at, u64_at, word_from};
-use crate::factor::phrases::Question;
+use crate::factor::phrases::NumberQuery;
 use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
 use crate::trie::raw::Payload;
@@ -20,7 +20,7 @@ const LEN_BITS: u32 = 4;
 const NUMBER_AT: usize = LEN_AT + 1;
 
 #[derive(Debug)]
-pub(in crate::factor::phrases) struct ShortLabels {
+pub(in crate::factor::phrases) struct InlineLabels {
     /// For each phrase that lengthened a path, the number of the phrase that was its longest before.
     /// It is written in order, so an insertion has no cache miss here.
     shorter: Buffer<u32>,
@@ -31,7 +31,7 @@ fn label_len(payload: &Payload) -> usize {
     usize::from(payload[LEN_AT] % (1 << LEN_BITS))
 }
 
-impl Labels for ShortLabels {
+impl PathLabels for InlineLabels {
     const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(MAX_LABEL_LEN + 1);
     const PREFIX_CLOSED: bool = true;
 
@@ -42,7 +42,7 @@ impl Labels for ShortLabels {
     }
 
     #[inline(always)]
-    fn compare(&self, path: Path, text: &[u8], at: usize) -> Agreement {
+    fn compare(&self, path: StoredPath, text: &[u8], at: usize) -> Agreement {
         let (len, left) = (label_len(path.payload), text.len() - at);
         let same = (u64_at(path.payload, 0) ^ word_from(text, at)).trailing_zeros() as usize / 8;
         let matched = same.min(len.min(left));
@@ -54,7 +54,7 @@ impl Labels for ShortLabels {
     }
 
     #[inline(always)]
-    fn past_end(&self, _: Path, offset: usize) -> usize {
+    fn past_end(&self, _: StoredPath, offset: usize) -> usize {
         offset + 1
     }
 
@@ -65,7 +65,7 @@ impl Labels for ShortLabels {
     }
 
     #[inline(always)]
-    fn add_end(&mut self, path: Path, text: &[u8], at: usize, number: u32) -> Payload {
+    fn add_end(&mut self, path: StoredPath, text: &[u8], at: usize, number: u32) -> Payload {
         let len = label_len(path.payload);
         debug_assert_eq!(at + len + 1, text.len());
         self.shorter.ensure(number as usize + 1);
@@ -77,7 +77,7 @@ impl Labels for ShortLabels {
     }
 
     #[inline(always)]
-    fn fork_classes(path: Path) -> u32 {
+    fn fork_classes(path: StoredPath) -> u32 {
         (path.payload[LEN_AT] >> LEN_BITS).into()
     }
 
@@ -86,17 +86,17 @@ impl Labels for ShortLabels {
         payload[LEN_AT] |= (class << LEN_BITS) as u8;
     }
 
-    /// Goes back from the longest phrase of each path, one hop of every question in turn.
+    /// Goes back from the longest phrase of each path, one hop of every query in turn.
     fn answer<'a>(
         &self,
-        questions: &[Question],
-        path_in: impl Fn(usize) -> Path<'a>,
+        queries: &[NumberQuery],
+        path_in: impl Fn(usize) -> StoredPath<'a>,
         numbers: &mut [u32],
     ) {
-        // Each unfinished question has its index and the hops that are left.
-        let (mut unfinished, mut count) = (vec![(0, 0); questions.len()], 0);
-        for (index, &question) in questions.iter().enumerate() {
-            let (Question::EndingAt(place) | Question::FirstThrough(place)) = question;
+        // Each unfinished query has its index and the hops that are left.
+        let (mut unfinished, mut count) = (vec![(0, 0); queries.len()], 0);
+        for (index, &query) in queries.iter().enumerate() {
+            let (NumberQuery::EndingAt(place) | NumberQuery::FirstThrough(place)) = query;
             let payload = path_in(place.handle).payload;
             let hops = label_len(payload) as u32 - place.offset;
             numbers[index] = u32_at(payload, NUMBER_AT);

@@ -1,14 +1,14 @@
 //! Between the bytes of a label and what its record holds: the same bytes, or their phrase codes.
 
-use super::bundle::{Coding, Entries};
-use super::labels::{Label, LongLabels, Size, Stored};
+use super::bundle::{Entries, LabelCoding};
+use super::labels::{Label, LabelSize, LongLabels, StoredLabel};
 use crate::phrase::PhraseTable;
 
 /// A longer label is not coded, as every change of table would then stall on it.
 pub(super) const MAX_CODED_LEN: usize = 4096;
 
 #[derive(Clone, Debug, Default)]
-struct Tables {
+struct PhraseTables {
     /// The even one and the odd one. The older is there only until all bundles have been recoded.
     by_parity: [Option<PhraseTable>; 2],
     is_newest_odd: bool,
@@ -17,40 +17,40 @@ struct Tables {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Coder {
+pub(super) struct LabelCoder {
     pub(super) long: LongLabels,
-    tables: Option<Box<Tables>>,
+    tables: Option<Box<PhraseTables>>,
 }
 
 /// The stored forms of several labels.
 #[derive(Debug, Default)]
 pub(super) struct StoredList {
     bytes: Vec<u8>,
-    sizes: Vec<Size>,
-    pub(super) coding: Coding,
+    sizes: Vec<LabelSize>,
+    pub(super) coding: LabelCoding,
 }
 
 impl StoredList {
-    pub(super) fn iter(&self) -> impl Iterator<Item = Stored<'_>> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = StoredLabel<'_>> {
         self.sizes.iter().scan(0, |at, &size| {
             *at += size.bytes();
-            Some(Stored::at(&self.bytes, *at - size.bytes(), size))
+            Some(StoredLabel::at(&self.bytes, *at - size.bytes(), size))
         })
     }
 
-    fn push(&mut self, stored: Stored) {
+    fn push(&mut self, stored: StoredLabel) {
         self.bytes.extend_from_slice(stored.bytes);
         self.sizes.push(stored.size());
     }
 }
 
-impl Coder {
+impl LabelCoder {
     /// The coding of a bundle that is started now.
     #[inline(always)]
-    pub(super) fn newest(&self) -> Coding {
+    pub(super) fn newest(&self) -> LabelCoding {
         self.tables
             .as_ref()
-            .map_or(Coding::default(), |tables| Coding {
+            .map_or(LabelCoding::default(), |tables| LabelCoding {
                 is_odd_table: tables.is_newest_odd,
                 is_coded: tables.by_parity[usize::from(tables.is_newest_odd)].is_some(),
             })
@@ -58,18 +58,18 @@ impl Coder {
 
     /// Whether a bundle has yet to be recoded with the newest table. It must be before it changes.
     #[inline(always)]
-    pub(super) fn is_outdated(&self, coding: Coding) -> bool {
+    pub(super) fn is_outdated(&self, coding: LabelCoding) -> bool {
         coding.is_odd_table != self.newest().is_odd_table
     }
 
     #[inline(always)]
-    pub(super) fn table(&self, coding: Coding) -> Option<&PhraseTable> {
+    pub(super) fn table(&self, coding: LabelCoding) -> Option<&PhraseTable> {
         let tables = self.tables.as_ref().filter(|_| coding.is_coded)?;
         tables.by_parity[usize::from(coding.is_odd_table)].as_ref()
     }
 
     #[inline(always)]
-    pub(super) fn read<'a>(&'a self, stored: Stored<'a>, coding: Coding) -> Label<'a> {
+    pub(super) fn read<'a>(&'a self, stored: StoredLabel<'a>, coding: LabelCoding) -> Label<'a> {
         self.long.read(stored, self.table(coding))
     }
 
@@ -79,12 +79,12 @@ impl Coder {
     pub(super) fn store<'a>(
         &'a mut self,
         label: &'a [u8],
-        coding: Coding,
+        coding: LabelCoding,
         number: &'a mut [u8; 4],
-    ) -> (Stored<'a>, usize) {
+    ) -> (StoredLabel<'a>, usize) {
         if coding.is_coded
             && label.len() <= MAX_CODED_LEN
-            && let Some(Tables {
+            && let Some(PhraseTables {
                 by_parity, codes, ..
             }) = self.tables.as_deref_mut()
             && let Some(table) = &by_parity[usize::from(coding.is_odd_table)]
@@ -135,7 +135,7 @@ impl Coder {
     }
 
     /// Whether a label is too long to be coded. It then stays where it is, whatever the table.
-    pub(super) fn stays_plain(&self, stored: Stored) -> bool {
+    pub(super) fn stays_plain(&self, stored: StoredLabel) -> bool {
         (self.long.plain(stored)).is_some_and(|label| label.len() > MAX_CODED_LEN)
     }
 
@@ -191,7 +191,7 @@ impl Coder {
                 .iter()
                 .flatten()
                 .map(PhraseTable::heap_bytes);
-            size_of::<Tables>() + tables.codes.capacity() + each.sum::<usize>()
+            size_of::<PhraseTables>() + tables.codes.capacity() + each.sum::<usize>()
         });
         tables + self.long.heap_bytes()
     }

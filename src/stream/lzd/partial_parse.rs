@@ -1,12 +1,12 @@
 //! How far a parse has come.
 
-use lzpdt_codecs::free_ends::{Encoder, Recents, Sequence, Texture};
+use lzpdt_codecs::free_ends::{Recents, Sequence, SequenceEncoder, Texture};
 
 use super::path::Match;
 
 /// Gathers the sequences of a block, for any of its parsers.
 #[derive(Debug)]
-pub(super) struct Cursor<'t> {
+pub(super) struct PartialParse<'t> {
     pub(super) text: &'t [u8],
     /// Everything before this is parsed.
     pub(super) position: usize,
@@ -15,7 +15,7 @@ pub(super) struct Cursor<'t> {
     sequences: Vec<Sequence>,
 }
 
-impl<'t> Cursor<'t> {
+impl<'t> PartialParse<'t> {
     pub(super) fn new(text: &'t [u8]) -> Self {
         Self {
             text,
@@ -38,7 +38,7 @@ impl<'t> Cursor<'t> {
     }
 
     /// Gives `encoder` the sequences that it has not seen.
-    pub(super) fn hand_over(&mut self, encoder: &mut impl Encoder, texture: Texture) {
+    pub(super) fn hand_over(&mut self, encoder: &mut impl SequenceEncoder, texture: Texture) {
         encoder.extend(&self.sequences, texture);
         self.sequences.clear();
     }

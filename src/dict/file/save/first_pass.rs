@@ -1,9 +1,9 @@
 //! A first pass over the plan of a file, which counts its blocks and learns its phrases.
 
-use super::plan::{Plan, Step};
+use super::plan::{FilePlan, FileStep};
 use crate::bits::{mix, scale};
 use crate::dict::file::block::BlockWriter;
-use crate::phrase::{PhraseTable, SMALL_TABLE_PHRASES, Training};
+use crate::phrase::{PhraseTable, SMALL_TABLE_PHRASES, SampleTraining};
 use crate::trie::Trie;
 
 /// Fewer bytes of text would not pay for a table, of which the single bytes alone take 527.
@@ -21,20 +21,20 @@ const MAX_SAMPLE_BYTES: usize = 16_000_000;
 const STRIDE_IN_BLOCK: usize = 4;
 const RUNS: usize = 64;
 
-pub(super) struct Survey {
+pub(super) struct FirstPass {
     pub(super) blocks: u64,
     pub(super) table: Option<PhraseTable>,
 }
 
 /// Texts, each after a byte of length. They come in the order of their keys, and training needs them
 /// in none. So each goes to one of a few runs by chance, which takes no memory for each text.
-struct Sample {
+struct TextSample {
     runs: [Vec<u8>; RUNS],
     count: u64,
     text_bytes: usize,
 }
 
-impl Sample {
+impl TextSample {
     fn add(&mut self, text: &[u8]) {
         for part in text.chunks(u8::MAX.into()) {
             self.count += 1;
@@ -54,7 +54,7 @@ impl Sample {
             .text_bytes
             .checked_mul(stride)
             .filter(|&bytes| bytes > 0)?;
-        let training = Training {
+        let training = SampleTraining {
             sample_bytes: self.text_bytes,
             total_bytes: total_bytes as u64,
             max_phrases: SMALL_TABLE_PHRASES + total_bytes / TEXT_BYTES_PER_PHRASE,
@@ -72,21 +72,23 @@ fn texts(mut run: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
     })
 }
 
-impl Survey {
+impl FirstPass {
     /// `text_bytes` is about what the texts of all blocks take.
-    pub(super) fn of<V, T: Trie>(plan: &mut Plan<V, T>, text_bytes: usize) -> Self {
+    pub(super) fn of<V, T: Trie>(plan: &mut FilePlan<V, T>, text_bytes: usize) -> Self {
         let stride = (text_bytes / MIN_SAMPLE_BYTES).clamp(1, USUAL_STRIDE);
         let stride = stride.max(text_bytes / MAX_SAMPLE_BYTES);
         let block_stride = (stride / STRIDE_IN_BLOCK).max(1);
         let text_stride = stride / block_stride;
-        let mut sample = Sample {
+        let mut sample = TextSample {
             runs: [const { Vec::new() }; RUNS],
             count: 0,
             text_bytes: 0,
         };
         let (mut blocks, mut keys, mut nodes) = (0, BlockWriter::default(), Vec::new());
         while let Some(step) = plan.next() {
-            let Step::Block { .. } = step else { continue };
+            let FileStep::Block { .. } = step else {
+                continue;
+            };
             if text_bytes >= MIN_TEXT_BYTES && blocks % block_stride == 0 {
                 plan.read_block(&mut keys, &mut nodes);
                 let texts = keys.texts().skip(blocks / block_stride % text_stride);

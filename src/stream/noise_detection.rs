@@ -7,7 +7,7 @@ use lzpdt_codecs::{BIT, Price, count_bytes, entropy_bytes};
 
 use crate::bits::{GOLDEN, u64_at};
 
-/// The bytes that are surveyed and parsed at a time.
+/// The bytes that are tested for noise and parsed at a time.
 pub(super) const STRETCH: usize = 16 << 10;
 /// A stretch is judged by this many samples of this length.
 const SAMPLES: usize = 4;
@@ -33,7 +33,7 @@ fn has_structure(sample: &[u8], literal_price: Price) -> bool {
 }
 
 /// If the stretch at the start of `text` is noise, about what a literal costs there.
-pub(super) fn survey(text: &[u8]) -> Option<Price> {
+pub(super) fn price_if_noise(text: &[u8]) -> Option<Price> {
     let stretch = text.get(..STRETCH)?;
     let coded_len = entropy_bytes(&count_bytes(&stretch[..SAMPLE_LEN]));
     let price = coded_len as Price * 8 * BIT / SAMPLE_LEN as Price;
