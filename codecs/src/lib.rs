@@ -21,7 +21,7 @@ pub use ans::count_bytes;
 pub use block::{BlockDecoder, BufferLens, Coded, decoding_memory};
 pub use error::Error;
 pub use filter::{Filter, Filters, Stride};
-pub use prefetch::prefetch;
+pub use prefetch::{CACHE_LINE, prefetch};
 pub use price::{BIT, Price, entropy_bytes};
 
 /// A short copy moves this many bytes whatever its length, so an output needs as many to spare.

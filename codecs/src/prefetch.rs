@@ -1,5 +1,8 @@
 //! Starting a cache miss early.
 
+/// The bytes of a cache line on the usual processors. Another size would only cost speed.
+pub const CACHE_LINE: usize = 64;
+
 /// Starts loading the cache line at `address`, which may be any address at all.
 #[inline(always)]
 pub fn prefetch<T>(address: *const T) {

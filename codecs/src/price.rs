@@ -5,6 +5,8 @@ pub type Price = u32;
 
 /// One bit.
 pub const BIT: Price = 64;
+/// One bit, in the units of `fine_log2`.
+const FINE_BIT: u32 = 1 << 16;
 
 /// The base-2 logarithm of `number` in units of 2^-16, to within 1/1000; 0 for 0.
 #[inline(always)]
@@ -19,14 +21,15 @@ fn fine_log2(number: u32) -> u32 {
 /// The price of an event that happens `count` times in `total`.
 #[inline(always)]
 pub(crate) fn price_of(count: u32, total: u32) -> Price {
-    (fine_log2(total).saturating_sub(fine_log2(count)) + 512) >> 10
+    const FINE_PER_UNIT: u32 = FINE_BIT / BIT;
+    (fine_log2(total).saturating_sub(fine_log2(count)) + FINE_PER_UNIT / 2) / FINE_PER_UNIT
 }
 
 /// The bytes that symbols with these counts take under the best order-0 code, without its table.
 pub fn entropy_bytes(counts: &[u32]) -> usize {
     let total = fine_log2(counts.iter().sum());
     let bits = |&count: &u32| u64::from(count) * u64::from(total.saturating_sub(fine_log2(count)));
-    (counts.iter().map(bits).sum::<u64>() >> 19) as usize
+    (counts.iter().map(bits).sum::<u64>() / u64::from(8 * FINE_BIT)) as usize
 }
 
 #[cfg(test)]

@@ -160,6 +160,7 @@ mod system {
 
     use super::{Layout, NonNull};
 
+    /// Below this, the system calls and the rest of the last page cost more than a hole in the heap.
     const SMALLEST_MAPPING: usize = 32 << 10;
     const PAGE: usize = 4 << 10;
     const HUGE_PAGE: usize = 2 << 20;

@@ -15,7 +15,7 @@ pub(crate) use cpu::with_bit_instructions;
 pub(crate) use lanes::{
     VECTOR_LEN, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, vector_from,
 };
-pub(crate) use lzpdt_codecs::{prefetch, varint};
+pub(crate) use lzpdt_codecs::{CACHE_LINE, prefetch, varint};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at, word_from};
 

@@ -41,6 +41,7 @@ fn short_word(text: &[u8]) -> u64 {
 /// The number of leading bytes that `a` and `b` share.
 #[inline(always)]
 pub(crate) fn common_prefix(a: &[u8], b: &[u8]) -> usize {
+    /// The bytes of a vector.
     const LONG: usize = 32;
     let len = a.len().min(b.len());
     let (a, b) = (&a[..len], &b[..len]);

@@ -64,8 +64,15 @@ pub(super) struct Settings {
 
 impl Settings {
     pub(super) fn new<T: Trie>(options: Options, labels: LabelKind) -> Self {
-        // Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
-        let lambda = if T::COMPACT || T::STABLE_IDS { 15 } else { 63 };
+        /// Few keys leave a label later than this, and each doubling adds a bit to every cell.
+        const USUAL_LAMBDA: u16 = 15;
+        /// Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
+        const PLAIN_BONSAI_LAMBDA: u16 = 63;
+        let lambda = if T::COMPACT || T::STABLE_IDS {
+            USUAL_LAMBDA
+        } else {
+            PLAIN_BONSAI_LAMBDA
+        };
         let group_size = if T::COMPACT {
             GroupSize::Of32
         } else {

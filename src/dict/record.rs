@@ -12,7 +12,7 @@ use std::alloc::{self, Layout};
 use std::marker::PhantomData;
 use std::ptr::{self, NonNull};
 
-use crate::bits::prefetch;
+use crate::bits::{CACHE_LINE, prefetch};
 
 #[derive(Clone, Copy, Default)]
 #[repr(C)]
@@ -161,7 +161,12 @@ impl<V> Record<V> {
     /// Gives back the room beyond `needed` bytes, if that is much. Waiting for more spare room than
     /// growing leaves keeps a key that comes and goes cheap.
     pub(super) fn trim(&mut self, needed: usize) {
-        if self.bytes().len() - needed > 32 + 2 * size_of::<V>() + self.heap_bytes() / 6 {
+        /// About twice what rounding to the allocator's sizes can leave.
+        const KEPT_BYTES: usize = 32;
+        /// About twice the share that a growing bundle takes beyond its need.
+        const KEPT_SHARE: usize = 6;
+        let kept = KEPT_BYTES + 2 * size_of::<V>() + self.heap_bytes() / KEPT_SHARE;
+        if self.bytes().len() - needed > kept {
             self.set_room(needed);
         }
     }
@@ -225,7 +230,7 @@ impl<V> Record<V> {
     pub(super) fn prefetch(&self, lines: usize) {
         let start = (self.start).map_or(ptr::null(), |start| start.as_ptr().cast_const());
         for line in 0..lines {
-            prefetch(start.wrapping_byte_add(64 * line));
+            prefetch(start.wrapping_byte_add(CACHE_LINE * line));
         }
     }
 }

@@ -23,7 +23,12 @@ pub(super) const MAX_PHRASE_LEN: usize = 32;
 /// first adds up their lengths.
 const FEW_CODES: usize = 256;
 
-/// Where a phrase lies among the texts: its start, above eight bits of length.
+/// Where a phrase lies among the texts.
+///
+/// ```text
+/// bit  0        8       32
+///      | length | start |
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct PhraseBounds(u32);
 

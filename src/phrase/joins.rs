@@ -1,4 +1,9 @@
 //! Counting how often two phrases stand side by side, in fixed memory.
+//!
+//! ```text
+//! bit  0       6                         16
+//!      | count | mark: bits of the hash |
+//! ```
 
 use crate::bits::{Buffer, low_mask, mix, scale, word_from};
 

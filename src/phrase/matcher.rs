@@ -19,6 +19,8 @@ use crate::trie::raw::{Payload, ROOT, RawTrie, Vacancy};
 use crate::trie::{NodeId, PlainBonsai, Symbol, Trie};
 
 const MAX_LABEL_LEN: usize = 7;
+/// The length takes so many bits of its byte, and the fork bits the rest.
+const LEN_BITS: u32 = 3;
 /// Its symbols fill 16 bits, as the two bytes on an edge from the root do.
 const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(255);
 /// The fuller the table, the more searches go on into a second cache line.
@@ -44,8 +46,8 @@ impl PhrasePath {
         let [label @ .., ends, low, high] = *payload;
         Self {
             label: u64::from_le_bytes(label),
-            len: usize::from(label[7] % 8),
-            fork_bits: label[7] / 8,
+            len: usize::from(label[MAX_LABEL_LEN] % (1 << LEN_BITS)),
+            fork_bits: label[MAX_LABEL_LEN] >> LEN_BITS,
             ends,
             first_number: u16::from_le_bytes([low, high]),
         }
@@ -78,7 +80,7 @@ fn fork_bit(offset: usize, byte: u8) -> u8 {
     const BITS: [u8; 256] = {
         let (mut bits, mut index) = ([0; 256], 0);
         while index < bits.len() {
-            bits[index] = 1 << (index % 5);
+            bits[index] = 1 << (index % (u8::BITS - LEN_BITS) as usize);
             index += 1;
         }
         bits

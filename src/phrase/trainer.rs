@@ -19,6 +19,10 @@ const CELLS_PER_PHRASE: usize = 6;
 /// The most phrases of a table in which all but one first byte is a whole code. For strings of few
 /// letters and no other order, such as DNA, no larger table is better.
 pub(crate) const SMALL_TABLE_PHRASES: usize = Codebook::capacity(255);
+/// How often a join must come to become a phrase. One that comes once saves nothing. The threshold
+/// starts just above that, and `check_pace` moves it.
+const LEAST_THRESHOLD: u16 = 2;
+const FIRST_THRESHOLD: u16 = 3;
 /// How often a joining stage compares its pace with its plan.
 const PACE_CHECKS: usize = 64;
 
@@ -80,7 +84,7 @@ impl Joining {
         Self {
             trie,
             counts: JoinCounts::new(plan.max_phrases * CELLS_PER_PHRASE),
-            threshold: 3,
+            threshold: FIRST_THRESHOLD,
             added: Vec::new(),
             room,
             room_at_last_check: room,
@@ -119,6 +123,8 @@ impl Joining {
         }
     }
 
+    /// Moves the threshold so that the room lasts to the end of the sample. It stays while the room is
+    /// used between two thirds and one and a half times as fast as it may be.
     fn check_pace(&mut self) {
         self.checks += 1;
         let used = std::mem::replace(&mut self.room_at_last_check, self.room) - self.room;
@@ -126,7 +132,7 @@ impl Joining {
         if used > affordable + affordable / 2 {
             self.threshold = (self.threshold + 1 + self.threshold / 4).min(MAX_COUNT);
         } else if used < affordable - affordable / 3 {
-            self.threshold = (self.threshold - 1).max(2);
+            self.threshold = (self.threshold - 1).max(LEAST_THRESHOLD);
         }
     }
 

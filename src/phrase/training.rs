@@ -7,6 +7,7 @@ use super::{PhraseTable, SMALL_TABLE_PHRASES, Trainer, TrainingPlan};
 const MAX_STAGE_BYTES: usize = 8_000_000;
 /// The same for a small table. It is also what two tables are compared on.
 const SMALL_STAGE_BYTES: usize = 200_000;
+/// Each round joins the phrases that the one before has kept, and so reaches longer ones.
 const ROUNDS: usize = 3;
 
 /// The training of a table that is to be saved.

@@ -65,6 +65,102 @@ const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
     price_life: 512,
 });
 
+/// Levels 1 to 9. Up to level 5 the trie is kept small for the sake of the cache, and starts again within a
+/// block. From level 6 on it has room for a whole block of English. `docs/benchmarks.md` has the size and
+/// the speed of each level.
+const LEVELS: [LevelSettings; 9] = [
+    LevelSettings {
+        block_size: 250 * KB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: QUICKEST,
+            nodes: 60_000,
+            visits: 4,
+            rarity_bits: 7,
+        },
+    },
+    LevelSettings {
+        block_size: 500 * KB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: GREEDY,
+            nodes: 100_000,
+            visits: 6,
+            rarity_bits: 7,
+        },
+    },
+    LevelSettings {
+        block_size: MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: GREEDY,
+            nodes: 180_000,
+            visits: 6,
+            rarity_bits: 7,
+        },
+    },
+    LevelSettings {
+        block_size: 2 * MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: LAZY_IF_SHORT,
+            nodes: 180_000,
+            visits: 8,
+            rarity_bits: 7,
+        },
+    },
+    LevelSettings {
+        block_size: 4 * MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: LAZY,
+            nodes: 360_000,
+            visits: 8,
+            rarity_bits: 7,
+        },
+    },
+    LevelSettings {
+        block_size: 8 * MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: LAZY,
+            nodes: 1_400_000,
+            visits: 16,
+            rarity_bits: 5,
+        },
+    },
+    LevelSettings {
+        block_size: 32 * MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: QUICK_PRICING,
+            nodes: 5_400_000,
+            visits: 10,
+            rarity_bits: 3,
+        },
+    },
+    LevelSettings {
+        block_size: 48 * MB,
+        coding: Coding::Adaptive,
+        effort: Effort {
+            strategy: QUICK_PRICING,
+            nodes: 8_000_000,
+            visits: 12,
+            rarity_bits: 3,
+        },
+    },
+    LevelSettings {
+        block_size: 64 * MB,
+        coding: Coding::Adaptive,
+        effort: Effort {
+            strategy: THOROUGH_PRICING,
+            nodes: 11_000_000,
+            visits: 32,
+            rarity_bits: 3,
+        },
+    },
+];
+
 impl Level {
     /// Level 1.
     pub const FASTEST: Self = Self(1);
@@ -87,36 +183,7 @@ impl Level {
     }
 
     pub(super) fn settings(self) -> LevelSettings {
-        // The numbers at the end are the `nodes`, `visits` and `rarity_bits` of `Effort`.
-        let (block_size, coding, strategy, nodes, visits, rarity_bits) = match self.0 {
-            1 => (250 * KB, Coding::Tables, QUICKEST, 60_000, 4, 7),
-            2 => (500 * KB, Coding::Tables, GREEDY, 100_000, 6, 7),
-            3 => (MB, Coding::Tables, GREEDY, 180_000, 6, 7),
-            4 => (2 * MB, Coding::Tables, LAZY_IF_SHORT, 180_000, 8, 7),
-            5 => (4 * MB, Coding::Tables, LAZY, 360_000, 8, 7),
-            6 => (8 * MB, Coding::Tables, LAZY, 1_400_000, 16, 5),
-            7 => (32 * MB, Coding::Tables, QUICK_PRICING, 5_400_000, 10, 3),
-            8 => (48 * MB, Coding::Adaptive, QUICK_PRICING, 8_000_000, 12, 3),
-            _ => (
-                64 * MB,
-                Coding::Adaptive,
-                THOROUGH_PRICING,
-                11_000_000,
-                32,
-                3,
-            ),
-        };
-        let effort = Effort {
-            strategy,
-            nodes,
-            visits,
-            rarity_bits,
-        };
-        LevelSettings {
-            block_size,
-            coding,
-            effort,
-        }
+        LEVELS[usize::from(self.0) - 1]
     }
 
     /// The lower levels that are tried too on a block where they may do better.

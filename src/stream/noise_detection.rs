@@ -17,7 +17,10 @@ const CHEAPEST_NOISE: Price = 3 * BIT / 2;
 
 /// Whether strings that chance would hardly repeat do repeat within `sample`.
 fn has_structure(sample: &[u8], literal_price: Price) -> bool {
+    /// A sample fills an eighth of the counts, so few of its strings meet by chance.
     const HASH_BITS: u32 = 13;
+    /// Noise has about twice `by_chance`. This leaves room for bytes that are not equally likely.
+    const MOST_PAIRS_IN_NOISE: usize = 5;
     // The strings are as long as it takes to have as many different ones as there are hashes.
     let len = (HASH_BITS * BIT).div_ceil(literal_price).min(8);
     let (mut counts, mut pairs) = ([0u16; 1 << HASH_BITS], 0);
@@ -29,7 +32,7 @@ fn has_structure(sample: &[u8], literal_price: Price) -> bool {
     }
     // Equal strings and equal hashes each add about this many pairs by chance.
     let by_chance = (sample.len().pow(2) / 2) >> HASH_BITS;
-    pairs > 5 * by_chance
+    pairs > MOST_PAIRS_IN_NOISE * by_chance
 }
 
 /// If the stretch at the start of `text` is noise, about what a literal costs there.

@@ -176,9 +176,14 @@ struct BoundedLzw<T> {
 }
 
 impl<T: Trie> BoundedLzw<T> {
+    /// The table is small in any case. Every code ends with a search that fails, which is quick only in
+    /// a table that is mostly free.
+    const LOAD_PERCENT: u32 = if T::COMPACT { 50 } else { 25 };
+
     fn new(bits: u8) -> Self {
-        let load = if T::COMPACT { 50 } else { 25 };
-        let options = Options::new(256).capacity(1 << bits).max_load_percent(load);
+        let options = Options::new(256)
+            .capacity(1 << bits)
+            .max_load_percent(Self::LOAD_PERCENT);
         let trie = T::with_options(options).expect("2^16 nodes fit");
         let mut lzw = Self {
             codes: vec![0; trie.id_bound()],

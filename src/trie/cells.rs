@@ -1,14 +1,24 @@
 //! The bit-packed slots of a hash table.
+//!
+//! Cells follow each other without gaps, each `stride` bits long. A zero tag marks a free slot.
+//!
+//! ```text
+//! | tag | node id (only FK-hash) | padding | payload of 11 bytes (only if asked for) |
+//! ```
+//!
+//! The table says what a tag means. A cell with a payload is a whole number of bytes.
 
 use super::raw::{Hint, Payload};
 use super::{NodeId, Symbol};
-use crate::bits::{BitFields, VECTOR_LEN, equal_u16, equal_u32, low_mask, u64_at};
+use crate::bits::{BitFields, CACHE_LINE, VECTOR_LEN, equal_u16, equal_u32, low_mask, u64_at};
 
-/// The bytes of a cache line.
-const LINE: usize = 64;
 /// Padded cells fill a line in this number, if they fit.
 pub(super) const CELLS_PER_LINE: usize = 4;
-const LINE_CELL_BITS: usize = LINE * 8 / CELLS_PER_LINE;
+const LINE_CELL_BITS: usize = CACHE_LINE * 8 / CELLS_PER_LINE;
+
+/// A tag of so many bits or more is padded to 32. That adds under a quarter, and lets a probe compare
+/// eight cells at once.
+const LEAST_WIDENED_TAG_BITS: u32 = 26;
 
 pub(super) type Line = [[u8; LINE_CELL_BITS / 8]; CELLS_PER_LINE];
 
@@ -27,8 +37,7 @@ pub(super) enum Extra {
     PaddedPayload,
 }
 
-/// An array of cells, each a tag, then perhaps a node id, and then its [`Extra`].
-/// A zero tag marks a free slot.
+/// An array of cells.
 #[derive(Clone, Debug)]
 pub struct Cells {
     fields: BitFields,
@@ -42,8 +51,8 @@ pub struct Cells {
 impl Cells {
     pub(super) fn new(len: usize, tag_bits: u32, id_bits: u32, extra: Extra) -> Self {
         let mut stride = (tag_bits + id_bits) as usize;
-        // A few more bits let a probe compare many cells at once.
-        if tag_bits > BitFields::WIDEST_UNALIGNED || (26..32).contains(&tag_bits) && stride < 32 {
+        let is_nearly_a_lane = tag_bits >= LEAST_WIDENED_TAG_BITS && stride < u32::BITS as usize;
+        if tag_bits > BitFields::WIDEST_UNALIGNED || is_nearly_a_lane {
             stride = stride.next_multiple_of(8);
         }
         let with_payload = stride.next_multiple_of(8) + 8 * size_of::<Payload>();
@@ -125,7 +134,7 @@ impl Cells {
         if self.stride != LINE_CELL_BITS {
             return None;
         }
-        let line = self.fields.bytes::<LINE>(slot * (LINE_CELL_BITS / 8));
+        let line = self.fields.bytes::<CACHE_LINE>(slot * (LINE_CELL_BITS / 8));
         let tag = |cell: usize| u64_at(line, cell * LINE_CELL_BITS / 8) & self.tag_mask;
         Some([tag(0), tag(1), tag(2), tag(3)])
     }
@@ -159,9 +168,9 @@ impl Cells {
     #[inline(always)]
     pub(super) fn first_free(&self, mut slot: usize) -> usize {
         loop {
-            let (free, passed) = if let Some(vector) = self.vector(slot, 16) {
+            let (free, passed) = if let Some(vector) = self.vector(slot, u16::BITS) {
                 (equal_u16(vector, [0; 16]), 16)
-            } else if let Some(vector) = self.vector(slot, 32) {
+            } else if let Some(vector) = self.vector(slot, u32::BITS) {
                 (equal_u32(vector, 0), 8)
             } else {
                 (u32::from(self.tag(slot) == 0), 1)
@@ -175,7 +184,8 @@ impl Cells {
 
     /// The cells from `slot` on, if they are whole `bits`-bit tags and do not wrap around.
     #[inline(always)]
-    pub(super) fn vector(&self, slot: usize, bits: usize) -> Option<&[u8; VECTOR_LEN]> {
+    pub(super) fn vector(&self, slot: usize, bits: u32) -> Option<&[u8; VECTOR_LEN]> {
+        let bits = bits as usize;
         let is_usable =
             self.stride == bits && self.id_mask == 0 && slot + VECTOR_LEN * 8 / bits <= self.len;
         self.fields.vector(slot * (bits / 8)).filter(|_| is_usable)

@@ -2,6 +2,11 @@
 //!
 //! An invertible hash turns a key into a home slot and a quotient. The slot that the key ends up
 //! in holds the quotient and the distance from home, which together give the key back.
+//!
+//! ```text
+//! bit  0               4
+//!      | distance code | quotient, as many bits as a symbol has |
+//! ```
 
 use super::cells::Cells;
 use super::overflow::Overflow;
@@ -32,7 +37,7 @@ impl CompactTable {
     #[inline(never)]
     fn find_far(&self, probe: Probe, mut slot: usize) -> Result<usize, Vacancy> {
         loop {
-            if let Some(vector) = self.cells.vector(slot, 16) {
+            if let Some(vector) = self.cells.vector(slot, u16::BITS) {
                 let stops =
                     equal_u16(vector, [(probe.tag | FAR) as u16; 16]) | equal_u16(vector, [0; 16]);
                 slot += stops.trailing_zeros().min(15) as usize;
@@ -62,6 +67,7 @@ impl CompactTable {
 
 impl EdgeTable for CompactTable {
     const COMPACT: bool = true;
+    /// This table is chosen for its size, so it is kept full and grows in small steps.
     const MAX_LOAD_PERCENT: usize = 90;
     const GROWTH_PERCENT: usize = 130;
 
@@ -118,7 +124,7 @@ impl EdgeTable for CompactTable {
     #[inline(always)]
     fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
         const NEAR: u32 = (1 << FIRST_FAR_DISTANCE) - 1;
-        let Some(vector) = self.cells.vector(probe.home, 16) else {
+        let Some(vector) = self.cells.vector(probe.home, u16::BITS) else {
             return self.find(probe);
         };
         let tags = std::array::from_fn(|distance| probe.tag as u16 | (distance as u16 + 1));

@@ -16,6 +16,7 @@ impl<T: EdgeTable> FkHash<T> {
     /// Copies all edges, a batch at a time so that their cache misses overlap.
     #[inline(always)]
     fn copy_into(&self, grown: &mut T) {
+        /// More than the misses that a processor can have under way.
         const BATCH: usize = 64;
         let mut batch = [(Probe::default(), 0); BATCH];
         for first in (0..self.slots()).step_by(BATCH) {

@@ -1,15 +1,28 @@
 //! The second and third displacement levels: a compact hash table, then an ordinary map.
+//!
+//! The compact table's key is a slot of the trie, and one of its cells is:
+//!
+//! ```text
+//! bit  0                      5
+//!      | own distance plus one | quotient | value: 7 bits |
+//! ```
 
 use std::collections::HashMap;
 
 use super::cells::{Cells, Extra};
 use crate::bits::{Bijection, bits_for, low_mask};
 
+/// As in the paper, the second level has seven bits. A larger value goes to the map.
 const VALUE_BITS: u32 = 7;
 /// An entry's own distance from home, plus one. An entry that would lie further goes to the map.
 const PROBE_BITS: u32 = 5;
 const MAX_CODE: u64 = low_mask(PROBE_BITS);
+/// In a fuller table, many entries would lie too far from home.
 const MAX_LOAD_PERCENT: u64 = 75;
+/// Few keys of a trie lie far from home, so the table begins with a cell for 2^7 slots. It has about
+/// 2^4 cells at least.
+const FIRST_QUOTIENT_BITS: u32 = 7;
+const FEWEST_CELL_BITS: u32 = 4;
 
 /// A map from slots to the amount by which their displacement exceeds the first level.
 #[derive(Clone, Debug)]
@@ -48,7 +61,9 @@ impl Overflow {
     fn grow(&mut self) {
         let quotient_bits = match &self.small {
             Some(old) => old.quotient_bits - 1,
-            None => bits_for(self.universe as u64).saturating_sub(4).min(7),
+            None => bits_for(self.universe as u64)
+                .saturating_sub(FEWEST_CELL_BITS)
+                .min(FIRST_QUOTIENT_BITS),
         };
         let mut grown = SmallValues::new(self.universe, quotient_bits);
         for (slot, value) in self.small.iter().flat_map(|old| old.entries()) {
@@ -60,6 +75,7 @@ impl Overflow {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
+        // A `HashMap` has a control byte for each bucket, and fills seven eighths of them.
         let small = self.small.as_ref();
         small.map_or(0, |small| {
             size_of::<SmallValues>() + small.cells.heap_bytes()

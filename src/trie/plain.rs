@@ -1,11 +1,15 @@
 //! The table that stores whole keys.
+//!
+//! ```text
+//! tag = | parent's id | symbol | + 1
+//! ```
 
 use super::cells::{CELLS_PER_LINE, Cells, Extra, edge_tag};
 use super::lines::Lines;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{EdgeTable, TableSize};
 use super::{NodeId, Symbol};
-use crate::bits::{GOLDEN, bits_for, equal_u32, low_mask, mix, scale};
+use crate::bits::{GOLDEN, VECTOR_LEN, bits_for, equal_u32, low_mask, mix, scale};
 
 /// A tag is the key plus one. The root's is all ones, which no key reaches.
 #[derive(Clone, Debug)]
@@ -43,6 +47,7 @@ impl PlainTable {
 
 impl EdgeTable for PlainTable {
     const COMPACT: bool = false;
+    /// This table is chosen for its speed: probes are short, and it seldom grows.
     const MAX_LOAD_PERCENT: usize = 50;
     const GROWTH_PERCENT: usize = 200;
 
@@ -103,7 +108,7 @@ impl EdgeTable for PlainTable {
     #[inline(always)]
     fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy> {
         let mut slot = probe.home;
-        while let Some(vector) = self.cells.vector(slot, 32) {
+        while let Some(vector) = self.cells.vector(slot, u32::BITS) {
             let (found, free) = (equal_u32(vector, probe.tag as u32), equal_u32(vector, 0));
             if found != 0 {
                 return Ok(slot + found.trailing_zeros() as usize);
@@ -112,7 +117,7 @@ impl EdgeTable for PlainTable {
                 let slot = slot + free.trailing_zeros() as usize;
                 return Err(Vacancy { slot, probe });
             }
-            slot = self.cells.after(slot + 7);
+            slot = self.cells.after(slot + VECTOR_LEN / size_of::<u32>() - 1);
         }
         self.find_from(probe, slot)
     }

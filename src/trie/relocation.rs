@@ -147,7 +147,10 @@ struct NodeMover<'a, T> {
 impl<T: EdgeTable> NodeMover<'_, T> {
     #[inline(always)]
     fn move_all(&mut self) {
+        /// A node moves after its ancestors, and each is a cache miss that names the next. So the
+        /// slots ahead start loading their ancestors, one more each time that they come this much nearer.
         const STRIDE: usize = 12;
+        /// Higher ancestors have mostly moved already.
         const PREFETCHED_ANCESTORS: usize = 3;
         let is_large = self.old.heap_bytes() > CACHED_BYTES;
         self.map.set(self.old.cells_mut(), ROOT, ROOT);

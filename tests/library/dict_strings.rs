@@ -40,8 +40,8 @@ proptest! {
         model.iter_mut().filter(|pair| pair.0.starts_with(&query)).for_each(|pair| *pair.1 += 1);
         assert_eq!(map.remove_entry(&query), model.remove_entry(&query));
         assert_eq!((map.pop_first(), map.pop_last()), (model.pop_first(), model.pop_last()));
-        map.retain(|key, value| (key.len() as u32 + *value) % 3 > 0);
-        model.retain(|key, value| (key.len() as u32 + *value) % 3 > 0);
+        map.retain(|key, value| !(key.len() as u32 + *value).is_multiple_of(3));
+        model.retain(|key, value| !(key.len() as u32 + *value).is_multiple_of(3));
         assert!(map.values().rev().eq(model.values().rev()));
 
         let mut file = Vec::new();

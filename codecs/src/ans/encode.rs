@@ -8,6 +8,8 @@ use crate::raw_bits::low_bits;
 pub(crate) type Counts = [u32; 256];
 
 const NO_RATINGS: [u8; 256] = [0; 256];
+/// A table must save one byte in this many. Otherwise the bytes are stored, and quicker to read.
+const LEAST_SAVING_SHARE: usize = 512;
 
 /// How often each byte occurs in `bytes`.
 pub fn count_bytes(bytes: &[u8]) -> Counts {
@@ -36,8 +38,7 @@ pub(crate) fn encode_counted(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
         return out.extend_from_slice(bytes);
     }
     let start = out.len();
-    // Bytes that a table would shrink by less than this are quicker to copy.
-    let worthwhile_len = bytes.len() - bytes.len() / 512;
+    let worthwhile_len = bytes.len() - bytes.len() / LEAST_SAVING_SHARE;
     if crate::price::entropy_bytes(counts) < worthwhile_len {
         encode_rated(bytes, counts, out);
         if out.len() - start <= worthwhile_len {

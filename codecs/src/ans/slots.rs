@@ -9,6 +9,10 @@ use crate::ratings::RatingRange;
 const MAX_TABLE_BITS: u32 = 12;
 pub(super) const MAX_SLOTS: usize = 1 << MAX_TABLE_BITS;
 
+/// A string that is long enough to fill a table has at least two to this power slots.
+const USUAL_TABLE_BITS: u32 = 10;
+/// The golden ratio's fraction, 0.618, in units of 2^-10.
+const GOLDEN_STEP: usize = 633;
 pub(super) const RATINGS: RatingRange = RatingRange {
     first_guess: 2,
     max: 127,
@@ -21,16 +25,19 @@ pub(super) fn table_bits(len: usize, present: usize) -> u32 {
         return 0;
     }
     let for_short = len.ilog2().saturating_sub(1);
-    let for_long = len.ilog2().saturating_sub(2).clamp(10, MAX_TABLE_BITS);
+    let for_long = len
+        .ilog2()
+        .saturating_sub(2)
+        .clamp(USUAL_TABLE_BITS, MAX_TABLE_BITS);
     for_short.min(for_long).max(present.ilog2() + 1)
 }
 
 /// The ratings for a table of 2^`table_bits` slots, of symbols that occur `total` times in all.
 pub(super) fn ratings_for(counts: &[u32; 256], total: usize, table_bits: u32) -> [u8; 256] {
     counts.map(|count| {
-        let slots = (u64::from(count) << table_bits << 3) / total as u64;
-        // The inverse of r (r + 1) / 2, rounded.
-        let rating = (slots + 1).isqrt() / 2;
+        let eighths_of_slots = 8 * (u64::from(count) << table_bits) / total as u64;
+        // A rating of r stands for r (r + 1) / 2 slots. This is the inverse, rounded.
+        let rating = (eighths_of_slots + 1).isqrt() / 2;
         rating.max((count > 0).into()) as u8
     })
 }
@@ -40,6 +47,7 @@ pub(super) fn ratings_for(counts: &[u32; 256], total: usize, table_bits: u32) ->
 pub(super) fn shares(ratings: &[u8; 256], table_bits: u32) -> [u16; 256] {
     let weights = ratings.map(|rating| {
         let rating = u64::from(rating);
+        // The r (r + 1) / 2 slots in sixteenths, less nearly all of the one that each symbol gets anyway.
         (8 * rating * (rating + 1)).saturating_sub(15)
     });
     let total: u64 = weights.iter().sum();
@@ -76,7 +84,7 @@ pub(super) fn spread(shares: &[u16; 256], owners: &mut [u8]) {
         }
         start = end;
     }
-    let (step, mask) = ((owners.len() * 633) >> 10 | 1, owners.len() - 1);
+    let (step, mask) = ((owners.len() * GOLDEN_STEP) >> 10 | 1, owners.len() - 1);
     for (slot, owner) in owners.iter_mut().enumerate() {
         *owner = sorted[((slot * step) & mask) % MAX_SLOTS];
     }

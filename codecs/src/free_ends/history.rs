@@ -1,4 +1,13 @@
 //! What an encoder remembers in order to name the sources of copies.
+//!
+//! A copy is named by how many pieces begin after its source. A bit for each position says whether one
+//! begins there, and a running count beside each word of bits makes that number one load and a `count_ones`:
+//!
+//! ```text
+//! text     a b a b a b c a b ...
+//! pieces   a|b|a b a b|c|a b ...
+//! word     [1 1 1 0 0 0 1 1 0 ..., the pieces up to the end of these 32 positions]
+//! ```
 
 use std::hint::select_unpredictable as select;
 

@@ -1,6 +1,6 @@
 //! LZD with free ends: a copy begins where an earlier piece does, and stops at any byte.
 //!
-//! A parser hands over [`Sequence`]s, whose copies have plain distances. An [`SequenceEncoder`] names each
+//! A parser hands over [`Sequence`]s, whose copies have plain distances. A [`SequenceEncoder`] names each
 //! source in the shortest way, which is mostly by how many pieces back it begins.
 
 mod adaptive;

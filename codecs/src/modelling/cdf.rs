@@ -1,4 +1,13 @@
 //! Adaptive distributions over 16 symbols.
+//!
+//! ```text
+//! lane  0              1                    14                    15
+//!       | mass up to 0 | mass up to 1 | ... | mass up to 14 | check: 8 bits, count: 8 |
+//! ```
+//!
+//! The mass up to symbol 15 is always `MASS`, so its lane is free for the count of updates. In a hashed
+//! table it also has a check byte, which tells the contexts apart that share the slot. All zeros is a
+//! distribution that has seen nothing. The numbers here are part of the format.
 
 use std::hint::select_unpredictable as select;
 
@@ -21,6 +30,9 @@ pub(crate) const MAX_COUNT: usize = 255;
 /// In place of `MAX_COUNT`, this lets a distribution follow data that drifts.
 pub(crate) const SHORT_MEMORY: usize = 100;
 
+/// The count at which a distribution weighs as much as the more general one that it refines.
+const EVEN_WEIGHT_COUNT: usize = 6;
+
 /// By its count, how far an update moves a distribution, and how far the distribution overrides a
 /// more general one.
 const RATES_AND_WEIGHTS: [(u16, u16); MAX_COUNT + 1] = {
@@ -28,8 +40,8 @@ const RATES_AND_WEIGHTS: [(u16, u16); MAX_COUNT + 1] = {
     let mut count = 0;
     while count <= MAX_COUNT {
         table[count] = (
-            (65535 / (count + 1)) as u16,
-            (65535 * count / (count + 6)) as u16,
+            (u16::MAX as usize / (count + 1)) as u16,
+            (u16::MAX as usize * count / (count + EVEN_WEIGHT_COUNT)) as u16,
         );
         count += 1;
     }
@@ -49,8 +61,7 @@ const STEPS: [[u16; SYMBOLS]; SYMBOLS] = {
     steps
 };
 
-/// A distribution. Lane `i` is the mass of the symbols up to `i`, but the last lane has a check byte
-/// above the count of updates. All zeros is a distribution that has seen nothing.
+/// A distribution, which fills one vector.
 pub(crate) type Cdf = [u16; SYMBOLS];
 
 const STATE: usize = SYMBOLS - 1;
@@ -66,7 +77,7 @@ pub(crate) const UNIFORM: Cdf = {
     lanes
 };
 
-/// A uniform distribution that takes more observations to change, for symbols that are about
+/// A uniform distribution that counts as 24 observations, for symbols that are about
 /// equally likely in most data.
 pub(crate) const FIRM_UNIFORM: Cdf = {
     let mut lanes = UNIFORM;

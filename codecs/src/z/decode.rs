@@ -5,7 +5,10 @@ use super::{
 };
 use crate::Error;
 
+/// A table entry has up to this many last bytes of its phrase, so a phrase is written a word at a time.
 const TAIL_LEN: usize = 8;
+/// A group of the widest codes, and room to read four bytes at the start of its last one.
+type PaddedGroup = [u8; MAX_WIDTH as usize + 4];
 /// `decode` pauses once it has this much output.
 const PAUSE_AT: usize = 128 << 10;
 
@@ -115,9 +118,9 @@ impl ZDecoder {
         let mut rest = input;
         while self.out_len < PAUSE_AT && (rest.len() >= self.width || is_last && !rest.is_empty()) {
             let len = self.width.min(rest.len());
-            let mut group = [0; 20];
-            match rest.first_chunk::<16>() {
-                Some(bytes) => group[..16].copy_from_slice(bytes),
+            let mut group = PaddedGroup::default();
+            match rest.first_chunk::<{ MAX_WIDTH as usize }>() {
+                Some(bytes) => group[..bytes.len()].copy_from_slice(bytes),
                 None => group[..len].copy_from_slice(&rest[..len]),
             }
             let codes = if len == self.width {
@@ -133,7 +136,7 @@ impl ZDecoder {
     }
 
     #[inline(always)]
-    fn decode_group(&mut self, group: &[u8; 20], codes: usize) -> Result<(), Error> {
+    fn decode_group(&mut self, group: &PaddedGroup, codes: usize) -> Result<(), Error> {
         let width = self.width;
         // As in gzip, a 9-bit table that fills up is followed by 10-bit codes.
         let widens = width < usize::from(self.widest) || width == FIRST_WIDTH;

@@ -25,6 +25,7 @@ const FIRST_WIDTH: usize = 9;
 pub const WIDTH_FLAGS: u8 = 0x1F;
 const BLOCK_MODE: u8 = 0x80;
 const CLEAR: usize = 256;
+/// Codes come in groups of this many, which take as many bytes as a code has bits.
 const GROUP: usize = 8;
 
 /// The flags of a file that begins with `start`.

@@ -24,8 +24,8 @@ pub(super) fn unmarked_utf16(start: &[u8]) -> Option<&'static Encoding> {
         let units: Vec<u16> = pairs.iter().map(|&pair| unit(pair)).collect();
         let count =
             |is_counted: fn(u16) -> bool| units.iter().filter(|&&unit| is_counted(unit)).count();
-        let line_ends = count(|unit| unit == 10 || unit == 13);
-        let controls = count(|unit| unit < 32 && unit != 9) - line_ends;
+        let line_ends = count(|unit| unit == u16::from(b'\n') || unit == u16::from(b'\r'));
+        let controls = count(|unit| unit < u16::from(b' ') && unit != u16::from(b'\t')) - line_ends;
         let line_end_bytes = start.iter().filter(|&&byte| is_line_end(byte)).count();
         // In other scripts few units have a NUL, but then most bytes that look like line ends are.
         let ends_fit = line_ends * 2 > line_end_bytes;

@@ -14,6 +14,7 @@ use crate::bits::{VECTOR_LEN, bits_for};
 use crate::dict::labels::{LabelSize, total_size};
 
 const BUNDLE_HEADER_LEN: usize = 3;
+const MAX_COLUMNS: usize = 3;
 
 /// Which phrase table a bundle was written under, and whether its labels use it. At most two tables
 /// exist at a time, so one bit names them.
@@ -81,7 +82,7 @@ impl BundleLayout {
 
     #[inline(always)]
     pub(super) fn columns(self) -> usize {
-        3 - usize::from(self.shares_a_column())
+        MAX_COLUMNS - usize::from(self.shares_a_column())
     }
 
     /// Column 0 has the key bytes, 1 the starts, and the last the sizes.
@@ -117,7 +118,7 @@ impl BundleLayout {
 
     /// What an entry has in each of the `columns`.
     #[inline(always)]
-    pub(super) fn fields(self, BundleEntry { key, label }: BundleEntry) -> [u8; 3] {
+    pub(super) fn fields(self, BundleEntry { key, label }: BundleEntry) -> [u8; MAX_COLUMNS] {
         let size_beside_start = label.size().0 * u8::from(self.shares_a_column());
         let start = (key.start as u8) << self.size_bits;
         [key.byte, start | size_beside_start, label.size().0]
@@ -133,7 +134,7 @@ impl BundleLayout {
 
     #[inline(always)]
     pub(super) fn size(self, bytes: &[u8], index: usize) -> LabelSize {
-        let long_bit = u8::from(!self.shares_a_column()) << 7;
+        let long_bit = u8::from(!self.shares_a_column()) * LabelSize::LONG_BIT;
         LabelSize(bytes[self.sizes_at() + index] & (self.size_mask() | long_bit))
     }
 

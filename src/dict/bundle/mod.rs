@@ -4,10 +4,13 @@
 //! two cache misses a level, and several bytes a key. In a *bundle* they need no slots, and all
 //! their levels load at once.
 //!
-//! An *entry* is a node. It has a [`EntryKey`], which says how it leaves its parent's label, and a label
+//! An *entry* is a node. It has an [`EntryKey`], which says how it leaves its parent's label, and a label
 //! and a value of its own. Entries come in preorder, with siblings in descending order of their keys.
 //! An entry's parent is then the nearest one before it whose label starts earlier, or else the node
-//! of the trie that owns the bundle. So no entry needs a pointer.
+//! of the top that owns the bundle. So no entry needs a pointer.
+//!
+//! A key here is where the entry's own label starts, counted from the start of the owner's, and the byte
+//! before that.
 //!
 //! ```text
 //! owner:  technology       key      label

@@ -1,5 +1,11 @@
 //! The start of every file: magic bytes, a version, and a stream cut into checked chunks. In version 1
 //! that is the whole file, and in version 2 only its header.
+//!
+//! ```text
+//! | magic: 4 | version: 1 | length: 4 | bytes | CRC-32 of all lengths and bytes so far: 4 | length | ...
+//! ```
+//!
+//! A chunk that is shorter than `MAX_CHUNK` is the last.
 
 use std::io::{self, Read, Write};
 

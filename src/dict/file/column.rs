@@ -1,4 +1,8 @@
 //! Numbers of one width, packed with the low bits first and padded to whole bytes.
+//!
+//! ```text
+//! width 3   byte 0: c1 c0 b2 b1 b0 a2 a1 a0   byte 1: 0 0 0 0 0 0 0 c2
+//! ```
 
 use std::io::{self, Write};
 

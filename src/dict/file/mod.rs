@@ -5,7 +5,7 @@
 //! | header | phrase table | tree | index of ids | checksums of the pages | trailer |
 //! ```
 //!
-//! The tree is a [node], whose parts are more nodes and [block]s of keys. The module of each piece
+//! The tree is a [node], whose parts are more nodes and [block]s of keys. The module of each section
 //! both writes and parses it.
 
 mod block;

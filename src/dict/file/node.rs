@@ -19,6 +19,7 @@ use super::pages::{Body, PageWriter};
 use crate::bits::varint;
 use crate::path::{Branch, Comparison, Fork};
 
+/// Two varints, two widths and its own length.
 const MAX_FOOTER_LEN: usize = 2 * varint::MAX_LEN + 3;
 
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::Fault;
-use crate::bits::prefetch;
+use crate::bits::{CACHE_LINE, prefetch};
 
 /// A page of memory, which a system reads from a file whole in any case.
 const PAGE_LEN: usize = 4096;
@@ -142,7 +142,7 @@ impl<'a> Body<'a> {
     /// Starts loading `region`, which may be any at all.
     #[inline(always)]
     pub(super) fn prefetch(self, region: Range<usize>) {
-        for at in region.step_by(64) {
+        for at in region.step_by(CACHE_LINE) {
             prefetch(self.file.as_ptr().wrapping_add(at));
         }
     }

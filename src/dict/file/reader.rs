@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::block::KeyBlock;
+use super::block::{KeyBlock, MAX_KEYS};
 use super::chunks::ChunkReader;
 use super::error::Fault;
 use super::id_index::{IdCounts, IdIndex};
@@ -38,7 +38,9 @@ impl OpenFile {
             return Err(LoadError::NotViewable { version });
         }
         let (trailer, sections) = Trailer::read(file, header.file_len as usize)?;
-        if (info.keys == 0) != sections.tree.is_empty() || info.keys / 64 > file.len() as u64 {
+        if (info.keys == 0) != sections.tree.is_empty()
+            || info.keys / MAX_KEYS as u64 > file.len() as u64
+        {
             let reason = "the header has another number of keys";
             return Err(Fault::new(sections.tree.start, reason).into());
         }

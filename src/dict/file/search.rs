@@ -1,4 +1,8 @@
 //! Finding keys, prefixes and ids in a file, where it lies.
+//!
+//! A lookup begins at the root. In a node it compares the key with the label, turns the place where they
+//! part into a [rank](Fork::rank), and finds the one part that can have that rank in the directory. If that is
+//! a node, it goes on there with the rest of the key. If it is a block, the key is in that block or nowhere.
 
 use std::ops::{ControlFlow, Range};
 

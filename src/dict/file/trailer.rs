@@ -1,4 +1,9 @@
 //! The end of the file, which says where its sections are. A writer learns that last.
+//!
+//! ```text
+//! | tree start | tree end | body end | blocks | label bytes | CRC-32 | magic |
+//!       8           8          8         8          8           4        4
+//! ```
 
 use std::ops::Range;
 

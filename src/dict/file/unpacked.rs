@@ -130,18 +130,18 @@ impl UnpackedBlock {
                 before[parent] += keys[index] * usize::from(is_before(path, parent));
             }
         }
-        // By rank within each family. A parent's family comes before that of its children.
-        let mut families: [u8; MAX_KEYS] = std::array::from_fn(|index| index as u8);
-        let (families, path_of) = (&mut families[..self.paths.len()], |index: u8| {
+        // Siblings lie together, by rank, and after their parent.
+        let mut by_parent: [u8; MAX_KEYS] = std::array::from_fn(|index| index as u8);
+        let (by_parent, path_of) = (&mut by_parent[..self.paths.len()], |index: u8| {
             &self.paths[usize::from(index)]
         });
-        families.sort_unstable_by_key(|&index| (path_of(index).parent, path_of(index).rank));
+        by_parent.sort_unstable_by_key(|&index| (path_of(index).parent, path_of(index).rank));
 
         let (mut order, mut first_places) = ([0; MAX_KEYS], [0; MAX_KEYS]);
-        for family in families.chunk_by(|&a, &b| path_of(a).parent == path_of(b).parent) {
-            let parent = path_of(family[0]).parent;
+        for siblings in by_parent.chunk_by(|&a, &b| path_of(a).parent == path_of(b).parent) {
+            let parent = path_of(siblings[0]).parent;
             let mut place = parent.map_or(0, |parent| first_places[parent]);
-            for &index in family {
+            for &index in siblings {
                 let follows_parent =
                     parent.is_some_and(|parent| !is_before(path_of(index), parent));
                 let (first, at) = (place + usize::from(follows_parent), usize::from(index));

@@ -26,6 +26,7 @@ impl Locator {
             ids
         });
         let entries = sparse_ids.as_ref().map_or(next_id as usize, Vec::len);
+        // Building takes a pass over all keys. Room in proportion to them keeps that rare.
         let capacity = entries + entries / 4 + 16;
         let owner_bits = bits_for(tree.id_bound() as u64 * 3 / 2);
         let mut locator = Self {

@@ -240,7 +240,8 @@ impl<V> LabelMap<V> {
         prefetch(self.groups.as_ptr().wrapping_add(id >> self.group_bits));
     }
 
-    /// Starts loading a node's record, as far as labels of an ordinary length reach.
+    /// Starts loading a node's record, as far as labels of an ordinary length reach: from one cache line
+    /// for a group of one node to five for a group of 64.
     #[inline(always)]
     pub(in crate::dict) fn prefetch_record(&self, id: NodeId) {
         self.groups[id >> self.group_bits].prefetch(1 + self.group_bits as usize * 3 / 4);

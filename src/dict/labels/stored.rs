@@ -11,6 +11,7 @@ pub(in crate::dict) struct LabelSize(pub(in crate::dict) u8);
 
 impl LabelSize {
     pub(in crate::dict) const MAX: u8 = 0x7F;
+    pub(in crate::dict) const LONG_BIT: u8 = !Self::MAX;
 
     #[inline(always)]
     pub(in crate::dict) fn bytes(self) -> usize {
@@ -41,7 +42,7 @@ impl<'a> StoredLabel<'a> {
     #[inline(always)]
     pub(in crate::dict) fn size(self) -> LabelSize {
         debug_assert!(self.bytes.len() <= LabelSize::MAX.into());
-        LabelSize(self.bytes.len() as u8 | u8::from(self.is_long) << 7)
+        LabelSize(self.bytes.len() as u8 | (u8::from(self.is_long) * LabelSize::LONG_BIT))
     }
 }
 

@@ -11,6 +11,8 @@ const BYTES_PER_ENTRY: usize = 16;
 /// A node of the top costs as much as several keys. So a subtree is promoted only if it fills this
 /// fraction of a bundle, and this many entries fit a bundle however large they are.
 const SMALLEST_SHARE: usize = 8;
+/// The most that an entry takes in the columns of its bundle.
+const COLUMN_BYTES: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Capacity {
@@ -69,7 +71,10 @@ impl Capacity {
                 });
             subtrees.push(Subtree {
                 entries: first..first + count,
-                weight: self.weight(count, label_bytes + count * (self.value_size + 3)),
+                weight: self.weight(
+                    count,
+                    label_bytes + count * (self.value_size + COLUMN_BYTES),
+                ),
                 destination: Destination::JoinsBundle,
             });
             first += count;

@@ -1,8 +1,13 @@
 //! Adding a key.
+//!
+//! A search has said where the key belongs. Mostly that is a gap in a bundle with room, and the key
+//! becomes an entry there. If the bundle is full, [`split`](super::split) takes it apart and the search is
+//! made again, as the key's parent may now be in the top. Before anything that adds a node to the top,
+//! [`balance`](super::balance) looks whether the path should go another way.
 
 use super::search::TopPosition;
 use super::{SearchEnd, Tree, TreeNode};
-use crate::bits::with_bit_instructions;
+use crate::bits::{CACHE_LINE, with_bit_instructions};
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::bundle::{BundleEntry, EntryKey};
 use crate::dict::labels::StoredLabel;
@@ -16,7 +21,8 @@ const MAX_RESERVED_NODES: usize = 48_000;
 const MAX_LINES_TO_INSERT: usize = 64;
 
 impl<V, T: Trie> Tree<V, T> {
-    /// The room that a growing bundle takes beyond its need.
+    /// The room that a growing bundle takes beyond its need. Each time that it runs out, the bundle is
+    /// copied. The compact backends accept more copies, as spare room counts for every key.
     const SPARE_PERCENT: usize = if T::COMPACT { 2 } else { 9 };
 
     /// Inserts a key that is absent, at the place that a search has just given.
@@ -31,12 +37,12 @@ impl<V, T: Trie> Tree<V, T> {
             "a key is longer than {MAX_KEY_LEN} bytes"
         );
         self.forget_receivers();
-        let deepens_top = match place {
+        let may_add_to_top = match place {
             SearchEnd::At(_) => false,
             SearchEnd::InTop(_, fork) => fork.branch != Branch::END,
             SearchEnd::InBundle { node, key, .. } => !self.has_room(node, key),
         };
-        if deepens_top && self.balance(string) {
+        if may_add_to_top && self.balance(string) {
             place = self.search(string);
         }
         self.insert_unbalanced(string, place, value)
@@ -100,7 +106,9 @@ impl<V, T: Trie> Tree<V, T> {
                     #[inline(always)]
                     |bundle, coder| {
                         // Half of the bundle is about to move, and can load while the label is coded.
-                        bundle.prefetch((bundle.heap_bytes() / 64 + 1).min(MAX_LINES_TO_INSERT));
+                        bundle.prefetch(
+                            (bundle.heap_bytes() / CACHE_LINE + 1).min(MAX_LINES_TO_INSERT),
+                        );
                         let number = &mut [0; 4];
                         let (label, stored_bytes) = coder.store(label, coding, number);
                         let entry = BundleEntry { key, label };

@@ -36,7 +36,7 @@ impl<V, T: Trie> Tree<V, T> {
         Some(value)
     }
 
-    /// If the entry has children, one that leaves its label last becomes its *heir*: it takes over
+    /// If the entry has children, one that leaves its label last becomes its *replacement*: it takes over
     /// the label up to there, and with it the other children.
     fn take_entry(&mut self, node: TreeNode, index: usize) -> V {
         self.bring_up_to_date(node);
@@ -50,15 +50,15 @@ impl<V, T: Trie> Tree<V, T> {
         // A key that ends there is named by the label's next byte, so it cannot stay if that changes.
         let ending = (label.get(offset))
             .and_then(|&byte| entries.child(first_child, EntryKey { byte, ..last_fork }));
-        let heir = node.with_entry(ending.unwrap_or(first_child));
+        let replacement = node.with_entry(ending.unwrap_or(first_child));
         label.truncate(offset);
         if ending.is_none() {
             label.push(last_fork.byte);
-            self.label(heir).append_to(&mut label);
+            self.label(replacement).append_to(&mut label);
         }
-        let (heirs_value, value) = (self.remove_entry(heir), self.remove_entry(node));
+        let (replacements_value, value) = (self.remove_entry(replacement), self.remove_entry(node));
         self.label_bytes += label.len();
-        self.put_entry(node, key, &label, heirs_value);
+        self.put_entry(node, key, &label, replacements_value);
         value
     }
 

@@ -125,7 +125,7 @@ impl Scan {
     /// Goes on rightly after the key of `node`, which was returned last, has been removed.
     pub(in crate::dict) fn note_removal(&mut self, node: TreeNode) {
         if node.entry().is_some() {
-            // An heir has taken its place, or the later entries have moved up.
+            // A replacement has taken its place, or the later entries have moved up.
             (self.next, self.entries, self.label_at) = (node, self.entries - 1, None);
         }
     }

@@ -8,6 +8,9 @@ use crate::path::{Comparison, Fork};
 use crate::trie::raw::{NO_HINT, Probe};
 use crate::trie::{NodeId, Trie};
 
+/// Nearly every child lies within eight slots of its home, and two outlines share a cache line.
+const PREFETCHED_DISTANCES: [usize; 3] = [2, 4, 6];
+
 /// A node of the top on a key's way, and how many bytes of the key come before its label.
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::dict) struct TopPosition {
@@ -76,8 +79,7 @@ impl<V, T: Trie> Top<V, T> {
         // With m-Bonsai the child's id is its slot, which is at or just after its home.
         if !T::STABLE_IDS {
             self.prefetch_node(probe.home);
-            // Two outlines share a cache line.
-            for distance in [2, 4, 6] {
+            for distance in PREFETCHED_DISTANCES {
                 prefetch(self.bundles.as_ptr().wrapping_add(probe.home + distance));
             }
         }
@@ -125,7 +127,8 @@ pub(super) struct ChosenBundle<'a, V> {
 }
 
 impl<V, T: Trie> Tree<V, T> {
-    /// Starts loading the bundle that `key` goes on in. The error is its place if there is none.
+    /// Starts loading the bundle that `key` goes on in. If it needs none, the search has ended, and
+    /// `Err` says where.
     #[inline(always)]
     pub(super) fn open(&self, key: &[u8], exit: TopExit) -> Result<ChosenBundle<'_, V>, SearchEnd> {
         let TopPosition { id, depth: origin } = exit.at;

@@ -1,4 +1,19 @@
 //! Making room in a bundle: promoting subtrees to the top, or dividing it.
+//!
+//! A bundle holds whole subtrees of its *owner*, a node of the top. When it is full, the root of the largest
+//! subtree moves to the top and owns the rest of that subtree. No key gets another parent.
+//!
+//! ```text
+//! top      technology              technology --(5,i)-- cs
+//!              |            ->         |                |
+//! bundles  [cal, cs, lly, ue]        [cal]          [lly, ue]
+//! ```
+//!
+//! If no subtree is large enough to be worth a node of the top, the owner gets two bundles in place of one.
+//! [`division`](super::division) chooses, and this module moves the entries.
+//!
+//! Adding a node can make the top grow, and m-Bonsai then renumbers all nodes. So ids that are needed
+//! afterwards are kept in a slice called `held`, which is corrected when that happens.
 
 use super::division::{Capacity, Destination, Subtree};
 use super::{Top, Tree, TreeNode};
@@ -45,6 +60,7 @@ impl<V, T: Trie> Tree<V, T> {
         let mut values = old.take_values();
         let entries: Vec<_> = old.entries().iter().collect();
         if self.top.is_none() {
+            // The first entry of the sole bundle is the root of the tree, and founds the top.
             let label = self.take_label(entries[0], coding);
             self.create_top(&label, values.remove(0));
             if self.settings.has_bundles() {
@@ -82,8 +98,8 @@ impl<V, T: Trie> Tree<V, T> {
         label
     }
 
-    /// Gives `subtrees` their fates, below the last node of `held`, and returns the bundles of those
-    /// that stay. The ids in `held` follow their nodes.
+    /// Sends each of `subtrees` to its destination, below the last node of `held`, and returns the
+    /// bundles of those that are not promoted.
     pub(super) fn settle(
         &mut self,
         held: &mut [u32],

@@ -112,7 +112,7 @@ impl<V, T: Trie> Tree<V, T> {
 
     /// Gives a node without a key that of a child which leaves its label last. False if none can.
     fn take_over_from_child(&mut self, id: NodeId) -> bool {
-        // The heir's descendants become the first children, so its bundle must be the first.
+        // The replacement's descendants become the first children, so its bundle must be the first.
         while self.bundles(id).len() > 1 && self.bundles(id)[0].entries().len() == 0 {
             self.top_mut().bundles[id].remove(0);
         }
@@ -134,10 +134,10 @@ impl<V, T: Trie> Tree<V, T> {
             .filter(|entries| entries.len() > 0)
             .map(|entries| entries.key(0).fork(0, label))
             .filter(|fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset));
-        let joined = |fork: Fork, heir: TreeNode| {
+        let joined = |fork: Fork, replacement: TreeNode| {
             let mut joined = Vec::new();
             fork.spell(label, &mut joined);
-            self.label(heir).append_to(&mut joined);
+            self.label(replacement).append_to(&mut joined);
             joined
         };
         match (packed, in_top) {
@@ -145,17 +145,19 @@ impl<V, T: Trie> Tree<V, T> {
                 // A key that ends there is named by the label's next byte, so it cannot stay if that changes.
                 let (ending, byte) = (Fork::ending(fork.offset), label.get(fork.offset).copied());
                 let comparison = Comparison::new(fork.offset, byte);
-                let (fork, heir) = (byte
+                let (fork, replacement) = (byte
                     .and_then(|_| self.packed_child(TreeNode::of_top(id), ending, comparison)))
-                .map_or((fork, TreeNode::packed(id, 0, 0)), |heir| (ending, heir));
-                let (label, value) = (joined(fork, heir), self.remove_entry(heir));
+                .map_or((fork, TreeNode::packed(id, 0, 0)), |replacement| {
+                    (ending, replacement)
+                });
+                let (label, value) = (joined(fork, replacement), self.remove_entry(replacement));
                 self.refill(id, &label, Some(value));
-                self.join_bundles(id, heir.bundle.into());
+                self.join_bundles(id, replacement.bundle.into());
             }
-            (None, Some((fork, heir))) if top.is_leaf(heir) => {
+            (None, Some((fork, replacement))) if top.is_leaf(replacement) => {
                 let (label, value) = (
-                    joined(fork, TreeNode::of_top(heir)),
-                    self.cut_off(id, fork, heir),
+                    joined(fork, TreeNode::of_top(replacement)),
+                    self.cut_off(id, fork, replacement),
                 );
                 self.refill(id, &label, value);
             }

@@ -1,4 +1,8 @@
 //! Where each phrase lies in the text, in about a byte a phrase.
+//!
+//! ```text
+//! | 2 × length + 1 | overlap | 2 × length | 2 × length | ...      each a varint
+//! ```
 
 use std::ops::Range;
 

@@ -17,6 +17,9 @@ use self::sizing::Sizing;
 use super::Layout;
 use crate::trie::Trie;
 
+/// The usual depth of a walk is a moving average over about so many.
+const DEPTH_MEMORY: usize = 16;
+
 /// What an algorithm's phrases are like, and what it asks about them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum PhraseKind {
@@ -194,8 +197,9 @@ impl<'t> Phrases<'t> {
     /// How far ahead to prefetch: somewhat beyond the usual walk.
     #[inline(always)]
     fn prefetched_depths(&self) -> usize {
+        /// Walks differ, and a depth that is not loaded costs more than one that is not needed.
         const MARGIN: usize = 3;
-        (self.recent_depth / 16 + MARGIN).min(paths::MAX_PREFETCHED_DEPTHS)
+        (self.recent_depth / DEPTH_MEMORY + MARGIN).min(paths::MAX_PREFETCHED_DEPTHS)
     }
 
     /// Announces a walk from `start`, so that its cache misses overlap with the work until then.
@@ -213,7 +217,8 @@ impl<'t> Phrases<'t> {
             self.expect(start);
         }
         let walk = self.walk_within(start..self.text.len());
-        self.recent_depth = self.recent_depth - self.recent_depth / 16 + walk.beginning.len();
+        self.recent_depth =
+            self.recent_depth - self.recent_depth / DEPTH_MEMORY + walk.beginning.len();
         walk
     }
 

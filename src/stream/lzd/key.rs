@@ -17,7 +17,7 @@ pub(super) const PLACED_DEPTH: usize = KEY_LEN + 8;
 /// The first edge of a hashed key takes this many bits of its hash. Few such edges stay in cache.
 const HASHED_FIRST_BITS: u32 = 10;
 
-/// The two halves of the trie.
+/// Each kind of key has its own subtree of the trie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum KeyKind {
     /// Phrases whose key is their first four bytes.

@@ -27,7 +27,7 @@ const PATIENCE: usize = 24;
 /// A match this long is no accident, however cheap its bytes are.
 const SHORTEST_REPEAT: u32 = 16;
 /// The most repeats that are compared at one position.
-const MAX_RIVALS: usize = 16;
+const MAX_COMPARED_REPEATS: usize = 16;
 
 /// A stretch that equals the one `distance` before it.
 #[derive(Clone, Copy, Debug)]
@@ -110,7 +110,12 @@ impl NoiseParser {
                 let is_known =
                     |repeat: &Repeat| repeat.distance == distance && repeat.end > position;
                 if (found.len as usize) < shortest
-                    || self.repeats.iter().rev().take(MAX_RIVALS).any(is_known)
+                    || self
+                        .repeats
+                        .iter()
+                        .rev()
+                        .take(MAX_COMPARED_REPEATS)
+                        .any(is_known)
                 {
                     continue;
                 }
@@ -180,14 +185,14 @@ impl NoiseParser {
                 }
             }
             let margin = if best.gain > 0 { SWITCH_PRICE } else { 0 };
-            let mut rival = RatedRepeat::default();
+            let mut best_new = RatedRepeat::default();
             for repeat in repeats
                 .iter()
                 .take_while(|repeat| repeat.start <= position)
-                .take(MAX_RIVALS)
+                .take(MAX_COMPARED_REPEATS)
             {
                 consider(
-                    &mut rival,
+                    &mut best_new,
                     self.choice(
                         repeat.end.saturating_sub(position),
                         repeat.distance,
@@ -196,7 +201,7 @@ impl NoiseParser {
                     0,
                 );
             }
-            consider(&mut best, rival, margin);
+            consider(&mut best, best_new, margin);
             if best.gain > 0
                 && !(follows_copy && self.best_recent(parse, position + 1).gain > best.gain)
             {

@@ -18,6 +18,9 @@ const MAX_LOAD_PERCENT: u32 = 70;
 /// Slots and symbols together then take under 40 bits, which keeps a slot to 16 bytes.
 const MAX_NODES: usize = (1 << 24) / 100 * MAX_LOAD_PERCENT as usize - 100;
 
+/// A key takes two edges.
+const KEY_NODES: usize = 2;
+
 /// The last path of a walk has two phrases to offer.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct WalkMatches {
@@ -49,14 +52,14 @@ pub(super) struct TrieLimits {
 pub(super) struct OpenPhrases<T> {
     tree: PathTrie<T>,
     /// The node that the keys of each kind begin at.
-    tops: [NodeId; 2],
+    roots: [NodeId; 2],
     limits: TrieLimits,
     /// Where in the text the trie last started again.
     oldest: usize,
 }
 
 impl<T: Trie> OpenPhrases<T> {
-    /// The root, the top of each kind of key, and one key.
+    /// The root, a node for each kind of key, and the two of one key.
     const FEWEST_NODES: usize = 5;
 
     fn tree_for(nodes: usize) -> PathTrie<T> {
@@ -69,7 +72,7 @@ impl<T: Trie> OpenPhrases<T> {
     pub(super) fn new() -> Self {
         Self {
             tree: Self::tree_for(1),
-            tops: [ROOT; 2],
+            roots: [ROOT; 2],
             oldest: 0,
             limits: TrieLimits {
                 nodes: 0,
@@ -82,20 +85,22 @@ impl<T: Trie> OpenPhrases<T> {
     pub(super) fn reset(&mut self, limits: TrieLimits) {
         let nodes = limits.nodes.clamp(Self::FEWEST_NODES, MAX_NODES);
         (self.limits, self.oldest) = (TrieLimits { nodes, ..limits }, 0);
-        if (nodes..4 * nodes).contains(&self.trie().capacity()) {
+        /// Clearing a table that is more times too large than this takes longer than making one.
+        const MOST_OVERSIZE: usize = 4;
+        if (nodes..MOST_OVERSIZE * nodes).contains(&self.trie().capacity()) {
             self.tree.clear();
         } else {
             // The old table goes first, so that the two are never held together.
             self.tree = Self::tree_for(1);
             self.tree = Self::tree_for(nodes);
         }
-        self.tops = [0, 1].map(|symbol| self.tree.trie_mut().add_new(ROOT, symbol));
+        self.roots = [0, 1].map(|symbol| self.tree.trie_mut().add_new(ROOT, symbol));
     }
 
     /// Starts again at `position` if there is no more room, as new phrases are worth more than old
     /// ones. Not if little is left of the text: the old ones then serve better than a few new.
     pub(super) fn forget_if_full(&mut self, position: usize, text_len: usize) {
-        if !self.has_room_for(2) && 2 * (text_len - position) > position - self.oldest {
+        if !self.has_room_for(KEY_NODES) && 2 * (text_len - position) > position - self.oldest {
             self.reset(self.limits);
             self.oldest = position;
         }
@@ -119,8 +124,8 @@ impl<T: Trie> OpenPhrases<T> {
     /// The node that the first edge of `key` leads to.
     #[inline(always)]
     fn find_first_edge(&self, key: PhraseKey) -> Result<NodeId, Vacancy> {
-        let (trie, top) = (self.trie(), self.tops[key.key_kind as usize]);
-        let slot = trie.find_slot(trie.locate(top, key.symbols()[0]))?;
+        let (trie, root) = (self.trie(), self.roots[key.key_kind as usize]);
+        let slot = trie.find_slot(trie.locate(root, key.symbols()[0]))?;
         Ok(trie.node_in(slot))
     }
 
@@ -191,7 +196,9 @@ impl<T: Trie> OpenPhrases<T> {
         let inserts = mode == WalkMode::Insert;
         let parent = match self.find_first_edge(key) {
             Ok(parent) => parent,
-            Err(vacancy) if inserts && self.has_room_for(2) => self.tree.trie_mut().fill(vacancy),
+            Err(vacancy) if inserts && self.has_room_for(KEY_NODES) => {
+                self.tree.trie_mut().fill(vacancy)
+            }
             Err(_) => return WalkMatches::default(),
         };
         let mut depth = key.depth();

@@ -4,24 +4,25 @@ use lzpdt_codecs::{Filter, Stride, count_bytes, entropy_bytes};
 
 use crate::bits::with_bit_instructions;
 
-/// A sample is this many pieces from all over its block.
-const SAMPLE_PIECES: usize = 8;
+/// A sample is this many parts from all over its block.
+const SAMPLE_PARTS: usize = 8;
 /// The bytes that a stride is guessed from.
 const GUESSING_LEN: usize = 4096;
 /// Strides are scored by a quick measure, and this many of the best by their entropy.
 const FINALISTS: usize = 3;
+/// A score that is better by less than one part in this many may be so by chance.
+const CLEAR_MARGIN: u32 = 32;
 
-/// About `len` bytes of `text`, in pieces that each hold whole records of `stride` bytes.
+/// About `len` bytes of `text`, in parts that each hold whole records of `stride` bytes.
 pub(super) fn sample_of(text: &[u8], len: usize, stride: usize) -> Vec<u8> {
-    let piece_len = (len / SAMPLE_PIECES).next_multiple_of(stride);
-    if piece_len * SAMPLE_PIECES >= text.len() {
+    let part_len = (len / SAMPLE_PARTS).next_multiple_of(stride);
+    if part_len * SAMPLE_PARTS >= text.len() {
         return text.to_vec();
     }
-    let gap = text.len() / SAMPLE_PIECES;
-    let middle = |index: usize| index * gap + (gap - piece_len) / 2;
-    let pieces =
-        (0..SAMPLE_PIECES).map(|index| &text[middle(index) / stride * stride..][..piece_len]);
-    pieces.collect::<Vec<_>>().concat()
+    let gap = text.len() / SAMPLE_PARTS;
+    let middle = |index: usize| index * gap + (gap - part_len) / 2;
+    let parts = (0..SAMPLE_PARTS).map(|index| &text[middle(index) / stride * stride..][..part_len]);
+    parts.collect::<Vec<_>>().concat()
 }
 
 /// How unlike the bytes from `Stride::MAX` on are to those `stride` before. Any large difference
@@ -61,7 +62,7 @@ pub(super) fn guess_records(text: &[u8], longest: usize) -> Option<RecordGuess> 
     );
     scores.sort_unstable();
     let (best, usual) = (scores[0].0, scores[longest / 2].0);
-    if best + usual / 32 >= usual {
+    if best + usual / CLEAR_MARGIN >= usual {
         return None;
     }
     let entropy = |bytes: &[u8]| entropy_bytes(&count_bytes(bytes));
@@ -80,13 +81,18 @@ pub(super) fn guess_records(text: &[u8], longest: usize) -> Option<RecordGuess> 
     let (len, stride) = by_entropy.min_by_key(|&(len, stride)| len + stride.get())?;
     Some(RecordGuess {
         stride,
-        has_small_differences: len < entropy(&sample) * 31 / 32,
+        has_small_differences: len
+            < entropy(&sample) * (CLEAR_MARGIN as usize - 1) / CLEAR_MARGIN as usize,
     })
 }
 
 /// Whether `sample` has about as many calls as x86-64 code would have, if a tenth of it were that.
 pub(super) fn has_calls(sample: &[u8]) -> bool {
     const BYTES_PER_CALL: usize = 1000;
-    let is_call = |bytes: &&[u8]| (bytes[0] == 0xE8) & (bytes[4].wrapping_add(1) <= 1);
-    sample.windows(5).filter(is_call).count() > 1 + sample.len() / BYTES_PER_CALL
+    const CALL_OPCODE: u8 = 0xE8;
+    const CALL_LEN: usize = 5;
+    // A call's target is near, so the highest byte of its distance is 0 or 255.
+    let is_call =
+        |bytes: &&[u8]| (bytes[0] == CALL_OPCODE) & (bytes[CALL_LEN - 1].wrapping_add(1) <= 1);
+    sample.windows(CALL_LEN).filter(is_call).count() > 1 + sample.len() / BYTES_PER_CALL
 }

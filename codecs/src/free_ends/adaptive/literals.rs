@@ -5,6 +5,7 @@ use crate::free_ends::State;
 use crate::modelling::cdf::{self, Cdf, CdfTable, UNIFORM};
 use crate::modelling::mixing::Weights;
 use crate::modelling::range::Coder;
+use crate::modelling::{CONTEXT_HASH_FACTOR, LEAST_HASH_BITS, MOST_HASH_BITS};
 use crate::price::{Price, price_of};
 
 /// One distribution for the high half of a byte, and one for the low half after each high half.
@@ -82,8 +83,9 @@ pub(super) struct LiteralModel {
 }
 
 impl LiteralModel {
+    /// The hashed table has a slot for about every 4 bytes of the block.
     fn hash_bits(block_len: usize) -> u32 {
-        (block_len.ilog2().saturating_sub(2)).clamp(10, 16)
+        (block_len.ilog2().saturating_sub(2)).clamp(LEAST_HASH_BITS, MOST_HASH_BITS)
     }
 
     /// The bytes that the tables take for records of `columns` bytes.
@@ -106,7 +108,7 @@ impl LiteralModel {
 
     #[inline(always)]
     fn indexes(&self, context: LiteralContext, half: usize) -> ContextIndexes {
-        let hash = (context.history << 5 | half as u32).wrapping_mul(0x9E37_79B1);
+        let hash = (context.history << 5 | half as u32).wrapping_mul(CONTEXT_HASH_FACTOR);
         let prediction = context.literals.min(1) << 8 | usize::from(context.predicted);
         let order1_row = context.column % ORDER1_COLUMNS * HALVES + half;
         ContextIndexes {

@@ -2,6 +2,7 @@
 
 use crate::modelling::cdf::{self, Cdf, CdfTable, UNIFORM};
 use crate::modelling::range::Coder;
+use crate::modelling::{CONTEXT_HASH_FACTOR, LEAST_HASH_BITS, MOST_HASH_BITS};
 
 /// One distribution for the high half of a byte, and one for the low half after each high half.
 const HALVES: usize = 17;
@@ -26,8 +27,9 @@ pub(super) struct TokenLiteralModel {
 }
 
 impl TokenLiteralModel {
+    /// The hashed table has a slot for about every 16 bytes of the block.
     fn hash_bits(block_len: usize) -> u32 {
-        (block_len.ilog2().saturating_sub(4)).clamp(10, 16)
+        (block_len.ilog2().saturating_sub(4)).clamp(LEAST_HASH_BITS, MOST_HASH_BITS)
     }
 
     pub(super) fn memory(block_len: usize) -> usize {
@@ -53,7 +55,8 @@ impl TokenLiteralModel {
         which: usize,
         half: u8,
     ) -> u8 {
-        let hash = (u32::from(context.history) << 5 | which as u32).wrapping_mul(0x9E37_79B1);
+        let hash =
+            (u32::from(context.history) << 5 | which as u32).wrapping_mul(CONTEXT_HASH_FACTOR);
         let order2 = self.order2.get_mut((hash >> self.hash_shift) as usize);
         cdf::claim(order2, (hash >> 8) as u8);
         let trail = usize::from(context.follows_literal) << 8 | usize::from(context.predicted);

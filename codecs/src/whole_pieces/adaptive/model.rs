@@ -24,7 +24,9 @@ pub(super) enum TokenKind {
 
 /// The most recent distinct literals that were spelled out, replaced in turn.
 const PALETTE: usize = 9;
-const FIRST_PALETTE: usize = 3 + TRAILS;
+/// The symbols are a byte, the two spans of a phrase, the trails and the palette.
+const FIRST_TRAIL: usize = 3;
+const FIRST_PALETTE: usize = FIRST_TRAIL + TRAILS;
 const TOKEN_KINDS: usize = FIRST_PALETTE + PALETTE;
 
 impl TokenKind {
@@ -33,7 +35,7 @@ impl TokenKind {
         match self {
             Self::Byte => 0,
             Self::Phrase(span) => 1 + span as usize,
-            Self::Follow(trail) => 3 + usize::from(trail),
+            Self::Follow(trail) => FIRST_TRAIL + usize::from(trail),
             Self::Palette(place) => FIRST_PALETTE + usize::from(place),
         }
     }
@@ -43,7 +45,7 @@ impl TokenKind {
         match symbol {
             0 => Self::Byte,
             1 | 2 => Self::Phrase(Span::from_bit(symbol - 1)),
-            3..FIRST_PALETTE => Self::Follow(symbol as u8 - 3),
+            FIRST_TRAIL..FIRST_PALETTE => Self::Follow((symbol - FIRST_TRAIL) as u8),
             _ => Self::Palette((symbol - FIRST_PALETTE) as u8),
         }
     }

@@ -7,7 +7,10 @@ use crate::modelling::range::Coder;
 const EXPONENTS: usize = 31;
 /// The first symbol of all exponents from this one on.
 const ESCAPE: usize = 15;
+/// The leading bits of a mantissa, which make one symbol. The rest are raw.
 const MODELLED_BITS: u32 = 4;
+/// Those bits are nearly uniform, so their distribution starts as if it had seen so many.
+const FIRST_MANTISSA_COUNT: u16 = 48;
 
 /// The statistics of one kind of number.
 #[derive(Clone, Debug)]
@@ -36,8 +39,7 @@ impl TokenNumberModel {
             if exponent < MODELLED_BITS as usize {
                 mantissa[exponent] = uniform_below(1 << exponent);
             }
-            // These bits are nearly uniform, so they start out sure of it.
-            mantissa[exponent][cdf::SYMBOLS - 1] = 48;
+            mantissa[exponent][cdf::SYMBOLS - 1] = FIRST_MANTISSA_COUNT;
             exponent += 1;
         }
         let exponent = [UNIFORM; 2];

@@ -77,9 +77,12 @@ impl HuffmanEncoder {
             .iter()
             .filter(|token| matches!(token, Token::Byte(_)))
             .count();
-        // A stretch of only literals has small tables that seldom change.
-        self.weight += if bytes * 16 > tokens.len() * 15 {
-            tokens.len() / 4
+        /// With fewer copies than one token in this many, the tables seldom need to change.
+        const RARE_COPIES: usize = 16;
+        /// A section of such tokens is this many times as long.
+        const LITERAL_SECTION_FACTOR: usize = 4;
+        self.weight += if (tokens.len() - bytes) * RARE_COPIES < tokens.len() {
+            tokens.len() / LITERAL_SECTION_FACTOR
         } else {
             tokens.len()
         };

@@ -14,12 +14,14 @@ pub use encode::HuffmanEncoder;
 use crate::buckets::Buckets;
 use crate::ratings::RatingRange;
 
+/// The decoding tables of all contexts then take 24 KiB, and stay in the first-level cache.
 const MAX_CODE_LEN: u32 = 11;
 const CODE_LENS: RatingRange = RatingRange {
     first_guess: 8,
     max: MAX_CODE_LEN as u8,
 };
 
+/// The contexts. Each has its own code, and the kind of the token before chooses among them.
 const AFTER_BYTE: usize = 0;
 const AFTER_PHRASE: usize = 1;
 const AFTER_FOLLOW: usize = 2;

@@ -1,4 +1,12 @@
 //! Decoding tables: from the next bits to a symbol, and from a symbol to what it does.
+//!
+//! An entry is packed so that the next lookup is few steps away. Its context needs no shift, as it lies
+//! where it already counts whole tables:
+//!
+//! ```text
+//! bit  0                         6             11             16
+//!      | code and raw bits: length | code length | next context | symbol |
+//! ```
 
 use super::{AFTER_BYTE, AFTER_FOLLOW, AFTER_PHRASE, BUCKETS, FIRST_FOLLOW, FIRST_PHRASE};
 use super::{AGE_BUCKETS, Lengths, MAX_CODE_LEN, TOKEN_SYMBOLS, code, raw_bits_after};
@@ -10,8 +18,7 @@ pub(super) const TABLE_LEN: usize = 1 << MAX_CODE_LEN;
 /// A power of two above every symbol, so that indexing needs no check.
 pub(super) const MEANINGS: usize = 1024;
 
-/// What the next bits mean, packed so that the next lookup is few steps away: the symbol, the next
-/// context as an index into the tables, the code's length, and that with the raw bits.
+/// What the next bits mean.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct CodeEntry(u32);
 

@@ -19,6 +19,7 @@ const MAX_SAMPLE_BYTES: usize = 16_000_000;
 /// Neighbours are alike in ways that others are not, so it is better to take one in this many texts of
 /// a block than to pass over more blocks. It is also slower, as a block is decomposed whole.
 const STRIDE_IN_BLOCK: usize = 4;
+/// Texts are dealt at random among so many runs. The keys come sorted, and training should not.
 const RUNS: usize = 64;
 
 pub(super) struct FirstPass {

@@ -7,6 +7,7 @@ use crate::bits::{BitSet, PackedVec, bits_for};
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
 use crate::trie::{Edge, NodeId, Symbol, Trie};
 
+/// The links of a node, which lie side by side.
 const FIRST_CHILD: usize = 0;
 const NEXT_SIBLING: usize = 1;
 /// Only for FK-hash, whose table cannot find a node by its id.
@@ -37,7 +38,7 @@ pub(in crate::dict::tree) struct ChildIndex {
 impl ChildIndex {
     pub(super) fn of<T: Trie>(shape: &PathTrie<T>, detached: &BitSet) -> Self {
         let (bound, alphabet) = (shape.trie().id_bound(), shape.alphabet());
-        let links_per_node = if T::STABLE_IDS { 3 } else { 2 };
+        let links_per_node = 1 + if T::STABLE_IDS { PARENT } else { NEXT_SIBLING };
         let mut index = Self {
             links: PackedVec::zeroed(bound * links_per_node, bits_for(bound as u64)),
             links_per_node,

@@ -65,7 +65,8 @@ fn add_edges<T: Trie>(
 }
 
 impl<V, T: Trie> Top<V, T> {
-    /// The highest load of the trie and the step by which it grows, in percent.
+    /// The highest load of the trie and the step by which it grows, in percent. A free slot has an
+    /// outline too, of 32 bytes, so the top is fuller than a bare trie and doubles in two or three steps.
     const LOAD_AND_GROWTH: (u32, u32) = if T::COMPACT { (90, 126) } else { (80, 141) };
 
     /// A top with room for `nodes` nodes, whose root is still to be filled.

@@ -1,6 +1,13 @@
 //! The bundles of one node of the top.
+//!
+//! Most nodes have one. Several lie in a *directory*, a record whose values are the bundles:
+//!
+//! ```text
+//! | least sort key of each bundle: 2 bytes | room | bundles |
+//! ```
 
 use super::Outline;
+use crate::bits::CACHE_LINE;
 use crate::dict::bundle::{Bundle, EntryKey};
 use crate::dict::record::Record;
 use crate::trie::Relocation;
@@ -14,7 +21,7 @@ const MAX_LINES_TO_SEARCH: usize = 16;
 pub(in crate::dict::tree) enum NodeBundles<V> {
     One(Outline, Bundle<V>),
     /// For a node with too many small subtrees for one bundle. Each bundle has a range of keys, in
-    /// descending order, and the record's bytes have the least `rank` in each.
+    /// descending order, and the record's bytes have the least `sort_key` in each.
     Many(Outline, Record<Bundle<V>>),
 }
 
@@ -26,17 +33,17 @@ impl<V> Default for NodeBundles<V> {
 
 /// A key as a number, in the same order.
 #[inline(always)]
-fn rank(key: EntryKey) -> u16 {
+fn sort_key(key: EntryKey) -> u16 {
     u16::from_be_bytes([key.start as u8, key.byte])
 }
 
 fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
     // An allocation seldom starts a cache line, so it mostly touches one more than it fills.
-    ((bundle.heap_bytes() + 96) / 64).min(MAX_LINES_TO_SEARCH) as u8
+    ((bundle.heap_bytes() + CACHE_LINE * 3 / 2) / CACHE_LINE).min(MAX_LINES_TO_SEARCH) as u8
 }
 
 #[inline(always)]
-fn least_ranks<V>(directory: &Record<Bundle<V>>) -> &[[u8; 2]] {
+fn least_sort_keys<V>(directory: &Record<Bundle<V>>) -> &[[u8; 2]] {
     &directory.bytes().as_chunks().0[..directory.values().len()]
 }
 
@@ -93,8 +100,8 @@ impl<V> NodeBundles<V> {
             Self::One(_, bundle) => (0, bundle),
             Self::Many(_, directory) => {
                 self.prefetch_directory();
-                let is_before = |least: &[u8; 2]| u16::from_le_bytes(*least) > rank(key);
-                let number = least_ranks(directory).partition_point(is_before);
+                let is_before = |least: &[u8; 2]| u16::from_le_bytes(*least) > sort_key(key);
+                let number = least_sort_keys(directory).partition_point(is_before);
                 (number, &directory.values()[number])
             }
         };
@@ -140,9 +147,9 @@ impl<V> NodeBundles<V> {
         if parts.len() <= 1 {
             return self.edit(number, |bundle| *bundle = parts.pop().unwrap_or_default());
         }
-        self.rearrange(|ranks, bundles| {
-            let above = |next: &Bundle<V>| (rank(next.entries().key(0)) + 1).to_le_bytes();
-            ranks.splice(number..number, parts[1..].iter().map(above));
+        self.rearrange(|sort_keys, bundles| {
+            let above = |next: &Bundle<V>| (sort_key(next.entries().key(0)) + 1).to_le_bytes();
+            sort_keys.splice(number..number, parts[1..].iter().map(above));
             bundles.splice(number..=number, parts);
         });
     }
@@ -150,32 +157,33 @@ impl<V> NodeBundles<V> {
     /// Takes out bundle `number`, of several. Its range of keys falls to the one before it, or that
     /// of the first to the second.
     pub(in crate::dict::tree) fn remove(&mut self, number: usize) -> Bundle<V> {
-        self.rearrange(|ranks, bundles| {
-            ranks.remove(number.saturating_sub(1));
+        self.rearrange(|sort_keys, bundles| {
+            sort_keys.remove(number.saturating_sub(1));
             bundles.remove(number)
         })
     }
 
-    /// Changes the list of bundles, and that of their least ranks.
+    /// Changes the list of bundles, and that of their least sort keys.
     fn rearrange<R>(
         &mut self,
         change: impl FnOnce(&mut Vec<[u8; 2]>, &mut Vec<Bundle<V>>) -> R,
     ) -> R {
         let mut outline = *self.outline();
-        let (mut ranks, mut bundles) = match std::mem::take(self) {
+        let (mut sort_keys, mut bundles) = match std::mem::take(self) {
             Self::One(_, bundle) => (vec![[0; 2]], vec![bundle]),
-            Self::Many(_, mut directory) => {
-                (least_ranks(&directory).to_vec(), directory.take_values())
-            }
+            Self::Many(_, mut directory) => (
+                least_sort_keys(&directory).to_vec(),
+                directory.take_values(),
+            ),
         };
-        let result = change(&mut ranks, &mut bundles);
+        let result = change(&mut sort_keys, &mut bundles);
         outline.bundle_lines = lines_of(&bundles[0]);
         *self = if bundles.len() == 1 {
             Self::One(outline, bundles.remove(0))
         } else {
-            let ranks = ranks.as_flattened();
-            let mut directory = Record::new(ranks.len(), bundles.into_iter());
-            directory.bytes_mut()[..ranks.len()].copy_from_slice(ranks);
+            let sort_keys = sort_keys.as_flattened();
+            let mut directory = Record::new(sort_keys.len(), bundles.into_iter());
+            directory.bytes_mut()[..sort_keys.len()].copy_from_slice(sort_keys);
             Self::Many(outline, directory)
         };
         result

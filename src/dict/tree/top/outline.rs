@@ -1,6 +1,13 @@
 //! What a search needs to pass a node of the top, without reading the label map.
+//!
+//! With the tag and the pointer of the node's bundles, it fills half a cache line:
+//!
+//! ```text
+//! byte  0     1      17         18          22             23       24        32
+//!       | tag | head | head_len | fork_bits | bundle_lines | unused | pointer |
+//! ```
 
-use crate::bits::{u64_at, word_from};
+use crate::bits::{GOLDEN, u64_at, word_from};
 use crate::path::{Comparison, Fork};
 
 /// Nearly all keys leave a label within so many bytes.
@@ -20,9 +27,10 @@ pub(in crate::dict::tree) struct Outline {
     pub(super) bundle_lines: u8,
 }
 
+/// One of 32 bits, by the top five bits of a hash.
 #[inline(always)]
 fn fork_bit(fork: Fork) -> u32 {
-    1 << ((fork.number() as u32).wrapping_mul(0x9E37_79B9) >> 27)
+    1 << ((fork.number() as u32).wrapping_mul((GOLDEN >> 32) as u32) >> 27)
 }
 
 impl Outline {

@@ -14,6 +14,7 @@ use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
 use crate::trie::raw::Payload;
 
+/// What the length and the number leave of a payload.
 const MAX_LABEL_LEN: usize = 6;
 const LEN_AT: usize = MAX_LABEL_LEN;
 const LEN_BITS: u32 = 4;

@@ -5,21 +5,25 @@ use crate::bits::Buffer;
 /// The address of a run, in pairs of words. The owner keeps its length.
 pub(super) type Run = u32;
 
+/// The powers of two that a length can round up to.
+const SIZES: usize = u32::BITS as usize + 1;
+
 /// A run takes the next power of two of words. The space of an outgrown run is used again.
 #[derive(Debug)]
 pub(super) struct Runs {
     words: Buffer<u32>,
     used: usize,
     /// For each size, the first free run, which holds the address of the next. Zero ends a list.
-    free: [Run; 33],
+    free: [Run; SIZES],
 }
 
 impl Runs {
     pub(super) fn new() -> Self {
         Self {
             words: Buffer::default(),
+            // No run has the address zero.
             used: 2,
-            free: [0; 33],
+            free: [0; SIZES],
         }
     }
 

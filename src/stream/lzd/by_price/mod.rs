@@ -1,5 +1,16 @@
 //! The parse by price: the cheapest way through the matches of a short window.
 //!
+//! A *window* is the next few hundred positions, and a *way* is a row of literals and copies from its
+//! start. The search goes through the positions in order. When it comes to one, the cheapest way there is
+//! known, and so are the recent distances and the state that an encoder would have after it ([`way`]).
+//! From there it [`offers`] a literal, and each length of each copy from a recent distance or from the
+//! [`matches`](mod@matches), at the prices that the coding has quoted. Each position ahead keeps its cheapest
+//! offer as its [`arrival`]. So no token is chosen on its own: it is a step of the way that is found by going
+//! back through the arrivals from the end of the window.
+//!
+//! A window ends early where no step reaches beyond a position, as all ways meet there, and at a copy
+//! that is long enough to take without comparing.
+//!
 //! The trie and the prices stand still while a window is searched. Then the best way is coded, its
 //! pieces begin phrases, and the window moves on.
 
@@ -35,6 +46,10 @@ const _: () =
     assert!(PRICED_LENS + OVERLAP < WINDOW && PRICED_LENS + OVERLAP + BATCH_POSITIONS <= RING);
 /// About what a byte costs in data that has long copies, for comparing two of those.
 const LONG_COPY_BYTE: Price = 3 * BIT / 2;
+
+/// The models change quickly at the start of a block, so prices are also renewed each time that the pieces
+/// have grown by one part in this many.
+const EARLY_QUOTE_SHARE: u32 = 8;
 
 /// How hard the parse by price looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -102,7 +117,7 @@ impl ByPrice {
             let pieces = encoder.history().pieces();
             if pieces >= self.next_quote {
                 encoder.quote(&mut self.prices);
-                self.next_quote = pieces + (pieces / 8).min(self.effort.price_life);
+                self.next_quote = pieces + (pieces / EARLY_QUOTE_SHARE).min(self.effort.price_life);
             }
             self.ways[0] = self.ways[0].restarted(parse.recents);
             let window_end = with_bit_instructions(
@@ -137,6 +152,7 @@ impl ByPrice {
         );
         let (effort, rest) = (self.effort, text.len() - base);
         self.arrivals[0] = Arrival::START;
+        // `reach` is the farthest offset that any step has been offered to.
         let (mut offset, mut reach, mut long_copy) = (0, 0, None);
         loop {
             let position = base + offset;
@@ -209,6 +225,7 @@ impl ByPrice {
                 break;
             }
         }
+        // A window that was cut off with steps still under way gives its last few back.
         let mut end = offset;
         if long_copy.is_none() && offset < reach {
             while end > offset - OVERLAP {
