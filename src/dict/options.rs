@@ -153,7 +153,7 @@ impl Options {
     /// the labels in bundles with it. On by default.
     ///
     /// It does so only where that pays: from about 1 MiB of labels on, unless keys are short or
-    /// random. Turned off, long keys take up to twice the memory and are quicker to insert.
+    /// random. Turned off, long keys take up to 1.7 times the memory and are quicker to insert.
     pub fn phrases(self, has_phrases: bool) -> Self {
         Self {
             has_phrases,

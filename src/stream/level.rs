@@ -1,9 +1,10 @@
 //! What each level sets.
 
+use lzpdt_codecs::BIT;
 use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::free_ends::PRICED_LENS;
 
 use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy};
-use lzpdt_codecs::BIT;
 
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
@@ -58,7 +59,7 @@ const QUICK_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
 });
 
 const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
-    long_enough: 127,
+    long_enough: PRICED_LENS - 1,
     candidates: 8,
     resumes_copies: true,
     passing_margin: None,
@@ -186,7 +187,8 @@ impl Level {
         LEVELS[usize::from(self.0) - 1]
     }
 
-    /// The lower levels that are tried too on a block where they may do better.
+    /// The lower levels that are tried too on a block where they may do better. Level 9 tries each
+    /// other way to parse and code: quick pricing under both codings, lazy, and greedy.
     pub(super) fn lower_levels(self) -> impl Iterator<Item = Self> {
         let lower_levels: &[u8] = match self.0 {
             8 => &[7],

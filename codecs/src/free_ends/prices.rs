@@ -17,7 +17,7 @@ pub(super) fn len_class(len: usize) -> usize {
     usize::from(len > 3) + usize::from(len > 4) + usize::from(len > 7)
 }
 
-/// The kind of the last copy, and the literals since then: none, one, two or more.
+/// The kind of the last copy, and the literals since then: 0, 1, 2, or 3 and more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct State(u8);
 

@@ -1,7 +1,7 @@
 //! Where the parts of a bundle lie among the bytes of its record.
 //!
 //! ```text
-//! | count | size bits | coding | key bytes | starts | sizes | labels | room |
+//! | count | size bits | coding | edge bytes | starts | sizes | labels | room |
 //!     1         1         1       count      count    count
 //! ```
 //!
@@ -9,7 +9,7 @@
 //! and sizes are small, as they are for short keys, the two share one column: a size takes the low
 //! `size bits` of a byte, and a start the rest. Otherwise `size bits` is zero.
 
-use super::{BundleEntry, EntryKey};
+use super::{BundleEntry, EntryEdge};
 use crate::bits::{VECTOR_LEN, bits_for};
 use crate::dict::labels::{LabelSize, total_size};
 
@@ -56,9 +56,9 @@ impl BundleLayout {
     /// The smallest layout that holds `entries`.
     pub(super) fn of(entries: &[BundleEntry], coding: LabelCoding) -> Self {
         let (starts, sizes) = entries.iter().fold((1, 1), |(starts, sizes), entry| {
-            (starts | entry.key.start, sizes | entry.label.size().0)
+            (starts | entry.edge.start, sizes | entry.label.size().0)
         });
-        assert!(starts <= EntryKey::MAX_START);
+        assert!(starts <= EntryEdge::MAX_START);
         let (start_bits, size_bits) = (bits_for(starts as u64), bits_for(sizes.into()));
         Self {
             count: entries.len(),
@@ -77,7 +77,7 @@ impl BundleLayout {
     #[inline(always)]
     pub(super) fn holds(self, entry: BundleEntry) -> bool {
         let holds_size = !self.shares_a_column() || entry.label.size().0 <= self.size_mask();
-        holds_size && entry.key.start <= EntryKey::MAX_START >> self.size_bits
+        holds_size && entry.edge.start <= EntryEdge::MAX_START >> self.size_bits
     }
 
     #[inline(always)]
@@ -85,7 +85,7 @@ impl BundleLayout {
         MAX_COLUMNS - usize::from(self.shares_a_column())
     }
 
-    /// Column 0 has the key bytes, 1 the starts, and the last the sizes.
+    /// Column 0 has the edge bytes, 1 the starts, and the last the sizes.
     #[inline(always)]
     pub(super) fn column_at(self, column: usize) -> usize {
         BUNDLE_HEADER_LEN + column * self.count
@@ -118,15 +118,15 @@ impl BundleLayout {
 
     /// What an entry has in each of the `columns`.
     #[inline(always)]
-    pub(super) fn fields(self, BundleEntry { key, label }: BundleEntry) -> [u8; MAX_COLUMNS] {
+    pub(super) fn fields(self, BundleEntry { edge, label }: BundleEntry) -> [u8; MAX_COLUMNS] {
         let size_beside_start = label.size().0 * u8::from(self.shares_a_column());
-        let start = (key.start as u8) << self.size_bits;
-        [key.byte, start | size_beside_start, label.size().0]
+        let start = (edge.start as u8) << self.size_bits;
+        [edge.byte, start | size_beside_start, label.size().0]
     }
 
     #[inline(always)]
-    pub(super) fn key(self, bytes: &[u8], index: usize) -> EntryKey {
-        EntryKey {
+    pub(super) fn edge(self, bytes: &[u8], index: usize) -> EntryEdge {
+        EntryEdge {
             start: usize::from(bytes[self.column_at(1) + index] >> self.size_bits),
             byte: bytes[self.column_at(0) + index],
         }

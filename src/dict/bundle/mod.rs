@@ -4,16 +4,16 @@
 //! two cache misses a level, and several bytes a key. In a *bundle* they need no slots, and all
 //! their levels load at once.
 //!
-//! An *entry* is a node. It has an [`EntryKey`], which says how it leaves its parent's label, and a label
-//! and a value of its own. Entries come in preorder, with siblings in descending order of their keys.
+//! An *entry* is a node. It has an [`EntryEdge`], which says how it leaves its parent's label, and a label
+//! and a value of its own. Entries come in preorder, with siblings in descending order of their edges.
 //! An entry's parent is then the nearest one before it whose label starts earlier, or else the node
 //! of the top that owns the bundle. So no entry needs a pointer.
 //!
-//! A key here is where the entry's own label starts, counted from the start of the owner's, and the byte
+//! An edge here is where the entry's own label starts, counted from the start of the owner's, and the byte
 //! before that.
 //!
 //! ```text
-//! owner:  technology       key      label
+//! owner:  technology       edge     label
 //!                          (10, i)  cal       technological
 //!                          (6, i)   cs        technics
 //!                          (8, a)   lly       technically
@@ -36,7 +36,7 @@ use crate::path::{Branch, Comparison, Fork};
 
 /// How an entry leaves its parent's label.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct EntryKey {
+pub(super) struct EntryEdge {
     /// Where its own label starts, counted from the start of the owner's label.
     pub(super) start: usize,
     /// The byte before that. A key that ends inside its parent's label has none. It takes the byte
@@ -44,11 +44,13 @@ pub(super) struct EntryKey {
     pub(super) byte: u8,
 }
 
-impl EntryKey {
+impl EntryEdge {
+    /// Where the owner's own label starts.
+    pub(super) const OWNER_START: usize = 0;
     /// A record has one byte for a start.
     pub(super) const MAX_START: usize = u8::MAX as usize;
 
-    /// The key of the child that leaves a label at `fork`, given where that label starts and how it
+    /// The edge of the child that leaves a label at `fork`, given where that label starts and how it
     /// compared with the child's string.
     #[inline(always)]
     pub(super) fn of(parent_start: usize, fork: Fork, comparison: Comparison) -> Self {
@@ -80,7 +82,7 @@ impl EntryKey {
 /// A node of a bundle, without its value.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct BundleEntry<'a> {
-    pub(super) key: EntryKey,
+    pub(super) edge: EntryEdge,
     pub(super) label: StoredLabel<'a>,
 }
 
@@ -155,8 +157,8 @@ impl<'a> Entries<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn key(self, index: usize) -> EntryKey {
-        self.layout.key(self.bytes, index)
+    pub(super) fn edge(self, index: usize) -> EntryEdge {
+        self.layout.edge(self.bytes, index)
     }
 
     /// Where the label of entry `index` lies, or where the last label ends.
@@ -169,7 +171,7 @@ impl<'a> Entries<'a> {
     #[inline(always)]
     pub(super) fn entry_with_label_at(self, index: usize, label_at: usize) -> BundleEntry<'a> {
         BundleEntry {
-            key: self.key(index),
+            edge: self.edge(index),
             label: StoredLabel::at(self.bytes, label_at, self.layout.size(self.bytes, index)),
         }
     }
@@ -192,9 +194,9 @@ impl<'a> Entries<'a> {
         self,
         first: usize,
         start: usize,
-    ) -> impl Iterator<Item = (usize, EntryKey)> {
-        let keys = (first..self.len()).map(move |index| (index, self.key(index)));
-        keys.take_while(move |(_, key)| key.start > start)
+    ) -> impl Iterator<Item = (usize, EntryEdge)> {
+        let edges = (first..self.len()).map(move |index| (index, self.edge(index)));
+        edges.take_while(move |(_, edge)| edge.start > start)
     }
 
     /// Those of the `descendants` that are children.
@@ -202,17 +204,17 @@ impl<'a> Entries<'a> {
         self,
         first: usize,
         start: usize,
-    ) -> impl Iterator<Item = (usize, EntryKey)> {
+    ) -> impl Iterator<Item = (usize, EntryEdge)> {
         let mut earliest = usize::MAX;
-        self.descendants(first, start).filter(move |(_, key)| {
-            earliest = earliest.min(key.start);
-            key.start == earliest
+        self.descendants(first, start).filter(move |(_, edge)| {
+            earliest = earliest.min(edge.start);
+            edge.start == earliest
         })
     }
 
     /// The parent of entry `index`; `None` if that is the owner.
     pub(super) fn parent(self, index: usize) -> Option<usize> {
-        let start = self.key(index).start;
-        (0..index).rfind(|&before| self.key(before).start < start)
+        let start = self.edge(index).start;
+        (0..index).rfind(|&before| self.edge(before).start < start)
     }
 }

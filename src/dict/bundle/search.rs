@@ -1,6 +1,6 @@
 //! Following a string through a bundle.
 
-use super::{Entries, EntryKey};
+use super::{Entries, EntryEdge};
 use crate::bits::{VECTOR_LEN, at_most_u8, masked_sum, vector_from};
 use crate::dict::labels::{LongLabels, StoredLabel};
 use crate::path::Comparison;
@@ -10,7 +10,7 @@ use crate::phrase::PhraseTable;
 #[derive(Clone, Copy, Debug, Default)]
 pub(in crate::dict) struct Gap {
     pub(in crate::dict) index: usize,
-    pub(in crate::dict) key: EntryKey,
+    pub(in crate::dict) edge: EntryEdge,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -28,75 +28,81 @@ struct EntryPosition {
 }
 
 impl Entries<'_> {
-    /// Moves on to the first entry whose key is at most `key`, or to the end. True if it has `key`.
+    /// Moves on to the first entry whose edge is at most `edge`, or to the end. True if it has `edge`.
     ///
-    /// From a node's first descendant on, greater keys are those of its children that come earlier
-    /// and of their descendants. A smaller key is a later child's, or lies beyond its subtree.
+    /// From a node's first descendant on, greater edges are those of its children that come earlier
+    /// and of their descendants. A smaller edge is a later child's, or lies beyond its subtree.
     #[inline(always)]
-    fn seek(self, cursor: &mut EntryPosition, key: EntryKey) -> bool {
+    fn seek(self, cursor: &mut EntryPosition, edge: EntryEdge) -> bool {
         let (layout, bytes) = (self.layout, self.bytes);
-        if key.start > EntryKey::MAX_START >> layout.size_bits {
+        if edge.start > EntryEdge::MAX_START >> layout.size_bits {
             return false;
         }
-        let start = (key.start as u8) << layout.size_bits;
+        let start = (edge.start as u8) << layout.size_bits;
         let last_of_start = start | ((1 << layout.size_bits) - 1);
         while cursor.index < layout.count {
             let column = |at: usize| vector_from(bytes, at + cursor.index);
-            let (key_bytes, starts) = (column(layout.column_at(0)), column(layout.column_at(1)));
+            let (edge_bytes, starts) = (column(layout.column_at(0)), column(layout.column_at(1)));
             let same_start_or_less = at_most_u8(starts, last_of_start);
             let stops = at_most_u8(starts, start - 1)
-                | same_start_or_less & at_most_u8(key_bytes, key.byte);
+                | same_start_or_less & at_most_u8(edge_bytes, edge.byte);
             let passed = (stops.trailing_zeros() as usize).min(layout.count - cursor.index);
             cursor.label_at += masked_sum(column(layout.sizes_at()), passed, layout.size_mask());
             cursor.index += passed;
             if passed < VECTOR_LEN {
-                return cursor.index < layout.count && self.key(cursor.index) == key;
+                return cursor.index < layout.count && self.edge(cursor.index) == edge;
             }
         }
         false
     }
 
-    /// The index that a new child of the owner with `key` would get.
-    pub(in crate::dict) fn place_for(self, key: EntryKey) -> usize {
+    /// The index that a new child of the owner with `edge` would get.
+    pub(in crate::dict) fn place_for(self, edge: EntryEdge) -> usize {
         let (index, label_at) = (0, 0);
         let mut cursor = EntryPosition { index, label_at };
-        self.seek(&mut cursor, key);
+        self.seek(&mut cursor, edge);
         cursor.index
     }
 
-    /// The child with `key` of the node whose descendants begin at `first`.
-    pub(in crate::dict) fn child(self, first: usize, key: EntryKey) -> Option<usize> {
+    /// The child with `edge` of the node whose descendants begin at `first`.
+    pub(in crate::dict) fn child(self, first: usize, edge: EntryEdge) -> Option<usize> {
         let (index, label_at) = (first, 0);
         let mut cursor = EntryPosition { index, label_at };
-        self.seek(&mut cursor, key).then_some(cursor.index)
+        self.seek(&mut cursor, edge).then_some(cursor.index)
     }
 
-    /// Follows `string`, which begins where the owner's label does and leaves that by `key`.
+    /// Follows `string`, which begins where the owner's label does and leaves that by `edge`.
     ///
-    /// A key with start 0 stands for no owner: the first entry is then the root of the whole tree.
+    /// An edge with start 0 stands for no owner: the first entry is then the root of the whole tree.
     #[inline(always)]
     pub(in crate::dict) fn search(
         self,
         string: &[u8],
-        mut key: EntryKey,
+        mut edge: EntryEdge,
         long: &LongLabels,
         table: Option<&PhraseTable>,
     ) -> EntrySearch {
         let (index, label_at) = (0, self.layout.labels_at());
         let mut cursor = EntryPosition { index, label_at };
-        let mut is_found = if key.start == 0 {
+        let mut is_found = if edge.start == 0 {
             self.len() > 0
         } else {
-            self.seek(&mut cursor, key)
+            self.seek(&mut cursor, edge)
         };
         while is_found {
-            // A string that ended at the fork has matched a key that stands for ending.
-            let Some(rest) = string.get(key.start..) else {
+            // A string that ended at the fork has matched an edge that stands for ending.
+            let Some(rest) = string.get(edge.start..) else {
                 return EntrySearch::Found(cursor.index);
             };
             let size = self.layout.size(self.bytes, cursor.index);
             let comparison = if table.is_none() && size.0 < 8 {
-                Comparison::of_short(self.bytes, cursor.label_at, size.bytes(), string, key.start)
+                Comparison::of_short(
+                    self.bytes,
+                    cursor.label_at,
+                    size.bytes(),
+                    string,
+                    edge.start,
+                )
             } else {
                 let stored = StoredLabel::at(self.bytes, cursor.label_at, size);
                 long.read(stored, table).compare(rest)
@@ -104,12 +110,12 @@ impl Entries<'_> {
             let Some(fork) = comparison.fork(rest) else {
                 return EntrySearch::Found(cursor.index);
             };
-            key = EntryKey::of(key.start, fork, comparison);
+            edge = EntryEdge::of(edge.start, fork, comparison);
             cursor.index += 1;
             cursor.label_at += size.bytes();
-            is_found = self.seek(&mut cursor, key);
+            is_found = self.seek(&mut cursor, edge);
         }
         let index = cursor.index;
-        EntrySearch::Missing(Gap { index, key })
+        EntrySearch::Missing(Gap { index, edge })
     }
 }

@@ -28,10 +28,14 @@ use crate::bits::{VECTOR_LEN, at_most_u8, low_mask, masked_sum, varint};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
-/// A search goes through the keys one by one. Fewer would be little quicker, and take more room.
+/// A search scans the offsets of all keys, a vector at a time. Fewer would be little quicker, and take more room.
 pub(super) const MAX_KEYS: usize = 64;
 /// In the first byte, above the count less one.
 const CODED_BIT: u8 = MAX_KEYS as u8;
+/// The bit above it, which must be clear.
+const RESERVED_BIT: u8 = CODED_BIT << 1;
+/// The first byte, and the widths of the two columns.
+const HEAD_LEN: usize = 3;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct KeyBlock<'a> {
@@ -58,7 +62,8 @@ impl<'a> KeyBlock<'a> {
         let position = region.start;
         let fault = Fault::new(position, "the block that begins here is malformed");
         let mut rest = body.get(region)?;
-        let Some(&[first @ ..0x80, offset_width, size_width]) = rest.split_off(..3) else {
+        let Some(&[first @ ..RESERVED_BIT, offset_width, size_width]) = rest.split_off(..HEAD_LEN)
+        else {
             return Err(fault);
         };
         let count = usize::from(first % CODED_BIT) + 1;

@@ -80,7 +80,7 @@ const MALFORMED: &str = "the index of ids is malformed";
 pub(super) struct IdIndex {
     block_starts: LongColumn,
     sparse_ids: Option<LongColumn>,
-    owners: LongColumn,
+    block_numbers: LongColumn,
 }
 
 impl IdIndex {
@@ -92,13 +92,13 @@ impl IdIndex {
         Ok(Self {
             block_starts,
             sparse_ids: counts.is_sparse().then_some(ids),
-            owners: take(counts.entries(), counts.blocks)?,
+            block_numbers: take(counts.entries(), counts.blocks)?,
         })
     }
 
     fn entry_of(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
         let Some(ids) = self.sparse_ids else {
-            return Ok(Some(id as usize).filter(|&entry| entry < self.owners.count));
+            return Ok(Some(id as usize).filter(|&entry| entry < self.block_numbers.count));
         };
         let mut entries = 0..ids.count;
         while !entries.is_empty() {
@@ -118,7 +118,7 @@ impl IdIndex {
         let Some(entry) = self.entry_of(body, id)? else {
             return Ok(None);
         };
-        let block = self.owners.get(body, entry)?.checked_sub(1);
+        let block = self.block_numbers.get(body, entry)?.checked_sub(1);
         let start = block.map(|block| self.block_starts.get(body, size(block)));
         Ok(start.transpose()?.map(size))
     }
@@ -129,7 +129,7 @@ pub(super) struct IdIndexWriter {
     block_starts: Vec<u64>,
     /// Ascending; empty unless they are sparse.
     sparse_ids: Vec<u32>,
-    owners: PackedVec,
+    block_numbers: PackedVec,
 }
 
 impl IdIndexWriter {
@@ -137,12 +137,12 @@ impl IdIndexWriter {
         let mut sparse_ids = Vec::with_capacity(counts.listed_ids() as usize);
         sparse_ids.extend(ids.take(counts.listed_ids() as usize));
         sparse_ids.sort_unstable();
-        let owner_width = column::width_for(counts.blocks.max(1));
+        let block_width = column::width_for(counts.blocks.max(1));
         Self {
             counts,
             block_starts: Vec::with_capacity(counts.blocks as usize),
             sparse_ids,
-            owners: PackedVec::zeroed(counts.entries() as usize, owner_width.into()),
+            block_numbers: PackedVec::zeroed(counts.entries() as usize, block_width.into()),
         }
     }
 
@@ -153,18 +153,20 @@ impl IdIndexWriter {
                 true => (self.sparse_ids).partition_point(|&other| u64::from(other) < id),
                 false => id as usize,
             };
-            self.owners.set(entry, self.block_starts.len() as u64);
+            self.block_numbers
+                .set(entry, self.block_starts.len() as u64);
         }
     }
 
     /// `output` is at the end of the tree.
     pub(super) fn write(self, output: &mut PageWriter) -> io::Result<()> {
-        let [start_width, id_width, owner_width] =
+        let [start_width, id_width, block_width] =
             [output.position(), self.counts.next_id, self.counts.blocks].map(column::width_for);
         column::write(&mut *output, start_width, self.block_starts)?;
         let ids = self.sparse_ids.into_iter().map(u64::from);
         column::write(&mut *output, id_width, ids)?;
-        let owners = (0..self.counts.entries() as usize).map(|entry| self.owners.get(entry));
-        column::write(output, owner_width, owners)
+        let block_numbers =
+            (0..self.counts.entries() as usize).map(|entry| self.block_numbers.get(entry));
+        column::write(output, block_width, block_numbers)
     }
 }

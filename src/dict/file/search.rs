@@ -25,18 +25,22 @@ struct Lookup<'k> {
     region: Range<usize>,
     /// From where the label of that node begins, or that of the block's node.
     key: &'k [u8],
-    /// For a block: how much of the key its node's label has.
-    shared: Option<usize>,
+    kind: PartKind,
+}
+
+#[derive(Clone, Copy)]
+enum PartKind {
+    Node,
+    /// The label of the block's node has so many bytes of the key.
+    Block {
+        shared: usize,
+    },
 }
 
 impl<'k> Lookup<'k> {
     fn new(region: Range<usize>, key: &'k [u8]) -> Self {
-        let shared = None;
-        Self {
-            region,
-            key,
-            shared,
-        }
+        let kind = PartKind::Node;
+        Self { region, key, kind }
     }
 }
 
@@ -44,7 +48,7 @@ impl<'a> FileReader<'a> {
     /// Reads one node or block, and starts loading the next.
     #[inline(always)]
     fn step(self, search: &mut Lookup) -> Result<ControlFlow<Option<StoredValue<'a>>>, Fault> {
-        if let Some(shared) = search.shared {
+        if let PartKind::Block { shared } = search.kind {
             let block = self.block(search.region.clone())?;
             let index = block.find(search.key, shared)?;
             let value = index.map(|index| block.value(index, self.open.value_size));
@@ -59,7 +63,9 @@ impl<'a> FileReader<'a> {
         let Range { start, end } = part.region;
         if !part.is_node {
             (self.body).prefetch(start..end.min(start + PREFETCHED_BLOCK_BYTES));
-            search.shared = Some(departure.shared);
+            search.kind = PartKind::Block {
+                shared: departure.shared,
+            };
         } else if let Some(rest) = departure.rest_in(&part, search.key) {
             (self.body).prefetch(end.saturating_sub(PREFETCHED_NODE_BYTES)..end);
             search.key = rest;

@@ -4,7 +4,7 @@
 //! branch that will have the most keys, but sorted keys always lead it into the lowest, and `a`, `aa`,
 //! `aaa` and so on make a tree as tall as it is large. So where insertions keep to one place or go
 //! very deep, the keys along their way are counted, and an edge with far more keys than the path that
-//! it leaves is [rotated](super::rotation) into that path.
+//! it leaves is [rotated](super::rotation) into that path. A tall subtree within a bundle is decomposed anew.
 //!
 //! No node stores a count. Each check may visit a number of nodes of the top that follows the marks
 //! of a ruler: 1, 2, 1, 4, 1, 2, 1, 8. A subtree that keeps growing is then counted about each time
@@ -12,7 +12,7 @@
 
 use super::navigate::Passage;
 use super::{Decomposer, Subtrie, TopWalk, Tree, TreeNode};
-use crate::dict::bundle::EntryKey;
+use crate::dict::bundle::EntryEdge;
 use crate::trie::{NodeId, Trie};
 
 /// The nodes that the smallest check may visit.
@@ -24,6 +24,8 @@ const LOCAL_STREAK: u8 = 8;
 /// A rotation must bring this fraction of a bundle's keys a step nearer to the root, to be worth
 /// rewriting two bundles.
 const LEAST_GAIN_SHARE: usize = 2;
+/// Centroid paths keep a way within the logarithm of the nodes. One that is longer by more than this is checked.
+const DEPTH_SLACK: usize = 2;
 /// Twice the height that centroid paths can have in a bundle.
 const MOST_PACKED_HEIGHT: usize = 16;
 
@@ -46,7 +48,7 @@ impl RecentInsertions {
             true => (self.streak + 1).min(2 * LOCAL_STREAK),
             false => self.streak.saturating_sub(1),
         };
-        let is_too_deep = way.len() > nodes.ilog2() as usize + 2;
+        let is_too_deep = way.len() > nodes.ilog2() as usize + DEPTH_SLACK;
         (self.streak >= LOCAL_STREAK || is_too_deep).then(|| {
             self.checks = self.checks.wrapping_add(1);
             let most_doublings = (MOST_BUDGET / LEAST_BUDGET).ilog2();
@@ -119,7 +121,7 @@ impl<V, T: Trie> KeyCounter<'_, V, T> {
     }
 }
 
-fn sort_by_entry_key(subtries: &mut [(EntryKey, Subtrie)]) {
+fn sort_by_edge(subtries: &mut [(EntryEdge, Subtrie)]) {
     subtries.sort_unstable_by_key(|subtrie| subtrie.0);
 }
 
@@ -167,31 +169,31 @@ impl<V, T: Trie> Tree<V, T> {
     /// Promoting the root of a chain would leave a bundle that is full again after one more key.
     fn straighten(&mut self, root: TreeNode) {
         let mut decomposer = Decomposer::within_bundles();
-        let key = self.bundle(root).entries().key(root.entry.into());
-        let mut pending = vec![(key, decomposer.subtrie(self, root))];
+        let edge = self.bundle(root).entries().edge(root.entry.into());
+        let mut pending = vec![(edge, decomposer.subtrie(self, root))];
         let (mut paths, mut children) = (Vec::new(), Vec::new());
-        while let Some((key, subtrie)) = pending.pop() {
+        while let Some((edge, subtrie)) = pending.pop() {
             let (mut label, first) = (Vec::new(), pending.len());
             let node = decomposer.path(self, subtrie, &mut label, &mut children);
             pending.extend(
                 children
                     .drain(..)
-                    .map(|child| (EntryKey::on(&label, key.start, child.fork), child)),
+                    .map(|child| (EntryEdge::on(&label, edge.start, child.fork), child)),
             );
-            sort_by_entry_key(&mut pending[first..]);
-            paths.push((key, label, node));
+            sort_by_edge(&mut pending[first..]);
+            paths.push((edge, label, node));
         }
         let node_at = |index: usize| root.with_entry(usize::from(root.entry) + index);
         let mut values: Vec<_> = paths
             .iter()
             .map(|_| Some(self.remove_entry(root)))
             .collect();
-        for (index, (key, label, old)) in paths.into_iter().enumerate() {
+        for (index, (edge, label, old)) in paths.into_iter().enumerate() {
             let value = values[usize::from(old.entry - root.entry)].take();
             self.label_bytes += label.len();
             self.put_entry(
                 node_at(index),
-                key,
+                edge,
                 &label,
                 value.expect("a key has one path"),
             );

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Tree;
 use super::split::UnpackedBundle;
-use crate::dict::bundle::{Bundle, BundleEntry, EntryKey};
+use crate::dict::bundle::{Bundle, BundleEntry, EntryEdge};
 use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
@@ -16,7 +16,7 @@ use crate::trie::raw::ROOT;
 #[derive(Clone, Debug)]
 struct DraftNode {
     fork: Fork,
-    /// Its `EntryKey::byte`.
+    /// Its `EntryEdge::byte`.
     byte: u8,
     /// Where its label starts in its key.
     key_start: usize,
@@ -74,22 +74,22 @@ impl<V, T: Trie> TreeBuilder<V, T> {
     #[inline]
     pub(in crate::dict) fn push(&mut self, depth: usize, fork: Fork, label: &[u8], value: V) {
         self.climb_to(depth);
-        let key = self.way.last().map_or(EntryKey::default(), |&parent| {
+        let edge = self.way.last().map_or(EntryEdge::default(), |&parent| {
             let parent = &self.draft[parent];
-            EntryKey::on(&self.labels[parent.label.clone()], parent.key_start, fork)
+            EntryEdge::on(&self.labels[parent.label.clone()], parent.key_start, fork)
         });
         self.way.push(self.draft.len());
         self.draft.push(DraftNode {
             fork,
-            byte: key.byte,
-            key_start: key.start,
+            byte: edge.byte,
+            key_start: edge.start,
             label: self.labels.len()..self.labels.len() + label.len(),
             end: 0,
         });
         self.labels.extend_from_slice(label);
         self.values.push(Some(value));
         while let Some(&first) = self.way.get(self.ids.len())
-            && (self.is_too_large(first) || key.start - self.origin() > EntryKey::MAX_START)
+            && (self.is_too_large(first) || edge.start - self.origin() > EntryEdge::MAX_START)
         {
             self.promote(first);
         }
@@ -162,7 +162,7 @@ impl<V, T: Trie> TreeBuilder<V, T> {
                 key_start, byte, ..
             } = self.draft[node];
             BundleEntry {
-                key: EntryKey {
+                edge: EntryEdge {
                     start: key_start - origin,
                     byte,
                 },

@@ -127,7 +127,7 @@ impl Decomposer {
             return self.top_keys.get(&node.id).copied().unwrap_or(1);
         };
         let entries = tree.bundle(node).entries();
-        1 + (entries.descendants(entry + 1, entries.key(entry).start)).count() as u64
+        1 + (entries.descendants(entry + 1, entries.edge(entry).start)).count() as u64
     }
 
     /// The key of `node` alone, as if it were a child of the path of `label_len` bytes that ends with it.

@@ -9,8 +9,10 @@ use crate::dict::bundle::BundleEntry;
 /// it may have.
 const BYTES_PER_ENTRY: usize = 16;
 /// A node of the top costs as much as several keys. So a subtree is promoted only if it fills this
-/// fraction of a bundle, and this many entries fit a bundle however large they are.
+/// fraction of a bundle.
 const SMALLEST_SHARE: usize = 8;
+/// For the same reason, this many entries fit a bundle however large they are.
+const FEWEST_ENTRIES: usize = 8;
 /// The most that an entry takes in the columns of its bundle.
 const COLUMN_BYTES: usize = 3;
 
@@ -47,7 +49,7 @@ impl Capacity {
     /// What `count` entries of `bytes` in all count for, on a scale that ends at `max_weight`.
     #[inline(always)]
     pub(super) fn weight(self, count: usize, bytes: usize) -> usize {
-        let heaviest_entry = self.max_weight() / SMALLEST_SHARE;
+        let heaviest_entry = self.max_weight() / FEWEST_ENTRIES;
         bytes
             .min(count * heaviest_entry)
             .max(count * BYTES_PER_ENTRY)
@@ -64,7 +66,7 @@ impl Capacity {
         while let Some(root) = entries.get(first) {
             let below = entries[first + 1..]
                 .iter()
-                .take_while(|entry| entry.key.start > root.key.start);
+                .take_while(|entry| entry.edge.start > root.edge.start);
             let (count, label_bytes) = below
                 .fold((1, root.label.bytes.len()), |(count, bytes), entry| {
                     (count + 1, bytes + entry.label.bytes.len())

@@ -2,14 +2,14 @@
 //!
 //! A search has said where the key belongs. Mostly that is a gap in a bundle with room, and the key
 //! becomes an entry there. If the bundle is full, [`split`](super::split) takes it apart and the search is
-//! made again, as the key's parent may now be in the top. Before anything that adds a node to the top,
-//! [`balance`](super::balance) looks whether the path should go another way.
+//! made again, as the key's parent may now be in the top. Before a split, and before a new node of the
+//! top that can have children, [`balance`](super::balance) looks whether the path should go another way.
 
 use super::search::TopPosition;
 use super::{SearchEnd, Tree, TreeNode};
 use crate::bits::{CACHE_LINE, with_bit_instructions};
 use crate::dict::MAX_KEY_LEN;
-use crate::dict::bundle::{BundleEntry, EntryKey};
+use crate::dict::bundle::{BundleEntry, EntryEdge};
 use crate::dict::labels::StoredLabel;
 use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
@@ -17,7 +17,8 @@ use crate::trie::{NodeId, Trie};
 /// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
 const MAX_RESERVED_NODES: usize = 48_000;
 
-/// A larger bundle has large values, which the processor streams by itself.
+/// The most cache lines that are prefetched for an insertion. A larger bundle has large values, which the
+/// processor streams by itself.
 const MAX_LINES_TO_INSERT: usize = 64;
 
 impl<V, T: Trie> Tree<V, T> {
@@ -40,7 +41,7 @@ impl<V, T: Trie> Tree<V, T> {
         let may_add_to_top = match place {
             SearchEnd::At(_) => false,
             SearchEnd::InTop(_, fork) => fork.branch != Branch::END,
-            SearchEnd::InBundle { node, key, .. } => !self.has_room(node, key),
+            SearchEnd::InBundle { node, edge, .. } => !self.has_room(node, edge),
         };
         if may_add_to_top && self.balance(string) {
             place = self.search(string);
@@ -49,8 +50,8 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    fn has_room(&self, node: TreeNode, key: EntryKey) -> bool {
-        key.start <= EntryKey::MAX_START && !self.is_full(node)
+    fn has_room(&self, node: TreeNode, edge: EntryEdge) -> bool {
+        edge.start <= EntryEdge::MAX_START && !self.is_full(node)
     }
 
     /// As `insert_at`, but no path is rotated.
@@ -64,13 +65,13 @@ impl<V, T: Trie> Tree<V, T> {
             match place {
                 SearchEnd::At(node) => return self.give_value(node, value),
                 SearchEnd::InTop(at, fork) => return self.insert_in_top(string, at, fork, value),
-                SearchEnd::InBundle { node, key, origin } => {
-                    if self.has_room(node, key) {
-                        let label = string.get(origin + key.start..).unwrap_or_default();
-                        self.insert_in_bundle(node, key, label, value);
+                SearchEnd::InBundle { node, edge, origin } => {
+                    if self.has_room(node, edge) {
+                        let label = string.get(origin + edge.start..).unwrap_or_default();
+                        self.insert_in_bundle(node, edge, label, value);
                         return node;
                     }
-                    self.make_room(node, key);
+                    self.make_room(node, edge);
                     place = self.search(string);
                 }
             }
@@ -83,9 +84,9 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     #[inline(always)]
-    fn insert_in_bundle(&mut self, node: TreeNode, key: EntryKey, label: &[u8], value: V) {
+    fn insert_in_bundle(&mut self, node: TreeNode, edge: EntryEdge, label: &[u8], value: V) {
         self.count_in(label.len());
-        let stored_len = self.put_entry(node, key, label, value);
+        let stored_len = self.put_entry(node, edge, label, value);
         self.learn_from(label.len(), stored_len);
     }
 
@@ -93,7 +94,7 @@ impl<V, T: Trie> Tree<V, T> {
     pub(super) fn put_entry(
         &mut self,
         node: TreeNode,
-        key: EntryKey,
+        edge: EntryEdge,
         label: &[u8],
         value: V,
     ) -> usize {
@@ -109,9 +110,9 @@ impl<V, T: Trie> Tree<V, T> {
                         bundle.prefetch(
                             (bundle.heap_bytes() / CACHE_LINE + 1).min(MAX_LINES_TO_INSERT),
                         );
-                        let number = &mut [0; 4];
-                        let (label, stored_bytes) = coder.store(label, coding, number);
-                        let entry = BundleEntry { key, label };
+                        let long_label_number = &mut Default::default();
+                        let (label, stored_bytes) = coder.store(label, coding, long_label_number);
+                        let entry = BundleEntry { edge, label };
                         bundle.insert(node.entry.into(), entry, value, coding, Self::SPARE_PERCENT);
                         stored_bytes
                     },
@@ -121,7 +122,7 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     fn insert_in_top(&mut self, string: &[u8], at: TopPosition, fork: Fork, value: V) -> TreeNode {
-        let label = &string[at.child(0, fork, string).depth..];
+        let label = &string[at.depth_after(fork, string)..];
         self.count_in(label.len());
         TreeNode::of_top(self.attach(&mut [at.id as u32], fork, label, Some(value)))
     }

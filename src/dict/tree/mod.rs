@@ -65,6 +65,11 @@ impl TreeNode {
         Self { id, bundle, entry }
     }
 
+    /// The first entry of the first bundle of a node of the top.
+    fn first_entry_of(id: usize) -> Self {
+        Self::packed(id, 0, 0)
+    }
+
     /// Another entry of the same bundle.
     #[inline(always)]
     fn with_entry(self, entry: usize) -> Self {

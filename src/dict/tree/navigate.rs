@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use super::{Tree, TreeNode};
-use crate::dict::bundle::{EntryKey, LabelCoding};
+use crate::dict::bundle::{EntryEdge, LabelCoding};
 use crate::dict::labels::Label;
 use crate::path::{Branch, Comparison, Fork};
 use crate::trie::Trie;
@@ -36,7 +36,7 @@ impl<V, T: Trie> Tree<V, T> {
     pub(super) fn root(&self) -> Option<TreeNode> {
         match self.top {
             Some(_) => Some(TreeNode::of_top(ROOT)),
-            None => (self.sole_bundle.entries().len() > 0).then(|| TreeNode::packed(ROOT, 0, 0)),
+            None => (self.sole_bundle.entries().len() > 0).then(|| TreeNode::first_entry_of(ROOT)),
         }
     }
 
@@ -75,18 +75,18 @@ impl<V, T: Trie> Tree<V, T> {
         mut visit: impl FnMut(Fork, TreeNode),
     ) {
         let mut visit_packed = |first: TreeNode, start: usize| {
-            for (index, key) in self
+            for (index, edge) in self
                 .bundle(first)
                 .entries()
                 .children(first.entry.into(), start)
             {
-                visit(key.fork(start, label), first.with_entry(index));
+                visit(edge.fork(start, label), first.with_entry(index));
             }
         };
         if let Some(entry) = node.entry() {
             return visit_packed(
                 node.with_entry(entry + 1),
-                self.bundle(node).entries().key(entry).start,
+                self.bundle(node).entries().edge(entry).start,
             );
         }
         let id = node.id as usize;
@@ -116,7 +116,7 @@ impl<V, T: Trie> Tree<V, T> {
         node.entry().is_some_and(|entry| {
             let entries = self.bundle(node).entries();
             (entries
-                .descendants(entry + 1, entries.key(entry).start)
+                .descendants(entry + 1, entries.edge(entry).start)
                 .next())
             .is_none()
         })
@@ -154,24 +154,27 @@ impl<V, T: Trie> Tree<V, T> {
         fork: Fork,
         comparison: Comparison,
     ) -> Option<TreeNode> {
-        let (first, key) = match node.entry() {
+        let (first, edge) = match node.entry() {
             Some(entry) => {
-                let start = self.bundle(node).entries().key(entry).start;
+                let start = self.bundle(node).entries().edge(entry).start;
                 (
                     node.with_entry(entry + 1),
-                    EntryKey::of(start, fork, comparison),
+                    EntryEdge::of(start, fork, comparison),
                 )
             }
             None => {
-                let (id, key) = (node.id as usize, EntryKey::of(0, fork, comparison));
-                let number = self.top.as_ref()?.bundles.get(id)?.open(key).0;
-                (TreeNode::packed(id, number, 0), key)
+                let (id, edge) = (
+                    node.id as usize,
+                    EntryEdge::of(EntryEdge::OWNER_START, fork, comparison),
+                );
+                let number = self.top.as_ref()?.bundles.get(id)?.open(edge).0;
+                (TreeNode::packed(id, number, 0), edge)
             }
         };
         let index = self
             .bundle(first)
             .entries()
-            .child(first.entry.into(), key)?;
+            .child(first.entry.into(), edge)?;
         Some(first.with_entry(index))
     }
 
@@ -218,7 +221,7 @@ impl<V, T: Trie> Tree<V, T> {
             };
             let shared = comparison.shared;
             let has_bundles = self.settings.has_bundles();
-            for offset in (0..=shared.min(EntryKey::MAX_START)).take_while(|_| has_bundles) {
+            for offset in (0..=shared.min(EntryEdge::MAX_START)).take_while(|_| has_bundles) {
                 let byte = if offset < shared {
                     Some(query[depth + offset])
                 } else {
@@ -231,7 +234,7 @@ impl<V, T: Trie> Tree<V, T> {
             }
             // A key that ends in a label has no children, and is in the top only if it has to be.
             let may_end_in_top =
-                node.entry().is_none() && (!has_bundles || shared >= EntryKey::MAX_START);
+                node.entry().is_none() && (!has_bundles || shared >= EntryEdge::MAX_START);
             if let Some(top) = self.top.as_ref().filter(|_| may_end_in_top) {
                 for (offset, id) in top.shape.children_by(node.id as usize, Branch::END, shared) {
                     add(offset, TreeNode::of_top(id));
@@ -249,7 +252,7 @@ impl<V, T: Trie> Tree<V, T> {
         if let Some(entry) = node.entry() {
             let entries = self.bundle(node).entries();
             let way = std::iter::successors(Some(entry), |&entry| entries.parent(entry));
-            packed_way.extend(way.map(|entry| (entries.key(entry), node.with_entry(entry))));
+            packed_way.extend(way.map(|entry| (entries.edge(entry), node.with_entry(entry))));
         }
         let (mut key, mut origin) = (Vec::new(), 0);
         if let Some(top) = &self.top {
@@ -265,7 +268,7 @@ impl<V, T: Trie> Tree<V, T> {
         }
         for &(edge, node) in packed_way.iter().rev() {
             if let Some(offset) = edge.start.checked_sub(1) {
-                let branch = edge.fork(0, &key[origin..]).branch;
+                let branch = edge.fork(EntryEdge::OWNER_START, &key[origin..]).branch;
                 key.truncate(origin + offset);
                 key.extend(branch.to_byte());
             }

@@ -1,7 +1,7 @@
 //! Removing keys.
 
 use super::{Scan, Tree, TreeNode};
-use crate::dict::bundle::EntryKey;
+use crate::dict::bundle::EntryEdge;
 use crate::trie::Trie;
 
 impl<V, T: Trie> Tree<V, T> {
@@ -41,15 +41,15 @@ impl<V, T: Trie> Tree<V, T> {
     fn take_entry(&mut self, node: TreeNode, index: usize) -> V {
         self.bring_up_to_date(node);
         let entries = self.bundle(node).entries();
-        let key = entries.key(index);
-        let Some((first_child, last_fork)) = entries.descendants(index + 1, key.start).next()
+        let edge = entries.edge(index);
+        let Some((first_child, last_fork)) = entries.descendants(index + 1, edge.start).next()
         else {
             return self.remove_entry(node);
         };
-        let (mut label, offset) = (self.label(node).to_vec(), last_fork.start - key.start - 1);
+        let (mut label, offset) = (self.label(node).to_vec(), last_fork.start - edge.start - 1);
         // A key that ends there is named by the label's next byte, so it cannot stay if that changes.
         let ending = (label.get(offset))
-            .and_then(|&byte| entries.child(first_child, EntryKey { byte, ..last_fork }));
+            .and_then(|&byte| entries.child(first_child, EntryEdge { byte, ..last_fork }));
         let replacement = node.with_entry(ending.unwrap_or(first_child));
         label.truncate(offset);
         if ending.is_none() {
@@ -58,7 +58,7 @@ impl<V, T: Trie> Tree<V, T> {
         }
         let (replacements_value, value) = (self.remove_entry(replacement), self.remove_entry(node));
         self.label_bytes += label.len();
-        self.put_entry(node, key, &label, replacements_value);
+        self.put_entry(node, edge, &label, replacements_value);
         value
     }
 

@@ -16,7 +16,7 @@ use super::division::Destination;
 use super::navigate::Passage;
 use super::split::UnpackedBundle;
 use super::{Tree, TreeNode};
-use crate::dict::bundle::{Bundle, BundleEntry, EntryKey};
+use crate::dict::bundle::{Bundle, BundleEntry, EntryEdge};
 use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
 
@@ -91,7 +91,7 @@ impl<V, T: Trie> Tree<V, T> {
             .and_then(|_| self.packed_child(upper.node, Fork::ending(offset), upper.comparison));
         let mut endings = Vec::from_iter(at_fork.map(|node| (offset, self.remove_entry(node))));
         let fits_bundle =
-            |fork: Fork| fork.branch == Branch::END && fork.offset - offset <= EntryKey::MAX_START;
+            |fork: Fork| fork.branch == Branch::END && fork.offset - offset <= EntryEdge::MAX_START;
         let later = self.top().index().children_beyond(id, offset);
         for (fork, child) in later
             .filter(|child| fits_bundle(child.0))
@@ -145,12 +145,12 @@ impl<V, T: Trie> Tree<V, T> {
     fn rehang(&mut self, held: &mut [u32], mut bundle: Bundle<V>, shift: isize) -> Vec<Bundle<V>> {
         let (values, coding) = (bundle.take_values(), bundle.entries().coding());
         let mut entries: Vec<BundleEntry> = bundle.entries().iter().collect();
-        for BundleEntry { key, .. } in &mut entries {
-            key.start = key.start.wrapping_add_signed(shift);
+        for BundleEntry { edge, .. } in &mut entries {
+            edge.start = edge.start.wrapping_add_signed(shift);
         }
         let mut subtrees = self.capacity().subtrees(&entries);
         for subtree in &mut subtrees {
-            let is_too_late = |entry: &BundleEntry| entry.key.start > EntryKey::MAX_START;
+            let is_too_late = |entry: &BundleEntry| entry.edge.start > EntryEdge::MAX_START;
             if entries[subtree.entries.clone()].iter().any(is_too_late) {
                 subtree.destination = Destination::Promoted;
             }

@@ -4,7 +4,7 @@
 //! that one's, cut at the fork and continued, and no children need to be listed.
 
 use super::{TopWalk, Tree, TreeNode};
-use crate::dict::bundle::EntryKey;
+use crate::dict::bundle::EntryEdge;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
@@ -23,7 +23,7 @@ struct KeyBuilder {
 impl KeyBuilder {
     /// Leaves in `key` all that comes before the entry's label.
     #[inline(always)]
-    fn turn_off(&mut self, EntryKey { start, byte }: EntryKey) {
+    fn turn_off(&mut self, EntryEdge { start, byte }: EntryEdge) {
         let Some(offset) = start.checked_sub(1) else {
             return self.key.clear();
         };
@@ -79,7 +79,7 @@ impl Scan {
         let label_at = self.label_at.unwrap_or_else(|| entries.label_at(index));
         let entry = entries.entry_with_label_at(index, label_at);
         self.label_at = Some(label_at + entry.label.bytes.len());
-        key_builder.turn_off(entry.key);
+        key_builder.turn_off(entry.edge);
         (tree.coder.read(entry.label, entries.coding())).append_to(&mut key_builder.key);
         Some(node)
     }

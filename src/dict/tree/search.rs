@@ -2,7 +2,7 @@
 
 use super::{Top, Tree, TreeNode};
 use crate::bits::{prefetch, with_bit_instructions};
-use crate::dict::bundle::{Bundle, EntryKey, EntrySearch, Gap};
+use crate::dict::bundle::{Bundle, EntryEdge, EntrySearch, Gap};
 use crate::dict::labels::LongLabels;
 use crate::path::{Comparison, Fork};
 use crate::trie::raw::{NO_HINT, Probe};
@@ -22,8 +22,14 @@ impl TopPosition {
     /// The position of the child `id` that leaves this node at `fork`.
     #[inline(always)]
     pub(super) fn child(self, id: NodeId, fork: Fork, key: &[u8]) -> Self {
-        let depth = (self.depth + fork.offset + 1).min(key.len());
+        let depth = self.depth_after(fork, key);
         Self { id, depth }
+    }
+
+    /// The bytes of `key` that come before the label of the child at `fork`.
+    #[inline(always)]
+    pub(super) fn depth_after(self, fork: Fork, key: &[u8]) -> usize {
+        (self.depth + fork.offset + 1).min(key.len())
     }
 }
 
@@ -50,7 +56,7 @@ pub(in crate::dict) enum SearchEnd {
     /// The key would be this entry of a bundle, whose owner's label starts at `origin` in the key.
     InBundle {
         node: TreeNode,
-        key: EntryKey,
+        edge: EntryEdge,
         origin: usize,
     },
     /// The key would be a node of the top.
@@ -122,7 +128,7 @@ pub(super) struct ChosenBundle<'a, V> {
     bundle: &'a Bundle<V>,
     /// Its first entry.
     node: TreeNode,
-    key: EntryKey,
+    edge: EntryEdge,
     origin: usize,
 }
 
@@ -132,24 +138,24 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     pub(super) fn open(&self, key: &[u8], exit: TopExit) -> Result<ChosenBundle<'_, V>, SearchEnd> {
         let TopPosition { id, depth: origin } = exit.at;
-        let (number, bundle, key) = match &self.top {
-            None => (0, &self.sole_bundle, EntryKey::default()),
+        let (number, bundle, edge) = match &self.top {
+            None => (0, &self.sole_bundle, EntryEdge::default()),
             Some(top) => {
                 let fork = exit.fork(key).ok_or(SearchEnd::At(TreeNode::of_top(id)))?;
-                let key = EntryKey::of(0, fork, exit.comparison);
+                let edge = EntryEdge::of(EntryEdge::OWNER_START, fork, exit.comparison);
                 let bundles = top
                     .bundles
                     .get(id)
-                    .filter(|_| key.start <= EntryKey::MAX_START);
-                let (number, bundle) = bundles.ok_or(SearchEnd::InTop(exit.at, fork))?.open(key);
-                (number, bundle, key)
+                    .filter(|_| edge.start <= EntryEdge::MAX_START);
+                let (number, bundle) = bundles.ok_or(SearchEnd::InTop(exit.at, fork))?.open(edge);
+                (number, bundle, edge)
             }
         };
         let node = TreeNode::packed(id, number, 0);
         Ok(ChosenBundle {
             bundle,
             node,
-            key,
+            edge,
             origin,
         })
     }
@@ -159,16 +165,16 @@ impl<V, T: Trie> Tree<V, T> {
         let ChosenBundle {
             bundle,
             node,
-            key,
+            edge,
             origin,
         } = opened;
         let entries = bundle.entries();
         let table = self.coder.table(entries.coding());
-        match entries.search(&string[origin..], key, &self.coder.long, table) {
+        match entries.search(&string[origin..], edge, &self.coder.long, table) {
             EntrySearch::Found(entry) => SearchEnd::At(node.with_entry(entry)),
-            EntrySearch::Missing(Gap { index, key }) => {
+            EntrySearch::Missing(Gap { index, edge }) => {
                 let node = node.with_entry(index);
-                SearchEnd::InBundle { node, key, origin }
+                SearchEnd::InBundle { node, edge, origin }
             }
         }
     }

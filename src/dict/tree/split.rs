@@ -10,14 +10,15 @@
 //! ```
 //!
 //! If no subtree is large enough to be worth a node of the top, the owner gets two bundles in place of one.
-//! [`division`](super::division) chooses, and this module moves the entries.
+//! [`division`](super::division) chooses, and this module moves the entries. An entry that would start too far
+//! into the owner's label for its one byte promotes the subtree that it falls in, however small that is.
 //!
 //! Adding a node can make the top grow, and m-Bonsai then renumbers all nodes. So ids that are needed
 //! afterwards are kept in a slice called `held`, which is corrected when that happens.
 
 use super::division::{Capacity, Destination, Subtree};
 use super::{Top, Tree, TreeNode};
-use crate::dict::bundle::{Bundle, BundleEntry, EntryKey, LabelCoding};
+use crate::dict::bundle::{Bundle, BundleEntry, EntryEdge, LabelCoding};
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
 
@@ -52,9 +53,9 @@ impl<V, T: Trie> Tree<V, T> {
         self.epoch += 1;
     }
 
-    /// Takes a step towards room for an entry with `key`, in the place of `node`.
+    /// Takes a step towards room for an entry with `edge`, in the place of `node`.
     #[inline(never)]
-    pub(super) fn make_room(&mut self, node: TreeNode, key: EntryKey) {
+    pub(super) fn make_room(&mut self, node: TreeNode, edge: EntryEdge) {
         let coding = self.bring_up_to_date(node);
         let mut old = self.edit_bundle(node, |bundle, _| std::mem::take(bundle));
         let mut values = old.take_values();
@@ -65,12 +66,12 @@ impl<V, T: Trie> Tree<V, T> {
             self.create_top(&label, values.remove(0));
             if self.settings.has_bundles() {
                 let rest = Bundle::new(&entries[1..], values.into_iter(), coding);
-                self.edit_bundle(TreeNode::packed(ROOT, 0, 0), |bundle, _| *bundle = rest);
+                self.edit_bundle(TreeNode::first_entry_of(ROOT), |bundle, _| *bundle = rest);
             }
             return;
         }
         let mut subtrees = self.capacity().subtrees(&entries);
-        if key.start > EntryKey::MAX_START {
+        if edge.start > EntryEdge::MAX_START {
             // The new entry lies too deep below the owner. It follows its parent directly, and starts
             // are counted afresh below a node that is promoted.
             let parent = usize::from(node.entry) - 1;
@@ -87,8 +88,8 @@ impl<V, T: Trie> Tree<V, T> {
             coding,
         };
         let held = &mut [node.id];
-        let parts = self.settle(held, unpacked, &subtrees);
-        self.top_mut().bundles[held[0] as usize].replace(node.bundle.into(), parts);
+        let bundles = self.settle(held, unpacked, &subtrees);
+        self.top_mut().bundles[held[0] as usize].replace(node.bundle.into(), bundles);
     }
 
     /// The bytes of the label of an entry that is about to go.
@@ -112,10 +113,10 @@ impl<V, T: Trie> Tree<V, T> {
             coding,
         } = unpacked;
         let mut values = values.into_iter();
-        let (mut parts, mut kept, mut kept_values) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut bundles, mut kept, mut kept_values) = (Vec::new(), Vec::new(), Vec::new());
         for subtree in subtrees {
             if subtree.destination == Destination::StartsBundle {
-                parts.push(Bundle::new(&kept, kept_values.drain(..), coding));
+                bundles.push(Bundle::new(&kept, kept_values.drain(..), coding));
                 kept.clear();
             }
             let entries = &mut entries[subtree.entries.clone()];
@@ -126,7 +127,10 @@ impl<V, T: Trie> Tree<V, T> {
             }
             let (root, below) = entries.split_first_mut().expect("a subtree has a root");
             let owner = held[held.len() - 1] as usize;
-            let fork = root.key.fork(0, self.top().label(owner, &self.coder.long));
+            let fork = root.edge.fork(
+                EntryEdge::OWNER_START,
+                self.top().label(owner, &self.coder.long),
+            );
             let label = self.take_label(*root, coding);
             let value = values.next().expect("a value for each entry");
             let id = self.attach(held, fork, &label, Some(value));
@@ -134,11 +138,11 @@ impl<V, T: Trie> Tree<V, T> {
             top.receivers.push(id as u32);
             below
                 .iter_mut()
-                .for_each(|entry| entry.key.start -= root.key.start);
+                .for_each(|entry| entry.edge.start -= root.edge.start);
             let values: Vec<_> = values.by_ref().take(below.len()).collect();
             top.bundles[id].set_all(vec![Bundle::new(below, values.into_iter(), coding)]);
         }
-        parts.push(Bundle::new(&kept, kept_values.into_iter(), coding));
-        parts
+        bundles.push(Bundle::new(&kept, kept_values.into_iter(), coding));
+        bundles
     }
 }

@@ -5,7 +5,7 @@
 //! left below it goes back into a bundle of its parent, and small bundles are joined.
 
 use super::{Top, TopWalk, Tree, TreeNode};
-use crate::dict::bundle::{Bundle, EntryKey};
+use crate::dict::bundle::{Bundle, EntryEdge};
 use crate::path::{Branch, Comparison, Fork};
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Trie};
@@ -132,7 +132,7 @@ impl<V, T: Trie> Tree<V, T> {
         }
         let packed = (self.bundles(id).first().map(Bundle::entries))
             .filter(|entries| entries.len() > 0)
-            .map(|entries| entries.key(0).fork(0, label))
+            .map(|entries| entries.edge(0).fork(EntryEdge::OWNER_START, label))
             .filter(|fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset));
         let joined = |fork: Fork, replacement: TreeNode| {
             let mut joined = Vec::new();
@@ -147,7 +147,7 @@ impl<V, T: Trie> Tree<V, T> {
                 let comparison = Comparison::new(fork.offset, byte);
                 let (fork, replacement) = (byte
                     .and_then(|_| self.packed_child(TreeNode::of_top(id), ending, comparison)))
-                .map_or((fork, TreeNode::packed(id, 0, 0)), |replacement| {
+                .map_or((fork, TreeNode::first_entry_of(id)), |replacement| {
                     (ending, replacement)
                 });
                 let (label, value) = (joined(fork, replacement), self.remove_entry(replacement));
@@ -214,18 +214,18 @@ impl<V, T: Trie> Tree<V, T> {
             return None;
         };
         let (top, long, entries) = (self.top(), &self.coder.long, bundle.entries());
-        let key = EntryKey::on(top.label(parent, long), 0, fork);
+        let edge = EntryEdge::on(top.label(parent, long), EntryEdge::OWNER_START, fork);
         let deepest = (0..entries.len())
-            .map(|index| entries.key(index).start)
+            .map(|index| entries.edge(index).start)
             .max();
-        if key.start + deepest.unwrap_or(0) > EntryKey::MAX_START {
+        if edge.start + deepest.unwrap_or(0) > EntryEdge::MAX_START {
             return None;
         }
         let weight = self.weight_with(bundle, 1, top.labels.label(id).bytes.len() + size_of::<V>());
         let (most, epoch) = (self.capacity().max_weight(), self.epoch);
         let node = loop {
-            let (number, target) = self.top().bundles[parent].open(key);
-            let node = TreeNode::packed(parent, number, target.entries().place_for(key));
+            let (number, target) = self.top().bundles[parent].open(edge);
+            let node = TreeNode::packed(parent, number, target.entries().place_for(edge));
             if self.should_join(weight, target) {
                 break node;
             } else if weight > most / TINY_SHARE {
@@ -233,7 +233,7 @@ impl<V, T: Trie> Tree<V, T> {
             } else if weight + self.weight_with(target, 0, 0) <= most {
                 break node;
             }
-            self.make_room(node, key);
+            self.make_room(node, edge);
             if self.epoch != epoch {
                 return None;
             }
@@ -242,11 +242,11 @@ impl<V, T: Trie> Tree<V, T> {
         let below = self.top_mut().bundles[id].edit(0, std::mem::take);
         let value = self.cut_off(parent, fork, id)?;
         self.label_bytes += label.len();
-        self.put_entry(node, key, &label, value);
+        self.put_entry(node, edge, &label, value);
         self.move_entries(
             below,
             node.with_entry(usize::from(node.entry) + 1),
-            key.start,
+            edge.start,
         );
         self.top_mut().receivers.push(parent as u32);
         self.join_bundles(parent, node.bundle.into());
@@ -259,11 +259,14 @@ impl<V, T: Trie> Tree<V, T> {
         for ((entry, value), index) in entries.iter().zip(values).zip(usize::from(first.entry)..) {
             let (label, start) = (
                 self.take_label(entry, entries.coding()),
-                entry.key.start + shift,
+                entry.edge.start + shift,
             );
             self.put_entry(
                 first.with_entry(index),
-                EntryKey { start, ..entry.key },
+                EntryEdge {
+                    start,
+                    ..entry.edge
+                },
                 &label,
                 value,
             );

@@ -1,4 +1,4 @@
-//! Searching at many positions at once, a level at a time, so that the cache misses overlap.
+//! Searching at many positions at once, a depth at a time, so that the cache misses overlap.
 
 use std::hint::select_unpredictable as select;
 

@@ -72,6 +72,8 @@ const EARLY_NODES: usize = 16 << 10;
 
 /// A table of measurements has as few copies as noise, but its columns do help to predict it.
 const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
+/// Elsewhere noise is coded as such, however cheap its literals are.
+const ANY_NOISE: Price = 0;
 
 pub(super) struct Parser(Box<dyn Finder>);
 
@@ -95,9 +97,15 @@ impl Parser {
         progress: &Progress,
     ) -> Coded {
         match coding {
-            Coding::Tables => self.run(text, effort, TableEncoder::new(text, out), 0, progress),
+            Coding::Tables => self.run(
+                text,
+                effort,
+                TableEncoder::new(text, out),
+                ANY_NOISE,
+                progress,
+            ),
             Coding::Adaptive => {
-                let cheapest_noise = stride.map_or(0, |_| CHEAPEST_NOISE_IN_RECORDS);
+                let cheapest_noise = stride.map_or(ANY_NOISE, |_| CHEAPEST_NOISE_IN_RECORDS);
                 self.run(
                     text,
                     effort,

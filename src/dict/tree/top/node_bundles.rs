@@ -3,12 +3,12 @@
 //! Most nodes have one. Several lie in a *directory*, a record whose values are the bundles:
 //!
 //! ```text
-//! | least sort key of each bundle: 2 bytes | room | bundles |
+//! | least edge number of each bundle: 2 bytes | room | bundles |
 //! ```
 
 use super::Outline;
 use crate::bits::CACHE_LINE;
-use crate::dict::bundle::{Bundle, EntryKey};
+use crate::dict::bundle::{Bundle, EntryEdge};
 use crate::dict::record::Record;
 use crate::trie::Relocation;
 
@@ -20,8 +20,8 @@ const MAX_LINES_TO_SEARCH: usize = 16;
 #[repr(u8, align(32))]
 pub(in crate::dict::tree) enum NodeBundles<V> {
     One(Outline, Bundle<V>),
-    /// For a node with too many small subtrees for one bundle. Each bundle has a range of keys, in
-    /// descending order, and the record's bytes have the least `sort_key` in each.
+    /// For a node with too many small subtrees for one bundle. Each bundle has a range of edges, in
+    /// descending order, and the record's bytes have the least `edge_number` in each.
     Many(Outline, Record<Bundle<V>>),
 }
 
@@ -31,10 +31,10 @@ impl<V> Default for NodeBundles<V> {
     }
 }
 
-/// A key as a number, in the same order.
+/// An edge as a number, in the same order.
 #[inline(always)]
-fn sort_key(key: EntryKey) -> u16 {
-    u16::from_be_bytes([key.start as u8, key.byte])
+fn edge_number(edge: EntryEdge) -> u16 {
+    u16::from_be_bytes([edge.start as u8, edge.byte])
 }
 
 fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
@@ -43,7 +43,7 @@ fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
 }
 
 #[inline(always)]
-fn least_sort_keys<V>(directory: &Record<Bundle<V>>) -> &[[u8; 2]] {
+fn least_edge_numbers<V>(directory: &Record<Bundle<V>>) -> &[[u8; 2]] {
     &directory.bytes().as_chunks().0[..directory.values().len()]
 }
 
@@ -93,15 +93,15 @@ impl<V> NodeBundles<V> {
         }
     }
 
-    /// The bundle for a child with `key`, and its number. It starts loading it.
+    /// The bundle for a child with `edge`, and its number. It starts loading it.
     #[inline(always)]
-    pub(in crate::dict::tree) fn open(&self, key: EntryKey) -> (usize, &Bundle<V>) {
+    pub(in crate::dict::tree) fn open(&self, edge: EntryEdge) -> (usize, &Bundle<V>) {
         let (number, bundle) = match self {
             Self::One(_, bundle) => (0, bundle),
             Self::Many(_, directory) => {
                 self.prefetch_directory();
-                let is_before = |least: &[u8; 2]| u16::from_le_bytes(*least) > sort_key(key);
-                let number = least_sort_keys(directory).partition_point(is_before);
+                let is_before = |least: &[u8; 2]| u16::from_le_bytes(*least) > edge_number(edge);
+                let number = least_edge_numbers(directory).partition_point(is_before);
                 (number, &directory.values()[number])
             }
         };
@@ -112,8 +112,10 @@ impl<V> NodeBundles<V> {
     /// Starts loading what `open` reads.
     #[inline(always)]
     pub(in crate::dict::tree) fn prefetch_directory(&self) {
+        /// The edge numbers, and the addresses of about a dozen bundles.
+        const DIRECTORY_LINES: usize = 2;
         if let Self::Many(_, directory) = self {
-            directory.prefetch(2);
+            directory.prefetch(DIRECTORY_LINES);
         }
     }
 
@@ -147,43 +149,43 @@ impl<V> NodeBundles<V> {
         if parts.len() <= 1 {
             return self.edit(number, |bundle| *bundle = parts.pop().unwrap_or_default());
         }
-        self.rearrange(|sort_keys, bundles| {
-            let above = |next: &Bundle<V>| (sort_key(next.entries().key(0)) + 1).to_le_bytes();
-            sort_keys.splice(number..number, parts[1..].iter().map(above));
+        self.rearrange(|edge_numbers, bundles| {
+            let above = |next: &Bundle<V>| (edge_number(next.entries().edge(0)) + 1).to_le_bytes();
+            edge_numbers.splice(number..number, parts[1..].iter().map(above));
             bundles.splice(number..=number, parts);
         });
     }
 
-    /// Takes out bundle `number`, of several. Its range of keys falls to the one before it, or that
+    /// Takes out bundle `number`, of several. Its range of edges falls to the one before it, or that
     /// of the first to the second.
     pub(in crate::dict::tree) fn remove(&mut self, number: usize) -> Bundle<V> {
-        self.rearrange(|sort_keys, bundles| {
-            sort_keys.remove(number.saturating_sub(1));
+        self.rearrange(|edge_numbers, bundles| {
+            edge_numbers.remove(number.saturating_sub(1));
             bundles.remove(number)
         })
     }
 
-    /// Changes the list of bundles, and that of their least sort keys.
+    /// Changes the list of bundles, and that of their least edge numbers.
     fn rearrange<R>(
         &mut self,
         change: impl FnOnce(&mut Vec<[u8; 2]>, &mut Vec<Bundle<V>>) -> R,
     ) -> R {
         let mut outline = *self.outline();
-        let (mut sort_keys, mut bundles) = match std::mem::take(self) {
+        let (mut edge_numbers, mut bundles) = match std::mem::take(self) {
             Self::One(_, bundle) => (vec![[0; 2]], vec![bundle]),
             Self::Many(_, mut directory) => (
-                least_sort_keys(&directory).to_vec(),
+                least_edge_numbers(&directory).to_vec(),
                 directory.take_values(),
             ),
         };
-        let result = change(&mut sort_keys, &mut bundles);
+        let result = change(&mut edge_numbers, &mut bundles);
         outline.bundle_lines = lines_of(&bundles[0]);
         *self = if bundles.len() == 1 {
             Self::One(outline, bundles.remove(0))
         } else {
-            let sort_keys = sort_keys.as_flattened();
-            let mut directory = Record::new(sort_keys.len(), bundles.into_iter());
-            directory.bytes_mut()[..sort_keys.len()].copy_from_slice(sort_keys);
+            let edge_numbers = edge_numbers.as_flattened();
+            let mut directory = Record::new(edge_numbers.len(), bundles.into_iter());
+            directory.bytes_mut()[..edge_numbers.len()].copy_from_slice(edge_numbers);
             Self::Many(outline, directory)
         };
         result

@@ -4,15 +4,16 @@
 //! start. The search goes through the positions in order. When it comes to one, the cheapest way there is
 //! known, and so are the recent distances and the state that an encoder would have after it ([`way`]).
 //! From there it [`offers`] a literal, and each length of each copy from a recent distance or from the
-//! [`matches`](mod@matches), at the prices that the coding has quoted. Each position ahead keeps its cheapest
-//! offer as its [`arrival`]. So no token is chosen on its own: it is a step of the way that is found by going
-//! back through the arrivals from the end of the window.
+//! [`matches`](mod@matches), at the prices that the coding has quoted; the adaptive one prices a literal's byte
+//! by its model as it stands. A copy, a literal and the same copy going on can be one step. Each position ahead
+//! keeps its cheapest offer as its [`arrival`]. So no token is chosen on its own: it is a step of the way that is
+//! found by going back through the arrivals from the end of the window.
 //!
 //! A window ends early where no step reaches beyond a position, as all ways meet there, and at a copy
 //! that is long enough to take without comparing.
 //!
-//! The trie and the prices stand still while a window is searched. Then the best way is coded, its
-//! pieces begin phrases, and the window moves on.
+//! The trie and the prices stand still while a window is searched. Then the best way is coded, each of
+//! its literals and copies begins a phrase, and the window moves on.
 
 mod arrival;
 mod matches;
@@ -25,7 +26,7 @@ use lzpdt_codecs::{BIT, Price};
 use self::arrival::Arrival;
 use self::matches::{Matches, RING};
 use self::offers::Offers;
-use self::way::{CodedPrefix, Way};
+use self::way::{CodedPrefix, WayState};
 use super::candidates::BATCH_POSITIONS;
 use super::finder::Finder;
 use super::partial_parse::PartialParse;
@@ -39,13 +40,17 @@ const WINDOW: usize = 384;
 const OVERLAP: usize = 24;
 /// A window that is at least this long ends where all ways meet.
 const SHORTEST_WINDOW: usize = 16;
-/// A literal is three symbols of at most 16 bits, and a copy costs less for each byte.
+/// A round bound above the price of a literal, which is three symbols of at most 16 bits. A copy costs less
+/// for each byte.
 const DEAREST_BYTE: Price = 64 * BIT;
 const _: () = assert!((WINDOW + PRICED_LENS) as Price * DEAREST_BYTE < Arrival::MAX_PRICE);
 const _: () =
     assert!(PRICED_LENS + OVERLAP < WINDOW && PRICED_LENS + OVERLAP + BATCH_POSITIONS <= RING);
 /// About what a byte costs in data that has long copies, for comparing two of those.
 const LONG_COPY_BYTE: Price = 3 * BIT / 2;
+/// A copy competes with one that is long enough if it has this fraction of that length, as its source may be
+/// much cheaper to name.
+const LONG_COPY_SHARE: usize = 2;
 
 /// The models change quickly at the start of a block, so prices are also renewed each time that the pieces
 /// have grown by one part in this many.
@@ -54,7 +59,7 @@ const EARLY_QUOTE_SHARE: u32 = 8;
 /// How hard the parse by price looks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::stream) struct PriceEffort {
-    /// A copy this long is taken at once. It is below `PRICED_LENS`.
+    /// A copy this long ends the window, and the best long copy at its position is taken. It is below `PRICED_LENS`.
     pub(in crate::stream) long_enough: usize,
     /// How many of the trie's matches are tried at a position, from the longest.
     pub(in crate::stream) candidates: usize,
@@ -83,7 +88,7 @@ pub(super) struct ByPrice {
     matches: Matches,
     /// By offset in the window.
     arrivals: Box<[Arrival; WINDOW + PRICED_LENS]>,
-    ways: Box<[Way; WINDOW + 1]>,
+    ways: Box<[WayState; WINDOW + 1]>,
     /// The steps of the best way, the last first.
     steps: Vec<Arrival>,
     /// Where the new phrases begin.
@@ -99,7 +104,7 @@ impl ByPrice {
             next_quote: 0,
             matches: Matches::new(),
             arrivals: Box::new([Arrival::NONE; _]),
-            ways: Box::new([Way::default(); _]),
+            ways: Box::new([WayState::default(); _]),
             steps: Vec::new(),
             starts: Vec::new(),
         }
@@ -161,10 +166,10 @@ impl ByPrice {
                 self.arrivals[offset].price(),
                 self.arrivals[offset + 1].price(),
             );
-            let is_covered = effort
+            let is_passed = effort
                 .passing_margin
                 .is_some_and(|margin| next_price < price + margin);
-            if !is_covered {
+            if !is_passed {
                 let (from_trie, nearby) =
                     self.matches.at(finder, text, position, effort.long_enough);
                 let most = effort.long_enough.min(rest - offset);
@@ -206,7 +211,7 @@ impl ByPrice {
                 for (place, len) in recent_lens.into_iter().enumerate() {
                     offers.recent(place, len);
                 }
-                // Nothing is cheaper than the last distance, and a nearer source beats a farther.
+                // Nothing is cheaper than the last distance, and of the trie's matches a nearer beats a farther.
                 let mut covered = recent_lens[0];
                 for copy in nearby {
                     offers.new_source(covered, copy);
@@ -247,13 +252,14 @@ impl ByPrice {
         &self,
         text: &[u8],
         position: usize,
-        (way, coded): (Way, CodedPrefix),
+        (way, coded): (WayState, CodedPrefix),
         new: impl Iterator<Item = u32>,
     ) -> Option<Match> {
         let whole_match = |distance: u32| {
             let source = position.checked_sub(distance as usize)?;
             let len = common_prefix_within(text, source, position, text.len() - position);
-            (len >= self.effort.long_enough / 2).then_some(Match::new(len, distance as usize))
+            (len >= self.effort.long_enough / LONG_COPY_SHARE)
+                .then_some(Match::new(len, distance as usize))
         };
         let saving = |copy: &Match| {
             let (new, number) = way.name(coded, position, copy.distance);

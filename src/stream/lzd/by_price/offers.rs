@@ -8,7 +8,7 @@ use lzpdt_codecs::{BIT, Price};
 
 use super::PriceEffort;
 use super::arrival::Arrival;
-use super::way::{CodedPrefix, Way};
+use super::way::{CodedPrefix, WayState};
 use crate::bits::{common_prefix_within, prefetch};
 use crate::stream::lzd::path::Match;
 
@@ -26,7 +26,7 @@ pub(super) struct Offers<'a, E> {
     pub(super) prices: &'a Prices,
     pub(super) effort: PriceEffort,
     /// The cheapest way to here.
-    pub(super) way: Way,
+    pub(super) way: WayState,
     /// The cheapest known arrivals, from that way's own on.
     pub(super) arrivals: &'a mut [Arrival; PRICED_LENS],
     /// The longest step so far.
@@ -47,7 +47,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
 
     #[inline(always)]
     pub(super) fn literal(&mut self) {
-        let Way { state, recents, .. } = self.way;
+        let WayState { state, recents, .. } = self.way;
         let price = self.arrivals[0].price() + self.plain_literal_price(self.position, state);
         // The surcharge takes long to find, and often cannot change the outcome.
         if E::SURCHARGES && price >= self.arrivals[1].price() {
@@ -105,7 +105,13 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         let (kind, distance) = (CopyKind::ALL[place], self.way.recents.0[place]);
         // An encoder names a distance that is there twice by its first place.
         if len >= MIN_RECENT_LEN && self.way.recents.kind_of(distance, kind) == kind {
-            self.each_len(kind, 0, MIN_RECENT_LEN, Match::new(len, distance as usize));
+            let source_price = 0;
+            self.each_len(
+                kind,
+                source_price,
+                MIN_RECENT_LEN,
+                Match::new(len, distance as usize),
+            );
         }
     }
 

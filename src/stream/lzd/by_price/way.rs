@@ -28,7 +28,7 @@ impl<'a> CodedPrefix<'a> {
 
 /// The state at the end of a way.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Way {
+pub(super) struct WayState {
     pub(super) state: State,
     pub(super) recents: Recents,
     literals_in_a_row: u32,
@@ -38,7 +38,7 @@ pub(super) struct Way {
     starts: u64,
 }
 
-impl Way {
+impl WayState {
     /// The same state, at the start of a window.
     pub(super) fn restarted(self, recents: Recents) -> Self {
         Self {
