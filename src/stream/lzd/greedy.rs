@@ -114,12 +114,6 @@ fn without_trie(
         .or(near)
 }
 
-/// It is apart from `parse`, which would otherwise have one more copy of the whole walk.
-#[inline(never)]
-fn insert_first_phrase<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8]) {
-    phrases.walk(text, 0, PhraseKey::ordinary(text, 0), WalkMode::Insert);
-}
-
 /// Parses up to `end`, or further if a copy runs past that.
 #[inline(always)]
 pub(super) fn parse<T: Trie>(
@@ -135,7 +129,7 @@ pub(super) fn parse<T: Trie>(
     let mut position = parse.position;
     if position == 0 && end > 0 {
         // The first byte has nothing to copy, not even from the first recent distances.
-        insert_first_phrase(phrases, text);
+        phrases.walk(text, 0, key(0), WalkMode::Insert);
         position = 1;
     }
     while position < end {
