@@ -1,4 +1,4 @@
-//! Watching an encoder from another thread.
+//! Watching an encoder from another thread, and cutting its work short.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 #[derive(Clone, Debug, Default)]
 pub struct Progress {
     bytes: Arc<AtomicU64>,
-    /// Set once nobody waits for the result, so that the parsers stop.
+    /// Set once nobody wants the blocks compressed, so that the parsers stop.
     is_abandoned: Arc<AtomicBool>,
 }
 
@@ -15,6 +15,12 @@ impl Progress {
     /// The bytes of input that have been compressed so far.
     pub fn bytes(&self) -> u64 {
         self.bytes.load(Ordering::Relaxed)
+    }
+
+    /// Makes the encoder store the blocks under way, and all later ones, as they are. A call that is
+    /// busy with a block then returns promptly, and the frame stays valid.
+    pub fn stop_compressing(&self) {
+        self.is_abandoned.store(true, Ordering::Relaxed);
     }
 
     pub(super) fn add(&self, bytes: usize) {
@@ -40,6 +46,6 @@ pub(super) struct OwnedProgress(pub(super) Progress);
 
 impl Drop for OwnedProgress {
     fn drop(&mut self) {
-        self.0.is_abandoned.store(true, Ordering::Relaxed);
+        self.0.stop_compressing();
     }
 }

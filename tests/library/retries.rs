@@ -4,6 +4,7 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use lzpdt::factor::Algorithm;
 use lzpdt::{Decoder, DecoderOptions, Encoder, EncoderOptions, SeekDecoder, ZEncoder};
 use lzpdt::{compress, compress_with};
 
@@ -214,4 +215,28 @@ fn dropping_an_encoder_stops_its_threads() {
     let at_drop = progress.bytes();
     std::thread::sleep(Duration::from_millis(500));
     assert!(progress.bytes() <= at_drop + 2 * 17_000);
+}
+
+#[test]
+fn an_encoder_that_stops_compressing_stores_the_rest() {
+    const BLOCK: usize = 20_000;
+    let text = corpora::prose(3 * BLOCK, 1);
+    for (&algorithm, level) in
+        (Algorithm::ALL.iter()).flat_map(|algorithm| [1, 7, 9].map(|level| (algorithm, level)))
+    {
+        let options = at_level(level).algorithm(algorithm).block_size(BLOCK);
+        let mut encoder = Encoder::with_options(Vec::new(), options);
+        encoder.write_all(&text[..BLOCK]).unwrap();
+        encoder.flush().unwrap();
+        encoder.progress().stop_compressing();
+        encoder.write_all(&text[BLOCK..]).unwrap();
+        let frame = encoder.finish().unwrap();
+        assert!((2 * BLOCK..3 * BLOCK).contains(&frame.len()));
+        assert!(
+            frame
+                .windows(BLOCK)
+                .any(|stored| stored == &text[2 * BLOCK..])
+        );
+        assert_eq!(lzpdt::decompress(&frame).unwrap(), text);
+    }
 }
