@@ -83,6 +83,27 @@ fn updates_at_the_same_time_lose_nothing() {
 }
 
 #[test]
+fn sets_and_maps_of_numbers_are_listed_and_searched() {
+    let (mut set, mut map) = (Vec::new(), Vec::new());
+    lzpdt::Set::from(["pear", "fig"]).save(&mut set).unwrap();
+    (lzpdt::Map::from([("pear", i64::MIN), ("fig", 7)]).save(&mut map)).unwrap();
+    let sandbox = Sandbox::with(&[("set", &set), ("map", &map)]);
+    assert_eq!(sandbox.ok("lzpdt dict list set"), "fig\npear\n");
+    assert_eq!(
+        sandbox.ok("lzpdt dict list <(cat map) --prefix p"),
+        "pear\n"
+    );
+    assert_eq!(sandbox.ok("lzpdt dict get set fig f"), "+\n-\n");
+    assert_eq!(
+        sandbox.ok("lzpdt dict get map fig f pear"),
+        "7\n-\n-9223372036854775808\n"
+    );
+    for script in ["lzpdt dict key set 0", "echo a | lzpdt dict add map"] {
+        sandbox.fails(script, "not keys with ids");
+    }
+}
+
+#[test]
 fn faults_name_the_file_and_change_nothing() {
     let sandbox = fruit();
     let before = sandbox.read("dict");

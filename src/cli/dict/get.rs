@@ -13,6 +13,8 @@ use crate::files::{self, Input};
 use crate::keys::{KeyReader, ListFormat};
 
 /// Print the id of each KEY on a line, or - if it has none
+///
+/// In a map from the Python package it prints the value, and in a set +.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt dict get urls.dict https://example.org/
@@ -33,12 +35,11 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     let dictionary = Lookup::open(&args.dictionary, args.verbosity.quiet)?;
     let answer = |keys: &[&[u8]]| {
-        let ids = dictionary.ids(keys)?;
+        let answers = dictionary.answers(keys)?;
         files::print(|out| {
-            ids.into_iter().try_for_each(|id| match id {
-                Some(id) => writeln!(out, "{id}"),
-                None => writeln!(out, "-"),
-            })
+            answers
+                .iter()
+                .try_for_each(|answer| writeln!(out, "{answer}"))
         })
     };
     if !args.keys.is_empty() {
