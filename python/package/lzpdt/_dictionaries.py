@@ -1,0 +1,216 @@
+"""The dictionaries that take new keys."""
+
+import copyreg
+import functools
+import io
+from collections.abc import Iterable, Mapping, MutableMapping, MutableSet
+from collections.abc import Set as AbstractSet
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+from . import _native
+from ._binary import PATH_TYPES, Path, Readable, Writable, replacing, require, shown_name, write_all
+from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+# A dictionary file, the type of the keys, and the attributes of a subclass.
+State: TypeAlias = tuple[bytes, type, dict[str, object]]
+
+
+class InMemory(Dictionary[K]):
+    def save(self, target: Path | Writable) -> None:
+        """Writes a dictionary file. A path is replaced in one step, once the file is complete."""
+        if isinstance(target, PATH_TYPES):
+            with replacing(target) as file:
+                self._save(file.write)
+        else:
+            require(target, "write")
+            self._save(functools.partial(write_all, target))
+
+    @classmethod
+    def _empty(cls, key_type: type) -> "Self":
+        empty = cls.__new__(cls)
+        empty._set_key_type(key_type)
+        return empty
+
+    @classmethod
+    def _loaded(cls, source: Path | Readable, key_type: type) -> "Self":
+        if isinstance(source, PATH_TYPES):
+            with open(source, "rb") as file:
+                return cls._loaded(file, key_type)
+        require(source, "read")
+        loaded = cls._empty(key_type)
+        loaded._load(cls._KIND, source.read, shown_name(source))
+        return loaded
+
+    def clear(self) -> None:
+        """Removes all keys, and frees their memory."""
+        self._clear()
+
+    def copy(self) -> "Self":
+        copy = self._empty(self.key_type)
+        copy._copy_from(self)
+        vars(copy).update(vars(self))
+        return copy
+
+    def __copy__(self) -> "Self":
+        return self.copy()
+
+    def __sizeof__(self) -> int:
+        return super().__sizeof__() + self._heap_bytes()
+
+    def __reduce__(self) -> tuple[object, tuple[type], State]:
+        file = io.BytesIO()
+        self.save(file)
+        state = (file.getvalue(), self.key_type, vars(self))
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: State) -> None:
+        file, key_type, attributes = state
+        self._set_key_type(key_type)
+        self._load(self._KIND, io.BytesIO(file).read, None)
+        vars(self).update(attributes)
+
+
+class Set(_native.SetBase[K], KeyQueries[K], InMemory[K], MutableSet[K]):
+    """A set of `str`, or of `bytes`, in a few bytes a key. It iterates in byte order."""
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(
+        self: "Set[str]", keys: Iterable[str] = ..., /, *, key_type: type[str] = ...
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Set[bytes]", keys: Iterable[bytes] = ..., /, *, key_type: type[bytes]
+    ) -> None: ...
+    def __init__(self, keys: Iterable[Any] = (), /, *, key_type: type = str) -> None:
+        self._set_key_type(key_type)
+        self._add_many(keys)
+
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[str] = ...) -> "Set[str]": ...
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[bytes]) -> "Set[bytes]": ...
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type = str) -> "Set[Any]":
+        """Reads the keys of a saved set, map or interner."""
+        return cls._loaded(source, key_type)
+
+    def update(self, *iterables: Iterable[K]) -> None:
+        """Adds the keys of each iterable, in batches. That is faster than `add`."""
+        for keys in iterables:
+            self._add_many(keys)
+
+    def discard(self, value: K) -> None:
+        """Removes a key, if it is there."""
+        self._remove(value)
+
+    def __ior__(self, keys: AbstractSet[K]) -> "Self":  # type: ignore[override, misc]
+        self._add_many(keys)
+        return self
+
+    def _from_iterable(self, keys: Iterable[K]) -> "Set[K]":  # type: ignore[override]
+        return set_like(self, keys)
+
+
+def set_like(model: Dictionary[K], keys: Iterable[K]) -> Set[K]:
+    """What the operators of a set return."""
+    result: Set[K] = Set._empty(model.key_type)
+    result.update(keys)
+    return result
+
+
+class Map(_native.MapBase[K], ItemQueries[K], InMemory[K], MutableMapping[K, int]):
+    """A map from `str`, or from `bytes`, to signed 64-bit integers. It iterates in byte order."""
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(
+        self: "Map[str]",
+        items: Mapping[str, int] | Iterable[tuple[str, int]] = ...,
+        /,
+        *,
+        key_type: type[str] = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Map[bytes]",
+        items: Mapping[bytes, int] | Iterable[tuple[bytes, int]] = ...,
+        /,
+        *,
+        key_type: type[bytes],
+    ) -> None: ...
+    def __init__(
+        self, items: Mapping[Any, int] | Iterable[tuple[Any, int]] = (), /, *, key_type: type = str
+    ) -> None:
+        self._set_key_type(key_type)
+        self.update(items)
+
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[str] = ...) -> "Map[str]": ...
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[bytes]) -> "Map[bytes]": ...
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type = str) -> "Map[Any]":
+        """Reads a saved map, or the keys and ids of a saved interner."""
+        return cls._loaded(source, key_type)
+
+    def update(  # type: ignore[override]
+        self, items: Mapping[K, int] | Iterable[tuple[K, int]] = (), /, **named: int
+    ) -> None:
+        """As `dict.update`, in batches. That is faster than setting each key."""
+        if isinstance(items, Mapping):
+            self._set_many(items.items())
+        elif hasattr(items, "keys"):
+            source: Any = items
+            self._set_many((key, source[key]) for key in source.keys())  # noqa: SIM118
+        else:
+            self._set_many(items)
+        self._set_many(named.items())
+
+
+class Interner(_native.InternerBase[K], IdQueries[K], InMemory[K]):
+    """Keys and their ids, both ways. Ids count from 0 as keys are first seen, and are never reused.
+
+    It is a `Mapping` from keys to ids, in byte order, and its file is that of `lzpdt dict build`.
+    """
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(
+        self: "Interner[str]", keys: Iterable[str] = ..., /, *, key_type: type[str] = ...
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Interner[bytes]", keys: Iterable[bytes] = ..., /, *, key_type: type[bytes]
+    ) -> None: ...
+    def __init__(self, keys: Iterable[Any] = (), /, *, key_type: type = str) -> None:
+        self._set_key_type(key_type)
+        self.update(keys)
+
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[str] = ...) -> "Interner[str]": ...
+    @overload
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type[bytes]) -> "Interner[bytes]": ...
+    @classmethod
+    def load(cls, source: Path | Readable, *, key_type: type = str) -> "Interner[Any]":
+        """Reads a saved interner."""
+        return cls._loaded(source, key_type)
+
+    def remove(self, key: K, /) -> int:
+        """Removes `key`, and returns the id that it had. It raises `KeyError` if it had none."""
+        removed = self._remove(key)
+        if removed is None:
+            raise KeyError(key)
+        return removed

@@ -1,0 +1,220 @@
+"""Compressing and decompressing, in the manner of the `gzip` module."""
+
+import builtins
+import io
+import operator
+import sys
+from collections.abc import Callable
+from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, cast, overload
+
+from . import _native
+from ._binary import (
+    PATH_TYPES,
+    Path,
+    Readable,
+    Writable,
+    as_bytes,
+    name_of,
+    require,
+    shown_name,
+    write_all,
+)
+from ._reading import RawReader
+from ._writing import FileWriter, TextFileWriter, write_buffer
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+Format: TypeAlias = Literal["lzpdt", "z"]
+
+DEFAULT_LEVEL = 5
+# As much as a decoder hands over at once.
+READ_BUFFER_LEN = 128 << 10
+
+
+def _count(name: str, value: int) -> int:
+    if operator.index(value) < 0:
+        raise ValueError(f"{name} must not be negative")
+    return min(value, sys.maxsize)
+
+
+def _read_options(
+    threads: int, max_output: int | None, memory_limit: int | None, name: str | None
+) -> _native.ReadOptions:
+    return _native.ReadOptions(
+        _count("threads", threads),
+        None if max_output is None else _count("max_output", max_output),
+        None if memory_limit is None else _count("memory_limit", memory_limit),
+        name,
+    )
+
+
+def _writer(
+    write: Callable[[bytes], object], format: str, level: int, threads: int, block_size: int | None
+) -> _native.Writer:
+    if format == "z":
+        return _native.Writer.z(write)
+    if format != "lzpdt":
+        raise ValueError(f"format must be 'lzpdt' or 'z', not {format!r}")
+    block_size = None if block_size is None else _count("block_size", block_size)
+    return _native.Writer.lzpdt(write, level, _count("threads", threads), block_size)
+
+
+def compress(
+    data: "Buffer",
+    level: int = DEFAULT_LEVEL,
+    *,
+    threads: int = 1,
+    block_size: int | None = None,
+    format: Format = "lzpdt",
+) -> bytes:
+    """Compresses any buffer. The options are those of `open`."""
+    output = io.BytesIO()
+    writer = _writer(output.write, format, level, threads, block_size)
+    write_buffer(writer.write, data)
+    writer.finish()
+    return output.getvalue()
+
+
+def decompress(
+    data: "Buffer",
+    *,
+    threads: int = 1,
+    max_output: int | None = None,
+    memory_limit: int | None = None,
+) -> bytes:
+    """Decompresses any number of lzpdt frames, or a .Z file. The options are those of `open`."""
+    options = _read_options(threads, max_output, memory_limit, name=None)
+    return _native.decompress(as_bytes(data), options)
+
+
+def _open_reader(source: Path | Readable, options: _native.ReadOptions) -> io.BufferedReader:
+    if isinstance(source, PATH_TYPES):
+        raw = RawReader(builtins.open(source, "rb"), options, owns_file=True)  # noqa: SIM115
+    else:
+        require(source, "read")
+        raw = RawReader(source, options, owns_file=False)
+    return io.BufferedReader(raw, READ_BUFFER_LEN)
+
+
+def _open_writer(
+    target: Path | Writable,
+    mode: str,
+    format: str | None,
+    level: int,
+    threads: int,
+    block_size: int | None,
+) -> FileWriter:
+    if format is None:
+        format = "z" if (name_of(target) or "").endswith(".Z") else "lzpdt"
+    if format == "z" and mode[0] == "a":
+        raise ValueError("a .Z file cannot be appended to")
+    # The writer comes first, so that a wrong option is found before a file is emptied.
+    writer = _writer(lambda data: write_all(file, data), format, level, threads, block_size)
+    if isinstance(target, PATH_TYPES):
+        file = cast(Writable, builtins.open(target, mode[0] + "b"))  # noqa: SIM115
+    else:
+        require(target, "write")
+        file = target
+    writer_type = TextFileWriter if mode.endswith("t") else FileWriter
+    return writer_type(file, writer, owns_file=file is not target)
+
+
+@overload
+def open(
+    filename: Path | Readable,
+    mode: Literal["r", "rb"] = ...,
+    *,
+    level: int = ...,
+    threads: int = ...,
+    block_size: int | None = ...,
+    format: Format | None = ...,
+    max_output: int | None = ...,
+    memory_limit: int | None = ...,
+) -> io.BufferedReader: ...
+@overload
+def open(
+    filename: Path | Writable,
+    mode: Literal["w", "wb", "a", "ab", "x", "xb"],
+    *,
+    level: int = ...,
+    threads: int = ...,
+    block_size: int | None = ...,
+    format: Format | None = ...,
+    max_output: int | None = ...,
+    memory_limit: int | None = ...,
+) -> BinaryIO: ...
+@overload
+def open(
+    filename: Path | Readable | Writable,
+    mode: Literal["rt", "wt", "at", "xt"],
+    *,
+    encoding: str | None = ...,
+    errors: str | None = ...,
+    newline: str | None = ...,
+    level: int = ...,
+    threads: int = ...,
+    block_size: int | None = ...,
+    format: Format | None = ...,
+    max_output: int | None = ...,
+    memory_limit: int | None = ...,
+) -> io.TextIOWrapper: ...
+@overload
+def open(
+    filename: Path | Readable | Writable,
+    mode: str,
+    *,
+    encoding: str | None = ...,
+    errors: str | None = ...,
+    newline: str | None = ...,
+    level: int = ...,
+    threads: int = ...,
+    block_size: int | None = ...,
+    format: Format | None = ...,
+    max_output: int | None = ...,
+    memory_limit: int | None = ...,
+) -> BinaryIO | io.TextIOWrapper: ...
+def open(
+    filename: Path | Readable | Writable,
+    mode: str = "rb",
+    *,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    level: int = DEFAULT_LEVEL,
+    threads: int = 1,
+    block_size: int | None = None,
+    format: Format | None = None,
+    max_output: int | None = None,
+    memory_limit: int | None = None,
+) -> BinaryIO | io.TextIOWrapper:
+    """Opens a compressed file, by its path or on a binary file that is then left open.
+
+    `mode` is "r", "w", "x" or "a", and then "b" or "t"; without either it is binary. Reading takes
+    lzpdt and .Z data, whatever the name, and can seek if the file can.
+
+    encoding, errors, newline: as for the built-in `open`, in text mode.
+    level: from 1, the fastest, to 9, the smallest.
+    threads: the most that work on blocks; 0 is one for each core.
+    block_size: overrides that of the level. A seek decodes one block.
+    format: what to write, "lzpdt" or "z"; by default "z" for a name that ends in ".Z".
+    max_output, memory_limit: the most bytes that reading may produce, and take for its blocks.
+    """
+    if mode not in {access + kind for access in "rwxa" for kind in ("", "b", "t")}:
+        raise ValueError(f"invalid mode: {mode!r}")
+    is_text = mode.endswith("t")
+    if is_text:
+        encoding = io.text_encoding(encoding)
+        # A wrong option is found here, before a file is emptied.
+        io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    elif (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline need a text mode")
+
+    binary: BinaryIO
+    if mode[0] == "r":
+        options = _read_options(threads, max_output, memory_limit, shown_name(filename))
+        binary = _open_reader(cast("Path | Readable", filename), options)
+    else:
+        target = cast("Path | Writable", filename)
+        binary = cast(BinaryIO, _open_writer(target, mode, format, level, threads, block_size))
+    return io.TextIOWrapper(binary, encoding, errors, newline) if is_text else binary

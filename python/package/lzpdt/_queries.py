@@ -1,0 +1,158 @@
+"""What a dictionary answers, whether it is in memory or in its file."""
+
+import itertools
+import operator
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
+from collections.abc import Set as AbstractSet
+from typing import ClassVar, Literal, TypeVar, cast
+
+from . import _native
+
+K = TypeVar("K", str, bytes)
+
+# How many keys `repr` shows.
+SHOWN_KEYS = 8
+# An interner's ids are below this.
+ID_LIMIT = 1 << 32
+
+
+class Dictionary(_native.Dictionary[K]):
+    _KIND: ClassVar[Literal["set", "map", "interner"]]
+
+    @property
+    def key_type(self) -> type[K]:
+        """`str` or `bytes`."""
+        return cast("type[K]", bytes if self._has_bytes_keys else str)
+
+    def _set_key_type(self, key_type: type) -> None:
+        if key_type not in (str, bytes):
+            raise ValueError(f"key_type must be str or bytes, not {key_type!r}")
+        self._has_bytes_keys = key_type is bytes
+
+    def __iter__(self) -> Iterator[K]:
+        return self._range("keys")
+
+    def __reversed__(self) -> Iterator[K]:
+        return self._range("keys", reverse=True)
+
+    def _shown(self, entries: Iterator[str]) -> str:
+        shown = list(itertools.islice(entries, SHOWN_KEYS))
+        if len(self) > len(shown):
+            shown.append(f"... {len(self) - len(shown):,} more")
+        arguments = ["{" + ", ".join(shown) + "}"] if shown else []
+        if self._has_bytes_keys:
+            arguments.append("key_type=bytes")
+        return f"{type(self).__name__}({', '.join(arguments)})"
+
+
+class KeyQueries(Dictionary[K], AbstractSet[K]):
+    _KIND = "set"
+
+    def with_prefix(self, prefix: K, *, reverse: bool = False) -> Iterator[K]:
+        """The keys that begin with `prefix`, in order."""
+        return self._with_prefix("keys", prefix, reverse)
+
+    def range(
+        self, start: K | None = None, stop: K | None = None, *, reverse: bool = False
+    ) -> Iterator[K]:
+        """The keys from `start` to before `stop`, in order."""
+        return self._range("keys", start, stop, reverse)
+
+    def prefixes_of(self, query: K) -> list[K]:
+        """The keys that `query` begins with, the shortest first."""
+        return [key for key, _ in self._prefixes_of(query)]
+
+    def longest_prefix_of(self, query: K) -> K | None:
+        """The last of `prefixes_of`, if there is any."""
+        return next(reversed(self.prefixes_of(query)), None)
+
+    def __repr__(self) -> str:
+        return self._shown(map(repr, self))
+
+
+class Keys(KeysView[K]):
+    _mapping: "ItemQueries[K]"
+
+    def __iter__(self) -> Iterator[K]:
+        return iter(self._mapping)
+
+    def __reversed__(self) -> Iterator[K]:
+        return reversed(self._mapping)
+
+
+class Values(ValuesView[int]):
+    _mapping: "ItemQueries[str] | ItemQueries[bytes]"
+
+    def __iter__(self) -> Iterator[int]:
+        return self._mapping._range("values")
+
+    def __reversed__(self) -> Iterator[int]:
+        return self._mapping._range("values", reverse=True)
+
+
+class Items(ItemsView[K, int]):
+    _mapping: "ItemQueries[K]"
+
+    def __iter__(self) -> Iterator[tuple[K, int]]:
+        return self._mapping.range()
+
+    def __reversed__(self) -> Iterator[tuple[K, int]]:
+        return self._mapping.range(reverse=True)
+
+
+class ItemQueries(_native.ValueDictionary[K], Dictionary[K], Mapping[K, int]):
+    _KIND = "map"
+
+    def with_prefix(self, prefix: K, *, reverse: bool = False) -> Iterator[tuple[K, int]]:
+        """The keys that begin with `prefix` and their values, in order."""
+        return self._with_prefix("items", prefix, reverse)
+
+    def range(
+        self, start: K | None = None, stop: K | None = None, *, reverse: bool = False
+    ) -> Iterator[tuple[K, int]]:
+        """The keys from `start` to before `stop` and their values, in order."""
+        return self._range("items", start, stop, reverse)
+
+    def prefixes_of(self, query: K) -> list[tuple[K, int]]:
+        """The keys that `query` begins with and their values, the shortest first."""
+        return self._prefixes_of(query)
+
+    def longest_prefix_of(self, query: K) -> tuple[K, int] | None:
+        """The last of `prefixes_of`, if there is any."""
+        return next(reversed(self.prefixes_of(query)), None)
+
+    def keys(self) -> Keys[K]:
+        return Keys(self)
+
+    def values(self) -> Values:
+        return Values(self)
+
+    def items(self) -> Items[K]:
+        return Items(self)
+
+    def __eq__(self, other: object) -> bool:
+        # The inherited one would copy both sides into a `dict`.
+        if not isinstance(other, Mapping):
+            return NotImplemented
+        return len(self) == len(other) and all(
+            key in self and self[key] == value for key, value in other.items()
+        )
+
+    def __repr__(self) -> str:
+        return self._shown(f"{key!r}: {value}" for key, value in self.items())
+
+
+class IdQueries(ItemQueries[K]):
+    _KIND = "interner"
+
+    def key(self, id: int, /) -> K:
+        """The key that has `id`. It raises `KeyError` if none has."""
+        key = self._key(id) if 0 <= operator.index(id) < ID_LIMIT else None
+        if key is None:
+            raise KeyError(id)
+        return key
+
+    @property
+    def next_id(self) -> int:
+        """The id of the next new key."""
+        return self._next_id()

@@ -1,0 +1,91 @@
+"""Saved dictionaries that answer from a memory map of their file."""
+
+import errno
+import functools
+import os
+import stat
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, overload
+
+from ._binary import Path, printable
+from ._dictionaries import Set, set_like
+from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class View(Dictionary[K]):
+    def _map_file(self, path: Path, key_type: type) -> None:
+        self._set_key_type(key_type)
+        name = os.fsdecode(path)
+        # Opening a pipe would wait for its writer.
+        if not stat.S_ISREG(os.stat(name).st_mode):
+            raise OSError(errno.ENODEV, "only a regular file can be viewed", name)
+        # Python's own error for a file that cannot be opened has its name.
+        with open(name, "rb"):
+            self._open(self._KIND, name, printable(name))
+        self._path = os.path.abspath(name)
+
+    def close(self) -> None:
+        """Unmaps the file. Any query then raises `ValueError`."""
+        self._close()
+
+    def __enter__(self) -> "Self":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[str]]:
+        """A pickle has only the path, which its reader opens again."""
+        view_type: Callable[..., object] = type(self)
+        return functools.partial(view_type, key_type=self.key_type), (self._path,)
+
+    def __repr__(self) -> str:
+        option = ", key_type=bytes" if self._has_bytes_keys else ""
+        return f"{type(self).__name__}({self._path!r}{option})"
+
+
+class SetView(View[K], KeyQueries[K]):
+    """The keys of a saved set, map or interner, as a read-only `Set`."""
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(self: "SetView[str]", path: Path, /, *, key_type: type[str] = ...) -> None: ...
+    @overload
+    def __init__(self: "SetView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
+    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
+        self._map_file(path, key_type)
+
+    def _from_iterable(self, keys: Iterable[K]) -> Set[K]:  # type: ignore[override]
+        return set_like(self, keys)
+
+
+class MapView(View[K], ItemQueries[K]):
+    """A saved map, or the keys and ids of a saved interner, as a read-only `Map`."""
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(self: "MapView[str]", path: Path, /, *, key_type: type[str] = ...) -> None: ...
+    @overload
+    def __init__(self: "MapView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
+    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
+        self._map_file(path, key_type)
+
+
+class InternerView(View[K], IdQueries[K]):
+    """A saved interner, as a read-only `Interner`."""
+
+    __module__ = "lzpdt"
+
+    @overload
+    def __init__(
+        self: "InternerView[str]", path: Path, /, *, key_type: type[str] = ...
+    ) -> None: ...
+    @overload
+    def __init__(self: "InternerView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
+    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
+        self._map_file(path, key_type)

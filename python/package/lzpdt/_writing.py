@@ -1,0 +1,91 @@
+"""A file that compresses what is written to it."""
+
+import io
+import threading
+from collections.abc import Callable
+from typing import IO, TYPE_CHECKING, cast
+
+from . import _native
+from ._binary import Writable, name_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+# A buffer that is not `bytes` is copied this much at a time.
+COPIED_LEN = 4 << 20
+
+
+def write_buffer(write: Callable[[bytes], int], data: "Buffer") -> int:
+    if isinstance(data, bytes):
+        return write(data)
+    with memoryview(data) as view:
+        if view.nbytes <= COPIED_LEN or not view.c_contiguous:
+            return write(view.tobytes())
+        with view.cast("B") as flat:
+            starts = range(0, len(flat), COPIED_LEN)
+            return sum(write(flat[start : start + COPIED_LEN].tobytes()) for start in starts)
+
+
+class FileWriter(io.BufferedIOBase):
+    """The buffer is the native writer's, as `io.BufferedWriter` repeats an interrupted write."""
+
+    mode = "wb"
+
+    def __init__(self, file: Writable, writer: _native.Writer, *, owns_file: bool) -> None:
+        self._file = file
+        self._owns_file = owns_file
+        self._writer: _native.Writer | None = writer
+        self._lock = threading.RLock()
+        self._position = 0
+        self.name = name_of(file) or ""
+
+    def _open_writer(self) -> _native.Writer:
+        if self._writer is None:
+            raise ValueError("I/O operation on closed file")
+        return self._writer
+
+    @property
+    def closed(self) -> bool:
+        return self._writer is None
+
+    def writable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        self._open_writer()
+        return self._position
+
+    def write(self, data: "Buffer", /) -> int:
+        with self._lock:
+            written = write_buffer(self._open_writer().write, data)
+            self._position += written
+        return written
+
+    def flush(self) -> None:
+        """Ends the present block, so that all that was written can be decoded."""
+        with self._lock:
+            self._open_writer().flush()
+            self._flush_file()
+
+    def _flush_file(self) -> None:
+        if hasattr(self._file, "flush"):
+            self._file.flush()
+
+    def close(self) -> None:
+        with self._lock:
+            writer, self._writer = self._writer, None
+            if writer is None:
+                return
+            try:
+                writer.finish()
+                self._flush_file()
+            finally:
+                if self._owns_file:
+                    cast(IO[bytes], self._file).close()
+
+
+class TextFileWriter(FileWriter):
+    """`io.TextIOWrapper` writes the mark of UTF-16 only to a file that claims to seek."""
+
+    def seekable(self) -> bool:
+        return True

@@ -1,0 +1,309 @@
+//! The base classes of all dictionaries, and of those with values.
+
+use std::ops::Bound as End;
+use std::path::PathBuf;
+
+use pyo3::exceptions::{PyKeyError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
+
+use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
+use super::keys::{KeyType, in_batches};
+use super::persistence::{self, Kind};
+use super::shared::{Contents, SharedDictionary};
+use super::store::{Loaded, Order};
+use crate::errors;
+
+/// For work that takes longer than finding any number of keys.
+const ALL_KEYS: usize = usize::MAX;
+
+impl FromPyObject<'_, '_> for Kind {
+    type Error = PyErr;
+
+    fn extract(name: Borrowed<PyAny>) -> PyResult<Self> {
+        match name.extract()? {
+            "set" => Ok(Self::Set),
+            "map" => Ok(Self::Map),
+            "interner" => Ok(Self::Interner),
+            name => Err(PyValueError::new_err(format!(
+                "no dictionary is a {name:?}"
+            ))),
+        }
+    }
+}
+
+impl FromPyObject<'_, '_> for Yields {
+    type Error = PyErr;
+
+    fn extract(name: Borrowed<PyAny>) -> PyResult<Self> {
+        match name.extract()? {
+            "keys" => Ok(Self::Keys),
+            "values" => Ok(Self::Values),
+            "items" => Ok(Self::Items),
+            name => Err(PyValueError::new_err(format!(
+                "no iterator yields {name:?}"
+            ))),
+        }
+    }
+}
+
+fn order(reverse: bool) -> Order {
+    if reverse {
+        Order::Descending
+    } else {
+        Order::Ascending
+    }
+}
+
+pub fn missing(key: &Bound<PyAny>) -> PyErr {
+    // On its own, a tuple would become the arguments.
+    PyKeyError::new_err((key.clone().unbind(),))
+}
+
+#[pyclass(frozen, subclass, generic, module = "lzpdt._native")]
+pub struct Dictionary {
+    pub(super) shared: SharedDictionary,
+}
+
+impl Dictionary {
+    pub(super) fn of(contents: Contents) -> PyClassInitializer<Self> {
+        let shared = SharedDictionary::new(contents);
+        Self { shared }.into()
+    }
+
+    fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+        let encoded = self.shared.key_type().encode_query(key)?;
+        let encoded = encoded.as_ref().map(|key| key.as_bytes());
+        (self.shared).query(key.py(), 1, |queries| {
+            encoded.map_or(Ok(None), |key| queries.get(key))
+        })
+    }
+
+    /// A list of what `answer` makes of the value of each of `keys`.
+    fn answers<'py, T: IntoPyObject<'py>>(
+        &self,
+        keys: &Bound<'py, PyAny>,
+        answer: impl Fn(Option<i64>) -> T,
+    ) -> PyResult<Bound<'py, PyList>> {
+        let (py, key_type) = (keys.py(), self.shared.key_type());
+        let answers = PyList::empty(py);
+        in_batches(
+            keys,
+            |key, batch| {
+                let key = key_type.encode_query(&key)?;
+                batch.push(
+                    key.as_ref().map_or(&[], |key| key.as_bytes()),
+                    key.is_some(),
+                );
+                Ok(())
+            },
+            |batch| {
+                let values = self
+                    .shared
+                    .query(py, batch.len(), |queries| queries.get_many(batch))?;
+                (values.into_iter().zip(batch.iter())).try_for_each(|(value, (_, is_key))| {
+                    answers.append(answer(value.filter(|_| is_key)))
+                })
+            },
+        )?;
+        Ok(answers)
+    }
+}
+
+#[pymethods]
+impl Dictionary {
+    /// A view that is not open yet.
+    #[new]
+    #[pyo3(signature = (*_args, **_kwargs))]
+    fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
+        Self::of(Contents::Closed)
+    }
+
+    fn __len__(&self, py: Python) -> PyResult<usize> {
+        self.shared.query(py, 1, |queries| Ok(queries.len()))
+    }
+
+    fn __contains__(&self, key: &Bound<PyAny>) -> PyResult<bool> {
+        Ok(self.value(key)?.is_some())
+    }
+
+    /// Whether each of `keys` is there, in about half the time of asking for each.
+    #[pyo3(signature = (keys, /))]
+    fn contains_many<'py>(&self, keys: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
+        self.answers(keys, |value| value.is_some())
+    }
+
+    #[getter(_has_bytes_keys)]
+    fn has_bytes_keys(&self) -> bool {
+        self.shared.key_type() == KeyType::Bytes
+    }
+
+    #[setter(_has_bytes_keys)]
+    fn set_has_bytes_keys(&self, has_bytes_keys: bool) {
+        (self.shared).set_key_type(if has_bytes_keys {
+            KeyType::Bytes
+        } else {
+            KeyType::Str
+        });
+    }
+
+    #[pyo3(signature = (yields, start = None, stop = None, reverse = false))]
+    fn _range(
+        this: Bound<Self>,
+        yields: Yields,
+        start: Option<&Bound<PyAny>>,
+        stop: Option<&Bound<PyAny>>,
+        reverse: bool,
+    ) -> PyResult<DictionaryIterator> {
+        let key_type = this.get().shared.key_type();
+        let bytes = |key| key_type.encode(key).map(|key| key.as_bytes().to_vec());
+        let ends = (
+            start
+                .map(bytes)
+                .transpose()?
+                .map_or(End::Unbounded, End::Included),
+            stop.map(bytes)
+                .transpose()?
+                .map_or(End::Unbounded, End::Excluded),
+        );
+        Ok(DictionaryIterator::new(this, ends, order(reverse), yields))
+    }
+
+    fn _with_prefix(
+        this: Bound<Self>,
+        yields: Yields,
+        prefix: &Bound<PyAny>,
+        reverse: bool,
+    ) -> PyResult<DictionaryIterator> {
+        let ends = ends_of_prefix(this.get().shared.key_type().encode(prefix)?.as_bytes());
+        Ok(DictionaryIterator::new(this, ends, order(reverse), yields))
+    }
+
+    fn _prefixes_of<'py>(
+        &self,
+        query: &Bound<'py, PyAny>,
+    ) -> PyResult<Vec<(Bound<'py, PyAny>, i64)>> {
+        let (py, key_type) = (query.py(), self.shared.key_type());
+        let query = key_type.encode(query)?;
+        let query = query.as_bytes();
+        let found = self
+            .shared
+            .query(py, 1, |queries| queries.prefixes_of(query))?;
+        (found.into_iter())
+            .map(|(len, value)| Ok((key_type.decode(py, &query[..len])?, value)))
+            .collect()
+    }
+
+    /// Removes `key`, and returns its value; `None` if it was not there.
+    pub(super) fn _remove(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+        let encoded = self.shared.key_type().encode_query(key)?;
+        let encoded = encoded.as_ref().map(|key| key.as_bytes());
+        (self.shared).change(key.py(), 1, |loaded| {
+            Ok(encoded.and_then(|key| loaded.remove(key)))
+        })
+    }
+
+    fn _clear(&self, py: Python) -> PyResult<()> {
+        self.shared.change(py, self.__len__(py)?, |loaded| {
+            loaded.clear();
+            Ok(())
+        })
+    }
+
+    fn _heap_bytes(&self, py: Python) -> PyResult<usize> {
+        self.shared
+            .inspect(py, 1, |contents| Ok(contents.loaded()?.heap_bytes()))
+    }
+
+    fn _copy_from(&self, py: Python, other: &Self) -> PyResult<()> {
+        let copy = other.shared.inspect(py, ALL_KEYS, |contents| {
+            Ok(Loaded::clone(contents.loaded()?))
+        })?;
+        self.shared.replace(py, copy.into())
+    }
+
+    fn _save(&self, write_all: &Bound<PyAny>) -> PyResult<()> {
+        persistence::save(self.shared.snapshot(write_all.py())?, write_all)
+    }
+
+    fn _load(&self, kind: Kind, read: &Bound<PyAny>, name: Option<&str>) -> PyResult<()> {
+        self.shared
+            .replace(read.py(), persistence::load(kind, read, name)?.into())
+    }
+
+    fn _open(&self, py: Python, kind: Kind, path: PathBuf, name: String) -> PyResult<()> {
+        let view = py.detach(|| persistence::view(kind, &path));
+        let view = view.map_err(|error| errors::of_loading(error, Some(&name)))?;
+        self.shared
+            .replace(py, Contents::Viewed(Box::new(view), name))
+    }
+
+    fn _close(&self, py: Python) -> PyResult<()> {
+        self.shared.replace(py, Contents::Closed)
+    }
+}
+
+#[pyclass(frozen, subclass, extends = Dictionary, module = "lzpdt._native")]
+pub struct ValueDictionary;
+
+#[pymethods]
+impl ValueDictionary {
+    /// A view that is not open yet.
+    #[new]
+    #[pyo3(signature = (*_args, **_kwargs))]
+    fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
+        Dictionary::of(Contents::Closed).add_subclass(Self)
+    }
+
+    fn __getitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<i64> {
+        this.as_super()
+            .get()
+            .value(key)?
+            .ok_or_else(|| missing(key))
+    }
+
+    /// The value of `key`, or else `default`.
+    #[pyo3(signature = (key, /, default = None))]
+    fn get<'py>(
+        this: &Bound<'py, Self>,
+        key: &Bound<'py, PyAny>,
+        default: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        Ok(value_or(
+            this.py(),
+            this.as_super().get().value(key)?,
+            default.as_ref(),
+        ))
+    }
+
+    /// What `get` gives for each of `keys`, in about half the time.
+    #[pyo3(signature = (keys, /, default = None))]
+    fn get_many<'py>(
+        this: &Bound<'py, Self>,
+        keys: &Bound<'py, PyAny>,
+        default: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Bound<'py, PyList>> {
+        (this.as_super().get()).answers(keys, |value| value_or(keys.py(), value, default.as_ref()))
+    }
+
+    /// The key that has `id` in an interner.
+    fn _key<'py>(this: &Bound<'py, Self>, id: u32) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let (py, shared) = (this.py(), &this.as_super().get().shared);
+        let key = shared.inspect(py, 1, |contents| contents.key(id))?;
+        key.map(|key| shared.key_type().decode(py, &key))
+            .transpose()
+    }
+
+    fn _next_id(this: &Bound<Self>) -> PyResult<u64> {
+        (this.as_super().get().shared).inspect(this.py(), 1, Contents::next_id)
+    }
+}
+
+fn value_or<'py>(
+    py: Python<'py>,
+    value: Option<i64>,
+    default: Option<&Bound<'py, PyAny>>,
+) -> Option<Bound<'py, PyAny>> {
+    let number = value.map(|value| PyInt::new(py, value).into_any());
+    number.or_else(|| default.cloned())
+}

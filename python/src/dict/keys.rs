@@ -1,0 +1,164 @@
+//! Keys on their way between Python and the library.
+
+use pyo3::exceptions::{PyOverflowError, PyTypeError, PyUnicodeEncodeError};
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyString};
+use pyo3::{IntoPyObjectExt, intern};
+
+use crate::bytes::bytes_like;
+
+/// The Python type of a dictionary's keys.
+///
+/// Text is stored as UTF-8. Other bytes appear in it as lone surrogates, as in the names of files, so every
+/// dictionary file can be read as text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum KeyType {
+    Str,
+    Bytes,
+}
+
+fn encode_text<'py>(text: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyBytes>> {
+    // `to_str` would leave a copy in each string that is not ASCII, larger than the key is in a set.
+    text.encode_utf8().or_else(|error| {
+        let py = text.py();
+        let arguments = (text, "utf-8", "surrogateescape");
+        let bytes = py
+            .get_type::<PyString>()
+            .call_method1(intern!(py, "encode"), arguments)?;
+        // Surrogates that spell valid UTF-8 would be a second name for another key.
+        match decode_escaped(&bytes)?.as_any().eq(text)? {
+            true => Ok(bytes.cast_into()?),
+            false => Err(error),
+        }
+    })
+}
+
+fn decode_escaped<'py>(bytes: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyString>> {
+    PyString::from_encoded_object(bytes, Some(c"utf-8"), Some(c"surrogateescape"))
+}
+
+impl KeyType {
+    /// `None` if `key` is of another type.
+    fn try_encode<'py>(self, key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        match self {
+            Self::Str => key.cast().ok().map(encode_text).transpose(),
+            Self::Bytes => bytes_like(key),
+        }
+    }
+
+    /// The bytes of a key to insert, or of a prefix or a bound.
+    pub fn encode<'py>(self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+        let Some(bytes) = self.try_encode(key)? else {
+            let actual = key.get_type().name()?;
+            return Err(PyTypeError::new_err(match self {
+                Self::Str if bytes_like(key)?.is_some() => {
+                    format!("a key must be str, not {actual}; key_type=bytes allows that")
+                }
+                Self::Str => format!("a key must be str, not {actual}"),
+                Self::Bytes => format!("a key must be bytes, not {actual}"),
+            }));
+        };
+        if bytes.as_bytes().len() > lzpdt::dict::MAX_KEY_LEN {
+            return Err(PyOverflowError::new_err("a key must be shorter than 4 GiB"));
+        }
+        Ok(bytes)
+    }
+
+    /// The bytes of a key to look up; `None` if it could not have been inserted.
+    pub fn encode_query<'py>(
+        self,
+        key: &Bound<'py, PyAny>,
+    ) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        match self.try_encode(key) {
+            Err(error) if error.is_instance_of::<PyUnicodeEncodeError>(key.py()) => Ok(None),
+            encoded => encoded,
+        }
+    }
+
+    pub fn decode<'py>(self, py: Python<'py>, key: &[u8]) -> PyResult<Bound<'py, PyAny>> {
+        match self {
+            Self::Bytes => PyBytes::new(py, key).into_bound_py_any(py),
+            Self::Str => (PyString::from_bytes(py, key))
+                .or_else(|_| decode_escaped(&PyBytes::new(py, key)))
+                .map(Bound::into_any),
+        }
+    }
+}
+
+/// Keys in one allocation, each with an item, which can be used without the GIL.
+pub struct Batch<T> {
+    bytes: Vec<u8>,
+    /// Where each key ends, and its item.
+    entries: Vec<(usize, T)>,
+}
+
+impl<T> Default for Batch<T> {
+    fn default() -> Self {
+        Self {
+            bytes: Vec::new(),
+            entries: Vec::new(),
+        }
+    }
+}
+
+impl<T: Copy> Batch<T> {
+    /// A batch takes about as long as a thread may keep the GIL, and little memory.
+    const MAX_KEYS: usize = 8192;
+    const MAX_BYTES: usize = 512 << 10;
+
+    pub fn push(&mut self, key: &[u8], item: T) {
+        self.bytes.extend_from_slice(key);
+        self.entries.push((self.bytes.len(), item));
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.len() >= Self::MAX_KEYS || self.bytes.len() >= Self::MAX_BYTES
+    }
+
+    pub fn clear(&mut self) {
+        self.bytes.clear();
+        self.entries.clear();
+    }
+
+    pub fn entry(&self, index: usize) -> (&[u8], T) {
+        let start = index
+            .checked_sub(1)
+            .map_or(0, |before| self.entries[before].0);
+        let (end, item) = self.entries[index];
+        (&self.bytes[start..end], item)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&[u8], T)> {
+        (0..self.len()).map(|index| self.entry(index))
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &[u8]> {
+        self.iter().map(|(key, _)| key)
+    }
+}
+
+/// Lets `gather` put each of `items` into a batch, and gives each full batch to `process`.
+///
+/// If the iterable or `gather` raises, the items before that are still processed, as by `set.update`.
+pub fn in_batches<'py, T: Copy>(
+    items: &Bound<'py, PyAny>,
+    mut gather: impl FnMut(Bound<'py, PyAny>, &mut Batch<T>) -> PyResult<()>,
+    mut process: impl FnMut(&Batch<T>) -> PyResult<()>,
+) -> PyResult<()> {
+    let mut batch = Batch::default();
+    for item in items.try_iter()? {
+        if let Err(error) = item.and_then(|item| gather(item, &mut batch)) {
+            return process(&batch).and(Err(error));
+        }
+        if batch.is_full() {
+            process(&batch)?;
+            batch.clear();
+            items.py().check_signals()?;
+        }
+    }
+    process(&batch)
+}

@@ -1,0 +1,15 @@
+//! Sets, maps, interners and their views.
+//!
+//! The classes here have the storage and the calls whose speed matters. The public classes inherit from
+//! them, and from Python's abstract ones.
+
+mod classes;
+mod iterator;
+mod keys;
+mod mutable;
+mod persistence;
+mod shared;
+mod store;
+
+pub use classes::{Dictionary, ValueDictionary};
+pub use mutable::{InternerBase, MapBase, SetBase};

@@ -1,0 +1,28 @@
+//! The native part of the Python package. `package/lzpdt/_native.pyi` has its types, and the modules
+//! beside that add what is easier to say in Python.
+
+mod bytes;
+mod dict;
+mod errors;
+mod factor;
+mod files;
+mod waiting;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::dict::{Dictionary, InternerBase, MapBase, SetBase, ValueDictionary};
+    #[pymodule_export]
+    use crate::factor::{count_factors, factorize};
+    #[pymodule_export]
+    use crate::files::{BlockReader, ReadOptions, StreamReader, Writer, decompress, is_z};
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}
