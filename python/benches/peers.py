@@ -3,10 +3,11 @@
     python benches/peers.py [sets] [z] [library]
 
 The corpora are those of `corpora/fetch`, in its folder or in the one that LZPDT_CORPORA names. It
-needs Linux, the extra `bench`, and cargo for the part `library`.
+needs Linux with glibc, the extra `bench`, and cargo for the part `library`.
 """
 
 import argparse
+import ctypes
 import functools
 import itertools
 import json
@@ -38,7 +39,7 @@ SETS: dict[str, Callable[[Iterable[str]], Container[str]]] = {
 }
 QUERIES = 200_000
 # Peers take turns so often, as a shared machine's speed moves from second to second.
-ROUNDS = 9
+ROUNDS = 11
 # unlzw3 would take minutes for whole files.
 Z_LEN = 10_000_000
 
@@ -84,6 +85,7 @@ def build(structure: str, corpus: str) -> Building:
     before, start = status_bytes("VmRSS"), time.perf_counter()
     built = SETS[structure](keys_of(corpus))
     taken = time.perf_counter() - start
+    ctypes.CDLL(None).malloc_trim(0)  # Memory that was only needed for building is not held.
     held, peak = (status_bytes(field) - before for field in ("VmRSS", "VmHWM"))
     assert next(keys_of(corpus)) in built
     return Building(held, peak, taken)
@@ -197,8 +199,8 @@ def library() -> None:
     print_head("Speed over the library's, compress / decompress", *TEXTS, "Mean")
     texts = [(CORPORA / "text" / corpus).read_bytes() for corpus in TEXTS]
     for title, length, level, calls in [
-        ("whole, level 1", None, 1, 1),
-        ("whole, level 5", None, 5, 1),
+        ("20 MB, level 1", 20_000_000, 1, 1),
+        ("20 MB, level 5", 20_000_000, 5, 1),
         ("2 MB, level 9", 2_000_000, 9, 1),
         ("300 kB, level 5", 300_000, 5, 20),
         ("4 kB, level 5", 4000, 5, 500),

@@ -177,8 +177,9 @@ def main() -> None:
             print(build(arguments.folder, arguments.files, arguments.shards), "distinct lines")
             return
         # The answers come a partition at a time, as all of them may not fit here.
-        for answers in client.compute(lookup(arguments.folder, arguments.files).to_delayed()):
-            for key, is_there in answers.result():
+        partitions = client.compute(lookup(arguments.folder, arguments.files).to_delayed())
+        while partitions:
+            for key, is_there in partitions.pop().result():
                 sys.stdout.buffer.write(
                     f"{'+' if is_there else '-'}\t{key}\n".encode("utf-8", ERRORS)
                 )

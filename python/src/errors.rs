@@ -21,6 +21,8 @@ pub fn of_decoding(error: io::Error, name: Option<&str>) -> PyErr {
         Some(DecodeError::Truncated { .. }) => TruncatedError::new_err(message),
         Some(DecodeError::MemoryLimit { .. }) => PyMemoryError::new_err(message),
         Some(_) => FormatError::new_err(message),
+        // A .Z file, where blocks are wanted.
+        None if error.kind() == io::ErrorKind::Unsupported => FormatError::new_err(message),
         None => PyOSError::new_err(message),
     }
 }

@@ -19,7 +19,7 @@ mod _native {
     #[pymodule_export]
     use crate::factor::{count_factors, factorize};
     #[pymodule_export]
-    use crate::files::{BlockReader, ReadOptions, StreamReader, Writer, decompress, is_z};
+    use crate::files::{BlockReader, ReadOptions, StreamReader, WriteOptions, Writer, decompress};
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {

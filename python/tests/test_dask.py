@@ -73,7 +73,7 @@ def test_distinct_lines_are_sharded_and_found(cluster, tmp_path):
     wanted = ["caf\udce9", *keys[19_000:21_000]]
     write(tmp_path / "wanted.lzpdt", wanted * 2)
     # The second is not a local path to fsspec, and so is loaded as from a remote store.
-    for folder in ("shards", f"dir::file://{tmp_path}/shards"):
+    for folder in ("shards", f"simplecache::file://{tmp_path}/shards"):
         found = run(tmp_path, "lookup", folder, "wanted.lzpdt", "--scheduler", address)
         assert sorted(found.stdout.splitlines()) == sorted(
             f"{'+' if key in expected else '-'}\t{key}" for key in wanted

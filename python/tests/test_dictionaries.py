@@ -130,6 +130,10 @@ def test_keys_and_values_of_the_wrong_kind():
         lzpdt.Set(["a"], key_type=bytes)
     with pytest.raises(ValueError, match="key_type"):
         lzpdt.Set(key_type=int)
+    assert {1, "a", "b"} - lzpdt.Set("a") == {1, "b"}
+    for call in (lzpdt.Set().pop, lzpdt.Map().popitem, lambda: lzpdt.Set().remove("a")):
+        with pytest.raises(KeyError):
+            call()
     assert ours == {"": 1} != lzpdt.Map({"": 2})
     assert lzpdt.Set([bytearray(b"a"), memoryview(b"b")], key_type=bytes) == {b"a", b"b"}
 

@@ -142,8 +142,10 @@ def test_seeking_agrees_with_a_plain_file(format, seed):
             assert reader.seek(target - base, whence) == plain.seek(target) == reader.tell()
         assert reader.read() == plain.read()
         assert reader.seek(len(text) + 9) == len(text)
+        assert reader.seek(-len(text) - 1, io.SEEK_END) == 0
         with pytest.raises(ValueError, match="negative"):
-            reader.seek(-len(text) - 1, io.SEEK_END)
+            reader.seek(-1)
+        assert reader.read() == text
     assert not file.closed
 
 
@@ -201,26 +203,25 @@ def test_files_that_move_a_few_bytes_at_a_time():
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("format", FORMATS)
-def test_reading_goes_on_after_an_exception_of_the_file(format, threads):
+def test_after_an_exception_of_the_file_reading_needs_a_seek(format, threads):
     class Moody(io.BytesIO):
-        calls = raised = 0
+        fails_beyond = 100_000
 
         def read(self, size):
-            self.calls += 1
-            if self.calls % 3 == 0:
-                self.raised += 1
+            if self.tell() > self.fails_beyond:
+                self.fails_beyond = sys.maxsize
                 raise ConnectionResetError
             return super().read(min(size, 5000))
 
-    text, pieces, caught = prose(700_000), [], 0
+    text = prose(700_000)
     file = Moody(lzpdt.compress(text, 1, format=format, block_size=30_000))
     reader = lzpdt.open(file, threads=threads)
-    while not pieces or pieces[-1]:
-        try:
-            pieces.append(reader.read1())
-        except ConnectionResetError:
-            caught += 1
-    assert (b"".join(pieces), caught) == (text, file.raised)
+    with pytest.raises(ConnectionResetError):
+        reader.read()
+    with pytest.raises(OSError, match="seek to go on"):
+        reader.read()
+    position = reader.seek(0, io.SEEK_CUR)
+    assert reader.read() == text[position:]
 
 
 def test_a_failed_write_never_leaves_a_file_that_looks_whole():
@@ -291,6 +292,7 @@ def test_a_failed_seek_leaves_what_is_whole_readable():
     with pytest.raises(EOFError):
         reader.seek(0, io.SEEK_END)
     assert reader.read(400_000) == text[10:400_010]
+    assert (reader.seek(7), reader.read(9)) == (7, text[7:16])
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the library its limits")
@@ -303,12 +305,29 @@ def test_a_bomb_raises_memory_error(tmp_path, block_size):
         used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
         resource.setrlimit(resource.RLIMIT_AS, (used + (100 << 20),) * 2)
         try:
-            lzpdt.open(sys.argv[1]).read()
+            lzpdt.open(sys.argv[1], memory_limit=1 << 40).read()
         except MemoryError:
             print("refused")"""
     assert (
         subprocess.check_output([sys.executable, "-c", script, tmp_path / "bomb"]) == b"refused\n"
     )
+
+
+def test_reading_while_the_interpreter_ends_does_not_panic():
+    script = """if True:
+        import io, lzpdt
+        class Late:
+            def __init__(self):
+                self.file = lzpdt.open(io.BytesIO(lzpdt.compress(b"text")))
+            def __del__(self, print=print, OSError=OSError):
+                try:
+                    print(self.file.read())
+                except OSError as error:
+                    print(error)
+        late = Late()"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert done.stderr == b""
+    assert done.stdout in (b"b'text'\n", b"the interpreter is shutting down\n")
 
 
 def test_closed_files_refuse():
@@ -323,15 +342,16 @@ def test_closed_files_refuse():
 
 
 @pytest.mark.parametrize("url", ["memory://a.lzpdt", "memory://a.Z", "{}/a.lzpdt", "{}/a.Z"])
-def test_fsspec_goes_by_the_suffix(tmp_path, url):
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_fsspec_goes_by_the_suffix(tmp_path, url, encoding):
     url = url.format(tmp_path)
-    with fsspec.open(url, "wt", compression="infer", encoding="utf-8") as file:
+    with fsspec.open(url, "wt", compression="infer", encoding=encoding) as file:
         file.write("żółć\n" * 99)
     with fsspec.open(url) as file:
         data = file.read()
-    assert lzpdt.decompress(data) == "żółć\n".encode() * 99
+    assert lzpdt.decompress(data) == ("żółć\n" * 99).encode(encoding)
     assert data.startswith(b"\x1f\x9d") == url.endswith(".Z")
-    with fsspec.open(url, "rt", compression="infer", encoding="utf-8") as file:
+    with fsspec.open(url, "rt", compression="infer", encoding=encoding) as file:
         assert list(file) == ["żółć\n"] * 99
 
 

@@ -66,12 +66,13 @@ CALLS = [
 
 
 @contextlib.contextmanager
-def interrupted_at(tick):
+def interrupted_at(tick, first=lambda: None):
     """Signals that wait for their handler count as one, so only a call that looks sees several."""
     ticks = iter(range(1, sys.maxsize))
 
     def handler(number, frame):
         if next(ticks) == tick:
+            first()
             raise Interruption
 
     previous = signal.signal(signal.SIGALRM, handler)
@@ -126,6 +127,44 @@ def test_an_interrupted_flush_loses_nothing_and_later_writes_are_compressed(thre
         writer.write(bytes(100_000))
     assert lzpdt.decompress(file.getvalue()) == text + bytes(100_000)
     assert len(text) < len(file.getvalue()) < len(text) + 1000
+
+
+@pytest.mark.parametrize("name", ["a.lzpdt", "a.Z"])
+def test_an_interrupted_write_keeps_the_earlier_ones(tmp_path, name):
+    text = prose(9_000_000)
+    with lzpdt.open(tmp_path / name, "w") as writer:
+
+        def try_to_close():
+            with pytest.raises(RuntimeError):
+                writer.close()
+
+        writer.write(text[:200_000])
+        rest = text[200_000:] * 3
+        with interrupted_at(tick=2, first=try_to_close):
+            writer.write(rest)
+        taken = writer.tell()
+    assert 200_000 <= taken < len(rest)
+    assert lzpdt.decompress((tmp_path / name).read_bytes()) == (text[:200_000] + rest)[:taken]
+
+
+def test_an_interrupted_seek_leaves_the_position():
+    text = prose(9_000_000) * 3
+    reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, format="z")))
+    assert reader.read(10) == text[:10]
+    with interrupted_at(tick=3):
+        reader.seek(0, io.SEEK_END)
+    assert reader.read(400_000) == text[10:400_010]
+
+
+def test_threads_pop_each_key_once():
+    ours, previous = lzpdt.Set(words(20_000)), sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            popped = pool.map(lambda _: [ours.pop() for _ in range(5000)], range(4))
+    finally:
+        sys.setswitchinterval(previous)
+    assert sorted(key for keys in popped for key in keys) == sorted(words(20_000))
 
 
 def test_threads_share_a_dictionary():

@@ -1,8 +1,6 @@
 """Paths, binary files and buffers, as the other modules take them."""
 
 import contextlib
-import errno
-import io
 import os
 import stat
 from collections.abc import Iterator
@@ -49,16 +47,6 @@ def shown_name(file: object) -> str | None:
 def require(file: object, method: str) -> None:
     if not hasattr(file, method):
         raise TypeError(f"expected a path or a file with {method}(), not {type(file).__name__}")
-
-
-def write_all(file: Writable, data: bytes) -> None:
-    written = file.write(data)
-    # Only a raw file may take less than it is given.
-    while isinstance(file, io.RawIOBase) and written != len(data):
-        if not isinstance(written, int) or written <= 0:
-            raise BlockingIOError(errno.EAGAIN, "the file takes no more data")
-        data = data[written:]
-        written = file.write(data)
 
 
 @contextlib.contextmanager

@@ -1,18 +1,20 @@
 """The dictionaries that take new keys."""
 
 import copyreg
-import functools
 import io
 from collections.abc import Iterable, Mapping, MutableMapping, MutableSet
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
 
 from . import _native
-from ._binary import PATH_TYPES, Path, Readable, Writable, replacing, require, shown_name, write_all
+from ._binary import PATH_TYPES, Path, Readable, Writable, replacing, require, shown_name
 from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+T = TypeVar("T")
+NO_DEFAULT = object()
 
 # A dictionary file, the type of the keys, and the attributes of a subclass.
 State: TypeAlias = tuple[bytes, type, dict[str, object]]
@@ -23,10 +25,10 @@ class InMemory(Dictionary[K]):
         """Writes a dictionary file. A path is replaced in one step, once the file is complete."""
         if isinstance(target, PATH_TYPES):
             with replacing(target) as file:
-                self._save(file.write)
+                self._save(file)
         else:
             require(target, "write")
-            self._save(functools.partial(write_all, target))
+            self._save(target)
 
     @classmethod
     def _empty(cls, key_type: type) -> "Self":
@@ -43,6 +45,12 @@ class InMemory(Dictionary[K]):
         loaded = cls._empty(key_type)
         loaded._load(cls._KIND, source.read, shown_name(source))
         return loaded
+
+    def _take_first(self) -> tuple[K, int]:
+        first = self._pop_first()
+        if first is None:
+            raise KeyError(f"the {self._KIND} is empty")
+        return first
 
     def clear(self) -> None:
         """Removes all keys, and frees their memory."""
@@ -110,6 +118,17 @@ class Set(_native.SetBase[K], KeyQueries[K], InMemory[K], MutableSet[K]):
         """Removes a key, if it is there."""
         self._remove(value)
 
+    # The inherited ones take several calls, between which another thread could come.
+
+    def remove(self, value: K) -> None:
+        """Removes a key. It raises `KeyError` if that is not there."""
+        if self._remove(value) is None:
+            raise KeyError(value)
+
+    def pop(self) -> K:
+        """Removes the least key, and returns it."""
+        return self._take_first()[0]
+
     def __ior__(self, keys: AbstractSet[K]) -> "Self":  # type: ignore[override, misc]
         self._add_many(keys)
         return self
@@ -175,6 +194,29 @@ class Map(_native.MapBase[K], ItemQueries[K], InMemory[K], MutableMapping[K, int
         else:
             self._set_many(items)
         self._set_many(named.items())
+
+    # The inherited ones take several calls, between which another thread could come.
+
+    @overload
+    def pop(self, key: K, /) -> int: ...
+    @overload
+    def pop(self, key: K, /, default: int) -> int: ...
+    @overload
+    def pop(self, key: K, /, default: T) -> int | T: ...
+    def pop(self, key: K, /, default: object = NO_DEFAULT) -> object:
+        """Removes `key`, and returns its value, or else `default`."""
+        value = self._remove(key)
+        if value is None and default is NO_DEFAULT:
+            raise KeyError(key)
+        return default if value is None else value
+
+    def popitem(self) -> tuple[K, int]:
+        """Removes the least key, and returns it with its value."""
+        return self._take_first()
+
+    def setdefault(self, key: K, default: int, /) -> int:
+        """The value of `key`, which is first set to `default` if it has none."""
+        return self._set_default(key, default)
 
 
 class Interner(_native.InternerBase[K], IdQueries[K], InMemory[K]):

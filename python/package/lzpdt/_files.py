@@ -4,7 +4,6 @@ import builtins
 import io
 import operator
 import sys
-from collections.abc import Callable
 from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, cast, overload
 
 from . import _native
@@ -17,10 +16,9 @@ from ._binary import (
     name_of,
     require,
     shown_name,
-    write_all,
 )
-from ._reading import RawReader
-from ._writing import FileWriter, TextFileWriter, write_buffer
+from ._reading import BUFFER_LEN, RawReader
+from ._writing import FileWriter, write_buffer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -28,8 +26,6 @@ if TYPE_CHECKING:
 Format: TypeAlias = Literal["lzpdt", "z"]
 
 DEFAULT_LEVEL = 5
-# As much as a decoder hands over at once.
-READ_BUFFER_LEN = 128 << 10
 
 
 def _count(name: str, value: int) -> int:
@@ -49,15 +45,11 @@ def _read_options(
     )
 
 
-def _writer(
-    write: Callable[[bytes], object], format: str, level: int, threads: int, block_size: int | None
-) -> _native.Writer:
-    if format == "z":
-        return _native.Writer.z(write)
-    if format != "lzpdt":
-        raise ValueError(f"format must be 'lzpdt' or 'z', not {format!r}")
+def _write_options(
+    format: str, level: int, threads: int, block_size: int | None
+) -> _native.WriteOptions:
     block_size = None if block_size is None else _count("block_size", block_size)
-    return _native.Writer.lzpdt(write, level, _count("threads", threads), block_size)
+    return _native.WriteOptions(format, level, _count("threads", threads), block_size)
 
 
 def compress(
@@ -70,7 +62,7 @@ def compress(
 ) -> bytes:
     """Compresses any buffer. The options are those of `open`."""
     output = io.BytesIO()
-    writer = _writer(output.write, format, level, threads, block_size)
+    writer = _native.Writer(output, _write_options(format, level, threads, block_size))
     write_buffer(writer.write, data)
     writer.finish()
     return output.getvalue()
@@ -94,30 +86,16 @@ def _open_reader(source: Path | Readable, options: _native.ReadOptions) -> io.Bu
     else:
         require(source, "read")
         raw = RawReader(source, options, owns_file=False)
-    return io.BufferedReader(raw, READ_BUFFER_LEN)
+    return io.BufferedReader(raw, BUFFER_LEN)
 
 
-def _open_writer(
-    target: Path | Writable,
-    mode: str,
-    format: str | None,
-    level: int,
-    threads: int,
-    block_size: int | None,
-) -> FileWriter:
-    if format is None:
-        format = "z" if (name_of(target) or "").endswith(".Z") else "lzpdt"
-    if format == "z" and mode[0] == "a":
-        raise ValueError("a .Z file cannot be appended to")
-    # The writer comes first, so that a wrong option is found before a file is emptied.
-    writer = _writer(lambda data: write_all(file, data), format, level, threads, block_size)
+def _open_writer(target: Path | Writable, access: str, options: _native.WriteOptions) -> FileWriter:
     if isinstance(target, PATH_TYPES):
-        file = cast(Writable, builtins.open(target, mode[0] + "b"))  # noqa: SIM115
-    else:
-        require(target, "write")
-        file = target
-    writer_type = TextFileWriter if mode.endswith("t") else FileWriter
-    return writer_type(file, writer, owns_file=file is not target)
+        # A buffered file would look for signals in the middle of a write.
+        file = builtins.open(target, access + "b", buffering=0)  # noqa: SIM115
+        return FileWriter(file, options, owns_file=True)
+    require(target, "write")
+    return FileWriter(target, options, owns_file=False)
 
 
 @overload
@@ -215,6 +193,11 @@ def open(
         options = _read_options(threads, max_output, memory_limit, shown_name(filename))
         binary = _open_reader(cast("Path | Readable", filename), options)
     else:
+        if format is None:
+            format = "z" if (name_of(filename) or "").endswith(".Z") else "lzpdt"
+        if format == "z" and mode[0] == "a":
+            raise ValueError("a .Z file cannot be appended to")
         target = cast("Path | Writable", filename)
-        binary = cast(BinaryIO, _open_writer(target, mode, format, level, threads, block_size))
+        writer = _open_writer(target, mode[0], _write_options(format, level, threads, block_size))
+        binary = cast(BinaryIO, writer)
     return io.TextIOWrapper(binary, encoding, errors, newline) if is_text else binary

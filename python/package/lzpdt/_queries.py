@@ -9,6 +9,7 @@ from typing import ClassVar, Literal, TypeVar, cast
 from . import _native
 
 K = TypeVar("K", str, bytes)
+T = TypeVar("T")
 
 # How many keys `repr` shows.
 SHOWN_KEYS = 8
@@ -65,6 +66,12 @@ class KeyQueries(Dictionary[K], AbstractSet[K]):
     def longest_prefix_of(self, query: K) -> K | None:
         """The last of `prefixes_of`, if there is any."""
         return next(reversed(self.prefixes_of(query)), None)
+
+    def __rsub__(self, other: AbstractSet[T]) -> set[T]:
+        # The inherited one would try to keep keys of any type in a `Set`.
+        if not isinstance(other, AbstractSet):
+            return NotImplemented
+        return {key for key in other if key not in self}
 
     def __repr__(self) -> str:
         return self._shown(map(repr, self))

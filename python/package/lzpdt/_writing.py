@@ -31,12 +31,11 @@ class FileWriter(io.BufferedIOBase):
 
     mode = "wb"
 
-    def __init__(self, file: Writable, writer: _native.Writer, *, owns_file: bool) -> None:
+    def __init__(self, file: Writable, options: _native.WriteOptions, *, owns_file: bool) -> None:
         self._file = file
         self._owns_file = owns_file
-        self._writer: _native.Writer | None = writer
+        self._writer: _native.Writer | None = _native.Writer(file, options)
         self._lock = threading.RLock()
-        self._position = 0
         self.name = name_of(file) or ""
 
     def _open_writer(self) -> _native.Writer:
@@ -51,15 +50,18 @@ class FileWriter(io.BufferedIOBase):
     def writable(self) -> bool:
         return True
 
+    def seekable(self) -> bool:
+        """As in `gzip`. Otherwise `io.TextIOWrapper` would write UTF-16 without its mark."""
+        return True
+
     def tell(self) -> int:
-        self._open_writer()
-        return self._position
+        with self._lock:
+            return self._open_writer().position
 
     def write(self, data: "Buffer", /) -> int:
         with self._lock:
-            written = write_buffer(self._open_writer().write, data)
-            self._position += written
-        return written
+            write = self._open_writer().write
+            return write(data) if type(data) is bytes else write_buffer(write, data)
 
     def flush(self) -> None:
         """Ends the present block, so that all that was written can be decoded."""
@@ -73,19 +75,14 @@ class FileWriter(io.BufferedIOBase):
 
     def close(self) -> None:
         with self._lock:
-            writer, self._writer = self._writer, None
-            if writer is None:
+            if self._writer is None:
                 return
+            # In a signal handler during a write, this raises while all is still intact.
+            self.tell()
+            writer, self._writer = self._writer, None
             try:
                 writer.finish()
                 self._flush_file()
             finally:
                 if self._owns_file:
                     cast(IO[bytes], self._file).close()
-
-
-class TextFileWriter(FileWriter):
-    """`io.TextIOWrapper` writes the mark of UTF-16 only to a file that claims to seek."""
-
-    def seekable(self) -> bool:
-        return True

@@ -2,6 +2,7 @@
 
 use std::ops::Bound as End;
 use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
@@ -203,6 +204,14 @@ impl Dictionary {
         })
     }
 
+    /// Removes the least key, and returns it with its value.
+    fn _pop_first<'py>(&self, py: Python<'py>) -> PyResult<Option<(Bound<'py, PyAny>, i64)>> {
+        let first = self.shared.change(py, 1, |loaded| Ok(loaded.pop_first()))?;
+        first
+            .map(|(key, value)| Ok((self.shared.key_type().decode(py, &key)?, value)))
+            .transpose()
+    }
+
     fn _clear(&self, py: Python) -> PyResult<()> {
         self.shared.change(py, self.__len__(py)?, |loaded| {
             loaded.clear();
@@ -222,8 +231,8 @@ impl Dictionary {
         self.shared.replace(py, copy.into())
     }
 
-    fn _save(&self, write_all: &Bound<PyAny>) -> PyResult<()> {
-        persistence::save(self.shared.snapshot(write_all.py())?, write_all)
+    fn _save(&self, file: &Bound<PyAny>) -> PyResult<()> {
+        persistence::save(self.shared.snapshot(file.py())?, file)
     }
 
     fn _load(&self, kind: Kind, read: &Bound<PyAny>, name: Option<&str>) -> PyResult<()> {
@@ -244,7 +253,10 @@ impl Dictionary {
 }
 
 #[pyclass(frozen, subclass, extends = Dictionary, module = "lzpdt._native")]
-pub struct ValueDictionary;
+#[derive(Default)]
+pub struct ValueDictionary {
+    has_given_key: AtomicBool,
+}
 
 #[pymethods]
 impl ValueDictionary {
@@ -252,7 +264,7 @@ impl ValueDictionary {
     #[new]
     #[pyo3(signature = (*_args, **_kwargs))]
     fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
-        Dictionary::of(Contents::Closed).add_subclass(Self)
+        Dictionary::of(Contents::Closed).add_subclass(Self::default())
     }
 
     fn __getitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<i64> {
@@ -289,7 +301,13 @@ impl ValueDictionary {
     /// The key that has `id` in an interner.
     fn _key<'py>(this: &Bound<'py, Self>, id: u32) -> PyResult<Option<Bound<'py, PyAny>>> {
         let (py, shared) = (this.py(), &this.as_super().get().shared);
-        let key = shared.inspect(py, 1, |contents| contents.key(id))?;
+        // The first call builds an index of all keys.
+        let keys = if this.get().has_given_key.swap(true, Relaxed) {
+            1
+        } else {
+            ALL_KEYS
+        };
+        let key = shared.inspect(py, keys, |contents| contents.key(id))?;
         key.map(|key| shared.key_type().decode(py, &key))
             .transpose()
     }

@@ -119,7 +119,7 @@ impl MapBase {
     #[new]
     #[pyo3(signature = (*_args, **_kwargs))]
     fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
-        (Dictionary::of(Loaded::Map(Map::new()).into()).add_subclass(ValueDictionary))
+        (Dictionary::of(Loaded::Map(Map::new()).into()).add_subclass(ValueDictionary::default()))
             .add_subclass(Self)
     }
 
@@ -138,6 +138,15 @@ impl MapBase {
     fn __delitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<()> {
         let removed = this.as_super().as_super().get()._remove(key)?;
         removed.map(drop).ok_or_else(|| missing(key))
+    }
+
+    fn _set_default(this: &Bound<Self>, key: &Bound<PyAny>, value: &Bound<PyAny>) -> PyResult<i64> {
+        let value = stored_value(value)?;
+        add_key(
+            &this.as_super().as_super().get().shared,
+            key,
+            |loaded, key| Ok(*as_map(loaded)?.entry(key).or_insert(value)),
+        )
     }
 
     fn _set_many(this: &Bound<Self>, items: &Bound<PyAny>) -> PyResult<()> {
@@ -189,8 +198,9 @@ impl InternerBase {
     #[new]
     #[pyo3(signature = (*_args, **_kwargs))]
     fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
-        (Dictionary::of(Loaded::Interner(Interner::new()).into()).add_subclass(ValueDictionary))
-            .add_subclass(Self)
+        (Dictionary::of(Loaded::Interner(Interner::new()).into())
+            .add_subclass(ValueDictionary::default()))
+        .add_subclass(Self)
     }
 
     /// The id of `key`, which gets the next one if it is new.

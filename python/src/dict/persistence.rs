@@ -13,10 +13,9 @@ use lzpdt::dict::{FileInfo, InternerView, LoadError, MapView, Storable};
 use lzpdt::{Interner, Map};
 use memmap2::Mmap;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use super::store::{Loaded, Number, Viewed};
-use crate::bytes::bytes_read;
+use crate::bytes::{bytes_read, write_all};
 use crate::errors;
 use crate::waiting::{Background, receive};
 
@@ -33,8 +32,8 @@ pub enum Kind {
 }
 
 impl Kind {
-    /// How to read a file that is wanted as this kind. A set takes the keys of any, and a map also takes
-    /// ids. For any other file the library's error then says what was wanted.
+    /// How to read a file that is wanted as this kind. A set takes the keys of all three kinds, and a map
+    /// also takes ids. For any other file the library's error then says what was wanted.
     fn values_in(self, header: &FileInfo) -> FileValues {
         match self {
             Self::Interner => FileValues::Interner,
@@ -66,12 +65,12 @@ impl Write for ChunkSender {
     }
 }
 
-pub fn save(loaded: Arc<Loaded>, write_all: &Bound<PyAny>) -> PyResult<()> {
-    let py = write_all.py();
+pub fn save(loaded: Arc<Loaded>, file: &Bound<PyAny>) -> PyResult<()> {
+    let py = file.py();
     let (sender, mut chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
     let work = Background::start(move || loaded.save(&mut ChunkSender(sender)))?;
     while let Some(chunk) = receive(py, &mut chunks)? {
-        write_all.call1((PyBytes::new(py, &chunk),))?;
+        write_all(file, &chunk)?;
     }
     Ok(work.join(py)?)
 }

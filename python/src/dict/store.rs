@@ -176,6 +176,15 @@ impl Loaded {
         }
     }
 
+    pub fn pop_first(&mut self) -> Option<(Vec<u8>, i64)> {
+        let key = match self {
+            Self::Set(set) => set.first_key_value()?.0,
+            Self::Map(map) => map.first_key_value()?.0,
+            Self::Interner(interner) => interner.as_map().first_key_value()?.0,
+        };
+        self.remove(&key).map(|value| (key, value))
+    }
+
     pub fn clear(&mut self) {
         match self {
             Self::Set(set) => set.clear(),

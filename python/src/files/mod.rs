@@ -2,7 +2,9 @@
 
 mod reader;
 mod source;
+mod write_options;
 mod writer;
 
-pub use reader::{BlockReader, ReadOptions, StreamReader, decompress, is_z};
+pub use reader::{BlockReader, ReadOptions, StreamReader, decompress};
+pub use write_options::WriteOptions;
 pub use writer::Writer;

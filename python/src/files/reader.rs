@@ -2,16 +2,18 @@
 
 use std::io::{self, BufRead, Seek, SeekFrom};
 
-use lzpdt::{Decoder, DecoderOptions, Format, SeekDecoder};
+use lzpdt::{Decoder, DecoderOptions, SeekDecoder};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use super::source::{PendingException, Source};
+use super::source::{PendingException, SEEK_END, Source};
 use crate::errors;
 
 /// Decoded bytes go to Python in pieces that are still in the cache when they are copied again.
 const PIECE_LEN: usize = 128 << 10;
+/// A block of the default level, so that one of those needs no second copy.
+const LONGEST_READ: usize = 4 << 20;
 /// More than the largest block that the format allows can need.
 const AMPLE_MEMORY: u64 = 2 << 30;
 
@@ -36,7 +38,13 @@ impl ReadOptions {
         let decoder = DecoderOptions::new()
             .threads(threads)
             .max_output(max_output.unwrap_or(u64::MAX))
-            .memory_limit(memory_limit.or(scarce).unwrap_or(u64::MAX));
+            .memory_limit(
+                memory_limit
+                    .into_iter()
+                    .chain(scarce)
+                    .min()
+                    .unwrap_or(u64::MAX),
+            );
         Self { decoder, name }
     }
 }
@@ -79,20 +87,23 @@ impl<D: BufRead + Send> Decoding<D> {
 
     fn read<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Bound<'py, PyBytes>> {
         self.advance(py, |decoded| {
-            let len = decoded.len().min(most).min(PIECE_LEN);
+            let len = decoded.len().min(most).min(LONGEST_READ);
             Ok((len, PyBytes::new(py, &decoded[..len])))
         })
     }
 
     fn read_all<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let (first, second) = (self.read(py, PIECE_LEN)?, self.read(py, PIECE_LEN)?);
+        let (first, second) = (self.read(py, LONGEST_READ)?, self.read(py, PIECE_LEN)?);
         if second.as_bytes().is_empty() {
             return Ok(first.into_any());
         }
         // A `BytesIO` grows one `bytes` in place and hands it over without a copy, which a `Vec` cannot.
-        let all = py.import(intern!(py, "io"))?.call_method0("BytesIO")?;
+        let all = py
+            .import(intern!(py, "io"))?
+            .call_method1("BytesIO", (first,))?;
+        all.call_method1("seek", (0, SEEK_END))?;
         let write = all.getattr("write")?;
-        write.call1((first,))?;
+
         write.call1((second,))?;
         let append = |decoded: &[u8]| {
             for piece in decoded.chunks(PIECE_LEN) {
@@ -199,10 +210,4 @@ pub fn decompress<'py>(
 ) -> PyResult<Bound<'py, PyAny>> {
     let decoder = Decoder::with_options(data, options.decoder);
     Decoding::new(decoder, PendingException::default(), options).read_all(py)
-}
-
-/// Whether `start` is how a .Z file begins.
-#[pyfunction]
-pub fn is_z(start: &[u8]) -> bool {
-    matches!(Format::detect(start), Ok(Format::Z { .. }))
 }

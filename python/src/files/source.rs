@@ -8,10 +8,15 @@ use pyo3::prelude::*;
 
 use crate::bytes::bytes_read;
 
+/// Python's numbers for where a seek counts from.
+const SEEK_SET: u8 = 0;
+const SEEK_CUR: u8 = 1;
+pub const SEEK_END: u8 = 2;
+
 /// An exception that a file has raised, until the decoder's caller raises it again.
 ///
 /// A decoder that reads ahead may put an error off, and after most errors it refuses to go on. So it is
-/// told only that the file would block, and keeps its place through a timeout or a Ctrl-C.
+/// told only that the file would block, and keeps its place.
 #[derive(Clone, Default)]
 pub struct PendingException(Arc<Mutex<Option<PyErr>>>);
 
@@ -35,13 +40,14 @@ pub struct Source {
 
 impl Source {
     fn call<T>(&self, call: impl FnOnce(Python) -> PyResult<T>) -> io::Result<T> {
-        Python::attach(|py| {
+        let called = Python::try_attach(|py| {
             let result = py.check_signals().and_then(|()| call(py));
             result.map_err(|exception| {
                 self.exception.replace(Some(exception));
                 io::ErrorKind::WouldBlock.into()
             })
-        })
+        });
+        called.unwrap_or_else(|| Err(io::Error::other("the interpreter is shutting down")))
     }
 }
 
@@ -59,9 +65,6 @@ impl Read for Source {
 
 impl Seek for Source {
     fn seek(&mut self, target: SeekFrom) -> io::Result<u64> {
-        const SEEK_SET: u8 = 0;
-        const SEEK_CUR: u8 = 1;
-        const SEEK_END: u8 = 2;
         let arguments = match target {
             SeekFrom::Start(position) => (i128::from(position), SEEK_SET),
             SeekFrom::Current(step) => (step.into(), SEEK_CUR),

@@ -3,19 +3,21 @@
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lzpdt::{Encoder, EncoderOptions, Level, ZEncoder};
-use pyo3::exceptions::{PyOSError, PyValueError};
+use lzpdt::{Encoder, EncoderOptions, ZEncoder};
+use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
+use super::WriteOptions;
+use crate::bytes::write_all;
 use crate::waiting::Background;
 
 /// The encoder gets this much at a time, beside which starting a thread costs nothing. Smaller writes are
 /// gathered.
 const PIECE_LEN: usize = 4 << 20;
-/// Less than this takes a few tenths of a second at any level, and is compressed on the caller's thread.
-const QUICK_LEN: usize = 256 << 10;
+/// A shorter write is copied to those before it, and so seldom has to release the GIL.
+const GATHERED_WRITE_LEN: usize = 256 << 10;
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -78,11 +80,13 @@ pub struct Writer {
     /// `None` after an error, which has left a gap in the file, and once it has finished.
     encoder: Option<AnyEncoder>,
     outbox: Outbox,
-    /// A callable that writes all the bytes that it is given.
-    write_all: Py<PyAny>,
+    file: Py<PyAny>,
     gathered: Vec<u8>,
     /// The bytes that the encoder has got since it was flushed, and so the most that it has yet to compress.
     unflushed: usize,
+    quick_len: usize,
+    /// The bytes that have been taken.
+    position: u64,
 }
 
 impl Writer {
@@ -102,7 +106,7 @@ impl Writer {
         self.unflushed = if then == Then::GoOn { backlog } else { 0 };
         let mut interruption = Ok(());
         match &encoder {
-            AnyEncoder::Frame(frame, options) if backlog >= QUICK_LEN => {
+            AnyEncoder::Frame(frame, options) if backlog > self.quick_len => {
                 let (progress, options) = (frame.progress(), *options);
                 let mut work = Background::start(move || {
                     encoder.encode(input.as_ref(), then).map(|()| encoder)
@@ -119,10 +123,10 @@ impl Writer {
                 encoder.encode(input.as_ref(), then)
             })?,
         }
+        // A signal that is waiting would otherwise raise inside the file, and nobody could tell what that took.
+        interruption = interruption.and_then(|()| py.check_signals());
         let encoded = std::mem::take(&mut *locked(&self.outbox.0));
-        for piece in encoded.chunks(PIECE_LEN) {
-            self.write_all.call1(py, (PyBytes::new(py, piece),))?;
-        }
+        write_all(self.file.bind(py), &encoded)?;
         self.encoder = (then != Then::Finish).then_some(encoder);
         interruption
     }
@@ -130,17 +134,6 @@ impl Writer {
     fn encode_gathered(&mut self, py: Python, then: Then) -> PyResult<()> {
         let gathered = std::mem::take(&mut self.gathered);
         self.encode(py, gathered, then)
-    }
-
-    fn around(write_all: Py<PyAny>, make: impl FnOnce(&Outbox) -> AnyEncoder) -> Self {
-        let outbox = Outbox::default();
-        Self {
-            encoder: Some(make(&outbox)),
-            outbox,
-            write_all,
-            gathered: Vec::new(),
-            unflushed: 0,
-        }
     }
 }
 
@@ -155,40 +148,27 @@ impl AsRef<[u8]> for BytesPart {
 
 #[pymethods]
 impl Writer {
-    #[staticmethod]
-    fn lzpdt(
-        write_all: Py<PyAny>,
-        level: i64,
-        threads: usize,
-        block_size: Option<usize>,
-    ) -> PyResult<Self> {
-        let no_level = || PyValueError::new_err(format!("level must be from 1 to 9, not {level}"));
-        let level = level
-            .try_into()
-            .ok()
-            .and_then(Level::new)
-            .ok_or_else(no_level)?;
-        let mut options = EncoderOptions::new().level(level).threads(threads);
-        if let Some(bytes) = block_size {
-            if !(1..=lzpdt::MAX_BLOCK_SIZE).contains(&bytes) {
-                let message = format!(
-                    "block_size must be from 1 to {}, not {bytes}",
-                    lzpdt::MAX_BLOCK_SIZE
-                );
-                return Err(PyValueError::new_err(message));
-            }
-            options = options.block_size(bytes);
+    #[new]
+    fn new(file: Py<PyAny>, options: &WriteOptions) -> Self {
+        let outbox = Outbox::default();
+        let encoder = match options.frame {
+            Some(options) => AnyEncoder::frame(&outbox, options),
+            None => AnyEncoder::Z(ZEncoder::new(outbox.clone())),
+        };
+        Self {
+            encoder: Some(encoder),
+            outbox,
+            file,
+            gathered: Vec::new(),
+            unflushed: 0,
+            quick_len: options.quick_len,
+            position: 0,
         }
-        Ok(Self::around(write_all, |outbox| {
-            AnyEncoder::frame(outbox, options)
-        }))
     }
 
-    #[staticmethod]
-    fn z(write_all: Py<PyAny>) -> Self {
-        Self::around(write_all, |outbox| {
-            AnyEncoder::Z(ZEncoder::new(outbox.clone()))
-        })
+    #[getter]
+    fn position(&self) -> u64 {
+        self.position
     }
 
     fn write(&mut self, data: Bound<PyBytes>) -> PyResult<usize> {
@@ -198,8 +178,9 @@ impl Writer {
         {
             self.encode_gathered(py, Then::GoOn)?;
         }
-        if len < QUICK_LEN {
+        if len < GATHERED_WRITE_LEN {
             self.gathered.extend_from_slice(data.as_bytes());
+            self.position += len as u64;
             return Ok(len);
         }
         if !self.gathered.is_empty() {
@@ -207,8 +188,8 @@ impl Writer {
         }
         for start in (0..len).step_by(PIECE_LEN) {
             let piece = BytesPart(data.clone().into(), start..len.min(start + PIECE_LEN));
+            self.position += piece.1.len() as u64;
             self.encode(py, piece, Then::GoOn)?;
-            py.check_signals()?;
         }
         Ok(len)
     }
