@@ -124,7 +124,7 @@ def pieces_by_shard(patterns: list[str], count: int) -> dask.bag.Bag:
     files = []
     for pattern in patterns:
         matches = fsspec.open_files(pattern, compression="infer")
-        if not matches:
+        if not matches or not matches[0].fs.exists(matches[0].path):
             raise FileNotFoundError(f"{pattern}: matches no file")
         files.extend(matches)
     pieces = dask.bag.from_sequence(files, partition_size=1).map(split_file, count).flatten()

@@ -94,3 +94,5 @@ def test_a_damaged_file_is_named_and_leaves_no_manifest(cluster, tmp_path):
     built = run(tmp_path, "build", "shards", "*.lzpdt", "--scheduler", cluster.scheduler_address)
     assert (built.returncode, "cut.lzpdt: the data is cut short" in built.stderr) == (1, True)
     assert not (tmp_path / "shards" / "manifest.json").exists()
+    built = run(tmp_path, "build", "shards", "absent", "--scheduler", cluster.scheduler_address)
+    assert (built.returncode, "absent: matches no file" in built.stderr) == (1, True)

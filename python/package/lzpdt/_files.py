@@ -1,6 +1,7 @@
 """Compressing and decompressing, in the manner of the `gzip` module."""
 
 import builtins
+import functools
 import io
 import operator
 import sys
@@ -34,6 +35,8 @@ def _count(name: str, value: int) -> int:
     return min(value, sys.maxsize)
 
 
+# Checking them anew would cost a short `decompress` several percent of its time.
+@functools.lru_cache(maxsize=8, typed=True)
 def _read_options(
     threads: int, max_output: int | None, memory_limit: int | None, name: str | None
 ) -> _native.ReadOptions:

@@ -118,10 +118,10 @@ impl Writer {
                     (encoder, self.unflushed) = (AnyEncoder::frame(&self.outbox, options), 0);
                 }
             }
-            _ => py.detach(|| {
-                let input = input;
-                encoder.encode(input.as_ref(), then)
-            })?,
+            _ => {
+                let bytes = input.as_ref();
+                py.detach(|| encoder.encode(bytes, then))?;
+            }
         }
         // A signal that is waiting would otherwise raise inside the file, and nobody could tell what that took.
         interruption = interruption.and_then(|()| py.check_signals());
