@@ -48,7 +48,7 @@ def long_call(name):
 @functools.cache
 def saved_ids():
     file = io.BytesIO()
-    lzpdt.Interner(word + digit for word in words(MANY) for digit in "01").save(file)
+    lzpdt.Interner(word + digit for word in words(MANY) for digit in "0123").save(file)
     return file.getvalue()
 
 
@@ -88,7 +88,7 @@ def interrupted_at(tick, first=lambda: None):
 @pytest.mark.parametrize("name", CALLS)
 def test_a_signal_interrupts(name):
     call = long_call(name)
-    with interrupted_at(tick=3):
+    with interrupted_at(tick=2):
         call()
 
 
