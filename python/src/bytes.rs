@@ -39,16 +39,13 @@ pub fn write_all(file: &Bound<PyAny>, mut bytes: &[u8]) -> PyResult<()> {
             pyo3::intern!(py, "write"),
             (PyBytes::new(py, &bytes[..len]),),
         )?;
-        // Only a raw file may take less than it is given, and others need not say how much they took.
-        let written = answer.extract::<usize>().ok();
-        let taken = match written == Some(len)
-            || !file.is_instance(RAW_FILE.import(py, "io", "RawIOBase")?)?
-        {
-            true => Some(len),
-            false => written.filter(|written| (1..len).contains(written)),
+        bytes = match answer.extract::<usize>().ok() {
+            Some(written) if written == len => &bytes[len..],
+            // Only a raw file may take less than it is given, and others need not say how much they took.
+            _ if !file.is_instance(RAW_FILE.import(py, "io", "RawIOBase")?)? => &bytes[len..],
+            Some(written) if (1..len).contains(&written) => &bytes[written..],
+            _ => return Err(PyBlockingIOError::new_err("the file takes no more data")),
         };
-        bytes = &bytes
-            [taken.ok_or_else(|| PyBlockingIOError::new_err("the file takes no more data"))?..];
     }
     Ok(())
 }

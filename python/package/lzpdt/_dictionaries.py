@@ -4,16 +4,15 @@ import copyreg
 import io
 from collections.abc import Iterable, Mapping, MutableMapping, MutableSet
 from collections.abc import Set as AbstractSet
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar, overload
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from . import _native
 from ._binary import PATH_TYPES, Path, Readable, Writable, replacing, require, shown_name
-from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
+from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries, T
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-T = TypeVar("T")
 NO_DEFAULT = object()
 
 # A dictionary file, the type of the keys, and the attributes of a subclass.
@@ -122,8 +121,7 @@ class Set(_native.SetBase[K], KeyQueries[K], InMemory[K], MutableSet[K]):
 
     def remove(self, value: K) -> None:
         """Removes a key. It raises `KeyError` if that is not there."""
-        if self._remove(value) is None:
-            raise KeyError(value)
+        self._remove_present(value)
 
     def pop(self) -> K:
         """Removes the least key, and returns it."""
@@ -205,9 +203,9 @@ class Map(_native.MapBase[K], ItemQueries[K], InMemory[K], MutableMapping[K, int
     def pop(self, key: K, /, default: T) -> int | T: ...
     def pop(self, key: K, /, default: object = NO_DEFAULT) -> object:
         """Removes `key`, and returns its value, or else `default`."""
+        if default is NO_DEFAULT:
+            return self._remove_present(key)
         value = self._remove(key)
-        if value is None and default is NO_DEFAULT:
-            raise KeyError(key)
         return default if value is None else value
 
     def popitem(self) -> tuple[K, int]:
@@ -252,7 +250,4 @@ class Interner(_native.InternerBase[K], IdQueries[K], InMemory[K]):
 
     def remove(self, key: K, /) -> int:
         """Removes `key`, and returns the id that it had. It raises `KeyError` if it had none."""
-        removed = self._remove(key)
-        if removed is None:
-            raise KeyError(key)
-        return removed
+        return self._remove_present(key)

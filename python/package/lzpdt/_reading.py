@@ -97,8 +97,8 @@ class RawReader(io.RawIOBase):
 
     def _move_to(self, target: int) -> None:
         if target != self._reader.position:
-            is_streaming = isinstance(self._reader, _native.StreamReader)
-            reader = self._rewind() if target == 0 and is_streaming else self._random_access()
+            # The start needs no block headers.
+            reader = self._reader if target == 0 else self._random_access()
             if isinstance(reader, _native.BlockReader):
                 reader.seek(min(target, reader.size))
             else:

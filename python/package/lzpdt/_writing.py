@@ -38,7 +38,7 @@ class FileWriter(io.BufferedIOBase):
         self._lock = threading.RLock()
         self.name = name_of(file) or ""
 
-    def _open_writer(self) -> _native.Writer:
+    def _writer_if_open(self) -> _native.Writer:
         if self._writer is None:
             raise ValueError("I/O operation on closed file")
         return self._writer
@@ -56,17 +56,16 @@ class FileWriter(io.BufferedIOBase):
 
     def tell(self) -> int:
         with self._lock:
-            return self._open_writer().position
+            return self._writer_if_open().position
 
     def write(self, data: "Buffer", /) -> int:
         with self._lock:
-            write = self._open_writer().write
-            return write(data) if type(data) is bytes else write_buffer(write, data)
+            return write_buffer(self._writer_if_open().write, data)
 
     def flush(self) -> None:
         """Ends the present block, so that all that was written can be decoded."""
         with self._lock:
-            self._open_writer().flush()
+            self._writer_if_open().flush()
             self._flush_file()
 
     def _flush_file(self) -> None:

@@ -8,11 +8,12 @@ use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
 
+use super::batch::in_batches;
 use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
-use super::keys::{KeyType, in_batches};
+use super::keys::KeyType;
 use super::persistence::{self, Kind};
-use super::shared::{Contents, SharedDictionary};
-use super::store::{Loaded, Order};
+use super::shared::{Contents, SharedDictionary, wrong_kind};
+use super::store::{Loaded, Number, Order};
 use crate::errors;
 
 /// For work that takes longer than finding any number of keys.
@@ -56,7 +57,7 @@ fn order(reverse: bool) -> Order {
     }
 }
 
-pub fn missing(key: &Bound<PyAny>) -> PyErr {
+fn missing(key: &Bound<PyAny>) -> PyErr {
     // On its own, a tuple would become the arguments.
     PyKeyError::new_err((key.clone().unbind(),))
 }
@@ -196,7 +197,7 @@ impl Dictionary {
     }
 
     /// Removes `key`, and returns its value; `None` if it was not there.
-    pub(super) fn _remove(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+    fn _remove(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());
         (self.shared).change(key.py(), 1, |loaded| {
@@ -204,9 +205,18 @@ impl Dictionary {
         })
     }
 
+    /// As `_remove`, but it raises `KeyError` if `key` was not there.
+    pub(super) fn _remove_present(&self, key: &Bound<PyAny>) -> PyResult<i64> {
+        self._remove(key)?.ok_or_else(|| missing(key))
+    }
+
     /// Removes the least key, and returns it with its value.
     fn _pop_first<'py>(&self, py: Python<'py>) -> PyResult<Option<(Bound<'py, PyAny>, i64)>> {
-        let first = self.shared.change(py, 1, |loaded| Ok(loaded.pop_first()))?;
+        let first = self.shared.change(py, 1, |loaded| match loaded {
+            Loaded::Set(set) => Ok(set.pop_first().map(|(key, value)| (key, value.to_i64()))),
+            Loaded::Map(map) => Ok(map.pop_first()),
+            Loaded::Interner(_) => Err(wrong_kind()),
+        })?;
         first
             .map(|(key, value)| Ok((self.shared.key_type().decode(py, &key)?, value)))
             .transpose()

@@ -8,8 +8,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
+use super::batch::Batch;
 use super::classes::Dictionary;
-use super::keys::Batch;
 use super::shared::{SharedDictionary, Version};
 use super::store::Order;
 

@@ -3,6 +3,7 @@
 //! The classes here have the storage and the calls whose speed matters. The public classes inherit from
 //! them, and from Python's abstract ones.
 
+mod batch;
 mod classes;
 mod iterator;
 mod keys;

@@ -6,8 +6,8 @@ use pyo3::exceptions::{PyOverflowError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
-use super::classes::{Dictionary, ValueDictionary, missing};
-use super::keys::{Batch, in_batches};
+use super::batch::{Batch, in_batches};
+use super::classes::{Dictionary, ValueDictionary};
 use super::shared::{SharedDictionary, wrong_kind};
 use super::store::Loaded;
 
@@ -136,8 +136,11 @@ impl MapBase {
     }
 
     fn __delitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<()> {
-        let removed = this.as_super().as_super().get()._remove(key)?;
-        removed.map(drop).ok_or_else(|| missing(key))
+        this.as_super()
+            .as_super()
+            .get()
+            ._remove_present(key)
+            .map(drop)
     }
 
     fn _set_default(this: &Bound<Self>, key: &Bound<PyAny>, value: &Bound<PyAny>) -> PyResult<i64> {

@@ -7,7 +7,7 @@ use lzpdt::dict::{InternerView, LoadError, MapView, Storable};
 use lzpdt::{Interner, Map};
 use memmap2::Mmap;
 
-use super::keys::Batch;
+use super::batch::Batch;
 
 /// A type of values that Python sees as numbers. A set's, which has none, counts as zero.
 pub trait Number: Storable + Copy + Send + Sync + 'static {
@@ -174,15 +174,6 @@ impl Loaded {
             Self::Map(map) => map.remove(key),
             Self::Interner(interner) => interner.remove(key).map(Number::to_i64),
         }
-    }
-
-    pub fn pop_first(&mut self) -> Option<(Vec<u8>, i64)> {
-        let key = match self {
-            Self::Set(set) => set.first_key_value()?.0,
-            Self::Map(map) => map.first_key_value()?.0,
-            Self::Interner(interner) => interner.as_map().first_key_value()?.0,
-        };
-        self.remove(&key).map(|value| (key, value))
     }
 
     pub fn clear(&mut self) {
