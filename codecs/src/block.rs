@@ -3,6 +3,7 @@
 use crate::error::Fault;
 use crate::frame::{Block, BlockHeader, Coding, Parse, checksum};
 use crate::free_ends::{self, SPARE_STARTS, TableDecoder};
+use crate::repeats::{self, RepeatList};
 use crate::whole_pieces::{self, HuffmanDecoder};
 use crate::{Error, Filters};
 
@@ -31,7 +32,7 @@ impl BufferLens {
     /// What the block with `header` needs.
     pub fn for_block(header: &BlockHeader) -> Self {
         let spare_starts = match header.coding {
-            Some((Parse::FreeEnds(_), _)) => SPARE_STARTS,
+            Some((Parse::FreeEnds(_) | Parse::RepeatsFirst, _)) => SPARE_STARTS,
             _ => 1,
         };
         Self {
@@ -50,7 +51,7 @@ pub fn decoding_memory(block: &Block) -> u64 {
         Some((Parse::WholePieces(_), Coding::Adaptive)) => {
             whole_pieces::adaptive_decoder_bytes(header.len)
         }
-        Some((Parse::FreeEnds(_), coding)) => {
+        Some((Parse::FreeEnds(_) | Parse::RepeatsFirst, coding)) => {
             let decoder = match coding {
                 Coding::Tables => TableDecoder::memory(header.len),
                 Coding::Adaptive => free_ends::adaptive_decoder_bytes(header.len),
@@ -120,16 +121,25 @@ impl BlockDecoder {
             Some((Parse::WholePieces(scheme), Coding::Adaptive)) => {
                 whole_pieces::decode_adaptive(scheme, payload, len, starts, text)?;
             }
-            Some((Parse::FreeEnds(_), coding)) => {
-                let filters = Filters::read(&mut payload, len)?;
+            Some((parse @ (Parse::FreeEnds(_) | Parse::RepeatsFirst), coding)) => {
+                let repeats = match parse {
+                    Parse::RepeatsFirst => RepeatList::read(&mut payload, len)?,
+                    _ => RepeatList::default(),
+                };
+                let removed = repeats::total_size(repeats);
+                let (rest, rest_len) = (&mut text[removed..], len - removed);
+                let filters = Filters::read(&mut payload, rest_len)?;
                 match coding {
                     Coding::Tables => {
                         let decoder = self.tables.get_or_insert_default();
-                        decoder.decode(payload, len, starts, text)?;
+                        decoder.decode(payload, rest_len, starts, rest)?;
                     }
-                    Coding::Adaptive => free_ends::decode_adaptive(payload, len, starts, text)?,
+                    Coding::Adaptive => {
+                        free_ends::decode_adaptive(payload, rest_len, starts, rest)?
+                    }
                 }
-                filters.undo(&mut text[..len]);
+                filters.undo(&mut rest[..rest_len], repeats);
+                repeats::put_back(repeats, &mut text[..len]);
             }
         }
         Ok(())

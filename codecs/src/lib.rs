@@ -13,6 +13,7 @@ mod prefetch;
 mod price;
 mod ratings;
 mod raw_bits;
+pub mod repeats;
 pub mod varint;
 pub mod whole_pieces;
 pub mod z;

@@ -17,7 +17,9 @@ pub(crate) use lanes::{
 };
 pub(crate) use lzpdt_codecs::{CACHE_LINE, prefetch, varint};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
-pub(crate) use prefix::{common_prefix, common_prefix_within, u32_at, u64_at, word_from};
+pub(crate) use prefix::{
+    common_prefix, common_prefix_within, common_suffix, u32_at, u64_at, word_from,
+};
 
 /// The number of bits that hold every value up to `max`.
 pub(crate) const fn bits_for(max: u64) -> u32 {

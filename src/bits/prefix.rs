@@ -92,6 +92,22 @@ pub(crate) fn common_prefix_within(
     common_prefix(&text[earlier..][..limit], &text[later..])
 }
 
+/// The number of trailing bytes that `a` and `b` share.
+#[inline(always)]
+pub(crate) fn common_suffix(a: &[u8], b: &[u8]) -> usize {
+    let words = a.as_rchunks::<8>().1.iter().rev();
+    let mut shared = 0;
+    for (&a, &b) in words.zip(b.as_rchunks::<8>().1.iter().rev()) {
+        let difference = u64::from_le_bytes(a) ^ u64::from_le_bytes(b);
+        if difference != 0 {
+            return shared + difference.leading_zeros() as usize / 8;
+        }
+        shared += 8;
+    }
+    let rest = a.iter().rev().zip(b.iter().rev()).skip(shared);
+    shared + rest.take_while(|(a, b)| a == b).count()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -112,9 +128,11 @@ mod tests {
         for len in 0..140 {
             let a = vec![7; len];
             assert_eq!(common_prefix(&a, &[7; 150]), len);
+            assert_eq!(common_suffix(&a, &[7; 150]), len);
             for at in 0..len {
                 let mut b = a.clone();
                 b[at] = 0x87;
+                assert_eq!(common_suffix(&a, &b), len - 1 - at);
                 assert_eq!(common_prefix(&a, &b), at);
             }
         }

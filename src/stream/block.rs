@@ -2,10 +2,10 @@
 
 use lzpdt_codecs::frame::{BlockHeader, Factorization, Parse, checksum};
 use lzpdt_codecs::whole_pieces::Scheme;
-use lzpdt_codecs::{Coded, count_bytes, entropy_bytes};
 
-use super::compressor::Compressor;
+use super::compressor::{Compressed, Compressor};
 use super::exact::{self, BlockFactorizer, ExactCompressor};
+use super::literals::order_0_may_beat;
 use super::lzd::{self, LzdCompressor, MakeFinder};
 use super::pool::Worker;
 use super::whole_pieces::WholePieceCompressor;
@@ -76,7 +76,7 @@ pub(super) fn compressor(
         tries: tries.for_factors,
     };
     let compressor: Box<dyn Compressor> = match parse {
-        Parse::FreeEnds(Factorization::Lzd) => {
+        Parse::FreeEnds(Factorization::Lzd) | Parse::RepeatsFirst => {
             Box::new(LzdCompressor::new(tries.for_free_ends, level))
         }
         Parse::FreeEnds(_) => Box::new(ExactCompressor { factorizer, coding }),
@@ -106,26 +106,9 @@ pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u
     FIXED + tables + len as u64
 }
 
-/// Whether an order-0 code could make `text` shorter than `len`.
-fn order_0_may_beat(text: &[u8], len: usize) -> bool {
-    // No part takes less under the code of the whole than under its own. So a good parse is
-    // mostly known to win after a few parts.
-    const PART_LEN: usize = 32 << 10;
-    /// A real code and its table exceed the entropy by about one part in this many, or more.
-    const OVERHEAD: usize = 512;
-    /// Below one byte for this many, the most that could be saved is not worth a pass.
-    const NEGLIGIBLE: usize = 4096;
-    let mut entropy = 0;
-    len > text.len() / NEGLIGIBLE
-        && text.chunks(PART_LEN).all(|part| {
-            entropy += entropy_bytes(&count_bytes(part));
-            entropy + entropy / OVERHEAD < len
-        })
-}
-
 impl BlockCompressor {
     /// The smallest code of `text`; `None` if it is better stored.
-    fn code(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Option<Coded> {
+    fn code(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Option<Compressed> {
         let Some(longest_payload) = text.len().checked_sub(HEADER_GROWTH) else {
             progress.add(text.len());
             return None;
@@ -134,13 +117,13 @@ impl BlockCompressor {
         if progress.is_abandoned() {
             return None;
         }
-        if order_0_may_beat(text, coded.payload.len().min(longest_payload)) {
+        if order_0_may_beat(text, coded.len().min(longest_payload)) {
             let literals = self.compressor.code_as_literals(text);
-            if literals.payload.len() <= coded.payload.len() {
-                coded = literals;
+            if literals.payload.len() <= coded.len() {
+                coded = literals.into();
             }
         }
-        (coded.payload.len() <= longest_payload).then_some(coded)
+        (coded.len() <= longest_payload).then_some(coded)
     }
 }
 
@@ -155,8 +138,15 @@ impl Worker<EncodeJob> for BlockCompressor {
             pieces: 0,
             checksum: checksum(job.index, &job.text),
         };
-        if let Some(coded) = self.code(&mut job.text, out, &job.progress) {
-            header.coding = Some((self.parse, coded.coding));
+        if let Some(Compressed { coded, has_repeats }) =
+            self.code(&mut job.text, out, &job.progress)
+        {
+            let parse = if has_repeats {
+                Parse::RepeatsFirst
+            } else {
+                self.parse
+            };
+            header.coding = Some((parse, coded.coding));
             (header.payload_len, header.pieces) = (coded.payload.len(), coded.pieces);
             job.payload = coded.payload;
         }

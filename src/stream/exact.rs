@@ -9,7 +9,8 @@ use lzpdt_codecs::free_ends::{
 use lzpdt_codecs::{Coded, Filters};
 
 use super::Progress;
-use super::compressor::Compressor;
+use super::compressor::{Compressed, Compressor};
+use super::literals::code_as_literals;
 use super::noise_detection::STRETCH;
 use crate::factor::{Algorithm, Factor, FactorBounds, Factors, Spelling, TrieMaker};
 
@@ -33,19 +34,6 @@ impl BlockFactorizer {
         Factors::new(self.algorithm, self.tries, text)
             .expect("a block is shorter than the longest text")
     }
-}
-
-/// Codes `text` in the coding with free ends, as nothing but literals.
-pub(super) fn code_as_literals(text: &[u8]) -> Coded {
-    let mut out = Vec::new();
-    Filters::default().write(&mut out);
-    let mut encoder = TableEncoder::new(text, out);
-    let literals = Sequence {
-        literals: text.len() as u32,
-        ..Sequence::default()
-    };
-    encoder.extend(&[literals], Texture::Noise);
-    encoder.finish()
 }
 
 pub(super) struct ExactCompressor {
@@ -81,16 +69,17 @@ impl ExactCompressor {
 }
 
 impl Compressor for ExactCompressor {
-    fn compress(&mut self, text: &mut [u8], mut out: Vec<u8>, progress: &Progress) -> Coded {
+    fn compress(&mut self, text: &mut [u8], mut out: Vec<u8>, progress: &Progress) -> Compressed {
         Filters::default().write(&mut out);
-        match self.coding {
+        let coded = match self.coding {
             Coding::Tables => self.code(text, TableEncoder::new(text, out), progress),
             Coding::Adaptive => self.code(text, AdaptiveEncoder::new(text, None, out), progress),
-        }
+        };
+        coded.into()
     }
 
     fn code_as_literals(&self, text: &[u8]) -> Coded {
-        code_as_literals(text)
+        code_as_literals(text, Vec::new())
     }
 }
 

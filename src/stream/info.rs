@@ -75,7 +75,7 @@ fn algorithm_of(parse: Parse) -> Algorithm {
     let writer = Algorithm::ALL
         .iter()
         .find(|&&algorithm| parse_of(algorithm) == parse);
-    // LZD of whole pieces is the one kind that is only read.
+    // The other kinds are LZD too: with long repeats cut out first, or of whole pieces.
     writer.copied().unwrap_or(Algorithm::Lzd)
 }
 

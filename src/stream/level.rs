@@ -78,6 +78,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 60_000,
             visits: 4,
             rarity_bits: 7,
+            tolerance: 20,
         },
     },
     LevelSettings {
@@ -88,6 +89,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 100_000,
             visits: 6,
             rarity_bits: 7,
+            tolerance: 16,
         },
     },
     LevelSettings {
@@ -98,6 +100,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 180_000,
             visits: 6,
             rarity_bits: 7,
+            tolerance: 16,
         },
     },
     LevelSettings {
@@ -108,6 +111,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 180_000,
             visits: 8,
             rarity_bits: 7,
+            tolerance: 12,
         },
     },
     LevelSettings {
@@ -118,6 +122,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 360_000,
             visits: 8,
             rarity_bits: 7,
+            tolerance: 10,
         },
     },
     LevelSettings {
@@ -128,6 +133,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 1_400_000,
             visits: 16,
             rarity_bits: 5,
+            tolerance: 10,
         },
     },
     LevelSettings {
@@ -138,6 +144,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 5_400_000,
             visits: 10,
             rarity_bits: 3,
+            tolerance: 8,
         },
     },
     LevelSettings {
@@ -148,6 +155,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 8_000_000,
             visits: 12,
             rarity_bits: 3,
+            tolerance: 4,
         },
     },
     LevelSettings {
@@ -158,6 +166,7 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 11_000_000,
             visits: 32,
             rarity_bits: 3,
+            tolerance: 3,
         },
     },
 ];
@@ -191,6 +200,8 @@ impl Level {
     /// other way to parse and code: quick pricing under both codings, lazy, and greedy.
     pub(super) fn lower_levels(self) -> impl Iterator<Item = Self> {
         let lower_levels: &[u8] = match self.0 {
+            5 | 6 => &[3],
+            7 => &[5, 3],
             8 => &[7],
             9 => &[8, 7, 5, 1],
             _ => &[],

@@ -5,9 +5,9 @@ use lzpdt_codecs::whole_pieces::{AdaptiveTokenEncoder, HuffmanEncoder, Scheme, S
 use lzpdt_codecs::{BIT, Coded, Price};
 
 use super::Progress;
-use super::compressor::Compressor;
+use super::compressor::{Compressed, Compressor};
 use super::exact::BlockFactorizer;
-use super::noise_detection::{STRETCH, price_if_noise};
+use super::noise_detection::{Character, STRETCH};
 use crate::factor::{Factor, Factors, Part};
 
 /// Noise whose literals cost more than this is left as literals.
@@ -20,7 +20,7 @@ pub(super) struct WholePieceCompressor {
 }
 
 impl Compressor for WholePieceCompressor {
-    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
+    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Compressed {
         let mut parser = TokenParser::new(self.factorizer, text);
         let mut parse_into = |sink: &mut dyn FnMut(&[Token])| {
             let mut tokens = Vec::new();
@@ -36,13 +36,13 @@ impl Compressor for WholePieceCompressor {
             Coding::Tables => {
                 let mut encoder = HuffmanEncoder::new(self.scheme, out);
                 parse_into(&mut |tokens| encoder.extend(tokens));
-                encoder.finish()
+                encoder.finish().into()
             }
             Coding::Adaptive => {
                 let starts = &mut vec![0; text.len() + 1];
                 let mut encoder = AdaptiveTokenEncoder::new(self.scheme, text, starts, out);
                 parse_into(&mut |tokens| encoder.extend(tokens));
-                encoder.finish()
+                encoder.finish().into()
             }
         }
     }
@@ -115,7 +115,7 @@ impl<'t> TokenParser<'t> {
     fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
         let (start, rest) = (self.position, &self.text[self.position..]);
         let end = start + rest.len().min(STRETCH);
-        if price_if_noise(rest).is_some_and(|literal_price| literal_price > DEAR_LITERAL) {
+        if Character::of(rest).is_noise_dearer_than(DEAR_LITERAL) {
             tokens.extend(rest[..STRETCH].iter().map(|&byte| Token::Byte(byte)));
             (self.position, self.pieces) = (end, self.pieces + STRETCH as u32);
             self.factors.skip_to(end);

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Filter;
 use crate::error::Fault;
+use crate::repeats::{self, Repeat};
 use crate::varint;
 
 /// A block may have one span for this many bytes, and one more. That bounds their memory.
@@ -35,17 +36,34 @@ impl Filters {
         self.0.len() > 1
     }
 
-    /// Filters a block.
-    pub fn apply(&self, block: &mut [u8]) {
-        for (filter, span) in &self.0 {
-            filter.apply(&mut block[span.clone()], span.start);
-        }
+    /// Filters the `rest` of a block, from which `repeats` are cut out.
+    pub fn apply(&self, rest: &mut [u8], repeats: impl Iterator<Item = Repeat>) {
+        self.for_each_part(rest, repeats, Filter::apply);
     }
 
     /// The inverse of `apply`.
-    pub fn undo(&self, block: &mut [u8]) {
-        for (filter, span) in &self.0 {
-            filter.undo(&mut block[span.clone()], span.start);
+    pub fn undo(&self, rest: &mut [u8], repeats: impl Iterator<Item = Repeat>) {
+        self.for_each_part(rest, repeats, Filter::undo);
+    }
+
+    /// Divides the spans where a repeat was, as addresses in code depend on their place in the block.
+    fn for_each_part(
+        &self,
+        rest: &mut [u8],
+        repeats: impl Iterator<Item = Repeat>,
+        change: fn(Filter, &mut [u8], usize),
+    ) {
+        let mut spans = &self.0[..];
+        for (run, start_in_block) in repeats::runs(repeats, rest.len()) {
+            while let [(filter, span), later @ ..] = spans {
+                let part = span.start.max(run.start)..span.end.min(run.end);
+                let start = start_in_block + part.start - run.start;
+                change(*filter, &mut rest[part], start);
+                if span.end > run.end {
+                    break;
+                }
+                spans = later;
+            }
         }
     }
 

@@ -25,6 +25,8 @@ pub enum Parse {
     WholePieces(Scheme),
     /// Sequences, whose copies stop at any byte.
     FreeEnds(Factorization),
+    /// Long [repeats](crate::repeats), and the rest by LZD with free ends.
+    RepeatsFirst,
 }
 
 /// Which factorization chose a block's sequences. All decode alike; the kind only tells of it.
@@ -54,7 +56,7 @@ pub enum Coding {
 }
 
 /// The first byte of each kind of coded block.
-const BLOCK_KINDS: [(u8, (Parse, Coding)); 18] = [
+const BLOCK_KINDS: [(u8, (Parse, Coding)); 20] = [
     (0x10, (Parse::WholePieces(Scheme::Lzd), Coding::Tables)),
     (0x11, (Parse::WholePieces(Scheme::Lz78), Coding::Tables)),
     (0x12, (Parse::WholePieces(Scheme::Lzw), Coding::Tables)),
@@ -97,6 +99,8 @@ const BLOCK_KINDS: [(u8, (Parse, Coding)); 18] = [
         0x28,
         (Parse::FreeEnds(Factorization::Fpa78), Coding::Adaptive),
     ),
+    (0x33, (Parse::RepeatsFirst, Coding::Tables)),
+    (0x43, (Parse::RepeatsFirst, Coding::Adaptive)),
 ];
 
 /// What stands before a block's payload.

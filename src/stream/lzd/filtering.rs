@@ -1,10 +1,12 @@
 //! Choosing the filters of a block, and the stride of its adaptive models, by trials on samples.
 
 use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{Filter, Filters, Stride};
 
+use super::effort::Effort;
 use super::finder::MakeFinder;
-use super::parser::{Effort, Parser};
+use super::parser::{Parser, Subject};
 use super::records::{guess_records, has_calls, sample_of};
 use crate::stream::Progress;
 
@@ -44,9 +46,11 @@ impl FilterTrials {
 
     fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {
         let how = (Effort::FOR_SAMPLES, coding);
-        let coded = self
-            .0
-            .code(sample, how, stride, Vec::new(), &Progress::default());
+        let subject = Subject {
+            stride,
+            ..Subject::plain(sample)
+        };
+        let (coded, _) = self.0.code(subject, how, Vec::new(), &Progress::default());
         coded.payload.len()
     }
 
@@ -84,55 +88,95 @@ impl FilterTrials {
         (best.1, stride)
     }
 
-    /// Filters `text`. Returns how, and the stride that the models should know, if any.
+    /// The filters for `rest`, from which `repeats` are cut out, and the stride that the models should know, if any.
     /// `block_parser` is for trials on all of it.
-    pub(super) fn filter(
+    pub(super) fn choose(
         &mut self,
-        text: &mut [u8],
+        (rest, repeats): (&mut [u8], &[Repeat]),
         (effort, coding): (Effort, Coding),
         block_parser: &mut Parser,
         progress: &Progress,
     ) -> (Filters, Option<Stride>) {
-        let (mut filters, mut without_deltas) = (Filters::default(), Filters::default());
-        let mut bytes_by_stride = [0; Stride::MAX + 1];
-        for part in text
+        let parts = rest
             .chunks(PART_LEN)
-            .take_while(|_| !progress.is_abandoned())
-        {
-            let (filter, stride) = self.filter_for(part, coding);
-            filters.push(filter, part.len());
-            without_deltas.push(
-                if filter == Filter::Branches {
-                    filter
-                } else {
-                    Filter::None
-                },
-                part.len(),
-            );
-            bytes_by_stride[stride.map_or(0, Stride::get)] += part.len();
+            .take_while(|_| !progress.is_abandoned());
+        let guesses: Vec<_> = parts
+            .map(|part| (self.filter_for(part, coding), part.len()))
+            .collect();
+        let spans = |change: &dyn Fn(Filter) -> Filter| {
+            let mut filters = Filters::default();
+            for &((filter, _), len) in &guesses {
+                filters.push(change(filter), len);
+            }
+            filters
+        };
+        let mut bytes_by_stride = [0; Stride::MAX + 1];
+        for &((_, stride), len) in &guesses {
+            bytes_by_stride[stride.map_or(0, Stride::get)] += len;
         }
+        let commonest = |shortest| {
+            (shortest..=Stride::MAX)
+                .filter(|&stride| bytes_by_stride[stride] > 0)
+                .max_by_key(|&stride| bytes_by_stride[stride])
+                .and_then(Stride::new)
+        };
+
+        let mut filters = spans(&|filter| filter);
+        let without_deltas = spans(&|filter| {
+            if filter == Filter::Branches {
+                filter
+            } else {
+                Filter::None
+            }
+        });
         // A repeat is lost if it and its source are filtered differently, and no sample shows that.
         if filters.is_mixed() && filters != without_deltas {
-            let mut coded_len = |filters: &Filters| {
-                filters.apply(text);
+            let delta = commonest(1).map_or(Filter::None, Filter::Delta);
+            let with_delta = guesses
+                .iter()
+                .filter(|((filter, _), _)| *filter == delta)
+                .count();
+            let all_delta =
+                (2 * with_delta >= guesses.len()).then(|| (spans(&|_| delta), handicap(delta)));
+            let coded_len = |(filters, handicap): &(Filters, usize)| {
+                filters.apply(rest, repeats.iter().copied());
                 let how = (effort.for_block_trials(), Coding::Tables);
-                let coded = block_parser.code(text, how, None, Vec::new(), progress);
-                filters.undo(text);
-                coded.payload.len()
+                let (coded, _) = block_parser.code(Subject::plain(rest), how, Vec::new(), progress);
+                filters.undo(rest, repeats.iter().copied());
+                coded.payload.len() * handicap
             };
-            if coded_len(&without_deltas) <= coded_len(&filters) {
-                filters = without_deltas;
-            }
+            let candidates = [(without_deltas, 100), (filters, 100)]
+                .into_iter()
+                .chain(all_delta);
+            filters = candidates.min_by_key(coded_len).expect("two or three").0;
         }
-        filters.apply(text);
+        if coding == Coding::Tables {
+            return (filters, None);
+        }
+        filters.apply(rest, repeats.iter().copied());
         // Records of one byte have no columns to tell apart.
-        let commonest = (2..=Stride::MAX).max_by_key(|&stride| bytes_by_stride[stride]);
-        let stride =
-            commonest.filter(|&stride| coding == Coding::Adaptive && bytes_by_stride[stride] > 0);
-        let stride = stride.and_then(Stride::new).filter(|&stride| {
-            let sample = sample_of(text, sample_len(text.len()), stride.get());
-            self.coded_len(&sample, coding, Some(stride)) < self.coded_len(&sample, coding, None)
-        });
+        let stride = self.stride_for(rest, commonest(2));
+        filters.undo(rest, repeats.iter().copied());
         (filters, stride)
+    }
+
+    /// The stride under which a sample of the filtered `text` is smallest, if any is better than none.
+    fn stride_for(&mut self, text: &[u8], guess: Option<Stride>) -> Option<Stride> {
+        /// Binary data is often made of words, even where no length of a record stands out.
+        const WORD_LEN: usize = 2;
+        /// What the trial of words is multiplied by, in percent, as a stride makes decoding slower.
+        const WORD_HANDICAP: usize = 102;
+        let len = sample_len(text.len());
+        let mut is_better = |stride: Stride, handicap: usize| {
+            let sample = sample_of(text, len, stride.get());
+            let [with, without] = [Some(stride), None]
+                .map(|stride| self.coded_len(&sample, Coding::Adaptive, stride));
+            with * handicap < without * 100
+        };
+        guess.filter(|&stride| is_better(stride, 100)).or_else(|| {
+            Stride::new(WORD_LEN).filter(|&word| {
+                guess != Some(word) && text.contains(&0) && is_better(word, WORD_HANDICAP)
+            })
+        })
     }
 }

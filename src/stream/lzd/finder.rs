@@ -4,7 +4,7 @@
 
 use super::candidates::LongestMatches;
 use super::greedy::{self, GreedyEffort, GreedyNearby};
-use super::key::PhraseKey;
+use super::key::{KeyKind, PhraseKey};
 use super::landmarks::{self, Landmark};
 use super::partial_parse::PartialParse;
 use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMatches, WalkMode};
@@ -14,8 +14,8 @@ use crate::trie::Trie;
 pub(super) trait Finder: Send + Sync {
     /// Makes ready for a new block.
     fn start_block(&mut self, limits: TrieLimits);
-    /// Makes ready for the next stretch of a block.
-    fn start_stretch(&mut self, parse: &PartialParse);
+    /// See [`OpenPhrases::make_room`].
+    fn make_room(&mut self, parse: &PartialParse, needs_phrases: &dyn Fn() -> bool);
     /// See [`greedy::parse`].
     fn parse_greedily(
         &mut self,
@@ -48,8 +48,8 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         self.reset(limits);
     }
 
-    fn start_stretch(&mut self, parse: &PartialParse) {
-        self.forget_if_full(parse.position, parse.text.len());
+    fn make_room(&mut self, parse: &PartialParse, needs_phrases: &dyn Fn() -> bool) {
+        self.make_room(parse.text, parse.position, needs_phrases);
     }
 
     fn parse_greedily(
@@ -103,6 +103,7 @@ impl<T: Trie> Finder for OpenPhrases<T> {
                             PhraseKey::ordinary(text, position),
                             WalkMode::Insert,
                         );
+                        self.note(position, KeyKind::Ordinary);
                     }
                 }
             },

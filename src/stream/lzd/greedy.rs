@@ -98,7 +98,12 @@ fn without_trie(
     let (text, [first, second, third]) = (parse.text, parse.recents.0);
     let recent =
         |distance: u32, cost| RatedMatch::new(match_at(text, position, distance as usize), cost);
-    let best = recent(first, LATEST_BITS);
+    let mut best = recent(first, LATEST_BITS);
+    if let Some(hint) = parse.hint_at(position)
+        && hint.len as usize >= MIN_NEW_LEN
+    {
+        best = best.or(RatedMatch::new(hint, BY_BYTES_BITS + distance_bits(hint)));
+    }
     if !looks_nearby {
         return best;
     }
@@ -153,7 +158,12 @@ pub(super) fn parse<T: Trie>(
             WalkMode::Insert,
         )));
         if best.gain <= 0 {
-            position += 1 + ((position - parse.position) >> HASTE_BITS);
+            let haste = (position - parse.position) >> HASTE_BITS;
+            position += 1 + if parse.hint_at(position).is_some() {
+                0
+            } else {
+                haste
+            };
             continue;
         }
         while best.found.len < effort.lazy_below && position + 1 < end {

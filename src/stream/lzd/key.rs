@@ -41,6 +41,14 @@ fn hint_of(word: u64) -> Hint {
 
 impl PhraseKey {
     #[inline(always)]
+    pub(super) fn new(key_kind: KeyKind, text: &[u8], position: usize) -> Self {
+        match key_kind {
+            KeyKind::Ordinary => Self::ordinary(text, position),
+            KeyKind::Hashed => Self::hashed(text, position),
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn ordinary(text: &[u8], position: usize) -> Self {
         Self {
             key_kind: KeyKind::Ordinary,
@@ -50,7 +58,7 @@ impl PhraseKey {
 
     /// The key of the 16 bytes at `position`.
     #[inline(always)]
-    pub(super) fn hashed(text: &[u8], position: usize) -> Self {
+    fn hashed(text: &[u8], position: usize) -> Self {
         let hash = mix(mix(u64_at(text, position)) ^ u64_at(text, position + 8));
         let unused = u32::from(u16::MAX >> HASHED_FIRST_BITS);
         Self {

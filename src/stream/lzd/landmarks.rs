@@ -68,10 +68,7 @@ pub(super) fn choose(
             }
             out.push(Landmark {
                 position,
-                key: match key_kind {
-                    KeyKind::Ordinary => PhraseKey::ordinary(text, position),
-                    KeyKind::Hashed => PhraseKey::hashed(text, position),
-                },
+                key: PhraseKey::new(key_kind, text, position),
                 found: WalkMatches::default(),
             });
             bits &= bits - 1;
@@ -107,6 +104,7 @@ pub(super) fn insert_each<T: Trie>(
         }
         let landmark = &mut landmarks[index];
         landmark.found = phrases.walk(text, landmark.position, landmark.key, WalkMode::Insert);
+        phrases.note(landmark.position, landmark.key.key_kind);
         let len = landmark.found.first.len.max(landmark.found.latest.len);
         repeat_end = repeat_end.max(landmark.position + len as usize);
     }

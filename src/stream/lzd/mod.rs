@@ -1,7 +1,10 @@
 //! Compressing a block by LZD with free ends.
 
+mod attempts;
+mod audit;
 mod by_price;
 mod candidates;
+mod effort;
 mod filtering;
 mod finder;
 mod greedy;
@@ -17,93 +20,95 @@ mod records;
 #[cfg(test)]
 mod tests;
 
-use std::ops::RangeInclusive;
-
 use lzpdt_codecs::Coded;
-use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::repeats::{self, Repeat};
 
+use self::attempts::{Rest, RestCoder};
 pub(super) use self::by_price::PriceEffort;
-use self::filtering::FilterTrials;
+pub(super) use self::effort::{Effort, Strategy};
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
-use self::parser::Parser;
-pub(super) use self::parser::{Effort, Strategy};
-use super::compressor::Compressor;
-use super::{Level, Progress, exact};
+use super::compressor::{Compressed, Compressor};
+use super::literals::{code_as_literals, order_0_may_beat};
+use super::repeats::{RepeatFinder, Sample};
+use super::{Level, Progress};
 
-/// A block that shrinks this many times is so regular that its size hangs on a few early choices,
-/// and a lower level may be luckier. Beyond the range, there are no bytes left to gain.
-const VERY_REGULAR: RangeInclusive<usize> = 100..=250_000;
+/// A repeat that is cut out costs a few bytes more than a copy. If the list of them is over one part in this many of
+/// the payload, that may matter, and the block is also coded whole.
+const LIST_SHARE: usize = 16;
 
-/// In a block up to this long, adaptive models may not have learned enough to beat stored tables.
-const SHORT_BLOCK: usize = 1 << 20;
-
-/// About the most bytes that the trie and the coding take for a block of `len` bytes.
+/// About the most bytes that the trie, the tables of repeats and the coding take for a block of `len` bytes.
 pub(super) fn memory(level: Level, len: usize) -> u64 {
     /// A slot of the widest backend, in a table that is 70% full.
     const NODE_BYTES: u64 = 28;
+    let effort = level.settings().effort;
+    let trie = effort.trie_limits(len).grown_nodes as u64 * NODE_BYTES;
+    let index = (effort.index_slots(len) * size_of::<u32>()) as u64;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
-    level.settings().effort.nodes_for(len) as u64 * NODE_BYTES + len as u64 / 4 + len as u64
+    trie + index + RepeatFinder::memory(len) + len as u64 / 4 + len as u64
 }
 
 pub(super) struct LzdCompressor {
-    parser: Parser,
-    trials: FilterTrials,
+    repeat_finder: RepeatFinder,
+    rest_coder: RestCoder,
     level: Level,
 }
 
 impl LzdCompressor {
     pub(super) fn new(make_finder: MakeFinder, level: Level) -> Self {
         Self {
-            parser: Parser::new(make_finder),
-            trials: FilterTrials::new(make_finder),
+            repeat_finder: RepeatFinder::default(),
+            rest_coder: RestCoder::new(make_finder),
             level,
         }
     }
 
+    /// Codes `text` with `repeats` cut out, and leaves it as it was.
     fn code(
         &mut self,
         text: &mut [u8],
-        how: (Effort, Coding),
-        mut out: Vec<u8>,
+        (repeats, samples): (&[Repeat], &[Sample]),
+        out: Vec<u8>,
         progress: &Progress,
-    ) -> Coded {
-        let (filters, stride) =
-            self.trials
-                .filter(text, how, &mut self.parser, &progress.uncounted());
-        filters.write(&mut out);
-        let coded = self.parser.code(text, how, stride, out, progress);
-        filters.undo(text);
-        coded
+    ) -> Compressed {
+        progress.add(repeats::total_size(repeats.iter().copied()));
+        let mut rest = Rest {
+            bytes: repeats::cut_out(repeats, text),
+            repeats,
+            samples: &Sample::outside(samples, repeats),
+        };
+        let mut coded = self.rest_coder.code(&mut rest, self.level, out, progress);
+        // The caller tries this on the whole text only.
+        if !repeats.is_empty() && order_0_may_beat(rest.bytes, coded.payload.len()) {
+            let literals = code_as_literals(rest.bytes, repeats::listed(repeats));
+            coded = std::cmp::min_by_key(coded, literals, |coded| coded.payload.len());
+        }
+        repeats::put_back(repeats.iter().copied(), text);
+        Compressed {
+            coded,
+            has_repeats: !repeats.is_empty(),
+        }
     }
 }
 
 impl Compressor for LzdCompressor {
-    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Coded {
-        let settings = self.level.settings();
-        let mut best = self.code(text, (settings.effort, settings.coding), out, progress);
-        if text.len() <= SHORT_BLOCK || VERY_REGULAR.contains(&(text.len() / best.payload.len())) {
-            for lower in self
-                .level
-                .lower_levels()
-                .map(Level::settings)
-                .take_while(|_| !progress.is_abandoned())
-            {
-                let coded = self.code(
-                    text,
-                    (lower.effort, lower.coding),
-                    Vec::new(),
-                    &progress.uncounted(),
-                );
-                if coded.payload.len() < best.payload.len() {
-                    best = coded;
-                }
-            }
+    fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Compressed {
+        let reach = self.level.settings().effort.reach();
+        let found = self.repeat_finder.find(text, reach);
+        let cut = self.code(text, (&found.long, &found.samples), out, progress);
+        if !cut.has_repeats || repeats::listed(&found.long).len() * LIST_SHARE <= cut.len() {
+            return cut;
         }
-        best
+        let whole = self.code(
+            text,
+            (&[], &found.samples),
+            Vec::new(),
+            &progress.uncounted(),
+        );
+        if whole.len() <= cut.len() { whole } else { cut }
     }
 
     fn code_as_literals(&self, text: &[u8]) -> Coded {
-        exact::code_as_literals(text)
+        code_as_literals(text, Vec::new())
     }
 }

@@ -4,8 +4,10 @@
 //! related genomes, so the parse then tries the same distance and its neighbours for a while.
 
 use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
+use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{BIT, Price};
 
+use super::audit::copy_price;
 use super::finder::Finder;
 use super::key::KeyKind;
 use super::landmarks::{self, Landmark};
@@ -29,14 +31,6 @@ const SHORTEST_REPEAT: u32 = 16;
 /// The most repeats that are compared at one position.
 const MAX_COMPARED_REPEATS: usize = 16;
 
-/// A stretch that equals the one `distance` before it.
-#[derive(Clone, Copy, Debug)]
-struct Repeat {
-    start: usize,
-    end: usize,
-    distance: usize,
-}
-
 #[derive(Clone, Copy, Default)]
 struct RatedRepeat {
     copy: Match,
@@ -52,6 +46,8 @@ pub(super) struct NoiseParser {
     landmarks: Vec<Landmark>,
     /// By their starts.
     repeats: Vec<Repeat>,
+    /// Whether those are nearly all that the stretch has.
+    is_dense: bool,
 }
 
 /// How many bytes from `position` on equal those `distance` before.
@@ -70,14 +66,15 @@ impl NoiseParser {
             literal_price: 0,
             landmarks: Vec::new(),
             repeats: Vec::new(),
+            is_dense: false,
         }
     }
 
-    /// Parses up to `end`, or further if a copy runs past that.
-    pub(super) fn parse(
+    /// Finds the repeats of the stretch from the end of `parse` up to `end`.
+    pub(super) fn search(
         &mut self,
         finder: &mut dyn Finder,
-        parse: &mut PartialParse,
+        parse: &PartialParse,
         end: usize,
         literal_price: Price,
     ) {
@@ -94,7 +91,19 @@ impl NoiseParser {
         );
         finder.insert_landmarks(text, &mut self.landmarks);
         self.gather_repeats(text, parse.position);
-        self.take_repeats(parse, end);
+        self.is_dense = false;
+    }
+
+    /// Those of the stretch, by their starts.
+    pub(super) fn repeats(&self) -> &[Repeat] {
+        &self.repeats
+    }
+
+    /// Adds the repeats that a dense index has found in the stretch.
+    pub(super) fn add_repeats(&mut self, repeats: &[Repeat]) {
+        self.repeats.extend(repeats);
+        self.repeats.sort_by_key(|repeat| repeat.start);
+        self.is_dense = true;
     }
 
     /// Extends what the landmarks have found backwards, but not beyond `first`.
@@ -131,6 +140,16 @@ impl NoiseParser {
         self.repeats.sort_by_key(|repeat| repeat.start);
     }
 
+    /// Where copies are many, their lengths and kinds are cheap, and the distance decides.
+    #[inline(always)]
+    fn new_price(&self, distance: usize) -> Price {
+        if self.is_dense {
+            copy_price(distance as u32)
+        } else {
+            NEW_PRICE
+        }
+    }
+
     #[inline(always)]
     fn choice(&self, len: usize, distance: usize, price: Price) -> RatedRepeat {
         RatedRepeat {
@@ -156,7 +175,8 @@ impl NoiseParser {
         best
     }
 
-    fn take_repeats(&self, parse: &mut PartialParse, end: usize) {
+    /// Parses the stretch up to `end`, or further if a copy runs past that.
+    pub(super) fn parse(&self, parse: &mut PartialParse, end: usize) {
         let (text, mut position, mut repeats) = (parse.text, parse.position, &self.repeats[..]);
         while position < end {
             while let [first, rest @ ..] = repeats
@@ -196,7 +216,7 @@ impl NoiseParser {
                     self.choice(
                         repeat.end.saturating_sub(position),
                         repeat.distance,
-                        NEW_PRICE,
+                        self.new_price(repeat.distance),
                     ),
                     0,
                 );

@@ -4,165 +4,207 @@ use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::{AdaptiveEncoder, SequenceEncoder, TableEncoder, Texture};
 use lzpdt_codecs::{BIT, Coded, Price, Stride};
 
-use super::by_price::{ByPrice, PriceEffort};
+use super::audit::{Audit, Losses, literals_in};
+use super::by_price::ByPrice;
+use super::effort::{Effort, Strategy};
 use super::finder::{Finder, MakeFinder};
 use super::greedy::{GreedyEffort, GreedyNearby};
 use super::noise::NoiseParser;
 use super::partial_parse::PartialParse;
-use super::phrases::TrieLimits;
 use crate::stream::Progress;
-use crate::stream::noise_detection::{STRETCH, price_if_noise};
+use crate::stream::noise_detection::{Character, STRETCH, has_dependent_bytes};
+use crate::stream::repeats::{DenseIndex, Sample};
 
-/// How the copies are chosen, where the text is not noise.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::stream) enum Strategy {
-    Greedy(GreedyEffort),
-    ByPrice(PriceEffort),
+/// A table of measurements has as few copies as noise, but its columns do help to predict it.
+const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
+/// A stretch with fewer copies than this leaves a parser little to choose.
+const MANY_COPIES: usize = 64;
+/// The samples of the audit are too short to show that a nearer source would do for an id this long.
+const LONG_ID: usize = 32;
+
+/// A text to parse, and what is known of it.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'t> {
+    pub(super) text: &'t [u8],
+    /// The length of its records. Only the adaptive coding uses it.
+    pub(super) stride: Option<Stride>,
+    /// The repeats that the parse is judged by.
+    pub(super) samples: &'t [Sample],
 }
 
-/// How hard to look for copies.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::stream) struct Effort {
-    pub(in crate::stream) strategy: Strategy,
-    /// The most nodes of the trie. When it is full it starts again, and a smaller one misses the
-    /// cache less.
-    pub(in crate::stream) nodes: usize,
-    /// The most paths that one walk visits.
-    pub(in crate::stream) visits: usize,
-    /// One position of noise in two to this power begins a phrase.
-    pub(in crate::stream) rarity_bits: u32,
-}
-
-impl Effort {
-    /// Enough to tell which of two forms of a sample is the smaller.
-    pub(super) const FOR_SAMPLES: Self = Self {
-        strategy: Strategy::Greedy(GreedyEffort {
-            lazy_below: 8,
-            looks_nearby: true,
-            prefetched_depths: 0,
-        }),
-        nodes: usize::MAX,
-        visits: 8,
-        rarity_bits: 6,
-    };
-
-    /// The most nodes of the trie for a block of `len` bytes.
-    pub(super) fn nodes_for(self, len: usize) -> usize {
-        (len / BYTES_PER_NODE + (len * 3 / 2).min(EARLY_NODES)).min(self.nodes)
-    }
-
-    /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.
-    pub(super) fn for_block_trials(self) -> Self {
+impl<'t> Subject<'t> {
+    /// A text of which nothing is known.
+    pub(super) fn plain(text: &'t [u8]) -> Self {
         Self {
-            strategy: Strategy::Greedy(GreedyEffort {
-                lazy_below: 0,
-                looks_nearby: false,
-                prefetched_depths: 3,
-            }),
-            visits: 6,
-            ..self
+            text,
+            stride: None,
+            samples: &[],
         }
     }
 }
 
-/// English makes a phrase for about every seven bytes, and machine code for every four.
-const BYTES_PER_NODE: usize = 6;
-/// Pieces are short at first, so a block has up to this many more nodes than its length suggests.
-const EARLY_NODES: usize = 16 << 10;
-
-/// A table of measurements has as few copies as noise, but its columns do help to predict it.
-const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
-/// Elsewhere noise is coded as such, however cheap its literals are.
-const ANY_NOISE: Price = 0;
-
 pub(super) struct Parser(Box<dyn Finder>);
-
-enum Structured {
-    Greedy(GreedyNearby, GreedyEffort),
-    ByPrice(ByPrice),
-}
 
 impl Parser {
     pub(super) fn new(make_finder: MakeFinder) -> Self {
         Self(make_finder().0)
     }
 
-    /// Appends the code of `text` to `out`. Only the adaptive coding knows of a `stride`.
+    /// Appends the code of `subject` to `out`.
     pub(super) fn code(
         &mut self,
-        text: &[u8],
+        subject: Subject,
         (effort, coding): (Effort, Coding),
-        stride: Option<Stride>,
         out: Vec<u8>,
         progress: &Progress,
-    ) -> Coded {
+    ) -> (Coded, Losses) {
+        let block = BlockParser::new(&mut *self.0, subject, (effort, coding));
         match coding {
-            Coding::Tables => self.run(
-                text,
-                effort,
-                TableEncoder::new(text, out),
-                ANY_NOISE,
+            Coding::Tables => block.run(TableEncoder::new(subject.text, out), progress),
+            Coding::Adaptive => block.run(
+                AdaptiveEncoder::new(subject.text, subject.stride, out),
                 progress,
             ),
-            Coding::Adaptive => {
-                let cheapest_noise = stride.map_or(ANY_NOISE, |_| CHEAPEST_NOISE_IN_RECORDS);
-                self.run(
-                    text,
-                    effort,
-                    AdaptiveEncoder::new(text, stride, out),
-                    cheapest_noise,
-                    progress,
-                )
-            }
+        }
+    }
+}
+
+/// The parser of all that is not noise.
+enum Structured {
+    Greedy(GreedyNearby, GreedyEffort),
+    ByPrice(ByPrice),
+}
+
+/// What is kept from one stretch of a block to the next.
+struct BlockParser<'t> {
+    finder: &'t mut dyn Finder,
+    effort: Effort,
+    coding: Coding,
+    has_records: bool,
+    parse: PartialParse<'t>,
+    noise: NoiseParser,
+    structured: Structured,
+    audit: Audit<'t>,
+    /// It costs time, so there is none until the parse is seen to need it.
+    index: Option<DenseIndex>,
+    /// Whether the last stretch looked like noise but was mostly copies, as a column of ids is.
+    is_in_column: bool,
+    /// Whether there have been few symbols ever since the last noise.
+    is_in_dna: bool,
+}
+
+impl<'t> BlockParser<'t> {
+    fn new(
+        finder: &'t mut dyn Finder,
+        subject: Subject<'t>,
+        (effort, coding): (Effort, Coding),
+    ) -> Self {
+        finder.start_block(effort.trie_limits(subject.text.len()));
+        Self {
+            finder,
+            effort,
+            coding,
+            has_records: subject.stride.is_some(),
+            parse: PartialParse::new(subject.text),
+            noise: NoiseParser::new(effort.rarity_bits),
+            structured: match effort.strategy {
+                Strategy::Greedy(effort) => Structured::Greedy(GreedyNearby::new(), effort),
+                Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),
+            },
+            audit: Audit::new(subject.text, subject.samples),
+            index: None,
+            is_in_column: false,
+            is_in_dna: false,
         }
     }
 
-    /// A stretch is coded as noise only if its literals cost `cheapest_noise` or more.
-    fn run(
-        &mut self,
-        text: &[u8],
-        effort: Effort,
-        mut encoder: impl SequenceEncoder,
-        cheapest_noise: Price,
-        progress: &Progress,
-    ) -> Coded {
-        let finder = &mut *self.0;
-        finder.start_block(TrieLimits {
-            nodes: effort.nodes_for(text.len()),
-            visits: effort.visits,
-        });
-        let mut noise = NoiseParser::new(effort.rarity_bits);
-        let mut structured = match effort.strategy {
-            Strategy::Greedy(effort) => Structured::Greedy(GreedyNearby::new(), effort),
-            Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),
-        };
-        let mut parse = PartialParse::new(text);
-        while parse.position < text.len() && !progress.is_abandoned() {
-            let start = parse.position;
-            let end = text.len().min(start + STRETCH);
-            let noise_price = price_if_noise(&text[start..]);
-            finder.start_stretch(&parse);
-            match (noise_price, &mut structured) {
-                (Some(literal_price), _) => noise.parse(finder, &mut parse, end, literal_price),
-                (None, Structured::Greedy(nearby, effort)) => {
-                    finder.parse_greedily(nearby, &mut parse, end, *effort)
-                }
-                (None, Structured::ByPrice(parser)) => {
-                    parser.parse(finder, &mut parse, end, &mut encoder)
-                }
-            }
-            parse.literals_to(end);
-            let is_noise = noise_price.is_some_and(|price| price >= cheapest_noise);
-            parse.hand_over(
-                &mut encoder,
-                if is_noise {
-                    Texture::Noise
-                } else {
-                    Texture::Structured
-                },
-            );
-            progress.add(parse.position - start);
+    fn run(mut self, mut encoder: impl SequenceEncoder, progress: &Progress) -> (Coded, Losses) {
+        while self.parse.position < self.parse.text.len() && !progress.is_abandoned() {
+            let start = self.parse.position;
+            self.code_stretch(&mut encoder);
+            progress.add(self.parse.position - start);
         }
-        encoder.finish()
+        (encoder.finish(), self.audit.losses())
+    }
+
+    fn code_stretch(&mut self, encoder: &mut impl SequenceEncoder) {
+        let (text, start) = (self.parse.text, self.parse.position);
+        let end = text.len().min(start + STRETCH);
+        let character = Character::of(&text[start..]);
+        let is_noise = character.is_noise && !self.is_in_column;
+        self.parse.start_stretch();
+        self.finder
+            .make_room(&self.parse, &|| self.audit.needs_text_before(start));
+        // The phrases of DNA have keys of their own, so a stretch of it that has structure needs its landmarks too.
+        self.is_in_dna = character.has_few_symbols() && (character.is_noise || self.is_in_dna);
+        if is_noise || self.is_in_dna {
+            (self.noise).search(self.finder, &self.parse, end, character.literal_price);
+        }
+        if is_noise {
+            self.parse_noise(end);
+        } else {
+            self.parse_structured(end, encoder);
+        }
+
+        self.audit.review(start, self.parse.stretch(), character);
+        // Only the parse by price chooses among many repeats better than that of noise does.
+        let is_column = matches!(self.structured, Structured::ByPrice(_))
+            && character.is_noise
+            && !character.has_few_symbols()
+            && self.parse.stretch().len() >= MANY_COPIES
+            && (literals_in(self.parse.stretch()) as usize) < STRETCH / 2;
+        let has_long_ids = is_column && self.parse.stretch().len() <= STRETCH / LONG_ID;
+        let needs_index = has_long_ids
+            || self
+                .audit
+                .has_missed(self.effort.tolerance, self.parse.position);
+        if needs_index && self.index.is_none() {
+            self.index = Some(DenseIndex::new(self.effort.index_slots(text.len())));
+            if is_noise {
+                self.parse.restart_stretch();
+                self.parse_noise(end);
+            }
+        }
+
+        self.is_in_column = is_column && self.index.is_some();
+
+        let texture = if is_noise && !self.model_predicts(&text[start..], character) {
+            Texture::Noise
+        } else {
+            Texture::Structured
+        };
+        self.parse.hand_over(encoder, texture);
+    }
+
+    /// Whether the literals of the noise at the start of `text` are smaller under the adaptive model.
+    fn model_predicts(&self, text: &[u8], character: Character) -> bool {
+        self.coding == Coding::Adaptive
+            && (self.has_records && character.literal_price < CHEAPEST_NOISE_IN_RECORDS
+                || has_dependent_bytes(text))
+    }
+
+    fn parse_noise(&mut self, end: usize) {
+        let parse = &mut self.parse;
+        if let Some(index) = &mut self.index {
+            (self.noise).add_repeats(index.search(parse.text, parse.position..end));
+        }
+        self.noise.parse(parse, end);
+        parse.literals_to(end);
+    }
+
+    fn parse_structured(&mut self, end: usize, encoder: &mut impl SequenceEncoder) {
+        let parse = &mut self.parse;
+        if let Some(index) = &mut self.index {
+            parse.set_hints(index.search(parse.text, parse.position..end), end);
+        } else if self.is_in_dna {
+            parse.set_hints(self.noise.repeats(), end);
+        }
+        match &mut self.structured {
+            Structured::Greedy(nearby, effort) => {
+                self.finder.parse_greedily(nearby, parse, end, *effort)
+            }
+            Structured::ByPrice(parser) => parser.parse(self.finder, parse, end, encoder),
+        }
+        parse.literals_to(end);
     }
 }

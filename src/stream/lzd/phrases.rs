@@ -44,6 +44,8 @@ pub(super) struct TrieLimits {
     /// Beyond this no phrase is added. Backends round their capacity up differently, and must
     /// all give the same parse.
     pub(super) nodes: usize,
+    /// A full trie is built again with up to this many nodes, from the phrases that were [noted](OpenPhrases::note).
+    pub(super) grown_nodes: usize,
     /// The most paths that one walk visits.
     pub(super) visits: usize,
 }
@@ -56,6 +58,8 @@ pub(super) struct OpenPhrases<T> {
     limits: TrieLimits,
     /// Where in the text the trie last started again.
     oldest: usize,
+    /// Where the phrases begin, in order, as long as the trie may grow.
+    noted: Vec<(u32, KeyKind)>,
 }
 
 impl<T: Trie> OpenPhrases<T> {
@@ -74,8 +78,10 @@ impl<T: Trie> OpenPhrases<T> {
             tree: Self::tree_for(1),
             roots: [ROOT; 2],
             oldest: 0,
+            noted: Vec::new(),
             limits: TrieLimits {
                 nodes: 0,
+                grown_nodes: 0,
                 visits: 0,
             },
         }
@@ -85,6 +91,7 @@ impl<T: Trie> OpenPhrases<T> {
     pub(super) fn reset(&mut self, limits: TrieLimits) {
         let nodes = limits.nodes.clamp(Self::FEWEST_NODES, MAX_NODES);
         (self.limits, self.oldest) = (TrieLimits { nodes, ..limits }, 0);
+        self.noted.clear();
         /// Clearing a table that is more times too large than this takes longer than making one.
         const MOST_OVERSIZE: usize = 4;
         if (nodes..MOST_OVERSIZE * nodes).contains(&self.trie().capacity()) {
@@ -97,13 +104,61 @@ impl<T: Trie> OpenPhrases<T> {
         self.roots = [0, 1].map(|symbol| self.tree.trie_mut().add_new(ROOT, symbol));
     }
 
-    /// Starts again at `position` if there is no more room, as new phrases are worth more than old
-    /// ones. Not if little is left of the text: the old ones then serve better than a few new.
-    pub(super) fn forget_if_full(&mut self, position: usize, text_len: usize) {
-        if !self.has_room_for(KEY_NODES) && 2 * (text_len - position) > position - self.oldest {
+    /// Makes room for the phrases from `position` on, if there is none. `needs_phrases` says whether the
+    /// present ones are worth keeping.
+    pub(super) fn make_room(
+        &mut self,
+        text: &[u8],
+        position: usize,
+        needs_phrases: &dyn Fn() -> bool,
+    ) {
+        if self.has_room_for(KEY_NODES) {
+            return;
+        }
+        if self.may_grow() && needs_phrases() {
+            self.grow(text, position);
+        } else if 2 * (text.len() - position) > position - self.oldest {
+            // New phrases are worth more than old ones, unless so little is left that there would be few.
             self.reset(self.limits);
             self.oldest = position;
+        } else {
+            self.limits.grown_nodes = self.limits.nodes;
         }
+    }
+
+    /// Building the trie again is worth its time only for half as many nodes again.
+    #[inline(always)]
+    fn may_grow(&self) -> bool {
+        2 * self.limits.grown_nodes >= 3 * self.limits.nodes
+    }
+
+    /// Remembers a phrase that has been added, for a larger trie.
+    #[inline(always)]
+    pub(super) fn note(&mut self, position: usize, key_kind: KeyKind) {
+        if self.may_grow() {
+            self.noted.push((position as u32, key_kind));
+        }
+    }
+
+    /// The table places nodes by their strings, and so cannot move them. They are added again.
+    fn grow(&mut self, text: &[u8], position: usize) {
+        let (noted, full) = (std::mem::take(&mut self.noted), self.limits.nodes);
+        let at_this_rate = (full as u64 * text.len() as u64 / position.max(1) as u64) as usize;
+        let nodes = (at_this_rate + full / 2).min(self.limits.grown_nodes);
+        self.reset(TrieLimits {
+            nodes,
+            ..self.limits
+        });
+        for &(position, key_kind) in &noted {
+            let position = position as usize;
+            self.walk(
+                text,
+                position,
+                PhraseKey::new(key_kind, text, position),
+                WalkMode::Insert,
+            );
+        }
+        self.noted = noted;
     }
 
     #[inline(always)]

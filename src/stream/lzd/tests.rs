@@ -22,6 +22,7 @@ fn finds_the_longest_match<T: Trie>() {
     let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
     phrases.reset(TrieLimits {
         nodes: 4000,
+        grown_nodes: 4000,
         visits: 1000,
     });
     let mut starts = Vec::new();
@@ -70,11 +71,12 @@ fn every_backend_fills_up_and_starts_again_alike() {
         let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
         phrases.reset(TrieLimits {
             nodes: 77,
+            grown_nodes: 77,
             visits: 5,
         });
         let insert = |position: usize| {
             if position.is_multiple_of(200) {
-                phrases.forget_if_full(position, text.len());
+                phrases.make_room(&text, position, &|| true);
             }
             let key = PhraseKey::ordinary(&text, position);
             phrases

@@ -127,7 +127,7 @@ impl ByPrice {
             self.ways[0] = self.ways[0].restarted(parse.recents);
             let window_end = with_bit_instructions(
                 #[inline(always)]
-                || self.search(finder, parse.text, encoder),
+                || self.search(finder, parse, encoder),
             );
             self.take_best_way(parse, &window_end);
             self.ways[0] = self.ways[window_end.end];
@@ -148,9 +148,10 @@ impl ByPrice {
     fn search<E: SequenceEncoder>(
         &mut self,
         finder: &mut dyn Finder,
-        text: &[u8],
+        parse: &PartialParse,
         encoder: &E,
     ) -> WindowEnd {
+        let text = parse.text;
         let (base, coded) = (
             encoder.history().position(),
             CodedPrefix::new(encoder.history()),
@@ -179,14 +180,16 @@ impl ByPrice {
                         *len = common_prefix_within(text, source, position, most);
                     }
                 }
+                let hint = parse.hint_at(position).unwrap_or_default();
                 let new_len = from_trie
                     .longest()
                     .len
                     .max(nearby[0].len)
-                    .max(nearby[1].len);
+                    .max(nearby[1].len)
+                    .max(hint.len);
                 if recent_lens.into_iter().fold(new_len as usize, usize::max) >= effort.long_enough
                 {
-                    let cut_short = [from_trie.longest(), nearby[0], nearby[1]];
+                    let cut_short = [from_trie.longest(), nearby[0], nearby[1], hint];
                     let whole = finder.search(text, position);
                     let new = cut_short.into_iter().chain([whole.first, whole.latest]);
                     let new = new
@@ -220,6 +223,7 @@ impl ByPrice {
                     offers.new_source(covered, copy);
                     covered = covered.max(copy.len as usize);
                 }
+                offers.new_source(covered, hint);
                 reach = reach.max(offset + offers.longest);
             }
             offset += 1;

@@ -1,0 +1,203 @@
+//! Coding the rest of a block by its guesses, and again in other ways where the result puts those in doubt.
+
+use std::ops::RangeInclusive;
+
+use lzpdt_codecs::frame::Coding;
+use lzpdt_codecs::repeats::{self, Repeat};
+use lzpdt_codecs::{Coded, Filters, Stride};
+
+use super::audit::Losses;
+use super::effort::Effort;
+use super::filtering::FilterTrials;
+use super::finder::MakeFinder;
+use super::parser::{Parser, Subject};
+use crate::stream::repeats::Sample;
+use crate::stream::{Level, Progress};
+
+/// A block that shrinks this many times is so regular that its size hangs on a few early choices,
+/// and a lower level may be luckier. Beyond the range, there are no bytes left to gain.
+const VERY_REGULAR: RangeInclusive<usize> = 100..=250_000;
+/// So is one with more pieces than this for each byte of its code. Ordinary data has about one.
+const REGULAR_PIECES: usize = 4;
+/// In a block up to this long, adaptive models may not have learned enough to beat stored tables.
+const SHORT_BLOCK: usize = 1 << 20;
+/// The levels with tables have time for a second attempt only at a block up to this long, which shrinks this
+/// many times.
+const TINY_BLOCK: usize = 64 << 10;
+const TINY_AND_REGULAR: usize = 16;
+/// With the right stride, adaptive models beat the default level by more than one part in this many.
+const LEAD_OVER_DEFAULT: usize = 16;
+/// The stride of pixels and of most numbers.
+const WORD_LEN: usize = 4;
+/// A block that shrinks this many times has few tokens, so there is time to parse it twice with full effort.
+const QUICK_TO_PARSE: usize = 4;
+
+/// What is left of a block when its long repeats are cut out.
+pub(super) struct Rest<'b> {
+    pub(super) bytes: &'b mut [u8],
+    pub(super) repeats: &'b [Repeat],
+    pub(super) samples: &'b [Sample],
+}
+
+/// One way to code a rest.
+#[derive(Clone)]
+struct Plan {
+    effort: Effort,
+    coding: Coding,
+    filters: Filters,
+    stride: Option<Stride>,
+}
+
+/// The smallest code so far, and how it was made.
+struct Best {
+    plan: Plan,
+    coded: Coded,
+}
+
+pub(super) struct RestCoder {
+    parser: Parser,
+    trials: FilterTrials,
+}
+
+/// Whether the size of `coded`, which is the code of `len` bytes, may hang on luck.
+fn is_regular(coded: &Coded, len: usize) -> bool {
+    let ratio = len / coded.payload.len();
+    match coded.coding {
+        Coding::Tables => len <= TINY_BLOCK && ratio >= TINY_AND_REGULAR,
+        Coding::Adaptive => {
+            VERY_REGULAR.contains(&ratio) || coded.pieces > REGULAR_PIECES * coded.payload.len()
+        }
+    }
+}
+
+impl RestCoder {
+    pub(super) fn new(make_finder: MakeFinder) -> Self {
+        Self {
+            parser: Parser::new(make_finder),
+            trials: FilterTrials::new(make_finder),
+        }
+    }
+
+    /// The smallest payload that `level` finds for the block of `rest`. `out` is an empty buffer to reuse.
+    pub(super) fn code(
+        &mut self,
+        rest: &mut Rest,
+        level: Level,
+        out: Vec<u8>,
+        progress: &Progress,
+    ) -> Coded {
+        let uncounted = &progress.uncounted();
+        let plan = self.guess(rest, level, uncounted);
+        let (coded, losses) = self.follow(&plan, rest, out, progress);
+        let is_regular = is_regular(&coded, rest.bytes.len());
+        let is_short = plan.coding == Coding::Adaptive && rest.bytes.len() <= SHORT_BLOCK;
+        let mut best = Best { plan, coded };
+        if losses.blames_filters() {
+            let plan = Plan {
+                filters: Filters::default(),
+                ..best.plan.clone()
+            };
+            self.attempt(plan, rest, &mut best, uncounted);
+        }
+        if is_regular || is_short || self.stride_has_failed(rest, &mut best, uncounted) {
+            for lower in level.lower_levels() {
+                // The level below seldom wins as it is, so its turn is better spent on another guess.
+                let tries_words =
+                    !is_regular && best.plan.stride.is_none() && rest.bytes.contains(&0);
+                self.attempt_level(lower, tries_words, rest, &mut best, uncounted);
+            }
+        }
+        best.coded
+    }
+
+    /// A stride can make literals so cheap at first that the parse never learns what copies would save.
+    /// A quick attempt without it then comes close.
+    fn stride_has_failed(&mut self, rest: &mut Rest, best: &mut Best, progress: &Progress) -> bool {
+        let (Some(_), len) = (best.plan.stride, best.coded.payload.len()) else {
+            return false;
+        };
+        let quick = Plan {
+            effort: Level::DEFAULT.settings().effort,
+            coding: Coding::Tables,
+            filters: best.plan.filters.clone(),
+            stride: None,
+        };
+        self.attempt(quick, rest, best, progress) < len + len / LEAD_OVER_DEFAULT
+    }
+
+    fn attempt_level(
+        &mut self,
+        level: Level,
+        tries_words: bool,
+        rest: &mut Rest,
+        best: &mut Best,
+        progress: &Progress,
+    ) {
+        let (mut effort, coding) = (level.settings().effort, level.settings().coding);
+        let (mut plan, len) = (best.plan.clone(), best.coded.payload.len());
+        if coding != plan.coding {
+            plan = self.guess(rest, level, progress);
+        } else if coding == Coding::Adaptive && tries_words {
+            // Words can help a parse by price where no sample shows it.
+            plan.stride = Stride::new(WORD_LEN);
+            if rest.bytes.len() / len >= QUICK_TO_PARSE {
+                effort = plan.effort;
+            }
+        }
+        self.attempt(Plan { effort, ..plan }, rest, best, progress);
+    }
+
+    fn guess(&mut self, rest: &mut Rest, level: Level, progress: &Progress) -> Plan {
+        let (effort, coding) = (level.settings().effort, level.settings().coding);
+        let (filters, stride) = (self.trials).choose(
+            (rest.bytes, rest.repeats),
+            (effort, coding),
+            &mut self.parser,
+            progress,
+        );
+        Plan {
+            effort,
+            coding,
+            filters,
+            stride,
+        }
+    }
+
+    /// Keeps the code by `plan` if it is the best so far. Returns its length.
+    fn attempt(
+        &mut self,
+        plan: Plan,
+        rest: &mut Rest,
+        best: &mut Best,
+        progress: &Progress,
+    ) -> usize {
+        let (coded, _) = self.follow(&plan, rest, Vec::new(), progress);
+        let len = coded.payload.len();
+        if len < best.coded.payload.len() {
+            *best = Best { plan, coded };
+        }
+        len
+    }
+
+    fn follow(
+        &mut self,
+        plan: &Plan,
+        rest: &mut Rest,
+        mut out: Vec<u8>,
+        progress: &Progress,
+    ) -> (Coded, Losses) {
+        if !rest.repeats.is_empty() {
+            out.extend(repeats::listed(rest.repeats));
+        }
+        plan.filters.write(&mut out);
+        plan.filters.apply(rest.bytes, rest.repeats.iter().copied());
+        let subject = Subject {
+            text: rest.bytes,
+            stride: plan.stride,
+            samples: rest.samples,
+        };
+        let result = (self.parser).code(subject, (plan.effort, plan.coding), out, progress);
+        plan.filters.undo(rest.bytes, rest.repeats.iter().copied());
+        result
+    }
+}

@@ -1,0 +1,86 @@
+//! How hard a level looks for copies.
+
+use super::by_price::PriceEffort;
+use super::greedy::GreedyEffort;
+use super::phrases::TrieLimits;
+
+/// How the copies are chosen, where the text is not noise.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) enum Strategy {
+    Greedy(GreedyEffort),
+    ByPrice(PriceEffort),
+}
+
+/// How hard to look for copies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) struct Effort {
+    pub(in crate::stream) strategy: Strategy,
+    /// The most nodes of the trie. When it is full it starts again, and a smaller one misses the
+    /// cache less.
+    pub(in crate::stream) nodes: usize,
+    /// The most paths that one walk visits.
+    pub(in crate::stream) visits: usize,
+    /// One position of noise in two to this power begins a phrase.
+    pub(in crate::stream) rarity_bits: u32,
+    /// The share of its size, in percent, that a parse may lose to missed repeats before it gets an index of them.
+    pub(in crate::stream) tolerance: u32,
+}
+
+impl Effort {
+    /// Enough to tell which of two forms of a sample is the smaller.
+    pub(super) const FOR_SAMPLES: Self = Self {
+        strategy: Strategy::Greedy(GreedyEffort {
+            lazy_below: 8,
+            looks_nearby: true,
+            prefetched_depths: 0,
+        }),
+        nodes: usize::MAX,
+        visits: 8,
+        rarity_bits: 6,
+        tolerance: 100,
+    };
+
+    /// The trie for a block of `len` bytes. It is sized for ordinary data, as a sparse table misses the cache more.
+    pub(super) fn trie_limits(self, len: usize) -> TrieLimits {
+        let nodes = (len / BYTES_PER_NODE + (len * 3 / 2).min(EARLY_NODES)).min(self.nodes);
+        let grown_nodes = match self.strategy {
+            Strategy::Greedy(_) => nodes,
+            Strategy::ByPrice(_) => (len + EARLY_NODES).min(self.nodes),
+        };
+        TrieLimits {
+            nodes,
+            grown_nodes,
+            visits: self.visits,
+        }
+    }
+
+    /// How far back a source may be that the trie still knows.
+    pub(super) fn reach(self) -> usize {
+        /// Markup makes a phrase only for so many bytes.
+        const MOST_BYTES_PER_NODE: usize = 12;
+        self.nodes * MOST_BYTES_PER_NODE
+    }
+
+    /// The slots of a dense index for a block of `len` bytes. It takes less memory than the trie, and reaches as far.
+    pub(super) fn index_slots(self, len: usize) -> usize {
+        len.min(4 * self.nodes)
+    }
+
+    /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.
+    pub(super) fn for_block_trials(self) -> Self {
+        Self {
+            strategy: Strategy::Greedy(GreedyEffort {
+                lazy_below: 0,
+                looks_nearby: false,
+                prefetched_depths: 3,
+            }),
+            visits: 6,
+            ..self
+        }
+    }
+}
+
+/// English makes a phrase for about every seven bytes, and machine code for every four.
+const BYTES_PER_NODE: usize = 6;
+/// Pieces are short at first, so a block has up to this many more nodes than its length suggests.
+const EARLY_NODES: usize = 16 << 10;

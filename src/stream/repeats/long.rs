@@ -1,0 +1,147 @@
+//! The repeats that are worth cutting out of a block.
+
+use lzpdt_codecs::repeats::Repeat;
+
+use super::anchors::Anchor;
+use crate::bits::{common_prefix, common_suffix, prefetch, scale, u64_at};
+
+/// A repeat that is cut out costs more than a copy, and is no longer a near source for what follows. So it
+/// must be this long.
+const LONG: usize = 1024;
+/// Less will do if the parser has forgotten the source.
+const LONG_IF_FAR: usize = 128;
+/// Less will also do for a repeat that goes on with the last, after an edit of up to `LONGEST_EDIT` bytes.
+const LONG_IF_RESUMED: usize = 256;
+const LONGEST_EDIT: usize = 1024;
+/// A nearer source than this is a record before, and no earlier version.
+const NEAREST_VERSION: usize = 4096;
+
+/// The places of the anchors with one key.
+#[derive(Clone, Copy, Debug, Default)]
+struct Slot {
+    check: u32,
+    /// In a text of few different lines, only this leads from the start of a second copy to that of the first.
+    first: u32,
+    latest: u32,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct LongRepeats {
+    slots: Vec<Slot>,
+    reach: usize,
+    /// The last repeat that was too short. Its other anchors need not measure it again.
+    rejected: Repeat,
+}
+
+impl LongRepeats {
+    pub(super) fn start_block(&mut self, anchors: usize, reach: usize) {
+        self.slots.clear();
+        self.slots.resize(anchors, Slot::default());
+        (self.reach, self.rejected) = (reach, Repeat::default());
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, anchor: Anchor) {
+        prefetch(&self.slots[scale(anchor.long_hash, self.slots.len())]);
+    }
+
+    /// Records `anchor`, and adds to `found` if it leads to a repeat. Returns the latest place of its key.
+    #[inline(always)]
+    pub(super) fn visit(
+        &mut self,
+        text: &[u8],
+        anchor: Anchor,
+        found: &mut Vec<Repeat>,
+    ) -> Option<usize> {
+        let index = scale(anchor.long_hash, self.slots.len());
+        let (slot, position) = (&mut self.slots[index], anchor.position);
+        let (check, latest) = ((anchor.long_hash >> 8) as u32 | 1, position as u32);
+        if slot.check != check {
+            *slot = Slot {
+                check,
+                first: latest,
+                latest,
+            };
+            return None;
+        }
+        let (first, latest) = (
+            slot.first as usize,
+            std::mem::replace(&mut slot.latest, latest) as usize,
+        );
+        // The parser copies a run of one byte, or of a short word, more cheaply from just before it.
+        if u64_at(text, position) == u64_at(text, position + 8) {
+            return None;
+        }
+        let is_far = position - latest > self.reach;
+        self.consider(text, position, position - latest, is_far, found);
+        self.consider(text, position, position - first, false, found);
+        Some(latest)
+    }
+
+    #[inline(always)]
+    fn consider(
+        &mut self,
+        text: &[u8],
+        anchor: usize,
+        distance: usize,
+        is_far: bool,
+        found: &mut Vec<Repeat>,
+    ) {
+        let last = found.last().copied().unwrap_or_default();
+        // Within a repeat, another source matters only if it goes on beyond that.
+        let position = anchor.max(last.end);
+        let resumes = distance.abs_diff(last.distance).max(position - last.end) <= LONGEST_EDIT
+            && distance >= NEAREST_VERSION;
+        let shortest = if is_far && anchor >= last.end {
+            LONG_IF_FAR
+        } else if resumes {
+            LONG_IF_RESUMED
+        } else {
+            // One look ahead dismisses most, and is passed by the anchors in the first half of a long repeat.
+            let probe = position + LONG / 2;
+            if probe + 8 > text.len() || u64_at(text, probe) != u64_at(text, probe - distance) {
+                return;
+            }
+            LONG
+        };
+        if distance != self.rejected.distance || position > self.rejected.end {
+            self.measure(text, position, distance, shortest, found);
+        }
+    }
+
+    fn measure(
+        &mut self,
+        text: &[u8],
+        position: usize,
+        distance: usize,
+        shortest: usize,
+        found: &mut Vec<Repeat>,
+    ) {
+        /// A repeat replaces earlier ones over at most this many times its own gain, which keeps the time linear.
+        const MOST_REPLACED: usize = 8;
+        let ahead = common_prefix(&text[position - distance..], &text[position..]);
+        let covered = found.last().map_or(0, |last| last.end);
+        let earliest = covered.saturating_sub(MOST_REPLACED * ahead).max(distance);
+        let behind = common_suffix(&text[..position - distance], &text[earliest..position]);
+        let mut repeat = Repeat {
+            start: position - behind,
+            end: position + ahead,
+            distance,
+        };
+        let kept = found.len()
+            - found
+                .iter()
+                .rev()
+                .take_while(|earlier| earlier.start >= repeat.start)
+                .count();
+        repeat.start = repeat
+            .start
+            .max(found[..kept].last().map_or(0, |last| last.end));
+        if ahead == 0 || repeat.size() < shortest {
+            self.rejected = repeat;
+            return;
+        }
+        found.truncate(kept);
+        found.push(repeat);
+    }
+}

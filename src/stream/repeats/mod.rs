@@ -1,0 +1,98 @@
+//! Finding repeats by hash, where the phrase trie does not reach.
+//!
+//! The trie knows only where pieces begin, forgets all when it is full, and sees a block only after its
+//! filters. So one quick pass over the [`anchors`] of the unfiltered block comes first. It finds the [`long`]
+//! repeats, which are cut out, and [`samples`] of the short ones, by which a parse is judged. A parse that
+//! misses too many of those gets the help of a [`DenseIndex`].
+
+mod anchors;
+mod dense;
+mod long;
+mod samples;
+
+use std::hint::select_unpredictable as select;
+
+use lzpdt_codecs::repeats::Repeat;
+
+pub(super) use self::dense::DenseIndex;
+use self::long::LongRepeats;
+pub(super) use self::samples::Sample;
+use self::samples::Sampler;
+use crate::bits::{GOLDEN, u64_at, with_bit_instructions};
+
+/// What a pass over a block has found. Both lists are in order.
+#[derive(Debug, Default)]
+pub(super) struct Findings {
+    /// No two overlap.
+    pub(super) long: Vec<Repeat>,
+    pub(super) samples: Vec<Sample>,
+}
+
+/// Keeps its tables from one block to the next.
+#[derive(Debug, Default)]
+pub(super) struct RepeatFinder {
+    long: LongRepeats,
+    sampler: Sampler,
+}
+
+impl RepeatFinder {
+    /// About the most bytes that the tables and the findings take for a block of `len` bytes.
+    pub(super) fn memory(len: usize) -> u64 {
+        len as u64 / 2
+    }
+
+    /// The parser can be trusted with all but long repeats up to `reach` bytes back.
+    pub(super) fn find(&mut self, text: &[u8], reach: usize) -> Findings {
+        /// The anchors whose slots load at once.
+        const BATCH: usize = 32;
+        let windows = anchors::windows_in(text.len());
+        self.long.start_block(windows, reach);
+        self.sampler.start_block(windows);
+        let mut findings = Findings::default();
+        with_bit_instructions(
+            #[inline(always)]
+            || {
+                let mut batch = [anchors::Anchor::default(); BATCH];
+                for first in (0..windows).step_by(BATCH) {
+                    let batch = &mut batch[..BATCH.min(windows - first)];
+                    for (anchor, window) in batch.iter_mut().zip(first..) {
+                        *anchor = anchors::anchor_of(text, window);
+                        self.long.prefetch(*anchor);
+                        self.sampler.prefetch(*anchor);
+                    }
+                    for &anchor in &*batch {
+                        let source = self.long.visit(text, anchor, &mut findings.long);
+                        (self.sampler).visit(text, anchor, source, &mut findings.samples);
+                    }
+                }
+            },
+        );
+        findings
+    }
+}
+
+/// The most bytes of a short key.
+const WIDE_KEY_LEN: usize = 16;
+
+/// The hash and the length of as many of `bytes` as it takes to tell one id from another: four of binary data,
+/// seven of text, and all of DNA. That depends on the bytes alone, so a repeat has the same key as its source.
+#[inline(always)]
+fn short_key(bytes: &[u8; WIDE_KEY_LEN]) -> (u64, usize) {
+    const EACH_BYTE: u64 = u64::MAX / 255;
+    /// The bits in which A, C, G and T agree, in both cases.
+    const BASE_BITS: u64 = 0xC8 * EACH_BYTE;
+    let word = u64_at(bytes, 0);
+    let is_text = word as u32 & 0x8080_8080 == 0;
+    let is_dna = word & BASE_BITS == 0x40 * EACH_BYTE;
+    let narrow = select(
+        is_text,
+        (word & u64::MAX >> 8, 7),
+        (word & u64::from(u32::MAX), 4),
+    );
+    let wide = (
+        word ^ u64_at(bytes, 8).wrapping_mul(GOLDEN).rotate_left(32),
+        WIDE_KEY_LEN,
+    );
+    let (key, len) = select(is_dna, wide, narrow);
+    (key.wrapping_mul(GOLDEN), len)
+}

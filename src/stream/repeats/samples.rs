@@ -1,0 +1,123 @@
+//! A fair sample of a block's short repeats.
+
+use std::ops::Range;
+
+use lzpdt_codecs::repeats::Repeat;
+
+use super::anchors::{Anchor, WINDOW};
+use crate::bits::{common_prefix_within, common_suffix, prefetch, scale};
+
+/// Every anchor is recorded, but only one in this many is followed to its source.
+const WINDOWS_PER_SAMPLE: usize = 4;
+/// A sample is measured this far in each direction.
+const LONGEST_SIDE: usize = 32;
+const SHORTEST: usize = 4;
+
+/// A repeat, or a part of a longer one.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::stream) struct Sample {
+    start: u32,
+    distance: u32,
+    len: u8,
+}
+
+impl Sample {
+    #[inline(always)]
+    pub(in crate::stream) fn range(self) -> Range<usize> {
+        self.start as usize..self.start as usize + usize::from(self.len)
+    }
+
+    #[inline(always)]
+    pub(in crate::stream) fn distance(self) -> u32 {
+        self.distance
+    }
+
+    #[inline(always)]
+    pub(in crate::stream) fn source(self) -> usize {
+        (self.start - self.distance) as usize
+    }
+
+    /// Whether it is a repeat in `text` too, which may be filtered.
+    pub(in crate::stream) fn holds_in(self, text: &[u8]) -> bool {
+        text[self.source()..].starts_with(&text[self.range()])
+    }
+
+    /// An `amount` for this repeat, multiplied by the number of repeats that it stands for.
+    pub(in crate::stream) fn for_all_like_it(self, amount: u64) -> u64 {
+        // A longer repeat has more places for an anchor. About half of all anchors have none at their source.
+        let places = u64::from(self.len) + 1 - SHORTEST as u64;
+        amount * 2 * (WINDOWS_PER_SAMPLE * WINDOW) as u64 / places
+    }
+
+    /// Those of `samples` that lie outside `repeats`, at their places in what is left when these are cut out.
+    pub(in crate::stream) fn outside(samples: &[Self], repeats: &[Repeat]) -> Vec<Self> {
+        let mut removed_before = vec![0];
+        for repeat in repeats {
+            removed_before.push(removed_before[removed_before.len() - 1] + repeat.size() as u32);
+        }
+        let moved = |start: u32, len: u8| {
+            let next = repeats.partition_point(|repeat| repeat.end <= start as usize);
+            let end = start as usize + usize::from(len);
+            let is_outside = repeats.get(next).is_none_or(|repeat| end <= repeat.start);
+            is_outside.then(|| start - removed_before[next])
+        };
+        let moved_sample = |&Self {
+                                start,
+                                distance,
+                                len,
+                            }: &Self| {
+            let (start, source) = (moved(start, len)?, moved(start - distance, len)?);
+            Some(Self {
+                start,
+                distance: start - source,
+                len,
+            })
+        };
+        samples.iter().filter_map(moved_sample).collect()
+    }
+}
+
+/// The latest anchor with each short key: its position, above four bits of its hash.
+#[derive(Debug, Default)]
+pub(super) struct Sampler(Vec<u32>);
+
+impl Sampler {
+    pub(super) fn start_block(&mut self, anchors: usize) {
+        self.0.clear();
+        self.0.resize(anchors, 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, anchor: Anchor) {
+        prefetch(&self.0[scale(anchor.short_hash, self.0.len())]);
+    }
+
+    /// Records `anchor`, and may add to `samples`. `long_source` is where its long key was, if anywhere.
+    #[inline(always)]
+    pub(super) fn visit(
+        &mut self,
+        text: &[u8],
+        anchor: Anchor,
+        long_source: Option<usize>,
+        samples: &mut Vec<Sample>,
+    ) {
+        let (position, index) = (anchor.position, scale(anchor.short_hash, self.0.len()));
+        let entry = (position as u32) << 4 | (anchor.short_hash >> 28) as u32 & 15;
+        let old = std::mem::replace(&mut self.0[index], entry);
+        if !(position / WINDOW + 1).is_multiple_of(WINDOWS_PER_SAMPLE)
+            || (old ^ entry) & 15 != 0 && long_source.is_none()
+        {
+            return;
+        }
+        let source = long_source.unwrap_or((old >> 4) as usize);
+        let ahead = common_prefix_within(text, source, position, LONGEST_SIDE);
+        if ahead >= SHORTEST {
+            let behind = common_suffix(&text[..source], &text[position - LONGEST_SIDE..position]);
+            samples.push(Sample {
+                start: (position - behind) as u32,
+                distance: (position - source) as u32,
+                len: (behind + ahead) as u8,
+            });
+        }
+    }
+}
