@@ -16,8 +16,8 @@ const LEAST_SAVING: Price = 3 * BIT;
 /// Copies overlap in ordinary text, so a good parse too pays for most repeats twice. It has missed one only
 /// if it pays this many percent of a copy. English then seems to lose 1 to 3% at level 5.
 const MISSED_FROM_PERCENT: Price = 280;
-/// Filters hide up to 3% in programs and 7% in tables where they still gain. Beyond this they are in doubt.
-const HIDDEN_TOLERANCE: u64 = 10;
+/// Filters that gain still hide up to 3% in programs and 12% in tables. Beyond this percentage they are in doubt.
+const HIDDEN_TOLERANCE: u64 = 15;
 
 /// About what a copy from a new source costs.
 #[inline(always)]

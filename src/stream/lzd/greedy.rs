@@ -87,6 +87,11 @@ fn match_at(text: &[u8], position: usize, distance: usize) -> Match {
     Match::new(len, distance)
 }
 
+#[inline(always)]
+fn from_recent(text: &[u8], position: usize, distance: u32, cost: i32) -> RatedMatch {
+    RatedMatch::new(match_at(text, position, distance as usize), cost)
+}
+
 /// The best match that needs no trie.
 #[inline(always)]
 fn without_trie(
@@ -96,9 +101,7 @@ fn without_trie(
     looks_nearby: bool,
 ) -> RatedMatch {
     let (text, [first, second, third]) = (parse.text, parse.recents.0);
-    let recent =
-        |distance: u32, cost| RatedMatch::new(match_at(text, position, distance as usize), cost);
-    let mut best = recent(first, LATEST_BITS);
+    let mut best = from_recent(text, position, first, LATEST_BITS);
     if let Some(hint) = parse.hint_at(position)
         && hint.len as usize >= MIN_NEW_LEN
     {
@@ -114,8 +117,8 @@ fn without_trie(
         near,
         RatedMatch::default(),
     );
-    best.or(recent(second, OLDER_BITS))
-        .or(recent(third, OLDER_BITS))
+    best.or(from_recent(text, position, second, OLDER_BITS))
+        .or(from_recent(text, position, third, OLDER_BITS))
         .or(near)
 }
 

@@ -4,12 +4,16 @@
 //! source overlap, so about two anchors in three are the same in both. Unlike a threshold on the hash, this
 //! gives no text too many anchors or too few, and takes no branch.
 
-use super::short_key;
-use crate::bits::{GOLDEN, u32_at, u64_at};
+use std::ops::Range;
 
-pub(super) const WINDOW: usize = 64;
+use super::short_key;
+use crate::bits::{GOLDEN, u64_at};
+
+pub(super) const WINDOW: usize = 128;
 /// The bytes that a long hash is made of.
-pub(super) const LONG_KEY_LEN: usize = 32;
+const LONG_KEY_LEN: usize = 32;
+/// The most windows that are hashed at once.
+pub(super) const BATCH: usize = 32;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Anchor {
@@ -24,27 +28,59 @@ pub(super) fn windows_in(text_len: usize) -> usize {
     text_len.saturating_sub(LONG_KEY_LEN) / WINDOW
 }
 
-#[inline(always)]
-pub(super) fn anchor_of(text: &[u8], window: usize) -> Anchor {
-    const LANES: usize = WINDOW / 4;
-    let bytes: &[u8; WINDOW + LONG_KEY_LEN] =
-        (text[window * WINDOW..].first_chunk()).expect("a whole window");
-    // The low bits carry the place. Zeros, which tell least, have the lowest hash.
-    let mut highest = [0u32; LANES];
-    for offset in 0..4 {
-        for (lane, highest) in highest.iter_mut().enumerate() {
-            let at = 4 * lane + offset;
-            let hash = u32_at(bytes, at).wrapping_mul((GOLDEN >> 32) as u32);
-            *highest = (*highest).max(hash & !(WINDOW as u32 - 1) | at as u32);
-        }
+/// Room to choose anchors in: for each four positions, the highest hash, whose low bits say where in its window it is.
+pub(super) struct Chooser([u32; BATCH * WINDOW / 4]);
+
+impl Chooser {
+    pub(super) fn new() -> Self {
+        Self([0; _])
     }
-    let at = highest.into_iter().fold(0, u32::max) as usize % WINDOW;
-    let long_hash = (0..LONG_KEY_LEN / 8).fold(0, |hash: u64, word| {
-        (hash.rotate_left(29) ^ u64_at(bytes, at + 8 * word)).wrapping_mul(GOLDEN)
-    });
-    Anchor {
-        position: window * WINDOW + at,
-        long_hash,
-        short_hash: short_key(bytes[at..].first_chunk().expect("a whole key")).0,
+
+    /// The anchors of at most `BATCH` windows.
+    #[inline(always)]
+    pub(super) fn anchors(
+        &mut self,
+        text: &[u8],
+        windows: Range<usize>,
+    ) -> impl Iterator<Item = Anchor> {
+        let highest = &mut self.0[..windows.len() * WINDOW / 4];
+        let words = |offset: usize| {
+            &text[windows.start * WINDOW + offset..].as_chunks::<4>().0[..highest.len()]
+        };
+        let words = [words(0), words(1), words(2), words(3)];
+        // Each offset is a plain row of words, so this loop is compiled to vectors.
+        for (index, highest) in highest.iter_mut().enumerate() {
+            // Zeros, which tell least, have the lowest hash.
+            let hash = |offset: usize| {
+                let hash =
+                    u32::from_le_bytes(words[offset][index]).wrapping_mul((GOLDEN >> 32) as u32);
+                hash & !(WINDOW as u32 - 1) | offset as u32
+            };
+            *highest = hash(0).max(hash(1)).max(hash(2).max(hash(3)))
+                | ((4 * index as u32) % WINDOW as u32);
+        }
+        let by_window = highest.as_chunks::<{ WINDOW / 4 }>().0.iter().zip(windows);
+        by_window.map(
+            #[inline(always)]
+            |(hashes, window)| {
+                let highest = hashes.iter().copied().fold(0, u32::max);
+                Anchor::at(text, window * WINDOW + highest as usize % WINDOW)
+            },
+        )
+    }
+}
+
+impl Anchor {
+    #[inline(always)]
+    fn at(text: &[u8], position: usize) -> Self {
+        let key: &[u8; LONG_KEY_LEN] = text[position..].first_chunk().expect("a whole key");
+        let long_hash = (0..LONG_KEY_LEN / 8).fold(0, |hash: u64, word| {
+            (hash.rotate_left(29) ^ u64_at(key, 8 * word)).wrapping_mul(GOLDEN)
+        });
+        Self {
+            position,
+            long_hash,
+            short_hash: short_key(key.first_chunk().expect("a shorter key")).0,
+        }
     }
 }

@@ -14,6 +14,7 @@ use std::hint::select_unpredictable as select;
 
 use lzpdt_codecs::repeats::Repeat;
 
+use self::anchors::{Anchor, BATCH, Chooser};
 pub(super) use self::dense::DenseIndex;
 use self::long::LongRepeats;
 pub(super) use self::samples::Sample;
@@ -38,13 +39,11 @@ pub(super) struct RepeatFinder {
 impl RepeatFinder {
     /// About the most bytes that the tables and the findings take for a block of `len` bytes.
     pub(super) fn memory(len: usize) -> u64 {
-        len as u64 / 2
+        len as u64 / 4
     }
 
     /// The parser can be trusted with all but long repeats up to `reach` bytes back.
     pub(super) fn find(&mut self, text: &[u8], reach: usize) -> Findings {
-        /// The anchors whose slots load at once.
-        const BATCH: usize = 32;
         let windows = anchors::windows_in(text.len());
         self.long.start_block(windows, reach);
         self.sampler.start_block(windows);
@@ -52,11 +51,13 @@ impl RepeatFinder {
         with_bit_instructions(
             #[inline(always)]
             || {
-                let mut batch = [anchors::Anchor::default(); BATCH];
+                let (mut chooser, mut batch) = (Chooser::new(), [Anchor::default(); BATCH]);
                 for first in (0..windows).step_by(BATCH) {
                     let batch = &mut batch[..BATCH.min(windows - first)];
-                    for (anchor, window) in batch.iter_mut().zip(first..) {
-                        *anchor = anchors::anchor_of(text, window);
+                    let chosen = chooser.anchors(text, first..first + batch.len());
+                    // The slots of a whole batch load at once.
+                    for (anchor, chosen) in batch.iter_mut().zip(chosen) {
+                        *anchor = chosen;
                         self.long.prefetch(*anchor);
                         self.sampler.prefetch(*anchor);
                     }

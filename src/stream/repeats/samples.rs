@@ -8,7 +8,7 @@ use super::anchors::{Anchor, WINDOW};
 use crate::bits::{common_prefix_within, common_suffix, prefetch, scale};
 
 /// Every anchor is recorded, but only one in this many is followed to its source.
-const WINDOWS_PER_SAMPLE: usize = 4;
+const WINDOWS_PER_SAMPLE: usize = 2;
 /// A sample is measured this far in each direction.
 const LONGEST_SIDE: usize = 32;
 const SHORTEST: usize = 4;
