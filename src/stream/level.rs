@@ -4,7 +4,7 @@ use lzpdt_codecs::BIT;
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::PRICED_LENS;
 
-use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy};
+use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy, Tolerance};
 
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
@@ -78,7 +78,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 60_000,
             visits: 4,
             rarity_bits: 7,
-            tolerance: 20,
+            tolerance: Tolerance {
+                missed: 24,
+                hidden: 50,
+            },
         },
     },
     LevelSettings {
@@ -89,7 +92,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 100_000,
             visits: 6,
             rarity_bits: 7,
-            tolerance: 16,
+            tolerance: Tolerance {
+                missed: 20,
+                hidden: 40,
+            },
         },
     },
     LevelSettings {
@@ -100,7 +106,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 180_000,
             visits: 6,
             rarity_bits: 7,
-            tolerance: 16,
+            tolerance: Tolerance {
+                missed: 20,
+                hidden: 40,
+            },
         },
     },
     LevelSettings {
@@ -111,7 +120,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 180_000,
             visits: 8,
             rarity_bits: 7,
-            tolerance: 12,
+            tolerance: Tolerance {
+                missed: 20,
+                hidden: 40,
+            },
         },
     },
     LevelSettings {
@@ -122,7 +134,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 360_000,
             visits: 8,
             rarity_bits: 7,
-            tolerance: 10,
+            tolerance: Tolerance {
+                missed: 13,
+                hidden: 20,
+            },
         },
     },
     LevelSettings {
@@ -133,7 +148,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 1_400_000,
             visits: 16,
             rarity_bits: 5,
-            tolerance: 10,
+            tolerance: Tolerance {
+                missed: 13,
+                hidden: 20,
+            },
         },
     },
     LevelSettings {
@@ -144,7 +162,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 5_400_000,
             visits: 10,
             rarity_bits: 3,
-            tolerance: 8,
+            tolerance: Tolerance {
+                missed: 8,
+                hidden: 15,
+            },
         },
     },
     LevelSettings {
@@ -155,7 +176,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 8_000_000,
             visits: 12,
             rarity_bits: 3,
-            tolerance: 4,
+            tolerance: Tolerance {
+                missed: 4,
+                hidden: 15,
+            },
         },
     },
     LevelSettings {
@@ -166,7 +190,10 @@ const LEVELS: [LevelSettings; 9] = [
             nodes: 11_000_000,
             visits: 32,
             rarity_bits: 3,
-            tolerance: 3,
+            tolerance: Tolerance {
+                missed: 3,
+                hidden: 9,
+            },
         },
     },
 ];

@@ -25,8 +25,6 @@ const SHORT_BLOCK: usize = 1 << 20;
 /// many times.
 const TINY_BLOCK: usize = 64 << 10;
 const TINY_AND_REGULAR: usize = 16;
-/// With the right stride, adaptive models beat the default level by more than one part in this many.
-const LEAD_OVER_DEFAULT: usize = 16;
 /// The stride of pixels and of most numbers.
 const WORD_LEN: usize = 4;
 /// A block that shrinks this many times has few tokens, so there is time to parse it twice with full effort.
@@ -92,9 +90,10 @@ impl RestCoder {
         let is_regular = is_regular(&coded, rest.bytes.len());
         let is_short = plan.coding == Coding::Adaptive && rest.bytes.len() <= SHORT_BLOCK;
         let mut best = Best { plan, coded };
-        if losses.blames_filters() {
+        if losses.blames_filters(best.plan.effort.tolerance.hidden) {
             let plan = Plan {
                 filters: Filters::default(),
+                effort: best.plan.effort.without_tolerance(),
                 ..best.plan.clone()
             };
             self.attempt(plan, rest, &mut best, uncounted);
@@ -111,7 +110,7 @@ impl RestCoder {
     }
 
     /// A stride can make literals so cheap at first that the parse never learns what copies would save.
-    /// A quick attempt without it then comes close.
+    /// A quick attempt without it is then smaller.
     fn stride_has_failed(&mut self, rest: &mut Rest, best: &mut Best, progress: &Progress) -> bool {
         let (Some(_), len) = (best.plan.stride, best.coded.payload.len()) else {
             return false;
@@ -122,7 +121,7 @@ impl RestCoder {
             filters: best.plan.filters.clone(),
             stride: None,
         };
-        self.attempt(quick, rest, best, progress) < len + len / LEAD_OVER_DEFAULT
+        self.attempt(quick, rest, best, progress) < len
     }
 
     fn attempt_level(

@@ -16,8 +16,10 @@ const LEAST_SAVING: Price = 3 * BIT;
 /// Copies overlap in ordinary text, so a good parse too pays for most repeats twice. It has missed one only
 /// if it pays this many percent of a copy. English then seems to lose 1 to 3% at level 5.
 const MISSED_FROM_PERCENT: Price = 280;
-/// Filters that gain still hide up to 3% in programs and 12% in tables. Beyond this percentage they are in doubt.
-const HIDDEN_TOLERANCE: u64 = 15;
+/// A loss in noise counts this many times, as noise has no overlapping copies to blur the estimate.
+const NOISE_WEIGHT: u64 = 3;
+/// A loss in DNA is divided by this. A genome has so many similar places that a good parse seems to lose 3%.
+const DNA_DISCOUNT: u64 = 2;
 
 /// About what a copy from a new source costs.
 #[inline(always)]
@@ -36,9 +38,14 @@ pub(super) struct Losses {
 }
 
 impl Losses {
-    /// Whether the block may well be smaller without its filters.
-    pub(super) fn blames_filters(self) -> bool {
-        100 * self.hidden > HIDDEN_TOLERANCE * self.spent
+    /// Whether the filters may have cost more than `percent` of all.
+    ///
+    /// A filter also shortens repeats that it leaves whole in a sample, until the parse misses them. So where
+    /// some repeats are spoilt, the missed ones count against the filters too.
+    pub(super) fn blames_filters(self, percent: u32) -> bool {
+        const MOST_MISSED_PER_HIDDEN: u64 = 3;
+        let blamed = self.hidden + self.missed.min(MOST_MISSED_PER_HIDDEN * self.hidden);
+        100 * blamed > u64::from(percent) * self.spent
     }
 }
 
@@ -114,13 +121,12 @@ impl<'t> Audit<'t> {
             return;
         };
         let loss = sample.for_all_like_it(saving.into());
-        // Noise has no overlapping copies, and the price of its literals is known well.
-        // A loss there counts twice, as an index costs little time beside no other search.
-        if character.is_noise && !character.has_few_symbols() {
-            self.losses.missed += 2 * loss;
-        } else if 100 * spent > MISSED_FROM_PERCENT * copy {
-            self.losses.missed += loss;
-        }
+        self.losses.missed += match (character.is_noise, character.has_few_symbols()) {
+            (true, false) => loss * NOISE_WEIGHT,
+            (true, true) => loss / DNA_DISCOUNT,
+            (false, _) if 100 * spent > MISSED_FROM_PERCENT * copy => loss,
+            (false, _) => 0,
+        };
         if !sample.holds_in(self.text) {
             self.losses.hidden += loss;
         }

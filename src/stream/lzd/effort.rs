@@ -22,8 +22,18 @@ pub(in crate::stream) struct Effort {
     pub(in crate::stream) visits: usize,
     /// One position of noise in two to this power begins a phrase.
     pub(in crate::stream) rarity_bits: u32,
-    /// The share of its size, in percent, that a parse may lose to missed repeats before it gets an index of them.
-    pub(in crate::stream) tolerance: u32,
+    pub(in crate::stream) tolerance: Tolerance,
+}
+
+/// What a parse may seem to lose before time is spent on mending it, in percent of its size. The
+/// [audit](super::audit) errs on the high side.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::stream) struct Tolerance {
+    /// To repeats that it has not found. Beyond this it gets a dense index.
+    pub(in crate::stream) missed: u32,
+    /// To repeats that filters hide. Beyond this the block is also coded without them. Filters that gain
+    /// hide about 3% in a program, and up to 40% in a table.
+    pub(in crate::stream) hidden: u32,
 }
 
 impl Effort {
@@ -37,7 +47,10 @@ impl Effort {
         nodes: usize::MAX,
         visits: 8,
         rarity_bits: 6,
-        tolerance: 100,
+        tolerance: Tolerance {
+            missed: 100,
+            hidden: 100,
+        },
     };
 
     /// The trie for a block of `len` bytes. It is sized for ordinary data, as a sparse table misses the cache more.
@@ -64,6 +77,12 @@ impl Effort {
     /// The slots of a dense index for a block of `len` bytes. It takes less memory than the trie, and reaches as far.
     pub(super) fn index_slots(self, len: usize) -> usize {
         len.min(4 * self.nodes)
+    }
+
+    /// For a block that is known to have short repeats: it gets its dense index as soon as any are missed.
+    pub(super) fn without_tolerance(mut self) -> Self {
+        self.tolerance.missed = 1;
+        self
     }
 
     /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.

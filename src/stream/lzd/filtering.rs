@@ -4,7 +4,7 @@ use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{Filter, Filters, Stride};
 
-use super::effort::Effort;
+use super::effort::{Effort, Strategy};
 use super::finder::MakeFinder;
 use super::parser::{Parser, Subject};
 use super::records::{guess_records, has_calls, sample_of};
@@ -136,8 +136,9 @@ impl FilterTrials {
                 .iter()
                 .filter(|((filter, _), _)| *filter == delta)
                 .count();
-            let all_delta =
-                (2 * with_delta >= guesses.len()).then(|| (spans(&|_| delta), handicap(delta)));
+            let has_time = matches!(effort.strategy, Strategy::ByPrice(_));
+            let all_delta = (has_time && 2 * with_delta >= guesses.len())
+                .then(|| (spans(&|_| delta), handicap(delta)));
             let coded_len = |(filters, handicap): &(Filters, usize)| {
                 filters.apply(rest, repeats.iter().copied());
                 let how = (effort.for_block_trials(), Coding::Tables);

@@ -25,7 +25,7 @@ use lzpdt_codecs::repeats::{self, Repeat};
 
 use self::attempts::{Rest, RestCoder};
 pub(super) use self::by_price::PriceEffort;
-pub(super) use self::effort::{Effort, Strategy};
+pub(super) use self::effort::{Effort, Strategy, Tolerance};
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
 use super::compressor::{Compressed, Compressor};

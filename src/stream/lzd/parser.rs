@@ -157,7 +157,7 @@ impl<'t> BlockParser<'t> {
         let needs_index = has_long_ids
             || self
                 .audit
-                .has_missed(self.effort.tolerance, self.parse.position);
+                .has_missed(self.effort.tolerance.missed, self.parse.position);
         if needs_index && self.index.is_none() {
             self.index = Some(DenseIndex::new(self.effort.index_slots(text.len())));
             if is_noise {

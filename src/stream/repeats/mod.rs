@@ -73,10 +73,10 @@ impl RepeatFinder {
 }
 
 /// The most bytes of a short key.
-const WIDE_KEY_LEN: usize = 16;
+const WIDE_KEY_LEN: usize = 12;
 
 /// The hash and the length of as many of `bytes` as it takes to tell one id from another: four of binary data,
-/// seven of text, and all of DNA. That depends on the bytes alone, so a repeat has the same key as its source.
+/// seven of text, and twelve of DNA. That depends on the bytes alone, so a repeat has the same key as its source.
 #[inline(always)]
 fn short_key(bytes: &[u8; WIDE_KEY_LEN]) -> (u64, usize) {
     const EACH_BYTE: u64 = u64::MAX / 255;
@@ -91,7 +91,9 @@ fn short_key(bytes: &[u8; WIDE_KEY_LEN]) -> (u64, usize) {
         (word & u64::from(u32::MAX), 4),
     );
     let wide = (
-        word ^ u64_at(bytes, 8).wrapping_mul(GOLDEN).rotate_left(32),
+        word ^ (u64_at(bytes, 4) >> 32)
+            .wrapping_mul(GOLDEN)
+            .rotate_left(32),
         WIDE_KEY_LEN,
     );
     let (key, len) = select(is_dna, wide, narrow);
