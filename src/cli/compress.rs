@@ -43,6 +43,8 @@ pub struct CompressFlags {
     #[command(flatten)]
     level: LevelFlags,
     /// The parse; lzd is the smallest, and the others code their exact factors [default: lzd]
+    ///
+    /// Here lzd is LZD with free ends, which is near to LZ77, and is not the exact LZD of `factorize`.
     #[arg(short, long, value_parser = one_of(Algorithm::ALL, Algorithm::name))]
     algorithm: Option<Algorithm>,
     /// The trie for the phrases; it changes speed and memory, never the output

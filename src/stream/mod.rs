@@ -36,7 +36,10 @@ pub use progress::Progress;
 pub use seek::SeekDecoder;
 pub use z_encoder::{ZEncoder, ZOptions};
 
-/// Compresses `data` into a frame, with LZD at level 5.
+/// Compresses `data` into a frame, at level 5.
+///
+/// The parse is LZD with free ends: a copy may stop at any byte. That is near to LZ77, and is not the exact LZD of
+/// [`factor`](crate::factor).
 #[inline]
 pub fn compress(data: &[u8]) -> Vec<u8> {
     compress_with(data, EncoderOptions::default())

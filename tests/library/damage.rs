@@ -33,6 +33,14 @@ fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
             frames.push((text.clone(), frame));
         }
     }
+    // The second copy is cut out, from the middle of a filter's span.
+    let code = corpora::machine_code(1700, 1);
+    let text = [&code[..1500], &code].concat();
+    for (level, kind) in [(5, 0x33), (8, 0x43)] {
+        let frame = compress_with(&text, at_level(level));
+        assert_eq!(frame[6], kind);
+        frames.push((text.clone(), frame));
+    }
     // No level writes LZD of whole pieces.
     for coding in ["huffman", "adaptive"] {
         let frame = std::fs::read(golden(&format!("v1/lzd-{coding}-short.lzpdt"))).unwrap();
@@ -113,7 +121,21 @@ fn damage_to_larger_blocks_passes_the_fuzzer_s_checks() {
 #[test]
 fn each_fault_of_a_block_with_free_ends_has_its_message() {
     // A kind, the length, the number of pieces, and a payload.
-    let cases: [(u8, u8, u8, &[u8], &str); 9] = [
+    const OUTSIDE: &str = "a repeat is empty, or does not lie within its block";
+    let cases: [(u8, u8, u8, &[u8], &str); 14] = [
+        // One repeat: its start, its size, and twice its distance.
+        (0x33, 20, 1, b"\x01\x05\0\x02", OUTSIDE),
+        (0x33, 20, 1, b"\x01\x05\x10\x02", OUTSIDE),
+        (0x33, 20, 1, b"\x01\x05\x03\0", OUTSIDE),
+        (0x43, 20, 1, b"\x01\x05\x03\x0C", OUTSIDE),
+        // The span would fit the block, but not what is left of it.
+        (
+            0x33,
+            20,
+            1,
+            b"\x01\x05\x03\x02\x01\x04\x12",
+            "the filters of a block do not fit it",
+        ),
         (0x13, 20, 1, b"\x02", "the filters of a block do not fit it"),
         (
             0x13,

@@ -9,7 +9,7 @@ use crate::stream::at_level;
 use crate::support::seeded;
 
 /// The size of `text` at `level`, which must come back.
-fn len_at(level: u32, text: &[u8]) -> usize {
+pub fn len_at(level: u32, text: &[u8]) -> usize {
     let frame = compress_with(text, at_level(level));
     assert!(decompress(&frame).unwrap() == text, "level {level}");
     frame.len()

@@ -53,6 +53,19 @@ fn version_1_frames_with_free_ends_decode() {
 }
 
 #[test]
+fn version_1_frames_with_long_repeats_decode() {
+    let text = fs::read(golden("v1/text")).unwrap();
+    for (coding, kind) in [("tables", 0x33), ("adaptive", 0x43)] {
+        // Records, machine code and text, with repeats that divide the spans of both filters, that overlap their
+        // sources, and that end the block. The checksum vouches for them.
+        let frame = fs::read(golden(&format!("v1/repeats-{coding}.lzpdt"))).unwrap();
+        let decoded = lzpdt::decompress(&frame).unwrap();
+        assert_eq!((frame[6], decoded.len()), (kind, 319_140));
+        assert!(decoded.ends_with(&text[..3000].repeat(4)), "{coding}");
+    }
+}
+
+#[test]
 fn version_1_frames_of_exact_factors_decode() {
     let text = fs::read(golden("v1/text")).unwrap();
     for coding in ["tables", "adaptive"] {

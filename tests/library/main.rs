@@ -21,6 +21,7 @@ mod factor_streams;
 mod free_ends;
 mod golden;
 mod phrase;
+mod repeats;
 mod retries;
 mod stream;
 mod trie;
