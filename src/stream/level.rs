@@ -50,13 +50,14 @@ const LAZY: Strategy = Strategy::Greedy(GreedyEffort {
     prefetched_depths: 5,
 });
 
-const QUICK_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
+const QUICK_PRICING: PriceEffort = PriceEffort {
     long_enough: 40,
     candidates: 3,
     resumes_copies: false,
     passing_margin: Some(BIT),
     price_life: 4096,
-});
+    grows_trie: false,
+};
 
 const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
     long_enough: PRICED_LENS - 1,
@@ -64,6 +65,7 @@ const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
     resumes_copies: true,
     passing_margin: None,
     price_life: 512,
+    grows_trie: true,
 });
 
 /// Levels 1 to 9. Up to level 5 the trie is kept small for the sake of the cache, and starts again within a
@@ -158,7 +160,7 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 32 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: QUICK_PRICING,
+            strategy: Strategy::ByPrice(QUICK_PRICING),
             nodes: 5_400_000,
             visits: 10,
             rarity_bits: 3,
@@ -172,12 +174,15 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 48 * MB,
         coding: Coding::Adaptive,
         effort: Effort {
-            strategy: QUICK_PRICING,
+            strategy: Strategy::ByPrice(PriceEffort {
+                grows_trie: true,
+                ..QUICK_PRICING
+            }),
             nodes: 8_000_000,
             visits: 12,
             rarity_bits: 3,
             tolerance: Tolerance {
-                missed: 4,
+                missed: 8,
                 hidden: 15,
             },
         },

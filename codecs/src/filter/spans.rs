@@ -36,6 +36,11 @@ impl Filters {
         self.0.len() > 1
     }
 
+    /// Whether any span is coded as differences.
+    pub fn has_deltas(&self) -> bool {
+        (self.0.iter()).any(|(filter, _)| matches!(filter, Filter::Delta(_)))
+    }
+
     /// Filters the `rest` of a block, from which `repeats` are cut out.
     pub fn apply(&self, rest: &mut [u8], repeats: impl Iterator<Item = Repeat>) {
         self.for_each_part(rest, repeats, Filter::apply);

@@ -7,7 +7,7 @@ use lzpdt_codecs::repeats::{self, Repeat};
 use lzpdt_codecs::{Coded, Filters, Stride};
 
 use super::audit::Losses;
-use super::effort::Effort;
+use super::effort::{Effort, Strategy};
 use super::filtering::FilterTrials;
 use super::finder::MakeFinder;
 use super::parser::{Parser, Subject};
@@ -44,6 +44,14 @@ struct Plan {
     coding: Coding,
     filters: Filters,
     stride: Option<Stride>,
+}
+
+impl Plan {
+    /// In percent. Differences often gain more than they hide, and the greedy levels have no time to find out.
+    fn tolerated_hiding(&self) -> u32 {
+        let is_greedy = matches!(self.effort.strategy, Strategy::Greedy(_));
+        self.effort.tolerance.hidden << u32::from(is_greedy && self.filters.has_deltas())
+    }
 }
 
 /// The smallest code so far, and how it was made.
@@ -90,7 +98,7 @@ impl RestCoder {
         let is_regular = is_regular(&coded, rest.bytes.len());
         let is_short = plan.coding == Coding::Adaptive && rest.bytes.len() <= SHORT_BLOCK;
         let mut best = Best { plan, coded };
-        if losses.blames_filters(best.plan.effort.tolerance.hidden) {
+        if losses.blames_filters(best.plan.tolerated_hiding()) {
             let plan = Plan {
                 filters: Filters::default(),
                 effort: best.plan.effort.without_tolerance(),
@@ -98,7 +106,7 @@ impl RestCoder {
             };
             self.attempt(plan, rest, &mut best, uncounted);
         }
-        if is_regular || is_short || self.stride_has_failed(rest, &mut best, uncounted) {
+        if is_regular || is_short || self.stride_has_failed(level, rest, &mut best, uncounted) {
             for lower in level.lower_levels() {
                 // The level below seldom wins as it is, so its turn is better spent on another guess.
                 let tries_words =
@@ -111,12 +119,23 @@ impl RestCoder {
 
     /// A stride can make literals so cheap at first that the parse never learns what copies would save.
     /// A quick attempt without it is then smaller.
-    fn stride_has_failed(&mut self, rest: &mut Rest, best: &mut Best, progress: &Progress) -> bool {
+    fn stride_has_failed(
+        &mut self,
+        level: Level,
+        rest: &mut Rest,
+        best: &mut Best,
+        progress: &Progress,
+    ) -> bool {
         let (Some(_), len) = (best.plan.stride, best.coded.payload.len()) else {
             return false;
         };
+        // Either takes about a twentieth of the time that has been spent.
+        let quick_level = match level {
+            Level::SMALLEST => Level::DEFAULT,
+            _ => Level::FASTEST,
+        };
         let quick = Plan {
-            effort: Level::DEFAULT.settings().effort,
+            effort: quick_level.settings().effort,
             coding: Coding::Tables,
             filters: best.plan.filters.clone(),
             stride: None,

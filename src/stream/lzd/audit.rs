@@ -84,8 +84,13 @@ impl<'t> Audit<'t> {
     pub(super) fn needs_text_before(&self, position: usize) -> bool {
         /// One sample for this many bytes stands for a few percent of them.
         const BYTES_PER_SAMPLE: usize = 8 << 10;
-        let reaches_back =
-            |sample: &&Sample| sample.source() < position && sample.holds_in(self.text);
+        /// A shorter repeat saves little from afar, and often has a nearer source too.
+        const SHORTEST: usize = 16;
+        let reaches_back = |sample: &&Sample| {
+            sample.source() < position
+                && sample.range().len() >= SHORTEST
+                && sample.holds_in(self.text)
+        };
         self.samples.iter().filter(reaches_back).count()
             > (self.text.len() - position) / BYTES_PER_SAMPLE
     }

@@ -57,8 +57,8 @@ impl Effort {
     pub(super) fn trie_limits(self, len: usize) -> TrieLimits {
         let nodes = (len / BYTES_PER_NODE + (len * 3 / 2).min(EARLY_NODES)).min(self.nodes);
         let grown_nodes = match self.strategy {
-            Strategy::Greedy(_) => nodes,
-            Strategy::ByPrice(_) => (len + EARLY_NODES).min(self.nodes),
+            Strategy::ByPrice(effort) if effort.grows_trie => (len + EARLY_NODES).min(self.nodes),
+            _ => nodes,
         };
         TrieLimits {
             nodes,

@@ -136,20 +136,23 @@ impl FilterTrials {
                 .iter()
                 .filter(|((filter, _), _)| *filter == delta)
                 .count();
-            let has_time = matches!(effort.strategy, Strategy::ByPrice(_));
-            let all_delta = (has_time && 2 * with_delta >= guesses.len())
-                .then(|| (spans(&|_| delta), handicap(delta)));
-            let coded_len = |(filters, handicap): &(Filters, usize)| {
+            let mut coded_len = |filters: &Filters| {
                 filters.apply(rest, repeats.iter().copied());
                 let how = (effort.for_block_trials(), Coding::Tables);
                 let (coded, _) = block_parser.code(Subject::plain(rest), how, Vec::new(), progress);
                 filters.undo(rest, repeats.iter().copied());
-                coded.payload.len() * handicap
+                coded.payload.len()
             };
-            let candidates = [(without_deltas, 100), (filters, 100)]
-                .into_iter()
-                .chain(all_delta);
-            filters = candidates.min_by_key(coded_len).expect("two or three").0;
+            let (plain_len, mixed_len) = (coded_len(&without_deltas), coded_len(&filters));
+            let has_time = matches!(effort.strategy, Strategy::ByPrice(_));
+            if plain_len <= mixed_len {
+                filters = without_deltas;
+            } else if has_time && 2 * with_delta >= guesses.len() {
+                let all_delta = spans(&|_| delta);
+                if coded_len(&all_delta) * handicap(delta) < mixed_len * 100 {
+                    filters = all_delta;
+                }
+            }
         }
         if coding == Coding::Tables {
             return (filters, None);

@@ -115,14 +115,14 @@ impl<T: Trie> OpenPhrases<T> {
         if self.has_room_for(KEY_NODES) {
             return;
         }
-        if self.may_grow() && needs_phrases() {
+        if 2 * (text.len() - position) <= position - self.oldest {
+            // So little is left that the present phrases serve better than a few new ones.
+            self.limits.grown_nodes = self.limits.nodes;
+        } else if self.may_grow() && needs_phrases() {
             self.grow(text, position);
-        } else if 2 * (text.len() - position) > position - self.oldest {
-            // New phrases are worth more than old ones, unless so little is left that there would be few.
+        } else {
             self.reset(self.limits);
             self.oldest = position;
-        } else {
-            self.limits.grown_nodes = self.limits.nodes;
         }
     }
 

@@ -70,6 +70,8 @@ pub(in crate::stream) struct PriceEffort {
     pub(in crate::stream) passing_margin: Option<Price>,
     /// Prices are renewed after this many pieces, or sooner at the start of a block.
     pub(in crate::stream) price_life: u32,
+    /// Whether a full trie may be built again with more room, which can take a third of the time.
+    pub(in crate::stream) grows_trie: bool,
 }
 
 /// Where the search of a window has ended.
