@@ -102,8 +102,8 @@ pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u
         Algorithm::Lzd => lzd::memory(level, len),
         _ => exact::memory(len),
     };
-    // A second payload is made when another level or an order-0 code is tried.
-    FIXED + tables + len as u64
+    // Up to two more payloads are held while other ways to code the block are tried.
+    FIXED + tables + 2 * len as u64
 }
 
 impl BlockCompressor {

@@ -43,6 +43,15 @@ fn has_structure(sample: &[u8], literal_price: Price) -> bool {
     equal_strings(sample, len) > MOST_PAIRS_IN_NOISE * by_chance
 }
 
+/// Whether many numbers of four or eight bytes share two bytes with the number before, as sorted ones do.
+/// Those are cheap to copy, though no string in them recurs often.
+fn has_like_numbers(sample: &[u8]) -> bool {
+    /// One position in four has such a pair in sorted numbers of four bytes.
+    const ONE_IN: usize = 5;
+    let is_like = |at: &[u8]| (at[0] == at[8]) & (at[1] == at[9]);
+    ONE_IN * sample.windows(10).filter(|at| is_like(at)).count() > sample.len()
+}
+
 /// Whether a byte of `stretch` tells of the next, as in a list of words that has no word twice.
 /// That is too little structure for copies, but an adaptive model gains from it.
 pub(super) fn has_dependent_bytes(stretch: &[u8]) -> bool {
@@ -80,6 +89,7 @@ impl Character {
             && text.get(..STRETCH).is_some_and(|stretch| {
                 let mut parts = stretch.chunks(STRETCH / SAMPLES);
                 parts.all(|part| !has_structure(&part[..SAMPLE_LEN], literal_price))
+                    && (literal_price <= FEW_SYMBOLS || !has_like_numbers(sample))
             });
         Self {
             literal_price,

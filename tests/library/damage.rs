@@ -120,10 +120,10 @@ fn damage_to_larger_blocks_passes_the_fuzzer_s_checks() {
 
 #[test]
 fn each_fault_of_a_block_with_free_ends_has_its_message() {
-    // A kind, the length, the number of pieces, and a payload.
     const OUTSIDE: &str = "a repeat is empty, or does not lie within its block";
+    // A kind, the length, the number of pieces, and a payload.
     let cases: [(u8, u8, u8, &[u8], &str); 14] = [
-        // One repeat: its start, its size, and twice its distance.
+        // One repeat: its gap, its size, and twice its distance.
         (0x33, 20, 1, b"\x01\x05\0\x02", OUTSIDE),
         (0x33, 20, 1, b"\x01\x05\x10\x02", OUTSIDE),
         (0x33, 20, 1, b"\x01\x05\x03\0", OUTSIDE),

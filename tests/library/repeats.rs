@@ -19,6 +19,17 @@ fn with_parts_repeated(text: &[u8], part_len: usize) -> Vec<u8> {
     text.iter().chain(drawn).copied().collect()
 }
 
+/// Calls of 4,096 functions. The filter saves a few bits on each, and makes each copy of one look new.
+fn calls(len: usize) -> Vec<u8> {
+    let (mut random, mut code) = (Random(3), Vec::new());
+    while code.len() < len {
+        code.extend([0x48, 0x89, 0xC0 + random.below(64) as u8, 0xE8]);
+        let target = 16 * random.skewed(4096) as i32;
+        code.extend((target - code.len() as i32 - 4).to_le_bytes());
+    }
+    code
+}
+
 #[test]
 fn a_column_of_ids_costs_about_its_choices() {
     const ROWS: usize = 20_000;
@@ -69,12 +80,15 @@ fn short_repeats_within_noise_are_found() {
 #[test]
 fn a_second_copy_adds_at_most_two_percent() {
     const LEN: usize = 60_000;
+    let (lines, mut random) = ([&b"yes, as it was before\n"[..], b"no\n"], Random(1));
+    let two_lines = (0..9_000).map(|_| lines[random.below(2)]);
     let texts = [
         ("code", corpora::machine_code(LEN, 1)),
         ("table", corpora::measurements(LEN + 1, 1)),
         ("prose", corpora::prose(LEN, 1)),
         ("DNA", corpora::genomes(LEN, 1)),
         ("noise", corpora::random_bytes(LEN, 1)),
+        ("two lines", two_lines.flatten().copied().collect()),
     ];
     for (name, text) in texts {
         for level in 1..=9 {
@@ -96,14 +110,41 @@ fn a_second_version_of_a_program_costs_about_its_edits() {
 }
 
 #[test]
-fn a_filter_that_hides_short_repeats_is_given_up() {
-    // Calls of 4,096 functions. The filter saves a few bits on each, and makes each copy of one look new.
-    let (mut random, mut code) = (Random(3), Vec::new());
-    while code.len() < 256 << 10 {
-        code.extend([0x48, 0x89, 0xC0 + random.below(64) as u8, 0xE8]);
-        let target = 16 * random.skewed(4096) as i32;
-        code.extend((target - code.len() as i32 - 4).to_le_bytes());
+fn a_third_version_finds_its_sources_in_the_first() {
+    let (code, mut random) = (calls(100_000), Random(4));
+    // The second version is cut out, and has the latest place of all that the third repeats.
+    let mut edited = |gap: usize| -> Vec<u8> {
+        (code
+            .chunks(gap)
+            .flat_map(|part| [part, &[random.word() as u8]].concat()))
+        .collect()
+    };
+    let versions = [code.clone(), edited(3_000), edited(100)].concat();
+    for level in [5, 9] {
+        assert!(
+            len_at(level, &versions) < len_at(level, &code) * 3 / 2,
+            "level {level}"
+        );
     }
+}
+
+#[test]
+fn sorted_numbers_are_not_taken_for_noise() {
+    let mut random = Random(5);
+    let mut numbers: Vec<_> = (0..20_000)
+        .map(|_| random.below(7_000_000) as u32)
+        .collect();
+    numbers.sort();
+    let table: Vec<u8> = numbers
+        .iter()
+        .flat_map(|number| number.to_le_bytes())
+        .collect();
+    assert!(len_at(5, &table) < numbers.len() * 5 / 2);
+}
+
+#[test]
+fn a_filter_that_hides_short_repeats_is_given_up() {
+    let code = calls(256 << 10);
     let repeated = with_parts_repeated(&code, 64);
     for level in [5, 7, 9] {
         let (once, with_parts) = (len_at(level, &code), len_at(level, &repeated));

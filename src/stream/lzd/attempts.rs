@@ -26,7 +26,7 @@ const SHORT_BLOCK: usize = 1 << 20;
 const TINY_BLOCK: usize = 64 << 10;
 const TINY_AND_REGULAR: usize = 16;
 /// The stride of pixels and of most numbers.
-const WORD_LEN: usize = 4;
+const PIXEL_LEN: usize = 4;
 /// A block that shrinks this many times has few tokens, so there is time to parse it twice with full effort.
 const QUICK_TO_PARSE: usize = 4;
 
@@ -101,25 +101,28 @@ impl RestCoder {
         if losses.blames_filters(best.plan.tolerated_hiding()) {
             let plan = Plan {
                 filters: Filters::default(),
-                effort: best.plan.effort.without_tolerance(),
+                effort: best.plan.effort.with_early_index(),
                 ..best.plan.clone()
             };
             self.attempt(plan, rest, &mut best, uncounted);
         }
-        if is_regular || is_short || self.stride_has_failed(level, rest, &mut best, uncounted) {
-            for lower in level.lower_levels() {
-                // The level below seldom wins as it is, so its turn is better spent on another guess.
-                let tries_words =
+        if is_regular || is_short || self.tables_beat_stride(level, rest, &mut best, uncounted) {
+            for lower in level
+                .lower_levels()
+                .take_while(|_| !progress.is_abandoned())
+            {
+                // Level 8 seldom beats level 9 as it is, so on binary data it tries a stride of four instead.
+                let tries_pixels =
                     !is_regular && best.plan.stride.is_none() && rest.bytes.contains(&0);
-                self.attempt_level(lower, tries_words, rest, &mut best, uncounted);
+                self.attempt_level(lower, tries_pixels, rest, &mut best, uncounted);
             }
         }
         best.coded
     }
 
     /// A stride can make literals so cheap at first that the parse never learns what copies would save.
-    /// A quick attempt without it is then smaller.
-    fn stride_has_failed(
+    /// This makes a quick attempt without the stride, keeps it in `best` if it is smaller, and says whether it is.
+    fn tables_beat_stride(
         &mut self,
         level: Level,
         rest: &mut Rest,
@@ -146,7 +149,7 @@ impl RestCoder {
     fn attempt_level(
         &mut self,
         level: Level,
-        tries_words: bool,
+        tries_pixels: bool,
         rest: &mut Rest,
         best: &mut Best,
         progress: &Progress,
@@ -155,9 +158,9 @@ impl RestCoder {
         let (mut plan, len) = (best.plan.clone(), best.coded.payload.len());
         if coding != plan.coding {
             plan = self.guess(rest, level, progress);
-        } else if coding == Coding::Adaptive && tries_words {
-            // Words can help a parse by price where no sample shows it.
-            plan.stride = Stride::new(WORD_LEN);
+        } else if coding == Coding::Adaptive && tries_pixels {
+            // A stride can help a parse by price where no sample shows it.
+            plan.stride = Stride::new(PIXEL_LEN);
             if rest.bytes.len() / len >= QUICK_TO_PARSE {
                 effort = plan.effort;
             }
@@ -189,6 +192,9 @@ impl RestCoder {
         best: &mut Best,
         progress: &Progress,
     ) -> usize {
+        if progress.is_abandoned() {
+            return usize::MAX;
+        }
         let (coded, _) = self.follow(&plan, rest, Vec::new(), progress);
         let len = coded.payload.len();
         if len < best.coded.payload.len() {

@@ -18,6 +18,10 @@ const LEAST_SAVING: Price = 3 * BIT;
 const MISSED_FROM_PERCENT: Price = 280;
 /// A loss in noise counts this many times, as noise has no overlapping copies to blur the estimate.
 const NOISE_WEIGHT: u64 = 3;
+/// A repeat this long that costs over half as much as its literals has been missed for certain.
+const SHORTEST_ID: u32 = 32;
+/// Its loss counts this many times, as it is often longer than its sample.
+const ID_WEIGHT: u64 = 6;
 /// A loss in DNA is divided by this. A genome has so many similar places that a good parse seems to lose 3%.
 const DNA_DISCOUNT: u64 = 2;
 
@@ -76,8 +80,8 @@ impl<'t> Audit<'t> {
         /// The first stretches tell little of a block, so they are weighed as if they were this part of it.
         const LEAST_PART: usize = 16;
         let weighed = position.max(self.text.len() / LEAST_PART);
-        100 * self.losses.missed / u64::from(percent)
-            > self.losses.spent / position as u64 * weighed as u64
+        100 * self.losses.missed
+            > self.losses.spent / position as u64 * weighed as u64 * u64::from(percent)
     }
 
     /// Whether the text that is yet to come repeats much of that before `position`.
@@ -126,9 +130,15 @@ impl<'t> Audit<'t> {
             return;
         };
         let loss = sample.for_all_like_it(saving.into());
+        // An id within text is noise too, though its stretch is not.
+        let len = sample.range().len() as u32;
+        let is_missed_id = len >= SHORTEST_ID
+            && 2 * spent > len * character.literal_price
+            && !sample.is_dna_in(self.text);
         self.losses.missed += match (character.is_noise, character.has_few_symbols()) {
             (true, false) => loss * NOISE_WEIGHT,
             (true, true) => loss / DNA_DISCOUNT,
+            (false, _) if is_missed_id => loss * ID_WEIGHT,
             (false, _) if 100 * spent > MISSED_FROM_PERCENT * copy => loss,
             (false, _) => 0,
         };

@@ -67,20 +67,20 @@ impl Effort {
         }
     }
 
-    /// How far back a source may be that the trie still knows.
+    /// The farthest that a source may be which the trie still knows.
     pub(super) fn reach(self) -> usize {
         /// Markup makes a phrase only for so many bytes.
         const MOST_BYTES_PER_NODE: usize = 12;
-        self.nodes * MOST_BYTES_PER_NODE
+        self.nodes.saturating_mul(MOST_BYTES_PER_NODE)
     }
 
-    /// The slots of a dense index for a block of `len` bytes. It takes less memory than the trie, and reaches as far.
+    /// The slots of a dense index for a block of `len` bytes. It takes less memory than the trie.
     pub(super) fn index_slots(self, len: usize) -> usize {
-        len.min(4 * self.nodes)
+        len.min(self.nodes.saturating_mul(4))
     }
 
-    /// For a block that is known to have short repeats: it gets its dense index as soon as any are missed.
-    pub(super) fn without_tolerance(mut self) -> Self {
+    /// For a block that is known to have short repeats: it gets its dense index as soon as it has lost 1%.
+    pub(super) fn with_early_index(mut self) -> Self {
         self.tolerance.missed = 1;
         self
     }

@@ -159,17 +159,21 @@ impl FilterTrials {
         }
         filters.apply(rest, repeats.iter().copied());
         // Records of one byte have no columns to tell apart.
-        let stride = self.stride_for(rest, commonest(2));
+        let is_table = filters.has_deltas() && !filters.is_mixed();
+        let stride = self.stride_for(rest, commonest(2), is_table);
         filters.undo(rest, repeats.iter().copied());
         (filters, stride)
     }
 
     /// The stride under which a sample of the filtered `text` is smallest, if any is better than none.
-    fn stride_for(&mut self, text: &[u8], guess: Option<Stride>) -> Option<Stride> {
+    fn stride_for(&mut self, text: &[u8], guess: Option<Stride>, is_table: bool) -> Option<Stride> {
         /// Binary data is often made of words, even where no length of a record stands out.
         const WORD_LEN: usize = 2;
         /// What the trial of words is multiplied by, in percent, as a stride makes decoding slower.
         const WORD_HANDICAP: usize = 102;
+        /// The same for the stride of a table of numbers. Its models learn slowly, so a sample shows too little gain.
+        const TABLE_HANDICAP: usize = 98;
+        let guess_handicap = if is_table { TABLE_HANDICAP } else { 100 };
         let len = sample_len(text.len());
         let mut is_better = |stride: Stride, handicap: usize| {
             let sample = sample_of(text, len, stride.get());
@@ -177,10 +181,12 @@ impl FilterTrials {
                 .map(|stride| self.coded_len(&sample, Coding::Adaptive, stride));
             with * handicap < without * 100
         };
-        guess.filter(|&stride| is_better(stride, 100)).or_else(|| {
-            Stride::new(WORD_LEN).filter(|&word| {
-                guess != Some(word) && text.contains(&0) && is_better(word, WORD_HANDICAP)
+        guess
+            .filter(|&stride| is_better(stride, guess_handicap))
+            .or_else(|| {
+                Stride::new(WORD_LEN).filter(|&word| {
+                    guess != Some(word) && text.contains(&0) && is_better(word, WORD_HANDICAP)
+                })
             })
-        })
     }
 }

@@ -42,7 +42,7 @@ pub(super) fn memory(level: Level, len: usize) -> u64 {
     /// A slot of the widest backend, in a table that is 70% full.
     const NODE_BYTES: u64 = 28;
     let effort = level.settings().effort;
-    let trie = effort.trie_limits(len).grown_nodes as u64 * NODE_BYTES;
+    let trie = effort.trie_limits(len).most_bytes(NODE_BYTES);
     let index = (effort.index_slots(len) * size_of::<u32>()) as u64;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
     trie + index + RepeatFinder::memory(len) + len as u64 / 4 + len as u64
@@ -79,7 +79,10 @@ impl LzdCompressor {
         };
         let mut coded = self.rest_coder.code(&mut rest, self.level, out, progress);
         // The caller tries this on the whole text only.
-        if !repeats.is_empty() && order_0_may_beat(rest.bytes, coded.payload.len()) {
+        if !repeats.is_empty()
+            && !progress.is_abandoned()
+            && order_0_may_beat(rest.bytes, coded.payload.len())
+        {
             let literals = code_as_literals(rest.bytes, repeats::listed(repeats));
             coded = std::cmp::min_by_key(coded, literals, |coded| coded.payload.len());
         }
@@ -96,7 +99,10 @@ impl Compressor for LzdCompressor {
         let reach = self.level.settings().effort.reach();
         let found = self.repeat_finder.find(text, reach);
         let cut = self.code(text, (&found.long, &found.samples), out, progress);
-        if !cut.has_repeats || repeats::listed(&found.long).len() * LIST_SHARE <= cut.len() {
+        if !cut.has_repeats
+            || progress.is_abandoned()
+            || repeats::listed(&found.long).len() * LIST_SHARE <= cut.len()
+        {
             return cut;
         }
         let whole = self.code(

@@ -46,7 +46,7 @@ pub(super) struct NoiseParser {
     landmarks: Vec<Landmark>,
     /// By their starts.
     repeats: Vec<Repeat>,
-    /// Whether those are nearly all that the stretch has.
+    /// Whether the repeats are nearly all that the stretch has.
     is_dense: bool,
 }
 
@@ -94,7 +94,7 @@ impl NoiseParser {
         self.is_dense = false;
     }
 
-    /// Those of the stretch, by their starts.
+    /// The repeats of the stretch, by their starts.
     pub(super) fn repeats(&self) -> &[Repeat] {
         &self.repeats
     }

@@ -19,7 +19,8 @@ use crate::stream::repeats::{DenseIndex, Sample};
 const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
 /// A stretch with fewer copies than this leaves a parser little to choose.
 const MANY_COPIES: usize = 64;
-/// The samples of the audit are too short to show that a nearer source would do for an id this long.
+/// A column with at most one copy in this many bytes gets the index at once. The samples of the audit are too
+/// short to show that such long ids have nearer sources.
 const LONG_ID: usize = 32;
 
 /// A text to parse, and what is known of it.

@@ -12,7 +12,7 @@ pub(super) struct PartialParse<'t> {
     /// Everything before this is parsed.
     pub(super) position: usize,
     pub(super) recents: Recents,
-    /// Those of the present stretch.
+    /// The sequences of the present stretch.
     sequences: Vec<Sequence>,
     /// How many of them the encoder has seen.
     handed_over: usize,

@@ -50,6 +50,25 @@ pub(super) struct TrieLimits {
     pub(super) visits: usize,
 }
 
+/// Where a phrase begins, and how its key is made.
+type NotedPhrase = (u32, KeyKind);
+
+impl TrieLimits {
+    /// Building the trie again is worth its time only for half as many nodes again.
+    #[inline(always)]
+    fn may_grow(self) -> bool {
+        2 * self.grown_nodes >= 3 * self.nodes
+    }
+
+    /// The memory of the trie at its largest, and of the phrases that are noted for growing.
+    pub(super) fn most_bytes(self, node_bytes: u64) -> u64 {
+        match self.may_grow() {
+            true => self.grown_nodes as u64 * (node_bytes + size_of::<NotedPhrase>() as u64),
+            false => self.nodes as u64 * node_bytes,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(super) struct OpenPhrases<T> {
     tree: PathTrie<T>,
@@ -59,7 +78,7 @@ pub(super) struct OpenPhrases<T> {
     /// Where in the text the trie last started again.
     oldest: usize,
     /// Where the phrases begin, in order, as long as the trie may grow.
-    noted: Vec<(u32, KeyKind)>,
+    noted: Vec<NotedPhrase>,
 }
 
 impl<T: Trie> OpenPhrases<T> {
@@ -118,7 +137,7 @@ impl<T: Trie> OpenPhrases<T> {
         if 2 * (text.len() - position) <= position - self.oldest {
             // So little is left that the present phrases serve better than a few new ones.
             self.limits.grown_nodes = self.limits.nodes;
-        } else if self.may_grow() && needs_phrases() {
+        } else if self.limits.may_grow() && needs_phrases() {
             self.grow(text, position);
         } else {
             self.reset(self.limits);
@@ -126,16 +145,10 @@ impl<T: Trie> OpenPhrases<T> {
         }
     }
 
-    /// Building the trie again is worth its time only for half as many nodes again.
-    #[inline(always)]
-    fn may_grow(&self) -> bool {
-        2 * self.limits.grown_nodes >= 3 * self.limits.nodes
-    }
-
-    /// Remembers a phrase that has been added, for a larger trie.
+    /// Remembers a phrase that has been offered to the trie, for a larger one.
     #[inline(always)]
     pub(super) fn note(&mut self, position: usize, key_kind: KeyKind) {
-        if self.may_grow() {
+        if self.limits.may_grow() && self.noted.len() < self.limits.grown_nodes {
             self.noted.push((position as u32, key_kind));
         }
     }
@@ -143,7 +156,9 @@ impl<T: Trie> OpenPhrases<T> {
     /// The table places nodes by their strings, and so cannot move them. They are added again.
     fn grow(&mut self, text: &[u8], position: usize) {
         let (noted, full) = (std::mem::take(&mut self.noted), self.limits.nodes);
-        let at_this_rate = (full as u64 * text.len() as u64 / position.max(1) as u64) as usize;
+        let oldest = self.oldest;
+        let [filled_by, to_hold] = [position, text.len()].map(|end| (end - oldest).max(1) as u64);
+        let at_this_rate = (full as u64 * to_hold / filled_by) as usize;
         let nodes = (at_this_rate + full / 2).min(self.limits.grown_nodes);
         self.reset(TrieLimits {
             nodes,
@@ -158,7 +173,7 @@ impl<T: Trie> OpenPhrases<T> {
                 WalkMode::Insert,
             );
         }
-        self.noted = noted;
+        (self.noted, self.oldest) = (noted, oldest);
     }
 
     #[inline(always)]

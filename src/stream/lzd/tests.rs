@@ -1,7 +1,7 @@
 //! The phrase trie against a search of every earlier phrase.
 
 use super::candidates::LongestMatches;
-use super::key::{KEY_LEN, PhraseKey};
+use super::key::{KEY_LEN, KeyKind, PhraseKey};
 use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMode};
 use crate::bits::{common_prefix, mix};
 use crate::trie::{Backend, Trie, with_backend};
@@ -62,6 +62,33 @@ fn finds_the_longest_match<T: Trie>() {
 fn every_backend_finds_the_longest_match() {
     for &backend in Backend::ALL {
         with_backend!(backend, T => finds_the_longest_match::<T>());
+    }
+}
+
+#[test]
+fn every_backend_keeps_its_phrases_when_it_grows() {
+    fn len_of_repeat<T: Trie>(needs_phrases: bool) -> u32 {
+        let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+        phrases.reset(TrieLimits {
+            nodes: 77,
+            grown_nodes: 400,
+            visits: 1000,
+        });
+        let key = |position| PhraseKey::ordinary(&text, position);
+        for position in 0..200 {
+            phrases.walk(&text, position, key(position), WalkMode::Insert);
+            phrases.note(position, KeyKind::Ordinary);
+        }
+        phrases.make_room(&text, 200, &|| needs_phrases);
+        // The 300 bytes from 1,500 on repeat the start. A trie of 77 nodes had no room for the phrase at 150.
+        phrases
+            .walk(&text, 1650, key(1650), WalkMode::Search)
+            .first
+            .len
+    }
+    for &backend in Backend::ALL {
+        let lens = with_backend!(backend, T => [true, false].map(len_of_repeat::<T>));
+        assert_eq!(lens, [150, 0]);
     }
 }
 

@@ -70,13 +70,26 @@ impl Chooser {
     }
 }
 
+#[inline(always)]
+fn hash_on(hash: u64, word: u64) -> u64 {
+    (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN)
+}
+
 impl Anchor {
+    /// A hash of bytes from all over the next two kibibytes, if `text` has so many.
+    pub(super) fn spanning_hash(self, text: &[u8]) -> Option<u64> {
+        const SPAN: usize = 2048;
+        const STEP: usize = 64;
+        let span: &[u8; SPAN] = text[self.position..].first_chunk()?;
+        let words = (0..SPAN / STEP).map(|index| u64_at(span, index * STEP));
+        Some(words.fold(self.long_hash, hash_on))
+    }
+
     #[inline(always)]
     fn at(text: &[u8], position: usize) -> Self {
         let key: &[u8; LONG_KEY_LEN] = text[position..].first_chunk().expect("a whole key");
-        let long_hash = (0..LONG_KEY_LEN / 8).fold(0, |hash: u64, word| {
-            (hash.rotate_left(29) ^ u64_at(key, 8 * word)).wrapping_mul(GOLDEN)
-        });
+        let words = (0..LONG_KEY_LEN / 8).map(|index| u64_at(key, 8 * index));
+        let long_hash = words.fold(0, hash_on);
         Self {
             position,
             long_hash,

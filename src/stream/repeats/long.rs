@@ -15,6 +15,8 @@ const LONG_IF_RESUMED: usize = 256;
 const LONGEST_EDIT: usize = 1024;
 /// A nearer source than this is a record before, and no earlier version.
 const NEAREST_VERSION: usize = 4096;
+/// A key that was last seen within this many bytes is too frequent to lead to a far source.
+const FREQUENT: usize = 512;
 
 /// The places of the anchors with one key.
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,21 +55,8 @@ impl LongRepeats {
         anchor: Anchor,
         found: &mut Vec<Repeat>,
     ) -> Option<usize> {
-        let index = scale(anchor.long_hash, self.slots.len());
-        let (slot, position) = (&mut self.slots[index], anchor.position);
-        let (check, latest) = ((anchor.long_hash >> 8) as u32 | 1, position as u32);
-        if slot.check != check {
-            *slot = Slot {
-                check,
-                first: latest,
-                latest,
-            };
-            return None;
-        }
-        let (first, latest) = (
-            slot.first as usize,
-            std::mem::replace(&mut slot.latest, latest) as usize,
-        );
+        let position = anchor.position;
+        let (first, latest) = self.record(anchor.long_hash, position)?;
         // The parser copies a run of one byte, or of a short word, more cheaply from just before it.
         if u64_at(text, position) == u64_at(text, position + 8) {
             return None;
@@ -75,7 +64,38 @@ impl LongRepeats {
         let is_far = position - latest > self.reach;
         self.consider(text, position, position - latest, is_far, found);
         self.consider(text, position, position - first, false, found);
+        // In a text of very few different lines, only a key that spans many of them tells places apart.
+        if position - latest < FREQUENT
+            && found.last().is_none_or(|last| last.end <= position)
+            && let Some(hash) = anchor.spanning_hash(text)
+            && let Some((_, source)) = self.record(hash, position)
+        {
+            self.consider(text, position, position - source, false, found);
+        }
         Some(latest)
+    }
+
+    /// Records that the key with `hash` is at `position`. Returns its first and its latest place before that.
+    #[inline(always)]
+    fn record(&mut self, hash: u64, position: usize) -> Option<(usize, usize)> {
+        let index = scale(hash, self.slots.len());
+        let (slot, check, position) = (
+            &mut self.slots[index],
+            (hash >> 8) as u32 | 1,
+            position as u32,
+        );
+        if slot.check != check {
+            *slot = Slot {
+                check,
+                first: position,
+                latest: position,
+            };
+            return None;
+        }
+        Some((
+            slot.first as usize,
+            std::mem::replace(&mut slot.latest, position) as usize,
+        ))
     }
 
     #[inline(always)]

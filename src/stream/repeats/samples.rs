@@ -5,6 +5,7 @@ use std::ops::Range;
 use lzpdt_codecs::repeats::Repeat;
 
 use super::anchors::{Anchor, WINDOW};
+use super::{WIDE_KEY_LEN, short_key};
 use crate::bits::{common_prefix_within, common_suffix, prefetch, scale};
 
 /// Every anchor is recorded, but only one in this many is followed to its source.
@@ -42,6 +43,11 @@ impl Sample {
         text[self.source()..].starts_with(&text[self.range()])
     }
 
+    /// Whether it begins with bases of DNA in `text`.
+    pub(in crate::stream) fn is_dna_in(self, text: &[u8]) -> bool {
+        (text[self.range()].first_chunk()).is_some_and(|key| short_key(key).1 == WIDE_KEY_LEN)
+    }
+
     /// An `amount` for this repeat, multiplied by the number of repeats that it stands for.
     pub(in crate::stream) fn for_all_like_it(self, amount: u64) -> u64 {
         // A longer repeat has more places for an anchor. About half of all anchors have none at their source.
@@ -49,31 +55,45 @@ impl Sample {
         amount * 2 * (WINDOWS_PER_SAMPLE * WINDOW) as u64 / places
     }
 
-    /// Those of `samples` that lie outside `repeats`, at their places in what is left when these are cut out.
+    /// The `samples` that lie outside `repeats`, at their places in what is left when the repeats are cut out.
     pub(in crate::stream) fn outside(samples: &[Self], repeats: &[Repeat]) -> Vec<Self> {
+        /// A source is followed through this many earlier versions of a text.
+        const MOST_VERSIONS: usize = 64;
         let mut removed_before = vec![0];
         for repeat in repeats {
-            removed_before.push(removed_before[removed_before.len() - 1] + repeat.size() as u32);
+            removed_before.push(removed_before[removed_before.len() - 1] + repeat.size());
         }
-        let moved = |start: u32, len: u8| {
-            let next = repeats.partition_point(|repeat| repeat.end <= start as usize);
-            let end = start as usize + usize::from(len);
-            let is_outside = repeats.get(next).is_none_or(|repeat| end <= repeat.start);
-            is_outside.then(|| start - removed_before[next])
+        // Where `len` bytes from `start` on are in the rest, or else the repeat that they touch.
+        let locate = |start: usize, len: usize| {
+            let next = repeats.partition_point(|repeat| repeat.end <= start);
+            match repeats.get(next) {
+                Some(repeat) if repeat.start < start + len => Err(repeat),
+                _ => Ok(start - removed_before[next]),
+            }
         };
-        let moved_sample = |&Self {
-                                start,
-                                distance,
-                                len,
-                            }: &Self| {
-            let (start, source) = (moved(start, len)?, moved(start - distance, len)?);
-            Some(Self {
-                start,
-                distance: start - source,
-                len,
-            })
+        let moved = |sample: &Self| {
+            let (len, mut source) = (usize::from(sample.len), sample.source());
+            let start = locate(sample.start as usize, len).ok()?;
+            for _ in 0..MOST_VERSIONS {
+                match locate(source, len) {
+                    Ok(source) => {
+                        let (start, distance) = (start as u32, (start - source) as u32);
+                        return Some(Self {
+                            start,
+                            distance,
+                            ..*sample
+                        });
+                    }
+                    // The source is cut out, but what it repeats may be left.
+                    Err(repeat) if repeat.start <= source && source + len <= repeat.end => {
+                        source -= repeat.distance;
+                    }
+                    Err(_) => break,
+                }
+            }
+            None
         };
-        samples.iter().filter_map(moved_sample).collect()
+        samples.iter().filter_map(moved).collect()
     }
 }
 
