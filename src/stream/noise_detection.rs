@@ -89,12 +89,18 @@ impl Character {
             && text.get(..STRETCH).is_some_and(|stretch| {
                 let mut parts = stretch.chunks(STRETCH / SAMPLES);
                 parts.all(|part| !has_structure(&part[..SAMPLE_LEN], literal_price))
-                    && (literal_price <= FEW_SYMBOLS || !has_like_numbers(sample))
             });
         Self {
             literal_price,
             is_noise,
         }
+    }
+
+    /// The same, but that sorted numbers at the start of `text` are no noise.
+    pub(super) fn minding_numbers(mut self, text: &[u8]) -> Self {
+        self.is_noise =
+            self.is_noise && (self.has_few_symbols() || !has_like_numbers(&text[..SAMPLE_LEN]));
+        self
     }
 
     /// Whether it has so few symbols, as DNA has, that short strings repeat by chance.

@@ -37,6 +37,8 @@ pub(super) struct Losses {
     spent: u64,
     /// On repeats that it has not found.
     missed: u64,
+    /// The part of that which the filters have left to be found.
+    findable: u64,
     /// On repeats that the filters have spoilt.
     hidden: u64,
 }
@@ -75,12 +77,12 @@ impl<'t> Audit<'t> {
         self.losses
     }
 
-    /// Whether repeats that were not found cost more than `percent` of the parse up to `position`.
+    /// Whether repeats that an index could have found cost more than `percent` of the parse up to `position`.
     pub(super) fn has_missed(&self, percent: u32, position: usize) -> bool {
         /// The first stretches tell little of a block, so they are weighed as if they were this part of it.
         const LEAST_PART: usize = 16;
         let weighed = position.max(self.text.len() / LEAST_PART);
-        100 * self.losses.missed
+        100 * self.losses.findable
             > self.losses.spent / position as u64 * weighed as u64 * u64::from(percent)
     }
 
@@ -135,14 +137,17 @@ impl<'t> Audit<'t> {
         let is_missed_id = len >= SHORTEST_ID
             && 2 * spent > len * character.literal_price
             && !sample.is_dna_in(self.text);
-        self.losses.missed += match (character.is_noise, character.has_few_symbols()) {
+        let missed = match (character.is_noise, character.has_few_symbols()) {
             (true, false) => loss * NOISE_WEIGHT,
             (true, true) => loss / DNA_DISCOUNT,
             (false, _) if is_missed_id => loss * ID_WEIGHT,
             (false, _) if 100 * spent > MISSED_FROM_PERCENT * copy => loss,
             (false, _) => 0,
         };
-        if !sample.holds_in(self.text) {
+        self.losses.missed += missed;
+        if sample.holds_in(self.text) {
+            self.losses.findable += missed;
+        } else {
             self.losses.hidden += loss;
         }
     }
@@ -167,9 +172,7 @@ fn spent_on(
             position.min(range.end).saturating_sub(start) as u32
         };
         spent += overlap(sequence.literals) * literal_price;
-        if sequence.len > 0 {
-            spent += overlap(sequence.len) * copy_price(sequence.distance) / sequence.len;
-        }
+        spent += overlap(sequence.len) * copy_price(sequence.distance.max(1)) / sequence.len.max(1);
         if position >= range.end {
             break;
         }

@@ -21,7 +21,6 @@ mod records;
 mod tests;
 
 use lzpdt_codecs::Coded;
-use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::repeats::{self, Repeat};
 
 use self::attempts::{Rest, RestCoder};
@@ -47,15 +46,6 @@ pub(super) fn memory(level: Level, len: usize) -> u64 {
     let index = (effort.index_slots(len) * size_of::<u32>()) as u64;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
     trie + index + RepeatFinder::memory(len) + len as u64 / 4 + len as u64
-}
-
-/// Shortens `repeats` so that cutting them out moves all else by multiples of 16 bytes. The adaptive coding
-/// learns the low four bits of distances and the columns of records, which in pages and tables are regular.
-fn keep_alignment(repeats: &mut [Repeat], block_len: usize) {
-    const ALIGNMENT: usize = 16;
-    for repeat in repeats.iter_mut().filter(|repeat| repeat.end < block_len) {
-        repeat.end -= repeat.size() % ALIGNMENT;
-    }
 }
 
 pub(super) struct LzdCompressor {
@@ -107,10 +97,7 @@ impl LzdCompressor {
 impl Compressor for LzdCompressor {
     fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Compressed {
         let reach = self.level.settings().effort.reach();
-        let mut found = self.repeat_finder.find(text, reach);
-        if self.level.settings().coding == Coding::Adaptive {
-            keep_alignment(&mut found.long, text.len());
-        }
+        let found = self.repeat_finder.find(text, reach);
         let cut = self.code(text, (&found.long, &found.samples), out, progress);
         if !cut.has_repeats
             || progress.is_abandoned()

@@ -131,7 +131,11 @@ impl<'t> BlockParser<'t> {
     fn code_stretch(&mut self, encoder: &mut impl SequenceEncoder) {
         let (text, start) = (self.parse.text, self.parse.position);
         let end = text.len().min(start + STRETCH);
-        let character = Character::of(&text[start..]);
+        let mut character = Character::of(&text[start..]);
+        // The trial of a filter has no time to parse numbers that the filter would make vanish.
+        if self.effort != Effort::FOR_SAMPLES {
+            character = character.minding_numbers(&text[start..]);
+        }
         let is_noise = character.is_noise && !self.is_in_column;
         self.parse.start_stretch();
         self.finder

@@ -2,7 +2,7 @@
 
 use lzpdt_codecs::repeats::Repeat;
 
-use super::anchors::Anchor;
+use super::anchors::{Anchor, WINDOW};
 use crate::bits::{common_prefix, common_suffix, prefetch, scale, u64_at};
 
 /// A repeat that is cut out costs more than a copy, and is no longer a near source for what follows. So it
@@ -16,7 +16,9 @@ const LONGEST_EDIT: usize = 1024;
 /// A nearer source than this is a record before, and no earlier version.
 const NEAREST_VERSION: usize = 4096;
 /// A key that was last seen within this many bytes is too frequent to lead to a far source.
-const FREQUENT: usize = 512;
+const FREQUENT: usize = 2048;
+/// After so many anchors in a row with frequent keys, a wider key is looked up too.
+const MONOTONOUS: usize = 24;
 
 /// The places of the anchors with one key.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,13 +35,15 @@ pub(super) struct LongRepeats {
     reach: usize,
     /// The last repeat that was too short. Its other anchors need not measure it again.
     rejected: Repeat,
+    /// Where the latest anchor was whose key is not frequent.
+    last_rare: usize,
 }
 
 impl LongRepeats {
     pub(super) fn start_block(&mut self, anchors: usize, reach: usize) {
         self.slots.clear();
         self.slots.resize(anchors, Slot::default());
-        (self.reach, self.rejected) = (reach, Repeat::default());
+        (self.reach, self.rejected, self.last_rare) = (reach, Repeat::default(), 0);
     }
 
     #[inline(always)]
@@ -56,7 +60,11 @@ impl LongRepeats {
         found: &mut Vec<Repeat>,
     ) -> Option<usize> {
         let position = anchor.position;
-        let (first, latest) = self.record(anchor.long_hash, position)?;
+        let places = self.record(anchor.long_hash, position);
+        if places.is_none_or(|(_, latest)| position - latest >= FREQUENT) {
+            self.last_rare = position;
+        }
+        let (first, latest) = places?;
         // The parser copies a run of one byte, or of a short word, more cheaply from just before it.
         if u64_at(text, position) == u64_at(text, position + 8) {
             return None;
@@ -65,7 +73,7 @@ impl LongRepeats {
         self.consider(text, position, position - latest, is_far, found);
         self.consider(text, position, position - first, false, found);
         // In a text of very few different lines, only a key that spans many of them tells places apart.
-        if position - latest < FREQUENT
+        if position - self.last_rare > MONOTONOUS * WINDOW
             && found.last().is_none_or(|last| last.end <= position)
             && let Some(hash) = anchor.spanning_hash(text)
             && let Some((_, source)) = self.record(hash, position)
