@@ -296,10 +296,22 @@ fn extremes() {
         corpora::fibonacci(LEN),
         corpora::growing_runs(LEN),
         corpora::random_bytes(LEN, 1),
+        [
+            corpora::random_bytes(LEN / 3, 1),
+            vec![0; LEN / 3],
+            vec![1; LEN / 3],
+        ]
+        .concat(),
     ];
     heading(
         "Time a byte over english's",
-        &["zeros", "Fibonacci", "ab aab aaab", "random"],
+        &[
+            "zeros",
+            "Fibonacci",
+            "ab aab aaab",
+            "random",
+            "random, two runs",
+        ],
     );
     for case in all_algorithms(&[]) {
         let [english, others @ ..] = texts

@@ -57,6 +57,25 @@ fn emptying(keys: &[&[u8]], first: fn(&Set) -> Option<Vec<u8>>) -> Times {
     [emptying, filling]
 }
 
+/// The slower of popping all `keys` from the front and from the back.
+fn popping(keys: &[impl AsRef<[u8]>]) -> Times {
+    let (filling, set) = filled(keys);
+    let by = |pop: fn(&mut Set) -> Option<Vec<u8>>| {
+        let mut set = set.clone();
+        timed(|| while pop(&mut set).is_some() {}).0
+    };
+    [by(Set::pop_first).max(by(Set::pop_last)), filling]
+}
+
+/// Up to 999 zeros and one other byte. Nearly all are children of one node.
+fn zeros_and_a_byte() -> Vec<Vec<u8>> {
+    let keys = (0..1000)
+        .flat_map(|zeros| (1..=u8::MAX).map(move |byte| [vec![0; zeros], vec![byte]].concat()));
+    let mut keys: Vec<_> = keys.collect();
+    fastrand::Rng::with_seed(1).shuffle(&mut keys);
+    keys
+}
+
 fn prefix_of_removed_keys(keys: &[&[u8]]) -> Times {
     let removed: Vec<_> = keys.iter().map(|key| [b"tmp/", *key].concat()).collect();
     let mut set = Set::from_iter(&removed);
@@ -120,6 +139,13 @@ pub fn run() {
     report("the same with `iter()`", "inserting them", || {
         emptying(few, |set| set.iter().next())
     });
+    report("pop 200,000 words", "inserting them", || popping(some));
+    let comb = zeros_and_a_byte();
+    report(
+        "pop all 255,000 keys of up to 999 zeros and another byte",
+        "inserting them",
+        || popping(&comb),
+    );
     report(
         "`with_prefix(p).next()` after 200,000 such keys have gone",
         "a lookup",

@@ -125,7 +125,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// As [`intern`](Self::intern), with an error in place of the panic.
     pub fn try_intern(&mut self, key: impl AsRef<[u8]>) -> Result<u32, IdsExhausted> {
-        self.ids.assign(self.map.entry(key.as_ref()))
+        self.ids.assign(self.map.borrowed_entry(key.as_ref()))
     }
 
     /// The ids of all `keys`, faster than one by one. After an error, the keys before
@@ -135,8 +135,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         keys: impl IntoIterator<Item = K>,
     ) -> Result<Vec<u32>, IdsExhausted> {
         let (mut ids, mut result) = (Vec::new(), Ok(()));
+        let pairs = keys.into_iter().map(|key| (key, ()));
         self.map
-            .for_each_entry(keys, |entry| match self.ids.assign(entry) {
+            .for_each_borrowed_entry(pairs, |entry, ()| match self.ids.assign(entry) {
                 Ok(id) => ids.push(id),
                 Err(error) => result = Err(error),
             });
@@ -278,7 +279,8 @@ impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> Extend<K> for TrieInterner<T, L> {
     /// # Panics
     /// If all ids have been given out.
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
-        self.map.for_each_entry(keys, |entry| {
+        let pairs = keys.into_iter().map(|key| (key, ()));
+        self.map.for_each_borrowed_entry(pairs, |entry, ()| {
             self.ids
                 .assign(entry)
                 .unwrap_or_else(|error| panic!("{error}"));

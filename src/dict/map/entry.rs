@@ -1,5 +1,6 @@
 //! A key's place in a map.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::marker::PhantomData;
 
@@ -31,15 +32,35 @@ pub struct OccupiedEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse>
 pub struct VacantEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
+    /// The bytes that `place` was found for. `key` may give others the next time, and with those at this place
+    /// the tree would be out of order, and a range could lend a value twice.
+    searched: Cow<'a, [u8]>,
     place: SearchEnd,
     labels: Marker<L>,
 }
 
 impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
+    /// The entry of a key that the caller gives away. If it is absent, its bytes are copied.
     #[inline]
-    pub(super) fn new(tree: &'a mut Tree<V, T>, key: K, place: SearchEnd) -> Self {
+    pub(super) fn of_owned(tree: &'a mut Tree<V, T>, key: K) -> Self {
+        let bytes = key.as_ref();
+        let place = tree.search(bytes);
+        let searched = match tree.node_with_value(place) {
+            Some(_) => Cow::Borrowed(&[][..]),
+            None => Cow::Owned(bytes.to_vec()),
+        };
+        Self::new(tree, key, searched, place)
+    }
+
+    #[inline]
+    pub(super) fn new(
+        tree: &'a mut Tree<V, T>,
+        key: K,
+        searched: Cow<'a, [u8]>,
+        place: SearchEnd,
+    ) -> Self {
         let labels = PhantomData;
-        match place.node().filter(|&node| tree.has_value(node)) {
+        match tree.node_with_value(place) {
             Some(node) => Self::Occupied(OccupiedEntry {
                 tree,
                 key,
@@ -49,6 +70,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
             None => Self::Vacant(VacantEntry {
                 tree,
                 key,
+                searched,
                 place,
                 labels,
             }),
@@ -170,7 +192,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> VacantEntry<'a, K, V, T, L> {
 
     #[inline]
     pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T>, TreeNode) {
-        let node = self.tree.insert_at(self.key.as_ref(), self.place, value);
+        let node = self.tree.insert_at(&self.searched, self.place, value);
         (self.tree, node)
     }
 }

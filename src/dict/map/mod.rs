@@ -8,6 +8,7 @@ mod route;
 mod sorted;
 mod traits;
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 
 pub use entry::{Entry, OccupiedEntry, VacantEntry};
@@ -25,7 +26,7 @@ type Marker<L> = PhantomData<fn() -> L>;
 /// A map from byte strings to `V`, over the trie `T` and the label map `L`.
 ///
 /// Use it as [`Map`](super::Map) or another [alias](super#representations). A key is anything that
-/// is `AsRef<[u8]>`, with any bytes in it. Methods that add a key panic if it is longer than
+/// is `AsRef<[u8]>`, with any bytes in it. Each call reads it once. Methods that add a key panic if it is longer than
 /// [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
 pub struct TrieMap<V, T: Trie, L: Labels<T>> {
     pub(super) tree: Tree<V, T>,
@@ -82,13 +83,18 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Sets the value of `key`, and returns the one it had.
     pub fn insert(&mut self, key: impl AsRef<[u8]>, value: V) -> Option<V> {
-        self.entry(key.as_ref()).set(value)
+        self.borrowed_entry(key.as_ref()).set(value)
     }
 
     /// The place of `key`, to inspect and change with one search.
     pub fn entry<K: AsRef<[u8]>>(&mut self, key: K) -> Entry<'_, K, V, T, L> {
-        let place = self.tree.search(key.as_ref());
-        Entry::new(&mut self.tree, key, place)
+        Entry::of_owned(&mut self.tree, key)
+    }
+
+    /// As `entry`, without its copy of an absent key.
+    pub(super) fn borrowed_entry<'a>(&'a mut self, key: &'a [u8]) -> Entry<'a, &'a [u8], V, T, L> {
+        let place = self.tree.search(key);
+        Entry::new(&mut self.tree, key, Cow::Borrowed(key), place)
     }
 
     /// Removes `key`, and returns its value.

@@ -102,6 +102,9 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     /// The least key, and its value.
+    ///
+    /// This, [`last_key_value`](Self::last_key_value) and the two pops take about as long as a few insertions. Where
+    /// very many keys branch off one long key, the first call sorts their branches, and the map keeps that order.
     pub fn first_key_value(&self) -> Option<(Vec<u8>, &V)> {
         self.iter_sorted().next()
     }

@@ -6,10 +6,11 @@
 use std::convert::Infallible;
 use std::ops::{Bound, ControlFlow, Range};
 
+use super::extremes::CROWDED;
 use super::{Tree, TreeNode};
 use crate::dict::labels::Label;
 use crate::dict::order::{Direction, Ordered};
-use crate::path::{Branch, Comparison, Fork};
+use crate::path::{Branch, Fork};
 use crate::trie::Trie;
 
 /// A child to go into or, with none, the node's own key.
@@ -44,6 +45,8 @@ pub(in crate::dict) struct TreeCursor {
     key: Vec<u8>,
     /// Often one key is all that is wanted. Until then, steps are picked and not sorted.
     has_yielded: bool,
+    /// Whether it began at the first or at the last key. Many cursors may, so it uses crowds.
+    is_from_end: bool,
 }
 
 impl AsRef<[u8]> for TreeCursor {
@@ -114,7 +117,45 @@ impl TreeCursor {
 }
 
 impl<V, T: Trie> Tree<V, T> {
-    /// The first step of `node` from turn `least` on.
+    /// As `pick_step`, by the node's crowd. It makes one if the node turns out to have many children.
+    fn pick_step_in_crowd(
+        &self,
+        node: TreeNode,
+        label: &[u8],
+        direction: Direction,
+        least: u64,
+    ) -> Option<CursorStep> {
+        if least > Fork::last_rank(label.len()) {
+            return None;
+        }
+        let (id, from) = (node.id as usize, flipped(direction, least, label));
+        let child_at = |fork| self.child_on(node, label, fork);
+        let Some(next) = self
+            .top()
+            .crowds
+            .with(id, |crowd| crowd.next(label, (from, direction), child_at))
+        else {
+            let mut seen = 0;
+            let step = self.pick_step(node, label, direction, least, &mut seen);
+            if seen >= CROWDED {
+                self.make_crowd(id, label);
+            }
+            return step;
+        };
+        let step = |fork, child| CursorStep {
+            turn: turn(direction, fork, label),
+            fork,
+            child,
+        };
+        let own_key = Some(step(Fork::ending(label.len()), None)).filter(|step| step.turn >= least);
+        let child = next.map(|(fork, child)| step(fork, Some(child)));
+        own_key
+            .into_iter()
+            .chain(child)
+            .min_by_key(|step| step.turn)
+    }
+
+    /// The first step of `node` from turn `least` on. It counts the children that it has `seen`.
     #[inline(always)]
     fn pick_step(
         &self,
@@ -122,10 +163,14 @@ impl<V, T: Trie> Tree<V, T> {
         label: &[u8],
         direction: Direction,
         least: u64,
+        seen: &mut usize,
     ) -> Option<CursorStep> {
         // A node can have hundreds of children, so this loop only takes a minimum, and has no branch to
         // mispredict. Turns before `least` wrap around, and come out far too late.
-        let wait_for = |fork| turn(direction, fork, label).wrapping_sub(least);
+        let mut wait_for = |fork| {
+            *seen += 1;
+            turn(direction, fork, label).wrapping_sub(least)
+        };
         let mut wait = wait_for(Fork::ending(label.len()));
         self.packed_children(node, label, |fork, _| wait = wait.min(wait_for(fork)));
         let lambda = self.settings.alphabet().lambda();
@@ -144,8 +189,7 @@ impl<V, T: Trie> Tree<V, T> {
         );
         let turn = least.checked_add(wait)?;
         let fork = Fork::from_rank(flipped(direction, turn, label), label.len());
-        let comparison = Comparison::new(fork.offset, label.get(fork.offset).copied());
-        let child = (fork != Fork::ending(label.len())).then(|| self.child(node, fork, comparison));
+        let child = (fork != Fork::ending(label.len())).then(|| self.child_on(node, label, fork));
         let child = child.flatten();
         Some(CursorStep { turn, fork, child })
     }
@@ -178,9 +222,13 @@ impl<V, T: Trie> Tree<V, T> {
             let ancestor = cursor.ancestors.last_mut()?;
             let (node, label) = (ancestor.node, ancestor.label(self, &cursor.decoded));
             let step = match ancestor.next_turn.take() {
-                Some(least) if !cursor.has_yielded => (self
-                    .pick_step(node, label, direction, least))
-                .inspect(|step| ancestor.next_turn = Some(step.turn + 1)),
+                Some(least) if !cursor.has_yielded => {
+                    match cursor.is_from_end && node.entry().is_none() {
+                        true => self.pick_step_in_crowd(node, label, direction, least),
+                        false => self.pick_step(node, label, direction, least, &mut 0),
+                    }
+                    .inspect(|step| ancestor.next_turn = Some(step.turn + 1))
+                }
                 least => {
                     if let Some(least) = least {
                         self.list_steps(node, label, direction, least, &mut cursor.steps);
@@ -232,6 +280,7 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
             decoded: Vec::new(),
             key: Vec::with_capacity(USUAL_KEY_LEN),
             has_yielded: false,
+            is_from_end: from == Bound::Unbounded,
         };
         match from {
             Bound::Included(bound) | Bound::Excluded(bound) => {

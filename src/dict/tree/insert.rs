@@ -68,6 +68,7 @@ impl<V, T: Trie> Tree<V, T> {
                 SearchEnd::InBundle { node, edge, origin } => {
                     if self.has_room(node, edge) {
                         let label = string.get(origin + edge.start..).unwrap_or_default();
+                        self.note_new_key(node.id as usize, &string[origin..]);
                         self.insert_in_bundle(node, edge, label, value);
                         return node;
                     }
@@ -124,6 +125,7 @@ impl<V, T: Trie> Tree<V, T> {
     fn insert_in_top(&mut self, string: &[u8], at: TopPosition, fork: Fork, value: V) -> TreeNode {
         let label = &string[at.depth_after(fork, string)..];
         self.count_in(label.len());
+        self.note_new_key(at.id, &string[at.depth..]);
         TreeNode::of_top(self.attach(&mut [at.id as u32], fork, label, Some(value)))
     }
 

@@ -13,6 +13,7 @@ mod centroid;
 mod cursor;
 mod division;
 mod drain;
+mod extremes;
 mod insert;
 mod learning;
 mod navigate;
@@ -27,7 +28,7 @@ mod values;
 
 use std::ptr::NonNull;
 
-pub(super) use batch::{BATCH_KEYS, KeyBatch, LOOKAHEAD};
+pub(super) use batch::{BATCH_KEYS, LOOKAHEAD};
 pub(super) use builder::TreeBuilder;
 pub(super) use centroid::{Decomposer, Decomposition, FollowedBranch, Subtrie};
 pub(super) use cursor::TreeCursor;

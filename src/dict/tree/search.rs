@@ -202,6 +202,12 @@ impl<V, T: Trie> Tree<V, T> {
         self.search_from(key, TopPosition::default())
     }
 
+    /// The node that a search has ended at, if that has a value.
+    #[inline]
+    pub(in crate::dict) fn node_with_value(&self, place: SearchEnd) -> Option<TreeNode> {
+        place.node().filter(|&node| self.has_value(node))
+    }
+
     /// The node of `key`, with or without a value.
     #[inline]
     pub(in crate::dict) fn find(&self, key: &[u8]) -> Option<TreeNode> {

@@ -6,7 +6,7 @@
 
 use super::{Top, TopWalk, Tree, TreeNode};
 use crate::dict::bundle::{Bundle, EntryEdge};
-use crate::path::{Branch, Comparison, Fork};
+use crate::path::{Comparison, Fork};
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Trie};
 
@@ -117,19 +117,8 @@ impl<V, T: Trie> Tree<V, T> {
             self.top_mut().bundles[id].remove(0);
         }
         let top = self.top();
-        let (index, label) = (top.index(), top.label(id, &self.coder.long));
-        let mut in_top: Option<(Fork, NodeId)> = None;
-        let mut siblings = index.children_near(id, label.len());
-        while let Some((fork, child)) = index.next(&mut siblings) {
-            // With bundles, only a key that ends at its fork is sure to be a leaf.
-            let is_leaf =
-                || fork.branch == Branch::END || !self.settings.has_bundles() && top.is_leaf(child);
-            if in_top.is_none_or(|(last, _)| {
-                fork.offset > last.offset || fork.offset == last.offset && is_leaf()
-            }) {
-                in_top = Some((fork, child));
-            }
-        }
+        let label = top.label(id, &self.coder.long);
+        let in_top = self.last_child_in_top(id, label);
         let packed = (self.bundles(id).first().map(Bundle::entries))
             .filter(|entries| entries.len() > 0)
             .map(|entries| entries.edge(0).fork(EntryEdge::OWNER_START, label))
@@ -151,7 +140,7 @@ impl<V, T: Trie> Tree<V, T> {
                     (ending, replacement)
                 });
                 let (label, value) = (joined(fork, replacement), self.remove_entry(replacement));
-                self.refill(id, &label, Some(value));
+                self.change_label_end(id, &label, fork.offset, Some(value));
                 self.join_bundles(id, replacement.bundle.into());
             }
             (None, Some((fork, replacement))) if top.is_leaf(replacement) => {
@@ -159,11 +148,11 @@ impl<V, T: Trie> Tree<V, T> {
                     joined(fork, TreeNode::of_top(replacement)),
                     self.cut_off(id, fork, replacement),
                 );
-                self.refill(id, &label, value);
+                self.change_label_end(id, &label, fork.offset, value);
             }
             (None, Some((fork, _))) if fork.offset < label.len() => {
                 let label = label[..fork.offset].to_vec();
-                self.refill(id, &label, None);
+                self.change_label_end(id, &label, fork.offset, None);
                 return false;
             }
             (None, _) => return false,
@@ -275,7 +264,7 @@ impl<V, T: Trie> Tree<V, T> {
 }
 
 impl<V, T: Trie> Top<V, T> {
-    fn is_leaf(&self, id: NodeId) -> bool {
+    pub(super) fn is_leaf(&self, id: NodeId) -> bool {
         let is_empty = |bundle: &Bundle<V>| bundle.entries().len() == 0;
         !self.index().has_children(id) && self.bundles(id).iter().all(is_empty)
     }

@@ -10,8 +10,9 @@ use crate::trie::{Edge, NodeId, Symbol, Trie};
 /// The links of a node, which lie side by side.
 const FIRST_CHILD: usize = 0;
 const NEXT_SIBLING: usize = 1;
+const PREVIOUS_SIBLING: usize = 2;
 /// Only for FK-hash, whose table cannot find a node by its id.
-const PARENT: usize = 2;
+const PARENT: usize = 3;
 
 /// The trie's root is nobody's child, so its id can end a list.
 const NONE: NodeId = 0;
@@ -26,7 +27,7 @@ pub(in crate::dict::tree) struct Siblings {
     skipped: usize,
 }
 
-/// Linked lists of children.
+/// Doubly linked lists of children.
 #[derive(Clone, Debug)]
 pub(in crate::dict::tree) struct ChildIndex {
     links: PackedVec,
@@ -38,7 +39,11 @@ pub(in crate::dict::tree) struct ChildIndex {
 impl ChildIndex {
     pub(super) fn of<T: Trie>(shape: &PathTrie<T>, detached: &BitSet) -> Self {
         let (bound, alphabet) = (shape.trie().id_bound(), shape.alphabet());
-        let links_per_node = 1 + if T::STABLE_IDS { PARENT } else { NEXT_SIBLING };
+        let links_per_node = 1 + if T::STABLE_IDS {
+            PARENT
+        } else {
+            PREVIOUS_SIBLING
+        };
         let mut index = Self {
             links: PackedVec::zeroed(bound * links_per_node, bits_for(bound as u64)),
             links_per_node,
@@ -77,14 +82,27 @@ impl ChildIndex {
             .filter(|&first| first != NONE && self.symbols.get(first) == EdgeAlphabet::STEP)
     }
 
+    /// Makes `next` follow `previous` among the children of `parent`. Either may be `NONE`.
+    #[inline(always)]
+    fn join(&mut self, parent: NodeId, previous: NodeId, next: NodeId) {
+        match previous {
+            NONE => self.set_link(parent, FIRST_CHILD, next),
+            _ => self.set_link(previous, NEXT_SIBLING, next),
+        }
+        if next != NONE {
+            self.set_link(next, PREVIOUS_SIBLING, previous);
+        }
+    }
+
     #[inline(always)]
     pub(super) fn add(&mut self, edge: Edge) {
-        let (before, link) = match self.step_of(edge.parent) {
-            Some(step) => (step, NEXT_SIBLING),
-            None => (edge.parent, FIRST_CHILD),
+        let step = self.step_of(edge.parent);
+        let next = match step {
+            Some(step) => self.link(step, NEXT_SIBLING),
+            None => self.link(edge.parent, FIRST_CHILD),
         };
-        self.set_link(edge.child, NEXT_SIBLING, self.link(before, link));
-        self.set_link(before, link, edge.child);
+        self.join(edge.parent, step.unwrap_or(NONE), edge.child);
+        self.join(edge.parent, edge.child, next);
         if self.links_per_node > PARENT {
             self.set_link(edge.child, PARENT, edge.parent);
         }
@@ -97,11 +115,9 @@ impl ChildIndex {
     }
 
     pub(super) fn remove(&mut self, edge: Edge) {
-        let (mut before, mut link) = (edge.parent, FIRST_CHILD);
-        while self.link(before, link) != edge.child {
-            (before, link) = (self.link(before, link), NEXT_SIBLING);
-        }
-        self.set_link(before, link, self.link(edge.child, NEXT_SIBLING));
+        let [previous, next] =
+            [PREVIOUS_SIBLING, NEXT_SIBLING].map(|link| self.link(edge.child, link));
+        self.join(edge.parent, previous, next);
     }
 
     pub(in crate::dict::tree) fn has_children(&self, node: NodeId) -> bool {

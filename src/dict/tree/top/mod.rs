@@ -1,5 +1,6 @@
 //! The nodes that are in the hash trie, with their labels, their values and their bundles.
 
+mod crowds;
 mod detached;
 mod index;
 mod node_bundles;
@@ -9,6 +10,8 @@ mod walk;
 use std::hash::{BuildHasher, RandomState};
 use std::sync::OnceLock;
 
+pub(super) use crowds::Crowd;
+use crowds::Crowds;
 use detached::Detached;
 use index::ChildIndex;
 use node_bundles::NodeBundles;
@@ -36,6 +39,8 @@ pub(super) struct Top<V, T> {
     /// Built when a walk needs it, and then kept current until the trie grows.
     index: OnceLock<ChildIndex>,
     detached: Detached,
+    /// A node loses its crowd when it gets another label or id.
+    pub(super) crowds: Crowds,
     /// Counts the nodes that were attached, and those that were detached or got another label.
     pub(super) attachments: u64,
     pub(super) reshapes: u64,
@@ -85,6 +90,7 @@ impl<V, T: Trie> Top<V, T> {
             bundles: NodeBundles::many(if settings.has_bundles() { id_bound } else { 0 }),
             index: OnceLock::new(),
             detached: Detached::default(),
+            crowds: Crowds::default(),
             attachments: 0,
             reshapes: 0,
             receivers: Vec::new(),
@@ -148,6 +154,7 @@ impl<V, T: Trie> Top<V, T> {
             return false;
         }
         self.index.take();
+        self.crowds = Crowds::default();
         let (moves, id_bound) = (self.shape.reserve(nodes), self.id_bound());
         assert!(
             u32::try_from(id_bound).is_ok(),
@@ -195,6 +202,7 @@ impl<V, T: Trie> Top<V, T> {
     /// The inverse of `fill`.
     pub(super) fn vacate(&mut self, id: NodeId, long: &mut LongLabels) -> Option<V> {
         self.reshapes += 1;
+        self.crowds.take(id);
         long.release(self.labels.label(id));
         self.labels.remove(id)
     }
@@ -206,6 +214,7 @@ impl<V, T: Trie> Top<V, T> {
         let value = self.labels.remove(old);
         self.labels
             .insert(new, StoredLabel { bytes, is_long }, value);
+        self.crowds.take(old);
         self.bundles.swap(old, new);
         self.bundles[new].outline_mut().forget_children();
         self.receivers.push(new as u32);
@@ -223,6 +232,7 @@ impl<V, T: Trie> Top<V, T> {
                 .sum::<usize>()
             + self.index.get().map_or(0, ChildIndex::heap_bytes)
             + self.detached.ids().heap_bytes()
+            + self.crowds.heap_bytes()
             + self.receivers.capacity() * size_of::<u32>()
             + self.learning.heap_bytes()
     }
