@@ -29,11 +29,14 @@
 //! # Features
 //!
 //! - `cli` (default): the `lzpdt` binary. A library user should set `default-features = false`.
+//! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
 mod bits;
 pub mod dict;
 pub mod factor;
+#[cfg(feature = "fs")]
+pub mod fs;
 mod path;
 pub mod phrase;
 mod stream;

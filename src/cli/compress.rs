@@ -31,6 +31,8 @@ pub struct Args {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     /// FILE.lzpdt: checksummed blocks
+    // For xz, `auto` is its own format when compressing, and any when decompressing.
+    #[value(alias = "auto")]
     Lzpdt,
     /// FILE.Z: the format of Unix compress
     #[value(alias = "Z")]
@@ -91,7 +93,7 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         ensure!(settings.bits.is_none(), "--bits needs --format z");
     }
-    files::convert_all(args, files)
+    files::convert_all(args, &files.files, files)
 }
 
 /// Copies all of `input` to `encoder`, and says which side a failure is on.

@@ -82,7 +82,7 @@ pub fn run(args: &Args) -> Result<()> {
         settings.range.is_none() || names_output,
         "--range gives only a part, so it needs -c or -o"
     );
-    files::convert_all(args, files)
+    files::convert_all(args, &files.suffixes.completed(&files.files), files)
 }
 
 /// Copies all that `decoder` gives to `output`, and says which side a failure is on.

@@ -1,5 +1,7 @@
 //! `lzpdt` with no command: gzip's interface.
 
+use std::path::PathBuf;
+
 use anyhow::{Result, bail, ensure};
 use clap::CommandFactory;
 
@@ -34,14 +36,14 @@ pub struct Args {
     _redundant: RedundantFlags,
 }
 
-/// Flags of gzip and xz that ask for what happens here anyway.
+/// Flags of gzip and xz that change nothing here.
 #[derive(Debug, clap::Args)]
 #[command(about = None, long_about = None)]
 struct RedundantFlags {
     /// No name or time is stored in the data
     #[arg(short, long, hide = true)]
     no_name: bool,
-    /// The output gets its name and its time from the input
+    /// No name is stored either way. The output gets its name and its time from the input file
     #[arg(short = 'N', long, hide = true)]
     name: bool,
     /// Warnings leave the exit status alone
@@ -53,9 +55,8 @@ struct RedundantFlags {
 }
 
 /// A mistyped command would be taken for a file, and the real files compressed by accident.
-fn refuse_mistyped_command(files: &FileFlags) -> Result<()> {
-    let Some(word) = files
-        .files
+fn refuse_mistyped_command(paths: &[PathBuf]) -> Result<()> {
+    let Some(word) = paths
         .first()
         .filter(|path| path.symlink_metadata().is_err())
     else {
@@ -84,7 +85,12 @@ pub fn run(args: Args) -> Result<()> {
         decompressing,
         ..
     } = args;
-    refuse_mistyped_command(&files)?;
+    // `lzpdt -d tests` means tests.lzpdt, if that is there.
+    let reads_compressed = args.list || args.test || args.decompress;
+    match reads_compressed {
+        true => refuse_mistyped_command(&files.suffixes.completed(&files.files))?,
+        false => refuse_mistyped_command(&files.files)?,
+    }
     if args.list {
         list::run(&files)
     } else if args.test {

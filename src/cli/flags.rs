@@ -25,11 +25,28 @@ pub fn size(text: &str) -> Result<u64, String> {
     parsed.map_err(|_| "expected a size such as 4096, 64K, 8M or 2G".into())
 }
 
-/// As `size`, or xz's `0` or `max` for no limit.
+/// As `size`, or a percentage of the physical memory.
+fn memory_size(text: &str) -> Result<u64, String> {
+    let Some(percent) = text.strip_suffix('%') else {
+        return size(text);
+    };
+    let percent = (percent.parse::<u64>().ok())
+        .filter(|percent| (1..=100).contains(percent))
+        .ok_or("expected a percentage from 1% to 100%")?;
+    // SAFETY: `sysconf` has no preconditions.
+    let [pages, page_len] =
+        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
+    match (u64::try_from(pages), u64::try_from(page_len)) {
+        (Ok(pages), Ok(page_len)) => Ok(pages * page_len / 100 * percent),
+        _ => Err("the system does not tell its memory; give a size".into()),
+    }
+}
+
+/// As `memory_size`, or xz's `0` or `max` for no limit.
 fn size_or_unlimited(text: &str) -> Result<u64, String> {
     match text {
         "0" | "max" => Ok(u64::MAX),
-        _ => size(text),
+        _ => memory_size(text),
     }
 }
 
@@ -37,8 +54,8 @@ fn size_or_unlimited(text: &str) -> Result<u64, String> {
 #[derive(Clone, Copy, Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
 pub struct MemoryFlags {
-    /// Use only as many threads as fit; when decompressing, also refuse data that needs more
-    #[arg(long, value_name = "SIZE", value_parser = size)]
+    /// Use only as many threads as fit; when decompressing, also refuse data that needs more. 50% is half of the physical memory
+    #[arg(long, value_name = "SIZE", value_parser = memory_size)]
     memory_limit: Option<u64>,
     #[arg(short = 'M', long, alias = "memory", hide = true, value_parser = size_or_unlimited)]
     memlimit: Option<u64>,

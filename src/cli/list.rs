@@ -24,7 +24,7 @@ pub fn run(flags: &FileFlags) -> Result<()> {
         flags.suffixes.is_compressed(path)
     });
     files::for_each_input(
-        &flags.files,
+        &flags.suffixes.completed(&flags.files),
         flags.recursive.then_some(&is_wanted),
         |path| {
             let (_, info) = info::inspect(path, quiet)?;

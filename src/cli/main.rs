@@ -88,6 +88,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 fn main() -> ExitCode {
     out_of_memory::share_one_arena();
     files::signals::report_oversized_files();
+    files::signals::watch_if_first_process();
     let outcome = match Cli::try_parse() {
         Ok(cli) => run(cli),
         // clap's own exit status for a usage error is 2.

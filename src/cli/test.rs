@@ -42,18 +42,22 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     out_of_memory::advise(MEMORY_ADVICE);
     let is_wanted = |path: &Path| args.suffixes.is_compressed(path);
-    files::for_each_input(&args.files, args.recursive.then_some(&is_wanted), |path| {
-        let mut input = Input::open(path)?;
-        input.refuse_terminal(args.force)?;
-        let (name, bar) = (
-            input.name.clone(),
-            input.task().count(!args.verbosity.quiet, &input.consumed),
-        );
-        let options = args.limits.options(args.memory, args.threads);
-        decode(&mut input, options, &mut io::sink(), "")?;
-        drop(bar);
-        args.verbosity.report(format_args!("{name}: OK"));
-        Ok(())
-    });
+    files::for_each_input(
+        &args.suffixes.completed(&args.files),
+        args.recursive.then_some(&is_wanted),
+        |path| {
+            let mut input = Input::open(path)?;
+            input.refuse_terminal(args.force)?;
+            let (name, bar) = (
+                input.name.clone(),
+                input.task().count(!args.verbosity.quiet, &input.consumed),
+            );
+            let options = args.limits.options(args.memory, args.threads);
+            decode(&mut input, options, &mut io::sink(), "")?;
+            drop(bar);
+            args.verbosity.report(format_args!("{name}: OK"));
+            Ok(())
+        },
+    );
     Ok(())
 }

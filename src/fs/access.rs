@@ -1,46 +1,34 @@
 //! Who may use a new file. It never lets in anyone whom its model keeps out.
 
 use std::ffi::OsStr;
-use std::fs::{File, FileTimes, Metadata, Permissions};
+use std::fs::{File, Permissions};
 use std::io;
-use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use rustix::fs::Mode;
 use xattr::FileExt;
 
+use super::nfs_acl;
+
 /// The extended attributes that hold a file's access control list, locally and on NFS.
-const ACLS: [&str; 2] = ["system.posix_acl_access", "system.nfs4_acl"];
-/// The list that a folder gives to its new files.
-const DEFAULT_ACL: &str = "system.posix_acl_default";
+const POSIX_ACL: &str = "system.posix_acl_access";
+const NFS_ACL: &str = "system.nfs4_acl";
+const ACLS: [&str; 2] = [POSIX_ACL, NFS_ACL];
 /// These vouch for a file's contents, and so do not carry over to other contents.
 const BOUND_TO_CONTENTS: [&str; 3] = ["security.capability", "security.evm", "security.ima"];
 
-/// The permissions of the owner, the group and the others in a folder's default list.
-fn mode_of_acl(acl: &[u8]) -> Option<u32> {
-    const OWNER: u8 = 0x01;
-    const GROUP: u8 = 0x04;
-    const MASK: u8 = 0x10;
-    const OTHERS: u8 = 0x20;
-    // After a version of four bytes, each entry has a tag and permissions of two each, and an id.
-    let entries = acl.get(4..)?.as_chunks::<8>().0;
-    let of = |tag| Some(u32::from(entries.iter().find(|entry| entry[0] == tag)?[2]));
-    Some(of(OWNER)? << 6 | of(MASK).or(of(GROUP))? << 3 | of(OTHERS)?)
+pub(super) fn create_private(path: &Path) -> io::Result<File> {
+    File::options()
+        .write(true)
+        .create_new(true)
+        .mode(0o600)
+        .open(path)
 }
 
-/// Gives `file` the mode that any new file in `folder` gets.
-pub(super) fn set_default(file: &File, folder: &Path) -> io::Result<()> {
-    let by_umask = || {
-        // The mask can be read only by setting it. No other thread creates files.
-        let mask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
-        rustix::process::umask(mask);
-        !u32::from(mask.bits() as u16)
-    };
-    let acl = xattr::get_deref(folder, DEFAULT_ACL).ok().flatten();
-    let allowed = acl
-        .and_then(|acl| mode_of_acl(&acl))
-        .unwrap_or_else(by_umask);
-    file.set_permissions(Permissions::from_mode(0o666 & allowed))
+/// The access control list of `file` by that `name`, if it says more than the mode does.
+fn acl_of(file: &File, name: &str) -> Option<Vec<u8>> {
+    let acl = file.get_xattr(name).ok().flatten();
+    acl.filter(|acl| name != NFS_ACL || !nfs_acl::is_trivial(acl))
 }
 
 /// Gives `file` the owner, the mode and the access control list of `model`, as far as allowed.
@@ -50,7 +38,6 @@ pub(super) fn copy(file: &File, model: &File) -> io::Result<()> {
     let _ = fchown(file, Some(metadata.uid()), None);
     let keeps_group = file.metadata()?.gid() == metadata.gid()
         || fchown(file, None, Some(metadata.gid())).is_ok();
-    let acl_of = |file: &File, name: &str| file.get_xattr(name).ok().flatten();
     let mut mode = metadata.mode() & 0o777;
     if !keeps_group {
         // People move between the group and the others, so each gets only what both had.
@@ -70,8 +57,15 @@ pub(super) fn copy(file: &File, model: &File) -> io::Result<()> {
         return file.set_xattr(name, &acl);
     }
     // A list from the folder would come into force with the mode.
-    if acl_of(file, ACLS[0]).is_some() {
-        file.remove_xattr(ACLS[0])?;
+    if acl_of(file, POSIX_ACL).is_some() {
+        file.remove_xattr(POSIX_ACL)?;
+    }
+    // On NFS a list can only be replaced.
+    if acl_of(file, NFS_ACL).is_some()
+        && keeps_group
+        && let Ok(Some(trivial)) = model.get_xattr(NFS_ACL)
+    {
+        file.set_xattr(NFS_ACL, &trivial)?;
     }
     file.set_permissions(Permissions::from_mode(mode))
 }
@@ -100,10 +94,10 @@ pub(super) fn copy_attributes(file: &File, model: &File) -> io::Result<()> {
     names.map(copy_one).reduce(Result::and).unwrap_or(Ok(()))
 }
 
-pub(super) fn copy_times(file: &File, model: &Metadata) -> io::Result<()> {
-    file.set_times(
-        FileTimes::new()
-            .set_accessed(model.accessed()?)
-            .set_modified(model.modified()?),
-    )
+/// A folder may be closed to reading, and some file systems cannot sync one. Only a failing disk is an error.
+pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
+    match File::open(folder).and_then(|folder| folder.sync_all()) {
+        Err(error) if error.raw_os_error() == Some(libc::EIO) => Err(error),
+        _ => Ok(()),
+    }
 }

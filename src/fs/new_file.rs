@@ -2,39 +2,33 @@
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
-use rustix::io::Errno;
 use tempfile::{PathPersistError, TempPath};
 
-use super::signals;
+use super::access::{self, create_private};
 
-/// Until it is dropped, a signal removes the file.
+/// A file that takes its name only once it is complete. Dropping it removes it.
+///
+/// Until then it lies beside its target as `.lzpdt-XXXXXX`, and only its owner may use it.
+/// [`replace`](super::replace) goes through the usual steps.
 #[derive(Debug)]
-struct Watched;
-
-impl Drop for Watched {
-    fn drop(&mut self) {
-        signals::set_partial_output(None);
-    }
-}
-
-/// A private file beside its target. Dropping it, or a signal, removes it.
-#[derive(Debug)]
-pub(super) struct Temporary {
+pub struct NewFile {
+    file: File,
     path: TempPath,
     target: PathBuf,
-    /// It comes after `path`, so that the file is watched until it is gone.
-    _watched: Watched,
 }
 
-fn create_private(path: &Path) -> io::Result<File> {
-    File::options()
-        .write(true)
-        .create_new(true)
-        .mode(0o600)
-        .open(path)
+/// How a [`NewFile`] takes its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Commit {
+    /// It fails if the name is taken, and does not wait for the disk.
+    Create,
+    /// As `Create`, but the file and its name then survive a crash, as far as the folder allows.
+    CreateDurably,
+    /// As `CreateDurably`, but it replaces any file of that name.
+    Replace,
 }
 
 /// Renames a file, unless `target` exists.
@@ -55,44 +49,68 @@ fn rename_to_new_name(path: TempPath, target: &Path) -> io::Result<()> {
     })
 }
 
-impl Temporary {
-    pub(super) fn beside(target: PathBuf) -> io::Result<(File, Self)> {
-        let _watched = Watched;
-        let create = |path: &Path| {
-            signals::set_partial_output(Some(path));
+fn in_folder_of<F>(
+    target: &Path,
+    create: impl FnMut(&Path) -> io::Result<F>,
+) -> io::Result<(F, TempPath)> {
+    let created = tempfile::Builder::new()
+        .prefix(".lzpdt-")
+        .make_in(folder_of(target), create)?;
+    Ok(created.into_parts())
+}
+
+impl NewFile {
+    /// Creates the file that is to become `target`. `announce` hears its temporary path before it exists, so that
+    /// a signal handler can remove it at any moment.
+    pub fn beside(target: impl Into<PathBuf>, mut announce: impl FnMut(&Path)) -> io::Result<Self> {
+        let target = target.into();
+        let (file, path) = in_folder_of(&target, |path| {
+            announce(path);
             create_private(path)
-        };
-        let created = tempfile::Builder::new()
-            .prefix(".lzpdt-")
-            .make_in(folder_of(&target), create)?;
-        let (file, path) = created.into_parts();
-        Ok((
-            file,
-            Self {
-                path,
-                target,
-                _watched,
-            },
-        ))
+        })?;
+        Ok(Self { file, path, target })
     }
 
-    pub(super) fn folder(&self) -> &Path {
-        folder_of(&self.target)
+    /// The file, to write to.
+    pub fn as_file(&self) -> &File {
+        &self.file
     }
 
-    /// Gives the file its name. With `is_durable`, both survive a crash once this returns, as far
-    /// as the folder allows.
-    pub(super) fn commit(self, file: &File, replaces: bool, is_durable: bool) -> io::Result<()> {
+    /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. It never lets
+    /// in anyone whom `model` keeps out, and after an error it is left to its owner alone.
+    pub fn copy_access(&self, model: &File) -> io::Result<()> {
+        access::copy(&self.file, model)
+    }
+
+    /// As [`copy_access`](Self::copy_access), and also the extended attributes that do not vouch for `old`'s contents.
+    pub fn inherit(&self, old: &File) -> io::Result<()> {
+        // The mode may forbid setting attributes, so they come first.
+        let attributes = access::copy_attributes(&self.file, old);
+        self.copy_access(old).and(attributes)
+    }
+
+    /// Gives the file the mode that any new file in its folder gets.
+    pub fn set_default_access(&self) -> io::Result<()> {
+        // The umask can be read only by setting it, which other threads would notice. An empty file shows its effect,
+        // and that of the folder's default list.
+        let (probe, _path) = in_folder_of(&self.target, |path| File::create_new(path))?;
+        let permissions = probe.metadata()?.permissions();
+        drop(probe);
+        self.file.set_permissions(permissions)
+    }
+
+    /// Gives the file its name.
+    pub fn commit(self, how: Commit) -> io::Result<()> {
+        let is_durable = how != Commit::Create;
         if is_durable {
-            file.sync_all()?;
+            self.file.sync_all()?;
         }
-        if replaces {
-            self.path.persist(&self.target)?;
-        } else {
-            rename_to_new_name(self.path, &self.target)?;
+        match how {
+            Commit::Replace => self.path.persist(&self.target)?,
+            Commit::Create | Commit::CreateDurably => rename_to_new_name(self.path, &self.target)?,
         }
         if is_durable {
-            sync_folder(folder_of(&self.target))?;
+            access::sync_folder(folder_of(&self.target))?;
         }
         Ok(())
     }
@@ -102,13 +120,4 @@ fn folder_of(path: &Path) -> &Path {
     path.parent()
         .filter(|parent| !parent.as_os_str().is_empty())
         .unwrap_or(Path::new("."))
-}
-
-/// A folder may be closed to reading, and some file systems cannot sync one. Only a failing disk
-/// is an error.
-fn sync_folder(folder: &Path) -> io::Result<()> {
-    match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(error) if Errno::from_io_error(&error) == Some(Errno::IO) => Err(error),
-        _ => Ok(()),
-    }
 }

@@ -3,11 +3,11 @@
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use super::DecoderOptions;
 use super::failure::Failure;
 use super::frames::Frames;
 use super::input::{Input, read_buffered};
 use super::z_reader::ZReader;
+use super::{DecodeError, DecoderOptions};
 
 #[derive(Debug)]
 enum FormatReader {
@@ -30,8 +30,8 @@ impl FormatReader {
 /// bytes.
 ///
 /// A block is checked before any of it is handed out. A fault in the data is an [`io::Error`] of
-/// kind `InvalidData` or `UnexpectedEof` with a [`DecodeError`](super::DecodeError) inside, and
-/// every later read repeats it. If the reader gives `WouldBlock` or `TimedOut`, a later read goes on
+/// kind `InvalidData` or `UnexpectedEof` with a [`DecodeError`] inside, and
+/// every later read repeats it, unless you [`resume`](Self::resume). If the reader gives `WouldBlock` or `TimedOut`, a later read goes on
 /// where it stopped.
 ///
 /// ```
@@ -92,11 +92,49 @@ impl<R: Read> Decoder<R> {
         self.input.reader
     }
 
+    /// Lets the next read try again after the input has ended, within a frame or after one, or after a block was
+    /// refused for lack of memory. A file that is still being written can so be followed. It does nothing after
+    /// any other error, or in a .Z file, whose last code is known only at its end.
+    ///
+    /// ```
+    /// use std::collections::VecDeque;
+    /// use std::io::Read;
+    ///
+    /// let (frame, mut text) = (lzpdt::compress(b"text"), String::new());
+    /// let mut decoder = lzpdt::Decoder::new(VecDeque::from(frame[..9].to_vec()));
+    /// assert!(decoder.read_to_string(&mut text).is_err());
+    /// decoder.get_mut().extend(&frame[9..]);
+    /// decoder.resume();
+    /// decoder.read_to_string(&mut text)?;
+    /// assert_eq!(text, "text");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn resume(&mut self) {
+        let is_at_end = match &self.failure {
+            Failure::None => self.has_ended,
+            Failure::Data(error) => matches!(
+                error,
+                DecodeError::Truncated { .. } | DecodeError::MemoryLimit { .. }
+            ),
+            Failure::Other(..) => false,
+        };
+        match &mut self.format_reader {
+            FormatReader::Frames(frames) if is_at_end => frames.resume(),
+            FormatReader::Unknown if is_at_end => {}
+            _ => return,
+        }
+        (self.failure, self.has_ended) = (Failure::None, false);
+    }
+
     fn advance(&mut self) -> io::Result<()> {
         let (has_chunk, skipped) = match &mut self.format_reader {
             FormatReader::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
             FormatReader::Z(reader) => (reader.advance(&mut self.input)?, 0),
             FormatReader::Unknown => {
+                // The format stays open until its first bytes have come.
+                if self.input.peek(1)?.is_empty() {
+                    return Err(DecodeError::truncated(0).into());
+                }
                 self.format_reader = if self.input.is_z()? {
                     FormatReader::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
                 } else {

@@ -3,10 +3,11 @@
 use std::io::{self, BufRead, Read};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
-use lzpdt_codecs::{BlockDecoder, BufferLens, decoding_memory};
+use lzpdt_codecs::{BlockDecoder, BufferLens};
 
 use super::failure::is_temporary;
 use super::input::Input;
+use super::memory::Admission;
 use super::pool::{Caller, Pool, Worker, thread_count};
 use super::{DecodeError, DecoderOptions};
 use crate::bits::{Buffer, ByteVec};
@@ -102,16 +103,6 @@ pub(super) fn expect_whole(block: &Block, available: u64) -> io::Result<()> {
     Ok(())
 }
 
-/// The memory that `block` needs, if that is within `limit`.
-pub(super) fn admit(block: &Block, limit: u64) -> io::Result<u64> {
-    match decoding_memory(block) {
-        needed if needed > limit => {
-            Err(DecodeError::memory_limit(block.offset, needed, limit).into())
-        }
-        needed => Ok(needed),
-    }
-}
-
 /// How far the next block has come.
 #[derive(Debug)]
 enum NextBlock {
@@ -127,6 +118,7 @@ pub(super) struct Frames {
     reader: FrameReader,
     pool: Pool<DecodeJob>,
     options: DecoderOptions,
+    admission: Admission,
     next: NextBlock,
     /// Why there are no more blocks to read. It comes after the blocks that were read ahead.
     end: Option<io::Result<()>>,
@@ -151,6 +143,7 @@ impl Frames {
             reader: FrameReader::default(),
             pool: Pool::new(thread_count(options.threads), make_worker),
             options,
+            admission: Admission::new(options),
             next: NextBlock::Header,
             end: None,
             memory_in_use: 0,
@@ -184,6 +177,11 @@ impl Frames {
             None => return self.end.replace(Ok(())).unwrap_or(Ok(())).map(|()| false),
         }
         self.current.result().map(|()| true)
+    }
+
+    /// Reads on after the input has ended, or after a block was refused for its memory.
+    pub(super) fn resume(&mut self) {
+        self.end = None;
     }
 
     /// Takes one step towards the next block. False if none can be taken now.
@@ -250,7 +248,7 @@ impl Frames {
             return Ok(true);
         }
         self.options.check_output(end, block.offset)?;
-        let memory = admit(&block, memory_limit)?;
+        let memory = self.admission.admit(&block)?;
         if self.memory_in_use + memory > memory_limit {
             return Ok(false);
         }

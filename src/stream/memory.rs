@@ -2,20 +2,22 @@
 
 use std::fs;
 use std::path::Path;
-use std::sync::LazyLock;
+
+use lzpdt_codecs::decoding_memory;
+use lzpdt_codecs::frame::Block;
+
+use super::{DecodeError, DecoderOptions};
 
 /// The C library reserves an arena of 64 MiB for each thread, and a stack goes with it. That takes
 /// no memory, but counts against a limit on the address space.
 const THREAD_ADDRESSES: u64 = 68 << 20;
 
+/// The limits at one moment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct MemoryLimits {
+pub(super) struct MemoryLimits {
     memory: u64,
     addresses: u64,
 }
-
-static MEMORY_LIMITS: LazyLock<MemoryLimits> =
-    LazyLock::new(|| MemoryLimits::from_files(|path| fs::read_to_string(path).ok()));
 
 /// The number after `label` on the line of `text` that begins with that.
 fn number_after(text: &str, label: &str) -> Option<u64> {
@@ -48,6 +50,10 @@ fn cgroup_limit(membership: &str, read: &impl Fn(&Path) -> Option<String>) -> Op
 }
 
 impl MemoryLimits {
+    pub(super) fn now() -> Self {
+        Self::from_files(|path| fs::read_to_string(path).ok())
+    }
+
     /// What the files of Linux say. Where they are missing, there is no limit.
     fn from_files(read: impl Fn(&Path) -> Option<String>) -> Self {
         let text = |path: &str| read(Path::new(path)).unwrap_or_default();
@@ -69,7 +75,8 @@ impl MemoryLimits {
         }
     }
 
-    fn threads_for(self, each: u64, shared: u64) -> u64 {
+    /// How many threads there is room for, if each takes `each` bytes, and all together `shared` more.
+    pub(super) fn threads_for(self, each: u64, shared: u64) -> u64 {
         let fitting = |available: u64, each: u64| available.saturating_sub(shared) / each.max(1);
         fitting(self.memory, each).min(fitting(self.addresses, each + THREAD_ADDRESSES))
     }
@@ -78,14 +85,48 @@ impl MemoryLimits {
 /// The bytes that encoders and decoders keep their threads within, even with no limit in their options.
 ///
 /// On Linux it is the least of half the physical memory, three quarters of the control group's
-/// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. It is looked up once.
+/// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. Each call looks them up, in
+/// about a tenth of a millisecond.
 pub fn available_memory() -> u64 {
-    MEMORY_LIMITS.memory.min(MEMORY_LIMITS.addresses)
+    let limits = MemoryLimits::now();
+    limits.memory.min(limits.addresses)
 }
 
-/// How many threads the system has room for, if each takes `each` bytes, and all together `shared` more.
-pub(super) fn threads_for(each: u64, shared: u64) -> u64 {
-    MEMORY_LIMITS.threads_for(each, shared)
+/// Decides which blocks a decoder takes on.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Admission {
+    limit: u64,
+    /// Up to this many bytes need no look at the system's limits.
+    granted: u64,
+}
+
+impl Admission {
+    pub(super) fn new(options: DecoderOptions) -> Self {
+        /// Looking up the limits would take over a tenth of the time to decode a smaller block.
+        const SURELY_AVAILABLE: u64 = 2 << 20;
+        Self {
+            limit: options.memory_limit,
+            granted: if options.is_within_available_memory {
+                SURELY_AVAILABLE
+            } else {
+                u64::MAX
+            },
+        }
+    }
+
+    /// The memory that `block` needs, if it may have that.
+    pub(super) fn admit(&mut self, block: &Block) -> Result<u64, DecodeError> {
+        let needed = decoding_memory(block);
+        let limit = match needed > self.granted {
+            true => self.limit.min(available_memory()),
+            false => self.limit,
+        };
+        if needed > limit {
+            return Err(DecodeError::memory_limit(block.offset, needed, limit));
+        }
+        self.granted = self.granted.max(needed);
+        Ok(needed)
+    }
 }
 
 #[cfg(test)]

@@ -103,6 +103,7 @@ impl EncoderOptions {
 pub struct DecoderOptions {
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
+    pub(super) is_within_available_memory: bool,
     max_output: u64,
     pub(super) skip: u64,
     pub(super) take: u64,
@@ -113,6 +114,7 @@ impl Default for DecoderOptions {
         Self {
             threads: 1,
             memory_limit: u64::MAX,
+            is_within_available_memory: false,
             max_output: u64::MAX,
             skip: 0,
             take: u64::MAX,
@@ -139,6 +141,15 @@ impl DecoderOptions {
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self {
             memory_limit: bytes,
+            ..self
+        }
+    }
+
+    /// Also refuses a block that needs over 2 MiB, and more than the [`available_memory`](super::available_memory)
+    /// when its turn comes. Without this, an allocation that fails ends the process.
+    pub fn within_available_memory(self, is_within: bool) -> Self {
+        Self {
+            is_within_available_memory: is_within,
             ..self
         }
     }

@@ -2,11 +2,11 @@
 
 use std::collections::VecDeque;
 use std::num::NonZero;
-use std::{fmt, io, thread};
+use std::{fmt, io, mem, process, thread};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
-use super::memory;
+use super::memory::MemoryLimits;
 
 /// Does jobs one after another, and may keep tables between them.
 pub(super) trait Worker<J>: Send + Sync {
@@ -41,6 +41,10 @@ pub(super) struct Pool<J> {
     make_worker: MakeWorker<J>,
     threads: usize,
     started: usize,
+    /// The process that has the threads.
+    process_id: u32,
+    /// They are read once, before the threads take their share.
+    limits: Option<MemoryLimits>,
     /// The worker on the caller's own thread.
     local: Option<Box<dyn Worker<J>>>,
     queue: (Sender<QueuedJob<J>>, Receiver<QueuedJob<J>>),
@@ -56,6 +60,8 @@ impl<J: Send + 'static> Pool<J> {
             make_worker: Box::new(make_worker),
             threads,
             started: 0,
+            process_id: 0,
+            limits: None,
             local: None,
             queue: unbounded(),
             in_flight: VecDeque::new(),
@@ -77,8 +83,9 @@ impl<J: Send + 'static> Pool<J> {
     /// and all together `shared` more. One is always left.
     pub(super) fn fit_memory(&mut self, each: u64, shared: u64, limit: u64) {
         if self.threads > 1 {
+            let system = self.limits.get_or_insert_with(MemoryLimits::now);
             let fitting =
-                (limit.saturating_sub(shared) / each.max(1)).min(memory::threads_for(each, shared));
+                (limit.saturating_sub(shared) / each.max(1)).min(system.threads_for(each, shared));
             self.threads = fitting.clamp(1, self.threads as u64) as usize;
         }
     }
@@ -96,6 +103,9 @@ impl<J: Send + 'static> Pool<J> {
 
     pub(super) fn submit(&mut self, mut job: J, caller: Caller) {
         let (done, result) = bounded(1);
+        if self.has_lost_threads() {
+            return self.in_flight.push_back(result);
+        }
         let stays_local = self.threads == 1 || caller == Caller::Waits && self.started == 0;
         if !stays_local && self.started < self.threads.min(self.in_flight.len() + 1) {
             self.start_thread();
@@ -125,13 +135,18 @@ impl<J: Send + 'static> Pool<J> {
             }
         });
         match spawned {
-            Ok(_) => self.started += 1,
+            Ok(_) => (self.started, self.process_id) = (self.started + 1, process::id()),
             Err(_) => self.threads = self.started.max(1),
         }
     }
 
     /// Waits for the oldest job; `None` if there is none.
     pub(super) fn next(&mut self) -> io::Result<Option<J>> {
+        if self.has_lost_threads() {
+            return Err(io::Error::other(
+                "the threads of this stream were left behind by a fork",
+            ));
+        }
         let result = self.in_flight.pop_front().map(|result| result.recv());
         result
             .transpose()
@@ -139,9 +154,23 @@ impl<J: Send + 'static> Pool<J> {
     }
 }
 
+impl<J> Pool<J> {
+    /// Whether this is the child of a fork, which has only the thread that forked. Waiting for a job would never end.
+    fn has_lost_threads(&self) -> bool {
+        self.started > 0 && self.process_id != process::id()
+    }
+}
+
 impl<J> Drop for Pool<J> {
     /// Takes back the jobs that no thread has begun.
     fn drop(&mut self) {
+        if self.has_lost_threads() {
+            // A thread may have held a lock of these channels, and dropping them would wait for it.
+            return mem::forget((
+                mem::replace(&mut self.queue, unbounded()),
+                mem::take(&mut self.in_flight),
+            ));
+        }
         self.queue.1.try_iter().for_each(drop);
     }
 }

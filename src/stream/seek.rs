@@ -5,8 +5,9 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use lzpdt_codecs::frame::{Block, FrameReader};
 
 use super::DecoderOptions;
-use super::frames::{DecodeJob, Decompressor, admit, expect_whole};
+use super::frames::{DecodeJob, Decompressor, expect_whole};
 use super::input::{Input, read_buffered};
+use super::memory::Admission;
 use super::pool::Worker;
 
 /// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
@@ -35,7 +36,7 @@ pub struct SeekDecoder<R> {
     blocks: Vec<(u64, Block)>,
     len: u64,
     position: u64,
-    memory_limit: u64,
+    admission: Admission,
     job: DecodeJob,
     /// The index of the block that `job` holds.
     loaded: Option<usize>,
@@ -72,7 +73,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
             blocks,
             len,
             position: 0,
-            memory_limit: options.memory_limit,
+            admission: Admission::new(options),
             job: DecodeJob::default(),
             loaded: None,
         })
@@ -90,7 +91,7 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     fn load(&mut self, index: usize) -> io::Result<()> {
         let block = self.blocks[index].1;
-        admit(&block, self.memory_limit)?;
+        self.admission.admit(&block)?;
         (self.loaded, self.job) = (None, DecodeJob::default());
         self.input
             .seek(SeekFrom::Start(self.origin + block.payload_offset))?;

@@ -102,3 +102,15 @@ fn manual_pages_have_examples_and_the_values_of_options() {
         page.contains(".SH EXAMPLES") && !page.contains("EXTRA") && !page.contains("Examples:")
     );
 }
+
+#[test]
+fn a_missing_suffix_is_tried() {
+    let sandbox = with_text();
+    sandbox.ok(
+        "cp text tests && lzpdt --rm tests && lzpdt -t tests && lzpdt -l tests | grep -q tests",
+    );
+    sandbox.ok("lzpdt -d --format=auto -M 50% tests && cmp tests text");
+    sandbox.ok("lzpdt --format z -o old.Z text && lzpdt decompress -c old | cmp - text");
+    sandbox.fails("lzpdt -d absent", "absent: No such file");
+    sandbox.fails("lzpdt -d -M 101% tests.lzpdt", "from 1% to 100%");
+}

@@ -83,3 +83,39 @@ fn pieces_from_gnu_parallel_decode_as_one() {
         sandbox.ok("lzpdt -dc text.lzpdt | cmp - text");
     }
 }
+
+#[test]
+fn file_knows_the_formats_by_the_magic_file() {
+    let sandbox = with_text();
+    if sandbox.has("file") {
+        let magic = concat!(env!("CARGO_MANIFEST_DIR"), "/lzpdt.magic");
+        let script = format!(
+            "lzpdt text && lzpdt dict build text -o keys && file -bm '{magic}' text.lzpdt keys"
+        );
+        assert_eq!(
+            sandbox.ok(&script),
+            "lzpdt compressed data, version 1\nlzpdt dictionary, version 2\n"
+        );
+    }
+}
+
+#[test]
+fn the_first_process_of_a_container_ends_on_a_signal() {
+    let sandbox = Sandbox::with(&[]);
+    // Not every user may make a namespace.
+    if !sandbox.shell("unshare -pf true").status.success() {
+        return eprintln!("SKIPPED: unshare is not allowed");
+    }
+    for output in ["-o out", "-c"] {
+        // Once the pipe has taken more than it holds, the command is reading.
+        let script = format!(
+            "mkfifo pipe; unshare -pf lzpdt compress {output} <pipe >/dev/null & exec 3>pipe; rm pipe
+             head -c 200000 /dev/zero >&3; kill $(cat /proc/$!/task/$!/children)
+             timeout 20 tail --pid $! -s 0.02 -f /dev/null; exec 3>&-; wait $!; echo $?"
+        );
+        assert_eq!(
+            (sandbox.ok(&script), sandbox.listing()),
+            ("143\n".into(), String::new())
+        );
+    }
+}

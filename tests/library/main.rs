@@ -4,6 +4,8 @@
 mod corpora;
 #[path = "../support/fuzz_checks.rs"]
 mod fuzz_checks;
+#[path = "../support/fuzz_mutations.rs"]
+mod fuzz_mutations;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -11,6 +13,7 @@ mod awkward_io;
 mod damage;
 mod dict;
 mod dict_file;
+mod dict_misuse;
 mod dict_phrases;
 mod dict_strings;
 mod dict_values;
@@ -20,6 +23,8 @@ mod factor_oracle;
 mod factor_streams;
 mod free_ends;
 mod golden;
+#[cfg(all(feature = "fs", unix))]
+mod paths;
 mod phrase;
 mod repeats;
 mod retries;

@@ -240,3 +240,27 @@ fn an_encoder_that_stops_compressing_stores_the_rest() {
         assert_eq!(lzpdt::decompress(&frame).unwrap(), text);
     }
 }
+
+#[test]
+fn a_decoder_follows_a_file_that_grows_a_byte_at_a_time() {
+    use std::collections::VecDeque;
+    use std::io::Read;
+
+    let text = crate::corpora::prose(900, 1);
+    let frame = lzpdt::compress_with(&text, crate::stream::at_level(5).block_size(400));
+    for threads in [1, 2] {
+        let options = lzpdt::DecoderOptions::new().threads(threads);
+        let (mut decoder, mut decoded) = (
+            lzpdt::Decoder::with_options(VecDeque::new(), options),
+            Vec::new(),
+        );
+        for (arrived, byte) in frame.repeat(2).into_iter().enumerate() {
+            let is_whole = arrived == frame.len();
+            assert_eq!(decoder.read_to_end(&mut decoded).is_ok(), is_whole);
+            decoder.get_mut().push_back(byte);
+            decoder.resume();
+        }
+        decoder.read_to_end(&mut decoded).unwrap();
+        assert!(decoded == text.repeat(2));
+    }
+}

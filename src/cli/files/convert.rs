@@ -53,21 +53,23 @@ pub trait Conversion {
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()>;
 }
 
-pub fn convert_all<C: Conversion>(conversion: &C, flags: &FileFlags) -> Result<()> {
+pub fn convert_all<C: Conversion>(
+    conversion: &C,
+    paths: &[PathBuf],
+    flags: &FileFlags,
+) -> Result<()> {
     if let Some(output) = &flags.output {
-        let has_folder = flags.recursive && flags.files.iter().any(|path| path.is_dir());
+        let has_folder = flags.recursive && paths.iter().any(|path| path.is_dir());
         ensure!(
-            flags.files.len() <= 1 && !has_folder,
+            paths.len() <= 1 && !has_folder,
             "-o {} takes one input, not several; -c joins them on standard output",
             shown(output)
         );
     }
     let is_wanted = |path: &Path| C::is_wanted(path, &flags.suffixes);
-    for_each_input(
-        &flags.files,
-        flags.recursive.then_some(&is_wanted),
-        |path| convert_one(conversion, path, flags),
-    );
+    for_each_input(paths, flags.recursive.then_some(&is_wanted), |path| {
+        convert_one(conversion, path, flags)
+    });
     Ok(())
 }
 

@@ -11,6 +11,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use memmap2::Mmap;
 use rustix::event::PollFlags;
 
+use super::lock::lock;
 use super::waiting::until_ready;
 use crate::console::{self, shown};
 use crate::progress::{Counter, Task, Unit};
@@ -79,10 +80,7 @@ impl Input {
                 (input.metadata, input.file) =
                     (file.metadata().with_context(|| shown(path))?, file);
             }
-            input
-                .file
-                .lock()
-                .with_context(|| format!("{}: cannot lock", shown(path)))?;
+            lock(&input.file).with_context(|| format!("{}: cannot lock", shown(path)))?;
             // An update replaces the file, which leaves those who waited with the old one.
             if fs::metadata(path).is_ok_and(|now| is_same_file(&now, &input.metadata)) {
                 return Ok(Self {

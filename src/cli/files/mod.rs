@@ -1,13 +1,12 @@
 //! Reading and writing files so that no fault loses data.
 
-mod access;
 mod convert;
 mod input;
+mod lock;
 mod output;
 pub mod signals;
 mod sparse;
 pub mod suffixes;
-mod temporary;
 mod waiting;
 
 pub use convert::{Conversion, FileFlags, convert_all};

@@ -1,16 +1,17 @@
 //! Opening and completing outputs.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File, FileTimes, Metadata};
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use lzpdt::fs::{Commit, NewFile};
 
 use super::input::is_same_file;
-use super::temporary::Temporary;
-use super::{Input, Waiting, access, sparse};
+use super::signals::PartialOutput;
+use super::{Input, Waiting, sparse};
 use crate::console::{Verbosity, shown};
 use crate::progress::Counter;
 
@@ -22,7 +23,8 @@ pub struct Output {
     pub written: Counter,
     file: File,
     /// `None` if the bytes go straight to their place.
-    temporary: Option<Temporary>,
+    /// The file is dropped first, so that it is watched until it is gone.
+    temporary: Option<(NewFile, PartialOutput)>,
     replaces: bool,
     leaves_holes: bool,
 }
@@ -111,11 +113,12 @@ impl Output {
             }
             old => old.is_ok(),
         };
-        let created = Temporary::beside(path.to_owned());
-        let (file, temporary) =
-            created.with_context(|| format!("{name}: cannot create a file in its folder"))?;
+        let watched = PartialOutput;
+        let created = NewFile::beside(path, |path| watched.set(path));
+        let new = created.with_context(|| format!("{name}: cannot create a file in its folder"))?;
+        let file = new.as_file().try_clone().with_context(|| name.clone())?;
         Ok(Self {
-            temporary: Some(temporary),
+            temporary: Some((new, watched)),
             replaces,
             ..Self::in_place(name, file)
         })
@@ -139,24 +142,35 @@ impl Output {
     pub fn copy_access(&self, model: Option<&Input>) -> io::Result<()> {
         match (&self.temporary, model) {
             (None, _) => Ok(()),
-            (Some(_), Some(model)) => access::copy(&self.file, &model.file),
-            (Some(temporary), None) => access::set_default(&self.file, temporary.folder()),
+            (Some((new, _)), Some(model)) => new.copy_access(&model.file),
+            (Some((new, _)), None) => new.set_default_access(),
         }
     }
 
     /// Gives a new file the times of `model`.
     pub fn copy_times(&self, model: &Input) -> io::Result<()> {
-        (self.temporary.as_ref())
-            .map_or(Ok(()), |_| access::copy_times(&self.file, &model.metadata))
+        if !self.is_new_file() {
+            return Ok(());
+        }
+        let (accessed, modified) = (model.metadata.accessed()?, model.metadata.modified()?);
+        (self.file).set_times(
+            FileTimes::new()
+                .set_accessed(accessed)
+                .set_modified(modified),
+        )
     }
 
     /// Puts a new file in its place. It is synced first if it replaces another, or `is_durable`.
     pub fn commit(self, is_durable: bool) -> Result<()> {
-        let Some(temporary) = self.temporary else {
+        let Some((new, _watched)) = self.temporary else {
             return Ok(());
         };
-        (temporary.commit(&self.file, self.replaces, is_durable || self.replaces))
-            .context(self.name)
+        let how = match (self.replaces, is_durable) {
+            (true, _) => Commit::Replace,
+            (false, true) => Commit::CreateDurably,
+            (false, false) => Commit::Create,
+        };
+        new.commit(how).context(self.name)
     }
 
     /// Lets `write` fill the output, and commits it with the access rights and the extended
@@ -169,8 +183,11 @@ impl Output {
     ) -> Result<()> {
         write(&mut self).with_context(|| self.name.clone())?;
         // Some file systems have none of these, and the file is whole without them.
-        let attributes = old.map_or(Ok(()), |old| access::copy_attributes(&self.file, &old.file));
-        if let Err(error) = self.copy_access(old).and(attributes) {
+        let inherited = match (&self.temporary, old) {
+            (Some((new, _)), Some(old)) => new.inherit(&old.file),
+            _ => self.copy_access(None),
+        };
+        if let Err(error) = inherited {
             verbosity.warn(format_args!(
                 "{}: cannot set its mode or attributes: {error}",
                 self.name

@@ -13,10 +13,33 @@ use std::{mem, ptr};
 /// The name of the file to remove, or null. Whoever swaps a name out owns it.
 static PARTIAL_OUTPUT: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
-/// Says which file to remove if the process has to end early.
-pub(super) fn set_partial_output(path: Option<&Path>) {
-    static WATCHING: Once = Once::new();
-    WATCHING.call_once(watch);
+static WATCHING: Once = Once::new();
+
+/// Until it is dropped, the file that it names is removed if the process has to end early.
+#[derive(Debug)]
+pub(super) struct PartialOutput;
+
+impl PartialOutput {
+    pub(super) fn set(&self, path: &Path) {
+        WATCHING.call_once(watch);
+        set_partial_output(Some(path));
+    }
+}
+
+impl Drop for PartialOutput {
+    fn drop(&mut self) {
+        set_partial_output(None);
+    }
+}
+
+/// The first process of a container gets no signal that it has no handler for, and so could not be stopped.
+pub fn watch_if_first_process() {
+    if std::process::id() == 1 {
+        WATCHING.call_once(watch);
+    }
+}
+
+fn set_partial_output(path: Option<&Path>) {
     let name = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
     let old = PARTIAL_OUTPUT.swap(
         name.map_or(ptr::null_mut(), CString::into_raw),
@@ -39,8 +62,12 @@ pub fn remove_partial_output() {
 
 extern "C" fn die_of(signal: c_int) {
     remove_partial_output();
-    // SAFETY: both calls may be made in a signal handler. The signal is blocked until that returns.
+    // SAFETY: all these calls may be made in a signal handler. The signal is blocked until that returns.
     unsafe {
+        // The first process of a container cannot die of its own signal, so it exits as a shell would report that.
+        if libc::getpid() == 1 {
+            libc::_exit(128 + signal);
+        }
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);
     }

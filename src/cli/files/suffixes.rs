@@ -63,13 +63,25 @@ impl Suffixes {
         self.named.as_deref().unwrap_or(usual.as_ref())
     }
 
+    fn own(&self) -> impl Iterator<Item = &OsStr> {
+        (self.named.as_deref().into_iter()).chain([SUFFIX, Z_SUFFIX].map(OsStr::new))
+    }
+
     fn own_suffix_of(&self, path: &Path) -> Option<&OsStr> {
-        let mut own = self
-            .named
-            .as_deref()
-            .into_iter()
-            .chain([SUFFIX, Z_SUFFIX].map(OsStr::new));
-        own.find(|suffix| ends_with(path, suffix))
+        self.own().find(|suffix| ends_with(path, suffix))
+    }
+
+    /// `paths` of compressed files. As in gzip, one that does not exist gets the first suffix with which it does.
+    pub fn completed(&self, paths: &[PathBuf]) -> Vec<PathBuf> {
+        let exists = |path: &PathBuf| path == Path::new("-") || path.symlink_metadata().is_ok();
+        let complete = |path: &PathBuf| {
+            let longer = self
+                .own()
+                .map(|suffix| [path.as_os_str(), suffix].join(OsStr::new("")).into());
+            let mut names = std::iter::once(path.clone()).chain(longer);
+            names.find(exists).unwrap_or_else(|| path.clone())
+        };
+        paths.iter().map(complete).collect()
     }
 
     /// Whether a file is named as this command names its outputs.

@@ -24,7 +24,7 @@ pub struct InternerView<B>(MapView<u32, B>);
 impl<B: AsRef<[u8]>> InternerView<B> {
     /// Opens the `bytes` of a whole file.
     pub fn new(bytes: B) -> Result<Self, LoadError> {
-        MapView::open(bytes, OpenedAs::Interner).map(Self)
+        MapView::open_as(bytes, OpenedAs::Interner).map(Self)
     }
 
     /// The number of keys.

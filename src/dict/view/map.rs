@@ -37,10 +37,10 @@ pub struct MapView<V, B> {
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// Opens the `bytes` of a whole file. One of format version 1 is [`LoadError::NotViewable`].
     pub fn new(bytes: B) -> Result<Self, LoadError> {
-        Self::open(bytes, OpenedAs::Map)
+        Self::open_as(bytes, OpenedAs::Map)
     }
 
-    pub(super) fn open(bytes: B, kind: OpenedAs) -> Result<Self, LoadError> {
+    pub(super) fn open_as(bytes: B, kind: OpenedAs) -> Result<Self, LoadError> {
         let open = OpenFile::new(bytes.as_ref())?;
         open.info.check_type::<V>(kind)?;
         let values = PhantomData;
