@@ -1,9 +1,12 @@
 //! Bytes to and from Python objects and files.
 
-use pyo3::exceptions::{PyBlockingIOError, PyTypeError};
+use pyo3::exceptions::{PyAttributeError, PyBlockingIOError, PyException, PyTypeError};
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyType};
+use pyo3::types::{PyBool, PyByteArray, PyBytes, PyInt, PyMemoryView, PyType};
+
+use crate::calling::{attribute, call_method};
 
 /// `bytes` itself, or a copy of a `bytearray` or a `memoryview`, which another thread could change.
 pub fn bytes_like<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
@@ -17,35 +20,95 @@ pub fn bytes_like<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py,
     Ok(Some(copy.cast_into()?))
 }
 
-/// What a file's `read` has returned.
-pub fn bytes_read<'py>(data: Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
+fn would_block(py: Python, message: &'static str) -> PyErr {
+    let number = py.import("errno").and_then(|errno| errno.getattr("EAGAIN"));
+    number.map_or_else(
+        |error| error,
+        |number| PyBlockingIOError::new_err((number.unbind(), message)),
+    )
+}
+
+/// Up to `most` bytes of a binary file, and none only at its end.
+pub fn read_some<'py>(file: &Bound<'py, PyAny>, mut most: usize) -> PyResult<Bound<'py, PyBytes>> {
+    static BUFFERED_READER: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = file.py();
+    // On a pipe, `read` would wait for more than the writer has flushed.
+    if file.is_exact_instance(BUFFERED_READER.import(py, "io", "BufferedReader")?) {
+        let data = call_method(file, intern!(py, "read1"), (most,))?;
+        if let Ok(data) = data.cast_into::<PyBytes>()
+            && !data.as_bytes().is_empty()
+        {
+            return Ok(data);
+        }
+        // `read1` gives no bytes for a pause of a non-blocking file too, and only `read` tells that from the end.
+        most = 1;
+    }
+    let data = call_method(file, intern!(py, "read"), (most,))?;
     if data.is_none() {
-        return Err(PyBlockingIOError::new_err("the file has no data ready"));
+        return Err(would_block(py, "the file has no data ready"));
     }
     bytes_like(&data)?.ok_or_else(|| {
         PyTypeError::new_err("the file must be open in binary mode, so that read() returns bytes")
     })
 }
 
+/// Whether a `write` of `file` that returns `None` has taken nothing. Most objects that do so have taken all.
+fn may_take_nothing(file: &Bound<PyAny>) -> PyResult<bool> {
+    static RAW_FILE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let py = file.py();
+    if file
+        .get_type()
+        .mro()
+        .contains(RAW_FILE.import(py, "io", "RawIOBase")?)?
+    {
+        return Ok(true);
+    }
+    // This covers `io.FileIO` too, and any wrapper around a raw file.
+    let is_blocking = call_method(file, intern!(py, "fileno"), ()).and_then(|number| {
+        call_method(
+            py.import("os")?.as_any(),
+            intern!(py, "get_blocking"),
+            (number,),
+        )
+    });
+    match is_blocking {
+        Err(error) if error.is_instance_of::<PyException>(py) => Ok(false),
+        is_blocking => Ok(!is_blocking?.is_truthy()?),
+    }
+}
+
 /// Writes all of `bytes` to a binary file. It is not in Python, where a signal handler could raise halfway.
 pub fn write_all(file: &Bound<PyAny>, mut bytes: &[u8]) -> PyResult<()> {
     /// The most that is copied for one `write`.
     const LONGEST_WRITE: usize = 4 << 20;
-    static RAW_FILE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let py = file.py();
     while !bytes.is_empty() {
         let len = bytes.len().min(LONGEST_WRITE);
-        let answer = file.call_method1(
-            pyo3::intern!(py, "write"),
+        let answer = call_method(
+            file,
+            intern!(py, "write"),
             (PyBytes::new(py, &bytes[..len]),),
         )?;
-        bytes = match answer.extract::<usize>().ok() {
-            Some(written) if written == len => &bytes[len..],
-            // Only a raw file may take less than it is given, and others need not say how much they took.
-            _ if !file.is_instance(RAW_FILE.import(py, "io", "RawIOBase")?)? => &bytes[len..],
-            Some(written) if (1..len).contains(&written) => &bytes[written..],
-            _ => return Err(PyBlockingIOError::new_err("the file takes no more data")),
+        let written = if answer.is_instance_of::<PyInt>() && !answer.is_instance_of::<PyBool>() {
+            answer.extract().unwrap_or(0).min(len)
+        } else if answer.is_none() && may_take_nothing(file)? {
+            0
+        } else {
+            len
         };
+        if written == 0 {
+            return Err(would_block(py, "the file takes no more data"));
+        }
+        bytes = &bytes[written..];
     }
     Ok(())
+}
+
+/// Flushes `file`, if it has a way to.
+pub fn flush(file: &Bound<PyAny>) -> PyResult<()> {
+    let (py, name) = (file.py(), intern!(file.py(), "flush"));
+    match attribute(file, name) {
+        Err(error) if error.is_instance_of::<PyAttributeError>(py) => Ok(()),
+        _ => call_method(file, name, ()).map(drop),
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io;
+use std::path::Path;
 
 use lzpdt::DecodeError;
 use lzpdt::dict::LoadError;
@@ -25,6 +26,17 @@ pub fn of_decoding(error: io::Error, name: Option<&str>) -> PyErr {
         None if error.kind() == io::ErrorKind::Unsupported => FormatError::new_err(message),
         None => PyOSError::new_err(message),
     }
+}
+
+/// As Python's own errors for a file, with the number and the path.
+pub fn of_file(error: io::Error, path: &Path) -> PyErr {
+    let Some(number) = error.raw_os_error() else {
+        return error.into();
+    };
+    let text = error
+        .to_string()
+        .replace(&format!(" (os error {number})"), "");
+    PyOSError::new_err((number, text, path.as_os_str().to_owned()))
 }
 
 pub fn of_loading(error: LoadError, name: Option<&str>) -> PyErr {

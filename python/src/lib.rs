@@ -2,10 +2,12 @@
 //! beside that add what is easier to say in Python.
 
 mod bytes;
+mod calling;
 mod dict;
 mod errors;
 mod factor;
 mod files;
+mod forks;
 mod waiting;
 
 use pyo3::prelude::*;
@@ -19,7 +21,9 @@ mod _native {
     #[pymodule_export]
     use crate::factor::{count_factors, factorize};
     #[pymodule_export]
-    use crate::files::{BlockReader, ReadOptions, StreamReader, WriteOptions, Writer, decompress};
+    use crate::files::{ReadOptions, Reader, WriteOptions, Writer, decoded_len, decompress};
+    #[pymodule_export]
+    use crate::forks::{after_fork_in_child, after_fork_in_parent, before_fork};
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {

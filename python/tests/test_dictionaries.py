@@ -231,3 +231,16 @@ def test_repr_is_short():
     assert repr(lzpdt.Map({b"a": 1}, key_type=bytes)) == "Map({b'a': 1}, key_type=bytes)"
     assert repr(lzpdt.Set()) == "Set()"
     assert repr(lzpdt.Set(words(3000))).endswith(", ... 2,992 more})")
+
+
+def test_set_operators_go_through_the_smaller_set():
+    class Large(lzpdt.Set):
+        def __iter__(self):
+            raise AssertionError("it is walked")
+
+    large, small = Large(words(100)), lzpdt.Set([words(100)[0], "other"])
+    keys = lzpdt.Map(dict.fromkeys(small, 1)).keys()
+    assert small & large == large & small == keys & large == {words(100)[0]}
+    assert not small.isdisjoint(large)
+    small -= large
+    assert small == {"other"}

@@ -1,6 +1,7 @@
 import io
 import os
 import pickle
+import resource
 import stat
 
 import pytest
@@ -112,14 +113,15 @@ def test_saving_replaces_a_file_under_its_view_and_keeps_its_mode(path):
     assert sorted(os.listdir(path.parent)) == ["keys.dict", "link"]
 
 
-def test_a_failed_save_keeps_the_old_file(path, monkeypatch):
-    def fail(descriptor):
-        raise OSError("disk full")
-
+def test_a_failed_save_keeps_the_old_file(path):
     path.write_bytes(b"old")
-    monkeypatch.setattr(os, "fsync", fail)
-    with pytest.raises(OSError, match="disk full"):
-        lzpdt.Set("a").save(path)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (10, limits[1]))
+    try:
+        with pytest.raises(OSError, match=r"File too large.*keys\.dict"):
+            lzpdt.Set("a").save(path)
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert (path.read_bytes(), os.listdir(path.parent)) == (b"old", ["keys.dict"])
 
 

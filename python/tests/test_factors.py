@@ -84,6 +84,7 @@ def test_counts_of_the_canterbury_corpus(samples):
             assert lzpdt.count_factors(data, algorithm) == int(row[algorithm])
 
 
+@pytest.mark.filterwarnings("ignore:the items have 2 bytes")
 def test_any_buffer_is_taken():
     mapped = mmap.mmap(-1, 5 << 20)
     for data in (mapped, array.array("H", range(999)), memoryview(prose(3000))[::-3]):
@@ -96,3 +97,11 @@ def test_wrong_arguments():
             lzpdt.count_factors(b"", **{option: "other"})
     with pytest.raises(TypeError, match="bytes-like"):
         lzpdt.factorize("text")
+
+
+@pytest.mark.parametrize("function", [lzpdt.count_factors, lzpdt.factorize])
+def test_wide_items_get_a_warning_that_names_the_cure(function):
+    numbers = array.array("q", [1, 0, 0, 1])
+    with pytest.warns(UserWarning, match=r"8 bytes each.*tobytes") as warned:
+        assert function(numbers) == function(numbers.tobytes())
+    assert [warning.filename for warning in warned] == [__file__]

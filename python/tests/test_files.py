@@ -203,7 +203,7 @@ def test_files_that_move_a_few_bytes_at_a_time():
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("format", FORMATS)
-def test_after_an_exception_of_the_file_reading_needs_a_seek(format, threads):
+def test_an_exception_of_the_file_loses_nothing(format, threads):
     class Moody(io.BytesIO):
         fails_beyond = 100_000
 
@@ -218,10 +218,7 @@ def test_after_an_exception_of_the_file_reading_needs_a_seek(format, threads):
     reader = lzpdt.open(file, threads=threads)
     with pytest.raises(ConnectionResetError):
         reader.read()
-    with pytest.raises(OSError, match="seek to go on"):
-        reader.read()
-    position = reader.seek(0, io.SEEK_CUR)
-    assert reader.read() == text[position:]
+    assert (reader.tell(), reader.read()) == (0, text)
 
 
 def test_a_failed_write_never_leaves_a_file_that_looks_whole():

@@ -1,10 +1,7 @@
 """Paths, binary files and buffers, as the other modules take them."""
 
-import contextlib
 import os
-import stat
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import IO, TYPE_CHECKING, Protocol, TypeAlias, cast
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -49,39 +46,10 @@ def require(file: object, method: str) -> None:
         raise TypeError(f"expected a path or a file with {method}(), not {type(file).__name__}")
 
 
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Writable]:
-    """A file that takes the place of `path` in one step, once it is complete.
-
-    A failure then loses nothing, and a view of the old file stays valid. A device or a pipe is
-    written in place.
-    """
+def position_of(file: object) -> int | None:
+    """Where `file` is, if it can seek. A member of a streamed tar raises when it is asked."""
+    stream = cast(IO[bytes], file)
     try:
-        old_mode = os.stat(path).st_mode
-    except FileNotFoundError:
-        old_mode = None
-    if old_mode is not None and not stat.S_ISREG(old_mode):
-        with open(path, "wb") as file:
-            yield file
-        return
-
-    def create(name: str, flags: int) -> int:
-        try:
-            return os.open(name, flags, 0o666 if old_mode is None else 0o600)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-
-    target = os.path.realpath(os.fsdecode(path))
-    temporary = os.path.join(os.path.dirname(target), f".lzpdt-{os.urandom(8).hex()}")
-    try:
-        with open(temporary, "xb", opener=create) as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if old_mode is not None:
-            os.chmod(temporary, stat.S_IMODE(old_mode))
-        os.replace(temporary, target)
-    except BaseException:
-        with contextlib.suppress(OSError):
-            os.unlink(temporary)
-        raise
+        return stream.tell() if stream.seekable() else None
+    except (AttributeError, NotImplementedError, OSError):
+        return None

@@ -2,38 +2,43 @@
 
 import copyreg
 import io
+import os
+import warnings
 from collections.abc import Iterable, Mapping, MutableMapping, MutableSet
 from collections.abc import Set as AbstractSet
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from . import _native
-from ._binary import PATH_TYPES, Path, Readable, Writable, replacing, require, shown_name
-from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries, T
+from ._binary import PATH_TYPES, Path, Readable, Writable, require, shown_name
+from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries, T, is_larger_set
+from ._state import Attributes, restore, slots_of
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 NO_DEFAULT = object()
 
-# A dictionary file, the type of the keys, and the attributes of a subclass.
-State: TypeAlias = tuple[bytes, type, dict[str, object]]
+# A dictionary file, the type of the keys, the attributes of a subclass, and its slots if any.
+State: TypeAlias = tuple[bytes, type, Attributes] | tuple[bytes, type, Attributes, Attributes]
 
 
 class InMemory(Dictionary[K]):
     def save(self, target: Path | Writable) -> None:
-        """Writes a dictionary file. A path is replaced in one step, once the file is complete."""
-        if isinstance(target, PATH_TYPES):
-            with replacing(target) as file:
-                self._save(file)
-        else:
+        """Writes a dictionary file.
+
+        A path is replaced in one step, once the file is complete. It keeps its owner, its mode,
+        its access control list and its extended attributes.
+        """
+        if not isinstance(target, PATH_TYPES):
             require(target, "write")
             self._save(target)
-
-    @classmethod
-    def _empty(cls, key_type: type) -> "Self":
-        empty = cls.__new__(cls)
-        empty._set_key_type(key_type)
-        return empty
+        elif os.path.exists(target) and not os.path.isfile(target):
+            # Python's own calls can be interrupted while they wait for a pipe.
+            with open(target, "wb") as file:
+                self._save(file)
+        elif reason := self._save_to(os.fsdecode(target)):
+            message = f"{shown_name(target)}: cannot set its mode or attributes: {reason}"
+            warnings.warn(message, stacklevel=2)
 
     @classmethod
     def _loaded(cls, source: Path | Readable, key_type: type) -> "Self":
@@ -42,7 +47,7 @@ class InMemory(Dictionary[K]):
                 return cls._loaded(file, key_type)
         require(source, "read")
         loaded = cls._empty(key_type)
-        loaded._load(cls._KIND, source.read, shown_name(source))
+        loaded._load(cls._KIND, source, shown_name(source))
         return loaded
 
     def _take_first(self) -> tuple[K, int]:
@@ -56,10 +61,7 @@ class InMemory(Dictionary[K]):
         self._clear()
 
     def copy(self) -> "Self":
-        copy = self._empty(self.key_type)
-        copy._copy_from(self)
-        vars(copy).update(vars(self))
-        return copy
+        return Dictionary.__copy__(self)
 
     def __copy__(self) -> "Self":
         return self.copy()
@@ -70,14 +72,15 @@ class InMemory(Dictionary[K]):
     def __reduce__(self) -> tuple[object, tuple[type], State]:
         file = io.BytesIO()
         self.save(file)
-        state = (file.getvalue(), self.key_type, vars(self))
+        state: State = (file.getvalue(), self.key_type, vars(self))
+        if slots := slots_of(self):
+            state = (*state[:3], slots)
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __setstate__(self, state: State) -> None:
-        file, key_type, attributes = state
-        self._set_key_type(key_type)
-        self._load(self._KIND, io.BytesIO(file).read, None)
-        vars(self).update(attributes)
+        self._set_key_type(state[1])
+        self._load(self._KIND, io.BytesIO(state[0]), None)
+        restore(self, *state[2:])
 
 
 class Set(_native.SetBase[K], KeyQueries[K], InMemory[K], MutableSet[K]):
@@ -130,6 +133,9 @@ class Set(_native.SetBase[K], KeyQueries[K], InMemory[K], MutableSet[K]):
     def __ior__(self, keys: AbstractSet[K]) -> "Self":  # type: ignore[override, misc]
         self._add_many(keys)
         return self
+
+    def __isub__(self, keys: AbstractSet[Any]) -> "Self":
+        return super().__isub__(self & keys if is_larger_set(keys, self) else keys)
 
     def _from_iterable(self, keys: Iterable[K]) -> "Set[K]":  # type: ignore[override]
         return set_like(self, keys)

@@ -1,5 +1,6 @@
 """Exact factorizations of the LZ78 family."""
 
+import warnings
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from . import _native
@@ -32,6 +33,17 @@ class Factor(NamedTuple):
 Factor.__module__ = "lzpdt"
 
 
+def _text_of(data: "Buffer") -> bytes:
+    if not isinstance(data, bytes) and (item_len := memoryview(data).itemsize) > 1:
+        warnings.warn(
+            f"the items have {item_len} bytes each, and their bytes are factorized, not the items;"
+            " convert them to single bytes, as by array.array('B', data) or data.astype('uint8'),"
+            " or pass data.tobytes() if their bytes are meant",
+            stacklevel=3,
+        )
+    return as_bytes(data)
+
+
 def factorize(
     data: "Buffer",
     algorithm: Algorithm = "lzd",
@@ -40,7 +52,7 @@ def factorize(
     layout: Layout = "path",
 ) -> list[Factor]:
     """The factors of any buffer. `trie` and `layout` change only the time and the memory."""
-    return _native.factorize(as_bytes(data), algorithm, trie, layout, Factor)
+    return _native.factorize(_text_of(data), algorithm, trie, layout, Factor)
 
 
 def count_factors(
@@ -51,4 +63,4 @@ def count_factors(
     layout: Layout = "path",
 ) -> int:
     """How many factors `factorize` would return. It builds no list."""
-    return _native.count_factors(as_bytes(data), algorithm, trie, layout)
+    return _native.count_factors(_text_of(data), algorithm, trie, layout)

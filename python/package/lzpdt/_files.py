@@ -8,6 +8,7 @@ import sys
 from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, cast, overload
 
 from . import _native
+from ._appending import decoded_len_before_appending
 from ._binary import (
     PATH_TYPES,
     Path,
@@ -18,7 +19,7 @@ from ._binary import (
     require,
     shown_name,
 )
-from ._reading import BUFFER_LEN, RawReader
+from ._reading import FileReader
 from ._writing import FileWriter, write_buffer
 
 if TYPE_CHECKING:
@@ -37,7 +38,7 @@ def _count(name: str, value: int) -> int:
 
 # Checking them anew would cost a short `decompress` several percent of its time.
 @functools.lru_cache(maxsize=8, typed=True)
-def _read_options(
+def _checked_read_options(
     threads: int, max_output: int | None, memory_limit: int | None, name: str | None
 ) -> _native.ReadOptions:
     return _native.ReadOptions(
@@ -48,8 +49,17 @@ def _read_options(
     )
 
 
-def _write_options(
-    format: str, level: int, threads: int, block_size: int | None
+def read_options(
+    source: Path | Readable,
+    threads: int = 1,
+    max_output: int | None = None,
+    memory_limit: int | None = None,
+) -> _native.ReadOptions:
+    return _checked_read_options(threads, max_output, memory_limit, shown_name(source))
+
+
+def write_options(
+    format: str, level: int, threads: int = 1, block_size: int | None = None
 ) -> _native.WriteOptions:
     block_size = None if block_size is None else _count("block_size", block_size)
     return _native.WriteOptions(format, level, _count("threads", threads), block_size)
@@ -65,9 +75,9 @@ def compress(
 ) -> bytes:
     """Compresses any buffer. The options are those of `open`."""
     output = io.BytesIO()
-    writer = _native.Writer(output, _write_options(format, level, threads, block_size))
-    write_buffer(writer.write, data)
-    writer.finish()
+    writer = _native.Writer(output, write_options(format, level, threads, block_size), 0)
+    write_buffer(writer, data)
+    writer.close()
     return output.getvalue()
 
 
@@ -79,26 +89,36 @@ def decompress(
     memory_limit: int | None = None,
 ) -> bytes:
     """Decompresses any number of lzpdt frames, or a .Z file. The options are those of `open`."""
-    options = _read_options(threads, max_output, memory_limit, name=None)
+    options = _checked_read_options(threads, max_output, memory_limit, name=None)
     return _native.decompress(as_bytes(data), options)
 
 
-def _open_reader(source: Path | Readable, options: _native.ReadOptions) -> io.BufferedReader:
+def _open_reader(source: Path | Readable, options: _native.ReadOptions) -> FileReader:
     if isinstance(source, PATH_TYPES):
-        raw = RawReader(builtins.open(source, "rb"), options, owns_file=True)  # noqa: SIM115
-    else:
-        require(source, "read")
-        raw = RawReader(source, options, owns_file=False)
-    return io.BufferedReader(raw, BUFFER_LEN)
+        return FileReader(builtins.open(source, "rb"), options, owns_file=True)
+    require(source, "read")
+    return FileReader(source, options, owns_file=False)
 
 
-def _open_writer(target: Path | Writable, access: str, options: _native.WriteOptions) -> FileWriter:
+def open_writer(
+    target: Path | Writable,
+    access: str,
+    format: Format,
+    options: _native.WriteOptions,
+    *,
+    owns_file: bool = False,
+    counts_earlier_bytes: bool,
+) -> BinaryIO:
+    """With `counts_earlier_bytes`, the position of an appender begins at the decoded length."""
+    if format == "z" and access == "a":
+        raise ValueError("a .Z file cannot be appended to")
+    earlier_len = decoded_len_before_appending(target) if access == "a" else 0
     if isinstance(target, PATH_TYPES):
         # A buffered file would look for signals in the middle of a write.
-        file = builtins.open(target, access + "b", buffering=0)  # noqa: SIM115
-        return FileWriter(file, options, owns_file=True)
+        target, owns_file = builtins.open(target, access + "b", buffering=0), True  # noqa: SIM115
     require(target, "write")
-    return FileWriter(target, options, owns_file=False)
+    start = earlier_len if counts_earlier_bytes else 0
+    return cast(BinaryIO, FileWriter(target, options, owns_file=owns_file, start=start))
 
 
 @overload
@@ -193,14 +213,13 @@ def open(
 
     binary: BinaryIO
     if mode[0] == "r":
-        options = _read_options(threads, max_output, memory_limit, shown_name(filename))
-        binary = _open_reader(cast("Path | Readable", filename), options)
+        source = cast("Path | Readable", filename)
+        binary = _open_reader(source, read_options(source, threads, max_output, memory_limit))
     else:
         if format is None:
             format = "z" if (name_of(filename) or "").endswith(".Z") else "lzpdt"
-        if format == "z" and mode[0] == "a":
-            raise ValueError("a .Z file cannot be appended to")
         target = cast("Path | Writable", filename)
-        writer = _open_writer(target, mode[0], _write_options(format, level, threads, block_size))
-        binary = cast(BinaryIO, writer)
+        options = write_options(format, level, threads, block_size)
+        # `io.TextIOWrapper` writes a byte-order mark wherever the position is 0.
+        binary = open_writer(target, mode[0], format, options, counts_earlier_bytes=is_text)
     return io.TextIOWrapper(binary, encoding, errors, newline) if is_text else binary

@@ -2,11 +2,15 @@
 
 import itertools
 import operator
-from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
+from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from collections.abc import Set as AbstractSet
-from typing import ClassVar, Literal, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar, cast
 
 from . import _native
+from ._state import restore, slots_of
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
 
 K = TypeVar("K", str, bytes)
 T = TypeVar("T")
@@ -15,6 +19,27 @@ T = TypeVar("T")
 SHOWN_KEYS = 8
 # An interner's ids are below this.
 ID_LIMIT = 1 << 32
+
+
+def is_larger_set(other: object, keys: AbstractSet[Any]) -> bool:
+    return isinstance(other, AbstractSet) and len(other) > len(keys)
+
+
+class BySmallerSet(AbstractSet[T]):
+    """The inherited operators go through the other set, however large that is."""
+
+    def __and__(self, other: AbstractSet[Any]) -> AbstractSet[T]:
+        if is_larger_set(other, self):
+            return self._from_iterable(key for key in self if key in other)
+        return super().__and__(other)
+
+    def __rand__(self, other: AbstractSet[Any]) -> AbstractSet[T]:
+        return self.__and__(other)
+
+    def isdisjoint(self, other: Iterable[Any]) -> bool:
+        if is_larger_set(other, self):
+            return not any(key in other for key in self)
+        return super().isdisjoint(other)
 
 
 class Dictionary(_native.Dictionary[K]):
@@ -29,6 +54,18 @@ class Dictionary(_native.Dictionary[K]):
         if key_type not in (str, bytes):
             raise ValueError(f"key_type must be str or bytes, not {key_type!r}")
         self._has_bytes_keys = key_type is bytes
+
+    @classmethod
+    def _empty(cls, key_type: type) -> "Self":
+        empty = cls.__new__(cls)
+        empty._set_key_type(key_type)
+        return empty
+
+    def __copy__(self) -> "Self":
+        copy = self._empty(self.key_type)
+        copy._copy_from(self)
+        restore(copy, vars(self), slots_of(self))
+        return copy
 
     def __iter__(self) -> Iterator[K]:
         return self._range("keys")
@@ -46,7 +83,7 @@ class Dictionary(_native.Dictionary[K]):
         return f"{type(self).__name__}({', '.join(arguments)})"
 
 
-class KeyQueries(Dictionary[K], AbstractSet[K]):
+class KeyQueries(Dictionary[K], BySmallerSet[K]):
     _KIND = "set"
 
     def with_prefix(self, prefix: K, *, reverse: bool = False) -> Iterator[K]:
@@ -77,7 +114,7 @@ class KeyQueries(Dictionary[K], AbstractSet[K]):
         return self._shown(map(repr, self))
 
 
-class Keys(KeysView[K]):
+class Keys(KeysView[K], BySmallerSet[K]):
     _mapping: "ItemQueries[K]"
 
     def __iter__(self) -> Iterator[K]:
@@ -97,7 +134,7 @@ class Values(ValuesView[int]):
         return self._mapping._range("values", reverse=True)
 
 
-class Items(ItemsView[K, int]):
+class Items(ItemsView[K, int], BySmallerSet[tuple[K, int]]):
     _mapping: "ItemQueries[K]"
 
     def __iter__(self) -> Iterator[tuple[K, int]]:

@@ -1,18 +1,23 @@
 """Saved dictionaries that answer from a memory map of their file."""
 
+import copy
+import copyreg
 import errno
-import functools
 import os
 import stat
-from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, overload
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TypeAlias, overload
 
 from ._binary import Path, printable
 from ._dictionaries import Set, set_like
 from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
+from ._state import Attributes, restore, slots_of
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+# The path, the type of the keys, and the attributes and the slots of a subclass.
+State: TypeAlias = tuple[str, type, Attributes, Attributes]
 
 
 class View(Dictionary[K]):
@@ -37,10 +42,22 @@ class View(Dictionary[K]):
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def __reduce__(self) -> tuple[Callable[..., object], tuple[str]]:
-        """A pickle has only the path, which its reader opens again."""
-        view_type: Callable[..., object] = type(self)
-        return functools.partial(view_type, key_type=self.key_type), (self._path,)
+    def __deepcopy__(self, memo: dict[int, object]) -> "Self":
+        """As any copy, it shares the memory map. The path may name another file by now."""
+        twin = memo[id(self)] = self.__copy__()
+        restore(twin, *copy.deepcopy((vars(self), slots_of(self)), memo))
+        return twin
+
+    def __reduce__(self) -> tuple[object, tuple[type], State]:
+        """A pickle has the path and no keys, and its reader opens that path again."""
+        attributes = {name: value for name, value in vars(self).items() if name != "_path"}
+        state = (self._path, self.key_type, attributes, slots_of(self))
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: State) -> None:
+        path, key_type, attributes, slots = state
+        self._map_file(path, key_type)
+        restore(self, attributes, slots)
 
     def __repr__(self) -> str:
         option = ", key_type=bytes" if self._has_bytes_keys else ""

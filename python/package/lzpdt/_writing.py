@@ -1,8 +1,7 @@
 """A file that compresses what is written to it."""
 
 import io
-import threading
-from collections.abc import Callable
+import operator
 from typing import IO, TYPE_CHECKING, cast
 
 from . import _native
@@ -11,19 +10,19 @@ from ._binary import Writable, name_of
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-# A buffer that is not `bytes` is copied this much at a time.
-COPIED_LEN = 4 << 20
 
-
-def write_buffer(write: Callable[[bytes], int], data: "Buffer") -> int:
+def write_buffer(writer: _native.Writer, data: "Buffer") -> int:
     if isinstance(data, bytes):
-        return write(data)
+        return writer.write(data)
     with memoryview(data) as view:
-        if view.nbytes <= COPIED_LEN or not view.c_contiguous:
-            return write(view.tobytes())
-        with view.cast("B") as flat:
-            starts = range(0, len(flat), COPIED_LEN)
-            return sum(write(flat[start : start + COPIED_LEN].tobytes()) for start in starts)
+        if not view.nbytes or not view.c_contiguous:
+            return writer.write(view.tobytes())
+        try:
+            flat = view.cast("B")
+        except (TypeError, ValueError):
+            return writer.write(view.tobytes())
+        with flat:
+            return writer.write(flat)
 
 
 class FileWriter(io.BufferedIOBase):
@@ -31,57 +30,56 @@ class FileWriter(io.BufferedIOBase):
 
     mode = "wb"
 
-    def __init__(self, file: Writable, options: _native.WriteOptions, *, owns_file: bool) -> None:
-        self._file = file
-        self._owns_file = owns_file
-        self._writer: _native.Writer | None = _native.Writer(file, options)
-        self._lock = threading.RLock()
+    def __init__(
+        self, file: Writable, options: _native.WriteOptions, *, owns_file: bool, start: int
+    ) -> None:
+        """`start` is the position before the first write."""
+        self._owned_file = cast(IO[bytes], file) if owns_file else None
+        self._writer = _native.Writer(file, options, start)
+        self._start = start
         self.name = name_of(file) or ""
-
-    def _writer_if_open(self) -> _native.Writer:
-        if self._writer is None:
-            raise ValueError("I/O operation on closed file")
-        return self._writer
 
     @property
     def closed(self) -> bool:
-        return self._writer is None
+        return self._writer.closed
 
     def writable(self) -> bool:
         return True
 
     def seekable(self) -> bool:
-        """As in `gzip`. Otherwise `io.TextIOWrapper` would write UTF-16 without its mark."""
+        """As in `gzip`, it seeks only forwards."""
         return True
 
     def tell(self) -> int:
-        with self._lock:
-            return self._writer_if_open().position
+        return self._writer.tell()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        """Goes forwards by writing zeros."""
+        position = self.tell()
+        if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
+            raise ValueError(f"invalid whence {whence}")
+        target = operator.index(offset) + (0 if whence == io.SEEK_SET else position)
+        # `zipfile` seeks to the start of a new file, to learn whether it may come back there.
+        if target < position or (whence == io.SEEK_SET and target == self._start):
+            raise io.UnsupportedOperation("a compressed file is written only forwards")
+        return self._writer.pad_to(target)
 
     def write(self, data: "Buffer", /) -> int:
-        with self._lock:
-            return write_buffer(self._writer_if_open().write, data)
+        return write_buffer(self._writer, data)
 
     def flush(self) -> None:
         """Ends the present block, so that all that was written can be decoded."""
-        with self._lock:
-            self._writer_if_open().flush()
-            self._flush_file()
-
-    def _flush_file(self) -> None:
-        if hasattr(self._file, "flush"):
-            self._file.flush()
+        self._writer.flush()
 
     def close(self) -> None:
-        with self._lock:
-            if self._writer is None:
-                return
-            # In a signal handler during a write, this raises while all is still intact.
-            self.tell()
-            writer, self._writer = self._writer, None
-            try:
-                writer.finish()
-                self._flush_file()
-            finally:
-                if self._owns_file:
-                    cast(IO[bytes], self._file).close()
+        try:
+            self._writer.close()
+        finally:
+            # In a signal handler during a write, closing is refused and all is still intact.
+            if self.closed and self._owned_file is not None:
+                self._owned_file.close()
+
+    def __del__(self) -> None:
+        # A child that ends must not finish its parent's file.
+        if not self._writer.is_inherited:
+            super().__del__()

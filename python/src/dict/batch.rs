@@ -2,6 +2,8 @@
 
 use pyo3::prelude::*;
 
+use crate::calling::items_of;
+
 /// Keys in one allocation, each with an item, which can be used without the GIL.
 pub struct Batch<T> {
     bytes: Vec<u8>,
@@ -67,7 +69,7 @@ pub fn in_batches<'py, T: Copy>(
     mut process: impl FnMut(&Batch<T>) -> PyResult<()>,
 ) -> PyResult<()> {
     let mut batch = Batch::default();
-    for item in items.try_iter()? {
+    for item in items_of(items)? {
         if let Err(error) = item.and_then(|item| gather(item, &mut batch)) {
             return process(&batch).and(Err(error));
         }

@@ -2,6 +2,7 @@
 
 use std::ops::Bound as End;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use pyo3::exceptions::{PyKeyError, PyValueError};
@@ -234,27 +235,38 @@ impl Dictionary {
             .inspect(py, 1, |contents| Ok(contents.loaded()?.heap_bytes()))
     }
 
+    /// The copy of a view shares its memory map.
     fn _copy_from(&self, py: Python, other: &Self) -> PyResult<()> {
-        let copy = other.shared.inspect(py, ALL_KEYS, |contents| {
-            Ok(Loaded::clone(contents.loaded()?))
-        })?;
-        self.shared.replace(py, copy.into())
+        let copy = other
+            .shared
+            .inspect(py, ALL_KEYS, |contents| match contents {
+                Contents::Loaded(loaded) => Ok(Loaded::clone(loaded).into()),
+                view => Ok(view.clone()),
+            })?;
+        self.shared.replace(py, copy)
     }
 
     fn _save(&self, file: &Bound<PyAny>) -> PyResult<()> {
         persistence::save(self.shared.snapshot(file.py())?, file)
     }
 
-    fn _load(&self, kind: Kind, read: &Bound<PyAny>, name: Option<&str>) -> PyResult<()> {
+    /// Returns why the new file lacks some of the old one's access rights or attributes, if it does.
+    fn _save_to(&self, py: Python, path: PathBuf) -> PyResult<Option<String>> {
+        let replaced = persistence::save_to(py, self.shared.snapshot(py)?, &path);
+        let replaced = replaced.map_err(|error| errors::of_file(error, &path))?;
+        Ok(replaced.access_error.map(|error| error.to_string()))
+    }
+
+    fn _load(&self, kind: Kind, file: &Bound<PyAny>, name: Option<&str>) -> PyResult<()> {
         self.shared
-            .replace(read.py(), persistence::load(kind, read, name)?.into())
+            .replace(file.py(), persistence::load(kind, file, name)?.into())
     }
 
     fn _open(&self, py: Python, kind: Kind, path: PathBuf, name: String) -> PyResult<()> {
         let view = py.detach(|| persistence::view(kind, &path));
         let view = view.map_err(|error| errors::of_loading(error, Some(&name)))?;
         self.shared
-            .replace(py, Contents::Viewed(Box::new(view), name))
+            .replace(py, Contents::Viewed(Arc::new(view), name))
     }
 
     fn _close(&self, py: Python) -> PyResult<()> {

@@ -3,6 +3,7 @@
 //! The iterator borrows nothing. It fetches a batch of keys, and starts the next after the last of them.
 
 use std::ops::Bound as End;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -10,7 +11,7 @@ use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::batch::Batch;
 use super::classes::Dictionary;
-use super::shared::{SharedDictionary, Version};
+use super::shared::SharedDictionary;
 use super::store::Order;
 
 /// Each batch has twice the keys of the one before, so that a caller who wants few pays for few.
@@ -37,102 +38,111 @@ pub fn ends_of_prefix(prefix: &[u8]) -> Ends {
 
 /// Where an iterator is.
 struct Position {
-    /// What is left beyond the batch; `None` if nothing is.
-    rest: Option<Ends>,
-    order: Order,
-    batch: Batch<i64>,
+    /// `None` once it has ended.
+    dictionary: Option<Py<Dictionary>>,
+    batch: Arc<FetchedBatch>,
     taken: usize,
-    /// That of the keys is from the start, and that of the values from the fetching of the batch.
-    version: Version,
 }
 
-impl Position {
-    fn fetch(&mut self, py: Python, shared: &SharedDictionary) -> PyResult<()> {
-        let Some((lower, upper)) = &mut self.rest else {
-            return Ok(());
-        };
-        let (wanted, order) = (FIRST_BATCH_KEYS.max(2 * self.batch.len()), self.order);
-        let (mut batch, mut has_room) = (Batch::default(), true);
-        self.version.of_values = shared.version().of_values;
+/// Some keys, and the way on from them.
+struct FetchedBatch {
+    entries: Batch<i64>,
+    /// What is left beyond them; `None` if nothing is.
+    rest: Option<Ends>,
+    /// The dictionary's version of its values when they were fetched.
+    value_changes: u64,
+}
+
+impl FetchedBatch {
+    /// The batch after this one, which has `rest`.
+    fn next(
+        &self,
+        py: Python,
+        shared: &SharedDictionary,
+        rest: &Ends,
+        order: Order,
+    ) -> PyResult<Self> {
+        let wanted = FIRST_BATCH_KEYS.max(2 * self.entries.len());
+        let (mut entries, mut has_room) = (Batch::default(), true);
+        let value_changes = shared.version().of_values;
         shared.query(py, wanted, |queries| {
             let bounds = (
-                lower.as_ref().map(Vec::as_slice),
-                upper.as_ref().map(Vec::as_slice),
+                rest.0.as_ref().map(Vec::as_slice),
+                rest.1.as_ref().map(Vec::as_slice),
             );
             queries.scan(bounds, order, &mut |key, value| {
-                batch.push(key, value);
-                has_room = batch.len() < wanted && !batch.is_full();
+                entries.push(key, value);
+                has_room = entries.len() < wanted && !entries.is_full();
                 has_room
             })
         })?;
-        if has_room {
-            self.rest = None;
-        } else {
-            let near = if order == Order::Ascending {
-                lower
-            } else {
-                upper
-            };
-            *near = End::Excluded(batch.entry(batch.len() - 1).0.to_vec());
-        }
-        (self.batch, self.taken) = (batch, 0);
-        Ok(())
+        let rest = (!has_room).then(|| {
+            let after_last = End::Excluded(entries.entry(entries.len() - 1).0.to_vec());
+            match order {
+                Order::Ascending => (after_last, rest.1.clone()),
+                Order::Descending => (rest.0.clone(), after_last),
+            }
+        });
+        Ok(Self {
+            entries,
+            rest,
+            value_changes,
+        })
     }
 }
 
-#[pyclass(module = "lzpdt._native")]
+/// Threads may share it, and each key then goes to one of them.
+#[pyclass(frozen, module = "lzpdt._native")]
 pub struct DictionaryIterator {
-    /// `None` once it has ended.
-    dictionary: Option<Py<Dictionary>>,
-    position: Position,
+    /// It is locked only with the GIL, and while no Python code runs. So nobody ever waits for it.
+    position: Mutex<Position>,
+    order: Order,
     yields: Yields,
+    /// The dictionary's version of its keys at the start.
+    key_changes: u64,
 }
 
 impl DictionaryIterator {
     pub fn new(dictionary: Bound<Dictionary>, ends: Ends, order: Order, yields: Yields) -> Self {
-        let position = Position {
+        let version = dictionary.get().shared.version();
+        let batch = FetchedBatch {
+            entries: Batch::default(),
             rest: Some(ends),
-            order,
-            batch: Batch::default(),
+            value_changes: version.of_values,
+        };
+        let position = Position {
+            dictionary: Some(dictionary.unbind()),
+            batch: Arc::new(batch),
             taken: 0,
-            version: dictionary.get().shared.version(),
         };
         Self {
-            dictionary: Some(dictionary.unbind()),
-            position,
+            position: Mutex::new(position),
+            order,
             yields,
+            key_changes: version.of_keys,
         }
     }
-}
 
-#[pymethods]
-impl DictionaryIterator {
-    fn __iter__(this: PyRef<Self>) -> PyRef<Self> {
-        this
+    fn position(&self) -> MutexGuard<'_, Position> {
+        self.position.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn __next__<'py>(&mut self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let (Some(dictionary), position) = (&self.dictionary, &mut self.position) else {
-            return Ok(None);
-        };
-        let shared = &dictionary.get().shared;
-        if position.taken == position.batch.len() {
-            // `list` and its like run no bytecode, and so look for no signals themselves.
-            py.check_signals()?;
-            position.fetch(py, shared)?;
-        }
-        let version = shared.version();
-        if version.of_keys != position.version.of_keys {
-            return Err(PyRuntimeError::new_err("the keys changed during iteration"));
-        }
-        if position.taken == position.batch.len() {
-            self.dictionary = None;
-            return Ok(None);
-        }
-        let (key, fetched) = position.batch.entry(position.taken);
-        position.taken += 1;
+    fn end(&self) {
+        // Dropping the dictionary may run Python code, so the lock is given up first.
+        let dictionary = self.position().dictionary.take();
+        drop(dictionary);
+    }
+
+    fn item<'py>(
+        &self,
+        dictionary: &Bound<'py, Dictionary>,
+        batch: &FetchedBatch,
+        index: usize,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (py, shared) = (dictionary.py(), &dictionary.get().shared);
+        let (key, fetched) = batch.entries.entry(index);
         // As in a `dict`, the value of a key that is there may be changed meanwhile.
-        let value = || match version.of_values == position.version.of_values {
+        let value = || match shared.version().of_values == batch.value_changes {
             true => Ok(fetched),
             false => (shared.query(py, 1, |queries| queries.get(key)))
                 .map(|value| value.unwrap_or(fetched)),
@@ -142,14 +152,60 @@ impl DictionaryIterator {
             Yields::Values => value()?.into_bound_py_any(py),
             Yields::Items => (shared.key_type().decode(py, key)?, value()?).into_bound_py_any(py),
         }
-        .map(Some)
+    }
+}
+
+#[pymethods]
+impl DictionaryIterator {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
+    }
+
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyAny>>> {
+        loop {
+            let mut position = self.position();
+            let Some(dictionary) = position
+                .dictionary
+                .as_ref()
+                .map(|dictionary| dictionary.bind(py).clone())
+            else {
+                return Ok(None);
+            };
+            let (shared, batch, index) = (
+                &dictionary.get().shared,
+                Arc::clone(&position.batch),
+                position.taken,
+            );
+            position.taken = batch.entries.len().min(index + 1);
+            drop(position);
+            if shared.version().of_keys != self.key_changes {
+                // A view that has been closed raises its own error.
+                shared.query(py, 1, |_| Ok(()))?;
+                return Err(PyRuntimeError::new_err("the keys changed during iteration"));
+            }
+            if index < batch.entries.len() {
+                return self.item(&dictionary, &batch, index).map(Some);
+            }
+            let Some(rest) = &batch.rest else {
+                self.end();
+                return Ok(None);
+            };
+            // `list` and its like run no bytecode, and so look for no signals themselves.
+            py.check_signals()?;
+            let next = Arc::new(batch.next(py, shared, rest, self.order)?);
+            // Another thread may have fetched the same keys meanwhile.
+            let mut position = self.position();
+            if Arc::ptr_eq(&position.batch, &batch) {
+                (position.batch, position.taken) = (next, 0);
+            }
+        }
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        visit.call(&self.dictionary)
+        visit.call(&self.position().dictionary)
     }
 
-    fn __clear__(&mut self) {
-        self.dictionary = None;
+    fn __clear__(&self) {
+        self.end();
     }
 }

@@ -10,6 +10,7 @@ use super::batch::{Batch, in_batches};
 use super::classes::{Dictionary, ValueDictionary};
 use super::shared::{SharedDictionary, wrong_kind};
 use super::store::Loaded;
+use crate::calling::{index, items_of};
 
 /// Makes `change` with each batch of `keys`.
 fn add_keys(
@@ -90,7 +91,7 @@ impl SetBase {
 }
 
 fn stored_value(value: &Bound<PyAny>) -> PyResult<i64> {
-    value.extract().map_err(|error: PyErr| {
+    index(value)?.extract().map_err(|error: PyErr| {
         match error.is_instance_of::<PyOverflowError>(value.py()) {
             true => PyOverflowError::new_err("a value must be from -2**63 to 2**63 - 1"),
             false => error,
@@ -103,7 +104,7 @@ fn pair_of<'py>(item: Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny>, Bound<'
     if item.is_exact_instance_of::<PyTuple>() {
         return item.extract();
     }
-    let mut parts = item.try_iter()?;
+    let mut parts = items_of(&item)?;
     let mut next = || parts.next().transpose();
     match (next()?, next()?, next()?) {
         (Some(key), Some(value), None) => Ok((key, value)),

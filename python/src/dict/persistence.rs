@@ -3,20 +3,20 @@
 //! Saving and loading are one long call of the library each, so they run in the background. Their bytes
 //! pass through a channel, as only the caller's thread may touch a Python file.
 
-use std::fs::File;
 use std::io::{self, Cursor, Read, Write};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 
 use lzpdt::dict::{FileInfo, InternerView, LoadError, MapView, Storable};
+use lzpdt::fs::{MappedFile, Replaced};
 use lzpdt::{Interner, Map};
-use memmap2::Mmap;
 use pyo3::prelude::*;
 
 use super::store::{Loaded, Number, Viewed};
-use crate::bytes::{bytes_read, write_all};
+use crate::bytes::{read_some, write_all};
 use crate::errors;
+use crate::forks::Busy;
 use crate::waiting::{Background, receive};
 
 /// What is read from a file at once. The header of a dictionary is shorter.
@@ -51,12 +51,19 @@ enum FileValues {
     Interner,
 }
 
-struct ChunkSender(SyncSender<Vec<u8>>);
+struct ChunkSender {
+    chunks: SyncSender<Vec<u8>>,
+    /// A save builds indexes of the dictionary. It lets a fork pass only while it waits for its file.
+    busy: Option<Busy>,
+}
 
 impl Write for ChunkSender {
     /// It fails once the caller has been interrupted, which ends the save.
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.send(bytes.to_vec()).map_err(io::Error::other)?;
+        self.busy = None;
+        let sent = self.chunks.send(bytes.to_vec());
+        self.busy = Some(Busy::new());
+        sent.map_err(io::Error::other)?;
         Ok(bytes.len())
     }
 
@@ -65,14 +72,42 @@ impl Write for ChunkSender {
     }
 }
 
-pub fn save(loaded: Arc<Loaded>, file: &Bound<PyAny>) -> PyResult<()> {
-    let py = file.py();
-    let (sender, mut chunks) = mpsc::sync_channel(CHUNKS_AHEAD);
-    let work = Background::start(move || loaded.save(&mut ChunkSender(sender)))?;
-    while let Some(chunk) = receive(py, &mut chunks)? {
-        write_all(file, &chunk)?;
+/// Gives `write` the dictionary file, a chunk at a time.
+fn save_by(
+    py: Python,
+    loaded: Arc<Loaded>,
+    mut write: impl FnMut(&[u8]) -> PyResult<()>,
+) -> PyResult<()> {
+    let (chunks, mut receiver) = mpsc::sync_channel(CHUNKS_AHEAD);
+    let work = Background::start(move || {
+        let busy = Some(Busy::new());
+        loaded.save(&mut ChunkSender { chunks, busy })
+    })?;
+    while let Some(chunk) = receive(py, &mut receiver)? {
+        write(&chunk)?;
     }
     Ok(work.join(py)?)
+}
+
+pub fn save(loaded: Arc<Loaded>, file: &Bound<PyAny>) -> PyResult<()> {
+    save_by(file.py(), loaded, |chunk| write_all(file, chunk))
+}
+
+/// An exception of a signal handler comes back inside the error.
+pub fn save_to(py: Python, loaded: Arc<Loaded>, path: &Path) -> io::Result<Replaced> {
+    py.detach(|| {
+        lzpdt::fs::replace(path, |file| {
+            let saved = Python::try_attach(|py| {
+                let mut write = |chunk: &[u8]| py.detach(|| file.write_all(chunk));
+                save_by(py, loaded, |chunk| {
+                    write(chunk).map_err(|error| errors::of_file(error, path))
+                })
+            });
+            let saved =
+                saved.ok_or_else(|| io::Error::other("the interpreter is shutting down"))?;
+            saved.map_err(io::Error::other)
+        })
+    })
 }
 
 struct ChunkReceiver {
@@ -110,15 +145,13 @@ fn read(kind: Kind, input: &mut dyn Read) -> Result<Loaded, LoadError> {
     })
 }
 
-pub fn load(kind: Kind, read_file: &Bound<PyAny>, name: Option<&str>) -> PyResult<Loaded> {
-    let py = read_file.py();
+pub fn load(kind: Kind, file: &Bound<PyAny>, name: Option<&str>) -> PyResult<Loaded> {
+    let py = file.py();
     let ((sender, chunks), current) = (mpsc::channel(), Cursor::default());
     let mut work = Background::start(move || read(kind, &mut ChunkReceiver { chunks, current }))?;
     loop {
         py.check_signals()?;
-        let chunk = bytes_read(read_file.call1((CHUNK_LEN,))?)?
-            .as_bytes()
-            .to_vec();
+        let chunk = read_some(file, CHUNK_LEN)?.as_bytes().to_vec();
         // Sending fails once the loader has found a fault.
         if chunk.is_empty() || sender.send(chunk).is_err() {
             break;
@@ -133,8 +166,8 @@ pub fn load(kind: Kind, read_file: &Bound<PyAny>, name: Option<&str>) -> PyResul
 pub fn view(kind: Kind, path: &Path) -> Result<Viewed, LoadError> {
     // SAFETY: the bytes must not change while they are mapped. `save` and the command replace a file and
     // never change it in place, and the manual tells other programs not to.
-    let bytes = unsafe { Mmap::map(&File::open(path)?) }?;
-    Ok(match kind.values_in(&FileInfo::read(&bytes[..])?) {
+    let bytes = unsafe { MappedFile::open(path) }?;
+    Ok(match kind.values_in(&FileInfo::read(bytes.as_ref())?) {
         FileValues::None => Viewed::Set(MapView::new(bytes)?),
         FileValues::I64 => Viewed::Map(MapView::new(bytes)?),
         FileValues::U32 => Viewed::Ids(MapView::new(bytes)?),

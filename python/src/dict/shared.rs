@@ -1,7 +1,8 @@
 //! A dictionary that threads and iterators share.
 //!
 //! No Python code runs while the lock is held, as it could use the same dictionary and wait for ever. And
-//! nobody waits for the lock while holding the GIL, which the lock's holder may need.
+//! nobody waits for the lock while holding the GIL, which would stop all threads. The lock's holder never
+//! needs the GIL, so a [fork](crate::forks) can wait for it.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, PoisonError, RwLock};
@@ -9,20 +10,21 @@ use std::sync::{Arc, PoisonError, RwLock};
 use lzpdt::dict::LoadError;
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::sync::RwLockExt;
 
 use super::keys::KeyType;
 use super::store::{Loaded, Queries, Viewed};
 use crate::errors;
+use crate::forks::Busy;
 
 /// Work on fewer keys than this keeps the GIL, as getting it back can take a thousand times as long.
 const FEWEST_KEYS_WITHOUT_GIL: usize = 256;
 
+#[derive(Clone)]
 pub enum Contents {
     /// A save holds a second reference. A change meanwhile makes a copy, and so neither waits for the other.
     Loaded(Arc<Loaded>),
     /// With the name of its file.
-    Viewed(Box<Viewed>, String),
+    Viewed(Arc<Viewed>, String),
     Closed,
 }
 
@@ -135,10 +137,35 @@ impl SharedDictionary {
         keys: usize,
         look: impl FnOnce(&Contents) -> PyResult<T> + Send,
     ) -> PyResult<T> {
-        if keys < FEWEST_KEYS_WITHOUT_GIL {
-            return look(&*self.contents.read_py_attached(py).map_err(broken)?);
+        if keys < FEWEST_KEYS_WITHOUT_GIL
+            && let Ok(contents) = self.contents.try_read()
+        {
+            return look(&contents);
         }
-        py.detach(|| look(&*self.contents.read().map_err(broken)?))
+        py.detach(|| {
+            let _busy = Busy::new();
+            let contents = self.contents.read().map_err(broken)?;
+            look(&contents)
+        })
+    }
+
+    /// As `inspect`, for a change.
+    fn edit<T: Send>(
+        &self,
+        py: Python,
+        keys: usize,
+        edit: impl FnOnce(&mut Contents) -> PyResult<T> + Send,
+    ) -> PyResult<T> {
+        if keys < FEWEST_KEYS_WITHOUT_GIL
+            && let Ok(mut contents) = self.contents.try_write()
+        {
+            return edit(&mut contents);
+        }
+        py.detach(|| {
+            let _busy = Busy::new();
+            let mut contents = self.contents.write().map_err(broken)?;
+            edit(&mut contents)
+        })
     }
 
     /// As `inspect`, for what any open dictionary can answer.
@@ -170,7 +197,7 @@ impl SharedDictionary {
         keys: usize,
         change: impl FnOnce(&mut Loaded) -> PyResult<T> + Send,
     ) -> PyResult<T> {
-        let counted = |contents: &mut Contents| {
+        self.edit(py, keys, |contents| {
             let Contents::Loaded(loaded) = contents else {
                 return Err(wrong_kind());
             };
@@ -181,17 +208,14 @@ impl SharedDictionary {
             }
             self.value_changes.fetch_add(1, Relaxed);
             result
-        };
-        if keys < FEWEST_KEYS_WITHOUT_GIL {
-            return counted(&mut *self.contents.write_py_attached(py).map_err(broken)?);
-        }
-        py.detach(|| counted(&mut *self.contents.write().map_err(broken)?))
+        })
     }
 
     pub fn replace(&self, py: Python, contents: Contents) -> PyResult<()> {
-        let mut slot = self.contents.write_py_attached(py).map_err(broken)?;
-        *slot = contents;
-        self.key_changes.fetch_add(1, Relaxed);
-        Ok(())
+        self.edit(py, 1, |slot| {
+            *slot = contents;
+            self.key_changes.fetch_add(1, Relaxed);
+            Ok(())
+        })
     }
 }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 use std::ops::Bound;
 
 use lzpdt::dict::{InternerView, LoadError, MapView, Storable};
+use lzpdt::fs::MappedFile;
 use lzpdt::{Interner, Map};
-use memmap2::Mmap;
 
 use super::batch::Batch;
 
@@ -106,7 +106,7 @@ impl<V: Number> Queries for Map<V> {
     }
 }
 
-impl<V: Number> Queries for MapView<V, Mmap> {
+impl<V: Number> Queries for MapView<V, MappedFile> {
     fn len(&self) -> usize {
         self.len()
     }
@@ -203,11 +203,11 @@ impl Loaded {
 
 /// A dictionary that is searched in its file.
 pub enum Viewed {
-    Set(MapView<(), Mmap>),
-    Map(MapView<i64, Mmap>),
+    Set(MapView<(), MappedFile>),
+    Map(MapView<i64, MappedFile>),
     /// The ids of an interner as the values of a map, or any other map of `u32`.
-    Ids(MapView<u32, Mmap>),
-    Interner(InternerView<Mmap>),
+    Ids(MapView<u32, MappedFile>),
+    Interner(InternerView<MappedFile>),
 }
 
 impl Viewed {

@@ -10,12 +10,13 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use super::WriteOptions;
+use super::shared_file::SharedFile;
 use crate::bytes::write_all;
 use crate::waiting::Background;
 
 /// The encoder gets this much at a time, beside which starting a thread costs nothing. Smaller writes are
 /// gathered.
-const PIECE_LEN: usize = 4 << 20;
+pub const PIECE_LEN: usize = 4 << 20;
 /// A shorter write is copied to those before it, and so seldom has to release the GIL.
 const GATHERED_WRITE_LEN: usize = 256 << 10;
 
@@ -75,21 +76,20 @@ impl AnyEncoder {
     }
 }
 
-#[pyclass(module = "lzpdt._native")]
-pub struct Writer {
+pub struct Encoding {
     /// `None` after an error, which has left a gap in the file, and once it has finished.
     encoder: Option<AnyEncoder>,
     outbox: Outbox,
-    file: Py<PyAny>,
+    file: SharedFile,
     gathered: Vec<u8>,
     /// The bytes that the encoder has got since it was flushed, and so the most that it has yet to compress.
     unflushed: usize,
     quick_len: usize,
-    /// The bytes that have been taken.
-    position: u64,
+    /// It counts the bytes that have been taken.
+    pub position: u64,
 }
 
-impl Writer {
+impl Encoding {
     /// Gives `input` to the encoder, and sends what comes out to the file.
     ///
     /// If a signal handler raises meanwhile, the blocks under way are stored as they are and their frame
@@ -126,7 +126,7 @@ impl Writer {
         // A signal that is waiting would otherwise raise inside the file, and nobody could tell what that took.
         interruption = interruption.and_then(|()| py.check_signals());
         let encoded = std::mem::take(&mut *locked(&self.outbox.0));
-        write_all(self.file.bind(py), &encoded)?;
+        write_all(&self.file.get(py)?, &encoded)?;
         self.encoder = (then != Then::Finish).then_some(encoder);
         interruption
     }
@@ -146,10 +146,8 @@ impl AsRef<[u8]> for BytesPart {
     }
 }
 
-#[pymethods]
-impl Writer {
-    #[new]
-    fn new(file: Py<PyAny>, options: &WriteOptions) -> Self {
+impl Encoding {
+    pub fn new(file: SharedFile, options: &WriteOptions, position: u64) -> Self {
         let outbox = Outbox::default();
         let encoder = match options.frame {
             Some(options) => AnyEncoder::frame(&outbox, options),
@@ -162,16 +160,11 @@ impl Writer {
             gathered: Vec::new(),
             unflushed: 0,
             quick_len: options.quick_len,
-            position: 0,
+            position,
         }
     }
 
-    #[getter]
-    fn position(&self) -> u64 {
-        self.position
-    }
-
-    fn write(&mut self, data: Bound<PyBytes>) -> PyResult<usize> {
+    pub fn write(&mut self, data: &Bound<PyBytes>) -> PyResult<()> {
         let (py, len) = (data.py(), data.as_bytes().len());
         if self.encoder.is_none()
             || !self.gathered.is_empty() && self.gathered.len() + len > PIECE_LEN
@@ -181,7 +174,7 @@ impl Writer {
         if len < GATHERED_WRITE_LEN {
             self.gathered.extend_from_slice(data.as_bytes());
             self.position += len as u64;
-            return Ok(len);
+            return Ok(());
         }
         if !self.gathered.is_empty() {
             self.encode_gathered(py, Then::GoOn)?;
@@ -191,15 +184,15 @@ impl Writer {
             self.position += piece.1.len() as u64;
             self.encode(py, piece, Then::GoOn)?;
         }
-        Ok(len)
+        Ok(())
     }
 
-    fn flush(&mut self, py: Python) -> PyResult<()> {
+    pub fn flush(&mut self, py: Python) -> PyResult<()> {
         self.encode_gathered(py, Then::Flush)
     }
 
     /// After an error, which has been raised already, it writes nothing: the file then reads as cut short.
-    fn finish(&mut self, py: Python) -> PyResult<()> {
+    pub fn finish(&mut self, py: Python) -> PyResult<()> {
         match self.encoder {
             Some(_) => self.encode_gathered(py, Then::Finish),
             None => Ok(()),

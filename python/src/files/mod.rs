@@ -1,10 +1,17 @@
 //! Compressed files.
 
+mod decoded_file;
+mod encoding;
+mod exclusive;
+mod gathering;
+mod read_options;
 mod reader;
+mod shared_file;
 mod source;
 mod write_options;
 mod writer;
 
-pub use reader::{BlockReader, ReadOptions, StreamReader, decompress};
+pub use read_options::ReadOptions;
+pub use reader::{Reader, decoded_len, decompress};
 pub use write_options::WriteOptions;
 pub use writer::Writer;

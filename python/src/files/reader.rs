@@ -1,204 +1,192 @@
-//! Decoding: from front to back, by blocks, and all at once.
+//! Decoding a file, or a buffer all at once.
 
-use std::io::{self, BufRead, Seek, SeekFrom};
+use std::io::BufRead;
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use lzpdt::{Decoder, DecoderOptions, SeekDecoder};
-use pyo3::intern;
+use lzpdt::Decoder;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
+use pyo3::{PyTraverseError, PyVisit};
 
-use super::source::{PendingException, SEEK_END, Source};
-use crate::errors;
+use super::decoded_file::{DecodedFile, read_headers};
+use super::exclusive::{Exclusive, closed};
+use super::gathering::{Chunks, Gatherer, Until};
+use super::read_options::ReadOptions;
+use super::shared_file::SharedFile;
+use super::source::Source;
 
-/// Decoded bytes go to Python in pieces that are still in the cache when they are copied again.
-const PIECE_LEN: usize = 128 << 10;
-/// A block of the default level, so that one of those needs no second copy.
-const LONGEST_READ: usize = 4 << 20;
-/// More than the largest block that the format allows can need.
-const AMPLE_MEMORY: u64 = 2 << 30;
+/// A size as Python's files take it: `None` or a negative one means no limit.
+fn limit(size: Option<isize>) -> usize {
+    size.and_then(|size| size.try_into().ok())
+        .unwrap_or(usize::MAX)
+}
 
 #[pyclass(frozen, module = "lzpdt._native")]
-pub struct ReadOptions {
-    decoder: DecoderOptions,
-    name: Option<String>,
+pub struct Reader {
+    file: SharedFile,
+    gatherer: Exclusive<Gatherer<DecodedFile>>,
+    /// The gatherer's, so that `tell` need not wait for a read.
+    position: AtomicU64,
 }
 
-#[pymethods]
-impl ReadOptions {
-    #[new]
-    fn new(
-        threads: usize,
-        max_output: Option<u64>,
-        memory_limit: Option<u64>,
-        name: Option<String>,
-    ) -> Self {
-        // A failed allocation would end the interpreter, so a block that cannot fit is refused. Any limit
-        // makes a decoder give its memory back after each block, so none is set where all blocks fit.
-        let scarce = Some(lzpdt::available_memory()).filter(|&bytes| bytes < AMPLE_MEMORY);
-        let decoder = DecoderOptions::new()
-            .threads(threads)
-            .max_output(max_output.unwrap_or(u64::MAX))
-            .memory_limit(
-                memory_limit
-                    .into_iter()
-                    .chain(scarce)
-                    .min()
-                    .unwrap_or(u64::MAX),
-            );
-        Self { decoder, name }
-    }
-}
-
-/// A decoder of any kind, and what its errors need.
-struct Decoding<D> {
-    decoder: D,
-    exception: PendingException,
-    name: Option<String>,
-    /// Where the next decoded byte is. It is kept here, where no exception can come between it and a read.
-    position: u64,
-}
-
-impl<D: BufRead + Send> Decoding<D> {
-    fn new(decoder: D, exception: PendingException, options: &ReadOptions) -> Self {
-        Self {
-            decoder,
-            exception,
-            name: options.name.clone(),
-            position: 0,
-        }
-    }
-
-    /// Calls `take` with the next decoded bytes, which are none at the end, and passes as many as it says.
-    fn advance<T>(
-        &mut self,
+impl Reader {
+    #[inline]
+    fn with<R>(
+        &self,
         py: Python,
-        take: impl FnOnce(&[u8]) -> PyResult<(usize, T)>,
-    ) -> PyResult<T> {
-        py.check_signals()?;
-        let decoder = &mut self.decoder;
-        let decoded = py.detach(move || decoder.fill_buf());
-        self.exception.raise()?;
-        let (len, taken) =
-            take(decoded.map_err(|error| errors::of_decoding(error, self.name.as_deref()))?)?;
-        self.decoder.consume(len);
-        self.position += len as u64;
-        Ok(taken)
-    }
-
-    fn read<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Bound<'py, PyBytes>> {
-        self.advance(py, |decoded| {
-            let len = decoded.len().min(most).min(LONGEST_READ);
-            Ok((len, PyBytes::new(py, &decoded[..len])))
+        work: impl FnOnce(&mut Gatherer<DecodedFile>) -> PyResult<R>,
+    ) -> PyResult<R> {
+        self.gatherer.with(py, |gatherer| {
+            let result = work(gatherer);
+            self.position.store(gatherer.position, Relaxed);
+            result
         })
     }
+}
 
-    fn read_all<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let (first, second) = (self.read(py, LONGEST_READ)?, self.read(py, PIECE_LEN)?);
-        if second.as_bytes().is_empty() {
-            return Ok(first.into_any());
+#[pymethods]
+impl Reader {
+    /// `origin` is the position of `file`, if that can seek.
+    #[new]
+    fn new(file: Py<PyAny>, origin: Option<u64>, options: &ReadOptions) -> Self {
+        let file = SharedFile::new(file);
+        let decoded = DecodedFile::new(Source::new(file.clone()), origin, options.clone());
+        Self {
+            file,
+            gatherer: Exclusive::new(Gatherer::new(decoded)),
+            position: 0.into(),
         }
-        // A `BytesIO` grows one `bytes` in place and hands it over without a copy, which a `Vec` cannot.
-        let all = py
-            .import(intern!(py, "io"))?
-            .call_method1("BytesIO", (first,))?;
-        all.call_method1("seek", (0, SEEK_END))?;
-        let write = all.getattr("write")?;
-
-        write.call1((second,))?;
-        let append = |decoded: &[u8]| {
-            for piece in decoded.chunks(PIECE_LEN) {
-                write.call1((PyBytes::new(py, piece),))?;
-            }
-            Ok((decoded.len(), !decoded.is_empty()))
-        };
-        while self.advance(py, append)? {}
-        all.call_method0("getvalue")
-    }
-}
-
-/// Decodes either format from front to back, and never seeks.
-#[pyclass(module = "lzpdt._native")]
-pub struct StreamReader(Decoding<Decoder<Source>>);
-
-#[pymethods]
-impl StreamReader {
-    #[new]
-    fn new(read: Bound<PyAny>, options: &ReadOptions) -> Self {
-        let exception = PendingException::default();
-        let source = Source {
-            seek: read.py().None(),
-            read: read.unbind(),
-            exception: exception.clone(),
-        };
-        let decoder = Decoder::with_options(source, options.decoder);
-        Self(Decoding::new(decoder, exception, options))
     }
 
-    fn read<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Bound<'py, PyBytes>> {
-        self.0.read(py, most)
+    fn read<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        self.with(py, |gatherer| gatherer.read(py, limit(size), Until::Size))
     }
 
-    fn read_all<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.0.read_all(py)
-    }
-
-    #[getter]
-    fn position(&self) -> u64 {
-        self.0.position
-    }
-
-    /// Passes up to `most` bytes, and returns how many; none at the end.
-    fn skip(&mut self, py: Python, most: u64) -> PyResult<usize> {
-        self.0.advance(py, |decoded| {
-            let len = most.min(decoded.len() as u64) as usize;
-            Ok((len, len))
+    fn read1<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        self.with(py, |gatherer| {
+            gatherer.read(py, limit(size), Until::ChunkEnd)
         })
     }
+
+    fn readline<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
+        self.with(py, |gatherer| {
+            gatherer.read(py, limit(size), Until::LineEnd)
+        })
+    }
+
+    /// Fills `room`, a flat `memoryview` of bytes, or as much of it as is left to read.
+    fn read_into(&self, room: &Bound<PyAny>) -> PyResult<usize> {
+        self.with(room.py(), |gatherer| gatherer.read_into(room))
+    }
+
+    fn peek<'py>(&self, py: Python<'py>, size: isize) -> PyResult<Bound<'py, PyBytes>> {
+        self.with(py, |gatherer| {
+            gatherer.peek(py, size.try_into().unwrap_or(0))
+        })
+    }
+
+    /// The lines. `owner` is kept alive meanwhile, as the file closes when that is dropped.
+    fn lines(this: Py<Self>, owner: Py<PyAny>) -> Lines {
+        Lines {
+            reader: this,
+            owner,
+        }
+    }
+
+    fn tell(&self) -> PyResult<u64> {
+        (!self.file.is_released())
+            .then(|| self.position.load(Relaxed))
+            .ok_or_else(closed)
+    }
+
+    /// A step beyond either end stops there. After a failure the position is as before.
+    fn seek(&self, py: Python, offset: i128, whence: u8) -> PyResult<u64> {
+        self.with(py, |gatherer| {
+            let base = match whence {
+                0 => 0,
+                1 => gatherer.position,
+                _ => gatherer.chunks.decoded_len(py)?,
+            };
+            let target = offset.saturating_add(base.into()).clamp(0, u64::MAX.into()) as u64;
+            if target != gatherer.position {
+                gatherer.position = gatherer.chunks.go_to(py, target)?;
+            }
+            Ok(gatherer.position)
+        })
+    }
+
+    /// Frees the decoder, which may hold threads and hundreds of megabytes, and lets go of the file.
+    fn close(&self, py: Python) -> PyResult<()> {
+        self.gatherer.with_slot(py, |slot| {
+            *slot = None;
+            self.file.release();
+            Ok(())
+        })
+    }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.file.traverse(&visit)
+    }
+
+    fn __clear__(&self) {
+        self.file.release();
+    }
 }
 
-/// Decodes only those blocks of an lzpdt file that are read.
-#[pyclass(module = "lzpdt._native")]
-pub struct BlockReader(Decoding<SeekDecoder<Source>>);
+/// An iterator that runs no Python code for a line.
+#[pyclass(frozen, module = "lzpdt._native")]
+pub struct Lines {
+    reader: Py<Reader>,
+    owner: Py<PyAny>,
+}
 
 #[pymethods]
-impl BlockReader {
-    /// Reads all block headers, from the file's present position on.
-    #[new]
-    fn new(py: Python, read: Py<PyAny>, seek: Py<PyAny>, options: &ReadOptions) -> PyResult<Self> {
-        let exception = PendingException::default();
-        let source = Source {
-            read,
-            seek,
-            exception: exception.clone(),
-        };
-        let decoder = py.detach(|| SeekDecoder::with_options(source, options.decoder));
-        exception.raise()?;
-        let decoder =
-            decoder.map_err(|error| errors::of_decoding(error, options.name.as_deref()))?;
-        Ok(Self(Decoding::new(decoder, exception, options)))
+impl Lines {
+    fn __iter__(this: Py<Self>) -> Py<Self> {
+        this
     }
 
-    fn read<'py>(&mut self, py: Python<'py>, most: usize) -> PyResult<Bound<'py, PyBytes>> {
-        self.0.read(py, most)
+    fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {
+        let line = self.reader.get().readline(py, None)?;
+        Ok(Some(line).filter(|line| !line.as_bytes().is_empty()))
     }
 
-    fn read_all<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        self.0.read_all(py)
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        visit.call(&self.reader)?;
+        visit.call(&self.owner)
     }
+}
 
-    #[getter]
-    fn position(&self) -> u64 {
-        self.0.position
-    }
+/// The length that the frames of `file` decode to. It reads only their headers, from the present position on.
+#[pyfunction]
+pub fn decoded_len(file: Bound<PyAny>, options: &ReadOptions) -> PyResult<u64> {
+    let py = file.py();
+    let blocks = read_headers(py, &Source::new(SharedFile::new(file.unbind())), options)?;
+    Ok(blocks
+        .map_err(|error| options.exception(error))?
+        .decoded_len())
+}
 
-    #[getter]
-    fn size(&self) -> u64 {
-        self.0.decoder.decoded_len()
-    }
+/// Chunks that are asked for in order.
+struct DecodedBuffer<'a> {
+    decoder: Decoder<&'a [u8]>,
+    /// The positions of the bytes that the decoder has ready.
+    chunk: Range<u64>,
+    options: &'a ReadOptions,
+}
 
-    fn seek(&mut self, position: u64) -> io::Result<()> {
-        self.0.position = self.0.decoder.seek(SeekFrom::Start(position))?;
-        Ok(())
+impl Chunks for DecodedBuffer<'_> {
+    fn chunk_at(&mut self, py: Python, position: u64) -> PyResult<&[u8]> {
+        if position == self.chunk.end {
+            py.check_signals()?;
+            self.decoder
+                .consume((self.chunk.end - self.chunk.start) as usize);
+            let filled = py.detach(|| self.decoder.fill_buf().map(<[u8]>::len));
+            self.chunk =
+                position..position + filled.map_err(|error| self.options.exception(error))? as u64;
+        }
+        Ok(&self.decoder.fill_buf()?[(position - self.chunk.start) as usize..])
     }
 }
 
@@ -207,7 +195,12 @@ pub fn decompress<'py>(
     py: Python<'py>,
     data: &[u8],
     options: &ReadOptions,
-) -> PyResult<Bound<'py, PyAny>> {
-    let decoder = Decoder::with_options(data, options.decoder);
-    Decoding::new(decoder, PendingException::default(), options).read_all(py)
+) -> PyResult<Bound<'py, PyBytes>> {
+    let (decoder, chunk) = (Decoder::with_options(data, options.decoder), 0..0);
+    Gatherer::new(DecodedBuffer {
+        decoder,
+        chunk,
+        options,
+    })
+    .read(py, usize::MAX, Until::Size)
 }
