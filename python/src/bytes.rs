@@ -1,12 +1,12 @@
 //! Bytes to and from Python objects and files.
 
-use pyo3::exceptions::{PyAttributeError, PyBlockingIOError, PyException, PyTypeError};
+use pyo3::exceptions::{PyAttributeError, PyBlockingIOError, PyTypeError};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyByteArray, PyBytes, PyInt, PyMemoryView, PyType};
+use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyType};
 
-use crate::calling::{attribute, call_method};
+use crate::calling::{attribute, call_method, index};
 
 /// `bytes` itself, or a copy of a `bytearray` or a `memoryview`, which another thread could change.
 pub fn bytes_like<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
@@ -52,28 +52,20 @@ pub fn read_some<'py>(file: &Bound<'py, PyAny>, mut most: usize) -> PyResult<Bou
     })
 }
 
-/// Whether a `write` of `file` that returns `None` has taken nothing. Most objects that do so have taken all.
-fn may_take_nothing(file: &Bound<PyAny>) -> PyResult<bool> {
-    static RAW_FILE: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+/// How many of `len` bytes a `write` of `file` has taken, by its `answer`.
+fn taken_len(file: &Bound<PyAny>, answer: &Bound<PyAny>, len: usize) -> PyResult<usize> {
     let py = file.py();
-    if file
-        .get_type()
-        .mro()
-        .contains(RAW_FILE.import(py, "io", "RawIOBase")?)?
-    {
-        return Ok(true);
+    if answer.is_none() {
+        let binary = py.import(intern!(py, "lzpdt._binary"))?;
+        let took_none = call_method(&binary, intern!(py, "may_take_nothing"), (file,))?;
+        return Ok(if took_none.is_truthy()? { 0 } else { len });
     }
-    // This covers `io.FileIO` too, and any wrapper around a raw file.
-    let is_blocking = call_method(file, intern!(py, "fileno"), ()).and_then(|number| {
-        call_method(
-            py.import("os")?.as_any(),
-            intern!(py, "get_blocking"),
-            (number,),
-        )
-    });
-    match is_blocking {
-        Err(error) if error.is_instance_of::<PyException>(py) => Ok(false),
-        is_blocking => Ok(!is_blocking?.is_truthy()?),
+    match index(answer) {
+        Ok(count) if !answer.is_instance_of::<PyBool>() => {
+            Ok(count.extract().unwrap_or(0).min(len))
+        }
+        Err(error) if !error.is_instance_of::<PyTypeError>(py) => Err(error),
+        _ => Ok(len),
     }
 }
 
@@ -89,13 +81,7 @@ pub fn write_all(file: &Bound<PyAny>, mut bytes: &[u8]) -> PyResult<()> {
             intern!(py, "write"),
             (PyBytes::new(py, &bytes[..len]),),
         )?;
-        let written = if answer.is_instance_of::<PyInt>() && !answer.is_instance_of::<PyBool>() {
-            answer.extract().unwrap_or(0).min(len)
-        } else if answer.is_none() && may_take_nothing(file)? {
-            0
-        } else {
-            len
-        };
+        let written = taken_len(file, &answer, len)?;
         if written == 0 {
             return Err(would_block(py, "the file takes no more data"));
         }

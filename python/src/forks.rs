@@ -3,21 +3,13 @@
 //! A child has only the thread that forked. That thread holds the GIL, so no other is in the midst of work that
 //! keeps the GIL. Work on a dictionary without the GIL is marked as [`Busy`], and a fork waits until none is.
 
-use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
-
-use pyo3::prelude::*;
 
 /// They are plain counters, as a lock could itself be held at the fork.
 static BUSY_THREADS: AtomicUsize = AtomicUsize::new(0);
 static FORKING_THREADS: AtomicUsize = AtomicUsize::new(0);
 static GENERATION: AtomicUsize = AtomicUsize::new(0);
-
-thread_local! {
-    /// Other handlers of a fork run on the forking thread too, and must not wait for it.
-    static IS_FORKING: Cell<bool> = const { Cell::new(false) };
-}
 
 fn wait_a_moment() {
     std::thread::sleep(Duration::from_micros(200));
@@ -36,7 +28,7 @@ impl Busy {
         loop {
             BUSY_THREADS.fetch_add(1, SeqCst);
             let busy = Self(());
-            if FORKING_THREADS.load(SeqCst) == 0 || IS_FORKING.get() {
+            if FORKING_THREADS.load(SeqCst) == 0 {
                 return busy;
             }
             drop(busy);
@@ -51,27 +43,30 @@ impl Drop for Busy {
     }
 }
 
-#[pyfunction]
-pub fn before_fork(py: Python) {
-    IS_FORKING.set(true);
-    FORKING_THREADS.fetch_add(1, SeqCst);
-    while BUSY_THREADS.load(SeqCst) > 0 {
-        py.detach(wait_a_moment);
+/// Makes every later fork wait for the busy threads.
+///
+/// The C library calls these handlers after all of Python's. One of Python's may wait for a lock of the user's, whose
+/// holder must still be able to become busy.
+#[cfg(unix)]
+pub fn watch() -> std::io::Result<()> {
+    extern "C" fn before() {
+        FORKING_THREADS.fetch_add(1, SeqCst);
+        while BUSY_THREADS.load(SeqCst) > 0 {
+            wait_a_moment();
+        }
     }
-}
-
-#[pyfunction]
-pub fn after_fork_in_parent() {
-    // The package may have been imported by another handler of this very fork.
-    if IS_FORKING.replace(false) {
+    extern "C" fn after_in_parent() {
         FORKING_THREADS.fetch_sub(1, SeqCst);
     }
-}
-
-#[pyfunction]
-pub fn after_fork_in_child() {
-    IS_FORKING.set(false);
-    FORKING_THREADS.store(0, SeqCst);
-    BUSY_THREADS.store(0, SeqCst);
-    GENERATION.fetch_add(1, SeqCst);
+    extern "C" fn after_in_child() {
+        FORKING_THREADS.store(0, SeqCst);
+        BUSY_THREADS.store(0, SeqCst);
+        GENERATION.fetch_add(1, SeqCst);
+    }
+    // SAFETY: the handlers only count and sleep, and Python never unloads a module's code.
+    match unsafe { libc::pthread_atfork(Some(before), Some(after_in_parent), Some(after_in_child)) }
+    {
+        0 => Ok(()),
+        error => Err(std::io::Error::from_raw_os_error(error)),
+    }
 }

@@ -22,11 +22,11 @@ mod _native {
     use crate::factor::{count_factors, factorize};
     #[pymodule_export]
     use crate::files::{ReadOptions, Reader, WriteOptions, Writer, decoded_len, decompress};
-    #[pymodule_export]
-    use crate::forks::{after_fork_in_child, after_fork_in_parent, before_fork};
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        #[cfg(unix)]
+        crate::forks::watch()?;
         module.add("__version__", env!("CARGO_PKG_VERSION"))
     }
 }

@@ -147,6 +147,15 @@ def test_an_interrupted_write_keeps_the_earlier_ones(tmp_path, name):
     assert lzpdt.decompress((tmp_path / name).read_bytes()) == (text[:200_000] + rest)[:taken]
 
 
+@pytest.mark.parametrize("read", [lambda f: f.read(1000), lambda f: f.readinto(bytearray(1000))])
+def test_a_read_that_is_interrupted_in_its_last_block_loses_nothing(read):
+    text = prose(2_000_000)
+    reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, 8)))
+    with interrupted_at(tick=1):
+        read(reader)
+    assert reader.read() == text
+
+
 def test_an_interrupted_seek_leaves_the_position():
     text = prose(9_000_000) * 3
     reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, format="z")))

@@ -31,6 +31,7 @@ READS = {
     "line": lambda file: file.readline(),
     "next": lambda file: next(iter(file), b""),
     "lines": lambda file: b"".join(file.readlines()),
+    "some lines": lambda file: b"".join(file.readlines(20_000)),
     "into": read_into,
 }
 
@@ -148,8 +149,10 @@ def test_a_writer_seeks_forwards_and_takes_a_zip_file():
             writer.seek(4)
     assert lzpdt.decompress(file.getvalue()) == b"a\0\0\0\0"
 
-    with lzpdt.open(file := io.BytesIO(), "w") as writer, zipfile.ZipFile(writer, "w") as archive:
-        archive.writestr("name", "text")
+    with lzpdt.open(file := io.BytesIO(), "w") as writer:
+        writer.write(b"#!stub\n")
+        with zipfile.ZipFile(writer, "w") as archive:
+            archive.writestr("name", "text")
     assert zipfile.ZipFile(io.BytesIO(lzpdt.decompress(file.getvalue()))).read("name") == b"text"
 
 
@@ -173,6 +176,15 @@ def test_a_cycle_through_the_file_is_collected(mode):
     del holder
     gc.collect()
     assert reference() is None
+
+
+def test_a_writer_in_a_cycle_finishes_its_file(tmp_path):
+    cycle = [lzpdt.open(tmp_path / "a", "w")]
+    cycle[0].write(b"text")
+    cycle.append(cycle)
+    del cycle
+    gc.collect()
+    assert lzpdt.decompress((tmp_path / "a").read_bytes()) == b"text"
 
 
 def test_lines_and_methods_keep_their_file_open(tmp_path):

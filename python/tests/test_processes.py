@@ -59,6 +59,22 @@ def test_a_child_gets_a_whole_dictionary_whatever_other_threads_do():
     assert (outcomes, [other.result() for other in others]) == (["True"] * 6, [None] * 3)
 
 
+def test_a_fork_handler_may_wait_for_a_thread_that_fills_a_dictionary():
+    script = """if True:
+        import os, threading
+        lock, has_lock = threading.Lock(), threading.Event()
+        os.register_at_fork(before=lock.acquire, after_in_parent=lock.release)
+        import lzpdt
+        def fill():
+            with lock:
+                has_lock.set()
+                lzpdt.Set(map(str, range(200_000)))
+        threading.Thread(target=fill).start()
+        has_lock.wait()
+        os.fork() or os._exit(0)"""
+    subprocess.run([sys.executable, "-W", "ignore", "-c", script], check=True, timeout=60)
+
+
 def test_a_child_is_told_that_the_threads_of_a_file_are_gone():
     text, file = prose(9_000_000), io.BytesIO()
     reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, 1)), threads=2)

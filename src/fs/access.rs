@@ -60,12 +60,15 @@ pub(super) fn copy(file: &File, model: &File) -> io::Result<()> {
     if acl_of(file, POSIX_ACL).is_some() {
         file.remove_xattr(POSIX_ACL)?;
     }
-    // On NFS a list can only be replaced.
-    if acl_of(file, NFS_ACL).is_some()
-        && keeps_group
-        && let Ok(Some(trivial)) = model.get_xattr(NFS_ACL)
-    {
-        file.set_xattr(NFS_ACL, &trivial)?;
+    // A trivial list can still be finer than the mode, so it is copied where the file system takes it.
+    if keeps_group && let Ok(Some(trivial)) = model.get_xattr(NFS_ACL) {
+        let _ = file.set_xattr(NFS_ACL, &trivial);
+    }
+    // On NFS a list cannot be removed.
+    if acl_of(file, NFS_ACL).is_some() {
+        return Err(io::Error::other(
+            "its folder's access control list would let others in",
+        ));
     }
     file.set_permissions(Permissions::from_mode(mode))
 }

@@ -93,10 +93,10 @@ impl NewFile {
     pub fn set_default_access(&self) -> io::Result<()> {
         // The umask can be read only by setting it, which other threads would notice. An empty file shows its effect,
         // and that of the folder's default list.
-        let (probe, _path) = in_folder_of(&self.target, |path| File::create_new(path))?;
-        let permissions = probe.metadata()?.permissions();
-        drop(probe);
-        self.file.set_permissions(permissions)
+        let (probe, path) = in_folder_of(&self.target, |path| File::create_new(path))?;
+        // No signal handler knows of it, so it loses its name at once.
+        drop(path);
+        self.file.set_permissions(probe.metadata()?.permissions())
     }
 
     /// Gives the file its name.

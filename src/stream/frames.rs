@@ -252,6 +252,9 @@ impl Frames {
         if self.memory_in_use + memory > memory_limit {
             return Ok(false);
         }
+        if memory_limit == u64::MAX {
+            self.admission.keep(memory);
+        }
         let mut job = self.spare.pop().unwrap_or_default();
         job.payload.clear();
         (job.block, job.memory) = (Some(block), memory);

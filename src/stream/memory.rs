@@ -115,7 +115,7 @@ impl Admission {
     }
 
     /// The memory that `block` needs, if it may have that.
-    pub(super) fn admit(&mut self, block: &Block) -> Result<u64, DecodeError> {
+    pub(super) fn admit(self, block: &Block) -> Result<u64, DecodeError> {
         let needed = decoding_memory(block);
         let limit = match needed > self.granted {
             true => self.limit.min(available_memory()),
@@ -124,8 +124,12 @@ impl Admission {
         if needed > limit {
             return Err(DecodeError::memory_limit(block.offset, needed, limit));
         }
-        self.granted = self.granted.max(needed);
         Ok(needed)
+    }
+
+    /// Notes that the decoder keeps buffers of so many `bytes`, which later blocks use again.
+    pub(super) fn keep(&mut self, bytes: u64) {
+        self.granted = self.granted.max(bytes);
     }
 }
 

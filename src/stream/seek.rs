@@ -91,8 +91,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
 
     fn load(&mut self, index: usize) -> io::Result<()> {
         let block = self.blocks[index].1;
-        self.admission.admit(&block)?;
         (self.loaded, self.job) = (None, DecodeJob::default());
+        self.admission.admit(&block)?;
         self.input
             .seek(SeekFrom::Start(self.origin + block.payload_offset))?;
         self.job.load(block, &mut self.input)?;

@@ -1,8 +1,6 @@
 """Compact string sets and maps, .lzpdt and .Z files, and exact LZ78-family factorizers."""
 
-import os as _os
-
-from . import _fsspec, _native
+from . import _fsspec
 from ._dictionaries import Interner, Map, Set
 from ._errors import FormatError, TruncatedError
 from ._factors import Factor, count_factors, factorize
@@ -29,9 +27,3 @@ __all__ = [
 ]
 
 _fsspec.register()
-if hasattr(_os, "register_at_fork"):
-    _os.register_at_fork(
-        before=_native.before_fork,
-        after_in_parent=_native.after_fork_in_parent,
-        after_in_child=_native.after_fork_in_child,
-    )

@@ -40,9 +40,15 @@ def decoded_len_before_appending(target: Path | Writable) -> int:
     with _contents_of(target) as contents:
         start = contents.read(len(MAGICS[0])) if contents else b""
         # A caller who has opened the file may keep frames behind a header of its own.
-        is_ours = isinstance(target, PATH_TYPES) or start.startswith(MAGICS)
+        is_ours = (
+            isinstance(target, PATH_TYPES)
+            or start.startswith(MAGICS)
+            or MAGICS[0].startswith(start)
+        )
         if not contents or not start or not is_ours:
             return 0
+        if start.startswith(MAGICS[1]):
+            raise FormatError(f"{shown_name(target) or 'the file'}: .Z data cannot be appended to")
         contents.seek(0, io.SEEK_SET)
         options = _native.ReadOptions(1, None, None, shown_name(target))
         try:

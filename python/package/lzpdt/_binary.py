@@ -1,6 +1,8 @@
 """Paths, binary files and buffers, as the other modules take them."""
 
+import io
 import os
+import stat
 from typing import IO, TYPE_CHECKING, Protocol, TypeAlias, cast
 
 if TYPE_CHECKING:
@@ -44,6 +46,18 @@ def shown_name(file: object) -> str | None:
 def require(file: object, method: str) -> None:
     if not hasattr(file, method):
         raise TypeError(f"expected a path or a file with {method}(), not {type(file).__name__}")
+
+
+def may_take_nothing(file: object) -> bool:
+    """Whether `file` has taken nothing if its `write` returns `None`. Most such have taken all."""
+    if isinstance(file, io.RawIOBase):
+        return True
+    try:
+        number = cast(IO[bytes], file).fileno()
+        # A socket with a timeout is non-blocking too, and its `sendall` returns `None`.
+        return not os.get_blocking(number) and not stat.S_ISSOCK(os.fstat(number).st_mode)
+    except (AttributeError, NotImplementedError, OSError, TypeError, ValueError):
+        return False
 
 
 def position_of(file: object) -> int | None:

@@ -89,10 +89,9 @@ class FileReader(io.BufferedReader):
         return self._reader.readline(size)
 
     def readlines(self, hint: int | None = -1, /) -> list[bytes]:
-        if hint is not None and hint > 0:
-            return super().readlines(hint)
         # One read, so that an exception loses no line.
-        return io.BytesIO(self.read()).readlines()
+        lines = self._reader.read_lines(hint) if hint is not None and hint > 0 else self.read()
+        return io.BytesIO(lines).readlines()
 
     def peek(self, size: int = 0, /) -> bytes:
         return self._reader.peek(size)
@@ -109,6 +108,9 @@ class FileReader(io.BufferedReader):
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         return self._raw.seek(offset, whence)
+
+    def rewind(self) -> None:
+        self.seek(0)
 
     def __iter__(self) -> Iterator[bytes]:
         self.tell()

@@ -2,6 +2,7 @@
 
 import io
 import operator
+import sys
 from typing import IO, TYPE_CHECKING, cast
 
 from . import _native
@@ -9,6 +10,10 @@ from ._binary import Writable, name_of
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
+
+# The files of open writers. In a reference cycle, the collector would otherwise close a file
+# before its writer could finish it.
+OWNED_FILES: dict[int, object] = {}
 
 
 def write_buffer(writer: _native.Writer, data: "Buffer") -> int:
@@ -37,6 +42,8 @@ class FileWriter(io.BufferedIOBase):
         self._owned_file = cast(IO[bytes], file) if owns_file else None
         self._writer = _native.Writer(file, options, start)
         self._start = start
+        if owns_file:
+            OWNED_FILES[id(file)] = file
         self.name = name_of(file) or ""
 
     @property
@@ -59,8 +66,10 @@ class FileWriter(io.BufferedIOBase):
         if whence not in (io.SEEK_SET, io.SEEK_CUR, io.SEEK_END):
             raise ValueError(f"invalid whence {whence}")
         target = operator.index(offset) + (0 if whence == io.SEEK_SET else position)
-        # `zipfile` seeks to the start of a new file, to learn whether it may come back there.
-        if target < position or (whence == io.SEEK_SET and target == self._start):
+        # A seek to the start is how programs ask whether they may come back later. `zipfile` asks
+        # wherever the file is, and writes a stream only if this raises.
+        is_probe = target == self._start or sys._getframe(1).f_globals.get("__name__") == "zipfile"
+        if target < position or (whence == io.SEEK_SET and is_probe):
             raise io.UnsupportedOperation("a compressed file is written only forwards")
         return self._writer.pad_to(target)
 
@@ -77,6 +86,7 @@ class FileWriter(io.BufferedIOBase):
         finally:
             # In a signal handler during a write, closing is refused and all is still intact.
             if self.closed and self._owned_file is not None:
+                OWNED_FILES.pop(id(self._owned_file), None)
                 self._owned_file.close()
 
     def __del__(self) -> None:

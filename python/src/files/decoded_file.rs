@@ -41,8 +41,8 @@ enum Layout {
     MayHaveBlocks,
     /// With its decoded length, once that is known.
     Z(Option<u64>),
-    /// It is cut short or damaged, and may be sound up to there.
-    Faulty,
+    /// It is cut short or damaged, and may be sound up to there. With the length that the file had.
+    Faulty(u64),
 }
 
 pub struct DecodedFile {
@@ -116,7 +116,7 @@ impl DecodedFile {
 
     /// Goes over to reading by blocks, if the file allows it. Otherwise the stream is left where it was.
     fn use_blocks(&mut self, py: Python) -> PyResult<()> {
-        let (AnyDecoder::Stream(_), Layout::MayHaveBlocks, Some(origin)) =
+        let (AnyDecoder::Stream(_), Layout::MayHaveBlocks | Layout::Faulty(_), Some(origin)) =
             (&self.decoder, self.layout, self.origin)
         else {
             return Ok(());
@@ -124,8 +124,11 @@ impl DecodedFile {
         let source = &self.source;
         let resume_at = source.move_to(py, SeekFrom::Current(0))?;
         let read = source.move_to(py, SeekFrom::End(0)).and_then(|file_len| {
+            if self.layout == Layout::Faulty(file_len) {
+                return Ok(None);
+            }
             source.move_to(py, SeekFrom::Start(origin))?;
-            Ok((read_headers(py, source, &self.options)?, file_len))
+            Ok(Some((read_headers(py, source, &self.options)?, file_len)))
         });
         source.move_to(py, SeekFrom::Start(resume_at))?;
         let is_of_data = |error: &io::Error| {
@@ -133,14 +136,15 @@ impl DecodedFile {
                 .get_ref()
                 .is_some_and(|inner| inner.is::<DecodeError>())
         };
-        match read? {
+        let Some(read) = read? else { return Ok(()) };
+        match read {
             (Ok(blocks), file_len) => {
                 (self.decoder, self.chunk) = (AnyDecoder::Blocks(Box::new(blocks), file_len), 0..0)
             }
             (Err(error), _) if error.kind() == ErrorKind::Unsupported && !is_of_data(&error) => {
                 self.layout = Layout::Z(None)
             }
-            (Err(error), _) if is_of_data(&error) => self.layout = Layout::Faulty,
+            (Err(error), file_len) if is_of_data(&error) => self.layout = Layout::Faulty(file_len),
             (Err(error), _) => return Err(self.options.exception(error)),
         }
         Ok(())

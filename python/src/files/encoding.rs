@@ -16,7 +16,7 @@ use crate::waiting::Background;
 
 /// The encoder gets this much at a time, beside which starting a thread costs nothing. Smaller writes are
 /// gathered.
-pub const PIECE_LEN: usize = 4 << 20;
+pub const ENCODED_AT_ONCE: usize = 4 << 20;
 /// A shorter write is copied to those before it, and so seldom has to release the GIL.
 const GATHERED_WRITE_LEN: usize = 256 << 10;
 
@@ -167,7 +167,7 @@ impl Encoding {
     pub fn write(&mut self, data: &Bound<PyBytes>) -> PyResult<()> {
         let (py, len) = (data.py(), data.as_bytes().len());
         if self.encoder.is_none()
-            || !self.gathered.is_empty() && self.gathered.len() + len > PIECE_LEN
+            || !self.gathered.is_empty() && self.gathered.len() + len > ENCODED_AT_ONCE
         {
             self.encode_gathered(py, Then::GoOn)?;
         }
@@ -179,8 +179,8 @@ impl Encoding {
         if !self.gathered.is_empty() {
             self.encode_gathered(py, Then::GoOn)?;
         }
-        for start in (0..len).step_by(PIECE_LEN) {
-            let piece = BytesPart(data.clone().into(), start..len.min(start + PIECE_LEN));
+        for start in (0..len).step_by(ENCODED_AT_ONCE) {
+            let piece = BytesPart(data.clone().into(), start..len.min(start + ENCODED_AT_ONCE));
             self.position += piece.1.len() as u64;
             self.encode(py, piece, Then::GoOn)?;
         }

@@ -23,20 +23,30 @@ pub trait Chunks {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Until {
     Size,
-    LineEnd,
+    /// The first line end that follows so many bytes.
+    LineEndAfter(usize),
     /// It waits for the file only if nothing is ready.
     ChunkEnd,
 }
 
 impl Until {
-    /// How much of `chunk` a read takes that wants `most` more bytes, and whether it is then complete.
+    /// How much of `chunk` a read takes that has `gathered` bytes and wants `most` in all, and whether it is then complete.
     #[inline]
-    fn measure(self, chunk: &[u8], most: usize) -> (usize, bool) {
-        let len = chunk.len().min(most);
-        let line_end = (self == Self::LineEnd).then(|| memchr::memchr(b'\n', &chunk[..len]));
-        match line_end.flatten() {
+    fn measure(self, chunk: &[u8], gathered: usize, most: usize) -> (usize, bool) {
+        let len = chunk.len().min(most - gathered);
+        let line_end = match self {
+            Self::LineEndAfter(least) => {
+                let skipped = least.saturating_sub(gathered).min(len);
+                memchr::memchr(b'\n', &chunk[skipped..len]).map(|at| skipped + at)
+            }
+            _ => None,
+        };
+        match line_end {
             Some(at) => (at + 1, true),
-            None => (len, len == most || len == 0 || self == Self::ChunkEnd),
+            None => (
+                len,
+                gathered + len == most || len == 0 || self == Self::ChunkEnd,
+            ),
         }
     }
 }
@@ -90,13 +100,13 @@ impl<C: Chunks> Gatherer<C> {
     ) -> PyResult<(Bound<'py, PyBytes>, bool)> {
         // A read that is tried again goes on with its own bytes, so that many pauses cost no more copies than one.
         let is_retry = |(start, kept): &mut (u64, Py<PyBytes>)| {
-            *start == self.position && !until.measure(kept.as_bytes(py), most).1
+            *start == self.position && !until.measure(kept.as_bytes(py), 0, most).1
         };
         if let Some((_, kept)) = self.kept.take_if(is_retry) {
             return Ok((kept.into_bound(py), false));
         }
         let chunk = self.chunk_at(py, self.position)?;
-        let (len, is_all) = until.measure(&chunk[..chunk.len().min(LONGEST_PIECE)], most);
+        let (len, is_all) = until.measure(&chunk[..chunk.len().min(LONGEST_PIECE)], 0, most);
         Ok((PyBytes::new(py, &chunk[..len]), is_all))
     }
 
@@ -115,6 +125,11 @@ impl<C: Chunks> Gatherer<C> {
         if !is_all {
             bytes = self.complete(bytes, most, until)?;
         }
+        // A signal that has come meanwhile would otherwise raise when the bytes are gone from here.
+        if let Err(exception) = py.check_signals() {
+            self.kept.get_or_insert((self.position, bytes.unbind()));
+            return Err(exception);
+        }
         self.position += bytes.as_bytes().len() as u64;
         Ok(bytes)
     }
@@ -123,18 +138,21 @@ impl<C: Chunks> Gatherer<C> {
     pub fn read_into(&mut self, room: &Bound<PyAny>) -> PyResult<usize> {
         let (py, start, most, mut len) = (room.py(), self.position, room.len()?, 0);
         let slice = |start: usize, end: usize| PySlice::new(py, start as isize, end as isize, 1);
-        while len < most {
-            let piece = match self.chunk_at(py, start + len as u64) {
-                Ok([]) => break,
-                Ok(chunk) => &chunk[..chunk.len().min(most - len).min(PIECE_LEN)],
-                Err(exception) => {
-                    let gathered = room.get_item(slice(0, len))?.call_method0("tobytes")?;
-                    self.kept = Some((start, gathered.cast_into()?.unbind()));
-                    return Err(exception);
-                }
-            };
-            room.set_item(slice(len, len + piece.len()), PyBytes::new(py, piece))?;
-            len += piece.len();
+        let mut fill = || {
+            while len < most
+                && let chunk @ [_, ..] = self.chunk_at(py, start + len as u64)?
+            {
+                let piece = &chunk[..chunk.len().min(most - len).min(PIECE_LEN)];
+                room.set_item(slice(len, len + piece.len()), PyBytes::new(py, piece))?;
+                len += piece.len();
+            }
+            py.check_signals()
+        };
+        if let Err(exception) = fill() {
+            let gathered = room.get_item(slice(0, len))?.call_method0("tobytes")?;
+            self.kept
+                .get_or_insert((start, gathered.cast_into()?.unbind()));
+            return Err(exception);
         }
         self.position += len as u64;
         Ok(len)
@@ -171,7 +189,7 @@ impl<C: Chunks> Gatherer<C> {
                 }
             };
             let taken;
-            (taken, is_all) = until.measure(chunk, most - len);
+            (taken, is_all) = until.measure(chunk, len, most);
             all.call_method1(intern!(py, "write"), (PyBytes::new(py, &chunk[..taken]),))?;
             len += taken;
         }

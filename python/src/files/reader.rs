@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use lzpdt::Decoder;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBytes, PyString};
 use pyo3::{PyTraverseError, PyVisit};
 
 use super::decoded_file::{DecodedFile, read_headers};
@@ -15,6 +15,7 @@ use super::gathering::{Chunks, Gatherer, Until};
 use super::read_options::ReadOptions;
 use super::shared_file::SharedFile;
 use super::source::Source;
+use crate::calling::attribute;
 
 /// A size as Python's files take it: `None` or a negative one means no limit.
 fn limit(size: Option<isize>) -> usize {
@@ -71,7 +72,14 @@ impl Reader {
 
     fn readline<'py>(&self, py: Python<'py>, size: Option<isize>) -> PyResult<Bound<'py, PyBytes>> {
         self.with(py, |gatherer| {
-            gatherer.read(py, limit(size), Until::LineEnd)
+            gatherer.read(py, limit(size), Until::LineEndAfter(0))
+        })
+    }
+
+    /// Whole lines that have over `least` bytes together, or all that is left.
+    fn read_lines<'py>(&self, py: Python<'py>, least: usize) -> PyResult<Bound<'py, PyBytes>> {
+        self.with(py, |gatherer| {
+            gatherer.read(py, usize::MAX, Until::LineEndAfter(least))
         })
     }
 
@@ -134,7 +142,7 @@ impl Reader {
     }
 }
 
-/// An iterator that runs no Python code for a line.
+/// An iterator that runs no Python code for a line. It has its owner's attributes, as a file is its own iterator.
 #[pyclass(frozen, module = "lzpdt._native")]
 pub struct Lines {
     reader: Py<Reader>,
@@ -145,6 +153,10 @@ pub struct Lines {
 impl Lines {
     fn __iter__(this: Py<Self>) -> Py<Self> {
         this
+    }
+
+    fn __getattr__<'py>(&self, name: &Bound<'py, PyString>) -> PyResult<Bound<'py, PyAny>> {
+        attribute(self.owner.bind(name.py()), name)
     }
 
     fn __next__<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyBytes>>> {

@@ -7,7 +7,7 @@ use pyo3::types::{PyBytes, PySlice};
 use pyo3::{PyTraverseError, PyVisit, intern};
 
 use super::WriteOptions;
-use super::encoding::{Encoding, PIECE_LEN};
+use super::encoding::{ENCODED_AT_ONCE, Encoding};
 use super::exclusive::{Exclusive, closed};
 use super::shared_file::SharedFile;
 use crate::bytes::flush;
@@ -65,11 +65,11 @@ impl Writer {
         let (py, len) = (data.py(), data.len()?);
         self.with(py, |encoding| match data.cast() {
             Ok(bytes) => encoding.write(bytes),
-            Err(_) => (0..len).step_by(PIECE_LEN).try_for_each(|start| {
+            Err(_) => (0..len).step_by(ENCODED_AT_ONCE).try_for_each(|start| {
                 let piece = data.get_item(PySlice::new(
                     py,
                     start as isize,
-                    (start + PIECE_LEN) as isize,
+                    (start + ENCODED_AT_ONCE) as isize,
                     1,
                 ))?;
                 encoding.write(piece.call_method0(intern!(py, "tobytes"))?.cast()?)
@@ -84,7 +84,7 @@ impl Writer {
             while let Some(missing @ 1..) = target.checked_sub(encoding.position) {
                 encoding.write(&PyBytes::new_with(
                     py,
-                    missing.min(PIECE_LEN as u64) as usize,
+                    missing.min(ENCODED_AT_ONCE as u64) as usize,
                     |_| Ok(()),
                 )?)?;
             }

@@ -7,9 +7,9 @@ use crate::dict::order::Direction;
 use crate::path::{Branch, Comparison, Fork};
 use crate::trie::{NodeId, Trie};
 
-/// A search from an end makes a crowd of so many children. Looking at fewer takes about as long as an insertion.
+/// A search from an end makes a crowd for a node with at least this many children. Looking at fewer takes about as long as an insertion.
 pub(super) const CROWDED: usize = 64;
-/// A removal makes one only of so many, as the next may well be at another node.
+/// A removal makes a crowd only from this many children on, as the next removal may well be at another node.
 const VERY_CROWDED: usize = 1024;
 
 impl<V, T: Trie> Tree<V, T> {
@@ -27,7 +27,8 @@ impl<V, T: Trie> Tree<V, T> {
         self.top().crowds.keep(id, Crowd::of(forks, label));
     }
 
-    /// Tells the crowd of node `id`, if it has one, that a new key has `rest` from the start of its label on.
+    /// Adds the fork of a new key to the crowd of node `id`, if that has a crowd. `rest` is the key from the place
+    /// where the node's label starts.
     #[inline(always)]
     pub(super) fn note_new_key(&mut self, id: NodeId, rest: &[u8]) {
         if let Some(top) = &mut self.top
@@ -110,5 +111,24 @@ impl<V, T: Trie> Tree<V, T> {
             }
         }
         self.top().crowds.keep(id, crowd);
+    }
+}
+
+#[test]
+fn a_crowd_is_made_by_the_first_pop_and_lasts_as_the_label_shrinks() {
+    let keys = (0..300)
+        .rev()
+        .flat_map(|zeros| [1, 2].map(|byte| [vec![0; zeros], vec![byte]].concat()));
+    let mut map = crate::Map::from_iter(keys.map(|key| (key, ())));
+    let has_crowd = |map: &crate::Map<()>| map.tree.top().crowds.with(0, |_| ()).is_some();
+    assert!(!has_crowd(&map));
+    for zeros in (290..300).rev() {
+        for byte in [1, 2] {
+            assert_eq!(
+                map.pop_first(),
+                Some(([vec![0; zeros], vec![byte]].concat(), ()))
+            );
+            assert!(has_crowd(&map));
+        }
     }
 }

@@ -25,6 +25,8 @@ const SHORT_BLOCK: usize = 1 << 20;
 /// many times.
 const TINY_BLOCK: usize = 64 << 10;
 const TINY_AND_REGULAR: usize = 16;
+/// The stride of a longer block was chosen on samples large enough to trust.
+const WELL_SAMPLED_BLOCK: usize = 4 << 20;
 /// The stride of pixels and of most numbers.
 const PIXEL_LEN: usize = 4;
 /// A block that shrinks this many times has few tokens, so there is time to parse it twice with full effort.
@@ -132,6 +134,9 @@ impl RestCoder {
         let (Some(_), len) = (best.plan.stride, best.coded.payload.len()) else {
             return false;
         };
+        if rest.bytes.len() > WELL_SAMPLED_BLOCK {
+            return false;
+        }
         // Either takes about a twentieth of the time that has been spent.
         let quick_level = match level {
             Level::SMALLEST => Level::DEFAULT,

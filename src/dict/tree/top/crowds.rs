@@ -16,6 +16,10 @@ use crate::path::{Branch, Fork};
 use crate::trie::NodeId;
 
 /// The ranks of the forks, as if the label were as long as a key can be. They then hold when its end changes.
+///
+/// On the label `mm`, the keys `a`, `ma`, `mm`, `mmz`, `mz` and `z` are in that order. The first two leave by a lower
+/// byte than the label's, and their ranks count up from 0 with the offset. The last three leave by a higher byte, and
+/// their ranks count down from the top with the offset. Only the gap in the middle depends on the label's length.
 #[derive(Clone, Debug)]
 pub(in crate::dict::tree) struct Crowd(BTreeSet<u64>);
 
@@ -39,6 +43,7 @@ impl Crowd {
         (from, direction): (u64, Direction),
         child_at: impl Fn(Fork) -> Option<C>,
     ) -> Option<(Fork, C)> {
+        // A rank after the node's own key moves across the wider gap.
         let from = match from > Fork::ending(label.len()).rank_on(label) {
             true => from + Fork::last_rank(MAX_KEY_LEN) - Fork::last_rank(label.len()),
             false => from,
@@ -65,6 +70,7 @@ impl Crowd {
     pub(in crate::dict::tree) fn follow_label(&mut self, label: &[u8], offset: usize) {
         let (onward, last) = (Branch::at(label, offset), Branch::byte(u8::MAX));
         let rank = |branch, onward| Fork { offset, branch }.rank(MAX_KEY_LEN, onward);
+        // The lower forks from `onward` up, and the higher forks up to `onward`, have changed sides.
         let now_after = rank(onward, last)..=rank(last, last);
         let now_before =
             rank(Branch::byte(0), Branch::END)..=rank(onward.max(Branch::byte(0)), Branch::END);

@@ -39,7 +39,7 @@ pub(super) struct Top<V, T> {
     /// Built when a walk needs it, and then kept current until the trie grows.
     index: OnceLock<ChildIndex>,
     detached: Detached,
-    /// A node loses its crowd when it gets another label or id.
+    /// A node loses its crowd when it is vacated or moved. `change_label_end` puts it back.
     pub(super) crowds: Crowds,
     /// Counts the nodes that were attached, and those that were detached or got another label.
     pub(super) attachments: u64,
