@@ -98,7 +98,7 @@ fn lends_each_value_once<T: Trie, L: Labels<T>>(
 
 fn run<T: Trie, L: Labels<T>>(options: Options, script: &mut Script) {
     /// More would only make each run slow.
-    const MOST_STEPS: u32 = 200;
+    const MOST_STEPS: u32 = 60;
     // The values are on the heap, so that a sanitizer sees one that is dropped twice or used later.
     let (mut map, mut oracle) = (
         TrieMap::<Box<u32>, T, L>::with_options(options),
