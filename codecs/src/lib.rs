@@ -27,3 +27,14 @@ pub use price::{BIT, Price, entropy_bytes};
 
 /// A short copy moves this many bytes whatever its length, so an output needs as many to spare.
 const COPY_SLACK: usize = 32;
+
+/// Makes a property test draw the same cases on every run.
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config {
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Config::default()
+    }
+}

@@ -85,8 +85,8 @@ impl MemoryLimits {
 /// The bytes that encoders and decoders keep their threads within, even with no limit in their options.
 ///
 /// On Linux it is the least of half the physical memory, three quarters of the control group's
-/// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. Each call looks them up, in
-/// about a tenth of a millisecond.
+/// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. Each call reads them anew,
+/// from several files.
 pub fn available_memory() -> u64 {
     let limits = MemoryLimits::now();
     limits.memory.min(limits.addresses)
@@ -102,7 +102,7 @@ pub(super) struct Admission {
 
 impl Admission {
     pub(super) fn new(options: DecoderOptions) -> Self {
-        /// Looking up the limits would take over a tenth of the time to decode a smaller block.
+        /// Looking up the limits reads several files, which would slow down the decoding of smaller blocks.
         const SURELY_AVAILABLE: u64 = 2 << 20;
         Self {
             limit: options.memory_limit,

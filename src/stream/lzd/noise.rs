@@ -13,7 +13,7 @@ use super::key::KeyKind;
 use super::landmarks::{self, Landmark};
 use super::partial_parse::PartialParse;
 use super::path::Match;
-use crate::bits::{common_prefix_within, with_bit_instructions};
+use crate::bits::{common_prefix_within, common_suffix, with_bit_instructions};
 
 /// Four literals that cost this much each make a key that is seldom equal by accident. The other
 /// parsers use such keys too, so they can then find repeats of the noise.
@@ -128,10 +128,9 @@ impl NoiseParser {
                 {
                     continue;
                 }
-                let before = (first.max(distance)..position).rev();
-                let same = before.take_while(|&at| text[at] == text[at - distance]);
+                let behind = common_suffix(&text[..position - distance], &text[first..position]);
                 self.repeats.push(Repeat {
-                    start: position - same.count(),
+                    start: position - behind,
                     end: position + len_at(text, position, distance),
                     distance,
                 });

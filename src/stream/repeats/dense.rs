@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use lzpdt_codecs::repeats::Repeat;
 
-use super::{WIDE_KEY_LEN, short_key};
+use super::{WIDE_KEY_LEN, replace_latest, short_key};
 use crate::bits::{Buffer, common_prefix_within, common_suffix, scale};
 
 /// A repeat is followed back this far from where it is found.
@@ -13,7 +13,7 @@ const FARTHEST_BEHIND: usize = 256;
 /// Finds short repeats wherever they begin, at four bytes a position where the trie would take over twenty.
 #[derive(Debug)]
 pub(in crate::stream) struct DenseIndex {
-    /// Each is a position, above four bits of its hash.
+    /// See [`replace_latest`].
     slots: Buffer<u32>,
     /// The positions before this one are recorded, or too old to be.
     recorded: usize,
@@ -50,13 +50,10 @@ impl DenseIndex {
                 self.slots.prefetch(scale(key.0, self.slots.len()));
             }
             for (&(hash, key_len), position) in keys.iter().zip(positions) {
-                let entry = (position as u32) << 4 | (hash >> 28) as u32 & 15;
-                let index = scale(hash, self.slots.len());
-                let old = std::mem::replace(&mut self.slots[index], entry);
-                if ((old ^ entry) & 15 != 0) | (position < covered) {
+                let (source, may_be_same) = replace_latest(&mut self.slots, hash, position);
+                if !may_be_same | (position < covered) {
                     continue;
                 }
-                let source = (old >> 4) as usize;
                 let ahead = common_prefix_within(text, source, position, text.len() - position);
                 if ahead >= key_len {
                     let earliest = position.saturating_sub(FARTHEST_BEHIND).max(stretch.start);

@@ -19,7 +19,7 @@ pub(super) use self::dense::DenseIndex;
 use self::long::LongRepeats;
 pub(super) use self::samples::Sample;
 use self::samples::Sampler;
-use crate::bits::{GOLDEN, u64_at, with_bit_instructions};
+use crate::bits::{GOLDEN, scale, u64_at, with_bit_instructions};
 
 /// What a pass over a block has found. Both lists are in order.
 #[derive(Debug, Default)]
@@ -70,6 +70,16 @@ impl RepeatFinder {
         );
         findings
     }
+}
+
+/// Makes `position` the latest place of the short key with `hash`. A slot holds a position, above four bits of its hash.
+///
+/// Returns the position that the slot had, and whether its four bits are the same.
+#[inline(always)]
+fn replace_latest(slots: &mut [u32], hash: u64, position: usize) -> (usize, bool) {
+    let entry = (position as u32) << 4 | (hash >> 28) as u32 & 15;
+    let old = std::mem::replace(&mut slots[scale(hash, slots.len())], entry);
+    ((old >> 4) as usize, (old ^ entry) & 15 == 0)
 }
 
 /// The most bytes of a short key.

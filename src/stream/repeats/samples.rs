@@ -5,7 +5,7 @@ use std::ops::Range;
 use lzpdt_codecs::repeats::Repeat;
 
 use super::anchors::{Anchor, WINDOW};
-use super::{WIDE_KEY_LEN, short_key};
+use super::{WIDE_KEY_LEN, replace_latest, short_key};
 use crate::bits::{common_prefix_within, common_suffix, prefetch, scale};
 
 /// Every anchor is recorded, but only one in this many is followed to its source.
@@ -97,7 +97,7 @@ impl Sample {
     }
 }
 
-/// The latest anchor with each short key: its position, above four bits of its hash.
+/// The latest anchor with each short key; see [`replace_latest`].
 #[derive(Debug, Default)]
 pub(super) struct Sampler(Vec<u32>);
 
@@ -121,15 +121,14 @@ impl Sampler {
         long_source: Option<usize>,
         samples: &mut Vec<Sample>,
     ) {
-        let (position, index) = (anchor.position, scale(anchor.short_hash, self.0.len()));
-        let entry = (position as u32) << 4 | (anchor.short_hash >> 28) as u32 & 15;
-        let old = std::mem::replace(&mut self.0[index], entry);
+        let position = anchor.position;
+        let (latest, may_be_same) = replace_latest(&mut self.0, anchor.short_hash, position);
         if !(position / WINDOW + 1).is_multiple_of(WINDOWS_PER_SAMPLE)
-            || (old ^ entry) & 15 != 0 && long_source.is_none()
+            || !may_be_same && long_source.is_none()
         {
             return;
         }
-        let source = long_source.unwrap_or((old >> 4) as usize);
+        let source = long_source.unwrap_or(latest);
         let ahead = common_prefix_within(text, source, position, LONGEST_SIDE);
         if ahead >= SHORTEST {
             let behind = common_suffix(&text[..source], &text[position - LONGEST_SIDE..position]);
