@@ -4,7 +4,7 @@
 //! source in the shortest way, which is mostly by how many pieces back it begins.
 
 mod adaptive;
-mod history;
+mod namer;
 mod prices;
 mod sequence;
 mod sources;
@@ -12,7 +12,7 @@ mod tables;
 
 pub use adaptive::AdaptiveEncoder;
 pub(crate) use adaptive::{adaptive_decoder_bytes, decode_adaptive};
-pub use history::History;
+pub use namer::SourceNamer;
 pub use prices::{PRICED_LENS, Prices, State};
 pub use sequence::{CopyKind, LITERAL_PIECES, MIN_NEW_LEN, MIN_RECENT_LEN, RECENTS};
 pub use sequence::{Recents, Sequence};
@@ -40,7 +40,7 @@ pub trait SequenceEncoder {
     fn extend(&mut self, sequences: &[Sequence], texture: Texture);
 
     /// What has been coded so far.
-    fn history(&self) -> &History;
+    fn namer(&self) -> &SourceNamer;
 
     /// Sets `prices` to suit the sequences so far.
     fn quote(&mut self, prices: &mut Prices);

@@ -4,7 +4,7 @@ use super::coder::SplitEncoder;
 use super::model::{Head, NamedCopy, SequenceModel};
 use super::noise::NoiseWriter;
 use crate::frame::Coding;
-use crate::free_ends::{History, Prices, Sequence, SequenceEncoder, State, Texture};
+use crate::free_ends::{Prices, Sequence, SequenceEncoder, SourceNamer, State, Texture};
 use crate::{BIT, Coded, Price, Stride};
 
 /// Fewer literals of noise than this are mostly the changes within a repeat, which their context
@@ -21,7 +21,7 @@ const STALL_PRICE: Price = 4 * BIT;
 #[derive(Debug)]
 pub struct AdaptiveEncoder<'t> {
     text: &'t [u8],
-    history: History,
+    namer: SourceNamer,
     model: Box<SequenceModel>,
     coder: SplitEncoder,
     noise: NoiseWriter,
@@ -35,7 +35,7 @@ impl<'t> AdaptiveEncoder<'t> {
         out.push(stride.map_or(0, Stride::get) as u8);
         Self {
             text,
-            history: History::new(text.len()),
+            namer: SourceNamer::new(text.len()),
             model: SequenceModel::new(text.len(), stride),
             coder: SplitEncoder::new(),
             noise: NoiseWriter::default(),
@@ -48,28 +48,28 @@ impl<'t> AdaptiveEncoder<'t> {
 fn code_all(encoder: &mut AdaptiveEncoder, sequences: &[Sequence], texture: Texture) {
     let AdaptiveEncoder {
         text,
-        history,
+        namer,
         model,
         coder,
         noise,
         ..
     } = encoder;
     for sequence in sequences {
-        let literals = history.position()..history.position() + sequence.literals as usize;
+        let literals = namer.position()..namer.position() + sequence.literals as usize;
         if texture == Texture::Noise && literals.len() >= SHORTEST_NOISE_RUN {
             model.head(coder, literals.start, Head::NOISE);
             model.noise_len(coder, literals.len());
             noise.add(&text[literals.clone()]);
         } else {
-            let distance = history.recents().0[0];
+            let distance = namer.recents().0[0];
             for position in literals.clone() {
                 model.head(coder, position, Head::LITERAL);
                 model.literal(coder, &text[..position], distance, text[position]);
             }
         }
-        history.add_literals(literals.len());
+        namer.add_literals(literals.len());
         if let len @ 1.. = sequence.len {
-            let (kind, number) = history.add_copy(len, sequence.distance);
+            let (kind, number) = namer.add_copy(len, sequence.distance);
             let head = model.head(coder, literals.end, Head::of_copy(kind, len as usize));
             model.copy(coder, literals.end, head, NamedCopy { kind, number, len });
         }
@@ -83,8 +83,8 @@ impl SequenceEncoder for AdaptiveEncoder<'_> {
         code_all(self, sequences, texture);
     }
 
-    fn history(&self) -> &History {
-        &self.history
+    fn namer(&self) -> &SourceNamer {
+        &self.namer
     }
 
     fn quote(&mut self, prices: &mut Prices) {
@@ -104,7 +104,7 @@ impl SequenceEncoder for AdaptiveEncoder<'_> {
         Coded {
             coding: Coding::Adaptive,
             payload: self.out,
-            pieces: self.history.pieces() as usize,
+            pieces: self.namer.pieces() as usize,
         }
     }
 }

@@ -4,7 +4,7 @@ use super::command::{self, COMMANDS};
 use super::statistics::Statistics;
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::frame::Coding;
-use crate::free_ends::{History, Prices, Sequence, SequenceEncoder, State, Texture};
+use crate::free_ends::{Prices, Sequence, SequenceEncoder, SourceNamer, State, Texture};
 use crate::{Coded, Price, ans, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
@@ -46,7 +46,7 @@ impl Section {
 #[derive(Debug)]
 pub struct TableEncoder<'t> {
     text: &'t [u8],
-    history: History,
+    namer: SourceNamer,
     section: Section,
     texture: Texture,
     /// Only once a parser has asked for prices.
@@ -60,7 +60,7 @@ impl<'t> TableEncoder<'t> {
     pub fn new(text: &'t [u8], out: Vec<u8>) -> Self {
         Self {
             text,
-            history: History::new(text.len()),
+            namer: SourceNamer::new(text.len()),
             section: Section::default(),
             texture: Texture::Structured,
             statistics: None,
@@ -90,7 +90,7 @@ impl<'t> TableEncoder<'t> {
         section.literals.clear();
         section.commands.clear();
         (section.open_run, section.counted) = Default::default();
-        self.history.end_literals();
+        self.namer.end_literals();
     }
 
     /// Adds any number of literals, in as many sections as they need.
@@ -100,10 +100,10 @@ impl<'t> TableEncoder<'t> {
                 self.write_section();
             }
             let taken = count.min(MAX_LITERALS - self.section.literals.len());
-            let bytes = &self.text[self.history.position()..][..taken];
+            let bytes = &self.text[self.namer.position()..][..taken];
             self.section.literals.extend_from_slice(bytes);
             self.section.open_run += taken;
-            self.history.add_literals(taken);
+            self.namer.add_literals(taken);
             count -= taken;
         }
     }
@@ -114,7 +114,7 @@ impl<'t> TableEncoder<'t> {
 fn gather(encoder: &mut TableEncoder, batch: &[Sequence], literal_count: usize) {
     let TableEncoder {
         text,
-        history,
+        namer,
         section,
         ..
     } = encoder;
@@ -124,19 +124,19 @@ fn gather(encoder: &mut TableEncoder, batch: &[Sequence], literal_count: usize) 
     let (mut commands, mut numbers) = ([0; BATCH], [[0; BATCH]; STREAMS]);
     let (mut count, mut lens, mut run) = (0, [0; STREAMS], section.open_run);
     for sequence in batch {
-        let (rest, added) = (&text[history.position()..], sequence.literals as usize);
+        let (rest, added) = (&text[namer.position()..], sequence.literals as usize);
         match rest.first_chunk::<LITERAL_CHUNK>() {
             Some(chunk) if added <= LITERAL_CHUNK => {
                 literals[gathered..gathered + LITERAL_CHUNK].copy_from_slice(chunk);
             }
             _ => literals[gathered..gathered + added].copy_from_slice(&rest[..added]),
         }
-        history.add_literals(added);
+        namer.add_literals(added);
         (gathered, run) = (gathered + added, run + added);
         if sequence.len == 0 {
             continue;
         }
-        let (kind, number) = history.add_copy(sequence.len, sequence.distance);
+        let (kind, number) = namer.add_copy(sequence.len, sequence.distance);
         let byte = command::byte_for(kind, run, sequence.len as usize);
         let command = &COMMANDS[usize::from(byte)];
         // Writing each number and counting only those that are wanted takes no branch.
@@ -192,14 +192,14 @@ impl SequenceEncoder for TableEncoder<'_> {
         }
     }
 
-    fn history(&self) -> &History {
-        &self.history
+    fn namer(&self) -> &SourceNamer {
+        &self.namer
     }
 
     fn quote(&mut self, prices: &mut Prices) {
         let statistics = (self.statistics).get_or_insert_with(|| Statistics::new(self.text));
         self.section.count_into(statistics, self.texture);
-        statistics.quote(self.history.position(), prices);
+        statistics.quote(self.namer.position(), prices);
     }
 
     #[inline(always)]
@@ -212,7 +212,7 @@ impl SequenceEncoder for TableEncoder<'_> {
         Coded {
             coding: Coding::Tables,
             payload: self.out,
-            pieces: self.history.pieces() as usize,
+            pieces: self.namer.pieces() as usize,
         }
     }
 }

@@ -121,7 +121,7 @@ impl ByPrice {
         encoder: &mut impl SequenceEncoder,
     ) {
         while parse.position < end {
-            let pieces = encoder.history().pieces();
+            let pieces = encoder.namer().pieces();
             if pieces >= self.next_quote {
                 encoder.quote(&mut self.prices);
                 self.next_quote = pieces + (pieces / EARLY_QUOTE_SHARE).min(self.effort.price_life);
@@ -135,7 +135,7 @@ impl ByPrice {
             self.ways[0] = self.ways[window_end.end];
             if let Some(copy) = window_end.long_copy {
                 let (way, start) = (self.ways[0], parse.position);
-                let (kind, _) = way.name(CodedPrefix::new(encoder.history()), start, copy.distance);
+                let (kind, _) = way.name(CodedPrefix::new(encoder.namer()), start, copy.distance);
                 self.ways[0] = way.after_copy(kind, copy);
                 self.starts.push(start);
                 parse.copy(start, copy);
@@ -155,8 +155,8 @@ impl ByPrice {
     ) -> WindowEnd {
         let text = parse.text;
         let (base, coded) = (
-            encoder.history().position(),
-            CodedPrefix::new(encoder.history()),
+            encoder.namer().position(),
+            CodedPrefix::new(encoder.namer()),
         );
         let (effort, rest) = (self.effort, text.len() - base);
         self.arrivals[0] = Arrival::START;

@@ -1,6 +1,6 @@
 //! What an encoder would remember after a way through a window, and so how it would name a source.
 
-use lzpdt_codecs::free_ends::{CopyKind, History, LITERAL_PIECES, Recents, State};
+use lzpdt_codecs::free_ends::{CopyKind, LITERAL_PIECES, Recents, SourceNamer, State};
 
 use super::arrival::Arrival;
 use crate::stream::lzd::path::Match;
@@ -13,16 +13,15 @@ const DENSITY_BITS: u32 = 16;
 /// The part of the block before the window, which is coded.
 #[derive(Clone, Copy)]
 pub(super) struct CodedPrefix<'a> {
-    history: &'a History,
+    namer: &'a SourceNamer,
     /// The pieces in 2^16 bytes, on average.
     density: u64,
 }
 
 impl<'a> CodedPrefix<'a> {
-    pub(super) fn new(history: &'a History) -> Self {
-        let density =
-            (u64::from(history.pieces()) << DENSITY_BITS) / (history.position() as u64 + 1);
-        Self { history, density }
+    pub(super) fn new(namer: &'a SourceNamer) -> Self {
+        let density = (u64::from(namer.pieces()) << DENSITY_BITS) / (namer.position() as u64 + 1);
+        Self { namer, density }
     }
 }
 
@@ -62,8 +61,8 @@ impl WayState {
         } else if distance <= u64::BITS {
             let from_source = self.starts << (u64::BITS - distance);
             (from_source.leading_ones() > 0).then_some((from_source << 1).count_ones())
-        } else if source < coded.history.position() {
-            (coded.history.pieces_after(source)).map(|later| later + self.pieces)
+        } else if source < coded.namer.position() {
+            (coded.namer.pieces_after(source)).map(|later| later + self.pieces)
         } else {
             None
         };

@@ -17,7 +17,7 @@ const WORD_BITS: usize = u32::BITS as usize;
 
 /// The pieces and the recent distances of a block so far.
 #[derive(Debug)]
-pub struct History {
+pub struct SourceNamer {
     /// For each 32 positions, a bit for each that begins a piece, and if there is any, the number
     /// of pieces up to the last. As plain numbers, the pages that no piece touches cost nothing.
     words: Vec<[u32; 2]>,
@@ -28,7 +28,7 @@ pub struct History {
     recents: Recents,
 }
 
-impl History {
+impl SourceNamer {
     pub(super) fn new(block_len: usize) -> Self {
         Self {
             words: vec![[0; 2]; block_len / WORD_BITS + 2],
