@@ -213,3 +213,116 @@ pub fn sentences(count: usize, seed: u64) -> Vec<Vec<u8>> {
         .for_each(|byte| *byte = b' ');
     text.chunks(80).map(<[u8]>::to_vec).collect()
 }
+
+/// Made-up words, of which a few are far more frequent than the others.
+struct Vocabulary(Vec<String>);
+
+impl Vocabulary {
+    fn new(random: &mut Random, len: usize) -> Self {
+        let word = |_| {
+            let syllables = (0..2 + random.below(3)).flat_map(|_| {
+                [
+                    random.string(b"bcdfghklmnprstvw", 1),
+                    random.string(b"aeiou", 1),
+                ]
+            });
+            syllables.flatten().map(char::from).collect()
+        };
+        Self((0..len).map(word).collect())
+    }
+
+    fn draw(&self, random: &mut Random) -> &str {
+        &self.0[random.skewed(self.0.len())]
+    }
+}
+
+/// Events of an online shop as lines of JSON, of about 220 bytes each.
+pub fn json_events(count: usize, seed: u64) -> Vec<Vec<u8>> {
+    const KINDS: [&str; 5] = ["page_view", "add_to_cart", "search", "purchase", "sign_in"];
+    const COUNTRIES: [&str; 8] = ["US", "DE", "IN", "BR", "JP", "FR", "GB", "NG"];
+    let random = &mut Random(seed);
+    let words = Vocabulary::new(random, 3000);
+    let event = |index: usize| {
+        let (kind, country) = (
+            KINDS[random.skewed(KINDS.len())],
+            COUNTRIES[random.skewed(COUNTRIES.len())],
+        );
+        let (name, domain) = (words.draw(random), &words.0[random.skewed(20)]);
+        let tags: Vec<_> = (0..random.below(4))
+            .map(|_| format!("\"{}\"", words.draw(random)))
+            .collect();
+        let line = format!(
+            "{{\"id\":{},\"time\":\"2026-03-{:02}T{:02}:{:02}:{:02}Z\",\"event\":\"{kind}\",\"user\":{{\"name\":\"{name}\",\
+             \"email\":\"{name}@{domain}.example\",\"country\":\"{country}\"}},\"session\":\"{:08x}\",\"amount\":{}.{:02},\
+             \"tags\":[{}],\"mobile\":{}}}\n",
+            5_000_000 + index,
+            1 + random.below(31),
+            random.below(24),
+            random.below(60),
+            random.below(60),
+            random.word() as u32,
+            random.skewed(500),
+            random.below(100),
+            tags.join(","),
+            random.below(3) == 0,
+        );
+        line.into_bytes()
+    };
+    (0..count).map(event).collect()
+}
+
+/// The lines of a web server's log, of about 190 bytes each.
+pub fn web_log(count: usize, seed: u64) -> Vec<Vec<u8>> {
+    const SYSTEMS: [&str; 4] = [
+        "Windows NT 10.0; Win64; x64",
+        "Macintosh; Intel Mac OS X 10_15_7",
+        "X11; Linux x86_64",
+        "Linux; Android 14; K",
+    ];
+    const STATUSES: [u32; 5] = [200, 304, 404, 302, 500];
+    let random = &mut Random(seed);
+    let words = Vocabulary::new(random, 3000);
+    let mut second = 0;
+    let line = |_| {
+        second += usize::from(random.below(5) == 0);
+        // A client keeps its address and its browser.
+        let client = Random(random.skewed(20_000) as u64).word();
+        let [a, b, c, system, version, ..] = client.to_le_bytes();
+        let line = format!(
+            "10.{a}.{b}.{c} - - [{:02}/Mar/2026:{:02}:{:02}:{:02} +0000] \"GET /{}/{}?page={} HTTP/1.1\" {} {} \"-\" \
+             \"Mozilla/5.0 ({}) Chrome/{}.0.0.0 Safari/537.36\"\n",
+            1 + second / 86_400,
+            second / 3600 % 24,
+            second / 60 % 60,
+            second % 60,
+            words.0[random.skewed(12)],
+            words.draw(random),
+            random.skewed(40),
+            STATUSES[random.skewed(STATUSES.len())],
+            random.below(60_000),
+            SYSTEMS[usize::from(system) % SYSTEMS.len()],
+            120 + version % 12,
+        );
+        line.into_bytes()
+    };
+    (0..count).map(line).collect()
+}
+
+/// Something like ARM64 code: two moves, the page of an address and a call of one of 64 functions, over and over.
+pub fn arm64_code(len: usize, seed: u64) -> Vec<u8> {
+    let (mut random, mut code) = (Random(seed), Vec::new());
+    while code.len() < len {
+        let pages = 0x200 + random.below(4) as u32 - (code.len() as u32 + 8) / 4096;
+        let words =
+            (4000 * random.skewed(64) as u32).wrapping_sub(code.len() as u32 + 12) as i32 >> 2;
+        let instructions = [
+            0xAA13_03E0 + (random.below(4) as u32 * 0x1_0000),
+            0x5280_0001 + (random.skewed(16) as u32 * 0x20),
+            0x9000_0002 | (pages & 3) << 29 | (pages >> 2 & 0x7_FFFF) << 5,
+            0x9400_0000 | words as u32 & 0x3FF_FFFF,
+        ];
+        code.extend(instructions.into_iter().flat_map(u32::to_le_bytes));
+    }
+    code.truncate(len);
+    code
+}

@@ -6,8 +6,10 @@
 //! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
 //! | search a saved dictionary without loading it | [`dict::MapView`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
+//! | compress records with a shared dictionary, or make a patch | [`Reference`] |
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
+//! | get what is left out of a damaged file | [`salvage`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
 //! | get the exact factors of a text, by LZ78, LZW, LZD or five relatives | [`factor`] |
 //! | build something else on a hash trie | [`trie`] |
@@ -45,9 +47,9 @@ pub mod trie;
 pub use dict::{Interner, Map, Set, StringMap, StringSet};
 pub use phrase::PhraseTable;
 pub use stream::{
-    DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level,
-    MAX_BLOCK_SIZE, Progress, SeekDecoder, ZEncoder, ZOptions, available_memory, compress,
-    compress_with, decompress, decompress_with, inspect,
+    DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level, Loss,
+    MAX_BLOCK_SIZE, Progress, Reference, ReferenceError, SeekDecoder, ZEncoder, ZOptions,
+    available_memory, compress, compress_with, decompress, decompress_with, inspect, salvage,
 };
 
 #[cfg(doctest)]

@@ -3,9 +3,9 @@
 use crate::error::Fault;
 use crate::frame::{Block, BlockHeader, Coding, Parse, checksum};
 use crate::free_ends::{self, SPARE_STARTS, TableDecoder};
-use crate::repeats::{self, RepeatList};
+use crate::repeats::{self, Repeat, RepeatList};
 use crate::whole_pieces::{self, HuffmanDecoder};
-use crate::{Error, Filters};
+use crate::{Error, Filters, History, linked};
 
 /// What an encoder makes of a block.
 #[derive(Debug)]
@@ -32,7 +32,7 @@ impl BufferLens {
     /// What the block with `header` needs.
     pub fn for_block(header: &BlockHeader) -> Self {
         let spare_starts = match header.coding {
-            Some((Parse::FreeEnds(_) | Parse::RepeatsFirst, _)) => SPARE_STARTS,
+            Some((Parse::FreeEnds(_) | Parse::RepeatsFirst | Parse::Linked, _)) => SPARE_STARTS,
             _ => 1,
         };
         Self {
@@ -42,7 +42,7 @@ impl BufferLens {
     }
 }
 
-/// The most bytes that decoding `block` takes: payload, output and tables.
+/// The most bytes that decoding `block` takes: payload, output and tables, but not its history.
 pub fn decoding_memory(block: &Block) -> u64 {
     let header = &block.header;
     let tables = match header.coding {
@@ -51,7 +51,8 @@ pub fn decoding_memory(block: &Block) -> u64 {
         Some((Parse::WholePieces(_), Coding::Adaptive)) => {
             whole_pieces::adaptive_decoder_bytes(header.len)
         }
-        Some((Parse::FreeEnds(_) | Parse::RepeatsFirst, coding)) => {
+        Some((Parse::Direct, _)) => 0,
+        Some((Parse::FreeEnds(_) | Parse::RepeatsFirst | Parse::Linked, coding)) => {
             let decoder = match coding {
                 Coding::Tables => TableDecoder::memory(header.len),
                 Coding::Adaptive => free_ends::adaptive_decoder_bytes(header.len),
@@ -60,7 +61,14 @@ pub fn decoding_memory(block: &Block) -> u64 {
         }
     };
     let room = BufferLens::for_block(header);
-    header.payload_len as u64 + room.text as u64 + 4 * room.starts as u64 + tables
+    let links = match header.needs_history() {
+        true => {
+            size_of::<linked::Statistics>() as u64
+                + header.repeats as u64 * size_of::<Repeat>() as u64
+        }
+        false => 0,
+    };
+    header.payload_len as u64 + room.text as u64 + 4 * room.starts as u64 + tables + links
 }
 
 impl Block {
@@ -76,6 +84,42 @@ impl Block {
         }
         Ok(())
     }
+
+    fn corrupt(&self, reason: Fault) -> Error {
+        let offset = self.offset;
+        Error::Corrupt { offset, reason }
+    }
+
+    /// Completes a [`Parse::Linked`] block, from the `text` and the `repeats` that [`BlockDecoder::decode`] has left, and
+    /// verifies it.
+    pub fn link(
+        &self,
+        repeats: &[Repeat],
+        history: &History,
+        text: &mut [u8],
+    ) -> Result<(), Error> {
+        if !repeats.iter().all(|&repeat| history.has_source_of(repeat)) {
+            return Err(self.corrupt(linked::BEFORE_THE_HISTORY));
+        }
+        let text = &mut text[..self.header.len];
+        repeats::put_back(repeats.iter().copied(), history, text);
+        self.verify(text)
+    }
+
+    /// Decodes a [`Parse::Direct`] block into `text`, which is as long as [`BufferLens`] says, and verifies it.
+    #[inline]
+    pub fn decode_direct(
+        &self,
+        payload: &[u8],
+        history: &History,
+        model: &mut impl linked::Model,
+        text: &mut [u8],
+    ) -> Result<(), Error> {
+        let len = self.header.len;
+        linked::read_direct(payload, history, model, len, text)
+            .map_err(|reason| self.corrupt(reason))?;
+        self.verify(&text[..len])
+    }
 }
 
 /// Decodes blocks, keeping its tables from one to the next.
@@ -86,7 +130,11 @@ pub struct BlockDecoder {
 }
 
 impl BlockDecoder {
-    /// Decodes `payload` into the start of `text`, and verifies it. The two buffers may hold anything.
+    /// Does all that needs no history: it decodes `payload` into the start of `text`, and verifies it. The
+    /// buffers may hold anything.
+    ///
+    /// Of a linked block it decodes the rest and the `repeats`, for [`Block::link`]. A direct block is left to
+    /// [`Block::decode_direct`].
     ///
     /// # Panics
     /// If a buffer is shorter than [`BufferLens`] says.
@@ -94,21 +142,24 @@ impl BlockDecoder {
         &mut self,
         block: &Block,
         payload: &[u8],
-        starts: &mut [u32],
+        (starts, repeats): (&mut [u32], &mut Vec<Repeat>),
         text: &mut [u8],
     ) -> Result<(), Error> {
-        let (room, offset) = (BufferLens::for_block(&block.header), block.offset);
+        let room = BufferLens::for_block(&block.header);
         let (starts, text) = (&mut starts[..room.starts], &mut text[..room.text]);
-        let expanded = self.expand(&block.header, payload, starts, text);
-        expanded.map_err(|reason| Error::Corrupt { offset, reason })?;
-        block.verify(&text[..block.header.len])
+        let expanded = self.expand(&block.header, payload, (starts, repeats), text);
+        expanded.map_err(|reason| block.corrupt(reason))?;
+        match block.header.needs_history() {
+            true => Ok(()),
+            false => block.verify(&text[..block.header.len]),
+        }
     }
 
     fn expand(
         &mut self,
         header: &BlockHeader,
         mut payload: &[u8],
-        starts: &mut [u32],
+        (starts, repeats): (&mut [u32], &mut Vec<Repeat>),
         text: &mut [u8],
     ) -> Result<(), Fault> {
         let len = header.len;
@@ -122,26 +173,52 @@ impl BlockDecoder {
                 whole_pieces::decode_adaptive(scheme, payload, len, starts, text)?;
             }
             Some((parse @ (Parse::FreeEnds(_) | Parse::RepeatsFirst), coding)) => {
-                let repeats = match parse {
+                let list = match parse {
                     Parse::RepeatsFirst => RepeatList::read(&mut payload, len)?,
                     _ => RepeatList::default(),
                 };
-                let removed = repeats::total_size(repeats);
-                let (rest, rest_len) = (&mut text[removed..], len - removed);
-                let filters = Filters::read(&mut payload, rest_len)?;
-                match coding {
-                    Coding::Tables => {
-                        let decoder = self.tables.get_or_insert_default();
-                        decoder.decode(payload, rest_len, starts, rest)?;
-                    }
-                    Coding::Adaptive => {
-                        free_ends::decode_adaptive(payload, rest_len, starts, rest)?
-                    }
-                }
-                filters.undo(&mut rest[..rest_len], repeats);
-                repeats::put_back(repeats, &mut text[..len]);
+                self.expand_rest((coding, len), payload, list, starts, text)?;
+                repeats::put_back(list, &History::NONE, &mut text[..len]);
             }
+            Some((Parse::Linked, coding)) => {
+                linked::read_list(&mut payload, header.repeats, len, repeats)?;
+                self.expand_rest(
+                    (coding, len),
+                    payload,
+                    repeats.iter().copied(),
+                    starts,
+                    text,
+                )?;
+            }
+            Some((Parse::Direct, _)) => {}
         }
+        Ok(())
+    }
+
+    /// Decodes what `repeats` leave of a block of `len` bytes, into the end of the block.
+    fn expand_rest(
+        &mut self,
+        (coding, len): (Coding, usize),
+        mut payload: &[u8],
+        repeats: impl Iterator<Item = Repeat> + Clone,
+        starts: &mut [u32],
+        text: &mut [u8],
+    ) -> Result<(), Fault> {
+        let removed = repeats::total_size(repeats.clone());
+        let (rest, rest_len) = (&mut text[removed..], len - removed);
+        let filters = Filters::read(&mut payload, rest_len)?;
+        match coding {
+            Coding::Tables => {
+                let decoder = self.tables.get_or_insert_default();
+                decoder.decode(payload, rest_len, starts, rest)?;
+            }
+            // A history can leave no rest, and the models are sized by the logarithm of its length.
+            Coding::Adaptive if rest_len == 0 => {
+                return Err("an empty rest has the adaptive coding");
+            }
+            Coding::Adaptive => free_ends::decode_adaptive(payload, rest_len, starts, rest)?,
+        }
+        filters.undo(&mut rest[..rest_len], repeats);
         Ok(())
     }
 }

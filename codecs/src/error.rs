@@ -95,6 +95,32 @@ pub enum Error {
         /// The bytes allowed.
         limit: u64,
     },
+    /// The data was compressed against a reference, which is an old version or a dictionary, and none is given.
+    #[error(
+        "the data at byte {offset} needs the old version or the dictionary that it was compressed with \
+         (checksum {expected:08x})"
+    )]
+    #[non_exhaustive]
+    MissingReference {
+        /// Where the block begins.
+        offset: u64,
+        /// The checksum of the reference that it needs.
+        expected: u32,
+    },
+    /// The data was compressed against another reference than the one given.
+    #[error(
+        "the data at byte {offset} was compressed with another old version or dictionary \
+         (checksum {expected:08x}, not {actual:08x})"
+    )]
+    #[non_exhaustive]
+    WrongReference {
+        /// Where the block begins.
+        offset: u64,
+        /// The checksum of the reference that it needs.
+        expected: u32,
+        /// The checksum of the one given.
+        actual: u32,
+    },
 }
 
 impl Error {
@@ -115,6 +141,17 @@ impl Error {
     #[doc(hidden)]
     pub fn truncated(offset: u64) -> Self {
         Self::Truncated { offset }
+    }
+
+    #[doc(hidden)]
+    pub fn trailing_garbage(offset: u64) -> Self {
+        Self::TrailingGarbage { offset }
+    }
+
+    #[doc(hidden)]
+    pub fn wrong_end_mark(offset: u64) -> Self {
+        let reason = "the end mark does not match: blocks are lost, repeated or reordered";
+        Self::Corrupt { offset, reason }
     }
 }
 

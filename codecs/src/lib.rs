@@ -3,10 +3,14 @@
 mod ans;
 mod block;
 mod buckets;
+mod copying;
 mod error;
 mod filter;
 pub mod frame;
 pub mod free_ends;
+mod history;
+mod huffman;
+pub mod linked;
 pub mod magic;
 mod modelling;
 mod prefetch;
@@ -21,7 +25,8 @@ pub mod z;
 pub use ans::count_bytes;
 pub use block::{BlockDecoder, BufferLens, Coded, decoding_memory};
 pub use error::Error;
-pub use filter::{Filter, Filters, Stride};
+pub use filter::{Filter, Filters, PageOffset, Stride};
+pub use history::History;
 pub use prefetch::{CACHE_LINE, prefetch};
 pub use price::{BIT, Price, entropy_bytes};
 

@@ -5,6 +5,9 @@ use crate::{Error, frame, z};
 /// This many bytes tell all formats apart.
 pub const LONGEST_MAGIC: usize = 6;
 
+/// The first bytes of a trained dictionary.
+pub const DICTIONARY_MAGIC: [u8; 4] = *b"\x8CREF";
+
 /// The magic bytes, the name, and a command that reads it.
 const FOREIGN_FORMATS: &[(&[u8], &str, &str)] = &[
     (b"\x1F\x8B", "gzip", "gzip -d"),
@@ -19,6 +22,7 @@ const FOREIGN_FORMATS: &[(&[u8], &str, &str)] = &[
     (b"7z\xBC\xAF\x27\x1C", "7-Zip", "7z x"),
     (b"\x1F\x1E", "pack", "gzip -d"),
     (b"\x8CDIC", "lzpdt dictionary", "lzpdt dict list"),
+    (&DICTIONARY_MAGIC, "compression dictionary", "lzpdt -D"),
 ];
 
 /// Whether data that begins with `start` is a .Z file.

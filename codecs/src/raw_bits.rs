@@ -6,12 +6,16 @@ use crate::error::Fault;
 #[inline(always)]
 pub(crate) fn peek(bytes: &[u8], bit: usize) -> u64 {
     #[cold]
-    fn last_bytes(rest: &[u8]) -> u64 {
-        (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte))
+    fn last_bytes(bytes: &[u8], first: usize) -> u64 {
+        let rest = bytes.get(first..).unwrap_or_default();
+        match bytes.last_chunk() {
+            Some(&last) => u64::from_le_bytes(last).unbounded_shr(64 - 8 * rest.len() as u32),
+            None => (rest.iter().rev()).fold(0, |word, &byte| word << 8 | u64::from(byte)),
+        }
     }
     let word = match bytes.get(bit / 8..bit / 8 + 8) {
         Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
-        None => last_bytes(bytes.get(bit / 8..).unwrap_or_default()),
+        None => last_bytes(bytes, bit / 8),
     };
     word >> (bit % 8)
 }

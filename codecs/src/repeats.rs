@@ -11,7 +11,7 @@
 use std::ops::Range;
 
 use crate::error::Fault;
-use crate::varint;
+use crate::{History, varint};
 
 /// Bytes that equal those `distance` before them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub struct Repeat {
     pub start: usize,
     /// Where they end.
     pub end: usize,
-    /// How far back their source begins. That may be less than their number.
+    /// How far back their source begins. That may be less than their number, and in a linked block more than `start`.
     pub distance: usize,
 }
 
@@ -96,7 +96,7 @@ impl<'a> RepeatList<'a> {
     }
 }
 
-const OUTSIDE: Fault = "a repeat is empty, or does not lie within its block";
+pub(crate) const OUTSIDE: Fault = "a repeat is empty, or does not lie within its block";
 
 impl Iterator for RepeatList<'_> {
     type Item = Repeat;
@@ -114,7 +114,7 @@ pub fn total_size(repeats: impl Iterator<Item = Repeat>) -> usize {
 
 /// The parts of a rest of `rest_len` bytes that lie between `repeats`: where each is in the rest, and where
 /// it begins in the block.
-pub(crate) fn runs(
+pub fn runs(
     repeats: impl Iterator<Item = Repeat>,
     rest_len: usize,
 ) -> impl Iterator<Item = (Range<usize>, usize)> {
@@ -138,19 +138,17 @@ pub fn cut_out<'b>(repeats: &[Repeat], block: &'b mut [u8]) -> &'b mut [u8] {
     &mut block[removed..]
 }
 
-/// The inverse of [`cut_out`].
-pub fn put_back(repeats: impl Iterator<Item = Repeat> + Clone, block: &mut [u8]) {
+/// The inverse of [`cut_out`]. The source of each repeat lies in the block or in its `history`.
+pub fn put_back(
+    repeats: impl Iterator<Item = Repeat> + Clone,
+    history: &History,
+    block: &mut [u8],
+) {
     let (mut missing, mut position) = (total_size(repeats.clone()), 0);
     for repeat in repeats {
         block.copy_within(position + missing..repeat.start + missing, position);
-        let source = repeat.start - repeat.distance;
-        position = repeat.start;
-        // A source that overlaps its repeat has a period, and each round doubles the periods written.
-        while position < repeat.end {
-            let known = (position - source).min(repeat.end - position);
-            block.copy_within(source..source + known, position);
-            position += known;
-        }
+        history.copy(repeat, block);
+        position = repeat.end;
         missing -= repeat.size();
     }
 }
@@ -201,7 +199,7 @@ mod tests {
             let mut buffer = block.clone();
             prop_assert_eq!(&*cut_out(&repeats, &mut buffer), &rest[..]);
             buffer[..total_size(list)].fill(0);
-            put_back(list, &mut buffer);
+            put_back(list, &History::NONE, &mut buffer);
             prop_assert_eq!(buffer, block);
         }
     }

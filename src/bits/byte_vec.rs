@@ -11,7 +11,8 @@ pub(crate) struct ByteVec {
 }
 
 impl ByteVec {
-    /// Empties the string, and lends at least `len` bytes of any content to write the next one in.
+    /// Empties the string, and lends at least `len` bytes to write the next one in. If the room was
+    /// as long before, it still has its bytes.
     pub(crate) fn room(&mut self, len: usize) -> &mut [u8] {
         self.len = 0;
         self.buffer.discard_and_fit(len);

@@ -12,18 +12,23 @@ use lzpdt::{Encoder, EncoderOptions, MAX_BLOCK_SIZE, ZEncoder, ZOptions};
 use crate::files::{self, Conversion, FileFlags, Input, Output, Suffixes, suffixes};
 use crate::flags::{self, LevelFlags, MemoryFlags, one_of};
 use crate::out_of_memory;
+use crate::reference::{self, ReferenceFile, ReferenceFlags};
 
 /// Compress each FILE to FILE.lzpdt
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt compress big.log
   lzpdt compress -9 --rm *.csv
+  lzpdt compress --long backups.tar
+  lzpdt compress --patch-from app-1.0 app-1.1 -o app.patch
   lzpdt compress --format z old.tar")]
 pub struct Args {
     #[command(flatten)]
     pub files: FileFlags,
     #[command(flatten)]
     pub memory: MemoryFlags,
+    #[command(flatten)]
+    pub reference: ReferenceFlags,
     #[command(flatten)]
     pub settings: CompressFlags,
 }
@@ -52,9 +57,14 @@ pub struct CompressFlags {
     /// The trie for the phrases; it changes speed and memory, never the output
     #[arg(long, value_name = "NAME", value_parser = one_of(Backend::ALL, Backend::name), default_value_t)]
     trie: Backend,
-    /// The bytes of each independent block, up to 256M [default: by level]
+    /// The bytes of each block, up to 256M [default: by level]
     #[arg(long, value_name = "SIZE", value_parser = block_size)]
     block_size: Option<usize>,
+    /// Let each block copy from the SIZE bytes before it: 128M if not given, and up to 2G
+    ///
+    /// Decompressing needs no flag, but as much memory. As in zstd, a number from 10 to 31 is a power of two.
+    #[arg(long, value_name = "SIZE", num_args = 0..=1, require_equals = true, default_missing_value = "128M", value_parser = window)]
+    long: Option<u64>,
     /// The format to write
     #[arg(short = 'F', long, value_enum, default_value_t = Format::Lzpdt)]
     format: Format,
@@ -69,11 +79,25 @@ fn block_size(text: &str) -> Result<usize, String> {
         .ok_or("a block has from 1 byte to 256M".into())
 }
 
+fn window(text: &str) -> Result<u64, String> {
+    match flags::size(text)? {
+        power @ 10..=31 => Ok(1 << power),
+        size @ 1024..=EncoderOptions::MAX_WINDOW => Ok(size),
+        _ => Err("a window has from 1K to 2G".into()),
+    }
+}
+
+/// The command, with its reference open.
+struct Compressing<'a> {
+    args: &'a Args,
+    reference: Option<ReferenceFile>,
+}
+
 pub fn run(args: &Args) -> Result<()> {
     let Args {
         files, settings, ..
     } = args;
-    out_of_memory::advise("try a lower level, a smaller --block-size or -T1");
+    out_of_memory::advise("try a lower level, a smaller --block-size or --long, or -T1");
     if settings.format == Format::Z {
         ensure!(
             settings
@@ -93,7 +117,16 @@ pub fn run(args: &Args) -> Result<()> {
     } else {
         ensure!(settings.bits.is_none(), "--bits needs --format z");
     }
-    files::convert_all(args, &files.files, files)
+    ensure!(
+        settings.long.is_none() && !args.reference.is_given()
+            || settings.format == Format::Lzpdt
+                && settings
+                    .algorithm
+                    .is_none_or(|given| given == Algorithm::Lzd),
+        "--long, --patch-from and -D need the lzpdt format and the algorithm lzd"
+    );
+    let reference = args.reference.open()?;
+    files::convert_all(&Compressing { args, reference }, &files.files, files)
 }
 
 /// Copies all of `input` to `encoder`, and says which side a failure is on.
@@ -123,7 +156,7 @@ fn check_memory(options: EncoderOptions, limit: u64, input: &Input, flags: &File
     };
     if needed > limit {
         flags.verbosity.warn(format_args!(
-            "{}: even one thread may take {}, over the memory limit of {}; a lower level or a smaller --block-size takes less",
+            "{}: even one thread may take {}, over the memory limit of {}; a lower level, or a smaller --block-size or --long, takes less",
             input.name,
             BinaryBytes(needed),
             BinaryBytes(limit)
@@ -131,13 +164,13 @@ fn check_memory(options: EncoderOptions, limit: u64, input: &Input, flags: &File
     }
 }
 
-impl Conversion for Args {
+impl Conversion for Compressing<'_> {
     fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool {
         !suffixes.is_own(path)
     }
 
     fn output_name(&self, path: &Path, input: &mut Input, flags: &FileFlags) -> Result<PathBuf> {
-        let suffix = flags.suffixes.for_output(match self.settings.format {
+        let suffix = flags.suffixes.for_output(match self.args.settings.format {
             Format::Lzpdt => suffixes::SUFFIX,
             Format::Z => suffixes::Z_SUFFIX,
         });
@@ -152,7 +185,20 @@ impl Conversion for Args {
         Ok(name.into())
     }
 
+    fn needed_file(&self) -> Option<&Input> {
+        self.reference.as_ref().map(|file| &file.input)
+    }
+
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()> {
+        ensure!(
+            !flags.rm
+                || self
+                    .reference
+                    .as_ref()
+                    .is_none_or(|file| !file.is(&input.metadata)),
+            "{}: is needed to decompress, so --rm skips it",
+            input.name
+        );
         ensure!(
             flags.force || !output.is_terminal(),
             "compressed data is not written to a terminal; redirect it, or use -f (--help shows the usage)"
@@ -161,7 +207,7 @@ impl Conversion for Args {
             output.name.clone(),
             !flags.verbosity.quiet && !input.is_terminal(),
         );
-        let settings = &self.settings;
+        let settings = &self.args.settings;
         if settings.format == Format::Z {
             let options = ZOptions::new()
                 .backend(settings.trie)
@@ -175,13 +221,14 @@ impl Conversion for Args {
             .algorithm(settings.algorithm.unwrap_or_default())
             .level(settings.level.0)
             .backend(settings.trie)
-            .memory_limit(self.memory.for_compressing())
+            .window(settings.long.unwrap_or(0))
+            .memory_limit(self.args.memory.for_compressing())
             .threads(flags.threads);
         let options = settings
             .block_size
             .map_or(options, |size| options.block_size(size));
-        check_memory(options, self.memory.for_compressing(), input, flags);
-        let mut encoder = Encoder::with_options(output, options);
+        check_memory(options, self.args.memory.for_compressing(), input, flags);
+        let mut encoder = Encoder::with_reference(output, options, reference::of(&self.reference));
         let progress = encoder.progress();
         let _bar = input.task().watch(shows_progress, move || progress.bytes());
         feed(input, &mut encoder, &name)?;

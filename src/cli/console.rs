@@ -55,8 +55,12 @@ pub fn fail(error: &anyhow::Error) {
     say(format_args!("lzpdt: {error:#}"));
 }
 
+pub fn has_failed() -> bool {
+    HAS_FAILED.load(Ordering::Relaxed)
+}
+
 pub fn exit_code() -> ExitCode {
-    u8::from(HAS_FAILED.load(Ordering::Relaxed)).into()
+    u8::from(has_failed()).into()
 }
 
 /// `bytes` as text that is safe on a terminal: control characters and invalid UTF-8 are escaped.

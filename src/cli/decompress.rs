@@ -8,19 +8,24 @@ use lzpdt::{DecodeError, Decoder, DecoderOptions, Format, SeekDecoder};
 
 use crate::files::{self, Conversion, FileFlags, Input, Output, Suffixes};
 use crate::flags::{self, MemoryFlags};
-use crate::out_of_memory;
+use crate::reference::{self, ReferenceFile, ReferenceFlags, explain};
+use crate::{out_of_memory, salvage};
 
 /// Restore each FILE.lzpdt or FILE.Z to FILE
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt decompress big.log.lzpdt
   lzpdt decompress -c --range 1G:4K big.log.lzpdt
+  lzpdt decompress --patch-from app-1.0 app.patch -o app-1.1
+  lzpdt decompress --salvage damaged.lzpdt
   lzpdt decompress --memory-limit 256M --max-output 10G upload.lzpdt")]
 pub struct Args {
     #[command(flatten)]
     pub files: FileFlags,
     #[command(flatten)]
     pub memory: MemoryFlags,
+    #[command(flatten)]
+    pub reference: ReferenceFlags,
     #[command(flatten)]
     pub settings: DecompressFlags,
 }
@@ -29,9 +34,12 @@ pub struct Args {
 #[group(id = "decoding")]
 #[command(next_help_heading = "Decompressing")]
 pub struct DecompressFlags {
-    /// Write only LENGTH bytes from offset START, decoding only their blocks; needs -c or -o
+    /// Write only LENGTH bytes from offset START, decoding only the blocks that they need; needs -c or -o
     #[arg(long, value_name = "START:LENGTH", value_parser = range, conflicts_with = "rm")]
     pub range: Option<(u64, u64)>,
+    /// Write every block that is still sound, and name what is lost; the exit status is then 1
+    #[arg(long, conflicts_with_all = ["rm", "range"])]
+    pub salvage: bool,
     /// Write long runs of zeros out, and leave no holes in the file
     #[arg(long)]
     no_sparse: bool,
@@ -82,7 +90,18 @@ pub fn run(args: &Args) -> Result<()> {
         settings.range.is_none() || names_output,
         "--range gives only a part, so it needs -c or -o"
     );
-    files::convert_all(args, &files.suffixes.completed(&files.files), files)
+    let reference = args.reference.open()?;
+    files::convert_all(
+        &Decompressing { args, reference },
+        &files.suffixes.completed(&files.files),
+        files,
+    )
+}
+
+/// The command, with its reference open.
+struct Decompressing<'a> {
+    args: &'a Args,
+    reference: Option<ReferenceFile>,
 }
 
 /// Copies all that `decoder` gives to `output`, and says which side a failure is on.
@@ -134,14 +153,15 @@ impl BufRead for Decoding<'_> {
 /// Writes all that `input` decodes to.
 pub fn decode(
     input: &mut Input,
-    options: DecoderOptions,
+    (options, reference): (DecoderOptions, Option<&ReferenceFile>),
     output: &mut dyn Write,
     output_name: &str,
 ) -> Result<()> {
     let input_name = input.name.clone();
     input.report_stalls();
-    let decoder = Decoder::with_options(input, options);
+    let decoder = Decoder::with_reference(input, options, reference::of(reference));
     drain(&mut Decoding(decoder), &input_name, output, output_name)
+        .map_err(|error| explain(error, reference))
 }
 
 /// Whether `input` is in no compressed format at all, ours or another's.
@@ -150,7 +170,7 @@ fn is_plain(input: &mut Input) -> Result<bool> {
     Ok(start.is_empty() || Format::detect(start) == Err(DecodeError::UnknownFormat))
 }
 
-impl Args {
+impl Decompressing<'_> {
     /// Writes the range by seeking. False if the file has no blocks to seek to.
     fn seek_range(
         &self,
@@ -162,31 +182,41 @@ impl Args {
         let origin = input
             .stream_position()
             .with_context(|| input_name.clone())?;
-        let mut decoder = match SeekDecoder::with_options(
-            &mut *input,
-            self.settings
-                .limits
-                .options(self.memory, 1)
-                .max_output(u64::MAX),
-        ) {
-            Err(error) if error.kind() == io::ErrorKind::Unsupported => {
-                return input
-                    .seek(SeekFrom::Start(origin))
-                    .map(|_| false)
-                    .context(input_name);
-            }
-            opened => opened.with_context(|| input_name.clone())?,
-        };
+        let options = self
+            .args
+            .settings
+            .limits
+            .options(self.args.memory, 1)
+            .max_output(u64::MAX);
+        let mut decoder =
+            match SeekDecoder::with_reference(&mut *input, options, reference::of(&self.reference))
+            {
+                Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                    return input
+                        .seek(SeekFrom::Start(origin))
+                        .map(|_| false)
+                        .context(input_name);
+                }
+                opened => opened.with_context(|| input_name.clone())?,
+            };
         let len = len.min(decoder.decoded_len().saturating_sub(start));
-        if let Some(limit) = self.settings.limits.max_output.filter(|&limit| len > limit) {
+        if let Some(limit) = self
+            .args
+            .settings
+            .limits
+            .max_output
+            .filter(|&limit| len > limit)
+        {
             bail!("{input_name}: the range passes the limit of {limit} bytes");
         }
         decoder.seek(SeekFrom::Start(start))?;
-        drain(&mut decoder.take(len), &input_name, output, &output_name).map(|()| true)
+        drain(&mut decoder.take(len), &input_name, output, &output_name)
+            .map(|()| true)
+            .map_err(|error| explain(error, self.reference.as_ref()))
     }
 }
 
-impl Conversion for Args {
+impl Conversion for Decompressing<'_> {
     fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool {
         suffixes.is_compressed(path)
     }
@@ -209,11 +239,18 @@ impl Conversion for Args {
 
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()> {
         input.refuse_terminal(flags.force)?;
-        if !self.settings.no_sparse {
+        if !self.args.settings.no_sparse {
             output.leave_holes();
         }
-        let mut options = self.settings.limits.options(self.memory, flags.threads);
-        if let Some(range) = self.settings.range {
+        let mut options = self
+            .args
+            .settings
+            .limits
+            .options(self.args.memory, flags.threads);
+        if self.args.settings.salvage {
+            return salvage::run(input, options, reference::of(&self.reference), output);
+        }
+        if let Some(range) = self.args.settings.range {
             if input.metadata.is_file() && self.seek_range(range, input, output)? {
                 return Ok(());
             }
@@ -226,10 +263,15 @@ impl Conversion for Args {
         );
         // As `zcat -f` does, for a script that reads compressed and plain files alike.
         let is_filter = flags.stdout || input.path.is_none() && flags.output.is_none();
-        if flags.force && is_filter && self.settings.range.is_none() && is_plain(input)? {
+        if flags.force && is_filter && self.args.settings.range.is_none() && is_plain(input)? {
             let plain = &mut io::BufReader::with_capacity(128 << 10, input);
             return drain(plain, &input_name, output, &output_name);
         }
-        decode(input, options, output, &output_name)
+        decode(
+            input,
+            (options, self.reference.as_ref()),
+            output,
+            &output_name,
+        )
     }
 }

@@ -8,7 +8,8 @@ use clap::CommandFactory;
 use crate::console::shown;
 use crate::files::FileFlags;
 use crate::flags::MemoryFlags;
-use crate::{compress, decompress, list, test};
+use crate::reference::ReferenceFlags;
+use crate::{compress, decompress, list, test, train};
 
 #[derive(Debug, clap::Args)]
 pub struct Args {
@@ -16,10 +17,10 @@ pub struct Args {
     #[arg(short, long, alias = "uncompress")]
     decompress: bool,
     /// Check compressed files, writing nothing
-    #[arg(short, long, conflicts_with_all = ["output", "range"])]
+    #[arg(short, long, conflicts_with_all = ["output", "range", "salvage"])]
     test: bool,
     /// List the sizes of compressed files, as gzip does
-    #[arg(short, long, conflicts_with_all = ["output", "range"])]
+    #[arg(short, long, conflicts_with_all = ["output", "range", "salvage"])]
     list: bool,
     /// Compress, whatever -d, -t or -l came before
     #[arg(short = 'z', long, overrides_with_all = ["decompress", "test", "list"])]
@@ -29,9 +30,13 @@ pub struct Args {
     #[command(flatten)]
     memory: MemoryFlags,
     #[command(flatten)]
+    reference: ReferenceFlags,
+    #[command(flatten)]
     compressing: compress::CompressFlags,
     #[command(flatten)]
     decompressing: decompress::DecompressFlags,
+    #[command(flatten)]
+    training: train::TrainFlags,
     #[command(flatten)]
     _redundant: RedundantFlags,
 }
@@ -81,6 +86,7 @@ pub fn run(args: Args) -> Result<()> {
     let Args {
         files,
         memory,
+        reference,
         compressing,
         decompressing,
         ..
@@ -91,7 +97,9 @@ pub fn run(args: Args) -> Result<()> {
         true => refuse_mistyped_command(&files.suffixes.completed(&files.files))?,
         false => refuse_mistyped_command(&files.files)?,
     }
-    if args.list {
+    if args.training.train {
+        train::run(&args.training, &files)
+    } else if args.list {
         list::run(&files)
     } else if args.test {
         let FileFlags {
@@ -111,6 +119,7 @@ pub fn run(args: Args) -> Result<()> {
             suffixes,
             threads,
             memory,
+            reference,
             limits,
             verbosity,
         })
@@ -118,10 +127,12 @@ pub fn run(args: Args) -> Result<()> {
         decompress::run(&decompress::Args {
             files,
             memory,
+            reference,
             settings: decompressing,
         })
     } else {
         ensure!(decompressing.range.is_none(), "--range needs -d");
+        ensure!(!decompressing.salvage, "--salvage needs -d");
         if decompressing.limits != decompress::Limits::default() {
             // No error, as `tar -I` passes the same options in both directions.
             files
@@ -131,6 +142,7 @@ pub fn run(args: Args) -> Result<()> {
         compress::run(&compress::Args {
             files,
             memory,
+            reference,
             settings: compressing,
         })
     }

@@ -51,6 +51,14 @@ fn z_bits(info: &Info) -> Option<u8> {
     }
 }
 
+/// The checksums of the old versions and the dictionaries that it needs.
+fn references(info: &Info) -> Vec<String> {
+    info.references
+        .iter()
+        .map(|checksum| format!("{checksum:08x}"))
+        .collect()
+}
+
 fn as_json(file: &str, info: &Info) -> Value {
     json!({
         "file": file,
@@ -62,6 +70,8 @@ fn as_json(file: &str, info: &Info) -> Value {
         "blocks": info.blocks,
         "bits": z_bits(info),
         "memory_bytes": info.decoding_memory,
+        "window_bytes": info.window,
+        "references": references(info),
     })
 }
 
@@ -84,11 +94,21 @@ fn write_text(out: &mut impl Write, name: &str, info: &Info) -> io::Result<()> {
         percent(compressed, decoded)
     )?;
     writeln!(out, "  uncompressed  {decoded} bytes")?;
-    writeln!(
-        out,
-        "  memory        {} to decode, for each thread",
-        BinaryBytes(memory)
-    )
+    if !info.references.is_empty() {
+        let checksums = references(info).join(", ");
+        writeln!(
+            out,
+            "  needs         --patch-from or -D, with checksum {checksums}"
+        )?;
+    }
+    let (memory, window) = (BinaryBytes(memory), BinaryBytes(info.window));
+    match info.window {
+        0 => writeln!(out, "  memory        {memory} to decode, for each thread"),
+        _ => writeln!(
+            out,
+            "  window        {window}\n  memory        {memory} to decode; threads share the window"
+        ),
+    }
 }
 
 /// The name of a file for messages, and what is in it.

@@ -16,7 +16,10 @@ mod list;
 mod man;
 mod out_of_memory;
 mod progress;
+mod reference;
+mod salvage;
 mod test;
+mod train;
 
 use std::process::ExitCode;
 
@@ -42,6 +45,7 @@ compile_error!("the lzpdt command needs Unix; the library builds with `default-f
   lzpdt compress -9 big.log
   lzpdt -dc big.log.lzpdt | head
   tar -I lzpdt -cf src.tar.lzpdt src
+  lzpdt --train -r samples -o events.dict
   lzpdt dict uniq urls.txt"
 )]
 struct Cli {

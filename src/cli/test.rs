@@ -10,6 +10,7 @@ use crate::decompress::{Limits, MEMORY_ADVICE, decode};
 use crate::files::{self, Input, Suffixes};
 use crate::flags::MemoryFlags;
 use crate::out_of_memory;
+use crate::reference::ReferenceFlags;
 
 /// Decode each FILE and check it, writing nothing
 ///
@@ -34,6 +35,8 @@ pub struct Args {
     #[command(flatten)]
     pub memory: MemoryFlags,
     #[command(flatten)]
+    pub reference: ReferenceFlags,
+    #[command(flatten)]
     pub limits: Limits,
     #[command(flatten)]
     pub verbosity: Verbosity,
@@ -41,6 +44,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     out_of_memory::advise(MEMORY_ADVICE);
+    let reference = args.reference.open()?;
     let is_wanted = |path: &Path| args.suffixes.is_compressed(path);
     files::for_each_input(
         &args.suffixes.completed(&args.files),
@@ -53,7 +57,12 @@ pub fn run(args: &Args) -> Result<()> {
                 input.task().count(!args.verbosity.quiet, &input.consumed),
             );
             let options = args.limits.options(args.memory, args.threads);
-            decode(&mut input, options, &mut io::sink(), "")?;
+            decode(
+                &mut input,
+                (options, reference.as_ref()),
+                &mut io::sink(),
+                "",
+            )?;
             drop(bar);
             args.verbosity.report(format_args!("{name}: OK"));
             Ok(())

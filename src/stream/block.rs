@@ -1,10 +1,11 @@
 //! Compressing one block.
 
-use lzpdt_codecs::frame::{BlockHeader, Factorization, Parse, checksum};
+use lzpdt_codecs::frame::{BlockHeader, Coding, Factorization, Parse, checksum};
 use lzpdt_codecs::whole_pieces::Scheme;
 
-use super::compressor::{Compressed, Compressor};
+use super::compressor::{Compressed, Compressor, List};
 use super::exact::{self, BlockFactorizer, ExactCompressor};
+use super::history::Links;
 use super::literals::order_0_may_beat;
 use super::lzd::{self, LzdCompressor, MakeFinder};
 use super::pool::Worker;
@@ -20,9 +21,44 @@ pub(super) struct EncodeJob {
     pub(super) index: u64,
     pub(super) progress: Progress,
     pub(super) text: ByteVec,
+    pub(super) links: Links,
+    /// Whether the next block goes on with this one.
+    pub(super) is_open: bool,
     pub(super) payload: Vec<u8>,
     /// Set once the block is compressed.
     pub(super) header: Option<BlockHeader>,
+}
+
+impl EncodeJob {
+    /// Sets the header, for the `compressed` block, the direct one or the stored one, whichever is the smallest.
+    /// `parse` is what the compressor cuts a block into.
+    pub(super) fn settle(&mut self, compressed: Option<(Compressed, Parse)>) {
+        let mut header = BlockHeader {
+            is_open: self.is_open,
+            ..BlockHeader::stored(self.text.len(), checksum(self.index, &self.text))
+        };
+        let direct = std::mem::take(&mut self.links).direct;
+        let beats = |payload: &Vec<u8>| {
+            compressed
+                .as_ref()
+                .is_none_or(|other| payload.len() <= other.0.len())
+        };
+        if let Some(payload) = direct.filter(beats) {
+            (header.coding, header.payload_len) =
+                (Some((Parse::Direct, Coding::Tables)), payload.len());
+            self.payload = payload;
+        } else if let Some((Compressed { coded, list }, parse)) = compressed {
+            let (parse, repeats) = match list {
+                List::None => (parse, 0),
+                List::Plain => (Parse::RepeatsFirst, 0),
+                List::Linked(count) => (Parse::Linked, count),
+            };
+            (header.coding, header.repeats) = (Some((parse, coded.coding)), repeats);
+            (header.payload_len, header.pieces) = (coded.payload.len(), coded.pieces);
+            self.payload = coded.payload;
+        }
+        self.header = Some(header);
+    }
 }
 
 /// A coded header can be this much longer than a stored one.
@@ -76,9 +112,10 @@ pub(super) fn compressor(
         tries: tries.for_factors,
     };
     let compressor: Box<dyn Compressor> = match parse {
-        Parse::FreeEnds(Factorization::Lzd) | Parse::RepeatsFirst => {
-            Box::new(LzdCompressor::new(tries.for_free_ends, level))
-        }
+        Parse::FreeEnds(Factorization::Lzd)
+        | Parse::RepeatsFirst
+        | Parse::Linked
+        | Parse::Direct => Box::new(LzdCompressor::new(tries.for_free_ends, level)),
         Parse::FreeEnds(_) => Box::new(ExactCompressor { factorizer, coding }),
         Parse::WholePieces(scheme) => Box::new(WholePieceCompressor {
             factorizer,
@@ -107,13 +144,19 @@ pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u
 }
 
 impl BlockCompressor {
-    /// The smallest code of `text`; `None` if it is better stored.
-    fn code(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Option<Compressed> {
+    /// The smallest code of the job's text; `None` if it is better stored.
+    fn code(&mut self, job: &mut EncodeJob) -> Option<Compressed> {
+        let (text, progress) = (&mut job.text[..], &job.progress);
         let Some(longest_payload) = text.len().checked_sub(HEADER_GROWTH) else {
             progress.add(text.len());
             return None;
         };
-        let mut coded = self.compressor.compress(text, out, progress);
+        let mut out = std::mem::take(&mut job.payload);
+        out.clear();
+        let mut coded = match &job.links.repeats[..] {
+            [] => self.compressor.compress(text, out, progress),
+            links => self.compressor.compress_linked(text, links, out, progress),
+        };
         if progress.is_abandoned() {
             return None;
         }
@@ -129,27 +172,7 @@ impl BlockCompressor {
 
 impl Worker<EncodeJob> for BlockCompressor {
     fn work(&mut self, job: &mut EncodeJob) {
-        let mut out = std::mem::take(&mut job.payload);
-        out.clear();
-        let mut header = BlockHeader {
-            coding: None,
-            len: job.text.len(),
-            payload_len: job.text.len(),
-            pieces: 0,
-            checksum: checksum(job.index, &job.text),
-        };
-        if let Some(Compressed { coded, has_repeats }) =
-            self.code(&mut job.text, out, &job.progress)
-        {
-            let parse = if has_repeats {
-                Parse::RepeatsFirst
-            } else {
-                self.parse
-            };
-            header.coding = Some((parse, coded.coding));
-            (header.payload_len, header.pieces) = (coded.payload.len(), coded.pieces);
-            job.payload = coded.payload;
-        }
-        job.header = Some(header);
+        let compressed = self.code(job);
+        job.settle(compressed.map(|compressed| (compressed, self.parse)));
     }
 }

@@ -7,7 +7,7 @@ use super::failure::Failure;
 use super::frames::Frames;
 use super::input::{Input, read_buffered};
 use super::z_reader::ZReader;
-use super::{DecodeError, DecoderOptions};
+use super::{DecodeError, DecoderOptions, Reference};
 
 #[derive(Debug)]
 enum FormatReader {
@@ -49,10 +49,11 @@ impl FormatReader {
 pub struct Decoder<R> {
     input: Input<R>,
     options: DecoderOptions,
+    reference: Option<Reference>,
     format_reader: FormatReader,
     /// The part of the source's chunk that is still to be handed out.
     unread: Range<usize>,
-    /// The length of all chunks so far.
+    /// Where in the output the last chunk ends.
     decoded_len: u64,
     has_ended: bool,
     failure: Failure,
@@ -66,9 +67,19 @@ impl<R: Read> Decoder<R> {
 
     /// A decoder with the given options.
     pub fn with_options(input: R, options: DecoderOptions) -> Self {
+        Self::with_reference(input, options, None)
+    }
+
+    /// A decoder that also reads the frames that need `reference`, if there is one.
+    pub fn with_reference<'r>(
+        input: R,
+        options: DecoderOptions,
+        reference: impl Into<Option<&'r Reference>>,
+    ) -> Self {
         Self {
             input: Input::new(input),
             options,
+            reference: reference.into().cloned(),
             format_reader: FormatReader::Unknown,
             unread: 0..0,
             decoded_len: 0,
@@ -127,9 +138,11 @@ impl<R: Read> Decoder<R> {
     }
 
     fn advance(&mut self) -> io::Result<()> {
-        let (has_chunk, skipped) = match &mut self.format_reader {
-            FormatReader::Frames(frames) => (frames.advance(&mut self.input)?, frames.skipped),
-            FormatReader::Z(reader) => (reader.advance(&mut self.input)?, 0),
+        let (has_chunk, start) = match &mut self.format_reader {
+            FormatReader::Frames(frames) => {
+                (frames.advance(&mut self.input)?, frames.current.start)
+            }
+            FormatReader::Z(reader) => (reader.advance(&mut self.input)?, self.decoded_len),
             FormatReader::Unknown => {
                 // The format stays open until its first bytes have come.
                 if self.input.peek(1)?.is_empty() {
@@ -138,21 +151,29 @@ impl<R: Read> Decoder<R> {
                 self.format_reader = if self.input.is_z()? {
                     FormatReader::Z(Box::new(ZReader::new(&mut self.input, self.options)?))
                 } else {
-                    FormatReader::Frames(Box::new(Frames::new(self.options)))
+                    FormatReader::Frames(Box::new(Frames::new(self.options, self.reference.take())))
                 };
                 return Ok(());
             }
         };
-        let (start, len) = (
-            skipped + self.decoded_len,
-            self.format_reader.chunk().len() as u64,
-        );
+        let len = self.format_reader.chunk().len() as u64;
         let range_end = self.options.skip.saturating_add(self.options.take);
         let within = |offset: u64| offset.saturating_sub(start).min(len) as usize;
         self.unread = within(self.options.skip)..within(range_end);
-        self.decoded_len += len;
+        self.decoded_len = start + len;
         self.has_ended = !has_chunk || start + len >= range_end;
         Ok(())
+    }
+}
+
+impl Decoder<&[u8]> {
+    /// All that the slice decodes to.
+    pub(super) fn into_vec(mut self) -> Result<Vec<u8>, DecodeError> {
+        let mut text = Vec::new();
+        match self.read_to_end(&mut text) {
+            Ok(_) => Ok(text),
+            Err(error) => Err(error.downcast().expect("only the data can be at fault")),
+        }
     }
 }
 

@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
-use lzpdt_codecs::frame::FrameWriter;
+use lzpdt_codecs::frame::{FrameWriter, Parse};
 
 use super::block::{BackendTries, EncodeJob, compressor, job_memory};
 use super::failure::{Failure, already_finished, write_rest};
+use super::history::{Ending, Linker};
 use super::pool::{Caller, Pool, thread_count};
 use super::progress::OwnedProgress;
-use super::{EncoderOptions, Progress};
+use super::{EncoderOptions, Progress, Reference};
 
 /// Compresses what is written to it into one frame.
 ///
 /// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing more, so that an
-/// abandoned frame reads as cut short and never as complete. [`flush`](Write::flush) ends the
-/// present block, and makes all that was written decodable.
+/// abandoned frame reads as cut short and never as complete. [`flush`](Write::flush) makes all that was written
+/// decodable, at a cost of about eight bytes. With LZD, what follows can still copy from it, up to the block size.
 ///
 /// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
 /// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
@@ -34,13 +35,15 @@ use super::{EncoderOptions, Progress};
 pub struct Encoder<W: Write> {
     output: W,
     frame: FrameWriter,
+    linker: Linker,
     pool: Pool<EncodeJob>,
     options: EncoderOptions,
     /// The block being filled. While it has any bytes, the pool has room for it.
-    open: EncodeJob,
+    filling: EncodeJob,
     outgoing: Option<Outgoing>,
     spare: Vec<EncodeJob>,
     blocks: u64,
+    is_finished: bool,
     has_end_mark: bool,
     progress: OwnedProgress,
     failure: Failure,
@@ -63,17 +66,30 @@ impl<W: Write> Encoder<W> {
 
     /// An encoder with the given options.
     pub fn with_options(output: W, options: EncoderOptions) -> Self {
+        Self::with_reference(output, options, None)
+    }
+
+    /// An encoder whose frame copies from `reference`, if there is one, and so needs it. Only LZD does that; other
+    /// algorithms ignore it.
+    pub fn with_reference<'r>(
+        output: W,
+        options: EncoderOptions,
+        reference: impl Into<Option<&'r Reference>>,
+    ) -> Self {
+        let linker = Linker::new(options, reference.into());
         let tries = BackendTries::of(options.backend);
         let make_worker = move || compressor(options.algorithm, tries, options.level);
         Self {
             output,
-            frame: FrameWriter::default(),
+            frame: FrameWriter::new(linker.frame_header()),
+            linker,
             pool: Pool::new(thread_count(options.threads), make_worker),
             options,
-            open: EncodeJob::default(),
+            filling: EncodeJob::default(),
             outgoing: None,
             spare: Vec::new(),
             blocks: 0,
+            is_finished: false,
             has_end_mark: false,
             progress: OwnedProgress::default(),
             failure: Failure::default(),
@@ -105,9 +121,12 @@ impl<W: Write> Encoder<W> {
     /// ready. Once it has been called, write nothing more.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.guarded(|this| {
-            this.drain()?;
+            // The frame's header says whether a block is its only one, so nothing may follow from now on.
+            this.is_finished = true;
+            this.drain(Ending::Last)?;
             if !std::mem::replace(&mut this.has_end_mark, true) {
-                let header = this.frame.end();
+                let mut header = Vec::new();
+                this.frame.end(&mut header);
                 this.outgoing = Some(Outgoing {
                     header,
                     ..Outgoing::default()
@@ -124,20 +143,42 @@ impl<W: Write> Encoder<W> {
         self.failure.record(result)
     }
 
-    fn close_block(&mut self, caller: Caller) {
-        let mut job = std::mem::take(&mut self.open);
+    fn close_block(&mut self, ending: Ending) {
+        let mut job = std::mem::take(&mut self.filling);
+        let caller_goes_on = ending == Ending::Full;
+        let ending = self.linker.ending_for(job.text.len(), ending);
+        if ending == Ending::Last && self.blocks == 0 {
+            self.frame = FrameWriter::new(self.linker.sole_frame_header());
+        }
         (job.index, job.progress) = (self.blocks, self.progress());
         self.blocks += 1;
-        if caller == Caller::GoesOn {
-            // One job more than there are threads is being filled or written.
-            let (each, shared) = (
-                self.options.least_memory(u64::MAX),
-                job_memory(job.text.len()),
-            );
-            self.pool
-                .fit_memory(each, shared, self.options.memory_limit);
+        job.is_open = ending == Ending::Flush;
+        if !job.progress.is_abandoned() {
+            job.links = self.linker.links(&job.text, ending);
         }
-        self.pool.submit(job, caller);
+        job.header = None;
+        if job.links.is_settled {
+            job.progress.add(job.text.len());
+            job.settle(None);
+        } else if job.is_open && job.links.direct.is_some() {
+            // The next block's statistics depend on which coding wins.
+            self.pool.work_here(&mut job);
+        }
+        let is_direct = job
+            .header
+            .is_some_and(|header| header.parse() == Some(Parse::Direct));
+        self.linker.pass(&job.text, ending, is_direct);
+        if job.header.is_some() {
+            self.pool.pass(job);
+        } else if caller_goes_on {
+            // One job more than there are threads is being filled or written.
+            let shared = job_memory(job.text.len()) + Linker::memory(self.options, u64::MAX);
+            let each = self.options.thread_memory(u64::MAX);
+            (self.pool).fit_memory(each, shared, self.options.memory_limit);
+            self.pool.submit(job, Caller::GoesOn);
+        } else {
+            self.pool.submit(job, Caller::Waits);
+        }
     }
 
     fn write_outgoing(&mut self) -> io::Result<()> {
@@ -168,9 +209,11 @@ impl<W: Write> Encoder<W> {
         while goes_on(&self.pool)
             && let Some(job) = self.pool.next()?
         {
-            let header = self
-                .frame
-                .block(&job.header.expect("a finished job has a header"));
+            let mut header = Vec::with_capacity(32);
+            (self.frame).block(
+                &job.header.expect("a finished job has a header"),
+                &mut header,
+            );
             self.outgoing = Some(Outgoing {
                 header,
                 job,
@@ -181,37 +224,45 @@ impl<W: Write> Encoder<W> {
         Ok(())
     }
 
-    fn drain(&mut self) -> io::Result<()> {
-        if !self.open.text.is_empty() {
-            self.close_block(Caller::Waits);
+    fn drain(&mut self, ending: Ending) -> io::Result<()> {
+        if !self.filling.text.is_empty() {
+            self.close_block(ending);
         }
         self.write_blocks(|_| true)
     }
 }
 
+impl Encoder<Vec<u8>> {
+    /// The frame of `data`.
+    pub(super) fn finish_with(mut self, data: &[u8]) -> Vec<u8> {
+        let written = self.write_all(data).and_then(|()| self.finish());
+        written.expect("a vector takes any write")
+    }
+}
+
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if self.has_end_mark {
+        if self.is_finished {
             return self.failure.check().and(Err(already_finished()));
         }
-        let block_len = self.options.block_len();
         self.guarded(|this| {
-            if this.open.text.len() == block_len {
-                this.close_block(Caller::GoesOn);
+            if this.filling.text.len() == this.linker.room() && !bytes.is_empty() {
+                this.close_block(Ending::Full);
             }
-            if this.open.text.is_empty() && !bytes.is_empty() {
+            if this.filling.text.is_empty() && !bytes.is_empty() {
                 this.write_blocks(|pool| pool.is_full() || pool.has_finished())?;
-                this.open = this.spare.pop().unwrap_or_default();
+                this.filling = this.spare.pop().unwrap_or_default();
             }
             Ok(())
         })?;
-        let len = bytes.len().min(block_len - self.open.text.len());
-        self.open.text.extend_within(&bytes[..len], block_len);
+        let room = self.linker.room();
+        let len = bytes.len().min(room - self.filling.text.len());
+        self.filling.text.extend_within(&bytes[..len], room);
         Ok(len)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.guarded(Self::drain)?;
+        self.guarded(|this| this.drain(Ending::Flush))?;
         self.output.flush()
     }
 }

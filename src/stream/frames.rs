@@ -2,14 +2,16 @@
 
 use std::io::{self, BufRead, Read};
 
-use lzpdt_codecs::frame::{Block, FrameReader};
+use lzpdt_codecs::frame::{Block, FrameReader, Parse};
+use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{BlockDecoder, BufferLens};
 
 use super::failure::is_temporary;
+use super::history::{self, Past};
 use super::input::Input;
 use super::memory::Admission;
 use super::pool::{Caller, Pool, Worker, thread_count};
-use super::{DecodeError, DecoderOptions};
+use super::{DecodeError, DecoderOptions, Reference};
 use crate::bits::{Buffer, ByteVec};
 
 /// A thread would take longer to start than fewer bytes than this take to decode.
@@ -22,6 +24,10 @@ pub(super) struct DecodeJob {
     payload: Vec<u8>,
     /// Only for a coded block.
     decoded: ByteVec,
+    /// Only for a linked block.
+    repeats: Vec<Repeat>,
+    /// Where the block begins in the output.
+    pub(super) start: u64,
     error: Option<DecodeError>,
     /// What counts against the memory limit.
     memory: u64,
@@ -56,8 +62,25 @@ impl DecodeJob {
         }
     }
 
-    pub(super) fn result(&mut self) -> io::Result<()> {
-        self.error.take().map_or(Ok(()), |error| Err(error.into()))
+    /// Does what the worker has left, as it needs the blocks before. Fails if any of the work did.
+    pub(super) fn complete(&mut self, past: &mut Past) -> Result<(), DecodeError> {
+        self.result()?;
+        let Some(block) = &self.block else {
+            return Ok(());
+        };
+        past.begin(block);
+        if block.header.needs_history() {
+            let text = self.decoded.room(BufferLens::for_block(&block.header).text);
+            past.complete(block, (&self.payload, &self.repeats), text)?;
+            self.decoded.set_len(block.header.len);
+        }
+        past.pass(block, self.text());
+        Ok(())
+    }
+
+    /// Fails if the worker did. For a block that needs no history, and is not to become one.
+    pub(super) fn result(&mut self) -> Result<(), DecodeError> {
+        self.error.take().map_or(Ok(()), Err)
     }
 }
 
@@ -78,9 +101,12 @@ impl Worker<DecodeJob> for Decompressor {
         let room = BufferLens::for_block(&block.header);
         self.starts.grow(room.starts);
         let text = job.decoded.room(room.text);
-        job.error = (self
-            .decoder
-            .decode(block, &job.payload, &mut self.starts, text))
+        job.error = (self.decoder.decode(
+            block,
+            &job.payload,
+            (&mut self.starts, &mut job.repeats),
+            text,
+        ))
         .err();
         job.decoded.set_len(block.header.len);
     }
@@ -125,14 +151,15 @@ pub(super) struct Frames {
     memory_in_use: u64,
     /// The output of all blocks read so far.
     read_len: u64,
-    /// The output of the blocks that were passed without decoding.
-    pub(super) skipped: u64,
+    past: Past,
+    /// Whether the last block that got a job is kept.
+    has_window: bool,
     pub(super) current: DecodeJob,
     spare: Vec<DecodeJob>,
 }
 
 impl Frames {
-    pub(super) fn new(options: DecoderOptions) -> Self {
+    pub(super) fn new(options: DecoderOptions, reference: Option<Reference>) -> Self {
         let make_worker = move || -> Box<dyn Worker<DecodeJob>> {
             match options.memory_limit {
                 u64::MAX => Box::new(Decompressor::default()),
@@ -148,7 +175,8 @@ impl Frames {
             end: None,
             memory_in_use: 0,
             read_len: 0,
-            skipped: 0,
+            past: Past::new(reference),
+            has_window: false,
             current: DecodeJob::default(),
             spare: Vec::new(),
         }
@@ -176,7 +204,8 @@ impl Frames {
             Some(job) => self.current = job,
             None => return self.end.replace(Ok(())).unwrap_or(Ok(())).map(|()| false),
         }
-        self.current.result().map(|()| true)
+        self.current.complete(&mut self.past)?;
+        Ok(true)
     }
 
     /// Reads on after the input has ended, or after a block was refused for its memory.
@@ -203,13 +232,16 @@ impl Frames {
                 *arrived += len;
                 Ok(true)
             }
-            NextBlock::Payload(_, _, job) => {
+            NextBlock::Payload(block, _, job) => {
                 if let Some(job) = job.take() {
-                    if self.read_len < WORTH_A_THREAD {
+                    if block.header.parse() == Some(Parse::Direct) {
+                        self.pool.pass(job);
+                    } else if self.read_len < WORTH_A_THREAD {
                         self.pool.submit(job, Caller::Waits);
                     } else {
                         // The block that is being handed out is no thread's.
-                        self.pool.fit_memory(job.memory, 2 * job.memory, u64::MAX);
+                        let shared = 2 * job.memory + history::memory_for(block);
+                        self.pool.fit_memory(job.memory, shared, u64::MAX);
                         self.pool.submit(job, Caller::GoesOn);
                     }
                 }
@@ -242,22 +274,30 @@ impl Frames {
             skip, memory_limit, ..
         } = self.options;
         let end = self.read_len + block.header.len as u64;
-        if end <= skip {
-            (self.next, self.read_len, self.skipped) =
-                (NextBlock::Payload(block, 0, None), end, end);
+        self.past.check_reference(&block)?;
+        if end <= skip && !block.is_kept() {
+            (self.next, self.read_len) = (NextBlock::Payload(block, 0, None), end);
             return Ok(true);
         }
         self.options.check_output(end, block.offset)?;
-        let memory = self.admission.admit(&block)?;
-        if self.memory_in_use + memory > memory_limit {
+        let needed = self.admission.admit(&block)?;
+        // The window of an earlier frame stays until its blocks are done.
+        let follows_window = block.kept_len == 0 && self.has_window && memory_limit != u64::MAX;
+        if self.memory_in_use + needed > memory_limit || follows_window && !self.pool.is_idle() {
             return Ok(false);
         }
         if memory_limit == u64::MAX {
-            self.admission.keep(memory);
+            self.admission.keep(needed);
         }
+        if follows_window {
+            self.past.begin(&block);
+        }
+        self.has_window = block.is_kept();
+        // All blocks share one window.
+        let memory = needed - history::memory_for(&block);
         let mut job = self.spare.pop().unwrap_or_default();
         job.payload.clear();
-        (job.block, job.memory) = (Some(block), memory);
+        (job.block, job.memory, job.start) = (Some(block), memory, self.read_len);
         self.memory_in_use += memory;
         (self.next, self.read_len) = (NextBlock::Payload(block, 0, Some(job)), end);
         Ok(true)

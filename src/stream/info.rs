@@ -1,13 +1,15 @@
 //! Describing compressed data.
 
+use std::collections::BTreeSet;
 use std::io::{self, Read};
 
 use lzpdt_codecs::frame::{FrameReader, Parse};
-use lzpdt_codecs::{decoding_memory, magic, z};
+use lzpdt_codecs::{magic, z};
 
 use super::block::parse_of;
 use super::frames::expect_whole;
 use super::input::Input;
+use super::memory::needed_for;
 use super::z_reader::ZReader;
 use super::{DecodeError, DecoderOptions};
 use crate::factor::Algorithm;
@@ -69,13 +71,17 @@ pub struct Info {
     pub blocks: u64,
     /// The smallest [`memory_limit`](DecoderOptions::memory_limit) under which it decodes.
     pub decoding_memory: u64,
+    /// The longest [`window`](crate::EncoderOptions::window) of a frame; 0 if none has one.
+    pub window: u64,
+    /// The [checksums](crate::Reference::checksum) of the references that the frames need, in ascending order.
+    pub references: Vec<u32>,
 }
 
 fn algorithm_of(parse: Parse) -> Algorithm {
     let writer = Algorithm::ALL
         .iter()
         .find(|&&algorithm| parse_of(algorithm) == parse);
-    // The other kinds are LZD too: with long repeats cut out first, or of whole pieces.
+    // The other kinds are LZD too: with repeats in a code of their own, or of whole pieces.
     writer.copied().unwrap_or(Algorithm::Lzd)
 }
 
@@ -93,6 +99,8 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
         frames: 0,
         blocks: 0,
         decoding_memory: 0,
+        window: 0,
+        references: Vec::new(),
     };
     if input.is_z()? {
         let mut reader = ZReader::new(input, DecoderOptions::default())?;
@@ -105,17 +113,20 @@ pub fn inspect(input: impl Read) -> io::Result<Info> {
         (info.compressed_len, info.decoding_memory) = (reader.decoder.offset(), reader.memory);
         return Ok(info);
     }
-    let mut reader = FrameReader::default();
+    let (mut reader, mut references) = (FrameReader::default(), BTreeSet::new());
     while let Some(block) = reader.next_block(input)? {
         let mut payload = input.take(block.header.payload_len as u64);
         expect_whole(&block, io::copy(&mut payload, &mut io::sink())?)?;
         info.blocks += 1;
         info.decoded_len += block.header.len as u64;
-        info.decoding_memory = info.decoding_memory.max(decoding_memory(&block));
+        info.decoding_memory = info.decoding_memory.max(needed_for(&block));
+        info.window = info.window.max(block.frame.window.into());
+        references.extend(block.frame.reference);
         let algorithm = block.header.coding.map(|(parse, _)| algorithm_of(parse));
         let new = algorithm.filter(|algorithm| !info.algorithms.contains(algorithm));
         info.algorithms.extend(new);
     }
     (info.compressed_len, info.frames) = (reader.offset(), reader.frames());
+    info.references.extend(references);
     Ok(info)
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use lzpdt_codecs::decoding_memory;
 use lzpdt_codecs::frame::Block;
 
-use super::{DecodeError, DecoderOptions};
+use super::{DecodeError, DecoderOptions, history};
 
 /// The C library reserves an arena of 64 MiB for each thread, and a stack goes with it. That takes
 /// no memory, but counts against a limit on the address space.
@@ -92,6 +92,14 @@ pub fn available_memory() -> u64 {
     limits.memory.min(limits.addresses)
 }
 
+/// The most bytes that a decoder takes while it is at `block`.
+pub(super) fn needed_for(block: &Block) -> u64 {
+    decoding_memory(block) + history::memory_for(block)
+}
+
+/// Looking up the limits reads several files, which would slow down the decoding of smaller blocks.
+const SURELY_AVAILABLE: u64 = 2 << 20;
+
 /// Decides which blocks a decoder takes on.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Admission {
@@ -102,8 +110,6 @@ pub(super) struct Admission {
 
 impl Admission {
     pub(super) fn new(options: DecoderOptions) -> Self {
-        /// Looking up the limits reads several files, which would slow down the decoding of smaller blocks.
-        const SURELY_AVAILABLE: u64 = 2 << 20;
         Self {
             limit: options.memory_limit,
             granted: if options.is_within_available_memory {
@@ -115,14 +121,19 @@ impl Admission {
     }
 
     /// The memory that `block` needs, if it may have that.
-    pub(super) fn admit(self, block: &Block) -> Result<u64, DecodeError> {
-        let needed = decoding_memory(block);
-        let limit = match needed > self.granted {
+    pub(super) fn admit(&mut self, block: &Block) -> Result<u64, DecodeError> {
+        let needed = needed_for(block);
+        let asks_system = needed > self.granted;
+        let limit = match asks_system {
             true => self.limit.min(available_memory()),
             false => self.limit,
         };
         if needed > limit {
             return Err(DecodeError::memory_limit(block.offset, needed, limit));
+        }
+        if asks_system {
+            // A window stays, and the short blocks of a flushed stream should not each ask again.
+            self.keep(history::memory_for(block) + SURELY_AVAILABLE);
         }
         Ok(needed)
     }

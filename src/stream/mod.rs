@@ -7,6 +7,7 @@ mod encoder;
 mod exact;
 mod failure;
 mod frames;
+mod history;
 mod info;
 mod input;
 mod level;
@@ -18,21 +19,22 @@ mod options;
 mod pool;
 mod progress;
 mod repeats;
+mod salvage;
 mod seek;
 mod whole_pieces;
 mod z_encoder;
 mod z_reader;
 
-use std::io::{Read, Write};
-
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub use history::{Reference, ReferenceError};
 pub use info::{Format, Info, inspect};
 pub use level::Level;
 pub use lzpdt_codecs::Error as DecodeError;
 pub use memory::available_memory;
 pub use options::{DecoderOptions, EncoderOptions, MAX_BLOCK_SIZE};
 pub use progress::Progress;
+pub use salvage::{Loss, salvage};
 pub use seek::SeekDecoder;
 pub use z_encoder::{ZEncoder, ZOptions};
 
@@ -48,9 +50,7 @@ pub fn compress(data: &[u8]) -> Vec<u8> {
 /// Compresses `data` into a frame.
 #[inline]
 pub fn compress_with(data: &[u8], options: EncoderOptions) -> Vec<u8> {
-    let mut encoder = Encoder::with_options(Vec::new(), options);
-    let written = encoder.write_all(data).and_then(|()| encoder.finish());
-    written.expect("a vector takes any write")
+    Encoder::with_options(Vec::new(), options).finish_with(data)
 }
 
 /// Decompresses concatenated frames or a .Z file, however long the result.
@@ -60,9 +60,5 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>, DecodeError> {
 
 /// Decompresses concatenated frames or a .Z file, within the limits of `options`.
 pub fn decompress_with(data: &[u8], options: DecoderOptions) -> Result<Vec<u8>, DecodeError> {
-    let mut text = Vec::new();
-    match Decoder::with_options(data, options).read_to_end(&mut text) {
-        Ok(_) => Ok(text),
-        Err(error) => Err(error.downcast().expect("only the data can be at fault")),
-    }
+    Decoder::with_options(data, options).into_vec()
 }

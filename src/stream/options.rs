@@ -2,6 +2,7 @@
 
 use lzpdt_codecs::frame;
 
+use super::history::Linker;
 use super::{DecodeError, Level, block};
 use crate::factor::Algorithm;
 use crate::trie::Backend;
@@ -20,6 +21,7 @@ pub struct EncoderOptions {
     pub(super) level: Level,
     pub(super) backend: Backend,
     block_size: Option<usize>,
+    pub(super) window: u32,
     pub(super) threads: usize,
     pub(super) memory_limit: u64,
 }
@@ -31,6 +33,7 @@ impl Default for EncoderOptions {
             level: Level::DEFAULT,
             backend: Backend::default(),
             block_size: None,
+            window: 0,
             threads: 1,
             memory_limit: u64::MAX,
         }
@@ -38,6 +41,11 @@ impl Default for EncoderOptions {
 }
 
 impl EncoderOptions {
+    /// The [`window`](Self::window) of the command's `--long`: 128 MiB.
+    pub const LONG_WINDOW: u64 = 128 << 20;
+    /// The longest window: 2 GiB.
+    pub const MAX_WINDOW: u64 = frame::MAX_HISTORY_LEN as u64;
+
     /// The defaults.
     pub fn new() -> Self {
         Self::default()
@@ -67,6 +75,17 @@ impl EncoderOptions {
         }
     }
 
+    /// Lets each block copy from the `bytes` before it; clamped to [`MAX_WINDOW`](Self::MAX_WINDOW). With 0, the
+    /// default, blocks are independent. Only LZD uses a window.
+    ///
+    /// Both sides then hold that many bytes, and a [`SeekDecoder`](super::SeekDecoder) may have to decode a frame from its start.
+    pub fn window(self, bytes: u64) -> Self {
+        Self {
+            window: bytes.min(Self::MAX_WINDOW) as u32,
+            ..self
+        }
+    }
+
     /// Compresses on up to this many threads; 0 means one for each core. No more are started than
     /// fit the memory limit and the [`available_memory`](super::available_memory).
     pub fn threads(self, threads: usize) -> Self {
@@ -85,8 +104,15 @@ impl EncoderOptions {
     /// About the most bytes that one thread takes to compress `len` bytes; pass `u64::MAX` for any
     /// number. Data that compresses well takes less.
     pub fn least_memory(self, len: u64) -> u64 {
+        self.thread_memory(len) + Linker::memory(self, len)
+    }
+
+    /// What each further thread takes.
+    pub(super) fn thread_memory(self, len: u64) -> u64 {
         let len = len.min(self.block_len() as u64) as usize;
-        block::job_memory(len) + block::worker_memory(self.algorithm, self.level, len)
+        // The rest of a linked block is a copy.
+        let rest = if self.window > 0 { len as u64 } else { 0 };
+        block::job_memory(len) + block::worker_memory(self.algorithm, self.level, len) + rest
     }
 
     pub(super) fn block_len(self) -> usize {
@@ -163,7 +189,8 @@ impl DecoderOptions {
     }
 
     /// Makes a [`Decoder`](super::Decoder) yield at most `len` bytes, from offset `start` of the
-    /// output. Blocks before them are read but not decoded, so the input need not be seekable.
+    /// output. The input need not be seekable. Blocks before them are read, but decoded only if later ones may
+    /// copy from them.
     /// A [`SeekDecoder`](super::SeekDecoder) ignores this.
     pub fn range(self, start: u64, len: u64) -> Self {
         Self {

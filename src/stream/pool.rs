@@ -48,7 +48,13 @@ pub(super) struct Pool<J> {
     /// The worker on the caller's own thread.
     local: Option<Box<dyn Worker<J>>>,
     queue: (Sender<QueuedJob<J>>, Receiver<QueuedJob<J>>),
-    in_flight: VecDeque<Receiver<J>>,
+    in_flight: VecDeque<InFlight<J>>,
+}
+
+enum InFlight<J> {
+    Done(J),
+    /// A thread has it, or will.
+    Queued(Receiver<J>),
 }
 
 impl<J: Send + 'static> Pool<J> {
@@ -96,30 +102,39 @@ impl<J: Send + 'static> Pool<J> {
 
     /// Whether `next` would return at once with a job.
     pub(super) fn has_finished(&self) -> bool {
-        self.in_flight
-            .front()
-            .is_some_and(|result| !result.is_empty())
+        self.in_flight.front().is_some_and(|job| match job {
+            InFlight::Done(_) => true,
+            InFlight::Queued(result) => !result.is_empty(),
+        })
     }
 
     pub(super) fn submit(&mut self, mut job: J, caller: Caller) {
-        let (done, result) = bounded(1);
+        // `next` tells of the lost threads.
         if self.has_lost_threads() {
-            return self.in_flight.push_back(result);
+            return self.pass(job);
         }
         let stays_local = self.threads == 1 || caller == Caller::Waits && self.started == 0;
         if !stays_local && self.started < self.threads.min(self.in_flight.len() + 1) {
             self.start_thread();
         }
-        // Neither send can fail: this pool holds both receivers.
         if self.started == 0 {
-            self.local
-                .get_or_insert_with(&self.make_worker)
-                .work(&mut job);
-            let _ = done.send(job);
-        } else {
-            let _ = self.queue.0.send((job, done));
+            self.work_here(&mut job);
+            return self.pass(job);
         }
-        self.in_flight.push_back(result);
+        let (done, result) = bounded(1);
+        // This cannot fail, as the pool holds a receiver.
+        let _ = self.queue.0.send((job, done));
+        self.in_flight.push_back(InFlight::Queued(result));
+    }
+
+    /// Does `job` on the caller's thread, and outside the queue.
+    pub(super) fn work_here(&mut self, job: &mut J) {
+        self.local.get_or_insert_with(&self.make_worker).work(job);
+    }
+
+    /// Queues a job that needs no more work, so that it comes out in its turn.
+    pub(super) fn pass(&mut self, job: J) {
+        self.in_flight.push_back(InFlight::Done(job));
     }
 
     /// If the system has no thread to give, the work goes on with those there are.
@@ -147,7 +162,10 @@ impl<J: Send + 'static> Pool<J> {
                 "the threads of this stream were left behind by a fork",
             ));
         }
-        let result = self.in_flight.pop_front().map(|result| result.recv());
+        let result = self.in_flight.pop_front().map(|job| match job {
+            InFlight::Done(job) => Ok(job),
+            InFlight::Queued(result) => result.recv(),
+        });
         result
             .transpose()
             .map_err(|_| io::Error::other("a worker thread panicked"))

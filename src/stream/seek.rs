@@ -4,13 +4,17 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
 
-use super::DecoderOptions;
 use super::frames::{DecodeJob, Decompressor, expect_whole};
+use super::history::Past;
 use super::input::{Input, read_buffered};
 use super::memory::Admission;
 use super::pool::Worker;
+use super::{DecoderOptions, Reference};
 
 /// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
+///
+/// A block that copies from earlier ones needs those too: in a frame with a [window](super::EncoderOptions::window) all from
+/// its start, and after a flush up to a block size. Going forwards, none is decoded twice.
 ///
 /// Opening reads every block header and checks every end mark, but no payload. It works on the
 /// calling thread and keeps one block. A .Z file has no blocks, and is refused with
@@ -40,6 +44,9 @@ pub struct SeekDecoder<R> {
     job: DecodeJob,
     /// The index of the block that `job` holds.
     loaded: Option<usize>,
+    past: Past,
+    /// The index of the block whose history `past` has.
+    next_in_order: Option<usize>,
 }
 
 impl<R: Read + Seek> SeekDecoder<R> {
@@ -49,7 +56,17 @@ impl<R: Read + Seek> SeekDecoder<R> {
     }
 
     /// As `new`, with limits. The output limit applies to the whole length.
-    pub fn with_options(mut input: R, options: DecoderOptions) -> io::Result<Self> {
+    pub fn with_options(input: R, options: DecoderOptions) -> io::Result<Self> {
+        Self::with_reference(input, options, None)
+    }
+
+    /// As `with_options`, and it also reads the frames that need `reference`, if there is one. A missing or wrong reference is an
+    /// error only when such a frame is read.
+    pub fn with_reference<'r>(
+        mut input: R,
+        options: DecoderOptions,
+        reference: impl Into<Option<&'r Reference>>,
+    ) -> io::Result<Self> {
         let origin = input.stream_position()?;
         let input_len = input.seek(SeekFrom::End(0))?.saturating_sub(origin);
         input.seek(SeekFrom::Start(origin))?;
@@ -76,6 +93,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
             admission: Admission::new(options),
             job: DecodeJob::default(),
             loaded: None,
+            past: Past::new(reference.into().cloned()),
+            next_in_order: None,
         })
     }
 
@@ -89,15 +108,34 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.input
     }
 
-    fn load(&mut self, index: usize) -> io::Result<()> {
+    /// Reads the block with `index` into the job, and does all that needs no history.
+    fn decode(&mut self, index: usize) -> io::Result<()> {
         let block = self.blocks[index].1;
         (self.loaded, self.job) = (None, DecodeJob::default());
+        self.past.check_reference(&block)?;
         self.admission.admit(&block)?;
         self.input
             .seek(SeekFrom::Start(self.origin + block.payload_offset))?;
         self.job.load(block, &mut self.input)?;
         Decompressor::default().work(&mut self.job);
-        self.job.result()?;
+        Ok(())
+    }
+
+    fn load(&mut self, index: usize) -> io::Result<()> {
+        let can_begin =
+            |index: usize| self.blocks[index].1.kept_len == 0 || self.next_in_order == Some(index);
+        if can_begin(index) || self.blocks[index].1.header.needs_history() {
+            let first = (0..=index).rfind(|&index| can_begin(index));
+            for index in first.expect("the first block of a frame has nothing kept")..=index {
+                self.decode(index)?;
+                self.next_in_order = None;
+                self.job.complete(&mut self.past)?;
+                self.next_in_order = Some(index + 1);
+            }
+        } else {
+            self.decode(index)?;
+            self.job.result()?;
+        }
         self.loaded = Some(index);
         Ok(())
     }

@@ -11,6 +11,7 @@ mod dict;
 mod factorize;
 mod gzip_habits;
 mod habits;
+mod history;
 mod key_lists;
 mod memory;
 mod nothing_lost;

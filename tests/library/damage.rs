@@ -10,6 +10,7 @@ use lzpdt::{
 
 use crate::corpora::{self, Random};
 use crate::fuzz_checks;
+use crate::history::flushed;
 use crate::stream::at_level;
 use crate::support::golden;
 
@@ -41,6 +42,24 @@ fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
         assert_eq!(frame[6], kind);
         frames.push((text.clone(), frame));
     }
+    // Linked blocks, direct ones after flushes, a record with a dictionary, and the ARM64 filter.
+    for (level, kind) in [(5, 0x53), (8, 0x63)] {
+        let text = corpora::versions_of(corpora::prose(500, 1), 1500, 1);
+        let frame = compress_with(&text, at_level(level).block_size(800).window(700));
+        assert!(frame.contains(&kind) && lzpdt::inspect(&frame[..]).unwrap().window == 700);
+        frames.push((text, frame));
+    }
+    let (lines, record) = (corpora::web_log(5, 1), corpora::json_events(1, 1).concat());
+    frames.push((
+        lines.concat(),
+        flushed(&lines, at_level(5).block_size(600), None),
+    ));
+    frames.push((
+        record.clone(),
+        fuzz_checks::golden_dictionary().compress(&record),
+    ));
+    let code = corpora::arm64_code(800, 1);
+    frames.push((code.clone(), compress(&code)));
     // No level writes LZD of whole pieces.
     for coding in ["huffman", "adaptive"] {
         let frame = std::fs::read(golden(&format!("v1/lzd-{coding}-short.lzpdt"))).unwrap();
@@ -66,7 +85,8 @@ fn every_truncation_says_where() {
     for (_, frame) in small_frames() {
         for len in 0..frame.len() {
             let expected = format!("the data is cut short at byte {len}");
-            assert_eq!(decompress(&frame[..len]).unwrap_err().to_string(), expected);
+            let decoded = fuzz_checks::golden_dictionary().decompress(&frame[..len]);
+            assert_eq!(decoded.unwrap_err().to_string(), expected);
             assert_eq!(
                 SeekDecoder::new(Cursor::new(&frame[..len]))
                     .unwrap_err()
@@ -81,7 +101,7 @@ fn every_truncation_says_where() {
 fn every_flipped_bit_gives_an_error_or_the_right_data() {
     for (text, frame) in small_frames() {
         for flipped in each_flip(&frame) {
-            match decompress(&flipped) {
+            match fuzz_checks::golden_dictionary().decompress(&flipped) {
                 Ok(decoded) => assert_eq!(decoded, text),
                 Err(error) => assert!(error.to_string().contains("at byte "), "{error}"),
             }
@@ -187,6 +207,47 @@ fn each_fault_of_a_block_with_free_ends_has_its_message() {
 }
 
 #[test]
+fn each_fault_of_a_block_with_a_history_has_its_message() {
+    let message = |frame: &[u8]| decompress(frame).unwrap_err().to_string();
+    let lines = corpora::web_log(2, 1);
+    let first_len = flushed(&lines[..1], at_level(5), None).len() - 5;
+    let frame = flushed(&lines, at_level(5), None);
+    assert_eq!(frame[first_len], 0xD0);
+    assert_eq!(
+        message(&[&frame[..6], &frame[first_len..]].concat()),
+        "damaged data at byte 6: a repeat begins before the history of its block"
+    );
+    let cases: [(&[u8], &str); 5] = [
+        (
+            b"\x02\x81\x80\x80\x80\x08",
+            "6: a window is longer than 2 GiB",
+        ),
+        (
+            b"\0\x53\x09\x01\0\x05",
+            "10: a block has more repeats than fit it",
+        ),
+        (
+            b"\0\x53\x09\0\0\x02\0\0\0\0",
+            "6: a section outruns its block",
+        ),
+        (
+            b"\0\x50\x02\x09\0\0\0\0\0\0\0\0\0\0\0\0\0",
+            "6: a repeat is empty, or does not lie within its block",
+        ),
+        (
+            b"\0\x13\x09\x06\0\0\0\0\0\x81\x80\x40\x80\x22\x01",
+            "6: a filter is unknown: damaged, or from a newer lzpdt",
+        ),
+    ];
+    for (rest, expected) in cases {
+        assert_eq!(
+            message(&[b"\x8CPDT\x01", rest].concat()),
+            format!("damaged data at byte {expected}")
+        );
+    }
+}
+
+#[test]
 fn lost_repeated_and_reordered_blocks_are_noticed() {
     let frame = compress_with(b"aaabbbccc", at_level(5).block_size(3));
     let (header, blocks, end) = (&frame[..6], frame[6..33].as_chunks::<9>().0, &frame[33..]);
@@ -250,8 +311,8 @@ fn each_fault_of_a_header_has_its_message() {
             "the frame at byte 0 has format version 2; a newer lzpdt is needed",
         ),
         (
-            b"\x8CPDT\x01\x04",
-            "unknown frame flags 0x04 at byte 5: damaged, or from a newer lzpdt",
+            b"\x8CPDT\x01\x08",
+            "unknown frame flags 0x08 at byte 5: damaged, or from a newer lzpdt",
         ),
         (
             b"\x8CPDT\x01\0\x30",

@@ -4,7 +4,7 @@
 use std::fs::{self, File};
 
 use lzpdt::dict::{InternerView, MapView, Storable};
-use lzpdt::{Interner, Map, PhraseTable, Set};
+use lzpdt::{Interner, Map, PhraseTable, Reference, Set};
 
 use crate::support::golden;
 
@@ -62,6 +62,54 @@ fn version_1_frames_with_long_repeats_decode() {
         let decoded = lzpdt::decompress(&frame).unwrap();
         assert_eq!((frame[6], decoded.len()), (kind, 319_140));
         assert!(decoded.ends_with(&text[..3000].repeat(4)), "{coding}");
+    }
+}
+
+#[test]
+fn version_1_frames_with_a_history_decode() {
+    let read = |name: &str| fs::read(golden(&format!("v1/{name}"))).unwrap();
+    let text = read("text");
+    // The checksums vouch for the texts. The log has enough lines to halve the counts, with stored and filtered
+    // blocks among them, and reaches the block size. The windows are shorter than their texts.
+    for (name, len, end) in [
+        ("flushed", 111_734, 60),
+        ("window-tables", 92_100, 100),
+        ("window-adaptive", 92_100, 100),
+    ] {
+        let decoded = lzpdt::decompress(&read(&format!("{name}.lzpdt"))).unwrap();
+        assert!(
+            decoded.len() == len && decoded.ends_with(&text[..end]),
+            "{name}"
+        );
+    }
+    // It has a window too, and a list that renews its codes.
+    let patched = Reference::new(text.clone())
+        .unwrap()
+        .decompress(&read("patch.lzpdt"))
+        .unwrap();
+    assert!(patched.len() == 284_884 && patched.ends_with(&text[..50_000]));
+    // Frames of one record each, a flushed one that renews its codes, and a stored one.
+    let dictionary = Reference::from_dictionary(read("records.trained")).unwrap();
+    let records = dictionary.decompress(&read("records.lzpdt")).unwrap();
+    let lines = records.split(|&byte| byte == b'\n');
+    assert_eq!(
+        lines.filter(|line| line.starts_with(b"{\"id\":")).count(),
+        310
+    );
+}
+
+#[test]
+fn version_1_frames_with_arm64_code_decode() {
+    let text = fs::read(golden("v1/text")).unwrap();
+    for coding in ["tables", "adaptive"] {
+        let frame = fs::read(golden(&format!("v1/arm64-{coding}.lzpdt"))).unwrap();
+        // One span, with a filter beyond 255.
+        assert_eq!(frame[18..23], [0x81, 0x80, 0x40, 0x92, 0x1F]);
+        let decoded = lzpdt::decompress(&frame).unwrap();
+        assert!(
+            decoded.len() == 25_234 && decoded.starts_with(&text[..1234]),
+            "{coding}"
+        );
     }
 }
 

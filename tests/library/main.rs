@@ -23,11 +23,13 @@ mod factor_oracle;
 mod factor_streams;
 mod free_ends;
 mod golden;
+mod history;
 #[cfg(all(feature = "fs", unix))]
 mod paths;
 mod phrase;
 mod repeats;
 mod retries;
+mod salvage;
 mod stream;
 mod trie;
 mod unix_compress;

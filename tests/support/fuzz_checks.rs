@@ -1,14 +1,14 @@
 //! What the fuzz targets check. The ordinary tests run the same checks on damaged samples.
 
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
+use std::sync::LazyLock;
 
 use lzpdt::dict::{CompactFkMap, InternerView, MapView, Storable};
-use lzpdt::{
-    DecodeError, DecoderOptions, Interner, PhraseTable, SeekDecoder, ZEncoder, ZOptions,
-    decompress_with,
-};
-use lzpdt_codecs::frame::{FrameReader, FrameWriter};
-use lzpdt_codecs::{BlockDecoder, BufferLens};
+use lzpdt::{DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Interner, Level};
+use lzpdt::{PhraseTable, Reference, SeekDecoder, ZEncoder, ZOptions, decompress_with};
+use lzpdt_codecs::frame::{Block, FrameHeader, FrameReader, FrameWriter, Parse};
+use lzpdt_codecs::linked::{Preset, Statistics};
+use lzpdt_codecs::{BlockDecoder, BufferLens, History};
 
 const LIMIT: u64 = 8 << 20;
 
@@ -16,49 +16,187 @@ fn limits() -> DecoderOptions {
     DecoderOptions::new().memory_limit(LIMIT).max_output(LIMIT)
 }
 
-/// The blocks of `data` that decode at all, in a frame whose checksums are right, and their text.
-fn mended(mut data: &[u8]) -> (Vec<u8>, Vec<u8>) {
-    let (mut reader, mut writer, mut decoder) = (
-        FrameReader::default(),
-        FrameWriter::default(),
-        BlockDecoder::default(),
-    );
-    let (mut frame, mut text, mut index) = (Vec::new(), Vec::new(), 0);
-    while let Ok(Some(mut block)) = reader.next_block(&mut data) {
-        let fits = lzpdt_codecs::decoding_memory(&block) + text.len() as u64 <= LIMIT;
-        let Some(payload) = data.split_off(..block.header.payload_len).filter(|_| fits) else {
-            break;
-        };
-        let room = BufferLens::for_block(&block.header);
-        let mut out = vec![0; room.text];
-        block.index = index;
-        match decoder.decode(&block, payload, &mut vec![0; room.starts], &mut out) {
-            Ok(()) => {}
-            Err(DecodeError::Checksum { actual, .. }) => block.header.checksum = actual,
-            Err(_) => continue,
-        }
-        frame.extend(writer.block(&block.header));
-        frame.extend(payload);
-        text.extend(&out[..block.header.len]);
-        index += 1;
-    }
-    frame.extend(writer.end());
-    (frame, text)
+/// The dictionary that frames with a reference are read with. `tests/golden/v1` has such frames.
+pub fn golden_dictionary() -> &'static Reference {
+    static DICTIONARY: LazyLock<Reference> = LazyLock::new(|| {
+        Reference::from_dictionary(include_bytes!("../golden/v1/records.trained")).unwrap()
+    });
+    &DICTIONARY
 }
 
-/// No input panics, and a fresh decoder, a used one and a seeking one all agree.
-pub fn frames(data: &[u8]) {
-    if let Ok(text) = decompress_with(data, limits()) {
-        assert_eq!(lzpdt::inspect(data).unwrap().decoded_len, text.len() as u64);
+/// A plain decoder, which keeps the whole text and takes any checksum.
+struct Oracle<'a> {
+    frame: FrameHeader,
+    content: &'a [u8],
+    preset: Option<Preset>,
+    decoder: BlockDecoder,
+    text: Vec<u8>,
+    kept_len: usize,
+    statistics: Option<Box<Statistics>>,
+}
+
+impl<'a> Oracle<'a> {
+    fn new(frame: FrameHeader, reference: &'a Reference) -> Self {
+        /// The magic bytes, the version and the checksum.
+        const HEADER_LEN: usize = 9;
+        let mut content = frame.reference.map_or(&[][..], |_| reference.as_bytes());
+        let is_trained = frame.reference.is_some() && reference.is_trained();
+        let preset = is_trained.then(|| {
+            content = &content[HEADER_LEN..];
+            Preset::read(&mut content).unwrap()
+        });
+        Self {
+            frame,
+            content,
+            preset,
+            decoder: BlockDecoder::default(),
+            text: Vec::new(),
+            kept_len: 0,
+            statistics: None,
+        }
     }
-    let (frame, text) = mended(data);
-    assert!(decompress_with(&frame, limits()).unwrap() == text);
-    let mut sought = Vec::new();
-    SeekDecoder::new(Cursor::new(&frame))
-        .unwrap()
-        .read_to_end(&mut sought)
-        .unwrap();
-    assert!(sought == text);
+
+    /// Appends what `block` decodes to, and returns that. Nothing changes if it is no valid block here.
+    fn add(&mut self, block: Block, payload: &[u8]) -> Option<&[u8]> {
+        let block = Block {
+            frame: self.frame,
+            kept_len: self.kept_len,
+            ..block
+        };
+        let room = BufferLens::for_block(&block.header);
+        let (mut out, mut repeats) = (vec![0; room.text], Vec::new());
+        let is_valid = |result| matches!(result, Ok(()) | Err(DecodeError::Checksum { .. }));
+        let decoded = (self.decoder).decode(
+            &block,
+            payload,
+            (&mut vec![0; room.starts], &mut repeats),
+            &mut out,
+        );
+        let history = History::new(
+            self.content,
+            [&[], &self.text[self.text.len() - self.kept_len..]],
+        );
+        let mut statistics = self.statistics.clone();
+        let is_valid = is_valid(decoded)
+            && match block.header.parse() {
+                Some(Parse::Linked) => is_valid(block.link(&repeats, &history, &mut out)),
+                Some(Parse::Direct) => {
+                    let preset = self.preset.as_ref().unwrap_or(Preset::untrained());
+                    let model = statistics.get_or_insert_with(|| Statistics::new(preset));
+                    is_valid(block.decode_direct(payload, &history, &mut **model, &mut out))
+                }
+                _ => true,
+            };
+        is_valid.then(|| {
+            self.text.extend(&out[..block.header.len]);
+            self.kept_len = block.next_kept_len();
+            self.statistics = statistics.filter(|_| block.header.is_open);
+            &self.text[self.text.len() - block.header.len..]
+        })
+    }
+}
+
+/// The blocks of `data` that decode at all, in a frame whose checksums are right, and their text.
+fn mended(mut data: &[u8], reference: &Reference) -> (Vec<u8>, Vec<u8>) {
+    let mut reader = FrameReader::default();
+    let mut next = reader.next_block(&mut data).ok().flatten();
+    let first = next.map(|block| block.frame).unwrap_or_default();
+    let header = FrameHeader {
+        reference: first.reference.map(|_| reference.checksum()),
+        has_sole_block: false,
+        ..first
+    };
+    let (mut writer, mut oracle) = (FrameWriter::new(header), Oracle::new(header, reference));
+    let (mut frame, mut index) = (Vec::new(), 0);
+    while let Some(mut block) = next {
+        // A window may take twice the bytes that it holds.
+        let needed = lzpdt_codecs::decoding_memory(&block)
+            + 2 * (oracle.text.len() + block.header.len) as u64;
+        let Some(payload) = data
+            .split_off(..block.header.payload_len)
+            .filter(|_| needed <= LIMIT)
+        else {
+            break;
+        };
+        if let Some(text) = oracle.add(block, payload) {
+            block.header.checksum = lzpdt_codecs::frame::checksum(index, text);
+            writer.block(&block.header, &mut frame);
+            frame.extend(payload);
+            index += 1;
+        }
+        next = reader.next_block(&mut data).ok().flatten();
+    }
+    writer.end(&mut frame);
+    (frame, oracle.text)
+}
+
+/// As `frames_with`, with the golden dictionary.
+pub fn frames(data: &[u8]) {
+    frames_with(data, golden_dictionary());
+}
+
+/// No input panics, and a plain decoder, the one for whole buffers, a stream, a seeking one and a salvage all agree.
+pub fn frames_with(data: &[u8], reference: &Reference) {
+    let salvaged = |data: &[u8]| {
+        let mut text = Vec::new();
+        lzpdt::salvage(data, limits(), Some(reference), &mut text).map(|losses| (text, losses))
+    };
+    let (whole, mut streamed) = (reference.decompress_with(data, limits()), Vec::new());
+    let read = Decoder::with_reference(data, limits(), reference).read_to_end(&mut streamed);
+    assert!(whole.ok() == read.is_ok().then(|| streamed.clone()));
+    if read.is_ok() {
+        assert_eq!(
+            lzpdt::inspect(data).unwrap().decoded_len,
+            streamed.len() as u64
+        );
+    }
+    if let Ok((text, losses)) = salvaged(data) {
+        assert!(text.starts_with(&streamed) && (read.is_err() || losses.is_empty()));
+    }
+
+    let (frame, text) = mended(data, reference);
+    assert!(reference.decompress_with(&frame, limits()).unwrap() == text);
+    assert!(salvaged(&frame).unwrap() == (text.clone(), Vec::new()));
+    let mut seeking =
+        SeekDecoder::with_reference(Cursor::new(&frame), limits(), reference).unwrap();
+    for start in [text.len() / 2, 0] {
+        let mut sought = Vec::new();
+        seeking.seek(SeekFrom::Start(start as u64)).unwrap();
+        seeking.read_to_end(&mut sought).unwrap();
+        assert!(sought == text[start..]);
+    }
+}
+
+/// `body` is a trained dictionary after its header. Its lines are also samples to train on, and records that must come back.
+pub fn histories(body: &[u8]) {
+    let checksum = (twox_hash::XxHash3_64::oneshot(body) as u32).to_le_bytes();
+    let file = [b"\x8CREF\x01", &checksum[..], body].concat();
+    let lines = || body.split_inclusive(|&byte| byte == b'\n');
+    let Some(&[level, window, block_size]) = body.last_chunk() else {
+        return;
+    };
+    let reference = Reference::from_dictionary(file).unwrap_or_else(|_| match level {
+        0 => Reference::train(lines(), 256 + 8 * usize::from(window)).unwrap(),
+        _ => Reference::new(body[..body.len() / 2].to_vec()).unwrap(),
+    });
+    let options = EncoderOptions::new()
+        .level(Level::new(1 + u32::from(level % 7)).unwrap())
+        .window(u64::from(window).pow(2) / 8)
+        .block_size(100 + usize::from(block_size).pow(2));
+    let mut encoder =
+        Encoder::with_reference(Vec::new(), options, (level % 2 == 0).then_some(&reference));
+    for line in lines() {
+        encoder
+            .write_all(line)
+            .and_then(|()| encoder.flush())
+            .unwrap();
+    }
+    for frame in [
+        encoder.finish().unwrap(),
+        reference.compress_with(body, options),
+    ] {
+        assert!(reference.decompress(&frame).unwrap() == body);
+    }
 }
 
 /// `body` is a .Z file after its magic bytes. It is also taken as a text, which must come back.

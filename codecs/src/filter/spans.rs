@@ -9,6 +9,8 @@ use crate::varint;
 
 /// A block may have one span for this many bytes, and one more. That bounds their memory.
 const BYTES_PER_SPAN: usize = 4096;
+/// Added to the number of spans, this says that each filter is a varint and not a byte. No block has so many spans.
+const WIDE_FILTERS: usize = 1 << 20;
 
 /// A filter for each span of a block, from its start on. What comes after the last has none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -78,9 +80,15 @@ impl Filters {
             [needed @ .., (Filter::None, _)] => needed,
             all => all,
         };
-        varint::write(out, spans.len());
+        let is_wide = spans
+            .iter()
+            .any(|(filter, _)| filter.to_number() > u8::MAX.into());
+        varint::write(out, spans.len() + usize::from(is_wide) * WIDE_FILTERS);
         for (filter, span) in spans {
-            out.push(filter.to_byte());
+            match is_wide {
+                true => varint::write(out, filter.to_number()),
+                false => out.push(filter.to_number() as u8),
+            }
             varint::write(out, span.len());
         }
     }
@@ -88,16 +96,25 @@ impl Filters {
     pub(crate) fn read(input: &mut &[u8], block_len: usize) -> Result<Self, Fault> {
         const BAD: Fault = "the filters of a block do not fit it";
         let count = varint::take(input)?;
+        let (is_wide, count) = count
+            .checked_sub(WIDE_FILTERS)
+            .map_or((false, count), |count| (true, count));
         if count > block_len / BYTES_PER_SPAN + 1 {
             return Err(BAD);
         }
         let (mut spans, mut start) = (Vec::with_capacity(count), 0);
         for _ in 0..count {
-            let (filter, len) = (varint::take_byte(input)?, varint::take(input)?);
+            let number = match is_wide {
+                true => varint::take(input)?,
+                false => varint::take_byte(input)?.into(),
+            };
+            let filter = Filter::from_number(number)
+                .ok_or("a filter is unknown: damaged, or from a newer lzpdt")?;
+            let len = varint::take(input)?;
             if len > block_len - start {
                 return Err(BAD);
             }
-            spans.push((Filter::from_byte(filter), start..start + len));
+            spans.push((filter, start..start + len));
             start += len;
         }
         Ok(Self(spans))

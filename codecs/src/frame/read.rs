@@ -2,11 +2,34 @@
 
 use std::io::{self, Read};
 
-use super::{BLOCK_KINDS, Block, BlockHeader, END, MAGIC, MAX_BLOCK_LEN, STORED, VERSION};
-use crate::{Error, magic, varint};
+use super::{Block, END, Fields, FrameHeader, MAGIC, SliceFields};
+use crate::{Error, magic};
 
 /// So many zero bytes may follow a frame. Tar programs and tapes pad their output to whole records.
 const MAX_PADDING: u64 = 1 << 20;
+
+/// The block and the payload of `data`, if that is one sound frame with a sole block and nothing else.
+///
+/// A [`FrameReader`] would take about as long over the headers as a short record takes to decode.
+#[inline]
+pub fn sole_block(data: &[u8]) -> Option<(Block, &[u8])> {
+    let fields = &mut SliceFields::new(data, MAGIC.len());
+    let frame = data
+        .starts_with(&MAGIC)
+        .then(|| fields.frame_header())?
+        .ok()?;
+    let block = fields.first_block(frame).ok()?;
+    let payload = &data[block.payload_offset as usize..];
+    (frame.has_sole_block && payload.len() == block.header.payload_len).then_some((block, payload))
+}
+
+/// Where in a frame the next block is.
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    frame: FrameHeader,
+    index: u64,
+    kept_len: usize,
+}
 
 /// Reads and checks everything but the payloads, which the caller reads or skips.
 ///
@@ -18,27 +41,49 @@ pub struct FrameReader {
     offset: u64,
     /// What has arrived of it.
     header: Vec<u8>,
-    /// How much of that the present attempt has parsed.
-    parsed: usize,
     frames: u64,
-    /// The index of the next block; `None` between frames.
-    index: Option<u64>,
+    /// `None` between frames.
+    place: Option<Place>,
     /// The zeros since the last frame.
     padding: u64,
     checksum: crc32fast::Hasher,
 }
 
-fn corrupt(offset: u64, reason: &'static str) -> io::Error {
-    Error::Corrupt { offset, reason }.into()
+/// One attempt at a header: first the bytes that have arrived of it, and then those of `input`.
+struct Attempt<'a> {
+    offset: u64,
+    header: &'a mut Vec<u8>,
+    parsed: usize,
+    input: &'a mut dyn Read,
 }
 
-fn unsupported(offset: u64, field: &'static str, value: u8) -> io::Error {
-    let error = Error::Unsupported {
-        offset,
-        field,
-        value,
-    };
-    error.into()
+impl Attempt<'_> {
+    fn byte_if_any(&mut self) -> io::Result<Option<u8>> {
+        let mut byte = [0];
+        while self.parsed == self.header.len() {
+            match self.input.read(&mut byte) {
+                Ok(0) => return Ok(None),
+                Ok(_) => self.header.extend(byte),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        self.parsed += 1;
+        Ok(Some(self.header[self.parsed - 1]))
+    }
+}
+
+impl Fields for Attempt<'_> {
+    type Error = io::Error;
+
+    fn position(&self) -> u64 {
+        self.offset + self.parsed as u64
+    }
+
+    fn byte(&mut self) -> io::Result<u8> {
+        let byte = self.byte_if_any()?;
+        byte.ok_or_else(|| Error::truncated(self.position()).into())
+    }
 }
 
 impl FrameReader {
@@ -56,37 +101,48 @@ impl FrameReader {
     /// An error of the format is an [`Error`] inside the `io::Error`.
     pub fn next_block(&mut self, input: &mut dyn Read) -> io::Result<Option<Block>> {
         loop {
-            self.parsed = 0;
-            let Some(index) = self.index else {
-                match self.byte_if_any(input)? {
+            let Some(place) = self.place else {
+                match self.attempt(input).byte_if_any()? {
                     None if self.frames > 0 => return Ok(None),
                     Some(0) if self.frames > 0 => self.pass_zero()?,
                     _ => self.frame_header(input)?,
                 }
                 continue;
             };
-            let (offset, kind) = (self.offset, self.byte(input)?);
-            if kind == END {
-                self.end_mark(input)?;
+            let (offset, mut fields) = (self.offset, self.attempt(input));
+            let kind = fields.byte()?;
+            if kind == END && !place.frame.has_sole_block {
+                let stored = fields.word()?;
+                self.end_mark(stored)?;
                 continue;
             }
-            let header = self.block_header(input, kind)?;
+            let header = fields.block_header(kind)?;
             self.pass_header();
             let block = Block {
                 header,
                 offset,
                 payload_offset: self.offset,
-                index,
+                index: place.index,
+                frame: place.frame,
+                kept_len: place.kept_len,
             };
-            self.index = Some(index + 1);
+            self.place = (!place.frame.has_sole_block).then_some(Place {
+                index: place.index + 1,
+                kept_len: block.next_kept_len(),
+                ..place
+            });
             self.offset += header.payload_len as u64;
             return Ok(Some(block));
         }
     }
 
-    /// Where the next byte to parse lies.
-    fn position(&self) -> u64 {
-        self.offset + self.parsed as u64
+    fn attempt<'a>(&'a mut self, input: &'a mut dyn Read) -> Attempt<'a> {
+        Attempt {
+            offset: self.offset,
+            header: &mut self.header,
+            parsed: 0,
+            input,
+        }
     }
 
     fn pass_header(&mut self) {
@@ -105,106 +161,38 @@ impl FrameReader {
         Ok(())
     }
 
-    fn byte_if_any(&mut self, input: &mut dyn Read) -> io::Result<Option<u8>> {
-        let mut byte = [0];
-        while self.parsed == self.header.len() {
-            match input.read(&mut byte) {
-                Ok(0) => return Ok(None),
-                Ok(_) => self.header.extend(byte),
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error),
-            }
-        }
-        self.parsed += 1;
-        Ok(Some(self.header[self.parsed - 1]))
-    }
-
-    fn byte(&mut self, input: &mut dyn Read) -> io::Result<u8> {
-        let byte = self.byte_if_any(input)?;
-        byte.ok_or_else(|| Error::truncated(self.position()).into())
-    }
-
-    fn word(&mut self, input: &mut dyn Read) -> io::Result<u32> {
-        let mut bytes = [0; 4];
-        for byte in &mut bytes {
-            *byte = self.byte(input)?;
-        }
-        Ok(u32::from_le_bytes(bytes))
-    }
-
-    fn size(&mut self, input: &mut dyn Read, max: usize, fault: &'static str) -> io::Result<usize> {
-        let (offset, start) = (self.position(), self.parsed);
-        while self.byte(input)? >= 0x80 && self.parsed - start < varint::MAX_SIZE_LEN {}
-        let size = varint::take(&mut &self.header[start..self.parsed]).ok();
-        size.filter(|&size| size <= max)
-            .ok_or_else(|| corrupt(offset, fault))
-    }
-
     fn frame_header(&mut self, input: &mut dyn Read) -> io::Result<()> {
-        let offset = self.offset;
-        self.parsed = 0;
+        let (offset, is_first) = (self.offset, self.frames == 0);
+        let mut fields = self.attempt(input);
         for expected in MAGIC {
-            if self.byte(input)? == expected {
+            if fields.byte()? == expected {
                 continue;
             }
-            if self.frames > 0 {
+            if !is_first {
                 return Err(Error::TrailingGarbage { offset }.into());
             }
-            while self.parsed < magic::LONGEST_MAGIC && self.byte_if_any(input)?.is_some() {}
+            while fields.parsed < magic::LONGEST_MAGIC && fields.byte_if_any()?.is_some() {}
             return Err(magic::identify(&self.header).into());
         }
-        match self.byte(input)? {
-            0 => return Err(corrupt(self.position() - 1, "there is no format version 0")),
-            version if version > VERSION => {
-                return Err(Error::NewerVersion { offset, version }.into());
-            }
-            _ => {}
-        }
-        let flags = self.byte(input)?;
-        if flags != 0 {
-            return Err(unsupported(self.position() - 1, "frame flags", flags));
-        }
+        self.place = Some(Place {
+            frame: fields.frame_header()?,
+            index: 0,
+            kept_len: 0,
+        });
         self.checksum.reset();
         self.pass_header();
-        (self.frames, self.index, self.padding) = (self.frames + 1, Some(0), 0);
+        (self.frames, self.padding) = (self.frames + 1, 0);
         Ok(())
     }
 
-    fn block_header(&mut self, input: &mut dyn Read, kind: u8) -> io::Result<BlockHeader> {
-        let coding = BLOCK_KINDS
-            .iter()
-            .find(|known| known.0 == kind)
-            .map(|known| known.1);
-        if coding.is_none() && kind != STORED {
-            return Err(unsupported(self.offset, "block kind", kind));
-        }
-        let len = self.size(input, MAX_BLOCK_LEN, "a block is longer than 256 MiB")?;
-        if len == 0 {
-            return Err(corrupt(self.offset, "a block is empty"));
-        }
-        let (mut payload_len, mut pieces) = (len, 0);
-        if coding.is_some() {
-            payload_len = self.size(input, len, "a payload is longer than its block")?;
-            pieces = self.size(input, len, "a block has more pieces than bytes")?;
-        }
-        Ok(BlockHeader {
-            coding,
-            len,
-            payload_len,
-            pieces,
-            checksum: self.word(input)?,
-        })
-    }
-
-    fn end_mark(&mut self, input: &mut dyn Read) -> io::Result<()> {
+    fn end_mark(&mut self, stored: u32) -> Result<(), Error> {
         let mut actual = self.checksum.clone();
         actual.update(&[END]);
-        if self.word(input)? != actual.finalize() {
-            let reason = "the end mark does not match: blocks are lost, repeated or reordered";
-            return Err(corrupt(self.offset, reason));
+        if stored != actual.finalize() {
+            return Err(Error::wrong_end_mark(self.offset));
         }
         self.pass_header();
-        self.index = None;
+        self.place = None;
         Ok(())
     }
 }

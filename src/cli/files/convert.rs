@@ -50,6 +50,10 @@ pub trait Conversion {
     fn is_wanted(path: &Path, suffixes: &Suffixes) -> bool;
     /// The output's name when the user has given none.
     fn output_name(&self, path: &Path, input: &mut Input, flags: &FileFlags) -> Result<PathBuf>;
+    /// A file that no output may replace, as the outputs need it.
+    fn needed_file(&self) -> Option<&Input> {
+        None
+    }
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()>;
 }
 
@@ -96,14 +100,16 @@ fn convert_one(conversion: &impl Conversion, path: &Path, flags: &FileFlags) -> 
         check_kind(path, flags)?;
     }
     let mut input = Input::open(path)?;
-    let mut output = match &flags.output {
-        Some(named) => Output::named(named, flags.force, &[&input])?,
-        None if flags.stdout || input.path.is_none() => Output::standard(&[&input])?,
-        None => Output::derived(
-            &conversion.output_name(path, &mut input, flags)?,
-            flags.force,
-            &input,
-        )?,
+    let is_derived = flags.output.is_none() && !flags.stdout && input.path.is_some();
+    let derived = is_derived.then(|| conversion.output_name(path, &mut input, flags));
+    let inputs: Vec<_> = [&input]
+        .into_iter()
+        .chain(conversion.needed_file())
+        .collect();
+    let mut output = match (&flags.output, derived) {
+        (Some(named), _) => Output::named(named, flags.force, &inputs)?,
+        (None, Some(derived)) => Output::derived(&derived?, flags.force, &inputs)?,
+        (None, None) => Output::standard(&inputs)?,
     };
     conversion.convert(&mut input, &mut output, flags)?;
 

@@ -32,7 +32,7 @@ pub struct Input {
     patience: Option<Duration>,
 }
 
-pub(super) fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
+pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
     (a.dev(), a.ino()) == (b.dev(), b.ino())
 }
 

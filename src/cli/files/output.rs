@@ -88,8 +88,8 @@ impl Output {
     }
 
     /// A file whose name comes from its input's. A link of that name is replaced, not followed.
-    pub fn derived(path: &Path, force: bool, input: &Input) -> Result<Self> {
-        Self::create(shown(path), path, force, &[input])
+    pub fn derived(path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
+        Self::create(shown(path), path, force, inputs)
     }
 
     fn create(name: String, path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use lzpdt_codecs::frame::Coding;
-use lzpdt_codecs::repeats::{self, Repeat};
+use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{Coded, Filters, Stride};
 
 use super::audit::Losses;
@@ -36,6 +36,8 @@ const QUICK_TO_PARSE: usize = 4;
 pub(super) struct Rest<'b> {
     pub(super) bytes: &'b mut [u8],
     pub(super) repeats: &'b [Repeat],
+    /// The code of `repeats`, which the payload begins with.
+    pub(super) list: &'b [u8],
     pub(super) samples: &'b [Sample],
 }
 
@@ -215,9 +217,7 @@ impl RestCoder {
         mut out: Vec<u8>,
         progress: &Progress,
     ) -> (Coded, Losses) {
-        if !rest.repeats.is_empty() {
-            out.extend(repeats::listed(rest.repeats));
-        }
+        out.extend(rest.list);
         plan.filters.write(&mut out);
         plan.filters.apply(rest.bytes, rest.repeats.iter().copied());
         let subject = Subject {

@@ -2,7 +2,7 @@
 
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::repeats::Repeat;
-use lzpdt_codecs::{Filter, Filters, Stride};
+use lzpdt_codecs::{Filter, Filters, PageOffset, Stride};
 
 use super::effort::{Effort, Strategy};
 use super::finder::MakeFinder;
@@ -19,6 +19,9 @@ const LONGEST_SAMPLE: usize = 256 << 10;
 /// The levels with tables look only for records up to this length, to save time.
 const SHORT_RECORDS: usize = 32;
 
+/// The bytes of an ARM64 instruction.
+const INSTRUCTION_LEN: usize = 4;
+
 /// A sample that shrinks this many times needs no filter.
 const VANISHING: usize = 64;
 
@@ -28,12 +31,32 @@ fn handicap(filter: Filter) -> usize {
     match filter {
         Filter::None => 100,
         Filter::Delta(_) => 108,
-        Filter::Branches => 99,
+        Filter::Branches | Filter::Arm64(_) => 99,
     }
 }
 
 fn sample_len(len: usize) -> usize {
     (len / SAMPLE_SHARE).clamp(SHORTEST_SAMPLE, LONGEST_SAMPLE)
+}
+
+/// Turns the filters that fit the parts of a rest, each with its length, into those for their places in the block.
+fn place_in_block<'a>(
+    parts: impl Iterator<Item = (&'a mut Filter, usize)>,
+    mut repeats: &[Repeat],
+) {
+    let (mut start, mut removed) = (0, 0);
+    for (filter, len) in parts {
+        // What is cut out within a part moves its bytes apart, so its middle stands for all.
+        while let [repeat, later @ ..] = repeats
+            && repeat.start - removed <= start + len / 2
+        {
+            (removed, repeats) = (removed + repeat.size(), later);
+        }
+        if let Filter::Arm64(offset) = filter {
+            *offset = offset.moved_to(start + removed);
+        }
+        start += len;
+    }
 }
 
 /// Has a trie of its own, so that the one for whole blocks keeps its size.
@@ -54,7 +77,7 @@ impl FilterTrials {
         coded.payload.len()
     }
 
-    /// The best filter for `part`, and the length of its records if it seems to have any.
+    /// The best filter for `part`, as if that began its block, and the length of its records if it seems to have any.
     fn filter_for(&mut self, part: &[u8], coding: Coding) -> (Filter, Option<Stride>) {
         let longest = match coding {
             Coding::Tables => SHORT_RECORDS,
@@ -64,6 +87,20 @@ impl FilterTrials {
         let stride = records.map(|records| records.stride);
         let sample = sample_of(part, sample_len(part.len()), stride.map_or(1, Stride::get));
         let differing = records.filter(|records| records.has_small_differences);
+        // The words of ARM64 code must keep their places in its sample.
+        let words = sample_of(part, sample_len(part.len()), INSTRUCTION_LEN);
+        if let Some(offset) = PageOffset::of_words_in(&words) {
+            let mut filtered = words.clone();
+            Filter::Arm64(offset).apply(&mut filtered, 0);
+            let [with, without] =
+                [&filtered, &words].map(|sample| self.coded_len(sample, coding, stride));
+            if with * handicap(Filter::Arm64(offset)) < without * handicap(Filter::None) {
+                return (
+                    Filter::Arm64(offset.with_pages_of(part)),
+                    Stride::new(INSTRUCTION_LEN),
+                );
+            }
+        }
         let filters = [
             has_calls(&sample).then_some(Filter::Branches),
             differing.map(|records| Filter::Delta(records.stride)),
@@ -100,9 +137,13 @@ impl FilterTrials {
         let parts = rest
             .chunks(PART_LEN)
             .take_while(|_| !progress.is_abandoned());
-        let guesses: Vec<_> = parts
+        let mut guesses: Vec<_> = parts
             .map(|part| (self.filter_for(part, coding), part.len()))
             .collect();
+        place_in_block(
+            guesses.iter_mut().map(|((filter, _), len)| (filter, *len)),
+            repeats,
+        );
         let spans = |change: &dyn Fn(Filter) -> Filter| {
             let mut filters = Filters::default();
             for &((filter, _), len) in &guesses {
@@ -122,12 +163,9 @@ impl FilterTrials {
         };
 
         let mut filters = spans(&|filter| filter);
-        let without_deltas = spans(&|filter| {
-            if filter == Filter::Branches {
-                filter
-            } else {
-                Filter::None
-            }
+        let without_deltas = spans(&|filter| match filter {
+            Filter::Delta(_) => Filter::None,
+            _ => filter,
         });
         // A repeat is lost if it and its source are filtered differently, and no sample shows that.
         if filters.is_mixed() && filters != without_deltas {

@@ -10,6 +10,7 @@ mod finder;
 mod greedy;
 mod key;
 mod landmarks;
+mod linking;
 mod nearby;
 mod noise;
 mod parser;
@@ -20,15 +21,15 @@ mod records;
 #[cfg(test)]
 mod tests;
 
-use lzpdt_codecs::Coded;
 use lzpdt_codecs::repeats::{self, Repeat};
+use lzpdt_codecs::{Coded, History};
 
 use self::attempts::{Rest, RestCoder};
 pub(super) use self::by_price::PriceEffort;
 pub(super) use self::effort::{Effort, Strategy, Tolerance};
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
-use super::compressor::{Compressed, Compressor};
+use super::compressor::{Compressed, Compressor, List};
 use super::literals::{code_as_literals, order_0_may_beat};
 use super::repeats::{RepeatFinder, Sample};
 use super::{Level, Progress};
@@ -63,6 +64,24 @@ impl LzdCompressor {
         }
     }
 
+    fn code_rest(&mut self, mut rest: Rest, mut out: Vec<u8>, progress: &Progress) -> Coded {
+        progress.add(repeats::total_size(rest.repeats.iter().copied()));
+        if rest.bytes.is_empty() {
+            out.extend(rest.list);
+            return code_as_literals(&[], out);
+        }
+        let coded = self.rest_coder.code(&mut rest, self.level, out, progress);
+        // The caller tries this on the whole text only.
+        if !rest.repeats.is_empty()
+            && !progress.is_abandoned()
+            && order_0_may_beat(rest.bytes, coded.payload.len())
+        {
+            let literals = code_as_literals(rest.bytes, rest.list.to_vec());
+            return std::cmp::min_by_key(coded, literals, |coded| coded.payload.len());
+        }
+        coded
+    }
+
     /// Codes `text` with `repeats` cut out, and leaves it as it was.
     fn code(
         &mut self,
@@ -71,26 +90,19 @@ impl LzdCompressor {
         out: Vec<u8>,
         progress: &Progress,
     ) -> Compressed {
-        progress.add(repeats::total_size(repeats.iter().copied()));
-        let mut rest = Rest {
+        let (list, listed) = match repeats {
+            [] => (List::None, Vec::new()),
+            _ => (List::Plain, repeats::listed(repeats)),
+        };
+        let rest = Rest {
             bytes: repeats::cut_out(repeats, text),
             repeats,
+            list: &listed,
             samples: &Sample::outside(samples, repeats),
         };
-        let mut coded = self.rest_coder.code(&mut rest, self.level, out, progress);
-        // The caller tries this on the whole text only.
-        if !repeats.is_empty()
-            && !progress.is_abandoned()
-            && order_0_may_beat(rest.bytes, coded.payload.len())
-        {
-            let literals = code_as_literals(rest.bytes, repeats::listed(repeats));
-            coded = std::cmp::min_by_key(coded, literals, |coded| coded.payload.len());
-        }
-        repeats::put_back(repeats.iter().copied(), text);
-        Compressed {
-            coded,
-            has_repeats: !repeats.is_empty(),
-        }
+        let coded = self.code_rest(rest, out, progress);
+        repeats::put_back(repeats.iter().copied(), &History::NONE, text);
+        Compressed { coded, list }
     }
 }
 
@@ -99,7 +111,7 @@ impl Compressor for LzdCompressor {
         let reach = self.level.settings().effort.reach();
         let found = self.repeat_finder.find(text, reach);
         let cut = self.code(text, (&found.long, &found.samples), out, progress);
-        if !cut.has_repeats
+        if cut.list == List::None
             || progress.is_abandoned()
             || repeats::listed(&found.long).len() * LIST_SHARE <= cut.len()
         {
@@ -112,6 +124,16 @@ impl Compressor for LzdCompressor {
             &progress.uncounted(),
         );
         if whole.len() <= cut.len() { whole } else { cut }
+    }
+
+    fn compress_linked(
+        &mut self,
+        text: &mut [u8],
+        links: &[Repeat],
+        out: Vec<u8>,
+        progress: &Progress,
+    ) -> Compressed {
+        self.code_with_best_links(text, links, out, progress)
     }
 
     fn code_as_literals(&self, text: &[u8]) -> Coded {

@@ -9,7 +9,7 @@ use crate::bits::{common_prefix, common_suffix, prefetch, scale, u64_at};
 /// must be this long.
 const LONG: usize = 1024;
 /// Less will do if the parser has forgotten the source.
-const LONG_IF_FAR: usize = 128;
+pub(super) const LONG_IF_FAR: usize = 128;
 /// Less will also do for a repeat that goes on with the last, after an edit of up to `LONGEST_EDIT` bytes.
 const LONG_IF_RESUMED: usize = 256;
 const LONGEST_EDIT: usize = 1024;

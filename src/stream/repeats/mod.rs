@@ -29,6 +29,31 @@ pub(super) struct Findings {
     pub(super) samples: Vec<Sample>,
 }
 
+impl Findings {
+    /// The `links` of the block to its history, and between them what is left of the long repeats.
+    pub(super) fn long_among(&self, links: &[Repeat]) -> Vec<Repeat> {
+        let (mut all, mut long) = (Vec::with_capacity(links.len()), &self.long[..]);
+        let gap_starts = [0].into_iter().chain(links.iter().map(|link| link.end));
+        for (gap_start, link) in gap_starts.zip(links.iter().map(Some).chain([None])) {
+            let gap_end = link.map_or(usize::MAX, |link| link.start);
+            while long.first().is_some_and(|repeat| repeat.end <= gap_start) {
+                long = &long[1..];
+            }
+            let within = long
+                .iter()
+                .take_while(|repeat| repeat.start < gap_end)
+                .map(|&repeat| Repeat {
+                    start: repeat.start.max(gap_start),
+                    end: repeat.end.min(gap_end),
+                    ..repeat
+                });
+            all.extend(within.filter(|repeat| repeat.size() >= long::LONG_IF_FAR));
+            all.extend(link);
+        }
+        all
+    }
+}
+
 /// Keeps its tables from one block to the next.
 #[derive(Debug, Default)]
 pub(super) struct RepeatFinder {

@@ -86,7 +86,7 @@ impl Sample {
                     }
                     // The source is cut out, but what it repeats may be left.
                     Err(repeat) if repeat.start <= source && source + len <= repeat.end => {
-                        source -= repeat.distance;
+                        source = source.checked_sub(repeat.distance)?;
                     }
                     Err(_) => break,
                 }

@@ -5,8 +5,8 @@ use super::model::{Head, NamedCopy, SequenceModel};
 use super::noise::NoiseReader;
 use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
-use crate::free_ends::sources::{self, SourceResolver};
-use crate::{Stride, varint};
+use crate::free_ends::sources::SourceResolver;
+use crate::{Stride, copying, varint};
 
 /// Only a literal's model looks at the output. So copies wait until one comes, or this many have
 /// gathered, and then their cache misses overlap.
@@ -28,7 +28,7 @@ fn copy_all(
         copy.number = sources.add_copy(copy.kind, copy.number, copy.len)?;
     }
     for copy in waiting {
-        sources::copy(out, at, copy.number as usize, copy.len as usize);
+        copying::copy(out, at, copy.number as usize, copy.len as usize);
         at += copy.len as usize;
     }
     Ok(())

@@ -4,10 +4,10 @@ use super::command::{COMMANDS, DEFAULT_RATINGS};
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::error::PAST_THE_END;
 use crate::error::{BAD_SECTION, Fault};
-use crate::free_ends::sources::{self, SourceResolver};
+use crate::free_ends::sources::SourceResolver;
 use crate::free_ends::{LITERAL_PIECES, Sequence};
 use crate::prefetch::prefetch_item;
-use crate::{ans, varint};
+use crate::{ans, copying, varint};
 
 /// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
 /// step overlap.
@@ -204,7 +204,7 @@ fn copy_all<'a>(
             }
         }
         (literals, at) = (&literals[count..], at + count);
-        sources::copy(out, at, sequence.distance as usize, sequence.len as usize);
+        copying::copy(out, at, sequence.distance as usize, sequence.len as usize);
         at += sequence.len as usize;
     }
     Ok(literals)

@@ -1,6 +1,7 @@
 //! Building length-limited canonical prefix codes.
 
 use super::{Lengths, MAX_CODE_LEN, TOKEN_SYMBOLS};
+use crate::huffman::leaf_depths;
 
 const CODE_SPACE: usize = 1 << MAX_CODE_LEN;
 
@@ -19,33 +20,6 @@ pub(super) fn lengths_for(counts: &[u32; TOKEN_SYMBOLS]) -> Lengths {
         lengths[symbol] = len;
     }
     lengths
-}
-
-/// Huffman's algorithm with two queues, over ascending weights.
-fn leaf_depths(mut weights: Vec<u32>) -> Vec<u32> {
-    let leaves = weights.len();
-    if leaves < 2 {
-        return vec![1; leaves];
-    }
-    let mut parents = vec![0; 2 * leaves - 1];
-    let (mut leaf, mut inner) = (0, leaves);
-    for node in leaves..parents.len() {
-        let mut weight = 0;
-        for _ in 0..2 {
-            let takes_leaf = leaf < leaves && (inner == node || weights[leaf] <= weights[inner]);
-            let queue = if takes_leaf { &mut leaf } else { &mut inner };
-            weight += weights[*queue];
-            parents[*queue] = node;
-            *queue += 1;
-        }
-        weights.push(weight);
-    }
-    let mut depths = vec![0; parents.len()];
-    for node in (0..parents.len() - 1).rev() {
-        depths[node] = depths[parents[node]] + 1;
-    }
-    depths.truncate(leaves);
-    depths
 }
 
 /// The number of codes of each length, once deeper leaves are lifted to the limit.

@@ -1,0 +1,26 @@
+//! Compressing against what is already known: the *history* that lies before a block.
+//!
+//! A history is a [`Reference`] that both sides have, and then the bytes that are kept of earlier blocks: those of a
+//! long window, or those before a flush. The encoder's [`Linker`] finds a block's repeats in it, and the decoder's
+//! [`Past`] puts them back. Both take the blocks in order. All other work on a block needs no history, and
+//! is done on any thread.
+
+mod anchor_index;
+mod chains;
+mod contest;
+mod dictionary_file;
+mod direct;
+mod far;
+mod linker;
+mod past;
+mod records;
+mod reference;
+mod segments;
+mod sources;
+mod training;
+mod window;
+
+pub(super) use linker::{Ending, Linker, Links};
+pub(super) use past::Past;
+pub use reference::{Reference, ReferenceError};
+pub(super) use window::memory_for;

@@ -1,0 +1,71 @@
+//! The kept bytes of a frame.
+
+use lzpdt_codecs::frame::Block;
+
+use crate::bits::Buffer;
+
+/// The ring doubles up to this length, and then grows by as much at a time.
+const GROWTH: usize = 256 << 10;
+
+/// The length of a ring that holds `len` bytes, and will never hold over `most`.
+fn room_for(len: usize, most: usize) -> usize {
+    match len {
+        0 => 0,
+        1..GROWTH => len.next_power_of_two().min(most),
+        _ => len.next_multiple_of(GROWTH).min(most),
+    }
+}
+
+/// The bytes that a decoder's window takes before and after `block`.
+pub(in crate::stream) fn memory_for(block: &Block) -> u64 {
+    let len = block.kept_len.max(block.next_kept_len());
+    room_for(len, block.frame.most_kept()) as u64
+}
+
+/// The latest bytes of a stream, in a ring that grows only as they come.
+#[derive(Debug, Default)]
+pub(super) struct Window {
+    ring: Buffer<u8>,
+    len: usize,
+    /// Where the next byte goes. Until the ring is full, that is `len`.
+    end: usize,
+}
+
+impl Window {
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// The older and the newer bytes.
+    #[inline]
+    pub(super) fn parts(&self) -> [&[u8]; 2] {
+        [&self.ring[self.end..self.len], &self.ring[..self.end]]
+    }
+
+    /// Appends `bytes`, and keeps the last `most`. That number is the same in all calls.
+    pub(super) fn push(&mut self, bytes: &[u8], most: usize) {
+        let bytes = &bytes[bytes.len().saturating_sub(most)..];
+        self.len = most.min(self.len.saturating_add(bytes.len()));
+        self.ring.grow(room_for(self.len, most));
+        let (before_wrap, after_wrap) = bytes.split_at(bytes.len().min(most - self.end));
+        self.ring[self.end..][..before_wrap.len()].copy_from_slice(before_wrap);
+        self.ring[..after_wrap.len()].copy_from_slice(after_wrap);
+        self.end = (self.end + bytes.len()) % most;
+    }
+}
+
+#[test]
+fn a_window_has_the_latest_bytes() {
+    for most in [1, 7, 64, 100] {
+        let (mut window, mut all) = (Window::default(), Vec::new());
+        for len in [0, 1, 3, 3, 57, 2, 130, 0, 64, 100, 5] {
+            let bytes: Vec<u8> = (all.len()..all.len() + len).map(|at| at as u8).collect();
+            window.push(&bytes, most);
+            all.extend(bytes);
+            assert_eq!(
+                window.parts().concat(),
+                all[all.len().saturating_sub(most)..]
+            );
+        }
+    }
+}
