@@ -21,7 +21,9 @@ mod _native {
     #[pymodule_export]
     use crate::factor::{count_factors, factorize};
     #[pymodule_export]
-    use crate::files::{ReadOptions, Reader, WriteOptions, Writer, decoded_len, decompress};
+    use crate::files::{
+        ReadOptions, Reader, Reference, WriteOptions, Writer, decoded_len, decompress,
+    };
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {

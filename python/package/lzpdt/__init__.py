@@ -6,6 +6,7 @@ from ._errors import FormatError, TruncatedError
 from ._factors import Factor, count_factors, factorize
 from ._files import compress, decompress, open
 from ._native import __version__
+from ._reference import Reference
 from ._views import InternerView, MapView, SetView
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "InternerView",
     "Map",
     "MapView",
+    "Reference",
     "Set",
     "SetView",
     "TruncatedError",

@@ -5,7 +5,7 @@ import functools
 import io
 import operator
 import sys
-from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, cast, overload
+from typing import TYPE_CHECKING, BinaryIO, Literal, TypeAlias, TypeVar, cast, overload
 
 from . import _native
 from ._appending import decoded_len_before_appending
@@ -20,6 +20,7 @@ from ._binary import (
     shown_name,
 )
 from ._reading import FileReader
+from ._reference import Reference, native_of
 from ._writing import FileWriter, write_buffer
 
 if TYPE_CHECKING:
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 Format: TypeAlias = Literal["lzpdt", "z"]
 
 DEFAULT_LEVEL = 5
+
+_Options = TypeVar("_Options", _native.ReadOptions, _native.WriteOptions)
 
 
 def _count(name: str, value: int) -> int:
@@ -58,11 +61,18 @@ def read_options(
     return _checked_read_options(threads, max_output, memory_limit, shown_name(source))
 
 
+@functools.lru_cache(maxsize=8, typed=True)
 def write_options(
-    format: str, level: int, threads: int = 1, block_size: int | None = None
+    format: str, level: int, threads: int = 1, block_size: int | None = None, window: int = 0
 ) -> _native.WriteOptions:
     block_size = None if block_size is None else _count("block_size", block_size)
-    return _native.WriteOptions(format, level, _count("threads", threads), block_size)
+    threads, window = _count("threads", threads), _count("window", window)
+    return _native.WriteOptions(format, level, threads, block_size, window)
+
+
+# The caches above do not take it, as they would keep its bytes alive.
+def _with_reference(options: _Options, reference: Reference | None) -> _Options:
+    return options if reference is None else options.with_reference(native_of(reference))
 
 
 def compress(
@@ -72,10 +82,15 @@ def compress(
     threads: int = 1,
     block_size: int | None = None,
     format: Format = "lzpdt",
+    window: int = 0,
+    reference: Reference | None = None,
 ) -> bytes:
     """Compresses any buffer. The options are those of `open`."""
+    options = _with_reference(write_options(format, level, threads, block_size, window), reference)
+    if isinstance(data, bytes) and (frame := options.compress_record(data)):
+        return frame
     output = io.BytesIO()
-    writer = _native.Writer(output, write_options(format, level, threads, block_size), 0)
+    writer = _native.Writer(output, options, 0)
     write_buffer(writer, data)
     writer.close()
     return output.getvalue()
@@ -87,10 +102,11 @@ def decompress(
     threads: int = 1,
     max_output: int | None = None,
     memory_limit: int | None = None,
+    reference: Reference | None = None,
 ) -> bytes:
     """Decompresses any number of lzpdt frames, or a .Z file. The options are those of `open`."""
     options = _checked_read_options(threads, max_output, memory_limit, name=None)
-    return _native.decompress(as_bytes(data), options)
+    return _native.decompress(as_bytes(data), _with_reference(options, reference))
 
 
 def _open_reader(source: Path | Readable, options: _native.ReadOptions) -> FileReader:
@@ -132,6 +148,8 @@ def open(
     format: Format | None = ...,
     max_output: int | None = ...,
     memory_limit: int | None = ...,
+    window: int = ...,
+    reference: Reference | None = ...,
 ) -> io.BufferedReader: ...
 @overload
 def open(
@@ -144,6 +162,8 @@ def open(
     format: Format | None = ...,
     max_output: int | None = ...,
     memory_limit: int | None = ...,
+    window: int = ...,
+    reference: Reference | None = ...,
 ) -> BinaryIO: ...
 @overload
 def open(
@@ -159,6 +179,8 @@ def open(
     format: Format | None = ...,
     max_output: int | None = ...,
     memory_limit: int | None = ...,
+    window: int = ...,
+    reference: Reference | None = ...,
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
@@ -174,6 +196,8 @@ def open(
     format: Format | None = ...,
     max_output: int | None = ...,
     memory_limit: int | None = ...,
+    window: int = ...,
+    reference: Reference | None = ...,
 ) -> BinaryIO | io.TextIOWrapper: ...
 def open(
     filename: Path | Readable | Writable,
@@ -188,6 +212,8 @@ def open(
     format: Format | None = None,
     max_output: int | None = None,
     memory_limit: int | None = None,
+    window: int = 0,
+    reference: Reference | None = None,
 ) -> BinaryIO | io.TextIOWrapper:
     """Opens a compressed file, by its path or on a binary file that is then left open.
 
@@ -200,6 +226,8 @@ def open(
     block_size: overrides that of the level. A seek decodes one block.
     format: what to write, "lzpdt" or "z"; by default "z" for a name that ends in ".Z".
     max_output, memory_limit: the most bytes that reading may produce, and take for its blocks.
+    window: lets each block copy from so many bytes before it, up to 2 GiB. Reading needs no option.
+    reference: an old version or a dictionary to copy from. Reading needs the same.
     """
     if mode not in {access + kind for access in "rwxa" for kind in ("", "b", "t")}:
         raise ValueError(f"invalid mode: {mode!r}")
@@ -214,12 +242,14 @@ def open(
     binary: BinaryIO
     if mode[0] == "r":
         source = cast("Path | Readable", filename)
-        binary = _open_reader(source, read_options(source, threads, max_output, memory_limit))
+        limits = read_options(source, threads, max_output, memory_limit)
+        binary = _open_reader(source, _with_reference(limits, reference))
     else:
         if format is None:
             format = "z" if (name_of(filename) or "").endswith(".Z") else "lzpdt"
         target = cast("Path | Writable", filename)
-        options = write_options(format, level, threads, block_size)
+        options = write_options(format, level, threads, block_size, window)
+        options = _with_reference(options, reference)
         # `io.TextIOWrapper` writes a byte-order mark wherever the position is 0.
         binary = open_writer(target, mode[0], format, options, counts_earlier_bytes=is_text)
     return io.TextIOWrapper(binary, encoding, errors, newline) if is_text else binary

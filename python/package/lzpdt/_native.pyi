@@ -13,6 +13,7 @@ __all__ = [
     "MapBase",
     "ReadOptions",
     "Reader",
+    "Reference",
     "SetBase",
     "ValueDictionary",
     "WriteOptions",
@@ -30,10 +31,22 @@ _T = TypeVar("_T")
 _Kind: TypeAlias = Literal["set", "map", "interner"]
 
 @final
+class Reference:
+    def __new__(cls, data: bytes, may_be_trained: bool) -> Self: ...
+    @staticmethod
+    def train(samples: Iterable[bytes | bytearray | memoryview], size: int) -> Reference: ...
+    @property
+    def checksum(self) -> int: ...
+    @property
+    def is_trained(self) -> bool: ...
+    def to_bytes(self) -> bytes: ...
+
+@final
 class ReadOptions:
     def __new__(
         cls, threads: int, max_output: int | None, memory_limit: int | None, name: str | None
     ) -> Self: ...
+    def with_reference(self, reference: Reference) -> ReadOptions: ...
 
 @final
 class Reader:
@@ -51,7 +64,11 @@ class Reader:
 
 @final
 class WriteOptions:
-    def __new__(cls, format: str, level: int, threads: int, block_size: int | None) -> Self: ...
+    def __new__(
+        cls, format: str, level: int, threads: int, block_size: int | None, window: int
+    ) -> Self: ...
+    def with_reference(self, reference: Reference) -> WriteOptions: ...
+    def compress_record(self, data: bytes) -> bytes | None: ...
 
 @final
 class Writer:

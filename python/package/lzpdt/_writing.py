@@ -77,7 +77,7 @@ class FileWriter(io.BufferedIOBase):
         return write_buffer(self._writer, data)
 
     def flush(self) -> None:
-        """Ends the present block, so that all that was written can be decoded."""
+        """Makes all that was written decodable. What follows can still copy from it."""
         self._writer.flush()
 
     def close(self) -> None:

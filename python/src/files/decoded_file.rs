@@ -20,10 +20,7 @@ enum AnyDecoder {
 
 impl AnyDecoder {
     fn stream(source: &Source, options: &ReadOptions) -> Self {
-        Self::Stream(Box::new(Decoder::with_options(
-            source.clone(),
-            options.decoder,
-        )))
+        Self::Stream(Box::new(options.decoder_of(source.clone())))
     }
 
     #[inline]
@@ -62,7 +59,9 @@ pub fn read_headers(
     source: &Source,
     options: &ReadOptions,
 ) -> PyResult<io::Result<SeekDecoder<Source>>> {
-    let decoder = py.detach(|| SeekDecoder::with_options(source.clone(), options.decoder));
+    let decoder = py.detach(|| {
+        SeekDecoder::with_reference(source.clone(), options.decoder, &options.reference)
+    });
     source.take_exception().map_or(Ok(decoder), Err)
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use lzpdt::{Encoder, EncoderOptions, ZEncoder};
+use lzpdt::{Encoder, ZEncoder};
 use pyo3::exceptions::PyOSError;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -39,7 +39,7 @@ impl Write for Outbox {
 }
 
 enum AnyEncoder {
-    Frame(Box<Encoder<Outbox>>, EncoderOptions),
+    Frame(Box<Encoder<Outbox>>),
     Z(ZEncoder<Outbox>),
 }
 
@@ -52,16 +52,20 @@ enum Then {
 }
 
 impl AnyEncoder {
-    fn frame(outbox: &Outbox, options: EncoderOptions) -> Self {
-        Self::Frame(
-            Box::new(Encoder::with_options(outbox.clone(), options)),
-            options,
-        )
+    fn new(outbox: &Outbox, options: &WriteOptions) -> Self {
+        match options.frame {
+            Some(frame) => Self::Frame(Box::new(Encoder::with_reference(
+                outbox.clone(),
+                frame,
+                &options.reference,
+            ))),
+            None => Self::Z(ZEncoder::new(outbox.clone())),
+        }
     }
 
     fn encode(&mut self, bytes: &[u8], then: Then) -> io::Result<()> {
         let encoder: &mut dyn Write = match self {
-            Self::Frame(encoder, _) => encoder,
+            Self::Frame(encoder) => encoder,
             Self::Z(encoder) => encoder,
         };
         encoder.write_all(bytes)?;
@@ -69,7 +73,7 @@ impl AnyEncoder {
             Then::GoOn => Ok(()),
             Then::Flush => encoder.flush(),
             Then::Finish => match self {
-                Self::Frame(encoder, _) => encoder.try_finish(),
+                Self::Frame(encoder) => encoder.try_finish(),
                 Self::Z(encoder) => encoder.try_finish(),
             },
         }
@@ -84,7 +88,7 @@ pub struct Encoding {
     gathered: Vec<u8>,
     /// The bytes that the encoder has got since it was flushed, and so the most that it has yet to compress.
     unflushed: usize,
-    quick_len: usize,
+    options: WriteOptions,
     /// It counts the bytes that have been taken.
     pub position: u64,
 }
@@ -106,8 +110,8 @@ impl Encoding {
         self.unflushed = if then == Then::GoOn { backlog } else { 0 };
         let mut interruption = Ok(());
         match &encoder {
-            AnyEncoder::Frame(frame, options) if backlog > self.quick_len => {
-                let (progress, options) = (frame.progress(), *options);
+            AnyEncoder::Frame(frame) if backlog > self.options.quick_len => {
+                let progress = frame.progress();
                 let mut work = Background::start(move || {
                     encoder.encode(input.as_ref(), then).map(|()| encoder)
                 })?;
@@ -115,7 +119,7 @@ impl Encoding {
                 encoder = work.join(py)?;
                 if interruption.is_err() {
                     py.detach(|| encoder.encode(&[], Then::Finish))?;
-                    (encoder, self.unflushed) = (AnyEncoder::frame(&self.outbox, options), 0);
+                    (encoder, self.unflushed) = (AnyEncoder::new(&self.outbox, &self.options), 0);
                 }
             }
             _ => {
@@ -149,17 +153,13 @@ impl AsRef<[u8]> for BytesPart {
 impl Encoding {
     pub fn new(file: SharedFile, options: &WriteOptions, position: u64) -> Self {
         let outbox = Outbox::default();
-        let encoder = match options.frame {
-            Some(options) => AnyEncoder::frame(&outbox, options),
-            None => AnyEncoder::Z(ZEncoder::new(outbox.clone())),
-        };
         Self {
-            encoder: Some(encoder),
+            encoder: Some(AnyEncoder::new(&outbox, options)),
             outbox,
             file,
             gathered: Vec::new(),
             unflushed: 0,
-            quick_len: options.quick_len,
+            options: options.clone(),
             position,
         }
     }

@@ -6,6 +6,7 @@ mod exclusive;
 mod gathering;
 mod read_options;
 mod reader;
+mod reference;
 mod shared_file;
 mod source;
 mod write_options;
@@ -13,5 +14,6 @@ mod writer;
 
 pub use read_options::ReadOptions;
 pub use reader::{Reader, decoded_len, decompress};
+pub use reference::Reference;
 pub use write_options::WriteOptions;
 pub use writer::Writer;

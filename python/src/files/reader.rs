@@ -208,7 +208,10 @@ pub fn decompress<'py>(
     data: &[u8],
     options: &ReadOptions,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    let (decoder, chunk) = (Decoder::with_options(data, options.decoder), 0..0);
+    if let Some(record) = options.short_record(data) {
+        return Ok(PyBytes::new(py, &record));
+    }
+    let (decoder, chunk) = (options.decoder_of(data), 0..0);
     Gatherer::new(DecodedBuffer {
         decoder,
         chunk,

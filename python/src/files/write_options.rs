@@ -4,6 +4,9 @@ use lzpdt::{EncoderOptions, Level, MAX_BLOCK_SIZE};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use super::Reference;
+use super::reference::LONGEST_RECORD;
+
 /// The most input that takes only some tenths of a second in one call. That is compressed on the caller's
 /// thread, whose caches and heap are warm: another would cost short inputs a fifth of their time.
 fn quick_len(level: Level, block_size: Option<usize>) -> usize {
@@ -19,21 +22,38 @@ fn quick_len(level: Level, block_size: Option<usize>) -> usize {
 }
 
 #[pyclass(frozen, module = "lzpdt._native")]
+#[derive(Clone)]
 pub struct WriteOptions {
     /// `None` for a .Z file.
     pub(super) frame: Option<EncoderOptions>,
+    pub(super) reference: Option<lzpdt::Reference>,
     pub(super) quick_len: usize,
 }
 
 #[pymethods]
 impl WriteOptions {
     #[new]
-    fn new(format: &str, level: i64, threads: usize, block_size: Option<usize>) -> PyResult<Self> {
+    fn new(
+        format: &str,
+        level: i64,
+        threads: usize,
+        block_size: Option<usize>,
+        window: u64,
+    ) -> PyResult<Self> {
         let refuse = |message: String| Err(PyValueError::new_err(message));
         let Some(level) = level.try_into().ok().and_then(Level::new) else {
             return refuse(format!("level must be from 1 to 9, not {level}"));
         };
-        let mut options = EncoderOptions::new().level(level).threads(threads);
+        if window > EncoderOptions::MAX_WINDOW {
+            return refuse(format!(
+                "window must be at most {}, not {window}",
+                EncoderOptions::MAX_WINDOW
+            ));
+        }
+        let mut options = EncoderOptions::new()
+            .level(level)
+            .threads(threads)
+            .window(window);
         match block_size {
             None => {}
             Some(bytes @ 1..=MAX_BLOCK_SIZE) => options = options.block_size(bytes),
@@ -45,10 +65,34 @@ impl WriteOptions {
         }
         let frame = match format {
             "lzpdt" => Some(options),
+            "z" if window > 0 => return refuse("a .Z file has no window".into()),
             "z" => None,
             _ => return refuse(format!("format must be 'lzpdt' or 'z', not '{format}'")),
         };
         let quick_len = quick_len(level, block_size);
-        Ok(Self { frame, quick_len })
+        Ok(Self {
+            frame,
+            reference: None,
+            quick_len,
+        })
+    }
+
+    fn with_reference(&self, reference: &Reference) -> PyResult<Self> {
+        let refusal = || PyValueError::new_err("a .Z file has no reference");
+        Ok(Self {
+            frame: Some(self.frame.ok_or_else(refusal)?),
+            reference: Some(reference.0.clone()),
+            ..*self
+        })
+    }
+
+    /// The frame of `data`, if that is a short record with a reference. A writer would take longer to set up.
+    fn compress_record(&self, py: Python, data: &[u8]) -> Option<Vec<u8>> {
+        let reference = self
+            .reference
+            .as_ref()
+            .filter(|_| data.len() <= LONGEST_RECORD)?;
+        self.frame
+            .map(|options| py.detach(|| reference.compress_with(data, options)))
     }
 }
