@@ -1,11 +1,12 @@
 //! Whole compressors side by side, each round trip checked.
 //!
-//! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `others`, `threads`,
+//! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `others`, `threads`, `patches`, `arm64`, `long`,
 //! `everyday` and `extremes`. It needs the Debian packages gzip, zstd, xz-utils, bzip2 and ncompress.
 
 #[path = "../../corpora/mod.rs"]
 mod corpora;
 mod everyday;
+mod history;
 mod plot;
 mod race;
 #[path = "../support/mod.rs"]
@@ -123,6 +124,15 @@ fn main() {
     if is_wanted("threads") {
         let (two, one) = ("lzpdt -T2", "lzpdt -T1");
         print_ratios(&compare(&[one, two], scratch), &[(two, one)]);
+    }
+    if is_wanted("patches") {
+        history::patches(scratch);
+    }
+    if is_wanted("arm64") {
+        history::arm64(scratch);
+    }
+    if is_wanted("long") {
+        history::long(scratch);
     }
     // These two come last, as they raise the peak of this process, which its children inherit.
     if is_wanted("everyday") {
