@@ -232,7 +232,7 @@ fn each_fault_of_a_block_with_a_history_has_its_message() {
         ),
         (
             b"\0\x50\x02\x09\0\0\0\0\0\0\0\0\0\0\0\0\0",
-            "6: a repeat is empty, or does not lie within its block",
+            "6: a repeat begins before the history of its block",
         ),
         (
             b"\0\x13\x09\x06\0\0\0\0\0\x81\x80\x40\x80\x22\x01",

@@ -85,27 +85,19 @@ impl FilterTrials {
         };
         let records = guess_records(part, longest);
         let stride = records.map(|records| records.stride);
-        let sample = sample_of(part, sample_len(part.len()), stride.map_or(1, Stride::get));
+        let sample_in = |unit| sample_of(part, sample_len(part.len()), unit);
+        let record_len = stride.map_or(1, Stride::get);
+        // The words of ARM64 code must keep their places in the sample, as records must.
+        let words = sample_in(record_len * INSTRUCTION_LEN);
+        let arm64 = PageOffset::of_words_in(&words);
+        let sample = arm64.map_or_else(|| sample_in(record_len), |_| words);
         let differing = records.filter(|records| records.has_small_differences);
-        // The words of ARM64 code must keep their places in its sample.
-        let words = sample_of(part, sample_len(part.len()), INSTRUCTION_LEN);
-        if let Some(offset) = PageOffset::of_words_in(&words) {
-            let mut filtered = words.clone();
-            Filter::Arm64(offset).apply(&mut filtered, 0);
-            let [with, without] =
-                [&filtered, &words].map(|sample| self.coded_len(sample, coding, stride));
-            if with * handicap(Filter::Arm64(offset)) < without * handicap(Filter::None) {
-                return (
-                    Filter::Arm64(offset.with_pages_of(part)),
-                    Stride::new(INSTRUCTION_LEN),
-                );
-            }
-        }
         let filters = [
             has_calls(&sample).then_some(Filter::Branches),
+            arm64.map(Filter::Arm64),
             differing.map(|records| Filter::Delta(records.stride)),
         ];
-        if filters == [None; 2] {
+        if filters == [None; 3] {
             return (Filter::None, stride);
         }
         let plain_len = self.coded_len(&sample, coding, stride);
@@ -122,7 +114,13 @@ impl FilterTrials {
                 best = (len, filter);
             }
         }
-        (best.1, stride)
+        match best.1 {
+            Filter::Arm64(offset) => (
+                Filter::Arm64(offset.with_pages_of(part)),
+                Stride::new(INSTRUCTION_LEN),
+            ),
+            filter => (filter, stride),
+        }
     }
 
     /// The filters for `rest`, from which `repeats` are cut out, and the stride that the models should know, if any.
