@@ -249,3 +249,18 @@ fn other_formats_and_the_output_limit_are_errors() {
     assert_eq!(error(b"").kind(), ErrorKind::UnexpectedEof);
     assert!(error(&compress(b"four")).to_string().contains("limit of 3"));
 }
+
+#[test]
+fn a_wrong_first_byte_is_not_taken_for_another_index() {
+    let text = corpora::random_bytes(3000, 1);
+    let frame = compress_with(&text, at_level(5).block_size(1000));
+    for (block, _) in extents(&frame) {
+        let first = block.end - 1000;
+        for change in 1..=255 {
+            let mut damaged = frame.clone();
+            damaged[first] ^= change;
+            let expected = untouched(&text, &frame, std::slice::from_ref(&block));
+            assert!(salvage(&damaged, None).0 == expected, "{first} {change}");
+        }
+    }
+}

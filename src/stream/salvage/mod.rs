@@ -72,7 +72,8 @@ pub fn salvage(
     }
 }
 
-/// A checksum that fits an index this little beyond the expected one is believed. A wrong block does so once in 67 million.
+/// After a search, a checksum that fits an index this little beyond the expected one is believed. Random bytes do so
+/// once in 67 million.
 const NEAR_INDEXES: u32 = 64;
 
 /// Whether a block with `index` may come where that with `expected` was due, after a stretch that could not be read. That may have
@@ -102,6 +103,8 @@ struct Salvager<'a> {
     kept_len: usize,
     /// The index of the next block, modulo 2^32.
     index: u32,
+    /// Whether `index` is only a lower bound, as no block has been accepted since a search.
+    is_index_open: bool,
     /// The checksum of the frame's headers so far; `None` if some are lost.
     headers: Option<crc32fast::Hasher>,
     /// The number of losses before this frame.
@@ -138,6 +141,7 @@ impl<'a> Salvager<'a> {
             past: Past::new(reference.cloned()),
             kept_len: 0,
             index: 0,
+            is_index_open: false,
             headers: None,
             earlier_losses: 0,
             last_block: None,
@@ -217,7 +221,8 @@ impl<'a> Salvager<'a> {
         let mut fields = SliceFields::new(data, self.position + MAGIC.len());
         self.frame = fields.frame_header()?;
         self.give_up_doubted();
-        (self.is_in_frame, self.index, self.kept_len) = (true, 0, 0);
+        (self.is_in_frame, self.kept_len) = (true, 0);
+        (self.index, self.is_index_open) = (0, false);
         (self.headers, self.earlier_losses) = (Some(crc32fast::Hasher::new()), self.losses.len());
         self.pass_header(fields.position());
         Ok(())
@@ -297,10 +302,11 @@ impl<'a> Salvager<'a> {
         (self.doubted.as_ref()).is_some_and(|doubted| doubted.index.wrapping_add(1) == index)
     }
 
-    /// Whether the next block may have `index`.
+    /// Whether the next block may have `index`. A near one is not enough where the index is known, because a wrong
+    /// first byte changes a checksum just as another index does.
     fn is_due(&self, index: u32) -> bool {
-        index.wrapping_sub(self.index) < NEAR_INDEXES
-            || self.headers.is_none() && is_near(index, self.index)
+        index == self.index
+            || self.is_index_open && is_near(index, self.index)
             || self.confirms_doubted(index)
     }
 
@@ -341,7 +347,7 @@ impl<'a> Salvager<'a> {
             self.options.check_output(self.written, block.offset)?;
             self.output.write_all(text)?;
         }
-        self.index = index;
+        (self.index, self.is_index_open) = (index, false);
         Ok(())
     }
 
@@ -362,6 +368,7 @@ impl<'a> Salvager<'a> {
     fn search(&mut self, cause: DecodeError) {
         self.give_up_doubted();
         (self.headers, self.frame.has_sole_block) = (None, false);
+        self.is_index_open = true;
         let (start, last) = (self.position, self.last_block);
         // What failed as the start of a frame may be a block.
         let first = start
