@@ -16,6 +16,7 @@ use super::{EncoderOptions, Progress, Reference};
 /// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing more, so that an
 /// abandoned frame reads as cut short and never as complete. [`flush`](Write::flush) makes all that was written
 /// decodable, at a cost of about eight bytes. With LZD, what follows can still copy from it, up to the block size.
+/// A reader then holds as much, so set a small [`block_size`](EncoderOptions::block_size) for one with a tight memory limit.
 ///
 /// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
 /// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
@@ -172,8 +173,8 @@ impl<W: Write> Encoder<W> {
             self.pool.pass(job);
         } else if caller_goes_on {
             // One job more than there are threads is being filled or written.
-            let shared = job_memory(job.text.len()) + Linker::memory(self.options, u64::MAX);
-            let each = self.options.thread_memory(u64::MAX);
+            let shared = job_memory(job.text.len()) + self.linker.memory(u64::MAX);
+            let each = self.options.thread_memory(u64::MAX, &self.linker);
             (self.pool).fit_memory(each, shared, self.options.memory_limit);
             self.pool.submit(job, Caller::GoesOn);
         } else {

@@ -153,7 +153,7 @@ pub(super) struct Frames {
     read_len: u64,
     past: Past,
     /// Whether the last block that got a job is kept.
-    has_window: bool,
+    last_is_kept: bool,
     pub(super) current: DecodeJob,
     spare: Vec<DecodeJob>,
 }
@@ -176,7 +176,7 @@ impl Frames {
             memory_in_use: 0,
             read_len: 0,
             past: Past::new(reference),
-            has_window: false,
+            last_is_kept: false,
             current: DecodeJob::default(),
             spare: Vec::new(),
         }
@@ -282,7 +282,7 @@ impl Frames {
         self.options.check_output(end, block.offset)?;
         let needed = self.admission.admit(&block)?;
         // The window of an earlier frame stays until its blocks are done.
-        let follows_window = block.kept_len == 0 && self.has_window && memory_limit != u64::MAX;
+        let follows_window = block.kept_len == 0 && self.last_is_kept && memory_limit != u64::MAX;
         if self.memory_in_use + needed > memory_limit || follows_window && !self.pool.is_idle() {
             return Ok(false);
         }
@@ -292,7 +292,7 @@ impl Frames {
         if follows_window {
             self.past.begin(&block);
         }
-        self.has_window = block.is_kept();
+        self.last_is_kept = block.is_kept();
         // All blocks share one window.
         let memory = needed - history::memory_for(&block);
         let mut job = self.spare.pop().unwrap_or_default();

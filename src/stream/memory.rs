@@ -51,16 +51,29 @@ fn cgroup_limit(membership: &str, read: &impl Fn(&Path) -> Option<String>) -> Op
 
 impl MemoryLimits {
     pub(super) fn now() -> Self {
-        Self::from_files(|path| fs::read_to_string(path).ok())
+        Self::now_without(0)
+    }
+
+    /// The limits as they would be if the process gave back the `held` bytes.
+    fn now_without(held: u64) -> Self {
+        Self::from_files(|path| fs::read_to_string(path).ok(), held)
+    }
+
+    fn least(self) -> u64 {
+        self.memory.min(self.addresses)
     }
 
     /// What the files of Linux say. Where they are missing, there is no limit.
-    fn from_files(read: impl Fn(&Path) -> Option<String>) -> Self {
+    fn from_files(read: impl Fn(&Path) -> Option<String>, held: u64) -> Self {
         let text = |path: &str| read(Path::new(path)).unwrap_or_default();
         let (limits, status) = (text("/proc/self/limits"), text("/proc/self/status"));
         let kib = |text: &str, label| number_after(text, label).map(|kib| kib << 10);
-        let left_of =
-            |limit, used| Some(number_after(&limits, limit)?.saturating_sub(kib(&status, used)?));
+        let left_of = |limit, used| {
+            Some(
+                number_after(&limits, limit)?
+                    .saturating_sub(kib(&status, used)?.saturating_sub(held)),
+            )
+        };
         // Other programs share the machine, and may share the control group.
         let memory = [
             kib(&text("/proc/meminfo"), "MemTotal:").map(|total| total / 2),
@@ -88,8 +101,7 @@ impl MemoryLimits {
 /// limit, and what is left under the limits of `ulimit -v` and `ulimit -d`. Each call reads them anew,
 /// from several files.
 pub fn available_memory() -> u64 {
-    let limits = MemoryLimits::now();
-    limits.memory.min(limits.addresses)
+    MemoryLimits::now().least()
 }
 
 /// The most bytes that a decoder takes while it is at `block`.
@@ -125,7 +137,9 @@ impl Admission {
         let needed = needed_for(block);
         let asks_system = needed > self.granted;
         let limit = match asks_system {
-            true => self.limit.min(available_memory()),
+            true => self
+                .limit
+                .min(MemoryLimits::now_without(history::memory_before(block)).least()),
             false => self.limit,
         };
         if needed > limit {
@@ -160,7 +174,7 @@ mod tests {
                     .to_owned(),
             )
         };
-        MemoryLimits::from_files(read)
+        MemoryLimits::from_files(read, 0)
     }
 
     #[test]

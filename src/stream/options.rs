@@ -104,14 +104,19 @@ impl EncoderOptions {
     /// About the most bytes that one thread takes to compress `len` bytes; pass `u64::MAX` for any
     /// number. Data that compresses well takes less.
     pub fn least_memory(self, len: u64) -> u64 {
-        self.thread_memory(len) + Linker::memory(self, len)
+        let linker = Linker::new(self, None);
+        self.thread_memory(len, &linker) + linker.memory(len)
     }
 
     /// What each further thread takes.
-    pub(super) fn thread_memory(self, len: u64) -> u64 {
+    pub(super) fn thread_memory(self, len: u64, linker: &Linker) -> u64 {
         let len = len.min(self.block_len() as u64) as usize;
         // The rest of a linked block is a copy.
-        let rest = if self.window > 0 { len as u64 } else { 0 };
+        let rest = if linker.links_full_blocks() {
+            len as u64
+        } else {
+            0
+        };
         block::job_memory(len) + block::worker_memory(self.algorithm, self.level, len) + rest
     }
 

@@ -14,7 +14,7 @@ use super::{DecoderOptions, Reference};
 /// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
 ///
 /// A block that copies from earlier ones needs those too: in a frame with a [window](super::EncoderOptions::window) all from
-/// its start, and after a flush up to a block size. Going forwards, none is decoded twice.
+/// its start, and after a flush up to a block size. Going forwards, it keeps what it has of those.
 ///
 /// Opening reads every block header and checks every end mark, but no payload. It works on the
 /// calling thread and keeps one block. A .Z file has no blocks, and is refused with

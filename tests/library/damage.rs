@@ -46,7 +46,9 @@ fn small_frames() -> Vec<(Vec<u8>, Vec<u8>)> {
     for (level, kind) in [(5, 0x53), (8, 0x63)] {
         let text = corpora::versions_of(corpora::prose(500, 1), 1500, 1);
         let frame = compress_with(&text, at_level(level).block_size(800).window(700));
-        assert!(frame.contains(&kind) && lzpdt::inspect(&frame[..]).unwrap().window == 700);
+        let blocks = crate::salvage::extents(&frame);
+        assert!(blocks.iter().any(|(block, _)| frame[block.start] == kind));
+        assert!(lzpdt::inspect(&frame[..]).unwrap().window == 700);
         frames.push((text, frame));
     }
     let (lines, record) = (corpora::web_log(5, 1), corpora::json_events(1, 1).concat());

@@ -74,16 +74,18 @@ proptest! {
         (has_reference, flushes) in any::<(bool, bool)>(),
     ) {
         let old = corpora::prose(30_000, seed);
-        let mut parts = parts_after(&old, seed);
+        let parts = parts_after(&old, seed);
         let text = parts.concat();
-        if !flushes {
-            parts = vec![text.clone()];
-        }
         let reference = Reference::new(old).unwrap();
         let options = at_level(level).block_size(block_size).window(window);
-        let frame = flushed(&parts, options, has_reference.then_some(&reference));
+        let encode = |options| match (flushes, has_reference) {
+            (true, _) => flushed(&parts, options, has_reference.then_some(&reference)),
+            (false, true) => reference.compress_with(&text, options),
+            (false, false) => compress_with(&text, options),
+        };
+        let frame = encode(options);
         let other_means = options.threads(3).backend(Backend::ALL[seed as usize % Backend::ALL.len()]);
-        prop_assert!(frame == flushed(&parts, other_means, has_reference.then_some(&reference)));
+        prop_assert!(frame == encode(other_means));
 
         let need = inspect(&frame[..]).unwrap().decoding_memory;
         let limited = DecoderOptions::new().threads(3).memory_limit(need);
@@ -221,6 +223,10 @@ fn versions_that_differ_under_a_crc_of_their_own_are_told_apart() {
         with_crc(2).decompress(&patch),
         Err(DecodeError::WrongReference { .. })
     ));
+    let mut salvaged = Vec::new();
+    let losses = lzpdt::salvage(&patch, DecoderOptions::new(), &with_crc(2), &mut salvaged);
+    let cause = &losses.unwrap()[0].cause;
+    assert!(salvaged.is_empty() && matches!(cause, DecodeError::WrongReference { .. }));
 }
 
 #[test]

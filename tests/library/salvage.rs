@@ -17,7 +17,7 @@ fn salvage(data: &[u8], reference: Option<&Reference>) -> (Vec<u8>, Vec<Loss>) {
 }
 
 /// Where each block is in `frames`, and where in their text.
-fn extents(frames: &[u8]) -> Vec<(Range<usize>, Range<usize>)> {
+pub fn extents(frames: &[u8]) -> Vec<(Range<usize>, Range<usize>)> {
     let (mut reader, mut input, mut extents, mut start) =
         (FrameReader::default(), frames, Vec::new(), 0);
     while let Some(block) = reader.next_block(&mut input).unwrap() {
@@ -263,4 +263,26 @@ fn a_wrong_first_byte_is_not_taken_for_another_index() {
             assert!(salvage(&damaged, None).0 == expected, "{first} {change}");
         }
     }
+}
+
+#[test]
+fn the_place_of_several_lost_blocks_is_kept_in_the_window() {
+    let parts = [1, 2, 3, 1].map(|seed| corpora::prose(10_000, seed));
+    let options = at_level(5).block_size(10_000).window(1 << 20);
+    let mut frame = compress_with(&parts.concat(), options);
+    for (block, _) in &extents(&frame)[1..3] {
+        frame[block.start..][..9].fill(0x7F);
+    }
+    assert!(salvage(&frame, None).0 == parts[0].repeat(2));
+}
+
+#[test]
+fn a_block_beyond_the_memory_limit_is_lost_and_the_window_starts_anew() {
+    let text = corpora::random_bytes(2_000_000, 1);
+    let frame = compress_with(&text, at_level(5).block_size(50_000).window(1 << 30));
+    let (options, mut salvaged) = (DecoderOptions::new().memory_limit(1 << 20), Vec::new());
+    let losses = lzpdt::salvage(&frame, options, None, &mut salvaged).unwrap();
+    assert!(matches!(losses[0].cause, DecodeError::MemoryLimit { .. }));
+    assert_eq!(salvaged.len(), text.len() - 50_000 * losses.len());
+    check_losses(&text, &salvaged, &losses);
 }

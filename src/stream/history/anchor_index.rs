@@ -23,7 +23,7 @@ const BYTE_HASHES: [u64; 256] = {
 /// How anchors are chosen. Only indexes of the same spacing can be searched for the same anchor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Spacing {
-    /// The bytes of a key: 8, 16 or 32.
+    /// The bytes of a key: 16 or 32.
     pub(super) key_len: usize,
     /// One position in two to this power is an anchor.
     pub(super) rarity_bits: u32,

@@ -12,7 +12,7 @@ const LONGEST_PAUSE: u32 = 32;
 pub(super) enum Codings {
     Direct,
     /// The repeats from the history are cut out, and the rest is parsed as any block is.
-    Cut,
+    Linked,
     Both,
 }
 
@@ -33,7 +33,7 @@ impl Contest {
         match (self.is_on_trial, self.direct_has_won) {
             (true, _) => Codings::Both,
             (false, true) => Codings::Direct,
-            (false, false) => Codings::Cut,
+            (false, false) => Codings::Linked,
         }
     }
 

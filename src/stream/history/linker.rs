@@ -6,7 +6,7 @@ use lzpdt_codecs::linked::{Frozen, Preset, Statistics, write_direct};
 use lzpdt_codecs::repeats::Repeat;
 
 use super::Reference;
-use super::anchor_index::AnchorIndex;
+use super::anchor_index::{AnchorIndex, Spacing};
 use super::chains::Chains;
 use super::contest::{Codings, Contest};
 use super::direct::{self, Indexes};
@@ -92,14 +92,31 @@ impl Linker {
         }
     }
 
-    /// About the most bytes that a window and its index take for `len` bytes of input.
-    pub(in crate::stream) fn memory(options: EncoderOptions, len: u64) -> u64 {
-        let window = options.window as usize;
-        let index = AnchorIndex::memory(window, far::spacing_for_window(window).rarity_bits);
-        if window == 0 {
-            0
-        } else {
-            len.min(window as u64) + index.min(len)
+    /// Whether full blocks may copy from outside themselves.
+    pub(in crate::stream) fn links_full_blocks(&self) -> bool {
+        self.window_len > 0 || self.reference.is_some()
+    }
+
+    /// About the most bytes that the window and the index of the frame's own bytes take for `len` bytes of input.
+    pub(in crate::stream) fn memory(&self, len: u64) -> u64 {
+        if !self.links_full_blocks() {
+            return 0;
+        }
+        let reach = self.block_len.max(self.window_len as usize);
+        let index = AnchorIndex::memory(reach, self.rarity_bits(self.spacing(reach)));
+        len.min(self.window_len.into()) + index.min(len)
+    }
+
+    /// The spacing of anchors for a history of `reach` bytes.
+    fn spacing(&self, reach: usize) -> Spacing {
+        (self.reference.as_ref()).map_or(far::spacing_for_window(reach), Reference::spacing)
+    }
+
+    /// How rare the anchors of the frame's own bytes are. A long window may need them rarer than a reference has them.
+    fn rarity_bits(&self, spacing: Spacing) -> u32 {
+        match self.window_len {
+            0 => spacing.rarity_bits,
+            len => (spacing.rarity_bits).max(far::spacing_for_window(len as usize).rarity_bits),
         }
     }
 
@@ -141,9 +158,9 @@ impl Linker {
         }
         let is_flushed = self.open_len > 0 || ending == Ending::Flush;
         let codings = match text.len() {
-            _ if !is_flushed && self.reference.is_none() => Codings::Cut,
+            _ if !is_flushed && self.reference.is_none() => Codings::Linked,
             ..=SHORT => Codings::Direct,
-            len if len > LONGEST_DIRECT => Codings::Cut,
+            len if len > LONGEST_DIRECT => Codings::Linked,
             _ if is_flushed => self.contest.next(),
             _ => Codings::Both,
         };
@@ -154,7 +171,7 @@ impl Linker {
             _ => self.far_repeats(text, ending),
         };
         let direct = match codings {
-            Codings::Cut => None,
+            Codings::Linked => None,
             _ => self.code_directly(text, &repeats, ending),
         };
         // Data that is unlike its dictionary shows by its size. After a flush the statistics will learn instead.
@@ -196,14 +213,9 @@ impl Linker {
             Ending::Last => self.window.len() + text.len(),
             _ => self.block_len.max(self.window_len as usize),
         };
-        let (spacing, index) = match &self.reference {
-            Some(reference) => (reference.spacing(), Some(reference.anchors())),
-            None => (far::spacing_for_window(reach), None),
-        };
-        let sparsest = far::spacing_for_window(self.window_len as usize).rarity_bits;
-        let rarity_bits = spacing
-            .rarity_bits
-            .max(if self.window_len > 0 { sparsest } else { 0 });
+        let spacing = self.spacing(reach);
+        let rarity_bits = self.rarity_bits(spacing);
+        let index = self.reference.as_ref().map(Reference::anchors);
         let finder = (self.far)
             .get_or_insert_with(|| FarFinder::new(AnchorIndex::new(reach, rarity_bits), spacing));
         finder.catch_up(self.window.parts(), self.position);

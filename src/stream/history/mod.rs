@@ -23,4 +23,4 @@ mod window;
 pub(super) use linker::{Ending, Linker, Links};
 pub(super) use past::Past;
 pub use reference::{Reference, ReferenceError};
-pub(super) use window::memory_for;
+pub(super) use window::{memory_before, memory_for};

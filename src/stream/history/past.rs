@@ -70,10 +70,10 @@ impl Past {
         }
     }
 
-    /// Moves on past `len` bytes of blocks like `block` that are lost. Zeros keep their place.
-    pub(in crate::stream) fn pass_unknown(&mut self, block: &Block, len: usize) {
+    /// Moves on past `block`, which is lost. Zeros keep its place.
+    pub(in crate::stream) fn pass_unknown(&mut self, block: &Block) {
         const ZEROS: &[u8] = &[0; 16 << 10];
-        let len = len.min(block.next_kept_len());
+        let len = block.header.len.min(block.next_kept_len());
         for start in (0..len.max(1)).step_by(ZEROS.len()) {
             self.pass(block, &ZEROS[..ZEROS.len().min(len - start)]);
         }

@@ -12,7 +12,7 @@ use super::chains::Chains;
 use super::{dictionary_file, far};
 
 /// The chains cover this many bytes at the end of a reference.
-const CHAINED_LEN: usize = 1 << 20;
+const CHAINED_TAIL_LEN: usize = 1 << 20;
 
 /// Why there is no [`Reference`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -97,6 +97,15 @@ pub(super) fn checksum(bytes: &[u8]) -> u32 {
     twox_hash::XxHash3_64::oneshot(bytes) as u32
 }
 
+/// Builds outside the lock of `cell`, which the child of a fork would otherwise find held for ever. Threads that come at
+/// once each build, where they would else wait as long.
+fn built_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
+    cell.get().unwrap_or_else(|| {
+        let built = build();
+        cell.get_or_init(|| built)
+    })
+}
+
 impl Reference {
     /// The most bytes of a reference: 2 GiB.
     pub const MAX_LEN: u64 = MAX_HISTORY_LEN as u64;
@@ -170,16 +179,16 @@ impl Reference {
 
     /// Whether its chains have all of it.
     pub(super) fn is_short(&self) -> bool {
-        self.content().len() <= CHAINED_LEN
+        self.content().len() <= CHAINED_TAIL_LEN
     }
 
     pub(super) fn chains(&self) -> &Chains {
-        self.0.chains.get_or_init(|| {
+        built_once(&self.0.chains, || {
             let content = self.content();
-            let mut chains = Chains::new(content.len().min(CHAINED_LEN));
+            let mut chains = Chains::new(content.len().min(CHAINED_TAIL_LEN));
             chains.add(
                 content,
-                content.len().saturating_sub(CHAINED_LEN)..content.len(),
+                content.len().saturating_sub(CHAINED_TAIL_LEN)..content.len(),
                 0,
             );
             chains
@@ -191,7 +200,7 @@ impl Reference {
     }
 
     pub(super) fn anchors(&self) -> &AnchorIndex {
-        self.0.anchors.get_or_init(|| {
+        built_once(&self.0.anchors, || {
             let mut index = AnchorIndex::new(self.content().len(), self.spacing().rarity_bits);
             index.add(self.spacing(), self.content(), 0, &mut Anchors::new());
             index

@@ -4,22 +4,31 @@ use lzpdt_codecs::frame::Block;
 
 use crate::bits::Buffer;
 
-/// The ring doubles up to this length, and then grows by as much at a time.
+/// The ring doubles up to this length, and then grows by at least as much at a time.
 const GROWTH: usize = 256 << 10;
+/// A long ring grows in this many steps to twice its length. Outside Linux, each step copies it.
+const STEPS_TO_DOUBLE: usize = 8;
 
 /// The length of a ring that holds `len` bytes, and will never hold over `most`.
 fn room_for(len: usize, most: usize) -> usize {
     match len {
         0 => 0,
         1..GROWTH => len.next_power_of_two().min(most),
-        _ => len.next_multiple_of(GROWTH).min(most),
+        _ => {
+            let step = GROWTH.max((1 << len.ilog2()) / STEPS_TO_DOUBLE);
+            len.next_multiple_of(step).min(most)
+        }
     }
 }
 
-/// The bytes that a decoder's window takes before and after `block`.
+/// The bytes that a decoder's window takes when it comes to `block`.
+pub(in crate::stream) fn memory_before(block: &Block) -> u64 {
+    room_for(block.kept_len, block.frame.most_kept()) as u64
+}
+
+/// The bytes that it takes before and after `block`.
 pub(in crate::stream) fn memory_for(block: &Block) -> u64 {
-    let len = block.kept_len.max(block.next_kept_len());
-    room_for(len, block.frame.most_kept()) as u64
+    memory_before(block).max(room_for(block.next_kept_len(), block.frame.most_kept()) as u64)
 }
 
 /// The latest bytes of a stream, in a ring that grows only as they come.

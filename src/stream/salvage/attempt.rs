@@ -22,6 +22,8 @@ pub(super) struct Attempts<'a> {
     pub(super) data: &'a [u8],
     reference: Option<&'a Reference>,
     admission: Admission,
+    /// For what may be no block. Chance makes headers that claim a gigabyte.
+    wary_admission: Admission,
     decoder: BlockDecoder,
     starts: Buffer<u32>,
     repeats: Vec<Repeat>,
@@ -37,8 +39,8 @@ impl<'a> Attempts<'a> {
         Self {
             data,
             reference,
-            // Chance makes headers that claim a gigabyte.
-            admission: Admission::new(options.within_available_memory(true)),
+            admission: Admission::new(options),
+            wary_admission: Admission::new(options.within_available_memory(true)),
             decoder: BlockDecoder::default(),
             starts: Buffer::default(),
             repeats: Vec::new(),
@@ -69,8 +71,13 @@ impl<'a> Attempts<'a> {
         &self.text
     }
 
+    /// Whether there is memory for `block`, which is only a guess.
+    pub(super) fn has_room_for_guess(&mut self, block: &Block) -> bool {
+        self.wary_admission.admit(block).is_ok()
+    }
+
     pub(super) fn decode(&mut self, block: &Block, past: &mut Past) -> Decoded {
-        if let Err(error) = self.admission.admit(block) {
+        if let Err(error) = past.check_reference(block).and(self.admission.admit(block)) {
             return Decoded::Nothing(error);
         }
         let payload = &self.data[block.payload_offset as usize..][..block.header.payload_len];

@@ -34,7 +34,8 @@ pub struct Loss {
 /// the place of a loss.
 ///
 /// A block that copies from a lost one is lost too. That is much of a frame with a [window](EncoderOptions::window), and
-/// after a flush all up to the block size.
+/// after a flush all up to the block size. So is a block that needs more than the memory limit, and each of a frame that
+/// names another reference.
 ///
 /// It works on the calling thread, and ignores the range of `options`. It fails if `output` does, if the limit on the output is
 /// passed, or if `data` is in another format. That goes for .Z too, which has no checksums.
@@ -50,10 +51,10 @@ pub struct Loss {
 /// assert_eq!((losses.len(), losses[0].written, losses[0].decoded_len), (1, 4, Some(4)));
 /// # Ok::<(), std::io::Error>(())
 /// ```
-pub fn salvage(
+pub fn salvage<'r>(
     data: &[u8],
     options: DecoderOptions,
-    reference: Option<&Reference>,
+    reference: impl Into<Option<&'r Reference>>,
     mut output: impl Write,
 ) -> io::Result<Vec<Loss>> {
     if magic::is_z(data) {
@@ -64,7 +65,7 @@ pub fn salvage(
     if let Err(error @ DecodeError::Foreign { .. }) = format {
         return Err(error.into());
     }
-    let mut salvager = Salvager::new(data, options, reference, &mut output);
+    let mut salvager = Salvager::new(data, options, reference.into(), &mut output);
     salvager.run()?;
     match format {
         Err(error) if salvager.written == 0 => Err(error.into()),
@@ -73,7 +74,8 @@ pub fn salvage(
 }
 
 /// After a search, a checksum that fits an index this little beyond the expected one is believed. Random bytes do so
-/// once in 67 million.
+/// once in 67 million. But so does a block with one of the low six bits of its first byte wrong, which takes a second
+/// damage at just that byte.
 const NEAR_INDEXES: u32 = 64;
 
 /// Whether a block with `index` may come where that with `expected` was due, after a stretch that could not be read. That may have
@@ -187,9 +189,7 @@ impl<'a> Salvager<'a> {
         }
     }
 
-    /// A wrong reference says more than the checksum that it has spoilt.
     fn lose_block(&mut self, block: &Block, cause: DecodeError) {
-        let cause = self.past.check_reference(block).err().unwrap_or(cause);
         self.lose(extent_of(block), Some(block.header.len as u64), cause);
     }
 
@@ -280,8 +280,8 @@ impl<'a> Salvager<'a> {
             Decoded::Nothing(cause) | Decoded::Rest(cause) => {
                 self.give_up_doubted();
                 self.lose_block(&block, cause);
-                self.past.pass_unknown(&block, block.header.len);
                 self.move_past(block);
+                self.keep_place_of(&block);
                 return Ok(Ok(()));
             }
         }
@@ -296,6 +296,16 @@ impl<'a> Salvager<'a> {
         (self.position, self.index) = (extent_of(&block).end as usize, self.index.wrapping_add(1));
         (self.kept_len, self.last_block) = (block.next_kept_len(), Some(block));
         self.is_in_frame = !self.frame.has_sole_block;
+    }
+
+    /// Puts zeros into the history for the `lost` block. If there is no memory for that, the history starts anew.
+    fn keep_place_of(&mut self, lost: &Block) {
+        self.kept_len = 0;
+        if self.attempts.has_room_for_guess(lost) {
+            self.past.begin(lost);
+            self.past.pass_unknown(lost);
+            self.kept_len = lost.next_kept_len();
+        }
     }
 
     fn confirms_doubted(&self, index: u32) -> bool {
@@ -369,6 +379,10 @@ impl<'a> Salvager<'a> {
         self.give_up_doubted();
         (self.headers, self.frame.has_sole_block) = (None, false);
         self.is_index_open = true;
+        // Damage may have made the frame's header claim a reference.
+        if let DecodeError::MissingReference { .. } | DecodeError::WrongReference { .. } = cause {
+            self.frame.reference = None;
+        }
         let (start, last) = (self.position, self.last_block);
         // What failed as the start of a frame may be a block.
         let first = start
@@ -385,8 +399,10 @@ impl<'a> Salvager<'a> {
             Some(last) => {
                 let coded_len = last.header.payload_len + 1;
                 let blocks = ((self.position - start + coded_len / 2) / coded_len).max(1);
-                self.past
-                    .pass_unknown(&last, blocks.saturating_mul(last.header.len));
+                for _ in 0..blocks.min(self.frame.most_kept().div_ceil(last.header.len)) {
+                    let kept_len = self.kept_len;
+                    self.keep_place_of(&Block { kept_len, ..last });
+                }
             }
             None => self.kept_len = 0,
         }

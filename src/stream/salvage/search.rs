@@ -58,6 +58,9 @@ pub(super) fn leads_on(attempts: &Attempts, block: &Block, headers: usize) -> bo
 
 /// Whether `block` is one, if that with the index `expected` was the first to be lost.
 fn is_real(attempts: &mut Attempts, block: &Block, expected: u32) -> bool {
+    if !attempts.has_room_for_guess(block) {
+        return false;
+    }
     let mut past = attempts.fresh_past();
     let index = match attempts.decode(block, &mut past) {
         Decoded::Nothing(_) => return false,
@@ -70,7 +73,7 @@ fn is_real(attempts: &mut Attempts, block: &Block, expected: u32) -> bool {
     }
     past.pass(block, attempts.text());
     attempts.block_at(extent_of(block).end as usize, block.frame).is_ok_and(|next| {
-        matches!(attempts.decode(&next, &mut past), Decoded::Text(next) if next == index.wrapping_add(1))
+        attempts.has_room_for_guess(&next) && matches!(attempts.decode(&next, &mut past), Decoded::Text(next) if next == index.wrapping_add(1))
     })
 }
 
