@@ -7,9 +7,9 @@ import pickle
 import random
 
 import pytest
-from support import GOLDEN, prose, words
 
 import lzpdt
+from support import GOLDEN, prose, words
 
 
 def records(count, seed):
