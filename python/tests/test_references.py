@@ -76,7 +76,8 @@ def test_wrong_arguments_raise_before_a_file_is_emptied(tmp_path):
         (TypeError, {"reference": b"bytes"}),
         (ValueError, {"window": -1}),
         (ValueError, {"window": 2**31 + 1}),
-        (ValueError, {"window": 1000, "format": "z"}),
+        (ValueError, {"window": 27}),
+        (ValueError, {"window": 1024, "format": "z"}),
         (ValueError, {"reference": lzpdt.Reference(b""), "format": "z"}),
     ]:
         with pytest.raises(error):

@@ -171,7 +171,7 @@ fn is_plain(input: &mut Input) -> Result<bool> {
 }
 
 impl Decompressing<'_> {
-    /// Writes the range by seeking. False if the file has no blocks to seek to.
+    /// Writes the range by seeking. False if the file has no blocks to seek to, or no end yet.
     fn seek_range(
         &self,
         (start, len): (u64, u64),
@@ -191,7 +191,12 @@ impl Decompressing<'_> {
         let mut decoder =
             match SeekDecoder::with_reference(&mut *input, options, reference::of(&self.reference))
             {
-                Err(error) if error.kind() == io::ErrorKind::Unsupported => {
+                Err(error)
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::Unsupported | io::ErrorKind::UnexpectedEof
+                    ) =>
+                {
                     return input
                         .seek(SeekFrom::Start(origin))
                         .map(|_| false)
@@ -235,6 +240,15 @@ impl Conversion for Decompressing<'_> {
                 input.name
             ),
         }
+    }
+
+    fn needed_file(&self) -> Option<&Input> {
+        // A part of the new version is no substitute for the old one.
+        let reference = self
+            .reference
+            .as_ref()
+            .filter(|_| self.args.settings.salvage);
+        reference.map(|file| &file.input)
     }
 
     fn convert(&self, input: &mut Input, output: &mut Output, flags: &FileFlags) -> Result<()> {

@@ -2,12 +2,13 @@
 
 use std::fs::Metadata;
 use std::io;
+use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use lzpdt::{DecodeError, Reference};
 
-use crate::files::Input;
+use crate::files::{Input, is_same_file};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
@@ -36,11 +37,15 @@ impl ReferenceFlags {
         let Some(path) = self.patch_from.as_ref().or(self.dictionary.as_ref()) else {
             return Ok(None);
         };
+        let mut input = Input::open(path)?;
+        // All of a pipe is read here, which would leave nothing of it for the input.
+        let is_piped_in = std::fs::metadata("/dev/stdin").is_ok_and(|stdin| {
+            stdin.file_type().is_fifo() && is_same_file(&stdin, &input.metadata)
+        });
         ensure!(
-            path.as_os_str() != "-",
+            path.as_os_str() != "-" && !is_piped_in,
             "an old version or a dictionary cannot be standard input; name its file"
         );
-        let mut input = Input::open(path)?;
         let reference = match input.map() {
             Some(bytes) => self.reference_of(bytes),
             None => self.reference_of(input.read_up_to(Reference::MAX_LEN + 1)?),
@@ -57,9 +62,28 @@ impl ReferenceFlags {
     }
 }
 
+/// The bytes of a reference, to make another of.
+struct BytesOf(Reference);
+
+impl AsRef<[u8]> for BytesOf {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+}
+
 impl ReferenceFile {
+    /// The other flag, if the file has the `checksum` under that. The two flags read a trained dictionary differently.
+    fn flag_that_gives(&self, checksum: u32) -> Option<&'static str> {
+        let bytes = BytesOf(self.reference.clone());
+        let (other, flag) = match self.reference.is_trained() {
+            true => (Reference::new(bytes), "--patch-from"),
+            false => (Reference::from_dictionary(bytes), "-D"),
+        };
+        (other.ok()?.checksum() == checksum).then_some(flag)
+    }
+
     pub fn is(&self, other: &Metadata) -> bool {
-        crate::files::is_same_file(&self.input.metadata, other)
+        is_same_file(&self.input.metadata, other)
     }
 }
 
@@ -78,8 +102,12 @@ pub fn explain(error: anyhow::Error, given: Option<&ReferenceFile>) -> anyhow::E
         (Some(DecodeError::MissingReference { .. }), _) => {
             anyhow!("{error:#}; name it with --patch-from or -D")
         }
-        (Some(DecodeError::WrongReference { .. }), Some(given)) => {
-            anyhow!("{error:#}; {} is the wrong one", given.input.name)
+        (Some(DecodeError::WrongReference { expected, .. }), Some(given)) => {
+            let name = &given.input.name;
+            match given.flag_that_gives(expected) {
+                Some(flag) => anyhow!("{error:#}; name {name} with {flag} instead"),
+                None => anyhow!("{error:#}; {name} is the wrong one"),
+            }
         }
         _ => error,
     }

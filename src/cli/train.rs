@@ -130,7 +130,7 @@ pub fn run(settings: &TrainFlags, flags: &FileFlags) -> Result<()> {
     let dictionary = trained?;
     if samples.len < FEWEST_SAMPLED * size as u64 {
         flags.verbosity.warn(format_args!(
-            "the samples have only {} bytes; a dictionary of {size} is best with a hundred times as many",
+            "the samples are small, {} B in all; a dictionary of {size} bytes is best with a hundred times as many",
             samples.len
         ));
     }

@@ -95,7 +95,7 @@ fn a_dictionary_is_trained_on_files_or_on_lines() {
         "lzpdt -c -D <(head -c 999 dict) record",
         "damaged or cut short",
     );
-    sandbox.says("lzpdt --train record -o few", 0, "the samples have only");
+    sandbox.says("lzpdt --train record -o few", 0, "the samples are small");
 
     sandbox.fails("lzpdt --train all", "--train needs -o");
     sandbox.fails("lzpdt --train all none -o other", "none: No such file");
@@ -136,4 +136,35 @@ fn a_salvage_keeps_its_output_and_its_source_and_names_the_loss() {
     sandbox.fails("lzpdt --format z <a | lzpdt -d --salvage", "no checksums");
     sandbox.ok("lzpdt -d --salvage sound.lzpdt");
     assert_eq!(sandbox.listing(), "a a.lzpdt cut.lzpdt sound sound.lzpdt");
+}
+
+#[test]
+fn slips_with_a_reference_are_named_and_lose_nothing() {
+    let (old, lines) = (corpora::prose(50_000, 1), corpora::web_log(500, 1).concat());
+    let sandbox = Sandbox::with(&[("old", &old), ("log", &lines)]);
+    sandbox.ok("lzpdt --block-size 4K --patch-from old old -o patch");
+    sandbox.fails(
+        "lzpdt -df --salvage --patch-from old <(head -c 100 patch) -o old",
+        "is the same file",
+    );
+    assert!(sandbox.read("old") == old);
+    sandbox.fails(
+        "cat old | lzpdt --patch-from /dev/stdin",
+        "cannot be standard input",
+    );
+    sandbox.ok("lzpdt -q --train --lines log -o dict --size 1K");
+    for (right, wrong) in [("-D", "--patch-from"), ("--patch-from", "-D")] {
+        sandbox.fails(
+            &format!("lzpdt -c {right} dict log | lzpdt -d {wrong} dict"),
+            &format!("name dict with {right} instead"),
+        );
+    }
+}
+
+#[test]
+fn a_range_is_read_from_a_file_that_has_no_end_yet() {
+    let text = corpora::prose(50_000, 1);
+    let sandbox = Sandbox::with(&[("a", &text)]);
+    sandbox.ok("lzpdt --block-size 4K -c a | head -c -5 >live");
+    assert!(sandbox.shell("lzpdt -dc --range 9000:10 live").stdout == text[9000..9010]);
 }

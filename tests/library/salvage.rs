@@ -286,3 +286,23 @@ fn a_block_beyond_the_memory_limit_is_lost_and_the_window_starts_anew() {
     assert_eq!(salvaged.len(), text.len() - 50_000 * losses.len());
     check_losses(&text, &salvaged, &losses);
 }
+
+#[test]
+fn lines_that_copy_the_same_wrong_bytes_do_not_vouch_for_each_other() {
+    let line = |at: usize| format!("{} INFO user={}\n", 1_700_000_000 + at, at * 7919 % 997);
+    let lines: Vec<_> = (0..1500).map(|at| line(at).into_bytes()).collect();
+    let text = lines.concat();
+    for window in [0, 1 << 20] {
+        let frame = flushed(&lines, at_level(1).block_size(2000).window(window), None);
+        for at in (7..frame.len()).step_by(97) {
+            let mut damaged = frame.clone();
+            damaged[at] ^= 1;
+            let salvaged = salvage(&damaged, None).0;
+            let mut rest = &salvaged[..];
+            for (_, part) in extents(&frame) {
+                rest = rest.strip_prefix(&text[part]).unwrap_or(rest);
+            }
+            assert!(rest.is_empty(), "{window} {at}");
+        }
+    }
+}

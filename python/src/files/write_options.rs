@@ -44,9 +44,10 @@ impl WriteOptions {
         let Some(level) = level.try_into().ok().and_then(Level::new) else {
             return refuse(format!("level must be from 1 to 9, not {level}"));
         };
-        if window > EncoderOptions::MAX_WINDOW {
+        // A small number is more likely meant as a power of two.
+        if window != 0 && !(1024..=EncoderOptions::MAX_WINDOW).contains(&window) {
             return refuse(format!(
-                "window must be at most {}, not {window}",
+                "window must be 0, or from 1024 to {} bytes, not {window}",
                 EncoderOptions::MAX_WINDOW
             ));
         }

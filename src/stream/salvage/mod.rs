@@ -9,7 +9,7 @@ mod search;
 use std::io::{self, Write};
 use std::ops::Range;
 
-use lzpdt_codecs::frame::{Block, END, Fields, FrameHeader, MAGIC, SliceFields};
+use lzpdt_codecs::frame::{Block, END, Fields, FrameHeader, MAGIC, Parse, SliceFields};
 use lzpdt_codecs::magic;
 
 use self::attempt::{Attempts, Decoded};
@@ -113,6 +113,11 @@ struct Salvager<'a> {
     earlier_losses: usize,
     last_block: Option<Block>,
     doubted: Option<Doubted>,
+}
+
+/// Whether `block` can copy from no earlier one.
+fn stands_alone(block: &Block) -> bool {
+    block.kept_len == 0 || !block.header.needs_history()
 }
 
 fn extent_of(block: &Block) -> Range<u64> {
@@ -269,7 +274,13 @@ impl<'a> Salvager<'a> {
         let decoded = self.attempts.decode(&block, &mut self.past);
         let leads_on = || search::leads_on(&self.attempts, &block, search::CONVINCING_HEADERS);
         match decoded {
-            Decoded::Text(index) if self.is_due(index) => self.accept(&block, index)?,
+            Decoded::Text(index) if self.is_due(&block, index) => self.accept(&block, index)?,
+            Decoded::Text(_) if !stands_alone(&block) => {
+                self.give_up_doubted();
+                if let Err(cause) = block.verify(self.attempts.text()) {
+                    self.lose_block(&block, cause);
+                }
+            }
             Decoded::Text(index) if block.header.coding.is_some() || leads_on() => {
                 self.give_up_doubted();
                 let text = self.attempts.text().to_vec();
@@ -312,12 +323,16 @@ impl<'a> Salvager<'a> {
         (self.doubted.as_ref()).is_some_and(|doubted| doubted.index.wrapping_add(1) == index)
     }
 
-    /// Whether the next block may have `index`. A near one is not enough where the index is known, because a wrong
-    /// first byte changes a checksum just as another index does.
-    fn is_due(&self, index: u32) -> bool {
+    /// Whether the next `block` may have `index`.
+    ///
+    /// Wrong bytes change a checksum just as another index does, and the same wrong bytes change it alike in every
+    /// block that copies them. So only where the index is not known anyway is there room for another.
+    fn is_due(&self, block: &Block, index: u32) -> bool {
+        let may_have_few_wrong_bytes =
+            !stands_alone(block) && block.header.parse() == Some(Parse::Direct);
         index == self.index
-            || self.is_index_open && is_near(index, self.index)
-            || self.confirms_doubted(index)
+            || self.is_index_open && !may_have_few_wrong_bytes && is_near(index, self.index)
+            || self.confirms_doubted(index) && (self.is_index_open || stands_alone(block))
     }
 
     fn accept(&mut self, block: &Block, index: u32) -> io::Result<()> {
