@@ -50,6 +50,8 @@ pub(super) struct FarFinder {
     anchors: Anchors,
     /// How many bytes of the frame the index has seen.
     indexed: u64,
+    /// How far before the end of the reference the last block's last repeat has broken off, if only as the block ended.
+    broken_off: Option<usize>,
 }
 
 impl FarFinder {
@@ -60,6 +62,7 @@ impl FarFinder {
             index,
             anchors: Anchors::new(),
             indexed: 0,
+            broken_off: None,
         }
     }
 
@@ -96,6 +99,13 @@ impl FarFinder {
             cut_len: 0,
             key_len: self.spacing.key_len,
         };
+        // Where an old version has several copies of a passage, its index may lead only to the wrong ones.
+        let distance = (self.broken_off).and_then(|back| sources.distance_to_reference(0, back));
+        if let Some(repeat) = distance.map(|distance| found.measure(0, distance))
+            && repeat.size() >= found.shortest(0)
+        {
+            found.add(repeat);
+        }
         with_bit_instructions(
             #[inline(always)]
             || {
@@ -124,6 +134,12 @@ impl FarFinder {
             },
         );
         self.indexed += text.len() as u64;
+        self.broken_off = (found.repeats.last())
+            .filter(|last| last.end == text.len())
+            .and_then(|last| {
+                (last.distance - 1).checked_sub(text.len() + sources.history.kept_len())
+            })
+            .map(|back| back + 1);
         found.repeats
     }
 }
