@@ -131,6 +131,10 @@ pub(super) fn expect_whole(block: &Block, available: u64) -> io::Result<()> {
 
 /// How far the next block has come.
 #[derive(Debug)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "there is one for a decoder, and a box would cost each short block an allocation"
+)]
 enum NextBlock {
     Header,
     /// Its header is read, and it waits for memory.
