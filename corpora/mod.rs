@@ -308,6 +308,48 @@ pub fn web_log(count: usize, seed: u64) -> Vec<Vec<u8>> {
     (0..count).map(line).collect()
 }
 
+/// Lines of URLs as a crawler finds them: a few of one site at a time, and each site in a style of its own.
+pub fn web_urls(count: usize, seed: u64) -> Vec<Vec<u8>> {
+    const DOMAINS: [&str; 6] = ["com", "org", "net", "de", "co.uk", "io"];
+    let random = &mut Random(seed);
+    let words = Vocabulary::new(random, 20_000);
+    let mut site = 0;
+    let line = |_| {
+        if random.below(4) == 0 {
+            site = random.skewed(100_000);
+        }
+        let of_site = &mut Random(site as u64);
+        let mut any_word = || &words.0[of_site.below(words.0.len())];
+        let (names, section) = (
+            [any_word(), any_word()],
+            words.0[(site + random.skewed(8)) % 300].as_str(),
+        );
+        let host = format!(
+            "{}{}.{}",
+            names[0],
+            names[1],
+            DOMAINS[of_site.skewed(DOMAINS.len())]
+        );
+        let title: Vec<_> = (0..2 + random.below(4))
+            .map(|_| words.draw(random))
+            .collect();
+        let page = match of_site.below(4) {
+            0 => format!(
+                "{}/{:02}/{}/",
+                2026 - random.skewed(12),
+                1 + random.below(12),
+                title.join("-")
+            ),
+            1 => format!("index.php?id={}&lang=en", random.below(100_000)),
+            2 => format!("{}.html", title.join("_")),
+            _ => format!("{}/{:08x}", title[0], random.word() as u32),
+        };
+        let www = ["www.", ""][of_site.below(2)];
+        format!("https://{www}{host}/{section}/{page}\n").into_bytes()
+    };
+    (0..count).map(line).collect()
+}
+
 /// Something like ARM64 code: two moves, the page of an address and a call of one of 64 functions, over and over.
 pub fn arm64_code(len: usize, seed: u64) -> Vec<u8> {
     let (mut random, mut code) = (Random(seed), Vec::new());
