@@ -39,6 +39,11 @@ impl BitFields {
         &self.0
     }
 
+    #[inline(always)]
+    pub(crate) fn all_bytes_mut(&mut self) -> &mut [u8] {
+        &mut self.0
+    }
+
     /// The `N` bytes from `byte` on.
     #[inline(always)]
     pub(crate) fn bytes<const N: usize>(&self, byte: usize) -> &[u8; N] {

@@ -6,7 +6,6 @@
 
 mod alphabet;
 mod comparison;
-mod leaps;
 
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
 pub(crate) use comparison::Comparison;
@@ -47,10 +46,6 @@ impl<T: Trie> PathTrie<T> {
 
     pub(crate) fn alphabet(&self) -> EdgeAlphabet {
         self.alphabet
-    }
-
-    pub(crate) fn clear(&mut self) {
-        self.trie.clear();
     }
 
     /// Passes the step nodes between `node` and `fork`, and prepares the search for the last edge.

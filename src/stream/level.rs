@@ -4,7 +4,7 @@ use lzpdt_codecs::BIT;
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::PRICED_LENS;
 
-use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy, Tolerance};
+use super::lzd::{Depth, Effort, GreedyEffort, PriceEffort, Strategy, Tolerance};
 
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
@@ -23,32 +23,23 @@ pub(super) struct LevelSettings {
 
 /// Blocks come in decimal sizes. A decoder needs a few bytes beyond its block, and after a power of
 /// two those would cost it a whole huge page.
-const KB: usize = 1000;
-const MB: usize = 1000 * KB;
+const MB: usize = 1_000_000;
 
-const QUICKEST: Strategy = Strategy::Greedy(GreedyEffort {
-    lazy_below: 0,
-    looks_nearby: false,
-    prefetched_depths: 0,
-});
+const fn hasty(literal_step: usize) -> Strategy {
+    Strategy::Greedy(GreedyEffort {
+        lazy_below: 0,
+        looks_nearby: false,
+        literal_step,
+    })
+}
 
-const GREEDY: Strategy = Strategy::Greedy(GreedyEffort {
-    lazy_below: 0,
-    looks_nearby: true,
-    prefetched_depths: 0,
-});
-
-const LAZY_IF_SHORT: Strategy = Strategy::Greedy(GreedyEffort {
-    lazy_below: 7,
-    looks_nearby: true,
-    prefetched_depths: 3,
-});
-
-const LAZY: Strategy = Strategy::Greedy(GreedyEffort {
-    lazy_below: 32,
-    looks_nearby: true,
-    prefetched_depths: 5,
-});
+const fn lazy_below(len: u32) -> Strategy {
+    Strategy::Greedy(GreedyEffort {
+        lazy_below: len,
+        looks_nearby: true,
+        literal_step: 1,
+    })
+}
 
 const QUICK_PRICING: PriceEffort = PriceEffort {
     long_enough: 40,
@@ -73,30 +64,16 @@ const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
 /// the speed of each level.
 const LEVELS: [LevelSettings; 9] = [
     LevelSettings {
-        block_size: 250 * KB,
+        block_size: MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: QUICKEST,
+            strategy: hasty(2),
             nodes: 60_000,
-            visits: 4,
+            depth: Depth::QUICK,
             rarity_bits: 7,
             tolerance: Tolerance {
-                missed: 24,
-                hidden: 50,
-            },
-        },
-    },
-    LevelSettings {
-        block_size: 500 * KB,
-        coding: Coding::Tables,
-        effort: Effort {
-            strategy: GREEDY,
-            nodes: 100_000,
-            visits: 6,
-            rarity_bits: 7,
-            tolerance: Tolerance {
-                missed: 20,
-                hidden: 40,
+                missed: 40,
+                hidden: 60,
             },
         },
     },
@@ -104,13 +81,13 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: GREEDY,
-            nodes: 180_000,
-            visits: 6,
+            strategy: hasty(1),
+            nodes: 120_000,
+            depth: Depth::QUICK,
             rarity_bits: 7,
             tolerance: Tolerance {
-                missed: 20,
-                hidden: 40,
+                missed: 30,
+                hidden: 50,
             },
         },
     },
@@ -118,9 +95,23 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 2 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: LAZY_IF_SHORT,
-            nodes: 180_000,
-            visits: 8,
+            strategy: lazy_below(0),
+            nodes: 150_000,
+            depth: Depth::QUICK,
+            rarity_bits: 7,
+            tolerance: Tolerance {
+                missed: 24,
+                hidden: 40,
+            },
+        },
+    },
+    LevelSettings {
+        block_size: 3 * MB,
+        coding: Coding::Tables,
+        effort: Effort {
+            strategy: lazy_below(0),
+            nodes: 280_000,
+            depth: Depth::whole(4),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 20,
@@ -132,9 +123,9 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 4 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: LAZY,
-            nodes: 360_000,
-            visits: 8,
+            strategy: lazy_below(24),
+            nodes: 420_000,
+            depth: Depth::whole(6),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 13,
@@ -143,15 +134,15 @@ const LEVELS: [LevelSettings; 9] = [
         },
     },
     LevelSettings {
-        block_size: 8 * MB,
+        block_size: 12 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: LAZY,
-            nodes: 1_400_000,
-            visits: 16,
+            strategy: lazy_below(64),
+            nodes: 1_800_000,
+            depth: Depth::whole(20),
             rarity_bits: 5,
             tolerance: Tolerance {
-                missed: 13,
+                missed: 10,
                 hidden: 20,
             },
         },
@@ -162,7 +153,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: Strategy::ByPrice(QUICK_PRICING),
             nodes: 5_400_000,
-            visits: 10,
+            depth: Depth::whole(10),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -179,7 +170,7 @@ const LEVELS: [LevelSettings; 9] = [
                 ..QUICK_PRICING
             }),
             nodes: 8_000_000,
-            visits: 12,
+            depth: Depth::whole(12),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -193,7 +184,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: THOROUGH_PRICING,
             nodes: 11_000_000,
-            visits: 32,
+            depth: Depth::whole(32),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 3,
@@ -225,7 +216,19 @@ impl Level {
     }
 
     pub(super) fn settings(self) -> LevelSettings {
-        LEVELS[usize::from(self.0) - 1]
+        let mut s = LEVELS[usize::from(self.0) - 1];
+        //TUNE<
+        if let Ok(v) = std::env::var(format!("LZ{}", self.0)) { for kv in v.split(',').filter(|kv| kv.contains('=')) {
+            let (k, v) = kv.split_once('=').unwrap(); let v: usize = v.parse().unwrap(); let e = &mut s.effort;
+            match (k, &mut e.strategy) {
+                ("block", _) => s.block_size = v * 1000, ("nodes", _) => e.nodes = v * 1000, ("visits", _) => e.depth.visits = v, ("mf", _) => e.depth.earliest_fork = v,
+                ("missed", _) => e.tolerance.missed = v as u32, ("hidden", _) => e.tolerance.hidden = v as u32, ("rarity", _) => e.rarity_bits = v as u32,
+                ("lazy", Strategy::Greedy(g)) => g.lazy_below = v as u32, ("near", Strategy::Greedy(g)) => g.looks_nearby = v > 0, ("step", Strategy::Greedy(g)) => g.literal_step = v,
+                ("enough", Strategy::ByPrice(g)) => g.long_enough = v, ("cand", Strategy::ByPrice(g)) => g.candidates = v, ("resume", Strategy::ByPrice(g)) => g.resumes_copies = v > 0,
+                ("margin", Strategy::ByPrice(g)) => g.passing_margin = (v < 9999).then_some(v as u32), ("life", Strategy::ByPrice(g)) => g.price_life = v as u32,
+                _ => panic!("{k}") } } }
+        //TUNE>
+        s
     }
 
     /// The lower levels that are tried too on a block where they may do better. Level 9 tries each

@@ -1,5 +1,6 @@
 //! m-Bonsai: a node's id is the slot that holds the edge into it.
 
+use super::hinted::HintedLines;
 use super::lines::Lines;
 use super::plain::PlainTable;
 use super::raw::{Hint, Payload, Probe, RawTrie, TrieState, Vacancy};
@@ -140,6 +141,13 @@ impl<T: EdgeTable> RawTrie for Bonsai<T> {
     #[inline(always)]
     fn add_located(&mut self, probe: Probe) -> NodeId {
         self.fill(self.table.vacancy(probe))
+    }
+
+    #[inline(always)]
+    fn hinted_lines(&mut self) -> Option<HintedLines<'_>> {
+        let lines = self.table.lines_mut(HintedLines::SYMBOL_BITS)?;
+        let nodes = &mut self.state.nodes;
+        Some(HintedLines { lines, nodes })
     }
 
     fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {

@@ -145,6 +145,12 @@ impl Cells {
         (self.stride == LINE_CELL_BITS).then(|| cells[..self.len].as_chunks().0)
     }
 
+    #[inline(always)]
+    pub(super) fn lines_mut(&mut self) -> Option<&mut [Line]> {
+        let cells = self.fields.all_bytes_mut().as_chunks_mut().0;
+        (self.stride == LINE_CELL_BITS).then(|| cells[..self.len].as_chunks_mut().0)
+    }
+
     /// The slot that linear probing tries after `slot`.
     #[inline(always)]
     pub(super) fn after(&self, slot: usize) -> usize {

@@ -40,6 +40,7 @@ mod cells;
 mod compact;
 mod counting;
 mod fk;
+pub(crate) mod hinted;
 pub(crate) mod lines;
 mod options;
 mod overflow;

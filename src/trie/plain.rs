@@ -4,7 +4,7 @@
 //! tag = | parent's id | symbol | + 1
 //! ```
 
-use super::cells::{CELLS_PER_LINE, Cells, Extra, edge_tag};
+use super::cells::{CELLS_PER_LINE, Cells, Extra, Line, edge_tag};
 use super::lines::Lines;
 use super::raw::{Hint, NO_HINT, Probe, ROOT, Vacancy};
 use super::table::{EdgeTable, TableSize};
@@ -140,6 +140,11 @@ impl EdgeTable for PlainTable {
             first = self.cells.after(first + CELLS_PER_LINE - 1);
         }
         self.find(probe)
+    }
+
+    #[inline(always)]
+    fn lines_mut(&mut self, symbol_bits: u32) -> Option<&mut [Line]> {
+        self.cells.lines_mut().filter(|_| self.symbol_bits == symbol_bits)
     }
 
     #[inline(always)]

@@ -4,6 +4,7 @@
 
 use std::fmt::Debug;
 
+use super::hinted::HintedLines;
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol};
 
 pub(crate) const ROOT: NodeId = 0;
@@ -111,6 +112,12 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     #[inline(always)]
     fn add_new(&mut self, parent: NodeId, symbol: Symbol) -> NodeId {
         self.add_located(self.locate(parent, symbol))
+    }
+
+    /// The quicker view, if the trie is one that [`HintedLines`] describes.
+    #[inline(always)]
+    fn hinted_lines(&mut self) -> Option<HintedLines<'_>> {
+        None
     }
 
     /// The searches so far, if the trie counts them.

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use super::cells::{CELLS_PER_LINE, Cells, Extra};
+use super::cells::{CELLS_PER_LINE, Cells, Extra, Line};
 use super::raw::{Hint, Probe, ROOT, TrieState, Vacancy};
 use super::{Error, NodeId, Options, Symbol};
 use crate::bits::{bits_for, mix};
@@ -66,6 +66,12 @@ pub trait EdgeTable: Clone + Debug + Send + Sync + 'static {
     /// See [`RawTrie::prefetch_hinted`](super::raw::RawTrie::prefetch_hinted).
     #[inline(always)]
     fn prefetch_hinted(&self, _: Hint) {}
+
+    /// The cells, if they are plain, fill cache lines, and have symbols of `symbol_bits`.
+    #[inline(always)]
+    fn lines_mut(&mut self, _symbol_bits: u32) -> Option<&mut [Line]> {
+        None
+    }
 
     /// As `find`, in a table whose cells have payloads.
     #[inline(always)]

@@ -2,11 +2,11 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::key::{KEY_LEN, PhraseKey};
+use super::key::{EXACT_KEY_LEN, KeyKind, PhraseKey};
 use super::path::{HEAD_BYTES, Match, OpenPath};
-use super::phrases::{MARGIN, OpenPhrases};
+use super::walk::{MARGIN, Walker};
 use crate::bits::prefetch;
-use crate::trie::Trie;
+use crate::trie::hinted::HintedEdges;
 use crate::trie::raw::Probe;
 
 /// The most positions that are searched at once.
@@ -57,7 +57,7 @@ struct PendingWalk {
     first_match: Match,
 }
 
-impl<T: Trie> OpenPhrases<T> {
+impl<E: HintedEdges> Walker<'_, E> {
     /// Fills `out` for the positions from `first` on. A walk ends at a match of `enough` bytes.
     #[inline(always)]
     pub(super) fn search_batch(
@@ -67,21 +67,22 @@ impl<T: Trie> OpenPhrases<T> {
         enough: usize,
         out: &mut [LongestMatches],
     ) {
-        let trie = self.trie();
+        let trie = &self.edges;
+        let key = |position| PhraseKey::new(KeyKind::Exact, text, position);
         let mut walks = [PendingWalk::default(); BATCH_POSITIONS];
         // A bit for each walk that goes on.
         let mut active = 0u32;
         for (index, (found, walk)) in out.iter_mut().zip(&mut walks).enumerate() {
             found.clear();
             if first + index + MARGIN <= text.len()
-                && let Some(probe) = self.locate_key(PhraseKey::ordinary(text, first + index))
+                && let Some(probe) = self.locate_key(key(first + index))
             {
                 trie.prefetch(probe);
-                (walk.depth, walk.probe) = (KEY_LEN, probe);
+                (walk.depth, walk.probe) = (EXACT_KEY_LEN, probe);
                 active |= 1 << index;
             }
         }
-        for _ in 0..self.max_visits() {
+        for _ in 0..self.depth.visits {
             for index in each_bit(active) {
                 let (walk, position) = (&mut walks[index], first + index);
                 let Ok(slot) = trie.find_slot(walk.probe) else {
@@ -100,7 +101,7 @@ impl<T: Trie> OpenPhrases<T> {
                 let matched = path.matched(text, position, depth, enough);
                 out[index].add(path.latest_match(position, depth, matched));
                 walk.first_match = path.first_match(position, depth, matched);
-                let phrase = (PhraseKey::ordinary(text, position), position);
+                let phrase = (key(position), position);
                 if depth + matched < enough
                     && position + depth + matched + MARGIN < text.len()
                     && let Some(probe) =

@@ -2,7 +2,9 @@
 
 use super::by_price::PriceEffort;
 use super::greedy::GreedyEffort;
+use super::key::KeyKind;
 use super::phrases::TrieLimits;
+use super::walk::Depth;
 
 /// How the copies are chosen, where the text is not noise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +20,7 @@ pub(in crate::stream) struct Effort {
     /// The most nodes of the trie. When it is full it starts again, and a smaller one misses the
     /// cache less.
     pub(in crate::stream) nodes: usize,
-    /// The most paths that one walk visits.
-    pub(in crate::stream) visits: usize,
+    pub(in crate::stream) depth: Depth,
     /// One position of noise in two to this power begins a phrase.
     pub(in crate::stream) rarity_bits: u32,
     pub(in crate::stream) tolerance: Tolerance,
@@ -42,10 +43,10 @@ impl Effort {
         strategy: Strategy::Greedy(GreedyEffort {
             lazy_below: 8,
             looks_nearby: true,
-            prefetched_depths: 0,
+            literal_step: 1,
         }),
         nodes: usize::MAX,
-        visits: 8,
+        depth: Depth::whole(4),
         rarity_bits: 6,
         tolerance: Tolerance {
             missed: 100,
@@ -63,7 +64,15 @@ impl Effort {
         TrieLimits {
             nodes,
             grown_nodes,
-            visits: self.visits,
+            depth: self.depth,
+        }
+    }
+
+    /// How the phrases of a block of `len` bytes enter the trie, unless they are noise of few symbols.
+    pub(super) fn key_kind(self, len: usize) -> KeyKind {
+        match self.strategy {
+            Strategy::Greedy(_) => KeyKind::Short(GreedyEffort::key_len(len)),
+            Strategy::ByPrice(_) => KeyKind::Exact,
         }
     }
 
@@ -91,9 +100,9 @@ impl Effort {
             strategy: Strategy::Greedy(GreedyEffort {
                 lazy_below: 0,
                 looks_nearby: false,
-                prefetched_depths: 3,
+                literal_step: 2,
             }),
-            visits: 6,
+            depth: Depth::QUICK,
             ..self
         }
     }

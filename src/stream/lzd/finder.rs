@@ -7,8 +7,8 @@ use super::greedy::{self, GreedyEffort, GreedyNearby};
 use super::key::{KeyKind, PhraseKey};
 use super::landmarks::{self, Landmark};
 use super::partial_parse::PartialParse;
-use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMatches, WalkMode};
-use crate::bits::with_bit_instructions;
+use super::phrases::{OpenPhrases, TrieLimits, with_walker};
+use super::walk::{MARGIN, WalkMatches, WalkMode};
 use crate::trie::Trie;
 
 pub(super) trait Finder: Send + Sync {
@@ -28,9 +28,9 @@ pub(super) trait Finder: Send + Sync {
     fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]);
     /// The longest match at `position`, however long.
     fn search(&mut self, text: &[u8], position: usize) -> WalkMatches;
-    /// See [`OpenPhrases::search_batch`].
-    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]);
-    /// Adds the phrases that begin at `positions`.
+    /// See [`Walker::search_batch`](super::walk::Walker::search_batch).
+    fn search_each(&mut self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]);
+    /// Adds the phrases that begin at `positions`, which are in order.
     fn insert_each(&mut self, text: &[u8], positions: &[usize]);
 }
 
@@ -59,54 +59,37 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         end: usize,
         effort: GreedyEffort,
     ) {
-        with_bit_instructions(
-            #[inline(always)]
-            || greedy::parse(self, nearby, parse, end, effort),
-        );
+        match effort.looks_nearby {
+            true => with_walker!(self, walker => greedy::parse::<true>(walker, nearby, parse, end, effort)),
+            false => with_walker!(self, walker => greedy::parse::<false>(walker, nearby, parse, end, effort)),
+        }
     }
 
     fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]) {
-        with_bit_instructions(
-            #[inline(always)]
-            || landmarks::insert_each(self, text, landmarks),
-        );
+        with_walker!(self, walker => landmarks::insert_each(walker, text, landmarks));
+        let offered = landmarks.iter().filter(|landmark| landmark.is_offered);
+        self.note(offered.map(|landmark| (landmark.position, landmark.key.kind)));
     }
 
     fn search(&mut self, text: &[u8], position: usize) -> WalkMatches {
         if position + MARGIN > text.len() {
             return WalkMatches::default();
         }
-        self.walk(
-            text,
-            position,
-            PhraseKey::ordinary(text, position),
-            WalkMode::Search,
-        )
+        let key = PhraseKey::new(KeyKind::Exact, text, position);
+        with_walker!(self, walker => walker.walk(text, position, key, WalkMode::Search))
     }
 
-    fn search_each(&self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]) {
-        with_bit_instructions(
-            #[inline(always)]
-            || self.search_batch(text, first, enough, out),
-        );
+    fn search_each(&mut self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]) {
+        with_walker!(self, walker => walker.search_batch(text, first, enough, out));
     }
 
     fn insert_each(&mut self, text: &[u8], positions: &[usize]) {
-        with_bit_instructions(
-            #[inline(always)]
-            || {
-                for &position in positions {
-                    if position + MARGIN <= text.len() {
-                        self.walk(
-                            text,
-                            position,
-                            PhraseKey::ordinary(text, position),
-                            WalkMode::Insert,
-                        );
-                        self.note(position, KeyKind::Ordinary);
-                    }
-                }
-            },
-        );
+        let count = positions.partition_point(|position| position + MARGIN <= text.len());
+        let positions = positions[..count].iter().copied();
+        with_walker!(self, walker => for position in positions.clone() {
+            let key = PhraseKey::new(KeyKind::Exact, text, position);
+            walker.walk(text, position, key, WalkMode::Insert);
+        });
+        self.note(positions.map(|position| (position, KeyKind::Exact)));
     }
 }

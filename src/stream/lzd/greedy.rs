@@ -4,13 +4,13 @@ use std::hint::select_unpredictable as select;
 
 use lzpdt_codecs::free_ends::{MIN_NEW_LEN, MIN_RECENT_LEN};
 
-use super::key::PhraseKey;
+use super::key::{KeyKind, PhraseKey};
 use super::nearby::Nearby;
 use super::partial_parse::PartialParse;
 use super::path::Match;
-use super::phrases::{MARGIN, OpenPhrases, WalkMatches, WalkMode};
+use super::walk::{MARGIN, WalkMatches, WalkMode, Walker};
 use crate::bits::{common_prefix, u64_at};
-use crate::trie::Trie;
+use crate::trie::hinted::HintedEdges;
 
 /// About the bits that a byte costs if no copy covers it.
 const BYTE_BITS: i32 = 5;
@@ -35,11 +35,24 @@ const NEARBY_IN_COPY: usize = 8;
 pub(in crate::stream) struct GreedyEffort {
     /// A shorter match than this is put off if the trie has a better one at the next position.
     pub(in crate::stream) lazy_below: u32,
-    /// Whether to try all recent distances, and the latest place of the next bytes too.
+    /// Whether to try all recent distances, and the latest place of the next bytes too. A parse that does not is never lazy,
+    /// and lengthens each copy backwards instead.
     pub(in crate::stream) looks_nearby: bool,
-    /// How many depths of a walk to prefetch. That pays once the trie outgrows the cache.
-    pub(in crate::stream) prefetched_depths: usize,
+    /// How far the parse moves on from a position without a match.
+    pub(in crate::stream) literal_step: usize,
 }
+
+impl GreedyEffort {
+    /// The bytes of a key in a block of `len` bytes. A longer key spares each walk a path, and loses the copies of four bytes.
+    /// Those pay only from near, so a short block has the most use for them.
+    pub(super) fn key_len(len: usize) -> u8 {
+        const SHORT_BLOCK: usize = 200_000;
+        if len <= SHORT_BLOCK { 4 } else { 5 }
+    }
+}
+
+/// How many depths of a walk are prefetched, in a parse that looks nearby.
+const PREFETCHED_DEPTHS: usize = 3;
 
 /// Few enough for the first-level cache.
 const NEARBY_SLOTS: usize = 4096;
@@ -92,96 +105,112 @@ fn from_recent(text: &[u8], position: usize, distance: u32, cost: i32) -> RatedM
     RatedMatch::new(match_at(text, position, distance as usize), cost)
 }
 
-/// The best match that needs no trie.
+/// The match from the latest distance, or that of a hint.
 #[inline(always)]
-fn without_trie(
-    parse: &PartialParse,
-    nearby: &mut GreedyNearby,
-    position: usize,
-    looks_nearby: bool,
-) -> RatedMatch {
-    let (text, [first, second, third]) = (parse.text, parse.recents.0);
-    let mut best = from_recent(text, position, first, LATEST_BITS);
-    if let Some(hint) = parse.hint_at(position)
-        && hint.len as usize >= MIN_NEW_LEN
-    {
-        best = best.or(RatedMatch::new(hint, BY_BYTES_BITS + distance_bits(hint)));
+fn from_latest_or_hint(parse: &PartialParse, position: usize) -> RatedMatch {
+    let latest = from_recent(parse.text, position, parse.recents.0[0], LATEST_BITS);
+    match parse.hint_at(position) {
+        Some(hint) if hint.len as usize >= MIN_NEW_LEN => {
+            latest.or(RatedMatch::new(hint, BY_BYTES_BITS + distance_bits(hint)))
+        }
+        _ => latest,
     }
-    if !looks_nearby {
-        return best;
-    }
+}
+
+/// The best match from the older recent distances, and from the latest place of the next bytes.
+#[inline(always)]
+fn from_nearby(parse: &PartialParse, nearby: &mut GreedyNearby, position: usize) -> RatedMatch {
+    let (text, [_, second, third]) = (parse.text, parse.recents.0);
     let near = match_at(text, position, position - nearby.replace(text, position));
-    let near = RatedMatch::new(near, BY_BYTES_BITS + distance_bits(near));
     let near = select(
-        near.found.len as usize >= MIN_NEW_LEN,
-        near,
+        near.len as usize >= MIN_NEW_LEN,
+        RatedMatch::new(near, BY_BYTES_BITS + distance_bits(near)),
         RatedMatch::default(),
     );
-    best.or(from_recent(text, position, second, OLDER_BITS))
+    from_recent(text, position, second, OLDER_BITS)
         .or(from_recent(text, position, third, OLDER_BITS))
         .or(near)
 }
 
+/// The whole copy for a match, or `None` if that came from a key with the same hash. The trie may also understate
+/// a match with its latest phrase.
+#[inline(always)]
+fn checked(text: &[u8], position: usize, found: Match) -> Option<Match> {
+    let (source, len) = (position - found.distance as usize, found.len as usize);
+    let equal_bytes = (u64_at(text, source) ^ u64_at(text, position)).trailing_zeros() as usize / 8;
+    // Both are branches and seldom taken, so the next walk need not wait for the source.
+    if equal_bytes < len.min(8) {
+        return None;
+    }
+    match text.get(position + len) == Some(&text[source + len]) {
+        true => Some(found.lengthened(text, position, usize::MAX)),
+        false => Some(found),
+    }
+}
+
 /// Parses up to `end`, or further if a copy runs past that.
 #[inline(always)]
-pub(super) fn parse<T: Trie>(
-    phrases: &mut OpenPhrases<T>,
+pub(super) fn parse<const LOOKS_NEARBY: bool>(
+    walker: &mut Walker<impl HintedEdges>,
     nearby: &mut GreedyNearby,
     parse: &mut PartialParse,
     end: usize,
     effort: GreedyEffort,
 ) {
     let text = parse.text;
-    let end = end.min(text.len().saturating_sub(MARGIN));
-    let key = |position| PhraseKey::ordinary(text, position);
+    let end = end.min(text.len().saturating_sub(MARGIN + effort.literal_step));
+    let key_len = GreedyEffort::key_len(text.len());
+    let key = |position| PhraseKey::new(KeyKind::Short(key_len), text, position);
+    let depths = if LOOKS_NEARBY { PREFETCHED_DEPTHS } else { 1 };
     let mut position = parse.position;
     if position == 0 && end > 0 {
         // The first byte has nothing to copy, not even from the first recent distances.
-        phrases.walk(text, 0, key(0), WalkMode::Insert);
+        walker.walk(text, 0, key(0), WalkMode::Insert);
         position = 1;
     }
     while position < end {
-        if effort.prefetched_depths > 0 {
-            // Within a run of literals, the turn before has seen to this position.
-            if position == parse.position {
-                phrases.prefetch(text, position, key(position), effort.prefetched_depths);
-            }
-            phrases.prefetch(
-                text,
-                position + 1,
-                key(position + 1),
-                effort.prefetched_depths,
-            );
+        let next = position + effort.literal_step;
+        walker.prefetch(text, next, key(next), depths);
+        let mut best = from_latest_or_hint(parse, position);
+        if LOOKS_NEARBY {
+            best = best.or(from_nearby(parse, nearby, position));
         }
-        let near = without_trie(parse, nearby, position, effort.looks_nearby);
-        let mut best = near.or(from_trie(phrases.walk(
-            text,
-            position,
-            key(position),
-            WalkMode::Insert,
-        )));
+        best = best.or(from_trie(walker.walk(text, position, key(position), WalkMode::Insert)));
         if best.gain <= 0 {
             let haste = (position - parse.position) >> HASTE_BITS;
-            position += 1 + if parse.hint_at(position).is_some() {
-                0
-            } else {
-                haste
-            };
+            position = next + if parse.hint_at(position).is_some() { 0 } else { haste };
             continue;
         }
-        while best.found.len < effort.lazy_below && position + 1 < end {
-            let next = position + 1;
-            let found = phrases.walk(text, next, key(next), WalkMode::Search);
-            let later = without_trie(parse, nearby, next, effort.looks_nearby).or(from_trie(found));
-            if later.gain <= best.gain + DELAY_BITS {
-                break;
+        if LOOKS_NEARBY {
+            loop {
+                let after = (position + best.found.len as usize).min(end);
+                walker.prefetch(text, after, key(after), depths);
+                let next = position + 1;
+                if best.found.len >= effort.lazy_below || next >= end {
+                    break;
+                }
+                let found = walker.walk(text, next, key(next), WalkMode::Search);
+                let later = from_latest_or_hint(parse, next).or(from_trie(found));
+                if later.gain <= best.gain + DELAY_BITS {
+                    break;
+                }
+                (position, best) = (next, later);
+                walker.walk(text, position, key(position), WalkMode::Insert);
             }
-            (position, best) = (next, later);
-            phrases.walk(text, position, key(position), WalkMode::Insert);
         }
-        parse.copy(position, best.found);
+        let Some(mut copy) = checked(text, position, best.found) else {
+            position += 1;
+            continue;
+        };
+        if !LOOKS_NEARBY {
+            let earliest = parse.position.max(copy.distance as usize);
+            while position > earliest && text[position - 1] == text[position - 1 - copy.distance as usize] {
+                (position, copy.len) = (position - 1, copy.len + 1);
+            }
+        }
+        parse.copy(position, copy);
         position = parse.position;
-        if effort.looks_nearby && position < end {
+        if LOOKS_NEARBY && position < end {
             for inside in position.saturating_sub(NEARBY_IN_COPY)..position {
                 nearby.replace(text, inside);
             }

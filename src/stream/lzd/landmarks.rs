@@ -9,16 +9,17 @@ use wide::{i8x16, u8x16};
 
 use super::key::{KeyKind, PhraseKey};
 use super::path::OpenPath;
-use super::phrases::{MARGIN, OpenPhrases, WalkMatches, WalkMode};
+use super::walk::{MARGIN, WalkMatches, WalkMode, Walker};
 use crate::bits::prefetch;
-use crate::trie::Trie;
+use crate::trie::hinted::HintedEdges;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Landmark {
     pub(super) position: usize,
-    key: PhraseKey,
-    /// Set by `insert_each`.
+    pub(super) key: PhraseKey,
+    /// `insert_each` sets these two.
     pub(super) found: WalkMatches,
+    pub(super) is_offered: bool,
 }
 
 /// The positions that are examined at once.
@@ -70,6 +71,7 @@ pub(super) fn choose(
                 position,
                 key: PhraseKey::new(key_kind, text, position),
                 found: WalkMatches::default(),
+                is_offered: false,
             });
             bits &= bits - 1;
         }
@@ -78,8 +80,8 @@ pub(super) fn choose(
 
 /// Adds the phrases of `landmarks`, and notes what each has found.
 #[inline(always)]
-pub(super) fn insert_each<T: Trie>(
-    phrases: &mut OpenPhrases<T>,
+pub(super) fn insert_each(
+    walker: &mut Walker<impl HintedEdges>,
     text: &[u8],
     landmarks: &mut [Landmark],
 ) {
@@ -94,17 +96,17 @@ pub(super) fn insert_each<T: Trie>(
             continue;
         }
         if let Some(later) = landmarks.get(index + 2 * AHEAD) {
-            phrases.prefetch(text, later.position, later.key, 1);
+            walker.prefetch(text, later.position, later.key, 1);
         }
         if let Some(later) = landmarks.get(index + AHEAD)
-            && let Some(probe) = phrases.locate_key(later.key)
-            && let Ok(slot) = phrases.trie().find_slot(probe)
+            && let Some(probe) = walker.locate_key(later.key)
+            && let Ok(slot) = walker.edges.find_slot(probe)
         {
-            prefetch(&text[OpenPath::read(phrases.trie().payload(slot)).first()]);
+            prefetch(&text[OpenPath::read(walker.edges.payload(slot)).first()]);
         }
         let landmark = &mut landmarks[index];
-        landmark.found = phrases.walk(text, landmark.position, landmark.key, WalkMode::Insert);
-        phrases.note(landmark.position, landmark.key.key_kind);
+        landmark.found = walker.walk(text, landmark.position, landmark.key, WalkMode::Insert);
+        landmark.is_offered = true;
         let len = landmark.found.first.len.max(landmark.found.latest.len);
         repeat_end = repeat_end.max(landmark.position + len as usize);
     }

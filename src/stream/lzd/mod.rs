@@ -20,6 +20,7 @@ mod phrases;
 mod records;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use lzpdt_codecs::repeats::{self, Repeat};
 use lzpdt_codecs::{Coded, History};
@@ -29,6 +30,7 @@ pub(super) use self::by_price::PriceEffort;
 pub(super) use self::effort::{Effort, Strategy, Tolerance};
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
+pub(super) use self::walk::Depth;
 use super::compressor::{Compressed, Compressor, List};
 use super::literals::{code_as_literals, order_0_may_beat};
 use super::repeats::{RepeatFinder, Sample};
@@ -40,10 +42,8 @@ const LIST_SHARE: usize = 16;
 
 /// About the most bytes that the trie, the tables of repeats and the coding take for a block of `len` bytes.
 pub(super) fn memory(level: Level, len: usize) -> u64 {
-    /// A slot of the widest backend, in a table that is 70% full.
-    const NODE_BYTES: u64 = 28;
     let effort = level.settings().effort;
-    let trie = effort.trie_limits(len).most_bytes(NODE_BYTES);
+    let trie = effort.trie_limits(len).most_bytes();
     let index = (effort.index_slots(len) * size_of::<u32>()) as u64;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
     trie + index + RepeatFinder::memory(len) + len as u64 / 4 + len as u64

@@ -42,6 +42,8 @@ struct RatedRepeat {
 pub(super) struct NoiseParser {
     /// One position in two to this power is a landmark.
     rarity_bits: u32,
+    /// The kind of key that the block's other parser has.
+    rich_key: KeyKind,
     literal_price: Price,
     landmarks: Vec<Landmark>,
     /// By their starts.
@@ -60,9 +62,10 @@ fn len_at(text: &[u8], position: usize, distance: usize) -> usize {
 }
 
 impl NoiseParser {
-    pub(super) fn new(rarity_bits: u32) -> Self {
+    pub(super) fn new(rarity_bits: u32, rich_key: KeyKind) -> Self {
         Self {
             rarity_bits,
+            rich_key,
             literal_price: 0,
             landmarks: Vec::new(),
             repeats: Vec::new(),
@@ -80,9 +83,9 @@ impl NoiseParser {
     ) {
         self.literal_price = literal_price;
         let key_kind = if literal_price >= RICH_LITERAL {
-            KeyKind::Ordinary
+            self.rich_key
         } else {
-            KeyKind::Hashed
+            KeyKind::Long
         };
         let (text, range) = (parse.text, parse.position..end);
         with_bit_instructions(

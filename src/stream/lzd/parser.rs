@@ -107,7 +107,7 @@ impl<'t> BlockParser<'t> {
             coding,
             has_records: subject.stride.is_some(),
             parse: PartialParse::new(subject.text),
-            noise: NoiseParser::new(effort.rarity_bits),
+            noise: NoiseParser::new(effort.rarity_bits, effort.key_kind(subject.text.len())),
             structured: match effort.strategy {
                 Strategy::Greedy(effort) => Structured::Greedy(GreedyNearby::new(), effort),
                 Strategy::ByPrice(effort) => Structured::ByPrice(ByPrice::new(effort)),

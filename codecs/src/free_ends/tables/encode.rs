@@ -8,7 +8,7 @@ use crate::free_ends::{Prices, Sequence, SequenceEncoder, SourceNamer, State, Te
 use crate::{Coded, Price, ans, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
-const SECTION_SEQUENCES: usize = 16_000;
+const SECTION_SEQUENCES: usize = 24_000;
 /// Sequences are taken in this many at a time, so that the buffers need no check for each.
 const BATCH: usize = 256;
 const _: () = assert!(SECTION_SEQUENCES + BATCH <= MAX_SEQUENCES);

@@ -45,7 +45,10 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
     let finest = by_fineness.find(|buckets| buckets.of(largest).0 < 256);
     let finest = finest.expect("coarse buckets fit a byte");
     symbols.clear();
-    symbols.extend(numbers.iter().map(|&number| finest.of(number).0 as u8));
+    symbols.resize(numbers.len(), 0);
+    for (symbol, &number) in symbols.iter_mut().zip(numbers) {
+        *symbol = finest.of(number).0 as u8;
+    }
     let coarser = |&(buckets, counts): &(Buckets, Counts)| {
         (buckets.0 > 0).then(|| (Buckets(buckets.0 - 1), coarsened(buckets, &counts)))
     };
@@ -54,8 +57,13 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
             .min_by_key(|(buckets, counts)| estimated_bits(*buckets, counts))
             .expect("the finest is among them");
     if buckets != finest {
-        symbols.clear();
-        symbols.extend(numbers.iter().map(|&number| buckets.of(number).0 as u8));
+        let mut coarse = [0; 256];
+        for (fine, coarse) in coarse[..=finest.of(largest).0].iter_mut().enumerate() {
+            *coarse = buckets.of(finest.base(fine)).0 as u8;
+        }
+        for symbol in symbols.iter_mut() {
+            *symbol = coarse[usize::from(*symbol)];
+        }
     }
 
     varint::write(out, numbers.len() << FINENESS_BITS | buckets.0 as usize);

@@ -7,7 +7,7 @@ use crate::stream::lzd::candidates::{BATCH_POSITIONS, LongestMatches};
 use crate::stream::lzd::finder::Finder;
 use crate::stream::lzd::nearby::Nearby;
 use crate::stream::lzd::path::Match;
-use crate::stream::lzd::phrases::MARGIN;
+use crate::stream::lzd::walk::MARGIN;
 
 /// The positions that are kept. The end of a window is parsed again as the start of the next.
 pub(super) const RING: usize = 256;
@@ -46,7 +46,7 @@ impl Matches {
     #[inline(always)]
     pub(super) fn at(
         &mut self,
-        finder: &dyn Finder,
+        finder: &mut dyn Finder,
         text: &[u8],
         position: usize,
         enough: usize,
@@ -61,7 +61,7 @@ impl Matches {
     }
 
     #[inline(always)]
-    fn search_from(&mut self, finder: &dyn Finder, text: &[u8], first: usize, enough: usize) {
+    fn search_from(&mut self, finder: &mut dyn Finder, text: &[u8], first: usize, enough: usize) {
         // The parse may yet come back to a position that it has passed.
         for passed in self
             .searched
