@@ -1,6 +1,6 @@
 //! What each level sets.
 
-use lzpdt_codecs::BIT;
+use lzpdt_codecs::{BIT, Price};
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::PRICED_LENS;
 
@@ -42,22 +42,37 @@ const fn lazy_below(len: u32) -> Strategy {
 }
 
 const QUICK_PRICING: PriceEffort = PriceEffort {
-    long_enough: 40,
-    candidates: 3,
+    long_enough: 32,
+    candidates: 2,
     resumes_copies: false,
-    passing_margin: Some(BIT),
+    passing_margin: Some(3 * BIT),
+    literal_handicap: 7 * BIT / 16,
     price_life: 4096,
     grows_trie: false,
 };
 
-const THOROUGH_PRICING: Strategy = Strategy::ByPrice(PriceEffort {
+/// An adaptive literal takes as long to decode as a copy does, so it must save more.
+const ADAPTIVE_LITERAL_HANDICAP: Price = 7 * BIT / 8;
+
+/// A block up to this long takes under a second at any effort, so the levels that parse by price try harder there.
+const SHORT_BLOCK: usize = 2 * MB;
+/// How levels 7 and 8 parse such a block.
+const CAREFUL_PRICING: PriceEffort = PriceEffort {
+    long_enough: 40,
+    candidates: 3,
+    passing_margin: Some(BIT),
+    ..QUICK_PRICING
+};
+/// How level 9 does.
+const THOROUGH_PRICING: PriceEffort = PriceEffort {
     long_enough: PRICED_LENS - 1,
     candidates: 8,
     resumes_copies: true,
     passing_margin: None,
     price_life: 512,
     grows_trie: true,
-});
+    ..QUICK_PRICING
+};
 
 /// Levels 1 to 9. Up to level 5 the trie is kept small for the sake of the cache, and starts again within a
 /// block. From level 6 on it has room for a whole block of English. `docs/benchmarks.md` has the size and
@@ -153,7 +168,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: Strategy::ByPrice(QUICK_PRICING),
             nodes: 5_400_000,
-            depth: Depth::whole(10),
+            depth: Depth::whole(6),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -166,11 +181,13 @@ const LEVELS: [LevelSettings; 9] = [
         coding: Coding::Adaptive,
         effort: Effort {
             strategy: Strategy::ByPrice(PriceEffort {
+                passing_margin: Some(2 * BIT),
+                literal_handicap: ADAPTIVE_LITERAL_HANDICAP,
                 grows_trie: true,
-                ..QUICK_PRICING
+                ..CAREFUL_PRICING
             }),
             nodes: 8_000_000,
-            depth: Depth::whole(12),
+            depth: Depth::whole(8),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -182,9 +199,16 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 64 * MB,
         coding: Coding::Adaptive,
         effort: Effort {
-            strategy: THOROUGH_PRICING,
+            strategy: Strategy::ByPrice(PriceEffort {
+                long_enough: 100,
+                candidates: 3,
+                passing_margin: Some(BIT),
+                literal_handicap: ADAPTIVE_LITERAL_HANDICAP,
+                price_life: 4096,
+                ..THOROUGH_PRICING
+            }),
             nodes: 11_000_000,
-            depth: Depth::whole(32),
+            depth: Depth::whole(12),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 3,
@@ -225,10 +249,27 @@ impl Level {
                 ("missed", _) => e.tolerance.missed = v as u32, ("hidden", _) => e.tolerance.hidden = v as u32, ("rarity", _) => e.rarity_bits = v as u32,
                 ("lazy", Strategy::Greedy(g)) => g.lazy_below = v as u32, ("near", Strategy::Greedy(g)) => g.looks_nearby = v > 0, ("step", Strategy::Greedy(g)) => g.literal_step = v,
                 ("enough", Strategy::ByPrice(g)) => g.long_enough = v, ("cand", Strategy::ByPrice(g)) => g.candidates = v, ("resume", Strategy::ByPrice(g)) => g.resumes_copies = v > 0,
-                ("margin", Strategy::ByPrice(g)) => g.passing_margin = (v < 9999).then_some(v as u32), ("life", Strategy::ByPrice(g)) => g.price_life = v as u32,
+                ("margin", Strategy::ByPrice(g)) => g.passing_margin = (v < 9999).then_some(v as u32), ("lit", Strategy::ByPrice(g)) => g.literal_handicap = v as u32, ("life", Strategy::ByPrice(g)) => g.price_life = v as u32,
                 _ => panic!("{k}") } } }
         //TUNE>
         s
+    }
+
+    /// The effort for a block of `len` bytes.
+    pub(super) fn effort_for(self, len: usize) -> Effort {
+        let effort = self.settings().effort;
+        let (pricing, visits) = match self.0 {
+            _ if len > SHORT_BLOCK => return effort,
+            7 => (CAREFUL_PRICING, 10),
+            8 => (PriceEffort { grows_trie: true, ..CAREFUL_PRICING }, 12),
+            9 => (THOROUGH_PRICING, 32),
+            _ => return effort,
+        };
+        Effort {
+            strategy: Strategy::ByPrice(pricing),
+            depth: Depth::whole(visits),
+            ..effort
+        }
     }
 
     /// The lower levels that are tried too on a block where they may do better. Level 9 tries each

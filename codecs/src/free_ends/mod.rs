@@ -29,6 +29,8 @@ pub enum Texture {
     Structured,
     /// They do not, so a model of their context would only cost time.
     Noise,
+    /// The same, but that the ends of its lines are easy to predict.
+    LinesOfNoise,
 }
 
 /// Codes the sequences of one block, and quotes prices for the next.

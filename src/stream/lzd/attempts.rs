@@ -161,7 +161,7 @@ impl RestCoder {
         best: &mut Best,
         progress: &Progress,
     ) {
-        let (mut effort, coding) = (level.settings().effort, level.settings().coding);
+        let (mut effort, coding) = (level.effort_for(rest.bytes.len()), level.settings().coding);
         let (mut plan, len) = (best.plan.clone(), best.coded.payload.len());
         if coding != plan.coding {
             plan = self.guess(rest, level, progress);
@@ -176,7 +176,7 @@ impl RestCoder {
     }
 
     fn guess(&mut self, rest: &mut Rest, level: Level, progress: &Progress) -> Plan {
-        let (effort, coding) = (level.settings().effort, level.settings().coding);
+        let (effort, coding) = (level.effort_for(rest.bytes.len()), level.settings().coding);
         let (filters, stride) = (self.trials).choose(
             (rest.bytes, rest.repeats),
             (effort, coding),

@@ -10,7 +10,9 @@ use crate::trie::hinted::HintedEdges;
 use crate::trie::raw::Probe;
 
 /// The most positions that are searched at once.
-pub(super) const BATCH_POSITIONS: usize = 32;
+pub(super) const BATCH_POSITIONS: usize = 16;
+/// A batch is mostly a few positions, whose misses alone would overlap too little.
+const PREFETCHED_DEPTHS: usize = 4;
 /// The most matches that are kept for a position.
 const KEPT: usize = 8;
 
@@ -58,26 +60,29 @@ struct PendingWalk {
 }
 
 impl<E: HintedEdges> Walker<'_, E> {
-    /// Fills `out` for the positions from `first` on. A walk ends at a match of `enough` bytes.
+    /// Fills `out` for the `wanted` positions: bit `i` stands for `first + i`. A walk ends at a match of `enough` bytes.
     #[inline(always)]
     pub(super) fn search_batch(
         &self,
         text: &[u8],
-        first: usize,
+        (first, wanted): (usize, u32),
         enough: usize,
-        out: &mut [LongestMatches],
+        out: &mut [LongestMatches; BATCH_POSITIONS],
     ) {
         let trie = &self.edges;
         let key = |position| PhraseKey::new(KeyKind::Exact, text, position);
         let mut walks = [PendingWalk::default(); BATCH_POSITIONS];
         // A bit for each walk that goes on.
         let mut active = 0u32;
-        for (index, (found, walk)) in out.iter_mut().zip(&mut walks).enumerate() {
-            found.clear();
-            if first + index + MARGIN <= text.len()
-                && let Some(probe) = self.locate_key(key(first + index))
-            {
-                trie.prefetch(probe);
+        for index in each_bit(wanted) {
+            let walk = &mut walks[index];
+            out[index].clear();
+            let position = first + index;
+            if position + MARGIN > text.len() {
+                continue;
+            }
+            self.prefetch(text, position, key(position), PREFETCHED_DEPTHS);
+            if let Some(probe) = self.locate_key(key(position)) {
                 (walk.depth, walk.probe) = (EXACT_KEY_LEN, probe);
                 active |= 1 << index;
             }
@@ -120,7 +125,8 @@ impl<E: HintedEdges> Walker<'_, E> {
         for index in each_bit(active) {
             out[index].add(out[index].longest().lengthened(text, first + index, enough));
         }
-        for (found, walk) in out.iter_mut().zip(&walks) {
+        for index in each_bit(wanted) {
+            let (found, walk) = (&mut out[index], &walks[index]);
             let is_longer = walk.first_match.len > found.longest().len;
             found.add(select(is_longer, walk.first_match, found.longest()));
         }
@@ -128,7 +134,7 @@ impl<E: HintedEdges> Walker<'_, E> {
 }
 
 #[inline(always)]
-fn each_bit(mut bits: u32) -> impl Iterator<Item = usize> {
+pub(super) fn each_bit(mut bits: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let index = (bits != 0).then(|| bits.trailing_zeros() as usize % BATCH_POSITIONS);
         bits &= bits.wrapping_sub(1);

@@ -2,7 +2,7 @@
 //!
 //! Each call does enough work to hide its cost, and only what is here is compiled for each backend.
 
-use super::candidates::LongestMatches;
+use super::candidates::{BATCH_POSITIONS, LongestMatches};
 use super::greedy::{self, GreedyEffort, GreedyNearby};
 use super::key::{KeyKind, PhraseKey};
 use super::landmarks::{self, Landmark};
@@ -29,7 +29,7 @@ pub(super) trait Finder: Send + Sync {
     /// The longest match at `position`, however long.
     fn search(&mut self, text: &[u8], position: usize) -> WalkMatches;
     /// See [`Walker::search_batch`](super::walk::Walker::search_batch).
-    fn search_each(&mut self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]);
+    fn search_each(&mut self, text: &[u8], positions: (usize, u32), enough: usize, out: &mut [LongestMatches; BATCH_POSITIONS]);
     /// Adds the phrases that begin at `positions`, which are in order.
     fn insert_each(&mut self, text: &[u8], positions: &[usize]);
 }
@@ -79,8 +79,8 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         with_walker!(self, walker => walker.walk(text, position, key, WalkMode::Search))
     }
 
-    fn search_each(&mut self, text: &[u8], first: usize, enough: usize, out: &mut [LongestMatches]) {
-        with_walker!(self, walker => walker.search_batch(text, first, enough, out));
+    fn search_each(&mut self, text: &[u8], positions: (usize, u32), enough: usize, out: &mut [LongestMatches; BATCH_POSITIONS]) {
+        with_walker!(self, walker => walker.search_batch(text, positions, enough, out));
     }
 
     fn insert_each(&mut self, text: &[u8], positions: &[usize]) {

@@ -1,5 +1,6 @@
 //! Compressing a block by LZD with free ends.
 
+mod adaptive_if_it_pays;
 mod attempts;
 mod audit;
 mod by_price;
@@ -22,6 +23,7 @@ mod records;
 mod tests;
 mod walk;
 
+use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::repeats::{self, Repeat};
 use lzpdt_codecs::{Coded, History};
 
@@ -42,11 +44,14 @@ const LIST_SHARE: usize = 16;
 
 /// About the most bytes that the trie, the tables of repeats and the coding take for a block of `len` bytes.
 pub(super) fn memory(level: Level, len: usize) -> u64 {
-    let effort = level.settings().effort;
+    let effort = level.effort_for(len);
     let trie = effort.trie_limits(len).most_bytes();
     let index = (effort.index_slots(len) * size_of::<u32>()) as u64;
     // The starts of pieces take two bits a byte, and noise is gathered apart before it is appended.
-    trie + index + RepeatFinder::memory(len) + len as u64 / 4 + len as u64
+    let coding = len as u64 / 4 + len as u64;
+    // An adaptive block is also coded under tables.
+    let codings = 1 + u64::from(level.settings().coding == Coding::Adaptive);
+    trie + index + RepeatFinder::memory(len) + codings * coding
 }
 
 pub(super) struct LzdCompressor {

@@ -1,9 +1,10 @@
 //! Parsing a block a stretch at a time, each in the way that suits it.
 
 use lzpdt_codecs::frame::Coding;
-use lzpdt_codecs::free_ends::{AdaptiveEncoder, SequenceEncoder, TableEncoder, Texture};
+use lzpdt_codecs::free_ends::{SequenceEncoder, TableEncoder, Texture};
 use lzpdt_codecs::{BIT, Coded, Price, Stride};
 
+use super::adaptive_if_it_pays::{AdaptiveIfItPays, QUICK_TO_DECODE};
 use super::audit::{Audit, Losses, literals_in};
 use super::by_price::ByPrice;
 use super::effort::{Effort, Strategy};
@@ -62,10 +63,7 @@ impl Parser {
         let block = BlockParser::new(&mut *self.0, subject, (effort, coding));
         match coding {
             Coding::Tables => block.run(TableEncoder::new(subject.text, out), progress),
-            Coding::Adaptive => block.run(
-                AdaptiveEncoder::new(subject.text, subject.stride, out),
-                progress,
-            ),
+            Coding::Adaptive => block.run(AdaptiveIfItPays::new(subject.text, subject.stride, out), progress),
         }
     }
 }
@@ -173,19 +171,26 @@ impl<'t> BlockParser<'t> {
 
         self.is_in_column = is_column && self.index.is_some();
 
-        let texture = if is_noise && !self.model_predicts(&text[start..], character) {
-            Texture::Noise
-        } else {
-            Texture::Structured
+        let texture = match is_noise {
+            true => self.texture_of_noise(&text[start..], character),
+            false => Texture::Structured,
         };
         self.parse.hand_over(encoder, texture);
     }
 
-    /// Whether the literals of the noise at the start of `text` are smaller under the adaptive model.
-    fn model_predicts(&self, text: &[u8], character: Character) -> bool {
-        self.coding == Coding::Adaptive
-            && (self.has_records && character.literal_price < CHEAPEST_NOISE_IN_RECORDS
-                || has_dependent_bytes(text))
+    /// How to code the literals of the noise at the start of `text`.
+    fn texture_of_noise(&self, text: &[u8], character: Character) -> Texture {
+        let is_cheap = character.literal_price < CHEAPEST_NOISE_IN_RECORDS;
+        if self.coding == Coding::Tables {
+            Texture::Noise
+        } else if character.has_few_symbols() && self.parse.text.len() > QUICK_TO_DECODE {
+            // The model would save a few percent of DNA, and take ten times as long to decode it.
+            Texture::LinesOfNoise
+        } else if self.has_records && is_cheap || has_dependent_bytes(text) {
+            Texture::Structured
+        } else {
+            Texture::Noise
+        }
     }
 
     fn parse_noise(&mut self, end: usize) {

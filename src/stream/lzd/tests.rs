@@ -1,8 +1,10 @@
 //! The phrase trie against a search of every earlier phrase.
 
 use super::candidates::LongestMatches;
-use super::key::{KEY_LEN, KeyKind, PhraseKey};
-use super::phrases::{MARGIN, OpenPhrases, TrieLimits, WalkMode};
+use super::finder::Finder;
+use super::key::{EXACT_KEY_LEN, KeyKind, PhraseKey};
+use super::phrases::{OpenPhrases, TrieLimits, with_walker};
+use super::walk::{Depth, MARGIN, WalkMatches, WalkMode};
 use crate::bits::{common_prefix, mix};
 use crate::trie::{Backend, Trie, with_backend};
 
@@ -18,28 +20,28 @@ fn text() -> Vec<u8> {
     text
 }
 
+fn insert<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8], position: usize, kind: KeyKind) -> WalkMatches {
+    let key = PhraseKey::new(kind, text, position);
+    with_walker!(phrases, walker => walker.walk(text, position, key, WalkMode::Insert))
+}
+
 fn finds_the_longest_match<T: Trie>() {
     let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
     phrases.reset(TrieLimits {
         nodes: 4000,
         grown_nodes: 4000,
-        visits: 1000,
+        depth: Depth::whole(1000),
     });
     let mut starts = Vec::new();
     let is_start = |&at: &usize| at == 0 || text[at - 1] == 2 || at == 1500 || at % 3 == 0;
     for position in (0..text.len() - MARGIN).filter(is_start) {
         let len_from = |source: usize| common_prefix(&text[source..], &text[position..]);
         let lens = starts.iter().map(|&source| len_from(source));
-        let longest = lens.filter(|&len| len >= KEY_LEN).max().unwrap_or(0);
+        let longest = lens.filter(|&len| len >= EXACT_KEY_LEN).max().unwrap_or(0);
 
-        let mut batch = [LongestMatches::default()];
-        phrases.search_batch(&text, position, usize::MAX, &mut batch);
-        let found = phrases.walk(
-            &text,
-            position,
-            PhraseKey::ordinary(&text, position),
-            WalkMode::Insert,
-        );
+        let mut batch = [LongestMatches::default(); _];
+        phrases.search_each(&text, (position, 1), usize::MAX, &mut batch);
+        let found = insert(&mut phrases, &text, position, KeyKind::Exact);
         assert_eq!(
             [found.first.len, batch[0].longest().len],
             [longest as u32; 2]
@@ -72,19 +74,12 @@ fn every_backend_keeps_its_phrases_when_it_grows() {
         phrases.reset(TrieLimits {
             nodes: 77,
             grown_nodes: 400,
-            visits: 1000,
+            depth: Depth::whole(1000),
         });
-        let key = |position| PhraseKey::ordinary(&text, position);
-        for position in 0..200 {
-            phrases.walk(&text, position, key(position), WalkMode::Insert);
-            phrases.note(position, KeyKind::Ordinary);
-        }
+        phrases.insert_each(&text, &Vec::from_iter(0..200));
         phrases.make_room(&text, 200, &|| needs_phrases);
         // The 300 bytes from 1,500 on repeat the start. A trie of 77 nodes had no room for the phrase at 150.
-        phrases
-            .walk(&text, 1650, key(1650), WalkMode::Search)
-            .first
-            .len
+        phrases.search(&text, 1650).first.len
     }
     for &backend in Backend::ALL {
         let lens = with_backend!(backend, T => [true, false].map(len_of_repeat::<T>));
@@ -94,28 +89,26 @@ fn every_backend_keeps_its_phrases_when_it_grows() {
 
 #[test]
 fn every_backend_fills_up_and_starts_again_alike() {
-    fn lens<T: Trie>() -> Vec<u32> {
+    fn lens<T: Trie>(kind: KeyKind) -> Vec<u32> {
         let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
         phrases.reset(TrieLimits {
             nodes: 77,
             grown_nodes: 77,
-            visits: 5,
+            depth: Depth::whole(5),
         });
-        let insert = |position: usize| {
+        let len_at = |position: usize| {
             if position.is_multiple_of(200) {
                 phrases.make_room(&text, position, &|| true);
             }
-            let key = PhraseKey::ordinary(&text, position);
-            phrases
-                .walk(&text, position, key, WalkMode::Insert)
-                .first
-                .len
+            insert(&mut phrases, &text, position, kind).first.len
         };
-        (0..text.len() - MARGIN).map(insert).collect()
+        (0..text.len() - MARGIN).map(len_at).collect()
     }
-    let expected = lens::<crate::trie::PlainBonsai>();
-    assert!(expected[199] > 0 && expected[200] == 0);
-    for &backend in Backend::ALL {
-        assert_eq!(with_backend!(backend, T => lens::<T>()), expected);
+    for kind in [KeyKind::Exact, KeyKind::Short(5)] {
+        let expected = lens::<crate::trie::PlainBonsai>(kind);
+        assert!(expected[199] > 0 && expected[200] == 0);
+        for &backend in Backend::ALL {
+            assert_eq!(with_backend!(backend, T => lens::<T>(kind)), expected);
+        }
     }
 }

@@ -56,15 +56,23 @@ fn code_all(encoder: &mut AdaptiveEncoder, sequences: &[Sequence], texture: Text
     } = encoder;
     for sequence in sequences {
         let literals = namer.position()..namer.position() + sequence.literals as usize;
-        if texture == Texture::Noise && literals.len() >= SHORTEST_NOISE_RUN {
-            model.head(coder, literals.start, Head::NOISE);
-            model.noise_len(coder, literals.len());
-            noise.add(&text[literals.clone()]);
-        } else {
-            let distance = namer.recents().0[0];
-            for position in literals.clone() {
+        let mut position = literals.start;
+        while position < literals.end {
+            let rest = &text[position..literals.end];
+            let run = match texture {
+                Texture::Structured => 0,
+                Texture::Noise => rest.len(),
+                Texture::LinesOfNoise => rest.iter().take_while(|&&byte| byte != b'\n').count(),
+            };
+            if run >= SHORTEST_NOISE_RUN {
+                model.head(coder, position, Head::NOISE);
+                model.noise_len(coder, run);
+                noise.add(&rest[..run]);
+                position += run;
+            } else {
                 model.head(coder, position, Head::LITERAL);
-                model.literal(coder, &text[..position], distance, text[position]);
+                model.literal(coder, &text[..position], namer.recents().0[0], rest[0]);
+                position += 1;
             }
         }
         namer.add_literals(literals.len());

@@ -40,6 +40,8 @@ const WINDOW: usize = 384;
 const OVERLAP: usize = 24;
 /// A window that is at least this long ends where all ways meet.
 const SHORTEST_WINDOW: usize = 16;
+/// Of the positions that no step reaches yet, this many are searched in advance. Later ones mostly end up within a copy.
+const SEARCHED_BEYOND_REACH: u32 = 7;
 /// A round bound above the price of a literal, which is three symbols of at most 16 bits. A copy costs less
 /// for each byte.
 const DEAREST_BYTE: Price = 64 * BIT;
@@ -68,6 +70,10 @@ pub(in crate::stream) struct PriceEffort {
     /// A position is passed if the next costs less than this more to reach. Few steps from there
     /// would win.
     pub(in crate::stream) passing_margin: Option<Price>,
+    /// What is added to the price of a literal. Prices follow what was chosen, and literals are always on offer, so without
+    /// this they get cheaper by being used, until copies that would have paid are never tried. It also stands for the
+    /// time to decode one.
+    pub(in crate::stream) literal_handicap: Price,
     /// Prices are renewed after this many pieces, or sooner at the start of a block.
     pub(in crate::stream) price_life: u32,
     /// Whether a full trie may be built again with more room, which can take a third of the time.
@@ -164,17 +170,13 @@ impl ByPrice {
         let (mut offset, mut reach, mut long_copy) = (0, 0, None);
         loop {
             let position = base + offset;
-            let way = self.ways[offset];
-            let (price, next_price) = (
-                self.arrivals[offset].price(),
-                self.arrivals[offset + 1].price(),
-            );
-            let is_passed = effort
-                .passing_margin
-                .is_some_and(|margin| next_price < price + margin);
-            if !is_passed {
-                let (from_trie, nearby) =
-                    self.matches.at(finder, text, position, effort.long_enough);
+            if !self.is_passed(offset) {
+                let way = self.find_way(coded, base, offset);
+                if !self.matches.has_searched(position) {
+                    let likely = self.likely_after(offset, reach);
+                    (self.matches).search(finder, text, (position, likely), effort.long_enough);
+                }
+                let (from_trie, nearby) = self.matches.at(text, position, effort.long_enough);
                 let most = effort.long_enough.min(rest - offset);
                 let mut recent_lens = [0; RECENTS];
                 for (len, distance) in recent_lens.iter_mut().zip(way.recents.0) {
@@ -229,13 +231,11 @@ impl ByPrice {
                 reach = reach.max(offset + offers.longest);
             }
             offset += 1;
-            let step = self.arrivals[offset];
-            let from = offset - step.len();
-            self.ways[offset] = self.ways[from].after(coded, base + from, step);
             if offset == WINDOW.min(rest) || offset == reach && offset >= SHORTEST_WINDOW {
                 break;
             }
         }
+        self.find_way(coded, base, offset);
         // A window that was cut off with steps still under way gives its last few back.
         let mut end = offset;
         if long_copy.is_none() && offset < reach {
@@ -251,6 +251,40 @@ impl ByPrice {
         }
         self.arrivals[..=reach].fill(Arrival::NONE);
         WindowEnd { end, long_copy }
+    }
+
+    /// Whether no step is offered from `offset`, as far as the steps so far tell.
+    #[inline(always)]
+    fn is_passed(&self, offset: usize) -> bool {
+        let [price, next_price] = [offset, offset + 1].map(|offset| self.arrivals[offset].price());
+        (self.effort.passing_margin).is_some_and(|margin| next_price < price + margin)
+    }
+
+    /// A bit for each of the next positions from `offset` on that will probably not be passed. No step goes beyond `reach`.
+    #[inline(always)]
+    fn likely_after(&self, offset: usize, reach: usize) -> u32 {
+        let Some(margin) = self.effort.passing_margin else {
+            return u32::MAX;
+        };
+        let arrivals: &[_; BATCH_POSITIONS + 1] = self.arrivals[offset..].first_chunk().expect("room for any step");
+        let mut passed = 0;
+        for index in 0..BATCH_POSITIONS {
+            let (price, next_price) = (arrivals[index].price(), arrivals[index + 1].price());
+            passed |= u32::from(next_price < price + margin) << index;
+        }
+        let unreached = u32::MAX.unbounded_shl(reach.saturating_sub(offset) as u32);
+        !passed & !unreached | unreached & !unreached.unbounded_shl(SEARCHED_BEYOND_REACH)
+    }
+
+    /// Works out the state after the cheapest way to `offset`, to which no more steps will be offered.
+    #[inline(always)]
+    fn find_way(&mut self, coded: CodedPrefix, base: usize, offset: usize) -> WayState {
+        if offset > 0 {
+            let step = self.arrivals[offset];
+            let from = offset - step.len();
+            self.ways[offset] = self.ways[from].after(coded, base + from, step);
+        }
+        self.ways[offset]
     }
 
     /// The best of the long copies at `position` from the recent distances and the `new` ones.

@@ -4,18 +4,13 @@ use lzpdt_codecs::free_ends::{
     CopyKind, MIN_NEW_LEN, MIN_RECENT_LEN, PRICED_LENS, SequenceEncoder,
 };
 use lzpdt_codecs::free_ends::{Prices, State};
-use lzpdt_codecs::{BIT, Price};
+use lzpdt_codecs::Price;
 
 use super::PriceEffort;
 use super::arrival::Arrival;
 use super::way::{CodedPrefix, WayState};
 use crate::bits::{common_prefix_within, prefetch};
 use crate::stream::lzd::path::Match;
-
-/// Prices follow what was chosen, and literals are always on offer. Without this handicap they get
-/// cheaper by being used, until copies that would have paid are never tried. They are also the
-/// slowest to decode.
-const LITERAL_HANDICAP: Price = 7 * BIT / 16;
 
 /// The steps from one position of a window.
 pub(super) struct Offers<'a, E> {
@@ -42,7 +37,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
 
     #[inline(always)]
     fn plain_literal_price(&self, position: usize, state: State) -> Price {
-        self.prices.literal(state, self.text[position]) + LITERAL_HANDICAP
+        self.prices.literal(state, self.text[position]) + self.effort.literal_handicap
     }
 
     #[inline(always)]
@@ -63,6 +58,10 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         let (by_len, whole) = (self.prices.lens(self.way.state, kind), copy.len as usize);
         let price = self.arrivals[0].price() + price;
         let price_at = |len: usize| price + Price::from(by_len[len % PRICED_LENS]);
+        // Where the whole copy is no gain, a part of it seldom is.
+        if price_at(whole) >= self.arrivals[whole % PRICED_LENS].price() {
+            return;
+        }
         for len in shortest..whole + 1 {
             self.offer(len, Arrival::copy(price_at(len), len, copy.distance));
         }
