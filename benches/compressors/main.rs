@@ -1,12 +1,13 @@
 //! Whole compressors side by side, each round trip checked.
 //!
 //! `cargo bench --bench compressors [-- PART...]`, with the parts `levels`, `others`, `threads`, `patches`, `arm64`, `long`,
-//! `everyday` and `extremes`. It needs the Debian packages gzip, zstd, xz-utils, bzip2 and ncompress.
+//! `everyday` and `extremes`. It needs the programs gzip, xz, bzip2, compress, and zstd from version 1.5.4 on.
 
 #[path = "../../corpora/mod.rs"]
 mod corpora;
 mod everyday;
 mod history;
+mod levels;
 mod plot;
 mod race;
 #[path = "../support/mod.rs"]
@@ -18,19 +19,6 @@ use std::path::Path;
 use race::{Outcome, race};
 use support::{TEXTS, corpus, heading, is_wanted, row};
 
-const ZSTD_LONG: &str = "zstd -17 --long=27";
-const LEVELS: [&str; 17] = [
-    "lzpdt -1", "gzip -6", "lzpdt -2", "gzip -1", "zstd -1", "zstd -3", "lzpdt -3", "lzpdt -4",
-    "lzpdt -5", "zstd -9", "lzpdt -6", "xz -1", "lzpdt -7", ZSTD_LONG, "lzpdt -8", "lzpdt -9",
-    "xz -9",
-];
-/// Each level that is meant to take the place of a peer.
-const RIVALS: [(&str, &str); 4] = [
-    ("lzpdt -1", "gzip -6"),
-    ("lzpdt -5", "zstd -9"),
-    ("lzpdt -7", ZSTD_LONG),
-    ("lzpdt -9", "xz -9"),
-];
 const OTHERS: [&str; 5] = [
     "lzpdt -a lz78",
     "lzpdt -a lzw",
@@ -83,14 +71,6 @@ fn print_ratios(means: &[(&str, Outcome)], pairs: &[(&str, &str)]) {
     }
 }
 
-fn levels(scratch: &Path) {
-    let means = compare(&LEVELS, scratch);
-    print_ratios(&means, &RIVALS);
-    let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join("levels.svg");
-    plot::draw(&means, &path).unwrap();
-    println!("\nThe plot is in {}", path.display());
-}
-
 fn extremes(scratch: &Path) {
     const LEN: usize = 100_000_000;
     let tools = ["lzpdt", "lzpdt -9", "lzpdt -a lz78", "lzpdt -a lzw"];
@@ -113,10 +93,13 @@ fn extremes(scratch: &Path) {
 }
 
 fn main() {
+    if levels::generate_if_asked() {
+        return;
+    }
     let scratch = tempfile::tempdir().unwrap();
     let scratch = scratch.path();
     if is_wanted("levels") {
-        levels(scratch);
+        levels::run(scratch);
     }
     if is_wanted("others") {
         compare(&OTHERS, scratch);

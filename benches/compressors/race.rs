@@ -5,9 +5,12 @@ use std::process::Command;
 
 use crate::support::{Run, assert_same_files, geometric_mean, len_of, run_filter};
 
-/// A tool runs again until it has had this much time or this many turns, and its best time counts.
-const SECONDS_PER_TOOL: f64 = 2.0;
-const MOST_TURNS: usize = 9;
+/// A tool runs again until it has had a second, and three turns unless that would take long. Its best time counts.
+fn has_had_its_turns(runs: &[Run]) -> bool {
+    let seconds: f64 = runs.iter().map(|run| run.seconds).sum();
+    seconds > 8.0 || seconds > 1.0 && runs.len() >= 3
+}
+const MOST_TURNS: usize = 7;
 
 /// Compressing, or decompressing.
 #[derive(Clone, Copy, Debug)]
@@ -54,9 +57,11 @@ fn command(tool: &str) -> Command {
     });
     command.args(flags.split_whitespace());
     command.args(match name {
-        "lzpdt" | "xz" if !flags.contains("-T") => Some("-T1"),
-        "zstd" => Some("--single-thread"),
-        _ => None,
+        "lzpdt" | "xz" if !flags.contains("-T") => &["-T1"][..],
+        "zstd" if flags.contains("--asyncio") => &["--single-thread"],
+        // By default zstd reads and writes on further threads.
+        "zstd" => &["--single-thread", "--no-asyncio"],
+        _ => &[],
     });
     command
 }
@@ -67,7 +72,7 @@ fn best_runs(count: usize, mut run: impl FnMut(usize) -> Run) -> Vec<Run> {
     let mut runs: Vec<Vec<Run>> = vec![Vec::new(); count];
     for _ in 0..MOST_TURNS {
         for (index, runs) in runs.iter_mut().enumerate() {
-            if runs.iter().map(|run| run.seconds).sum::<f64>() < SECONDS_PER_TOOL {
+            if !has_had_its_turns(runs) {
                 runs.push(run(index));
             }
         }

@@ -14,6 +14,7 @@ pub mod linked;
 pub mod magic;
 mod modelling;
 mod prefetch;
+mod present;
 mod price;
 mod ratings;
 mod raw_bits;

@@ -1,5 +1,7 @@
 //! Estimates of what symbols cost, for an encoder that chooses. Nothing here is part of a format.
 
+use crate::present::for_each_present;
+
 /// A number of bits, in units of 1/64.
 pub type Price = u32;
 
@@ -28,8 +30,11 @@ pub(crate) fn price_of(count: u32, total: u32) -> Price {
 /// The bytes that symbols with these counts take under the best order-0 code, without its table.
 pub fn entropy_bytes(counts: &[u32]) -> usize {
     let total = fine_log2(counts.iter().sum());
-    let bits = |&count: &u32| u64::from(count) * u64::from(total.saturating_sub(fine_log2(count)));
-    (counts.iter().map(bits).sum::<u64>() / u64::from(8 * FINE_BIT)) as usize
+    let mut bits = 0;
+    for_each_present(counts, |_, count| {
+        bits += u64::from(count) * u64::from(total.saturating_sub(fine_log2(count)));
+    });
+    (bits / u64::from(8 * FINE_BIT)) as usize
 }
 
 #[cfg(test)]

@@ -36,6 +36,9 @@ fn read_number(bits: &mut impl BitRead) -> Option<usize> {
 impl RatingRange {
     fn write_one(self, bits: &mut impl BitWrite, mut rest: &[u8]) -> io::Result<()> {
         let mut previous = i32::from(self.first_guess);
+        while let Some((earlier, [0, 0, 0, 0, 0, 0, 0, 0])) = rest.split_last_chunk() {
+            rest = earlier;
+        }
         loop {
             let absent = rest.iter().take_while(|&&rating| rating == 0).count();
             rest = &rest[absent..];

@@ -1,8 +1,8 @@
 //! What each level sets.
 
-use lzpdt_codecs::{BIT, Price};
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::PRICED_LENS;
+use lzpdt_codecs::{BIT, Price};
 
 use super::lzd::{Depth, Effort, GreedyEffort, PriceEffort, Strategy, Tolerance};
 
@@ -240,19 +240,7 @@ impl Level {
     }
 
     pub(super) fn settings(self) -> LevelSettings {
-        let mut s = LEVELS[usize::from(self.0) - 1];
-        //TUNE<
-        if let Ok(v) = std::env::var(format!("LZ{}", self.0)) { for kv in v.split(',').filter(|kv| kv.contains('=')) {
-            let (k, v) = kv.split_once('=').unwrap(); let v: usize = v.parse().unwrap(); let e = &mut s.effort;
-            match (k, &mut e.strategy) {
-                ("block", _) => s.block_size = v * 1000, ("nodes", _) => e.nodes = v * 1000, ("visits", _) => e.depth.visits = v, ("mf", _) => e.depth.earliest_fork = v,
-                ("missed", _) => e.tolerance.missed = v as u32, ("hidden", _) => e.tolerance.hidden = v as u32, ("rarity", _) => e.rarity_bits = v as u32,
-                ("lazy", Strategy::Greedy(g)) => g.lazy_below = v as u32, ("near", Strategy::Greedy(g)) => g.looks_nearby = v > 0, ("step", Strategy::Greedy(g)) => g.literal_step = v,
-                ("enough", Strategy::ByPrice(g)) => g.long_enough = v, ("cand", Strategy::ByPrice(g)) => g.candidates = v, ("resume", Strategy::ByPrice(g)) => g.resumes_copies = v > 0,
-                ("margin", Strategy::ByPrice(g)) => g.passing_margin = (v < 9999).then_some(v as u32), ("lit", Strategy::ByPrice(g)) => g.literal_handicap = v as u32, ("life", Strategy::ByPrice(g)) => g.price_life = v as u32,
-                _ => panic!("{k}") } } }
-        //TUNE>
-        s
+        LEVELS[usize::from(self.0) - 1]
     }
 
     /// The effort for a block of `len` bytes.
@@ -261,7 +249,13 @@ impl Level {
         let (pricing, visits) = match self.0 {
             _ if len > SHORT_BLOCK => return effort,
             7 => (CAREFUL_PRICING, 10),
-            8 => (PriceEffort { grows_trie: true, ..CAREFUL_PRICING }, 12),
+            8 => (
+                PriceEffort {
+                    grows_trie: true,
+                    ..CAREFUL_PRICING
+                },
+                12,
+            ),
             9 => (THOROUGH_PRICING, 32),
             _ => return effort,
         };

@@ -133,7 +133,11 @@ impl HintedEdges for HintedLines<'_> {
                 let slot = first + taken(0) + taken(1) + taken(2);
                 return Err(Vacancy { slot, probe });
             }
-            line = if line + 1 == self.lines.len() { 0 } else { line + 1 };
+            line = if line + 1 == self.lines.len() {
+                0
+            } else {
+                line + 1
+            };
         }
     }
 

@@ -144,7 +144,9 @@ impl EdgeTable for PlainTable {
 
     #[inline(always)]
     fn lines_mut(&mut self, symbol_bits: u32) -> Option<&mut [Line]> {
-        self.cells.lines_mut().filter(|_| self.symbol_bits == symbol_bits)
+        self.cells
+            .lines_mut()
+            .filter(|_| self.symbol_bits == symbol_bits)
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use super::slots::{self, MAX_SLOTS, RATINGS};
 use super::{DEFAULT_TABLE_BITS, SHORTEST_RATED, STATES, SYMBOLS_PER_WORD, states_and_turns};
+use crate::present::for_each_present;
 use crate::raw_bits::low_bits;
 
 /// How often each byte occurs.
@@ -13,6 +14,15 @@ const LEAST_SAVING_SHARE: usize = 512;
 
 /// How often each byte occurs in `bytes`.
 pub fn count_bytes(bytes: &[u8]) -> Counts {
+    /// Adding up four tables would take longer than counting this many bytes.
+    const FEW: usize = 512;
+    if bytes.len() <= FEW {
+        let mut counts = [0; 256];
+        for &byte in bytes {
+            counts[usize::from(byte)] += 1;
+        }
+        return counts;
+    }
     // With a single table, each of a run of equal bytes would wait for the one before.
     let mut partial = [[0; 256]; 4];
     let (groups, last) = bytes.as_chunks::<4>();
@@ -50,20 +60,25 @@ pub(crate) fn encode_counted(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
     out.extend_from_slice(bytes);
 }
 
-/// Appends the coded form of `bytes`, which are not empty, for a reader that knows `default`.
-pub(crate) fn encode_with_default(bytes: &[u8], default: &[u8; 256], out: &mut Vec<u8>) {
+/// Appends the coded form of `bytes`, which are not empty, for a reader that knows the ratings of `default`.
+pub(crate) fn encode_with_default(bytes: &[u8], default: &DefaultTable, out: &mut Vec<u8>) {
     /// A longer string always gains by ratings of its own.
     const SHORT: usize = 1024;
+    /// A string whose symbols occur less than this many times on average never does.
+    const FEWEST_OCCURRENCES: usize = 2;
     if bytes.len() < SHORTEST_RATED {
-        return encode_by(default, DEFAULT_TABLE_BITS, bytes, out);
+        return default.0.encode(bytes, out);
     }
-    let start = out.len();
-    encode_rated(bytes, &count_bytes(bytes), out);
+    let (start, counts) = (out.len(), count_bytes(bytes));
+    let may_gain = bytes.len() >= FEWEST_OCCURRENCES * slots::count_present(&counts);
+    if may_gain {
+        encode_rated(bytes, &counts, out);
+    }
     if bytes.len() <= SHORT {
         let rated = out.len();
         RATINGS.write(out, &[NO_RATINGS]);
-        encode_by(default, DEFAULT_TABLE_BITS, bytes, out);
-        let default_wins = out.len() - rated < rated - start;
+        default.0.encode(bytes, out);
+        let default_wins = !may_gain || out.len() - rated < rated - start;
         out.drain(if default_wins {
             start..rated
         } else {
@@ -76,16 +91,73 @@ fn encode_rated(bytes: &[u8], counts: &Counts, out: &mut Vec<u8>) {
     let table_bits = slots::table_bits(bytes.len(), slots::count_present(counts));
     let ratings = slots::ratings_for(counts, bytes.len(), table_bits);
     RATINGS.write(out, &[ratings]);
-    encode_by(&ratings, table_bits, bytes, out);
+    let mut table = Table::EMPTY;
+    fill(&mut table, &ratings, table_bits);
+    table.encode(bytes, out);
 }
 
-fn encode_by(ratings: &[u8; 256], table_bits: u32, bytes: &[u8], out: &mut Vec<u8>) {
-    /// For the padding, and for the writer to store whole words.
-    const SPARE: usize = 24;
-    let (start, shares) = (out.len(), slots::shares(ratings, table_bits));
-    out.resize(start + bytes.len() * table_bits as usize / 8 + SPARE, 0);
-    let unused = encode_symbols(&shares, table_bits, bytes, &mut out[start..]);
-    out.drain(start..start + unused);
+/// The table for ratings that both sides know. It takes longer to make than a short string takes to code.
+pub(crate) struct DefaultTable(Table);
+
+impl DefaultTable {
+    pub(crate) fn new(ratings: &[u8; 256]) -> Self {
+        let mut table = Table::EMPTY;
+        fill(&mut table, ratings, DEFAULT_TABLE_BITS);
+        Self(table)
+    }
+}
+
+/// A state here is a slot plus the length of the table.
+struct Table {
+    bits: u32,
+    transitions: [SymbolTransition; 256],
+    /// Where the states of each symbol begin in `states_by_symbol`.
+    firsts: [u16; 256],
+    states_by_symbol: [u16; MAX_SLOTS],
+}
+
+impl Table {
+    const EMPTY: Self = Self {
+        bits: 0,
+        transitions: [SymbolTransition {
+            bits: 0,
+            first_slot: 0,
+        }; 256],
+        firsts: [0; 256],
+        states_by_symbol: [0; MAX_SLOTS],
+    };
+
+    fn encode(&self, bytes: &[u8], out: &mut Vec<u8>) {
+        /// For the padding, and for the writer to store whole words.
+        const SPARE: usize = 24;
+        let start = out.len();
+        out.resize(start + bytes.len() * self.bits as usize / 8 + SPARE, 0);
+        let unused = encode_symbols(self, bytes, &mut out[start..]);
+        out.drain(start..start + unused);
+    }
+}
+
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+fn fill(table: &mut Table, ratings: &[u8; 256], table_bits: u32) {
+    let (shares, mut total) = (slots::shares(ratings, table_bits), 0);
+    table.bits = table_bits;
+    for_each_present(&shares, |symbol, share| {
+        let (share, most_bits) = (u32::from(share), table_bits - share.ilog2());
+        table.firsts[symbol] = total as u16;
+        table.transitions[symbol] = SymbolTransition {
+            bits: (most_bits << 16).wrapping_sub(share << most_bits),
+            first_slot: u32::wrapping_sub(total, share),
+        };
+        total += share;
+    });
+    let owners = &mut [0; MAX_SLOTS][..1 << table_bits];
+    slots::spread(&shares, owners);
+    let mut nexts = table.firsts;
+    for (state, &symbol) in (1 << table_bits..).zip(&*owners) {
+        let next = &mut nexts[usize::from(symbol)];
+        table.states_by_symbol[usize::from(*next) % MAX_SLOTS] = state;
+        *next += 1;
+    }
 }
 
 /// How a symbol leads from a state to the one that is decoded before it.
@@ -124,31 +196,8 @@ impl BackwardWriter<'_> {
 
 /// Fills the end of `out`, and returns the number of bytes before that.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn encode_symbols(shares: &[u16; 256], table_bits: u32, symbols: &[u8], out: &mut [u8]) -> usize {
-    let table_len = 1u32 << table_bits;
-    let mut total = 0;
-    let mut firsts = shares.map(|share| {
-        total += share;
-        total - share
-    });
-    let rules: [SymbolTransition; 256] = std::array::from_fn(|symbol| {
-        let share = u32::from(shares[symbol]);
-        let most_bits = table_bits - (share | 1).ilog2();
-        SymbolTransition {
-            bits: (most_bits << 16).wrapping_sub(share << most_bits),
-            first_slot: u32::from(firsts[symbol]).wrapping_sub(share),
-        }
-    });
-    // A state here is a slot plus the length of the table.
-    let mut states_by_symbol = [0u16; MAX_SLOTS];
-    let owners = &mut [0; MAX_SLOTS][..table_len as usize];
-    slots::spread(shares, owners);
-    for (state, &symbol) in (table_len as u16..).zip(&*owners) {
-        let next = &mut firsts[usize::from(symbol)];
-        states_by_symbol[usize::from(*next) % MAX_SLOTS] = state;
-        *next += 1;
-    }
-
+fn encode_symbols(table: &Table, symbols: &[u8], out: &mut [u8]) -> usize {
+    let (table_bits, states_by_symbol) = (table.bits, &table.states_by_symbol);
     let mut writer = BackwardWriter {
         end: out.len(),
         out,
@@ -159,12 +208,12 @@ fn encode_symbols(shares: &[u16; 256], table_bits: u32, symbols: &[u8], out: &mu
     let mut all_states = [0; STATES];
     for (index, &symbol) in symbols.iter().enumerate().skip(symbols.len() - count) {
         // The lowest state of the symbol, as the one before it then writes the fewest bits.
-        let first = firsts[usize::from(symbol)] - shares[usize::from(symbol)];
+        let first = table.firsts[usize::from(symbol)];
         all_states[index % count] = u32::from(states_by_symbol[usize::from(first)]);
     }
     let mut encode_word = |symbols: &[u8], states: &mut [u32]| {
         for (&symbol, state) in symbols.iter().zip(states).rev() {
-            let rule = rules[usize::from(symbol)];
+            let rule = table.transitions[usize::from(symbol)];
             let bits = state.wrapping_add(rule.bits) >> 16;
             writer.put(*state, bits);
             let index = state.wrapping_shr(bits).wrapping_add(rule.first_slot);

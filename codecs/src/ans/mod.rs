@@ -9,7 +9,7 @@ mod slots;
 
 pub(crate) use decode::AnsDecoder;
 pub use encode::count_bytes;
-pub(crate) use encode::{Counts, encode, encode_counted, encode_with_default};
+pub(crate) use encode::{Counts, DefaultTable, encode, encode_counted, encode_with_default};
 
 /// The symbols take turns among this many states, so that their table lookups overlap.
 const STATES: usize = 8;

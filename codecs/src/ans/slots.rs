@@ -3,6 +3,7 @@
 //! A table is stored as a rating for each symbol, about the square root of its share. A count is
 //! only certain to within its own square root, so more digits would be wasted.
 
+use crate::present::for_each_present;
 use crate::ratings::RatingRange;
 
 /// A table has at most two to this power slots, so that one word has the bits of four symbols.
@@ -34,33 +35,32 @@ pub(super) fn table_bits(len: usize, present: usize) -> u32 {
 
 /// The ratings for a table of 2^`table_bits` slots, of symbols that occur `total` times in all.
 pub(super) fn ratings_for(counts: &[u32; 256], total: usize, table_bits: u32) -> [u8; 256] {
-    counts.map(|count| {
+    let mut ratings = [0; 256];
+    for_each_present(counts, |symbol, count| {
         let eighths_of_slots = 8 * (u64::from(count) << table_bits) / total as u64;
         // A rating of r stands for r (r + 1) / 2 slots. This is the inverse, rounded.
         let rating = (eighths_of_slots + 1).isqrt() / 2;
-        rating.max((count > 0).into()) as u8
-    })
+        ratings[symbol] = rating.max(1) as u8;
+    });
+    ratings
 }
 
 /// How many slots each symbol gets: one, and of the rest a share that grows with the square of
 /// its rating.
 pub(super) fn shares(ratings: &[u8; 256], table_bits: u32) -> [u16; 256] {
-    let weights = ratings.map(|rating| {
-        let rating = u64::from(rating);
-        // The r (r + 1) / 2 slots in sixteenths, less nearly all of the one that each symbol gets anyway.
-        (8 * rating * (rating + 1)).saturating_sub(15)
+    // The r (r + 1) / 2 slots in sixteenths, less nearly all of the one that each symbol gets anyway.
+    let weight = |rating: u8| 8 * u64::from(rating) * (u64::from(rating) + 1) - 15;
+    let (mut total, mut spare) = (0, 1u64 << table_bits);
+    for_each_present(ratings, |_, rating| {
+        (total, spare) = (total + weight(rating), spare - 1);
     });
-    let total: u64 = weights.iter().sum();
-    let spare = (1 << table_bits) - count_present(ratings) as u64;
-    let (mut weight_so_far, mut given) = (0, 0);
-    weights.map(|weight| {
-        if weight == 0 {
-            return 0;
-        }
-        weight_so_far += weight;
+    let (mut shares, mut weight_so_far, mut given) = ([0; 256], 0, 0);
+    for_each_present(ratings, |symbol, rating| {
+        weight_so_far += weight(rating);
         let before = std::mem::replace(&mut given, weight_so_far * spare / total);
-        (1 + given - before) as u16
-    })
+        shares[symbol] = (1 + given - before) as u16;
+    });
+    shares
 }
 
 /// How many of the counts or ratings are not zero.
@@ -75,15 +75,15 @@ pub(super) fn spread(shares: &[u16; 256], owners: &mut [u8]) {
     const CHUNK: usize = 16;
     let mut sorted = [0; MAX_SLOTS + CHUNK];
     let mut start = 0;
-    for (symbol, &share) in (0..=u8::MAX).zip(shares) {
-        let end = start + usize::from(share);
+    for_each_present(shares, |symbol, share| {
+        let (symbol, end) = (symbol as u8, start + usize::from(share));
         // Writing whole chunks, and too much, spares a branch for each symbol.
         sorted[start..start + CHUNK].fill(symbol);
         if end > start + CHUNK {
             sorted[start..end].fill(symbol);
         }
         start = end;
-    }
+    });
     let (step, mask) = ((owners.len() * GOLDEN_STEP) >> 10 | 1, owners.len() - 1);
     for (slot, owner) in owners.iter_mut().enumerate() {
         *owner = sorted[((slot * step) & mask) % MAX_SLOTS];

@@ -29,7 +29,13 @@ pub(super) trait Finder: Send + Sync {
     /// The longest match at `position`, however long.
     fn search(&mut self, text: &[u8], position: usize) -> WalkMatches;
     /// See [`Walker::search_batch`](super::walk::Walker::search_batch).
-    fn search_each(&mut self, text: &[u8], positions: (usize, u32), enough: usize, out: &mut [LongestMatches; BATCH_POSITIONS]);
+    fn search_each(
+        &mut self,
+        text: &[u8],
+        positions: (usize, u32),
+        enough: usize,
+        out: &mut [LongestMatches; BATCH_POSITIONS],
+    );
     /// Adds the phrases that begin at `positions`, which are in order.
     fn insert_each(&mut self, text: &[u8], positions: &[usize]);
 }
@@ -60,8 +66,12 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         effort: GreedyEffort,
     ) {
         match effort.looks_nearby {
-            true => with_walker!(self, walker => greedy::parse::<true>(walker, nearby, parse, end, effort)),
-            false => with_walker!(self, walker => greedy::parse::<false>(walker, nearby, parse, end, effort)),
+            true => {
+                with_walker!(self, walker => greedy::parse::<true>(walker, nearby, parse, end, effort))
+            }
+            false => {
+                with_walker!(self, walker => greedy::parse::<false>(walker, nearby, parse, end, effort))
+            }
         }
     }
 
@@ -79,7 +89,13 @@ impl<T: Trie> Finder for OpenPhrases<T> {
         with_walker!(self, walker => walker.walk(text, position, key, WalkMode::Search))
     }
 
-    fn search_each(&mut self, text: &[u8], positions: (usize, u32), enough: usize, out: &mut [LongestMatches; BATCH_POSITIONS]) {
+    fn search_each(
+        &mut self,
+        text: &[u8],
+        positions: (usize, u32),
+        enough: usize,
+        out: &mut [LongestMatches; BATCH_POSITIONS],
+    ) {
         with_walker!(self, walker => walker.search_batch(text, positions, enough, out));
     }
 

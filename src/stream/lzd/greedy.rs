@@ -175,10 +175,20 @@ pub(super) fn parse<const LOOKS_NEARBY: bool>(
         if LOOKS_NEARBY {
             best = best.or(from_nearby(parse, nearby, position));
         }
-        best = best.or(from_trie(walker.walk(text, position, key(position), WalkMode::Insert)));
+        best = best.or(from_trie(walker.walk(
+            text,
+            position,
+            key(position),
+            WalkMode::Insert,
+        )));
         if best.gain <= 0 {
             let haste = (position - parse.position) >> HASTE_BITS;
-            position = next + if parse.hint_at(position).is_some() { 0 } else { haste };
+            position = next
+                + if parse.hint_at(position).is_some() {
+                    0
+                } else {
+                    haste
+                };
             continue;
         }
         if LOOKS_NEARBY {
@@ -204,7 +214,9 @@ pub(super) fn parse<const LOOKS_NEARBY: bool>(
         };
         if !LOOKS_NEARBY {
             let earliest = parse.position.max(copy.distance as usize);
-            while position > earliest && text[position - 1] == text[position - 1 - copy.distance as usize] {
+            while position > earliest
+                && text[position - 1] == text[position - 1 - copy.distance as usize]
+            {
                 (position, copy.len) = (position - 1, copy.len + 1);
             }
         }

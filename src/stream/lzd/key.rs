@@ -87,8 +87,15 @@ impl PhraseKey {
     /// The symbols of the two edges.
     #[inline(always)]
     pub(super) fn symbols(self) -> [Symbol; 2] {
-        let unused = if self.kind == KeyKind::Exact { 0 } else { UNUSED_HASH_BITS };
-        [(self.bits as u16 >> unused).into(), (self.bits >> 16).into()]
+        let unused = if self.kind == KeyKind::Exact {
+            0
+        } else {
+            UNUSED_HASH_BITS
+        };
+        [
+            (self.bits as u16 >> unused).into(),
+            (self.bits >> 16).into(),
+        ]
     }
 
     /// The depth of the path that the two edges lead to.

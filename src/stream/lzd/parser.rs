@@ -63,7 +63,10 @@ impl Parser {
         let block = BlockParser::new(&mut *self.0, subject, (effort, coding));
         match coding {
             Coding::Tables => block.run(TableEncoder::new(subject.text, out), progress),
-            Coding::Adaptive => block.run(AdaptiveIfItPays::new(subject.text, subject.stride, out), progress),
+            Coding::Adaptive => block.run(
+                AdaptiveIfItPays::new(subject.text, subject.stride, out),
+                progress,
+            ),
         }
     }
 }

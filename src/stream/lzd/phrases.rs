@@ -88,8 +88,12 @@ pub(super) use with_walker;
 impl<T: Trie> OpenPhrases<T> {
     fn trie_for(nodes: usize) -> T {
         let options = Options::new(ALPHABET.size()).with_payloads();
-        T::with_options(options.capacity(nodes).max_load_percent(load_percent(nodes)))
-            .expect("`MAX_NODES` fit any backend")
+        T::with_options(
+            options
+                .capacity(nodes)
+                .max_load_percent(load_percent(nodes)),
+        )
+        .expect("`MAX_NODES` fit any backend")
     }
 
     /// A trie that `reset` has yet to make ready.
@@ -172,7 +176,11 @@ impl<T: Trie> OpenPhrases<T> {
     pub(super) fn note(&mut self, phrases: impl Iterator<Item = (usize, KeyKind)>) {
         if self.limits.may_grow() {
             let room = self.limits.grown_nodes.saturating_sub(self.noted.len());
-            (self.noted).extend(phrases.take(room).map(|(position, kind)| (position as u32, kind)));
+            (self.noted).extend(
+                phrases
+                    .take(room)
+                    .map(|(position, kind)| (position as u32, kind)),
+            );
         }
     }
 

@@ -20,7 +20,12 @@ fn text() -> Vec<u8> {
     text
 }
 
-fn insert<T: Trie>(phrases: &mut OpenPhrases<T>, text: &[u8], position: usize, kind: KeyKind) -> WalkMatches {
+fn insert<T: Trie>(
+    phrases: &mut OpenPhrases<T>,
+    text: &[u8],
+    position: usize,
+    kind: KeyKind,
+) -> WalkMatches {
     let key = PhraseKey::new(kind, text, position);
     with_walker!(phrases, walker => walker.walk(text, position, key, WalkMode::Insert))
 }

@@ -102,7 +102,9 @@ impl<E: HintedEdges> Walker<'_, E> {
     /// Follows an edge that no string places.
     #[inline(always)]
     fn child(&self, parent: NodeId, symbol: Symbol) -> Result<NodeId, Vacancy> {
-        let probe = self.edges.locate_at(edge_hint(parent, symbol), parent, symbol);
+        let probe = self
+            .edges
+            .locate_at(edge_hint(parent, symbol), parent, symbol);
         Ok(self.edges.node_in(self.edges.find_slot(probe)?))
     }
 

@@ -1,5 +1,7 @@
 //! Sequences to sections.
 
+use std::sync::LazyLock;
+
 use super::command::{self, COMMANDS};
 use super::statistics::Statistics;
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
@@ -12,6 +14,9 @@ const SECTION_SEQUENCES: usize = 24_000;
 /// Sequences are taken in this many at a time, so that the buffers need no check for each.
 const BATCH: usize = 256;
 const _: () = assert!(SECTION_SEQUENCES + BATCH <= MAX_SEQUENCES);
+
+static DEFAULT_COMMANDS: LazyLock<ans::DefaultTable> =
+    LazyLock::new(|| ans::DefaultTable::new(&command::DEFAULT_RATINGS));
 
 /// The streams of the section that is being gathered.
 #[derive(Debug, Default)]
@@ -81,7 +86,7 @@ impl<'t> TableEncoder<'t> {
         varint::write(out, section.commands.len());
         ans::encode(&section.literals, out);
         if !section.commands.is_empty() {
-            ans::encode_with_default(&section.commands, &command::DEFAULT_RATINGS, out);
+            ans::encode_with_default(&section.commands, &DEFAULT_COMMANDS, out);
             for stream in &mut section.numbers {
                 numbers::write(stream, &mut self.symbols, out);
                 stream.clear();

@@ -4,6 +4,7 @@ use crate::ans::{self, Counts};
 use crate::buckets::Buckets;
 use crate::error::Fault;
 use crate::frame::MAX_BLOCK_LEN;
+use crate::present::for_each_present;
 use crate::price::entropy_bytes;
 use crate::raw_bits::{self, low_bits, peek};
 use crate::varint;
@@ -18,18 +19,18 @@ const BITS_PER_RATING: usize = 5;
 /// The counts of the buckets that are one bit coarser than `fine`.
 fn coarsened(fine: Buckets, counts: &Counts) -> Counts {
     let mut merged = [0; 256];
-    for (bucket, &count) in counts.iter().enumerate().filter(|item| *item.1 > 0) {
+    for_each_present(counts, |bucket, count| {
         merged[Buckets(fine.0 - 1).of(fine.base(bucket)).0] += count;
-    }
+    });
     merged
 }
 
 fn estimated_bits(buckets: Buckets, counts: &Counts) -> usize {
-    let used = counts.iter().enumerate().filter(|item| *item.1 > 0);
-    let bits = |(bucket, &count): (usize, &u32)| {
-        BITS_PER_RATING + count as usize * buckets.raw_bits(bucket) as usize
-    };
-    8 * entropy_bytes(counts) + used.map(bits).sum::<usize>()
+    let mut bits = 8 * entropy_bytes(counts);
+    for_each_present(counts, |bucket, count| {
+        bits += BITS_PER_RATING + count as usize * buckets.raw_bits(bucket) as usize;
+    });
+    bits
 }
 
 /// Appends a stream. `symbols` is room to work in.
@@ -49,13 +50,16 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
     for (symbol, &number) in symbols.iter_mut().zip(numbers) {
         *symbol = finest.of(number).0 as u8;
     }
-    let coarser = |&(buckets, counts): &(Buckets, Counts)| {
-        (buckets.0 > 0).then(|| (Buckets(buckets.0 - 1), coarsened(buckets, &counts)))
-    };
-    let (buckets, counts) =
-        std::iter::successors(Some((finest, ans::count_bytes(symbols))), coarser)
-            .min_by_key(|(buckets, counts)| estimated_bits(*buckets, counts))
-            .expect("the finest is among them");
+    let mut counts = ans::count_bytes(symbols);
+    let (mut buckets, mut least_bits) = (finest, estimated_bits(finest, &counts));
+    let mut coarse_counts = counts;
+    for coarse in (0..finest.0).rev().map(Buckets) {
+        coarse_counts = coarsened(Buckets(coarse.0 + 1), &coarse_counts);
+        let bits = estimated_bits(coarse, &coarse_counts);
+        if bits < least_bits {
+            (least_bits, buckets, counts) = (bits, coarse, coarse_counts);
+        }
+    }
     if buckets != finest {
         let mut coarse = [0; 256];
         for (fine, coarse) in coarse[..=finest.of(largest).0].iter_mut().enumerate() {

@@ -68,7 +68,12 @@ impl Matches {
             wanted |= u32::from(before != position) << index;
         }
         let out = self.from_trie[start..].first_chunk_mut();
-        finder.search_each(text, (first, wanted), enough, out.expect("room for a batch"));
+        finder.search_each(
+            text,
+            (first, wanted),
+            enough,
+            out.expect("room for a batch"),
+        );
     }
 
     /// The matches from the trie, which has been searched at `position`, and those nearby. They may be cut short from
@@ -99,15 +104,19 @@ impl Matches {
     #[inline(always)]
     fn record_from(&mut self, text: &[u8], first: usize) {
         let end = first + BATCH_POSITIONS;
-        let known = self.recorded.max(first.saturating_sub(NEARBY_IN_LONG_COPY))..end.min(text.len().saturating_sub(MARGIN));
+        let known = self.recorded.max(first.saturating_sub(NEARBY_IN_LONG_COPY))
+            ..end.min(text.len().saturating_sub(MARGIN));
         // The parse may yet come back to a position that it has passed.
-        for position in (self.recorded.max(end.saturating_sub(RING))..known.start).chain(known.end.max(known.start)..end) {
+        for position in (self.recorded.max(end.saturating_sub(RING))..known.start)
+            .chain(known.end.max(known.start)..end)
+        {
             self.nearby_distances[position % RING] = [0; 2];
         }
         for position in known {
             let short = self.short_strings.replace(text, position);
             let long = self.long_strings.replace(text, position);
-            self.nearby_distances[position % RING] = [short, long].map(|source| (position - source) as u32);
+            self.nearby_distances[position % RING] =
+                [short, long].map(|source| (position - source) as u32);
         }
         self.recorded = end;
     }

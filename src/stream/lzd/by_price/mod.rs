@@ -266,7 +266,9 @@ impl ByPrice {
         let Some(margin) = self.effort.passing_margin else {
             return u32::MAX;
         };
-        let arrivals: &[_; BATCH_POSITIONS + 1] = self.arrivals[offset..].first_chunk().expect("room for any step");
+        let arrivals: &[_; BATCH_POSITIONS + 1] = self.arrivals[offset..]
+            .first_chunk()
+            .expect("room for any step");
         let mut passed = 0;
         for index in 0..BATCH_POSITIONS {
             let (price, next_price) = (arrivals[index].price(), arrivals[index + 1].price());

@@ -1,10 +1,10 @@
 //! Offering the steps from one position to the positions that they reach.
 
+use lzpdt_codecs::Price;
 use lzpdt_codecs::free_ends::{
     CopyKind, MIN_NEW_LEN, MIN_RECENT_LEN, PRICED_LENS, SequenceEncoder,
 };
 use lzpdt_codecs::free_ends::{Prices, State};
-use lzpdt_codecs::Price;
 
 use super::PriceEffort;
 use super::arrival::Arrival;
