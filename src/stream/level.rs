@@ -4,12 +4,12 @@ use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::free_ends::PRICED_LENS;
 use lzpdt_codecs::{BIT, Price};
 
-use super::lzd::{Depth, Effort, GreedyEffort, PriceEffort, Strategy, Tolerance};
+use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy, Tolerance, WalkLimits};
 
 /// How much time to spend for a smaller result, from 1 to 9.
 ///
 /// Levels 1 to 7 decode at several hundred megabytes a second; 8 and 9 are smaller and decode
-/// about eight times as slowly.
+/// several times as slowly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 
@@ -25,13 +25,16 @@ pub(super) struct LevelSettings {
 /// two those would cost it a whole huge page.
 const MB: usize = 1_000_000;
 
-const fn hasty(literal_step: usize) -> Strategy {
+/// Greedy, with the trie and the latest distance as the only sources.
+const fn trie_only(literal_step: usize) -> Strategy {
     Strategy::Greedy(GreedyEffort {
         lazy_below: 0,
         looks_nearby: false,
         literal_step,
     })
 }
+
+const GREEDY: Strategy = lazy_below(0);
 
 const fn lazy_below(len: u32) -> Strategy {
     Strategy::Greedy(GreedyEffort {
@@ -55,7 +58,7 @@ const QUICK_PRICING: PriceEffort = PriceEffort {
 const ADAPTIVE_LITERAL_HANDICAP: Price = 7 * BIT / 8;
 
 /// A block up to this long takes under a second at any effort, so the levels that parse by price try harder there.
-const SHORT_BLOCK: usize = 2 * MB;
+const QUICK_TO_PARSE: usize = 2 * MB;
 /// How levels 7 and 8 parse such a block.
 const CAREFUL_PRICING: PriceEffort = PriceEffort {
     long_enough: 40,
@@ -82,9 +85,9 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: hasty(2),
+            strategy: trie_only(2),
             nodes: 60_000,
-            depth: Depth::QUICK,
+            walks: WalkLimits::QUICK,
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 40,
@@ -96,9 +99,9 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: hasty(1),
+            strategy: trie_only(1),
             nodes: 120_000,
-            depth: Depth::QUICK,
+            walks: WalkLimits::QUICK,
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 30,
@@ -110,9 +113,9 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 2 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: lazy_below(0),
-            nodes: 150_000,
-            depth: Depth::QUICK,
+            strategy: GREEDY,
+            nodes: 180_000,
+            walks: WalkLimits::whole(2),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 24,
@@ -124,9 +127,9 @@ const LEVELS: [LevelSettings; 9] = [
         block_size: 3 * MB,
         coding: Coding::Tables,
         effort: Effort {
-            strategy: lazy_below(0),
+            strategy: GREEDY,
             nodes: 280_000,
-            depth: Depth::whole(4),
+            walks: WalkLimits::whole(4),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 20,
@@ -140,7 +143,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: lazy_below(24),
             nodes: 420_000,
-            depth: Depth::whole(6),
+            walks: WalkLimits::whole(6),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 13,
@@ -154,7 +157,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: lazy_below(64),
             nodes: 1_800_000,
-            depth: Depth::whole(20),
+            walks: WalkLimits::whole(20),
             rarity_bits: 5,
             tolerance: Tolerance {
                 missed: 10,
@@ -168,7 +171,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: Strategy::ByPrice(QUICK_PRICING),
             nodes: 5_400_000,
-            depth: Depth::whole(6),
+            walks: WalkLimits::whole(6),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -187,7 +190,7 @@ const LEVELS: [LevelSettings; 9] = [
                 ..CAREFUL_PRICING
             }),
             nodes: 8_000_000,
-            depth: Depth::whole(8),
+            walks: WalkLimits::whole(8),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,
@@ -202,13 +205,13 @@ const LEVELS: [LevelSettings; 9] = [
             strategy: Strategy::ByPrice(PriceEffort {
                 long_enough: 100,
                 candidates: 3,
-                passing_margin: Some(BIT),
+                passing_margin: Some(BIT / 2),
                 literal_handicap: ADAPTIVE_LITERAL_HANDICAP,
                 price_life: 4096,
                 ..THOROUGH_PRICING
             }),
             nodes: 11_000_000,
-            depth: Depth::whole(12),
+            walks: WalkLimits::whole(12),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 3,
@@ -247,7 +250,7 @@ impl Level {
     pub(super) fn effort_for(self, len: usize) -> Effort {
         let effort = self.settings().effort;
         let (pricing, visits) = match self.0 {
-            _ if len > SHORT_BLOCK => return effort,
+            _ if len > QUICK_TO_PARSE => return effort,
             7 => (CAREFUL_PRICING, 10),
             8 => (
                 PriceEffort {
@@ -261,7 +264,7 @@ impl Level {
         };
         Effort {
             strategy: Strategy::ByPrice(pricing),
-            depth: Depth::whole(visits),
+            walks: WalkLimits::whole(visits),
             ..effort
         }
     }

@@ -108,6 +108,14 @@ impl Character {
         (CHEAPEST_NOISE..=FEW_SYMBOLS).contains(&self.literal_price)
     }
 
+    /// Whether the noise at the start of `text` has few symbols, and those are nearly all letters.
+    pub(super) fn is_like_dna(self, text: &[u8]) -> bool {
+        let letters = text[..SAMPLE_LEN]
+            .iter()
+            .filter(|byte| byte.is_ascii_alphabetic());
+        self.has_few_symbols() && letters.count() > SAMPLE_LEN / 8 * 7
+    }
+
     pub(super) fn is_noise_dearer_than(self, price: Price) -> bool {
         self.is_noise && self.literal_price > price
     }

@@ -1,7 +1,8 @@
 //! Searching and adding edges with hints and payloads, for loops that do little else.
 //!
 //! [`Hinted`] works on any backend. [`HintedLines`] gives the same answers for plain m-Bonsai in fewer
-//! instructions: what the former decides at every step, from the layout of the cells, is settled once.
+//! instructions: what the former decides at every step, from the layout of the cells, is settled once. Unlike
+//! [`Lines`](super::lines::Lines) it can add edges, and it branches on a miss, which ends a walk.
 
 use super::cells::{CELLS_PER_LINE, Line, edge_tag};
 use super::raw::{Hint, Payload, Probe, Vacancy};

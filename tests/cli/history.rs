@@ -7,7 +7,7 @@ use crate::sandbox::Sandbox;
 fn a_long_window_needs_no_flag_to_decode_and_tells_its_memory() {
     let text = corpora::random_bytes(300_000, 1).repeat(3);
     let sandbox = Sandbox::with(&[("a", &text)]);
-    sandbox.ok("lzpdt -1 --long a && lzpdt -dc a.lzpdt | cmp - a");
+    sandbox.ok("lzpdt --block-size 250K --long a && lzpdt -dc a.lzpdt | cmp - a");
     assert!(sandbox.read("a.lzpdt").len() < 301_000);
     let info = sandbox.json("lzpdt info --json a.lzpdt");
     assert_eq!(info["window_bytes"], 128 << 20);
@@ -26,7 +26,7 @@ fn a_long_window_needs_no_flag_to_decode_and_tells_its_memory() {
         );
     }
     assert_eq!(
-        sandbox.json("lzpdt -1 --long=20 -c a | lzpdt info --json")["window_bytes"],
+        sandbox.json("lzpdt --block-size 250K --long=20 -c a | lzpdt info --json")["window_bytes"],
         1 << 20
     );
     // As `tar -I` passes it.

@@ -154,3 +154,27 @@ fn a_sorted_list_copies_from_the_line_before() {
     lines.sort_by_key(|line| crc32fast::hash(line));
     assert!(sorted_len < len_at(5, &lines.concat()) * 4 / 5);
 }
+
+#[test]
+fn a_long_block_takes_the_adaptive_coding_only_where_that_pays() {
+    const KIND_AT: usize = 6;
+    let random = &mut Random(1);
+    let mut dna = Vec::new();
+    for line in 0..33_000 {
+        let len = if line % 500 < 3 {
+            [0, 7, 8][line % 500]
+        } else {
+            70
+        };
+        dna.extend(random.string(b"ACGT", len));
+        dna.push(b'\n');
+    }
+    let letters = random.string(b"abcdefghijklmnopqrstuvwxyz", 1_100_000);
+    let log = corpora::web_log(13_000, 1).concat();
+    for (text, kind) in [(dna, 0x23), (letters, 0x13), (log, 0x23)] {
+        let [quick, small] = [7, 9].map(|level| compress_with(&text, at_level(level)));
+        assert_eq!((small[KIND_AT], quick[KIND_AT]), (kind, 0x13));
+        assert!(small.len() <= quick.len() + quick.len() / 1000);
+        assert!(decompress(&small).unwrap() == text && decompress(&quick).unwrap() == text);
+    }
+}

@@ -130,7 +130,8 @@ fn a_window_finds_a_second_copy_as_far_back_as_it_reaches() {
         assert!(len(&twice, 500_000) < len(&once, 500_000) + 150, "{level}");
         assert!(len(&twice, 300_000) > len(&once, 0) + 30_000, "{level}");
     }
-    let info = inspect(&compress_with(&twice, at_level(1).window(400_000))[..]).unwrap();
+    let info = inspect(&compress_with(&twice, at_level(1).block_size(250_000).window(400_000))[..])
+        .unwrap();
     assert_eq!(info.window, 400_000);
     assert!(info.decoding_memory > 400_000 + 250_000);
 }

@@ -1,6 +1,6 @@
 //! Short records with a trained dictionary, and logs that are flushed at each line, beside zstd and zlib.
 //!
-//! `cargo run --release --manifest-path benches/records/Cargo.toml [records] [flushes]`. Each round trip is checked.
+//! `cargo run --release --manifest-path benches/records/Cargo.toml [records] [flushes] [alone]`. Each round trip is checked.
 
 #[path = "../../../corpora/mod.rs"]
 mod corpora;
@@ -255,9 +255,46 @@ fn flushes() {
     );
 }
 
+/// Short texts without a dictionary, each in a call of its own.
+fn alone() {
+    heading("Alone", &["lzpdt / zlib bytes", "µs", "Time ÷"]);
+    let (log, english) = (
+        corpora::web_log(50_000, 1).concat(),
+        read("text", "english"),
+    );
+    for (name, text) in [("web log", &log), ("english", &english)] {
+        for len in [200, 1000, 4000] {
+            let records: Vec<_> = text.chunks_exact(len).take(2000).collect();
+            let zlib = |record: &[u8]| {
+                let mut encoder =
+                    flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::default());
+                encoder.write_all(record).unwrap();
+                encoder.finish().unwrap()
+            };
+            let total = |compress: &dyn Fn(&[u8]) -> Vec<u8>| {
+                records.iter().map(|record| compress(record).len()).sum()
+            };
+            let lens: [usize; 2] =
+                [total(&lzpdt::compress), total(&zlib)].map(|sum: usize| sum / records.len());
+            let micros = race([&mut || total(&lzpdt::compress), &mut || total(&zlib)])
+                .map(|seconds| 1e6 * seconds / records.len() as f64);
+            let cells = [
+                format!("{} / {}", lens[0], lens[1]),
+                format!("{:.1} / {:.1}", micros[0], micros[1]),
+                format!("{:.2}", micros[0] / micros[1]),
+            ];
+            row(&format!("{name}, {len} bytes"), cells);
+        }
+    }
+}
+
 fn main() {
     let named = support::arguments();
-    for (name, part) in [("records", records as fn()), ("flushes", flushes)] {
+    for (name, part) in [
+        ("records", records as fn()),
+        ("flushes", flushes),
+        ("alone", alone),
+    ] {
         if named.is_empty() || named.iter().any(|wanted| wanted == name) {
             part();
         }

@@ -29,7 +29,7 @@ pub enum Texture {
     Structured,
     /// They do not, so a model of their context would only cost time.
     Noise,
-    /// The same, but that the ends of its lines are easy to predict.
+    /// They do not, except for its newlines, which a model predicts well.
     LinesOfNoise,
 }
 

@@ -1,4 +1,4 @@
-//! The adaptive coding, or the one with tables where that is nearly as small: it decodes about six times as fast.
+//! The adaptive coding, or the one with tables where that is nearly as small: it decodes several times as fast.
 
 use lzpdt_codecs::free_ends::{
     AdaptiveEncoder, Prices, Sequence, SequenceEncoder, SourceNamer, State, TableEncoder, Texture,

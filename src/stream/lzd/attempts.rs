@@ -70,9 +70,9 @@ pub(super) struct RestCoder {
 }
 
 /// Whether the size of `coded`, which is the code of `len` bytes, may hang on luck.
-fn is_regular(coded: &Coded, len: usize) -> bool {
+fn is_regular(coded: &Coded, planned: Coding, len: usize) -> bool {
     let ratio = len / coded.payload.len();
-    match coded.coding {
+    match planned {
         Coding::Tables => len <= TINY_BLOCK && ratio >= TINY_AND_REGULAR,
         Coding::Adaptive => {
             VERY_REGULAR.contains(&ratio) || coded.pieces > REGULAR_PIECES * coded.payload.len()
@@ -99,7 +99,7 @@ impl RestCoder {
         let uncounted = &progress.uncounted();
         let plan = self.guess(rest, level, uncounted);
         let (coded, losses) = self.follow(&plan, rest, out, progress);
-        let is_regular = is_regular(&coded, rest.bytes.len());
+        let is_regular = is_regular(&coded, plan.coding, rest.bytes.len());
         let is_short = plan.coding == Coding::Adaptive && rest.bytes.len() <= SHORT_BLOCK;
         let mut best = Best { plan, coded };
         if losses.blames_filters(best.plan.tolerated_hiding()) {

@@ -87,7 +87,7 @@ impl<E: HintedEdges> Walker<'_, E> {
                 active |= 1 << index;
             }
         }
-        for _ in 0..self.depth.visits {
+        for _ in 0..self.walks.visits {
             for index in each_bit(active) {
                 let (walk, position) = (&mut walks[index], first + index);
                 let Ok(slot) = trie.find_slot(walk.probe) else {

@@ -4,7 +4,7 @@ use super::by_price::PriceEffort;
 use super::greedy::GreedyEffort;
 use super::key::KeyKind;
 use super::phrases::TrieLimits;
-use super::walk::Depth;
+use super::walk::WalkLimits;
 
 /// How the copies are chosen, where the text is not noise.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,7 +20,7 @@ pub(in crate::stream) struct Effort {
     /// The most nodes of the trie. When it is full it starts again, and a smaller one misses the
     /// cache less.
     pub(in crate::stream) nodes: usize,
-    pub(in crate::stream) depth: Depth,
+    pub(in crate::stream) walks: WalkLimits,
     /// One position of noise in two to this power begins a phrase.
     pub(in crate::stream) rarity_bits: u32,
     pub(in crate::stream) tolerance: Tolerance,
@@ -46,7 +46,7 @@ impl Effort {
             literal_step: 1,
         }),
         nodes: usize::MAX,
-        depth: Depth::whole(4),
+        walks: WalkLimits::whole(4),
         rarity_bits: 6,
         tolerance: Tolerance {
             missed: 100,
@@ -64,7 +64,7 @@ impl Effort {
         TrieLimits {
             nodes,
             grown_nodes,
-            depth: self.depth,
+            walks: self.walks,
         }
     }
 
@@ -102,7 +102,7 @@ impl Effort {
                 looks_nearby: false,
                 literal_step: 2,
             }),
-            depth: Depth::QUICK,
+            walks: WalkLimits::QUICK,
             ..self
         }
     }

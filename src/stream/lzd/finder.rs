@@ -77,7 +77,7 @@ impl<T: Trie> Finder for OpenPhrases<T> {
 
     fn insert_landmarks(&mut self, text: &[u8], landmarks: &mut [Landmark]) {
         with_walker!(self, walker => landmarks::insert_each(walker, text, landmarks));
-        let offered = landmarks.iter().filter(|landmark| landmark.is_offered);
+        let offered = landmarks.iter().filter(|landmark| landmark.has_walked);
         self.note(offered.map(|landmark| (landmark.position, landmark.key.kind)));
     }
 

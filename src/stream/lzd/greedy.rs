@@ -46,8 +46,8 @@ impl GreedyEffort {
     /// The bytes of a key in a block of `len` bytes. A longer key spares each walk a path, and loses the copies of four bytes.
     /// Those pay only from near, so a short block has the most use for them.
     pub(super) fn key_len(len: usize) -> u8 {
-        const SHORT_BLOCK: usize = 200_000;
-        if len <= SHORT_BLOCK { 4 } else { 5 }
+        const LONGEST_WITH_SHORT_KEYS: usize = 200_000;
+        if len <= LONGEST_WITH_SHORT_KEYS { 4 } else { 5 }
     }
 }
 

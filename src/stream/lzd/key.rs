@@ -1,6 +1,6 @@
 //! The first two edges of a walk, and where the nodes of a walk lie in the table.
 //!
-//! No match is shorter than four bytes, so the top of the trie need not branch byte by byte. Two
+//! The trie has no match shorter than a key, which is four bytes or more, so the top of the trie need not branch byte by byte. Two
 //! edges of up to 16 bits each lead to the first path.
 
 use std::hint::select_unpredictable as select;

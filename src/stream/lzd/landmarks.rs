@@ -19,7 +19,7 @@ pub(super) struct Landmark {
     pub(super) key: PhraseKey,
     /// `insert_each` sets these two.
     pub(super) found: WalkMatches,
-    pub(super) is_offered: bool,
+    pub(super) has_walked: bool,
 }
 
 /// The positions that are examined at once.
@@ -71,7 +71,7 @@ pub(super) fn choose(
                 position,
                 key: PhraseKey::new(key_kind, text, position),
                 found: WalkMatches::default(),
-                is_offered: false,
+                has_walked: false,
             });
             bits &= bits - 1;
         }
@@ -106,7 +106,7 @@ pub(super) fn insert_each(
         }
         let landmark = &mut landmarks[index];
         landmark.found = walker.walk(text, landmark.position, landmark.key, WalkMode::Insert);
-        landmark.is_offered = true;
+        landmark.has_walked = true;
         let len = landmark.found.first.len.max(landmark.found.latest.len);
         repeat_end = repeat_end.max(landmark.position + len as usize);
     }

@@ -32,7 +32,7 @@ pub(super) use self::by_price::PriceEffort;
 pub(super) use self::effort::{Effort, Strategy, Tolerance};
 pub(super) use self::finder::{MakeFinder, finder_on};
 pub(super) use self::greedy::GreedyEffort;
-pub(super) use self::walk::Depth;
+pub(super) use self::walk::WalkLimits;
 use super::compressor::{Compressed, Compressor, List};
 use super::literals::{code_as_literals, order_0_may_beat};
 use super::repeats::{RepeatFinder, Sample};

@@ -1,6 +1,6 @@
 //! The latest place of each short string, wherever in a piece that is.
 //!
-//! The trie knows only where literals and copies begin, and nothing under four bytes. But a line of a sorted list
+//! The trie knows only where literals and copies begin, and nothing shorter than its keys. But a line of a sorted list
 //! or of a table is most like the line before, and a source so near is cheap to name in bytes.
 
 use crate::bits::{GOLDEN, u64_at};

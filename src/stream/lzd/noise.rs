@@ -43,7 +43,7 @@ pub(super) struct NoiseParser {
     /// One position in two to this power is a landmark.
     rarity_bits: u32,
     /// The kind of key that the block's other parser has.
-    rich_key: KeyKind,
+    key_for_rich_noise: KeyKind,
     literal_price: Price,
     landmarks: Vec<Landmark>,
     /// By their starts.
@@ -62,10 +62,10 @@ fn len_at(text: &[u8], position: usize, distance: usize) -> usize {
 }
 
 impl NoiseParser {
-    pub(super) fn new(rarity_bits: u32, rich_key: KeyKind) -> Self {
+    pub(super) fn new(rarity_bits: u32, key_for_rich_noise: KeyKind) -> Self {
         Self {
             rarity_bits,
-            rich_key,
+            key_for_rich_noise,
             literal_price: 0,
             landmarks: Vec::new(),
             repeats: Vec::new(),
@@ -83,7 +83,7 @@ impl NoiseParser {
     ) {
         self.literal_price = literal_price;
         let key_kind = if literal_price >= RICH_LITERAL {
-            self.rich_key
+            self.key_for_rich_noise
         } else {
             KeyKind::Long
         };

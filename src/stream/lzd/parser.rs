@@ -184,12 +184,15 @@ impl<'t> BlockParser<'t> {
     /// How to code the literals of the noise at the start of `text`.
     fn texture_of_noise(&self, text: &[u8], character: Character) -> Texture {
         let is_cheap = character.literal_price < CHEAPEST_NOISE_IN_RECORDS;
+        let is_long_dna = self.parse.text.len() > QUICK_TO_DECODE && character.is_like_dna(text);
         if self.coding == Coding::Tables {
             Texture::Noise
-        } else if character.has_few_symbols() && self.parse.text.len() > QUICK_TO_DECODE {
-            // The model would save a few percent of DNA, and take ten times as long to decode it.
+        } else if has_dependent_bytes(text) {
+            Texture::Structured
+        } else if is_long_dna {
+            // Its records are lines. The model would save little more than their ends, and take ten times as long to decode.
             Texture::LinesOfNoise
-        } else if self.has_records && is_cheap || has_dependent_bytes(text) {
+        } else if self.has_records && is_cheap {
             Texture::Structured
         } else {
             Texture::Noise

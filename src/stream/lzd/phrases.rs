@@ -1,7 +1,7 @@
 //! The phrases of LZD with free ends, in a path-decomposed trie that starts again or grows when it is full.
 
 use super::key::{KeyKind, PhraseKey};
-use super::walk::{ALPHABET, Depth, Entrances, KEY_NODES, WalkMode, Walker};
+use super::walk::{ALPHABET, Entrances, KEY_NODES, WalkLimits, WalkMode, Walker};
 use crate::trie::hinted::{Hinted, HintedLines};
 use crate::trie::{Backend, Options, Trie};
 
@@ -23,7 +23,7 @@ pub(super) struct TrieLimits {
     pub(super) nodes: usize,
     /// A full trie is built again with up to this many nodes, from the phrases that were [noted](OpenPhrases::note).
     pub(super) grown_nodes: usize,
-    pub(super) depth: Depth,
+    pub(super) walks: WalkLimits,
 }
 
 /// Where a phrase begins, and how its key is made.
@@ -40,7 +40,10 @@ impl TrieLimits {
     pub(super) fn most_bytes(self) -> u64 {
         /// A slot of the widest backend.
         const SLOT_BYTES: u64 = 19;
-        let table = |nodes: usize| nodes as u64 * SLOT_BYTES * 100 / u64::from(load_percent(nodes));
+        let exactly =
+            |nodes: usize| nodes as u64 * SLOT_BYTES * 100 / u64::from(load_percent(nodes));
+        // A shorter block may have an emptier and larger table.
+        let table = |nodes: usize| exactly(nodes).max(exactly(nodes.min(FEW_NODES)));
         match self.may_grow() {
             true => table(self.grown_nodes) + (self.grown_nodes * size_of::<NotedPhrase>()) as u64,
             false => table(self.nodes),
@@ -118,7 +121,7 @@ impl<T: Trie> OpenPhrases<T> {
             edges: self.trie.hinted_lines().expect("`MAX_NODES` fit lines"),
             entrances: &mut self.entrances,
             most_nodes: self.limits.nodes,
-            depth: self.limits.depth,
+            walks: self.limits.walks,
         }
     }
 
@@ -128,7 +131,7 @@ impl<T: Trie> OpenPhrases<T> {
             edges: Hinted(&mut self.trie),
             entrances: &mut self.entrances,
             most_nodes: self.limits.nodes,
-            depth: self.limits.depth,
+            walks: self.limits.walks,
         }
     }
 

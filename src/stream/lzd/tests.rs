@@ -4,7 +4,7 @@ use super::candidates::LongestMatches;
 use super::finder::Finder;
 use super::key::{EXACT_KEY_LEN, KeyKind, PhraseKey};
 use super::phrases::{OpenPhrases, TrieLimits, with_walker};
-use super::walk::{Depth, MARGIN, WalkMatches, WalkMode};
+use super::walk::{MARGIN, WalkLimits, WalkMatches, WalkMode};
 use crate::bits::{common_prefix, mix};
 use crate::trie::{Backend, Trie, with_backend};
 
@@ -35,7 +35,7 @@ fn finds_the_longest_match<T: Trie>() {
     phrases.reset(TrieLimits {
         nodes: 4000,
         grown_nodes: 4000,
-        depth: Depth::whole(1000),
+        walks: WalkLimits::whole(1000),
     });
     let mut starts = Vec::new();
     let is_start = |&at: &usize| at == 0 || text[at - 1] == 2 || at == 1500 || at % 3 == 0;
@@ -79,7 +79,7 @@ fn every_backend_keeps_its_phrases_when_it_grows() {
         phrases.reset(TrieLimits {
             nodes: 77,
             grown_nodes: 400,
-            depth: Depth::whole(1000),
+            walks: WalkLimits::whole(1000),
         });
         phrases.insert_each(&text, &Vec::from_iter(0..200));
         phrases.make_room(&text, 200, &|| needs_phrases);
@@ -94,12 +94,12 @@ fn every_backend_keeps_its_phrases_when_it_grows() {
 
 #[test]
 fn every_backend_fills_up_and_starts_again_alike() {
-    fn lens<T: Trie>(kind: KeyKind) -> Vec<u32> {
+    fn lens<T: Trie>(kind: KeyKind, walks: WalkLimits) -> Vec<u32> {
         let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
         phrases.reset(TrieLimits {
-            nodes: 77,
-            grown_nodes: 77,
-            depth: Depth::whole(5),
+            nodes: 60,
+            grown_nodes: 60,
+            walks,
         });
         let len_at = |position: usize| {
             if position.is_multiple_of(200) {
@@ -109,11 +109,41 @@ fn every_backend_fills_up_and_starts_again_alike() {
         };
         (0..text.len() - MARGIN).map(len_at).collect()
     }
-    for kind in [KeyKind::Exact, KeyKind::Short(5)] {
-        let expected = lens::<crate::trie::PlainBonsai>(kind);
-        assert!(expected[199] > 0 && expected[200] == 0);
+    for (kind, walks) in [
+        (KeyKind::Exact, WalkLimits::whole(5)),
+        (KeyKind::Short(4), WalkLimits::QUICK),
+    ] {
+        let expected = lens::<crate::trie::PlainBonsai>(kind, walks);
+        assert!(expected[190..200].iter().any(|&len| len > 0) && expected[200] == 0);
         for &backend in Backend::ALL {
-            assert_eq!(with_backend!(backend, T => lens::<T>(kind)), expected);
+            assert_eq!(
+                with_backend!(backend, T => lens::<T>(kind, walks)),
+                expected
+            );
+        }
+    }
+}
+
+#[test]
+fn keys_with_the_same_hash_make_no_copy() {
+    for (key_len, text_len) in [(4, 5_000), (5, 300_000)] {
+        let string = |number: u64| [&mix(number).to_le_bytes()[..key_len], &[b'.'; 20]].concat();
+        let symbols =
+            |string: &[u8]| PhraseKey::new(KeyKind::Short(key_len as u8), string, 0).symbols();
+        let mut seen = std::collections::HashMap::new();
+        let pair = (0..).map(string).find_map(|string| {
+            let other = seen.insert(symbols(&string), string.clone())?;
+            (other != string).then_some([other, string])
+        });
+        // Each of the two follows a copy, and so begins a phrase.
+        let mut text = pair
+            .unwrap()
+            .map(|string| [vec![0; 100], string].concat())
+            .concat();
+        text.resize(text_len, b'x');
+        for level in [1, 2, 5].map(|level| crate::Level::new(level).unwrap()) {
+            let frame = crate::compress_with(&text, crate::EncoderOptions::new().level(level));
+            assert!(crate::decompress(&frame).unwrap() == text);
         }
     }
 }

@@ -21,7 +21,7 @@ pub(super) const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(255);
 pub(super) const KEY_NODES: usize = 2;
 const LEAP_NODES: usize = 2;
 
-/// The last path of a walk has two phrases to offer.
+/// The last path of a walk has two phrases to offer. Under a [short key](KeyKind::Short), either may be no match at all.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct WalkMatches {
     /// The longest match, unless the walk was cut short.
@@ -40,14 +40,14 @@ pub(super) enum WalkMode {
 
 /// How far walks go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::stream) struct Depth {
+pub(in crate::stream) struct WalkLimits {
     /// The most paths that one walk visits.
     pub(in crate::stream) visits: usize,
     /// A walk ends where it leaves a label before this offset. Few paths would hang there that are worth their time.
     pub(in crate::stream) earliest_fork: usize,
 }
 
-impl Depth {
+impl WalkLimits {
     /// Only a phrase that shares the whole head of a label goes on.
     pub(in crate::stream) const QUICK: Self = Self {
         visits: 3,
@@ -84,7 +84,7 @@ pub(super) struct Walker<'a, E> {
     pub(super) edges: E,
     pub(super) entrances: &'a mut Entrances,
     pub(super) most_nodes: usize,
-    pub(super) depth: Depth,
+    pub(super) walks: WalkLimits,
 }
 
 impl<E: HintedEdges> Walker<'_, E> {
@@ -214,7 +214,7 @@ impl<E: HintedEdges> Walker<'_, E> {
                 return WalkMatches::default();
             }
         };
-        let mut visits_left = self.depth.visits;
+        let mut visits_left = self.walks.visits;
         loop {
             let path = OpenPath::read(self.edges.payload(slot));
             let matched = path.matched(text, position, depth, usize::MAX);
@@ -222,7 +222,7 @@ impl<E: HintedEdges> Walker<'_, E> {
                 OpenPath::write_latest(self.edges.payload_mut(slot), position, matched);
             }
             visits_left -= 1;
-            if matched >= self.depth.earliest_fork
+            if matched >= self.walks.earliest_fork
                 && visits_left > 0
                 && position + depth + matched + MARGIN < text.len()
             {

@@ -26,11 +26,12 @@ pub(super) struct Matches {
     from_trie: Box<[LongestMatches; RING + BATCH_POSITIONS]>,
     /// For each item of `from_trie`, the position that it was searched for.
     searched: Box<[u32; RING]>,
-    /// The trie gets a window's phrases only once it is parsed, so these also stand in for those. Zero stands for none.
+    /// How far back each of the two tables has the next bytes, or zero. The trie gets a window's phrases only once the
+    /// window is parsed, so only the tables find a source within it.
     nearby_distances: Box<[[u32; 2]; RING]>,
     short_strings: Nearby<SHORT_STRING_LEN, NEARBY_SLOTS>,
     long_strings: Nearby<LONG_STRING_LEN, NEARBY_SLOTS>,
-    /// No position from here on is in those two tables.
+    /// No position from here on is in the two tables.
     recorded: usize,
 }
 

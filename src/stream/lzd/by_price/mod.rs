@@ -3,7 +3,7 @@
 //! A *window* is the next few hundred positions, and a *way* is a row of literals and copies from its
 //! start. The search goes through the positions in order. When it comes to one, the cheapest way there is
 //! known, and so are the recent distances and the state that an encoder would have after it ([`way`]).
-//! From there it [`offers`] a literal, and each length of each copy from a recent distance or from the
+//! Unless the next position is nearly as cheap to reach, it [`offers`] a literal, and each length of each promising copy from a recent distance or from the
 //! [`matches`](mod@matches), at the prices that the coding has quoted; the adaptive one prices a literal's byte
 //! by its model as it stands. A copy, a literal and the same copy going on can be one step. Each position ahead
 //! keeps its cheapest offer as its [`arrival`]. So no token is chosen on its own: it is a step of the way that is
@@ -96,6 +96,7 @@ pub(super) struct ByPrice {
     matches: Matches,
     /// By offset in the window.
     arrivals: Box<[Arrival; WINDOW + PRICED_LENS]>,
+    /// Only those to the offsets that are not passed, and to the window's end, are up to date.
     ways: Box<[WayState; WINDOW + 1]>,
     /// The steps of the best way, the last first.
     steps: Vec<Arrival>,
@@ -275,7 +276,8 @@ impl ByPrice {
             passed |= u32::from(next_price < price + margin) << index;
         }
         let unreached = u32::MAX.unbounded_shl(reach.saturating_sub(offset) as u32);
-        !passed & !unreached | unreached & !unreached.unbounded_shl(SEARCHED_BEYOND_REACH)
+        let far_beyond = unreached.unbounded_shl(SEARCHED_BEYOND_REACH);
+        (!passed | unreached) & !far_beyond
     }
 
     /// Works out the state after the cheapest way to `offset`, to which no more steps will be offered.

@@ -59,13 +59,12 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         let price = self.arrivals[0].price() + price;
         let price_at = |len: usize| price + Price::from(by_len[len % PRICED_LENS]);
         // Where the whole copy is no gain, a part of it seldom is.
-        if price_at(whole) >= self.arrivals[whole % PRICED_LENS].price() {
-            return;
+        if price_at(whole) < self.arrivals[whole % PRICED_LENS].price() {
+            for len in shortest..whole + 1 {
+                self.offer(len, Arrival::copy(price_at(len), len, copy.distance));
+            }
+            self.longest = self.longest.max(whole);
         }
-        for len in shortest..whole + 1 {
-            self.offer(len, Arrival::copy(price_at(len), len, copy.distance));
-        }
-        self.longest = self.longest.max(whole);
         if self.effort.resumes_copies {
             self.resumed(kind, price_at(whole), copy);
         }
