@@ -115,7 +115,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: GREEDY,
             nodes: 180_000,
-            walks: WalkLimits::whole(2),
+            walks: WalkLimits::whole(3),
             rarity_bits: 7,
             tolerance: Tolerance {
                 missed: 24,

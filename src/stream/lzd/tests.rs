@@ -97,8 +97,8 @@ fn every_backend_fills_up_and_starts_again_alike() {
     fn lens<T: Trie>(kind: KeyKind, walks: WalkLimits) -> Vec<u32> {
         let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
         phrases.reset(TrieLimits {
-            nodes: 60,
-            grown_nodes: 60,
+            nodes: 44,
+            grown_nodes: 44,
             walks,
         });
         let len_at = |position: usize| {
