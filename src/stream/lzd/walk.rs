@@ -160,7 +160,6 @@ impl<E: HintedEdges> Walker<'_, E> {
     ) -> Option<Probe> {
         let (mut parent, mut offset) = (self.edges.node_in(slot), matched);
         if offset >= ALPHABET.lambda() {
-            std::hint::cold_path();
             for symbol in leap_symbols(offset)? {
                 parent = self.child(parent, symbol).ok()?;
             }
@@ -227,7 +226,6 @@ impl<E: HintedEdges> Walker<'_, E> {
                 && position + depth + matched + MARGIN < text.len()
             {
                 if matched >= ALPHABET.lambda() && inserts && self.has_room_for(LEAP_NODES) {
-                    std::hint::cold_path();
                     let mut node = self.edges.node_in(slot);
                     for symbol in leap_symbols(matched).into_iter().flatten() {
                         node = self.add_child(node, symbol);
@@ -257,7 +255,7 @@ impl<E: HintedEdges> Walker<'_, E> {
 }
 
 /// The symbols of the leap to `offset`; `None` if the alphabet has too few.
-#[inline(always)]
+#[cold]
 fn leap_symbols(offset: usize) -> Option<[Symbol; LEAP_NODES]> {
     let passed = (offset / ALPHABET.lambda()) as Symbol;
     (passed < ALPHABET.size()).then_some([EdgeAlphabet::STEP, passed])
