@@ -90,7 +90,8 @@ fn print_sizes_and_speeds(by_tool: &[(&str, ByText)]) {
 
 fn print_ratios(by_tool: &[(&str, ByText)]) {
     let outcomes_of = |name: &str| by_tool.iter().find(|item| item.0 == name).unwrap().1;
-    let figures: [(_, fn(&Outcome) -> f64, _); 3] = [
+    type Figure = fn(&Outcome) -> f64;
+    let figures: [(_, Figure, _); 3] = [
         ("Size", |outcome| outcome.percent, 3),
         ("Compress speed", |outcome| outcome.compress.speed, 2),
         ("Decompress speed", |outcome| outcome.decompress.speed, 2),
