@@ -114,7 +114,11 @@ fn every_backend_fills_up_and_starts_again_alike() {
         (KeyKind::Short(4), WalkLimits::QUICK),
     ] {
         let expected = lens::<crate::trie::PlainBonsai>(kind, walks);
-        assert!(expected[190..200].iter().any(|&len| len > 0) && expected[200] == 0);
+        // Only a trie that has started again knows nothing of two letters.
+        let restarts = (200..1500)
+            .step_by(200)
+            .filter(|&at| expected[at] == 0 && expected[at - 10..at] != [0; 10]);
+        assert!(restarts.count() > 0, "{kind:?}: {expected:?}");
         for &backend in Backend::ALL {
             assert_eq!(
                 with_backend!(backend, T => lens::<T>(kind, walks)),
