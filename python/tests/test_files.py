@@ -152,7 +152,8 @@ def test_seeking_agrees_with_a_plain_file(format, seed):
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_part_is_read_without_the_rest(format):
     text = prose(9_000_000)
-    file = CountingFile(lzpdt.compress(text, 1, format=format))
+    block_size = 250_000 if format == "lzpdt" else None
+    file = CountingFile(lzpdt.compress(text, 1, format=format, block_size=block_size))
     position = 8_000_000 if format == "lzpdt" else 100_000
     with lzpdt.open(file) as reader:
         reader.seek(position)
@@ -284,7 +285,7 @@ def test_damage_is_an_exception_or_makes_no_difference(level):
 
 def test_a_failed_seek_leaves_what_is_whole_readable():
     text = prose(700_000)
-    reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, 1)[:-100]))
+    reader = lzpdt.open(io.BytesIO(lzpdt.compress(text, 1, block_size=250_000)[:-100]))
     assert reader.read(10) == text[:10]
     with pytest.raises(EOFError):
         reader.seek(0, io.SEEK_END)
