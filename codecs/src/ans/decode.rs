@@ -6,12 +6,16 @@ use crate::error::Fault;
 use crate::raw_bits::{self, low_bits, peek};
 
 /// What a state means: its symbol, and the next state less the `bits` bits that complete it.
+///
+/// They share one word, as a single load takes fewer registers than three: `bits` in the lowest byte, then the symbol.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(C)]
-struct Slot {
-    bits: u8,
-    symbol: u8,
-    next: u16,
+struct Slot(u32);
+
+impl Slot {
+    #[inline(always)]
+    fn new(symbol: u8, next: u32, bits: u32) -> Self {
+        Self(next << 16 | u32::from(symbol) << 8 | bits)
+    }
 }
 
 /// Decodes strings, keeping its table from one to the next.
@@ -85,19 +89,13 @@ impl AnsDecoder {
 
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
 fn fill(slots: &mut [Slot; MAX_SLOTS], shares: [u16; 256], table_bits: u32) {
-    let owners = &mut [0; MAX_SLOTS][..1 << table_bits];
-    slots::spread(&shares, owners);
-    let mut ranks = shares;
-    for (slot, &symbol) in slots.iter_mut().zip(&*owners) {
-        let rank = u32::from(ranks[usize::from(symbol)]);
+    let mut ranks = shares.map(u32::from);
+    slots::spread(&shares, table_bits, |slot, symbol| {
+        let rank = ranks[usize::from(symbol)];
         ranks[usize::from(symbol)] += 1;
         let bits = table_bits - (rank | 1).ilog2();
-        *slot = Slot {
-            bits: bits as u8,
-            symbol,
-            next: ((rank << bits) - (1 << table_bits)) as u16,
-        };
-    }
+        slots[slot] = Slot::new(symbol, (rank << bits) - (1 << table_bits), bits);
+    });
 }
 
 /// Gives each of a few states a turn, and returns how many bits of `word` they took.
@@ -110,13 +108,14 @@ fn decode_word(
 ) -> usize {
     let mut taken = 0;
     for (symbol, state) in out.iter_mut().zip(states) {
-        let slot = slots[*state % MAX_SLOTS];
-        *symbol = slot.symbol;
-        *state = usize::from(slot.next) + low_bits(word, slot.bits.into()) as usize;
-        word = word.wrapping_shr(slot.bits.into());
-        taken += usize::from(slot.bits);
+        let Slot(slot) = slots[*state % MAX_SLOTS];
+        *symbol = (slot >> 8) as u8;
+        *state = (slot >> 16) as usize + low_bits(word, slot) as usize;
+        word = word.wrapping_shr(slot);
+        taken = slot.wrapping_add(taken);
     }
-    taken
+    // Shifts ignore all but the low bits of a slot, and so does this sum.
+    usize::from(taken as u8)
 }
 
 /// Returns the number of bits read, which may be more than `input` has.

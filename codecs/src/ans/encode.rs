@@ -150,14 +150,12 @@ fn fill(table: &mut Table, ratings: &[u8; 256], table_bits: u32) {
         };
         total += share;
     });
-    let owners = &mut [0; MAX_SLOTS][..1 << table_bits];
-    slots::spread(&shares, owners);
-    let mut nexts = table.firsts;
-    for (state, &symbol) in (1 << table_bits..).zip(&*owners) {
+    let mut nexts = table.firsts.map(u32::from);
+    slots::spread(&shares, table_bits, |slot, symbol| {
         let next = &mut nexts[usize::from(symbol)];
-        table.states_by_symbol[usize::from(*next) % MAX_SLOTS] = state;
+        table.states_by_symbol[*next as usize % MAX_SLOTS] = ((1 << table_bits) + slot) as u16;
         *next += 1;
-    }
+    });
 }
 
 /// How a symbol leads from a state to the one that is decoded before it.

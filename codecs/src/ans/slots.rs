@@ -68,10 +68,10 @@ pub(super) fn count_present<T: Copy + Into<u32>>(of_each: &[T; 256]) -> usize {
     of_each.iter().filter(|&&item| item.into() > 0).count()
 }
 
-/// Fills `owners`, a whole table, with the symbol of each slot. Steps of about the golden ratio
+/// Calls `visit` with each slot of a table of 2^`table_bits`, in order, and with its symbol. Steps of about the golden ratio
 /// spread each symbol's slots evenly.
 #[inline(always)]
-pub(super) fn spread(shares: &[u16; 256], owners: &mut [u8]) {
+pub(super) fn spread(shares: &[u16; 256], table_bits: u32, mut visit: impl FnMut(usize, u8)) {
     const CHUNK: usize = 16;
     let mut sorted = [0; MAX_SLOTS + CHUNK];
     let mut start = 0;
@@ -84,8 +84,9 @@ pub(super) fn spread(shares: &[u16; 256], owners: &mut [u8]) {
         }
         start = end;
     });
-    let (step, mask) = ((owners.len() * GOLDEN_STEP) >> 10 | 1, owners.len() - 1);
-    for (slot, owner) in owners.iter_mut().enumerate() {
-        *owner = sorted[((slot * step) & mask) % MAX_SLOTS];
+    let len = MAX_SLOTS.min(1 << table_bits);
+    let step = (len * GOLDEN_STEP) >> 10 | 1;
+    for slot in 0..len {
+        visit(slot, sorted[((slot * step) & (len - 1)) % MAX_SLOTS]);
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{BAD_SECTION, Fault};
 use crate::free_ends::sources::SourceResolver;
 use crate::free_ends::{LITERAL_PIECES, Sequence};
 use crate::prefetch::prefetch_item;
-use crate::{ans, copying, varint};
+use crate::{COPY_SLACK, ans, copying, varint};
 
 /// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
 /// step overlap.
@@ -174,9 +174,10 @@ fn resolve(
                 sources.add_literals(sequence.literals as usize, 0)?;
                 let at = sources.position();
                 sequence.distance = sources.add_copy(kind, sequence.distance, sequence.len)?;
-                if misses_cache {
-                    prefetch_item(out, at - sequence.distance as usize);
-                }
+                // Even the shortest copy reads so many bytes, and those often lie in two cache lines.
+                let source = at - sequence.distance as usize;
+                prefetch_item(out, source);
+                prefetch_item(out, source + COPY_SLACK - 1);
             }
             Ok(())
         },
