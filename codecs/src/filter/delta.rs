@@ -1,5 +1,9 @@
 //! Differences between each byte and the one a record before.
 
+use wide::u8x16;
+
+const VECTOR: usize = size_of::<u8x16>();
+
 pub(super) fn subtract(bytes: &mut [u8], stride: usize) {
     /// The bytes that are copied aside at a time, so that the loop can use vectors.
     const CHUNK: usize = 1024;
@@ -21,6 +25,7 @@ pub(super) fn add(bytes: &mut [u8], stride: usize) {
         2 => add_records::<2>(bytes),
         4 => add_records::<4>(bytes),
         8 => add_records::<8>(bytes),
+        VECTOR.. => add_vectors(bytes, stride),
         _ => 0,
     };
     for at in done.max(stride)..bytes.len() {
@@ -38,4 +43,17 @@ fn add_records<const STRIDE: usize>(bytes: &mut [u8]) -> usize {
         *record = last;
     }
     records.len() * STRIDE
+}
+
+/// For a `stride` of at least a vector, in which no byte then depends on another. Returns how far it came.
+fn add_vectors(bytes: &mut [u8], stride: usize) -> usize {
+    let mut at = stride;
+    while let Some((done, rest)) = bytes.split_at_mut_checked(at)
+        && let Some(differences) = rest.first_chunk_mut::<VECTOR>()
+    {
+        let earlier = done[at - stride..].first_chunk().expect("a whole record");
+        *differences = (u8x16::from(*differences) + u8x16::from(*earlier)).into();
+        at += VECTOR;
+    }
+    at
 }
