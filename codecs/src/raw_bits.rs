@@ -32,18 +32,19 @@ pub(crate) fn skip(input: &mut &[u8], bits: usize) -> Result<(), Fault> {
     passed.map(drop).ok_or("a section outruns its block")
 }
 
-/// Appends fields of at most `widest` bits, each a value and its width, and pads them to a byte.
+/// Appends `count` fields of at most `widest` bits, up to 56, and pads them to a byte. `field` gives the value and the width for an index.
 #[inline(always)]
 pub(crate) fn append(
     out: &mut Vec<u8>,
-    widest: usize,
-    fields: impl ExactSizeIterator<Item = (u64, u32)>,
+    (count, widest): (usize, usize),
+    field: impl Fn(usize) -> (u64, u32),
 ) {
     let mut at = out.len();
-    out.resize(at + fields.len() * widest / 8 + 8, 0);
+    out.resize(at + count * widest / 8 + 8, 0);
     let bytes = &mut out[..];
     let (mut word, mut filled) = (0u64, 0);
-    for (value, width) in fields {
+    for index in 0..count {
+        let (value, width) = field(index);
         word |= value << filled;
         filled += width as usize;
         bytes[at..at + 8].copy_from_slice(&word.to_le_bytes());

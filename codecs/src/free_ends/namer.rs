@@ -11,16 +11,19 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::{CopyKind, LITERAL_PIECES, Recents};
+use super::{CopyKind, LITERAL_PIECES, Recents, Sequence};
+use crate::prefetch::prefetch_item;
 
 const WORD_BITS: usize = u32::BITS as usize;
+
+/// For 32 positions, a bit for each that begins a piece, and if there is any, the number of pieces up to the last.
+type Word = [u32; 2];
 
 /// The pieces and the recent distances of a block so far.
 #[derive(Debug)]
 pub struct SourceNamer {
-    /// For each 32 positions, a bit for each that begins a piece, and if there is any, the number
-    /// of pieces up to the last. As plain numbers, the pages that no piece touches cost nothing.
-    words: Vec<[u32; 2]>,
+    /// As plain numbers, the pages that no piece touches cost nothing.
+    words: Vec<Word>,
     position: usize,
     pieces: u32,
     /// How many more literals would each begin a piece.
@@ -60,31 +63,21 @@ impl SourceNamer {
     /// How many pieces begin after the one at `source`; `None` if no piece begins there.
     #[inline(always)]
     pub fn pieces_after(&self, source: usize) -> Option<u32> {
-        let (begins_piece, later) = self.look_up(source);
-        begins_piece.then_some(later)
+        let (begins_piece, up_to_source) = look_up(&self.words, source);
+        begins_piece.then_some(self.pieces - up_to_source)
     }
 
+    /// Starts loading what it takes to name a copy from `source`.
     #[inline(always)]
-    fn look_up(&self, source: usize) -> (bool, u32) {
-        let [bits, pieces] = self.words[source / WORD_BITS];
-        let from_source = bits >> (source % WORD_BITS);
-        let later = self.pieces - pieces + (from_source >> 1).count_ones();
-        (from_source & 1 == 1, later)
-    }
-
-    #[inline(always)]
-    fn mark(&mut self, word: usize, bits: u32) {
-        self.pieces += bits.count_ones();
-        let [old_bits, pieces] = &mut self.words[word];
-        (*old_bits, *pieces) = (*old_bits | bits, self.pieces);
+    pub fn prefetch(&self, source: usize) {
+        prefetch_item(&self.words, source / WORD_BITS);
     }
 
     #[inline(always)]
     pub(super) fn add_literals(&mut self, count: usize) {
         let pieces = count.min(self.literal_pieces_left);
-        let bits = ((1u64 << pieces) - 1) << (self.position % WORD_BITS);
-        self.mark(self.position / WORD_BITS, bits as u32);
-        self.mark(self.position / WORD_BITS + 1, (bits >> WORD_BITS) as u32);
+        let starts = (1 << pieces) - 1;
+        self.pieces = mark(&mut self.words, self.position, starts, self.pieces);
         self.literal_pieces_left -= pieces;
         self.position += count;
     }
@@ -98,17 +91,113 @@ impl SourceNamer {
     /// Adds a copy, and returns its kind and, for a new source, the number that goes with that.
     #[inline(always)]
     pub(super) fn add_copy(&mut self, len: u32, distance: u32) -> (CopyKind, u32) {
-        let (begins_piece, later) = self.look_up(self.position - distance as usize);
-        let (new, number) = select(
-            begins_piece,
-            (CopyKind::Pieces, later),
-            (CopyKind::Bytes, distance - 1),
-        );
-        let kind = self.recents.kind_of(distance, new);
-        self.recents.record(kind, distance);
-        self.mark(self.position / WORD_BITS, 1 << (self.position % WORD_BITS));
+        let copy = (self.position as u32, self.pieces);
+        let named = name(&self.words, &mut self.recents, copy, distance);
+        self.pieces = mark(&mut self.words, self.position, 1, self.pieces);
         self.position += len as usize;
         self.end_literals();
-        (kind, number)
+        named
     }
+
+    /// Adds `sequences`, which each have a copy, and sets an item of `names` for each as `add_copy` would return it.
+    ///
+    /// It is quicker than adding them one by one, as each of its two loops keeps its variables in registers.
+    #[inline(always)]
+    pub(super) fn add_sequences(&mut self, sequences: &[Sequence], names: &mut Names) {
+        let words = &mut self.words[..];
+        let (mut position, mut pieces) = (self.position as u32, self.pieces);
+        let mut literal_pieces_left = self.literal_pieces_left as u32;
+        for (sequence, place) in sequences.iter().zip(&mut names.places) {
+            let mut starts = (1 << sequence.literals.min(literal_pieces_left)) - 1;
+            let mut first = position;
+            position += sequence.literals;
+            if sequence.literals >= WORD_BITS as u32 {
+                pieces = mark(words, first as usize, starts, pieces);
+                (first, starts) = (position, 0);
+            }
+            pieces = mark(
+                words,
+                first as usize,
+                starts | 1 << (position - first),
+                pieces,
+            );
+            *place = (position, pieces - 1);
+            prefetch_item(words, (position - sequence.distance) as usize / WORD_BITS);
+            (position, literal_pieces_left) = (position + sequence.len, LITERAL_PIECES as u32);
+        }
+        (self.position, self.pieces) = (position as usize, pieces);
+        self.literal_pieces_left = literal_pieces_left as usize;
+        let mut recents = self.recents;
+        for (index, sequence) in sequences.iter().enumerate().take(Names::LEN) {
+            (names.kinds[index], names.numbers[index]) =
+                name(words, &mut recents, names.places[index], sequence.distance);
+        }
+        self.recents = recents;
+    }
+}
+
+/// How the sources of a batch of sequences are named.
+#[derive(Debug)]
+pub(super) struct Names {
+    /// Where each copy begins, and the pieces before it.
+    places: [(u32, u32); Self::LEN],
+    pub(super) kinds: [CopyKind; Self::LEN],
+    pub(super) numbers: [u32; Self::LEN],
+}
+
+impl Names {
+    /// The most sequences of a batch.
+    pub(super) const LEN: usize = 256;
+    pub(super) const NONE: Self = Self {
+        places: [(0, 0); _],
+        kinds: [CopyKind::Recent0; _],
+        numbers: [0; _],
+    };
+}
+
+/// Notes a piece at `position + i` for each bit `i` of `starts`. Returns how many pieces there are with the earlier `pieces`.
+#[inline(always)]
+fn mark(words: &mut [Word], position: usize, starts: u32, mut pieces: u32) -> u32 {
+    let (first, starts) = (
+        position / WORD_BITS,
+        u64::from(starts) << (position % WORD_BITS),
+    );
+    for (word, bits) in words[first..first + 2]
+        .iter_mut()
+        .zip([starts as u32, (starts >> WORD_BITS) as u32])
+    {
+        pieces += bits.count_ones();
+        *word = [word[0] | bits, pieces];
+    }
+    pieces
+}
+
+/// Whether a piece begins at `source`, and if so, how many pieces there are up to and with that one.
+#[inline(always)]
+fn look_up(words: &[Word], source: usize) -> (bool, u32) {
+    let [bits, pieces] = words[source / WORD_BITS];
+    let from_source = bits >> (source % WORD_BITS);
+    (
+        from_source & 1 == 1,
+        pieces - (from_source >> 1).count_ones(),
+    )
+}
+
+/// The kind and the number of a copy at `position`, after so many `pieces`. Its distance becomes the most recent.
+#[inline(always)]
+fn name(
+    words: &[Word],
+    recents: &mut Recents,
+    (position, pieces): (u32, u32),
+    distance: u32,
+) -> (CopyKind, u32) {
+    let (begins_piece, up_to_source) = look_up(words, (position - distance) as usize);
+    let (new, number) = select(
+        begins_piece,
+        (CopyKind::Pieces, pieces - up_to_source),
+        (CopyKind::Bytes, distance - 1),
+    );
+    let kind = recents.kind_of(distance, new);
+    recents.push(distance);
+    (kind, number)
 }

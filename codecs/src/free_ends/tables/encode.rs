@@ -2,17 +2,18 @@
 
 use std::sync::LazyLock;
 
-use super::command::{self, COMMANDS};
+use super::command::{self, COMMANDS, LONG_RUN};
 use super::statistics::Statistics;
 use super::{LITERAL_CHUNK, MAX_LITERALS, MAX_SEQUENCES, STREAMS, Stream, numbers};
 use crate::frame::Coding;
+use crate::free_ends::namer::Names;
 use crate::free_ends::{Prices, Sequence, SequenceEncoder, SourceNamer, State, Texture};
 use crate::{Coded, Price, ans, varint};
 
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
 const SECTION_SEQUENCES: usize = 24_000;
 /// Sequences are taken in this many at a time, so that the buffers need no check for each.
-const BATCH: usize = 256;
+const BATCH: usize = Names::LEN;
 const _: () = assert!(SECTION_SEQUENCES + BATCH <= MAX_SEQUENCES);
 
 static DEFAULT_COMMANDS: LazyLock<ans::DefaultTable> =
@@ -47,6 +48,14 @@ impl Section {
     }
 }
 
+/// Room to gather a batch in. A parse by price brings only a few sequences at a time, so it is cleared only once.
+#[derive(Debug)]
+struct Scratch {
+    names: Names,
+    commands: [u8; BATCH],
+    numbers: [[u32; BATCH]; STREAMS],
+}
+
 /// Codes the sequences of one block under stored tables.
 #[derive(Debug)]
 pub struct TableEncoder<'t> {
@@ -56,6 +65,7 @@ pub struct TableEncoder<'t> {
     texture: Texture,
     /// Only once a parser has asked for prices.
     statistics: Option<Box<Statistics>>,
+    scratch: Box<Scratch>,
     symbols: Vec<u8>,
     out: Vec<u8>,
 }
@@ -69,6 +79,11 @@ impl<'t> TableEncoder<'t> {
             section: Section::default(),
             texture: Texture::Structured,
             statistics: None,
+            scratch: Box::new(Scratch {
+                names: Names::NONE,
+                commands: [0; _],
+                numbers: [[0; _]; _],
+            }),
             symbols: Vec::new(),
             out,
         }
@@ -112,57 +127,84 @@ impl<'t> TableEncoder<'t> {
             count -= taken;
         }
     }
+
+    /// Adds at most `BATCH` sequences, which each have a copy.
+    fn add_sequences(&mut self, batch: &[Sequence]) {
+        let literal_count: usize = batch
+            .iter()
+            .map(|sequence| sequence.literals as usize)
+            .sum();
+        if !batch.is_empty() && self.section.literals.len() + literal_count <= MAX_LITERALS {
+            return gather(self, batch, literal_count);
+        }
+        for &sequence in batch {
+            self.add_literals(sequence.literals as usize);
+            let copy = Sequence {
+                literals: 0,
+                ..sequence
+            };
+            gather(self, &[copy], 0);
+        }
+    }
 }
 
-/// Adds at most `BATCH` sequences, which have `literal_count` literals and room for them.
+/// Adds at most `BATCH` sequences, which each have a copy. They have `literal_count` literals, and room for them.
+///
+/// Several short loops keep their variables in registers, where one long loop takes nearly twice the instructions.
 #[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn gather(encoder: &mut TableEncoder, batch: &[Sequence], literal_count: usize) {
-    let TableEncoder {
-        text,
-        namer,
+    let (
         section,
-        ..
-    } = encoder;
-    let mut gathered = section.literals.len();
-    (section.literals).resize(gathered + literal_count + LITERAL_CHUNK, 0);
-    let literals = &mut section.literals[..];
-    let (mut commands, mut numbers) = ([0; BATCH], [[0; BATCH]; STREAMS]);
-    let (mut count, mut lens, mut run) = (0, [0; STREAMS], section.open_run);
+        Scratch {
+            names,
+            commands,
+            numbers,
+        },
+    ) = (&mut encoder.section, &mut *encoder.scratch);
+    let text = &encoder.text[encoder.namer.position()..];
+    encoder.namer.add_sequences(batch, names);
+
+    let start = section.literals.len();
+    (section.literals).resize(start + literal_count + LITERAL_CHUNK, 0);
+    let (literals, mut from, mut to) = (&mut section.literals[start..], 0u32, 0u32);
     for sequence in batch {
-        let (rest, added) = (&text[namer.position()..], sequence.literals as usize);
-        match rest.first_chunk::<LITERAL_CHUNK>() {
-            Some(chunk) if added <= LITERAL_CHUNK => {
-                literals[gathered..gathered + LITERAL_CHUNK].copy_from_slice(chunk);
+        let (source, at, count) = (from as usize, to as usize, sequence.literals as usize);
+        match text.get(source..source + LITERAL_CHUNK) {
+            Some(chunk) if count <= LITERAL_CHUNK => {
+                literals[at..at + LITERAL_CHUNK].copy_from_slice(chunk);
             }
-            _ => literals[gathered..gathered + added].copy_from_slice(&rest[..added]),
+            _ => literals[at..at + count].copy_from_slice(&text[source..source + count]),
         }
-        namer.add_literals(added);
-        (gathered, run) = (gathered + added, run + added);
-        if sequence.len == 0 {
-            continue;
-        }
-        let (kind, number) = namer.add_copy(sequence.len, sequence.distance);
-        let byte = command::byte_for(kind, run, sequence.len as usize);
-        let command = &COMMANDS[usize::from(byte)];
+        (from, to) = (
+            from + sequence.literals + sequence.len,
+            to + sequence.literals,
+        );
+    }
+    section.literals.truncate(start + literal_count);
+
+    let (mut lens, mut open_run) = (
+        [0u32; STREAMS],
+        std::mem::take(&mut section.open_run) as u32,
+    );
+    for (index, sequence) in batch.iter().enumerate().take(BATCH) {
+        let run = std::mem::take(&mut open_run) + sequence.literals;
+        commands[index] =
+            command::byte_for(names.kinds[index], run as usize, sequence.len as usize);
+        let command = &COMMANDS[usize::from(commands[index])];
         // Writing each number and counting only those that are wanted takes no branch.
         let mut put = |stream: Stream, number: u32| {
-            numbers[stream as usize][lens[stream as usize] % BATCH] = number;
-            lens[stream as usize] += usize::from(command.takes(stream));
+            let len = &mut lens[stream as usize];
+            numbers[stream as usize][*len as usize % BATCH] = number;
+            *len = len.wrapping_sub(command.mask(stream));
         };
-        let more_literals = run as u32 - u32::from(command.literals);
-        put(Stream::LongRuns, more_literals);
-        let more_bytes = sequence.len - u32::from(command.len);
-        put(Stream::LongLens, more_bytes);
-        put(Stream::Bytes, number);
-        put(Stream::Pieces, number);
-        commands[count % BATCH] = byte;
-        (count, run) = (count + 1, 0);
+        put(Stream::LongRuns, run.wrapping_sub(LONG_RUN as u32));
+        put(Stream::LongLens, sequence.len - u32::from(command.len));
+        put(Stream::Bytes, names.numbers[index]);
+        put(Stream::Pieces, names.numbers[index]);
     }
-    section.literals.truncate(gathered);
-    section.open_run = run;
-    section.commands.extend_from_slice(&commands[..count]);
-    for ((stream, numbers), len) in section.numbers.iter_mut().zip(&numbers).zip(lens) {
-        stream.extend_from_slice(&numbers[..len]);
+    section.commands.extend_from_slice(&commands[..batch.len()]);
+    for ((stream, numbers), len) in section.numbers.iter_mut().zip(&*numbers).zip(lens) {
+        stream.extend_from_slice(&numbers[..len as usize]);
     }
 }
 
@@ -175,20 +217,13 @@ impl SequenceEncoder for TableEncoder<'_> {
             self.texture = texture;
         }
         for batch in sequences.chunks(BATCH) {
-            let literal_count = batch
-                .iter()
-                .map(|sequence| sequence.literals as usize)
-                .sum();
-            if self.section.literals.len() + literal_count <= MAX_LITERALS {
-                gather(self, batch, literal_count);
-            } else {
-                for &sequence in batch {
-                    self.add_literals(sequence.literals as usize);
-                    let copy = Sequence {
-                        literals: 0,
-                        ..sequence
-                    };
-                    gather(self, &[copy], 0);
+            for part in batch.split_inclusive(|sequence| sequence.len == 0) {
+                match part {
+                    [before @ .., last] if last.len == 0 => {
+                        self.add_sequences(before);
+                        self.add_literals(last.literals as usize);
+                    }
+                    _ => self.add_sequences(part),
                 }
             }
             if self.section.commands.len() >= SECTION_SEQUENCES {

@@ -72,11 +72,24 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
 
     varint::write(out, numbers.len() << FINENESS_BITS | buckets.0 as usize);
     ans::encode_counted(symbols, &counts, out);
-    let raw = |&number: &u32| {
-        let bits = buckets.of(number).1;
-        (low_bits(number.into(), bits), bits)
-    };
-    raw_bits::append(out, buckets.of(largest).1 as usize, numbers.iter().map(raw));
+    // No number has over 28 raw bits, so those of two fit one field. Zero has none.
+    raw_bits::append(
+        out,
+        (
+            numbers.len().div_ceil(2),
+            2 * buckets.of(largest).1 as usize,
+        ),
+        #[inline(always)]
+        |pair| {
+            let (first, second) = (numbers[2 * pair], *numbers.get(2 * pair + 1).unwrap_or(&0));
+            let (first_width, second_width) = (buckets.of(first).1, buckets.of(second).1);
+            let both = low_bits(first.into(), first_width) | u64::from(second) << first_width;
+            (
+                low_bits(both, first_width + second_width),
+                first_width + second_width,
+            )
+        },
+    );
 }
 
 /// Reads a stream into the start of `out`, and returns how many numbers it has. `symbols` is room

@@ -111,7 +111,9 @@ impl HuffmanEncoder {
         };
         let bits = &mut self.bits;
         bits.clear();
-        raw_bits::append(bits, MAX_TOKEN_BITS, self.pending.iter().map(field));
+        raw_bits::append(bits, (self.pending.len(), MAX_TOKEN_BITS), |index| {
+            field(&self.pending[index])
+        });
 
         varint::write(&mut self.out, self.pending.len());
         varint::write(&mut self.out, bits.len());

@@ -20,7 +20,9 @@ mod matches;
 mod offers;
 mod way;
 
-use lzpdt_codecs::free_ends::{PRICED_LENS, Prices, RECENTS, SequenceEncoder, Texture};
+use lzpdt_codecs::free_ends::{
+    PRICED_LENS, Prices, RECENTS, SequenceEncoder, SourceNamer, Texture,
+};
 use lzpdt_codecs::{BIT, Price};
 
 use self::arrival::Arrival;
@@ -138,7 +140,7 @@ impl ByPrice {
                 #[inline(always)]
                 || self.search(finder, parse, encoder),
             );
-            self.take_best_way(parse, &window_end);
+            self.take_best_way(parse, &window_end, encoder.namer());
             self.ways[0] = self.ways[window_end.end];
             if let Some(copy) = window_end.long_copy {
                 let (way, start) = (self.ways[0], parse.position);
@@ -327,12 +329,19 @@ impl ByPrice {
             .max_by_key(saving)
     }
 
-    fn take_best_way(&mut self, parse: &mut PartialParse, window_end: &WindowEnd) {
+    fn take_best_way(
+        &mut self,
+        parse: &mut PartialParse,
+        window_end: &WindowEnd,
+        namer: &SourceNamer,
+    ) {
         let (mut position, end) = (parse.position, parse.position + window_end.end);
         self.starts.clear();
         for step in self.steps.iter().rev() {
             self.starts.push(position);
             if let Some(copy) = step.first_copy() {
+                // This loads while the phrases are added, before the encoder needs it.
+                namer.prefetch(position - copy.distance as usize);
                 parse.copy(position, copy);
                 if let len @ 1.. = step.resumed_len() as u32 {
                     self.starts.extend([parse.position, parse.position + 1]);
