@@ -19,6 +19,8 @@ pub(super) struct LevelSettings {
     pub(super) coding: Coding,
     /// Only for LZD. The other algorithms keep to their definitions.
     pub(super) effort: Effort,
+    /// How a block of up to `LONGEST_WITH_TIME_TO_SPARE` is parsed instead.
+    with_time_to_spare: Option<(PriceEffort, WalkLimits)>,
 }
 
 /// Blocks come in decimal sizes. A decoder needs a few bytes beyond its block, and after a power of
@@ -49,7 +51,7 @@ const QUICK_PRICING: PriceEffort = PriceEffort {
     candidates: 2,
     resumes_copies: false,
     passing_margin: Some(3 * BIT),
-    literal_handicap: 7 * BIT / 16,
+    literal_handicap: PriceEffort::LEAST_HANDICAP,
     price_life: 4096,
     grows_trie: false,
 };
@@ -57,8 +59,8 @@ const QUICK_PRICING: PriceEffort = PriceEffort {
 /// An adaptive literal takes as long to decode as a copy does, so it must save more.
 const ADAPTIVE_LITERAL_HANDICAP: Price = 7 * BIT / 8;
 
-/// A block up to this long takes under a second at any effort, so the levels that parse by price try harder there.
-const QUICK_TO_PARSE: usize = 2 * MB;
+/// Nobody waits long for a block up to this length, so the levels that parse by price try harder there.
+const LONGEST_WITH_TIME_TO_SPARE: usize = 4 << 20;
 /// How levels 7 and 8 parse such a block.
 const CAREFUL_PRICING: PriceEffort = PriceEffort {
     long_enough: 40,
@@ -94,6 +96,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 60,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: MB,
@@ -108,6 +111,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 50,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: 2 * MB,
@@ -122,6 +126,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 40,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: 3 * MB,
@@ -136,6 +141,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 40,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: 4 * MB,
@@ -150,6 +156,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 20,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: 12 * MB,
@@ -164,6 +171,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 20,
             },
         },
+        with_time_to_spare: None,
     },
     LevelSettings {
         block_size: 32 * MB,
@@ -178,6 +186,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 15,
             },
         },
+        with_time_to_spare: Some((CAREFUL_PRICING, WalkLimits::whole(10))),
     },
     LevelSettings {
         block_size: 48 * MB,
@@ -197,6 +206,13 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 15,
             },
         },
+        with_time_to_spare: Some((
+            PriceEffort {
+                grows_trie: true,
+                ..CAREFUL_PRICING
+            },
+            WalkLimits::whole(12),
+        )),
     },
     LevelSettings {
         block_size: 64 * MB,
@@ -218,6 +234,7 @@ const LEVELS: [LevelSettings; 9] = [
                 hidden: 9,
             },
         },
+        with_time_to_spare: Some((THOROUGH_PRICING, WalkLimits::whole(32))),
     },
 ];
 
@@ -248,24 +265,14 @@ impl Level {
 
     /// The effort for a block of `len` bytes.
     pub(super) fn effort_for(self, len: usize) -> Effort {
-        let effort = self.settings().effort;
-        let (pricing, visits) = match self.0 {
-            _ if len > QUICK_TO_PARSE => return effort,
-            7 => (CAREFUL_PRICING, 10),
-            8 => (
-                PriceEffort {
-                    grows_trie: true,
-                    ..CAREFUL_PRICING
-                },
-                12,
-            ),
-            9 => (THOROUGH_PRICING, 32),
-            _ => return effort,
-        };
-        Effort {
-            strategy: Strategy::ByPrice(pricing),
-            walks: WalkLimits::whole(visits),
-            ..effort
+        let settings = self.settings();
+        match settings.with_time_to_spare {
+            Some((pricing, walks)) if len <= LONGEST_WITH_TIME_TO_SPARE => Effort {
+                strategy: Strategy::ByPrice(pricing),
+                walks,
+                ..settings.effort
+            },
+            _ => settings.effort,
         }
     }
 

@@ -53,18 +53,47 @@ impl Anchors {
         text: &[u8],
         positions: Range<usize>,
     ) -> &[Anchor] {
+        // With a constant shift, each step of the hash takes one instruction.
+        match spacing.key_len {
+            16 => self.with_keys::<16>(spacing.rarity_bits, text, positions),
+            _ => self.with_keys::<32>(spacing.rarity_bits, text, positions),
+        }
+    }
+
+    #[inline(always)]
+    fn with_keys<const KEY_LEN: usize>(
+        &mut self,
+        rarity_bits: u32,
+        text: &[u8],
+        positions: Range<usize>,
+    ) -> &[Anchor] {
+        /// The positions that are hashed before their anchors are picked out, with a bit for each.
+        const GROUP: usize = u64::BITS as usize;
         // Each byte moves the hash up so far that the byte before the key has just left it.
-        let shift = u64::BITS / spacing.key_len as u32;
-        let roll =
-            |hash: u64, &byte: &u8| (hash << shift).wrapping_add(BYTE_HASHES[usize::from(byte)]);
-        let before = &text[positions.start.saturating_sub(spacing.key_len)..positions.start];
+        let roll = |hash: u64, &byte: &u8| {
+            (hash << (u64::BITS as usize / KEY_LEN)).wrapping_add(BYTE_HASHES[usize::from(byte)])
+        };
+        let before = &text[positions.start.saturating_sub(KEY_LEN)..positions.start];
         let (mut hash, mut count) = (before.iter().fold(0, roll), 0);
-        let largest = u64::MAX >> spacing.rarity_bits;
-        for (byte, position) in text[positions.clone()].iter().zip(positions) {
-            hash = roll(hash, byte);
-            // Writing each position and counting only the anchors takes no branch.
-            self.0[count % BATCH] = Anchor { position, hash };
-            count += usize::from(hash <= largest);
+        let (largest, mut hashes) = (u64::MAX >> rarity_bits, [0; GROUP]);
+        for (bytes, first) in text[positions.clone()]
+            .chunks(GROUP)
+            .zip(positions.step_by(GROUP))
+        {
+            let mut others = 0u64;
+            for (byte, stored) in bytes.iter().zip(&mut hashes) {
+                hash = roll(hash, byte);
+                (*stored, others) = (hash, 2 * others + u64::from(largest < hash));
+            }
+            let mut anchors = (!others << (GROUP - bytes.len())).reverse_bits();
+            while anchors != 0 {
+                let index = anchors.trailing_zeros() as usize;
+                self.0[count % BATCH] = Anchor {
+                    position: first + index,
+                    hash: hashes[index],
+                };
+                (count, anchors) = (count + 1, anchors & (anchors - 1));
+            }
         }
         &self.0[..count]
     }

@@ -110,6 +110,18 @@ impl RestCoder {
             };
             self.attempt(plan, rest, &mut best, uncounted);
         }
+        // Quicker decoding costs much where literals are cheap and copies short, as in sequencing reads. A sample
+        // can only raise that doubt, as a whole block may learn to use the copies.
+        if let Some(effort) = best.plan.effort.for_size_alone()
+            && best.plan.filters == Filters::default()
+            && (self.trials).favours(rest.bytes, best.plan.stride, [best.plan.effort, effort])
+        {
+            let plan = Plan {
+                effort,
+                ..best.plan.clone()
+            };
+            self.attempt(plan, rest, &mut best, uncounted);
+        }
         if is_regular || is_short || self.tables_beat_stride(level, rest, &mut best, uncounted) {
             for lower in level
                 .lower_levels()

@@ -12,7 +12,7 @@ use crate::trie::raw::Probe;
 /// The most positions that are searched at once.
 pub(super) const BATCH_POSITIONS: usize = 16;
 /// A batch is mostly a few positions, whose misses alone would overlap too little.
-const PREFETCHED_DEPTHS: usize = 4;
+const DEPTHS_PREFETCHED_IN_BATCH: usize = 4;
 /// The most matches that are kept for a position.
 const KEPT: usize = 8;
 
@@ -81,7 +81,7 @@ impl<E: HintedEdges> Walker<'_, E> {
             if position + MARGIN > text.len() {
                 continue;
             }
-            self.prefetch(text, position, key(position), PREFETCHED_DEPTHS);
+            self.prefetch(text, position, key(position), DEPTHS_PREFETCHED_IN_BATCH);
             if let Some(probe) = self.locate_key(key(position)) {
                 (walk.depth, walk.probe) = (EXACT_KEY_LEN, probe);
                 active |= 1 << index;

@@ -94,6 +94,18 @@ impl Effort {
         self
     }
 
+    /// The same effort, if it parses by price, but with no regard for the time to decode. `None` if it has none as it is.
+    pub(super) fn for_size_alone(self) -> Option<Self> {
+        let Strategy::ByPrice(pricing) = self.strategy else {
+            return None;
+        };
+        let strategy = Strategy::ByPrice(PriceEffort {
+            literal_handicap: PriceEffort::LEAST_HANDICAP,
+            ..pricing
+        });
+        (strategy != self.strategy).then_some(Self { strategy, ..self })
+    }
+
     /// Enough to tell which of two forms of a block has more far repeats, in a trie of the same size.
     pub(super) fn for_block_trials(self) -> Self {
         Self {

@@ -68,7 +68,10 @@ impl FilterTrials {
     }
 
     fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {
-        let how = (Effort::FOR_SAMPLES, coding);
+        self.len_with((Effort::FOR_SAMPLES, coding), sample, stride)
+    }
+
+    fn len_with(&mut self, how: (Effort, Coding), sample: &[u8], stride: Option<Stride>) -> usize {
         let subject = Subject {
             stride,
             ..Subject::plain(sample)
@@ -199,6 +202,21 @@ impl FilterTrials {
         let stride = self.stride_for(rest, commonest(2), is_table);
         filters.undo(rest, repeats.iter().copied());
         (filters, stride)
+    }
+
+    /// Whether the adaptive code of a sample of `text` is clearly smaller with the `other` effort than with the `usual` one.
+    pub(super) fn favours(
+        &mut self,
+        text: &[u8],
+        stride: Option<Stride>,
+        [usual, other]: [Effort; 2],
+    ) -> bool {
+        /// In percent. Ordinary text gains up to 1.5% by any effort for size alone.
+        const CLEAR_GAIN: usize = 2;
+        let sample = sample_of(text, sample_len(text.len()), stride.map_or(1, Stride::get));
+        let [usual, other] =
+            [usual, other].map(|effort| self.len_with((effort, Coding::Adaptive), &sample, stride));
+        100 * usual > (100 + CLEAR_GAIN) * other
     }
 
     /// The stride under which a sample of the filtered `text` is smallest, if any is better than none.

@@ -7,11 +7,11 @@ use crate::bits::{GOLDEN, u64_at};
 
 /// A table of positions by the hash of their first `LEN` bytes.
 #[derive(Debug)]
-pub(super) struct Nearby<const LEN: usize, const SLOTS: usize>(Box<[u32; SLOTS]>);
+pub(super) struct Nearby<const LEN: usize, const SLOTS: usize>([u32; SLOTS]);
 
 impl<const LEN: usize, const SLOTS: usize> Nearby<LEN, SLOTS> {
-    pub(super) fn new() -> Self {
-        Self(vec![0; SLOTS].try_into().expect("`SLOTS` items"))
+    pub(super) fn new() -> Box<Self> {
+        Box::new(Self([0; _]))
     }
 
     #[inline(always)]

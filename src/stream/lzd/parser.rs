@@ -73,7 +73,7 @@ impl Parser {
 
 /// The parser of all that is not noise.
 enum Structured {
-    Greedy(GreedyNearby, GreedyEffort),
+    Greedy(Box<GreedyNearby>, GreedyEffort),
     ByPrice(ByPrice),
 }
 
@@ -184,12 +184,11 @@ impl<'t> BlockParser<'t> {
     /// How to code the literals of the noise at the start of `text`.
     fn texture_of_noise(&self, text: &[u8], character: Character) -> Texture {
         let is_cheap = character.literal_price < CHEAPEST_NOISE_IN_RECORDS;
-        let is_long_dna = self.parse.text.len() > QUICK_TO_DECODE && character.is_like_dna(text);
         if self.coding == Coding::Tables {
             Texture::Noise
         } else if has_dependent_bytes(text) {
             Texture::Structured
-        } else if is_long_dna {
+        } else if self.parse.text.len() > QUICK_TO_DECODE && character.is_like_dna(text) {
             // Its records are lines. The model would save little more than their ends, and take ten times as long to decode.
             Texture::LinesOfNoise
         } else if self.has_records && is_cheap {

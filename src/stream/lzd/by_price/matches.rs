@@ -29,8 +29,8 @@ pub(super) struct Matches {
     /// How far back each of the two tables has the next bytes, or zero. The trie gets a window's phrases only once the
     /// window is parsed, so only the tables find a source within it.
     nearby_distances: Box<[[u32; 2]; RING]>,
-    short_strings: Nearby<SHORT_STRING_LEN, NEARBY_SLOTS>,
-    long_strings: Nearby<LONG_STRING_LEN, NEARBY_SLOTS>,
+    short_strings: Box<Nearby<SHORT_STRING_LEN, NEARBY_SLOTS>>,
+    long_strings: Box<Nearby<LONG_STRING_LEN, NEARBY_SLOTS>>,
     /// No position from here on is in the two tables.
     recorded: usize,
 }
@@ -113,11 +113,13 @@ impl Matches {
         {
             self.nearby_distances[position % RING] = [0; 2];
         }
+        // Borrowed apart, the tables' addresses stay in registers.
+        let (short_strings, long_strings) = (&mut *self.short_strings, &mut *self.long_strings);
+        let distances = &mut *self.nearby_distances;
         for position in known {
-            let short = self.short_strings.replace(text, position);
-            let long = self.long_strings.replace(text, position);
-            self.nearby_distances[position % RING] =
-                [short, long].map(|source| (position - source) as u32);
+            let short = short_strings.replace(text, position);
+            let long = long_strings.replace(text, position);
+            distances[position % RING] = [short, long].map(|source| (position - source) as u32);
         }
         self.recorded = end;
     }

@@ -20,9 +20,7 @@ mod matches;
 mod offers;
 mod way;
 
-use lzpdt_codecs::free_ends::{
-    PRICED_LENS, Prices, RECENTS, SequenceEncoder, SourceNamer, Texture,
-};
+use lzpdt_codecs::free_ends::{PRICED_LENS, Prices, SequenceEncoder, SourceNamer, Texture};
 use lzpdt_codecs::{BIT, Price};
 
 use self::arrival::Arrival;
@@ -73,13 +71,18 @@ pub(in crate::stream) struct PriceEffort {
     /// would win.
     pub(in crate::stream) passing_margin: Option<Price>,
     /// What is added to the price of a literal. Prices follow what was chosen, and literals are always on offer, so without
-    /// this they get cheaper by being used, until copies that would have paid are never tried. It also stands for the
-    /// time to decode one.
+    /// this they get cheaper by being used, until copies that would have paid are never tried. What it has beyond
+    /// [`LEAST_HANDICAP`](Self::LEAST_HANDICAP) stands for the time to decode a literal.
     pub(in crate::stream) literal_handicap: Price,
     /// Prices are renewed after this many pieces, or sooner at the start of a block.
     pub(in crate::stream) price_life: u32,
     /// Whether a full trie may be built again with more room, which can take a third of the time.
     pub(in crate::stream) grows_trie: bool,
+}
+
+impl PriceEffort {
+    /// The handicap of a literal that makes most data smallest.
+    pub(in crate::stream) const LEAST_HANDICAP: Price = 7 * BIT / 16;
 }
 
 /// Where the search of a window has ended.
@@ -173,68 +176,74 @@ impl ByPrice {
         let (mut offset, mut reach, mut long_copy) = (0, 0, None);
         loop {
             let position = base + offset;
-            if !self.is_passed(offset) {
-                let way = self.find_way(coded, base, offset);
-                if !self.matches.has_searched(position) {
-                    let likely = self.likely_after(offset, reach);
-                    (self.matches).search(finder, text, (position, likely), effort.long_enough);
-                }
-                let (from_trie, nearby) = self.matches.at(text, position, effort.long_enough);
-                let most = effort.long_enough.min(rest - offset);
-                let mut recent_lens = [0; RECENTS];
-                for (len, distance) in recent_lens.iter_mut().zip(way.recents.0) {
-                    if let Some(source) = position.checked_sub(distance as usize) {
-                        *len = common_prefix_within(text, source, position, most);
-                    }
-                }
-                let hint = parse.hint_at(position).unwrap_or_default();
-                let new_len = from_trie
-                    .longest()
-                    .len
-                    .max(nearby[0].len)
-                    .max(nearby[1].len)
-                    .max(hint.len);
-                if recent_lens.into_iter().fold(new_len as usize, usize::max) >= effort.long_enough
-                {
-                    let cut_short = [from_trie.longest(), nearby[0], nearby[1], hint];
-                    let whole = finder.search(text, position);
-                    let new = cut_short.into_iter().chain([whole.first, whole.latest]);
-                    let new = new
-                        .filter(|found| found.len > 0)
-                        .map(|found| found.distance);
-                    long_copy = self.best_long_copy(text, position, (way, coded), new);
-                    break;
-                }
-                let arrivals = self.arrivals[offset..].first_chunk_mut();
-                let mut offers = Offers {
-                    text,
-                    position,
-                    encoder,
-                    coded,
-                    prices: &self.prices,
-                    effort,
-                    way,
-                    arrivals: arrivals.expect("room for any step"),
-                    longest: 1,
-                };
-                offers.literal();
-                for (place, len) in recent_lens.into_iter().enumerate() {
-                    offers.recent(place, len);
-                }
-                // Nothing is cheaper than the last distance, and of the trie's matches a nearer beats a farther.
-                let mut covered = recent_lens[0];
-                for copy in nearby {
-                    offers.new_source(covered, copy);
-                }
-                for copy in from_trie.longest_few(effort.candidates) {
-                    offers.new_source(covered, copy);
-                    covered = covered.max(copy.len as usize);
-                }
-                offers.new_source(covered, hint);
-                reach = reach.max(offset + offers.longest);
+            let way = self.find_way(coded, base, offset);
+            if !self.matches.has_searched(position) {
+                let likely = self.likely_after(offset, reach);
+                (self.matches).search(finder, text, (position, likely), effort.long_enough);
             }
-            offset += 1;
-            if offset == WINDOW.min(rest) || offset == reach && offset >= SHORTEST_WINDOW {
+            let (from_trie, nearby) = self.matches.at(text, position, effort.long_enough);
+            let most = effort.long_enough.min(rest - offset);
+            let [first, second, third] = way.recents.0;
+
+            let recent_lens = [
+                recent_len(text, position, first, most),
+                recent_len(text, position, second, most),
+                recent_len(text, position, third, most),
+            ];
+            let hint = parse.hint_at(position).unwrap_or_default();
+            let new_len = from_trie
+                .longest()
+                .len
+                .max(nearby[0].len)
+                .max(nearby[1].len)
+                .max(hint.len);
+            if recent_lens.into_iter().fold(new_len as usize, usize::max) >= effort.long_enough {
+                let cut_short = [from_trie.longest(), nearby[0], nearby[1], hint];
+                let whole = finder.search(text, position);
+                let new = cut_short.into_iter().chain([whole.first, whole.latest]);
+                let new = new
+                    .filter(|found| found.len > 0)
+                    .map(|found| found.distance);
+                long_copy = self.best_long_copy(text, position, (way, coded), new);
+                break;
+            }
+            let arrivals = self.arrivals[offset..].first_chunk_mut();
+            let mut offers = Offers {
+                text,
+                position,
+                encoder,
+                coded,
+                prices: &self.prices,
+                effort,
+                way,
+                arrivals: arrivals.expect("room for any step"),
+                longest: 1,
+            };
+            offers.literal();
+            // Written out, these keep their values in registers.
+            offers.recent(0, recent_lens[0]);
+            offers.recent(1, recent_lens[1]);
+            offers.recent(2, recent_lens[2]);
+            // Nothing is cheaper than the last distance, and of the trie's matches a nearer beats a farther.
+            let mut covered = recent_lens[0];
+            offers.new_source(covered, nearby[0]);
+            offers.new_source(covered, nearby[1]);
+            for copy in from_trie.longest_few(effort.candidates) {
+                offers.new_source(covered, copy);
+                covered = covered.max(copy.len as usize);
+            }
+            offers.new_source(covered, hint);
+            reach = reach.max(offset + offers.longest);
+            // A passed position offers nothing, so `reach` stays as it is.
+            let end = if reach >= SHORTEST_WINDOW {
+                reach
+            } else {
+                WINDOW
+            }
+            .min(WINDOW)
+            .min(rest);
+            offset = self.next_to_search(offset + 1, end);
+            if offset == end {
                 break;
             }
         }
@@ -256,11 +265,23 @@ impl ByPrice {
         WindowEnd { end, long_copy }
     }
 
-    /// Whether no step is offered from `offset`, as far as the steps so far tell.
+    /// Whether no step is offered from the first of two neighbours, as far as the steps so far tell.
     #[inline(always)]
-    fn is_passed(&self, offset: usize) -> bool {
-        let [price, next_price] = [offset, offset + 1].map(|offset| self.arrivals[offset].price());
-        (self.effort.passing_margin).is_some_and(|margin| next_price < price + margin)
+    fn is_passed(margin: Price, neighbours: &[Arrival]) -> bool {
+        neighbours[1].price() < neighbours[0].price() + margin
+    }
+
+    /// The first offset from `first` on that is not passed, or else `end`.
+    #[inline(always)]
+    fn next_to_search(&self, first: usize, end: usize) -> usize {
+        let Some(margin) = self.effort.passing_margin else {
+            return first;
+        };
+        let neighbours = self.arrivals[first..=end].windows(2);
+        first
+            + neighbours
+                .take_while(|pair| Self::is_passed(margin, pair))
+                .count()
     }
 
     /// A bit for each of the next positions from `offset` on that will probably not be passed. No step goes beyond `reach`.
@@ -274,8 +295,7 @@ impl ByPrice {
             .expect("room for any step");
         let mut passed = 0;
         for index in 0..BATCH_POSITIONS {
-            let (price, next_price) = (arrivals[index].price(), arrivals[index + 1].price());
-            passed |= u32::from(next_price < price + margin) << index;
+            passed |= u32::from(Self::is_passed(margin, &arrivals[index..])) << index;
         }
         let unreached = u32::MAX.unbounded_shl(reach.saturating_sub(offset) as u32);
         let far_beyond = unreached.unbounded_shl(SEARCHED_BEYOND_REACH);
@@ -351,5 +371,14 @@ impl ByPrice {
             position += step.len();
         }
         parse.literals_to(end);
+    }
+}
+
+/// How many bytes, up to `most`, a copy at `position` would have from a recent `distance`. That may lie before the text.
+#[inline(always)]
+fn recent_len(text: &[u8], position: usize, distance: u32, most: usize) -> usize {
+    match position.checked_sub(distance as usize) {
+        Some(source) => common_prefix_within(text, source, position, most),
+        None => 0,
     }
 }

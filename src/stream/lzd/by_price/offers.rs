@@ -60,8 +60,11 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         let price_at = |len: usize| price + Price::from(by_len[len % PRICED_LENS]);
         // Where the whole copy is no gain, a part of it seldom is.
         if price_at(whole) < self.arrivals[whole % PRICED_LENS].price() {
-            for len in shortest..whole + 1 {
+            // Counting down keeps the compiler from preparing vectors for a loop of a few rounds.
+            let mut len = whole;
+            while len >= shortest {
                 self.offer(len, Arrival::copy(price_at(len), len, copy.distance));
+                len = (len - 1) % PRICED_LENS;
             }
             self.longest = self.longest.max(whole);
         }
