@@ -88,7 +88,7 @@ const LEVELS: [LevelSettings; 9] = [
         coding: Coding::Tables,
         effort: Effort {
             strategy: trie_only(2),
-            nodes: 60_000,
+            nodes: 50_000,
             walks: WalkLimits::QUICK,
             rarity_bits: 7,
             tolerance: Tolerance {
@@ -179,7 +179,7 @@ const LEVELS: [LevelSettings; 9] = [
         effort: Effort {
             strategy: Strategy::ByPrice(QUICK_PRICING),
             nodes: 5_400_000,
-            walks: WalkLimits::whole(6),
+            walks: WalkLimits::whole(5),
             rarity_bits: 3,
             tolerance: Tolerance {
                 missed: 8,

@@ -12,6 +12,8 @@ use crate::stream::Progress;
 
 /// Each part of this length gets its own filter, as a large block may hold code, tables and text.
 const PART_LEN: usize = 256 << 10;
+/// In a run of x86-64 code, one part in this many has a trial.
+const PARTS_PER_CODE_TRIAL: usize = 4;
 /// A trial takes one byte in this many, but not fewer than `SHORTEST_SAMPLE`.
 const SAMPLE_SHARE: usize = 16;
 const SHORTEST_SAMPLE: usize = 8 << 10;
@@ -81,7 +83,13 @@ impl FilterTrials {
     }
 
     /// The best filter for `part`, as if that began its block, and the length of its records if it seems to have any.
-    fn filter_for(&mut self, part: &[u8], coding: Coding) -> (Filter, Option<Stride>) {
+    /// A part that `follows_code`, and has calls too, is taken for x86-64 code without a trial.
+    fn filter_for(
+        &mut self,
+        part: &[u8],
+        coding: Coding,
+        follows_code: bool,
+    ) -> (Filter, Option<Stride>) {
         let longest = match coding {
             Coding::Tables => SHORT_RECORDS,
             Coding::Adaptive => Stride::MAX,
@@ -100,8 +108,10 @@ impl FilterTrials {
             arm64.map(Filter::Arm64),
             differing.map(|records| Filter::Delta(records.stride)),
         ];
-        if filters == [None; 3] {
-            return (Filter::None, stride);
+        match filters {
+            [None, None, None] => return (Filter::None, stride),
+            [Some(branches), None, None] if follows_code => return (branches, stride),
+            _ => {}
         }
         let plain_len = self.coded_len(&sample, coding, stride);
         let mut best = (plain_len * handicap(Filter::None), Filter::None);
@@ -138,9 +148,12 @@ impl FilterTrials {
         let parts = rest
             .chunks(PART_LEN)
             .take_while(|_| !progress.is_abandoned());
-        let mut guesses: Vec<_> = parts
-            .map(|part| (self.filter_for(part, coding), part.len()))
-            .collect();
+        let mut guesses: Vec<((Filter, Option<Stride>), usize)> = Vec::new();
+        for (index, part) in parts.enumerate() {
+            let follows_code = index % PARTS_PER_CODE_TRIAL != 0
+                && matches!(guesses.last(), Some(((Filter::Branches, _), _)));
+            guesses.push((self.filter_for(part, coding, follows_code), part.len()));
+        }
         place_in_block(
             guesses.iter_mut().map(|((filter, _), len)| (filter, *len)),
             repeats,

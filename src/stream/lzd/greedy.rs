@@ -175,12 +175,10 @@ pub(super) fn parse<const LOOKS_NEARBY: bool>(
         if LOOKS_NEARBY {
             best = best.or(from_nearby(parse, nearby, position));
         }
-        best = best.or(from_trie(walker.walk(
-            text,
-            position,
-            key(position),
-            WalkMode::Insert,
-        )));
+        let found = walker.walk(text, position, key(position), WalkMode::Insert);
+        if found.first.len > 0 {
+            best = best.or(from_trie(found));
+        }
         if best.gain <= 0 {
             let haste = (position - parse.position) >> HASTE_BITS;
             position = next

@@ -20,7 +20,9 @@ mod matches;
 mod offers;
 mod way;
 
-use lzpdt_codecs::free_ends::{PRICED_LENS, Prices, SequenceEncoder, SourceNamer, Texture};
+use lzpdt_codecs::free_ends::{
+    PRICED_LENS, Prices, RECENTS, SequenceEncoder, SourceNamer, Texture,
+};
 use lzpdt_codecs::{BIT, Price};
 
 use self::arrival::Arrival;
@@ -31,6 +33,7 @@ use super::candidates::BATCH_POSITIONS;
 use super::finder::Finder;
 use super::partial_parse::PartialParse;
 use super::path::Match;
+use super::walk::WalkMatches;
 use crate::bits::{common_prefix_within, with_bit_instructions};
 
 /// The most positions of a window.
@@ -53,6 +56,9 @@ const LONG_COPY_BYTE: Price = 3 * BIT / 2;
 /// A copy competes with one that is long enough if it has this fraction of that length, as its source may be
 /// much cheaper to name.
 const LONG_COPY_SHARE: usize = 2;
+
+/// The sources that compete with the recent ones for a long copy: three of the trie, two nearby, and a hint.
+const NEW_LONG_SOURCES: usize = 6;
 
 /// The models change quickly at the start of a block, so prices are also renewed each time that the pieces
 /// have grown by one part in this many.
@@ -198,12 +204,15 @@ impl ByPrice {
                 .max(nearby[1].len)
                 .max(hint.len);
             if recent_lens.into_iter().fold(new_len as usize, usize::max) >= effort.long_enough {
-                let cut_short = [from_trie.longest(), nearby[0], nearby[1], hint];
-                let whole = finder.search(text, position);
-                let new = cut_short.into_iter().chain([whole.first, whole.latest]);
-                let new = new
-                    .filter(|found| found.len > 0)
-                    .map(|found| found.distance);
+                let WalkMatches { first, latest } = finder.search(text, position);
+                let new = [
+                    from_trie.longest(),
+                    nearby[0],
+                    nearby[1],
+                    hint,
+                    first,
+                    latest,
+                ];
                 long_copy = self.best_long_copy(text, position, (way, coded), new);
                 break;
             }
@@ -313,13 +322,14 @@ impl ByPrice {
         self.ways[offset]
     }
 
-    /// The best of the long copies at `position` from the recent distances and the `new` ones.
+    /// The best of the long copies at `position` from the recent distances and from the sources of the `new` matches.
+    #[inline(always)]
     fn best_long_copy(
         &self,
         text: &[u8],
         position: usize,
         (way, coded): (WayState, CodedPrefix),
-        new: impl Iterator<Item = u32>,
+        new: [Match; NEW_LONG_SOURCES],
     ) -> Option<Match> {
         let whole_match = |distance: u32| {
             let source = position.checked_sub(distance as usize)?;
@@ -339,14 +349,23 @@ impl ByPrice {
                 source + Price::from(self.prices.lens(way.state, kind)[len.min(PRICED_LENS - 1)]);
             i64::from(copy.len) * i64::from(LONG_COPY_BYTE) - i64::from(price)
         };
-        // A match can be megabytes long, so none is measured twice.
-        let mut distances: Vec<u32> = way.recents.0.into_iter().chain(new).collect();
-        distances.sort_unstable();
-        distances.dedup();
-        distances
-            .into_iter()
-            .filter_map(whole_match)
-            .max_by_key(saving)
+        let mut distances = [0; RECENTS + NEW_LONG_SOURCES];
+        distances[..RECENTS].copy_from_slice(&way.recents.0);
+        for (distance, found) in distances[RECENTS..].iter_mut().zip(new) {
+            *distance = found.distance * u32::from(found.len > 0);
+        }
+        let (mut best, mut best_saving) = (None, i64::MIN);
+        for (index, &distance) in distances.iter().enumerate() {
+            // A match can be megabytes long, so none is measured twice.
+            if distance > 0
+                && !distances[..index].contains(&distance)
+                && let Some(copy) = whole_match(distance)
+                && saving(&copy) > best_saving
+            {
+                (best, best_saving) = (Some(copy), saving(&copy));
+            }
+        }
+        best
     }
 
     fn take_best_way(
