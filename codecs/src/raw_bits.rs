@@ -32,11 +32,15 @@ pub(crate) fn skip(input: &mut &[u8], bits: usize) -> Result<(), Fault> {
     passed.map(drop).ok_or("a section outruns its block")
 }
 
-/// Appends `count` fields of at most `widest` bits, up to 56, and pads them to a byte. `field` gives the value and the width for an index.
+/// The most bits that `append` takes in one field.
+pub(crate) const WIDEST_FIELD: u32 = 56;
+
+/// Appends `count` fields of at most `widest` bits, and pads them to a byte. `field` gives the value and the width for an index.
 #[inline(always)]
 pub(crate) fn append(
     out: &mut Vec<u8>,
-    (count, widest): (usize, usize),
+    count: usize,
+    widest: usize,
     field: impl Fn(usize) -> (u64, u32),
 ) {
     let mut at = out.len();

@@ -93,8 +93,8 @@ pub(crate) fn common_prefix_within(
     later: usize,
     limit: usize,
 ) -> usize {
-    let last_starts = text.len().saturating_sub(7);
-    if earlier < last_starts && later < last_starts {
+    let whole_words = text.len().saturating_sub(7);
+    if earlier < whole_words && later < whole_words {
         let difference = u64_at(text, earlier) ^ u64_at(text, later);
         if difference != 0 {
             return limit.min(difference.trailing_zeros() as usize / 8);
@@ -122,6 +122,17 @@ pub(crate) fn common_suffix(a: &[u8], b: &[u8]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_word_may_end_with_the_text_but_not_beyond_it() {
+        let text = [1, 2, 3, 4, 5, 6, 7, 8, 9];
+        assert_eq!(u32_at(&text, 5), 0x0908_0706);
+        assert_eq!(u64_at(&text, 1), 0x0908_0706_0504_0302);
+        for (len, at) in [(9, 6), (9, usize::MAX), (3, 0), (0, 0)] {
+            assert!(std::panic::catch_unwind(|| u32_at(&text[..len], at)).is_err());
+            assert!(std::panic::catch_unwind(|| u64_at(&text[..len], at)).is_err());
+        }
+    }
 
     #[test]
     fn a_word_has_all_the_bytes_that_are_left() {

@@ -51,7 +51,7 @@ const QUICK_PRICING: PriceEffort = PriceEffort {
     candidates: 2,
     resumes_copies: false,
     passing_margin: Some(3 * BIT),
-    literal_handicap: PriceEffort::LEAST_HANDICAP,
+    literal_handicap: PriceEffort::HANDICAP_FOR_SIZE,
     price_life: 4096,
     grows_trie: false,
 };
@@ -293,5 +293,22 @@ impl Level {
 impl Default for Level {
     fn default() -> Self {
         Self::DEFAULT
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_long_blocks_of_the_adaptive_levels_price_the_time_to_decode() {
+        for level in (1..=9).map(Level) {
+            let [short, long] =
+                [0, 1].map(|more| level.effort_for(LONGEST_WITH_TIME_TO_SPARE + more));
+            assert_eq!(long, level.settings().effort);
+            assert_eq!(short != long, level.0 >= 7);
+            assert_eq!(short.ignoring_decoding_time(), None);
+            assert_eq!(long.ignoring_decoding_time().is_some(), level.0 >= 8);
+        }
     }
 }

@@ -126,6 +126,17 @@ fn each_part_of_a_block_gets_its_own_filter() {
 }
 
 #[test]
+fn what_follows_code_gets_its_own_filter_without_waiting_for_a_trial() {
+    let parts = [
+        corpora::machine_code(256 << 10, 1),
+        corpora::machine_code(256 << 10, 2),
+        corpora::measurements(256 << 10, 1),
+    ];
+    let apart: usize = parts.iter().map(|part| len_at(5, part)).sum();
+    assert!(len_at(5, &parts.concat()) < apart * 21 / 20);
+}
+
+#[test]
 fn filters_give_way_to_far_repeats() {
     // The table fills the first part, but little of the parts that repeat it.
     let (table, words) = (

@@ -7,7 +7,8 @@ use crate::raw_bits::{self, low_bits, peek};
 
 /// What a state means: its symbol, and the next state less the `bits` bits that complete it.
 ///
-/// They share one word, as a single load takes fewer registers than three: `bits` in the lowest byte, then the symbol.
+/// The three share one word, as one load takes fewer registers than three do. Its lowest byte is `bits`, its second byte
+/// is the symbol, and its upper half is the next state.
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot(u32);
 
@@ -114,7 +115,7 @@ fn decode_word(
         word = word.wrapping_shr(slot);
         taken = slot.wrapping_add(taken);
     }
-    // Shifts ignore all but the low bits of a slot, and so does this sum.
+    // Whole slots were added up. The lowest byte of that sum is the sum of their `bits`, which is at most 64.
     usize::from(taken as u8)
 }
 

@@ -16,7 +16,8 @@ use crate::prefetch::prefetch_item;
 
 const WORD_BITS: usize = u32::BITS as usize;
 
-/// For 32 positions, a bit for each that begins a piece, and if there is any, the number of pieces up to the last.
+/// Covers 32 positions. The first number has a bit for each position that begins a piece. The second counts the block's
+/// pieces up to the last of those, and means nothing while no bit is set.
 type Word = [u32; 2];
 
 /// The pieces and the recent distances of a block so far.
@@ -99,11 +100,12 @@ impl SourceNamer {
         named
     }
 
-    /// Adds `sequences`, which each have a copy, and sets an item of `names` for each as `add_copy` would return it.
+    /// Adds at most `Names::CAPACITY` `sequences`, which each have a copy, and sets an item of `names` for each as `add_copy` would return it.
     ///
     /// It is quicker than adding them one by one, as each of its two loops keeps its variables in registers.
     #[inline(always)]
     pub(super) fn add_sequences(&mut self, sequences: &[Sequence], names: &mut Names) {
+        assert!(sequences.len() <= Names::CAPACITY);
         let words = &mut self.words[..];
         let (mut position, mut pieces) = (self.position as u32, self.pieces);
         let mut literal_pieces_left = self.literal_pieces_left as u32;
@@ -111,6 +113,7 @@ impl SourceNamer {
             let mut starts = (1 << sequence.literals.min(literal_pieces_left)) - 1;
             let mut first = position;
             position += sequence.literals;
+            // The bit of the copy must fit the same 32 bits as those of its literals, or else it is marked apart.
             if sequence.literals >= WORD_BITS as u32 {
                 pieces = mark(words, first as usize, starts, pieces);
                 (first, starts) = (position, 0);
@@ -128,7 +131,7 @@ impl SourceNamer {
         (self.position, self.pieces) = (position as usize, pieces);
         self.literal_pieces_left = literal_pieces_left as usize;
         let mut recents = self.recents;
-        for (index, sequence) in sequences.iter().enumerate().take(Names::LEN) {
+        for (index, sequence) in sequences.iter().enumerate() {
             (names.kinds[index], names.numbers[index]) =
                 name(words, &mut recents, names.places[index], sequence.distance);
         }
@@ -140,14 +143,14 @@ impl SourceNamer {
 #[derive(Debug)]
 pub(super) struct Names {
     /// Where each copy begins, and the pieces before it.
-    places: [(u32, u32); Self::LEN],
-    pub(super) kinds: [CopyKind; Self::LEN],
-    pub(super) numbers: [u32; Self::LEN],
+    places: [(u32, u32); Self::CAPACITY],
+    pub(super) kinds: [CopyKind; Self::CAPACITY],
+    pub(super) numbers: [u32; Self::CAPACITY],
 }
 
 impl Names {
     /// The most sequences of a batch.
-    pub(super) const LEN: usize = 256;
+    pub(super) const CAPACITY: usize = 256;
     pub(super) const NONE: Self = Self {
         places: [(0, 0); _],
         kinds: [CopyKind::Recent0; _],
@@ -200,4 +203,43 @@ fn name(
     let kind = recents.kind_of(distance, new);
     recents.push(distance);
     (kind, number)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded())]
+
+        #[test]
+        fn a_batch_is_named_like_its_sequences_one_by_one(
+            open_literals in 1..12usize,
+            shapes in prop::collection::vec(
+                (prop::sample::select(&[0, 1, 7, 8, 9, 31, 32, 33, 70][..]), 3..40u32, 1..90u32),
+                0..=Names::CAPACITY,
+            ),
+        ) {
+            let [mut single, mut batched] = [(); 2].map(|()| SourceNamer::new(30_000));
+            single.add_literals(open_literals);
+            batched.add_literals(open_literals);
+            let (mut sequences, mut expected) = (Vec::new(), Vec::new());
+            for (literals, len, distance) in shapes {
+                single.add_literals(literals as usize);
+                let distance = distance.min(single.position() as u32);
+                expected.push(single.add_copy(len, distance));
+                sequences.push(Sequence { literals, len, distance });
+            }
+            let mut names = Names::NONE;
+            batched.add_sequences(&sequences, &mut names);
+            let named: Vec<_> = names.kinds.into_iter().zip(names.numbers).take(expected.len()).collect();
+            prop_assert_eq!(named, expected);
+            prop_assert_eq!(batched.position(), single.position());
+            for source in 0..single.position() {
+                prop_assert_eq!(batched.pieces_after(source), single.pieces_after(source));
+            }
+        }
+    }
 }

@@ -56,7 +56,8 @@ impl Anchors {
         // With a constant shift, each step of the hash takes one instruction.
         match spacing.key_len {
             16 => self.with_keys::<16>(spacing.rarity_bits, text, positions),
-            _ => self.with_keys::<32>(spacing.rarity_bits, text, positions),
+            32 => self.with_keys::<32>(spacing.rarity_bits, text, positions),
+            len => unreachable!("a key of {len} bytes"),
         }
     }
 
@@ -80,12 +81,13 @@ impl Anchors {
             .chunks(GROUP)
             .zip(positions.step_by(GROUP))
         {
-            let mut others = 0u64;
+            // A bit for each position, with the last position lowest.
+            let mut non_anchors = 0u64;
             for (byte, stored) in bytes.iter().zip(&mut hashes) {
                 hash = roll(hash, byte);
-                (*stored, others) = (hash, 2 * others + u64::from(largest < hash));
+                (*stored, non_anchors) = (hash, 2 * non_anchors + u64::from(largest < hash));
             }
-            let mut anchors = (!others << (GROUP - bytes.len())).reverse_bits();
+            let mut anchors = (!non_anchors << (GROUP - bytes.len())).reverse_bits();
             while anchors != 0 {
                 let index = anchors.trailing_zeros() as usize;
                 self.0[count % BATCH] = Anchor {
@@ -173,5 +175,37 @@ impl AnchorIndex {
                 }
             },
         );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn anchors_are_the_positions_whose_key_has_a_small_hash() {
+        let text: Vec<u8> = (0..1500).map(|at| mix(at) as u8).collect();
+        for (key_len, rarity_bits) in [(16, 0), (16, 2), (32, 5)] {
+            let hash_at = |position: usize| {
+                let key = &text[(position + 1).saturating_sub(key_len)..=position];
+                key.iter().fold(0u64, |hash, &byte| {
+                    (hash << (64 / key_len)).wrapping_add(BYTE_HASHES[usize::from(byte)])
+                })
+            };
+            for positions in [0..0, 0..63, 5..69, 40..105, 300..300 + BATCH] {
+                let expected: Vec<_> = (positions.clone())
+                    .map(|position| (position, hash_at(position)))
+                    .filter(|(_, hash)| hash.leading_zeros() >= rarity_bits)
+                    .collect();
+                let spacing = Spacing {
+                    key_len,
+                    rarity_bits,
+                };
+                let found: Vec<_> = (Anchors::new().of(spacing, &text, positions).iter())
+                    .map(|anchor| (anchor.position, anchor.hash))
+                    .collect();
+                assert_eq!(found, expected);
+            }
+        }
     }
 }

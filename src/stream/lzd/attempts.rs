@@ -110,11 +110,15 @@ impl RestCoder {
             };
             self.attempt(plan, rest, &mut best, uncounted);
         }
-        // Quicker decoding costs much where literals are cheap and copies short, as in sequencing reads. A sample
-        // can only raise that doubt, as a whole block may learn to use the copies.
-        if let Some(effort) = best.plan.effort.for_size_alone()
+        // Literals are priced above their size, to make decoding quicker. That costs much where literals are cheap and
+        // copies are short, as in sequencing reads. A sample cannot settle it, so the block is coded both ways.
+        if let Some(effort) = best.plan.effort.ignoring_decoding_time()
             && best.plan.filters == Filters::default()
-            && (self.trials).favours(rest.bytes, best.plan.stride, [best.plan.effort, effort])
+            && (self.trials).clearly_gains_by_other_effort(
+                rest.bytes,
+                best.plan.stride,
+                [best.plan.effort, effort],
+            )
         {
             let plan = Plan {
                 effort,

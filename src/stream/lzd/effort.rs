@@ -94,13 +94,13 @@ impl Effort {
         self
     }
 
-    /// The same effort, if it parses by price, but with no regard for the time to decode. `None` if it has none as it is.
-    pub(super) fn for_size_alone(self) -> Option<Self> {
+    /// The same effort, but with literals priced by their size alone. `None` if this effort does not price their time to decode.
+    pub(in crate::stream) fn ignoring_decoding_time(self) -> Option<Self> {
         let Strategy::ByPrice(pricing) = self.strategy else {
             return None;
         };
         let strategy = Strategy::ByPrice(PriceEffort {
-            literal_handicap: PriceEffort::LEAST_HANDICAP,
+            literal_handicap: PriceEffort::HANDICAP_FOR_SIZE,
             ..pricing
         });
         (strategy != self.strategy).then_some(Self { strategy, ..self })

@@ -70,10 +70,15 @@ impl FilterTrials {
     }
 
     fn coded_len(&mut self, sample: &[u8], coding: Coding, stride: Option<Stride>) -> usize {
-        self.len_with((Effort::FOR_SAMPLES, coding), sample, stride)
+        self.coded_len_with_effort((Effort::FOR_SAMPLES, coding), sample, stride)
     }
 
-    fn len_with(&mut self, how: (Effort, Coding), sample: &[u8], stride: Option<Stride>) -> usize {
+    fn coded_len_with_effort(
+        &mut self,
+        how: (Effort, Coding),
+        sample: &[u8],
+        stride: Option<Stride>,
+    ) -> usize {
         let subject = Subject {
             stride,
             ..Subject::plain(sample)
@@ -83,7 +88,8 @@ impl FilterTrials {
     }
 
     /// The best filter for `part`, as if that began its block, and the length of its records if it seems to have any.
-    /// A part that `follows_code`, and has calls too, is taken for x86-64 code without a trial.
+    /// A part that `follows_code`, and has calls too, is taken for x86-64 code without a trial. A wrong guess lasts only
+    /// until the next trial, and the audit still shows whether the filter hides repeats.
     fn filter_for(
         &mut self,
         part: &[u8],
@@ -218,17 +224,24 @@ impl FilterTrials {
     }
 
     /// Whether the adaptive code of a sample of `text` is clearly smaller with the `other` effort than with the `usual` one.
-    pub(super) fn favours(
+    pub(super) fn clearly_gains_by_other_effort(
         &mut self,
         text: &[u8],
         stride: Option<Stride>,
         [usual, other]: [Effort; 2],
     ) -> bool {
-        /// In percent. Ordinary text gains up to 1.5% by any effort for size alone.
+        /// In percent. Ordinary text gains up to 1.5% by an effort that ignores the time to decode.
         const CLEAR_GAIN: usize = 2;
         let sample = sample_of(text, sample_len(text.len()), stride.map_or(1, Stride::get));
-        let [usual, other] =
-            [usual, other].map(|effort| self.len_with((effort, Coding::Adaptive), &sample, stride));
+        let [usual, other] = [usual, other].map(|effort| {
+            // A trie that may grow is allotted more nodes than the memory of the trials allows for.
+            let nodes = effort.nodes.min(LONGEST_SAMPLE / 4);
+            self.coded_len_with_effort(
+                (Effort { nodes, ..effort }, Coding::Adaptive),
+                &sample,
+                stride,
+            )
+        });
         100 * usual > (100 + CLEAR_GAIN) * other
     }
 
@@ -255,5 +268,32 @@ impl FilterTrials {
                     guess != Some(word) && text.contains(&0) && is_better(word, WORD_HANDICAP)
                 })
             })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bits::mix;
+    use crate::stream::Level;
+    use crate::stream::lzd::finder::finder_on;
+    use crate::trie::PlainBonsai;
+
+    #[test]
+    fn a_sample_shows_where_pricing_the_time_to_decode_costs_much() {
+        let usual = Level::SMALLEST.settings().effort;
+        let efforts = [usual, usual.ignoring_decoding_time().unwrap()];
+        let mut trials = FilterTrials::new(finder_on::<PlainBonsai>);
+        // Reads of bases, each with a line of qualities.
+        let reads: Vec<u8> = (0..400_000)
+            .map(|at| match at % 202 {
+                100 | 201 => b'\n',
+                ..100 => b"ACGT"[(mix(at) >> 62) as usize],
+                _ => b"FFFF::,#"[(mix(at) >> 61) as usize],
+            })
+            .collect();
+        assert!(trials.clearly_gains_by_other_effort(&reads, None, efforts));
+        let source = include_bytes!("by_price/mod.rs");
+        assert!(!trials.clearly_gains_by_other_effort(source, None, efforts));
     }
 }

@@ -11,6 +11,8 @@ pub(super) struct Nearby<const LEN: usize, const SLOTS: usize>([u32; SLOTS]);
 
 impl<const LEN: usize, const SLOTS: usize> Nearby<LEN, SLOTS> {
     pub(super) fn new() -> Box<Self> {
+        // The table passes through the stack in a build without optimisation.
+        const { assert!(size_of::<Self>() <= 64 << 10) };
         Box::new(Self([0; _]))
     }
 

@@ -12,7 +12,7 @@ use crate::{COPY_SLACK, ans, copying, varint};
 /// Sequences are resolved in batches before their bytes are copied, so that the cache misses of each
 /// step overlap.
 const BATCH: usize = 256;
-/// From this far into a block on, so many sources miss the cache that prefetching them pays.
+/// From this far into a block on, the starts of so many pieces miss the cache that prefetching them pays.
 const CACHED_LEN: usize = 2 << 20;
 const UNEVEN_STREAMS: Fault = "the streams of a section do not fit its commands";
 
@@ -174,7 +174,7 @@ fn resolve(
                 sources.add_literals(sequence.literals as usize, 0)?;
                 let at = sources.position();
                 sequence.distance = sources.add_copy(kind, sequence.distance, sequence.len)?;
-                // Even the shortest copy reads so many bytes, and those often lie in two cache lines.
+                // Even the shortest copy reads `COPY_SLACK` bytes, which often lie in two cache lines.
                 let source = at - sequence.distance as usize;
                 prefetch_item(out, source);
                 prefetch_item(out, source + COPY_SLACK - 1);

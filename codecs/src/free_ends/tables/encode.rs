@@ -13,7 +13,7 @@ use crate::{Coded, Price, ans, varint};
 /// Tables take about 300 bytes, and data drifts: this many sequences balance the two.
 const SECTION_SEQUENCES: usize = 24_000;
 /// Sequences are taken in this many at a time, so that the buffers need no check for each.
-const BATCH: usize = Names::LEN;
+const BATCH: usize = Names::CAPACITY;
 const _: () = assert!(SECTION_SEQUENCES + BATCH <= MAX_SEQUENCES);
 
 static DEFAULT_COMMANDS: LazyLock<ans::DefaultTable> =

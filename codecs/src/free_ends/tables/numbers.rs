@@ -72,13 +72,12 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
 
     varint::write(out, numbers.len() << FINENESS_BITS | buckets.0 as usize);
     ans::encode_counted(symbols, &counts, out);
-    // No number has over 28 raw bits, so those of two fit one field. Zero has none.
+    // The raw bits of two numbers make one field. An odd number out is paired with zero, which has no raw bits.
+    const { assert!(2 * LARGEST.ilog2() <= raw_bits::WIDEST_FIELD) };
     raw_bits::append(
         out,
-        (
-            numbers.len().div_ceil(2),
-            2 * buckets.of(largest).1 as usize,
-        ),
+        numbers.len().div_ceil(2),
+        2 * buckets.of(largest).1 as usize,
         #[inline(always)]
         |pair| {
             let (first, second) = (numbers[2 * pair], *numbers.get(2 * pair + 1).unwrap_or(&0));

@@ -111,7 +111,7 @@ impl HuffmanEncoder {
         };
         let bits = &mut self.bits;
         bits.clear();
-        raw_bits::append(bits, (self.pending.len(), MAX_TOKEN_BITS), |index| {
+        raw_bits::append(bits, self.pending.len(), MAX_TOKEN_BITS, |index| {
             field(&self.pending[index])
         });
 

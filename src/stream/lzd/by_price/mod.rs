@@ -78,7 +78,7 @@ pub(in crate::stream) struct PriceEffort {
     pub(in crate::stream) passing_margin: Option<Price>,
     /// What is added to the price of a literal. Prices follow what was chosen, and literals are always on offer, so without
     /// this they get cheaper by being used, until copies that would have paid are never tried. What it has beyond
-    /// [`LEAST_HANDICAP`](Self::LEAST_HANDICAP) stands for the time to decode a literal.
+    /// [`HANDICAP_FOR_SIZE`](Self::HANDICAP_FOR_SIZE) stands for the time to decode a literal.
     pub(in crate::stream) literal_handicap: Price,
     /// Prices are renewed after this many pieces, or sooner at the start of a block.
     pub(in crate::stream) price_life: u32,
@@ -88,7 +88,7 @@ pub(in crate::stream) struct PriceEffort {
 
 impl PriceEffort {
     /// The handicap of a literal that makes most data smallest.
-    pub(in crate::stream) const LEAST_HANDICAP: Price = 7 * BIT / 16;
+    pub(in crate::stream) const HANDICAP_FOR_SIZE: Price = 7 * BIT / 16;
 }
 
 /// Where the search of a window has ended.
@@ -243,7 +243,8 @@ impl ByPrice {
             }
             offers.new_source(covered, hint);
             reach = reach.max(offset + offers.longest);
-            // A passed position offers nothing, so `reach` stays as it is.
+            // The window ends where all steps so far have ended, unless that makes it too short. A passed position
+            // offers no step, so that end is known before the next search.
             let end = if reach >= SHORTEST_WINDOW {
                 reach
             } else {
@@ -323,6 +324,7 @@ impl ByPrice {
     }
 
     /// The best of the long copies at `position` from the recent distances and from the sources of the `new` matches.
+    /// Of two that save the same, the one that is listed first wins.
     #[inline(always)]
     fn best_long_copy(
         &self,
@@ -393,7 +395,7 @@ impl ByPrice {
     }
 }
 
-/// How many bytes, up to `most`, a copy at `position` would have from a recent `distance`. That may lie before the text.
+/// How many bytes, up to `most`, a copy at `position` would have from a recent `distance`; 0 if that points before the text.
 #[inline(always)]
 fn recent_len(text: &[u8], position: usize, distance: u32, most: usize) -> usize {
     match position.checked_sub(distance as usize) {

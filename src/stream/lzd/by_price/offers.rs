@@ -61,6 +61,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         // Where the whole copy is no gain, a part of it seldom is.
         if price_at(whole) < self.arrivals[whole % PRICED_LENS].price() {
             // Counting down keeps the compiler from preparing vectors for a loop of a few rounds.
+            // The remainder changes no length, and spares a bounds check.
             let mut len = whole;
             while len >= shortest {
                 self.offer(len, Arrival::copy(price_at(len), len, copy.distance));
