@@ -39,17 +39,19 @@ pub mod dict;
 pub mod factor;
 #[cfg(feature = "fs")]
 pub mod fs;
+mod memory_limits;
 mod path;
 pub mod phrase;
 mod stream;
 pub mod trie;
 
 pub use dict::{Interner, Map, Set, StringMap, StringSet};
+pub use memory_limits::available_memory;
 pub use phrase::PhraseTable;
 pub use stream::{
     DecodeError, Decoder, DecoderOptions, Encoder, EncoderOptions, Format, Info, Level, Loss,
-    MAX_BLOCK_SIZE, Progress, Reference, ReferenceError, SeekDecoder, ZEncoder, ZOptions,
-    available_memory, compress, compress_with, decompress, decompress_with, inspect, salvage,
+    MAX_BLOCK_SIZE, Progress, Reference, ReferenceError, SeekDecoder, ZEncoder, ZOptions, compress,
+    compress_with, decompress, decompress_with, inspect, salvage,
 };
 
 #[cfg(doctest)]

@@ -4,6 +4,7 @@ mod ans;
 mod block;
 mod buckets;
 mod copying;
+mod cpu;
 mod error;
 mod filter;
 pub mod frame;
@@ -25,6 +26,7 @@ pub mod z;
 
 pub use ans::count_bytes;
 pub use block::{BlockDecoder, BufferLens, Coded, decoding_memory};
+pub use cpu::with_bit_instructions;
 pub use error::Error;
 pub use filter::{Filter, Filters, PageOffset, Stride};
 pub use history::History;

@@ -3,7 +3,6 @@
 mod bijection;
 mod buffer;
 mod byte_vec;
-mod cpu;
 mod lanes;
 mod packed;
 mod prefix;
@@ -11,11 +10,10 @@ mod prefix;
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
-pub(crate) use cpu::with_bit_instructions;
 pub(crate) use lanes::{
     VECTOR_LEN, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, vector_from,
 };
-pub(crate) use lzpdt_codecs::{CACHE_LINE, prefetch, varint};
+pub(crate) use lzpdt_codecs::{CACHE_LINE, prefetch, varint, with_bit_instructions};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use prefix::{
     common_prefix, common_prefix_within, common_suffix, u32_at, u64_at, word_from,

@@ -42,14 +42,15 @@
 
 mod bundle;
 mod counted;
+mod dynpdt;
 mod file;
 mod interner;
-mod label_coder;
 mod labels;
+mod learning;
 mod map;
 mod options;
 mod order;
-mod record;
+mod parcel;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod set;

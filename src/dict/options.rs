@@ -1,6 +1,7 @@
 //! The parameters of a dictionary.
 
 use super::LabelKind;
+use super::dynpdt::{Parameters, TableSizes};
 use crate::path::EdgeAlphabet;
 use crate::trie::Trie;
 
@@ -53,13 +54,13 @@ pub struct Options {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Settings {
     lambda: u16,
-    /// One for a plain label map.
-    pub(super) group_size: u8,
+    /// It is 1 for a plain label map.
+    group_size: u8,
     /// The most that a bundle holds; zero if there are no bundles.
     pub(super) bundle_entries: u8,
     /// The label bytes from which phrases are learned; `None` if they never are.
     pub(super) first_training_bytes: Option<u32>,
-    pub(super) seed: Option<u64>,
+    seed: Option<u64>,
 }
 
 impl Settings {
@@ -86,9 +87,28 @@ impl Settings {
             group_size: if is_sparse { group_size as u8 } else { 1 },
             bundle_entries: options.bundle_entries.unwrap_or(entries)
                 * u8::from(options.has_bundles),
-            first_training_bytes: (is_sparse && options.has_phrases)
+            first_training_bytes: (is_sparse && options.has_phrases && options.has_bundles)
                 .then_some(options.first_training_bytes),
             seed: options.seed,
+        }
+    }
+
+    pub(super) fn parameters<T: Trie>(self) -> Parameters {
+        // With bundles, a free slot also has an outline of 32 bytes, so a compact table grows in smaller steps.
+        let (max_load_percent, steps_per_doubling) = if T::COMPACT { (90, 3) } else { (80, 2) };
+        let with_bundles = TableSizes {
+            max_load_percent,
+            steps_per_doubling,
+        };
+        Parameters {
+            alphabet: self.alphabet(),
+            group_size: self.group_size.into(),
+            table_sizes: if self.has_bundles() {
+                with_bundles
+            } else {
+                TableSizes::PUBLISHED
+            },
+            seed: self.seed,
         }
     }
 

@@ -1,6 +1,6 @@
 //! Measuring the shape of a tree.
 
-use super::tree::{Decomposer, Decomposition, FollowedBranch, Tree};
+use super::tree::{Decomposer, Decomposition, FollowedBranch, Tree, for_each_node};
 use crate::trie::Trie;
 
 /// The shape of a dictionary's tree.
@@ -44,12 +44,12 @@ impl Stats {
     pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         let lambda = tree.settings().alphabet().lambda();
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
-        // The walk builds an index, which is no part of the shape.
+        // The walk builds an index, which is not counted.
         let (heap_bytes, mut bundled_nodes) = (tree.heap_bytes(), 0);
-        tree.for_each_node(|visit, label| {
+        for_each_node(tree, |visit, label| {
             paths += 1;
             label_bytes += label.len() as u64;
-            bundled_nodes += usize::from(visit.node.entry().is_some());
+            bundled_nodes += usize::from(!visit.node.is_in_top());
             if tree.value(visit.node).is_some() {
                 heights += visit.depth as u64;
             }
@@ -65,7 +65,7 @@ impl Stats {
             average_label_len: mean(label_bytes, paths),
             heap_bytes,
             bundled_nodes,
-            phrases: tree.phrase_count(),
+            phrases: tree.totals().phrases,
         }
     }
 }

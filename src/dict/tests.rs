@@ -458,41 +458,6 @@ fn keys_survive_each_step_of_each_change_of_table() {
 }
 
 #[test]
-fn the_example_of_the_paper_has_its_shape() {
-    let mut map = Map::with_options(Options::new().lambda(8));
-    map.extend(
-        [
-            "technology",
-            "technics",
-            "technique",
-            "technically",
-            "technological",
-        ]
-        .map(|key| (key, ())),
-    );
-    let mut lines = Vec::new();
-    map.tree.for_each_node(|visit, label| {
-        let edge = (visit.fork.branch.to_byte())
-            .map(|byte| format!("({},{}) ", byte as char, visit.fork.offset));
-        let (indent, edge) = ("  ".repeat(visit.depth), edge.unwrap_or_default());
-        lines.push(format!("{indent}{edge}{}", label.escape_ascii()));
-    });
-    // The last edge is a step and then (i,1).
-    assert_eq!(
-        lines,
-        [
-            "technology",
-            "  (i,5) cs",
-            "    (q,0) ue",
-            "    (a,1) lly",
-            "  (i,9) cal"
-        ]
-    );
-    assert_eq!((map.stats().nodes, map.stats().step_nodes), (6, 1));
-    assert!(!map.contains_key("technical"));
-}
-
-#[test]
 fn running_out_of_ids_is_an_error() {
     let mut interner = Interner::from_parts(Map::new(), u32::MAX.into());
     assert_eq!(interner.try_intern("last"), Ok(u32::MAX));

@@ -1,7 +1,7 @@
 //! Running an algorithm's rule over a text, a batch of factors at a time.
 
 use super::algorithms::{Cut, Fp78, Fpa78, Lz78, Lzd, LzdPlus, Lzdr, Lzmw, Lzw, Rule};
-use super::phrases::{PhraseNumbers, Phrases, TrieMaker, Usage};
+use super::phrase_set::{PhraseNumbers, PhraseSet, TrieMaker, Usage};
 use super::{Algorithm, Factor};
 
 /// Enough for the lookups of their numbers to overlap, and few enough that their slots are still cached.
@@ -38,7 +38,7 @@ pub(super) fn start<'t>(
 
 struct RuleEngine<'t, R> {
     rule: R,
-    phrases: Phrases<'t>,
+    phrases: PhraseSet<'t>,
     position: usize,
     cuts: Vec<Cut>,
     answers: PhraseNumbers,
@@ -48,7 +48,7 @@ impl<'t, R: Rule> RuleEngine<'t, R> {
     fn boxed(rule: R, maker: TrieMaker, text: &'t [u8]) -> Box<Self> {
         Box::new(Self {
             rule,
-            phrases: Phrases::new(text, R::PHRASES, maker),
+            phrases: PhraseSet::new(text, R::PHRASES, maker),
             position: 0,
             cuts: Vec::new(),
             answers: PhraseNumbers::default(),

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::iter::FusedIterator;
 
 use super::engine::{self, Engine};
-use super::phrases::TrieMaker;
+use super::phrase_set::TrieMaker;
 use super::{Algorithm, Error, Factor, Layout, MAX_TEXT_LEN, StreamedFactors};
 use crate::trie::{Backend, Counting, PlainBonsai, with_backend};
 

@@ -31,7 +31,7 @@ mod algorithms;
 mod engine;
 mod factorizer;
 mod parts;
-mod phrases;
+mod phrase_set;
 mod prefix_hash;
 mod streaming;
 
@@ -40,7 +40,7 @@ use std::fmt;
 pub use factorizer::{Factorizer, Factors};
 pub use parts::{Factor, Part, expand};
 pub(crate) use parts::{FactorBounds, Spelling};
-pub(crate) use phrases::TrieMaker;
+pub(crate) use phrase_set::TrieMaker;
 pub use streaming::{StreamedFactor, StreamedFactors};
 
 #[cfg(doc)]

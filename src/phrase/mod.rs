@@ -28,7 +28,7 @@ mod matcher;
 mod pruning;
 mod sample;
 mod trainer;
-mod training;
+mod two_sizes;
 
 use std::fmt;
 use std::io::{self, Read, Write};
@@ -39,7 +39,7 @@ use codebook::Codebook;
 pub use error::{InvalidCode, LoadError};
 use matcher::Matcher;
 pub(crate) use trainer::{SMALL_TABLE_PHRASES, Trainer, TrainingPlan};
-pub(crate) use training::SampleTraining;
+pub(crate) use two_sizes::SampleTraining;
 
 use crate::bits::with_bit_instructions;
 use crate::path::Comparison;

@@ -19,7 +19,7 @@ const THRESHOLD_STEP: f64 = 1.15;
 struct CandidatePhrase {
     number: u16,
     /// The phrases that spell it otherwise.
-    part_count: u8,
+    component_count: u8,
     /// With fewer uses, it saves less than its place costs.
     least_uses: f32,
 }
@@ -40,9 +40,9 @@ pub(super) struct Pruning<'a> {
     phrases: &'a Codebook,
     uses: Vec<u32>,
     single_bytes: Vec<u16>,
-    /// All others, the longest first, and the parts of each.
+    /// All others, the longest first, and the components of each.
     candidates: Vec<CandidatePhrase>,
-    parts: Vec<u16>,
+    components: Vec<u16>,
     /// The strings that were counted, over all that the table will encode.
     sampled_share: f64,
     phrase_overhead: usize,
@@ -60,17 +60,22 @@ impl<'a> Pruning<'a> {
         let mut numbers: Vec<u16> = (0..phrases.len()).map(|number| number as u16).collect();
         numbers.sort_by_key(|&number| Reverse(phrases.phrase(number.into()).len()));
         let single_bytes = numbers.split_off(phrases.len() - 256);
-        let mut parts = Vec::new();
+        let mut components = Vec::new();
         let candidates = numbers.into_iter().map(|number| {
-            let (phrase, first_part) = (phrases.phrase(number.into()), parts.len());
+            let (phrase, first_component) = (phrases.phrase(number.into()), components.len());
             let prefix = matcher.parse(&phrase[..phrase.len() - 1]).next();
             let prefix = prefix.expect("a candidate has two bytes or more");
             let rest = matcher.parse(&phrase[phrases.phrase(prefix).len()..]);
-            parts.extend([prefix].into_iter().chain(rest).map(|part| part as u16));
+            components.extend(
+                [prefix]
+                    .into_iter()
+                    .chain(rest)
+                    .map(|component| component as u16),
+            );
             let cost = (phrase.len() + plan.phrase_overhead) as f64 * sampled_share;
             CandidatePhrase {
                 number,
-                part_count: (parts.len() - first_part) as u8,
+                component_count: (components.len() - first_component) as u8,
                 least_uses: (cost / BYTES_SAVED_PER_USE) as f32,
             }
         });
@@ -79,7 +84,7 @@ impl<'a> Pruning<'a> {
             uses,
             single_bytes,
             candidates: candidates.collect(),
-            parts,
+            components,
             sampled_share,
             phrase_overhead: plan.phrase_overhead,
         }
@@ -87,25 +92,27 @@ impl<'a> Pruning<'a> {
 
     /// `None` if more than `max_phrases` stay.
     fn select(&self, threshold: f64, max_phrases: usize) -> Option<Selection> {
-        let (mut uses, mut parts, mut kept) = (self.uses.clone(), &self.parts[..], Vec::new());
+        let (mut uses, mut components, mut kept) =
+            (self.uses.clone(), &self.components[..], Vec::new());
         let mut table_bytes = 0;
         for &CandidatePhrase {
             number,
-            part_count,
+            component_count,
             least_uses,
         } in &self.candidates
         {
-            let own_parts = parts
-                .split_off(..usize::from(part_count))
+            let own_components = components
+                .split_off(..usize::from(component_count))
                 .unwrap_or_default();
             let own_uses = uses[usize::from(number)];
-            // The fraction parts the many that have the same small count.
+            // The fraction separates the many that have the same small count.
             let score = f64::from(own_uses) + f64::from(number % 16) / 16.0;
             if score >= threshold && own_uses as f32 > least_uses {
                 kept.push((number, own_uses));
                 table_bytes += self.phrases.phrase(number.into()).len() + self.phrase_overhead;
             } else {
-                (own_parts.iter()).for_each(|&part| uses[usize::from(part)] += own_uses);
+                (own_components.iter())
+                    .for_each(|&component| uses[usize::from(component)] += own_uses);
             }
         }
         kept.extend((self.single_bytes.iter()).map(|&number| (number, uses[usize::from(number)])));

@@ -6,10 +6,10 @@ use lzpdt_codecs::frame::{Block, FrameReader, Parse};
 use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{BlockDecoder, BufferLens};
 
+use super::admission::Admission;
 use super::failure::is_temporary;
 use super::history::{self, Past};
 use super::input::Input;
-use super::memory::Admission;
 use super::pool::{Caller, Pool, Worker, thread_count};
 use super::{DecodeError, DecoderOptions, Reference};
 use crate::bits::{Buffer, ByteVec};

@@ -6,10 +6,10 @@ use std::io::{self, Read};
 use lzpdt_codecs::frame::{FrameReader, Parse};
 use lzpdt_codecs::{magic, z};
 
+use super::admission::needed_for;
 use super::block::parse_of;
 use super::frames::expect_whole;
 use super::input::Input;
-use super::memory::needed_for;
 use super::z_reader::ZReader;
 use super::{DecodeError, DecoderOptions};
 use crate::factor::Algorithm;

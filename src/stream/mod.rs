@@ -1,5 +1,6 @@
 //! Compressing and decompressing: blocks, levels and threads.
 
+mod admission;
 mod block;
 mod compressor;
 mod decoder;
@@ -13,7 +14,6 @@ mod input;
 mod level;
 mod literals;
 mod lzd;
-mod memory;
 mod noise_detection;
 mod options;
 mod pool;
@@ -31,7 +31,6 @@ pub use history::{Reference, ReferenceError};
 pub use info::{Format, Info, inspect};
 pub use level::Level;
 pub use lzpdt_codecs::Error as DecodeError;
-pub use memory::available_memory;
 pub use options::{DecoderOptions, EncoderOptions, MAX_BLOCK_SIZE};
 pub use progress::Progress;
 pub use salvage::{Loss, salvage};

@@ -6,7 +6,7 @@ use std::{fmt, io, mem, process, thread};
 
 use crossbeam_channel::{Receiver, Sender, bounded, unbounded};
 
-use super::memory::MemoryLimits;
+use crate::memory_limits::MemoryLimits;
 
 /// Does jobs one after another, and may keep tables between them.
 pub(super) trait Worker<J>: Send + Sync {

@@ -4,10 +4,10 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 
 use lzpdt_codecs::frame::{Block, FrameReader};
 
+use super::admission::Admission;
 use super::frames::{DecodeJob, Decompressor, expect_whole};
 use super::history::Past;
 use super::input::{Input, read_buffered};
-use super::memory::Admission;
 use super::pool::Worker;
 use super::{DecoderOptions, Reference};
 

@@ -39,8 +39,7 @@ impl Compressor for WholePieceCompressor {
                 encoder.finish().into()
             }
             Coding::Adaptive => {
-                let starts = &mut vec![0; text.len() + 1];
-                let mut encoder = AdaptiveTokenEncoder::new(self.scheme, text, starts, out);
+                let mut encoder = AdaptiveTokenEncoder::new(self.scheme, text, out);
                 parse_into(&mut |tokens| encoder.extend(tokens));
                 encoder.finish().into()
             }

@@ -64,19 +64,24 @@ impl Relocation {
     /// # Panics
     /// If `items` is shorter than the trie's [`id_bound`](super::Trie::id_bound).
     pub fn permute<T: Copy>(&self, items: &mut [T]) {
+        self.permute_with(items, |item| *item);
+    }
+
+    /// As `permute`, for items that `take` moves out of their places.
+    pub(crate) fn permute_with<T>(&self, items: &mut [T], take: impl Fn(&mut T) -> T) {
         // Putting an item down displaces the next of its chain. Following several chains in turn
         // lets their cache misses overlap.
         const CHAINS: usize = 16;
         let mut waiting = self.map.moved.clone();
         let mut carried: Vec<(NodeId, T)> = Vec::with_capacity(CHAINS);
         let mut scanned = 0;
-        let pick_up = |old: NodeId, items: &[T], waiting: &mut BitSet| {
+        let pick_up = |old: NodeId, items: &mut [T], waiting: &mut BitSet| {
             let new = self.moved(old);
             waiting.remove(old);
             waiting.prefetch(new);
             self.map.prefetch(&self.low_bits, new);
             prefetch(&items[new]);
-            (new, items[old])
+            (new, take(&mut items[old]))
         };
         loop {
             while carried.len() < CHAINS {
@@ -90,15 +95,16 @@ impl Relocation {
             if carried.is_empty() {
                 return;
             }
-            carried.retain_mut(|hand| {
-                let (new, item) = *hand;
-                let displaces = waiting.contains(new);
-                if displaces {
-                    *hand = pick_up(new, items, &mut waiting);
+            for chain in (0..carried.len()).rev() {
+                let new = carried[chain].0;
+                items[new] = match waiting.contains(new) {
+                    true => {
+                        std::mem::replace(&mut carried[chain], pick_up(new, items, &mut waiting))
+                    }
+                    false => carried.swap_remove(chain),
                 }
-                items[new] = item;
-                displaces
-            });
+                .1;
+            }
         }
     }
 
@@ -135,8 +141,9 @@ pub(super) fn relocate<T: EdgeTable>(old: T, grown: &mut T) -> (Relocation, usiz
     (relocation, bytes)
 }
 
-/// The bottom-up algorithm: a node can move only after its parent, so climb from each slot to the
-/// nearest ancestor that has moved, then move the nodes on the way back down.
+/// The paper's Algorithm 1 (Section 4.3). A node can move only after its parent, as its key has the parent's new
+/// id. So it climbs from each slot to the nearest ancestor that has moved, and moves the nodes on the way back down.
+/// The paper's arrays `done` and `map` are in `MovedIds`.
 struct NodeMover<'a, T> {
     old: T,
     grown: &'a mut T,

@@ -170,7 +170,7 @@ fn damage_behind_the_checksum_passes_the_fuzzer_s_checks() {
     }
 }
 
-/// Saves 200 values, so that they fill several blocks.
+/// Saves 200 values, so that they fill several buckets.
 fn round_trip<V: Storable + PartialEq + Debug>(value: impl Fn(usize) -> V) -> Vec<u8> {
     let map: Map<V> = (0..200).map(|n| (n.to_string(), value(n))).collect();
     let mut file = Vec::new();

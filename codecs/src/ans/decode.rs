@@ -88,7 +88,7 @@ impl AnsDecoder {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn fill(slots: &mut [Slot; MAX_SLOTS], shares: [u16; 256], table_bits: u32) {
     let mut ranks = shares.map(u32::from);
     slots::spread(&shares, table_bits, |slot, symbol| {
@@ -120,7 +120,7 @@ fn decode_word(
 }
 
 /// Returns the number of bits read, which may be more than `input` has.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn decode_symbols(
     slots: &[Slot; MAX_SLOTS],
     table_bits: u32,

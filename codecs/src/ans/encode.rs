@@ -137,7 +137,7 @@ impl Table {
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn fill(table: &mut Table, ratings: &[u8; 256], table_bits: u32) {
     let (shares, mut total) = (slots::shares(ratings, table_bits), 0);
     table.bits = table_bits;
@@ -193,7 +193,7 @@ impl BackwardWriter<'_> {
 }
 
 /// Fills the end of `out`, and returns the number of bytes before that.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn encode_symbols(table: &Table, symbols: &[u8], out: &mut [u8]) -> usize {
     let (table_bits, states_by_symbol) = (table.bits, &table.states_by_symbol);
     let mut writer = BackwardWriter {

@@ -39,7 +39,7 @@ fn page_distance(word: u32) -> Option<i32> {
 }
 
 /// Adds `sign` times its own address to each near distance. `bytes` begin at `address`.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(super) fn add_addresses(bytes: &mut [u8], address: usize, sign: i32) {
     let first = address.next_multiple_of(WORD_LEN);
     let words = bytes

@@ -77,14 +77,14 @@ fn moved(operand: u32, offset: u32) -> u32 {
 }
 
 /// The high bytes go first, where a copy of the opcode can take them along.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(super) fn make_absolute(bytes: &mut [u8], start: u32) {
     change_operands(bytes, |operand, end| {
         moved(u32::from_le_bytes(operand), start + end).to_be_bytes()
     });
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(super) fn make_relative(bytes: &mut [u8], start: u32) {
     change_operands(bytes, |operand, end| {
         moved(u32::from_be_bytes(operand), (start + end).wrapping_neg()).to_le_bytes()

@@ -1,4 +1,4 @@
-//! Differences between each byte and the one a record before.
+//! Differences between each byte and the one a row before.
 
 use wide::u8x16;
 
@@ -21,10 +21,10 @@ pub(super) fn subtract(bytes: &mut [u8], stride: usize) {
 
 pub(super) fn add(bytes: &mut [u8], stride: usize) {
     let done = match stride {
-        1 => add_records::<1>(bytes),
-        2 => add_records::<2>(bytes),
-        4 => add_records::<4>(bytes),
-        8 => add_records::<8>(bytes),
+        1 => add_rows::<1>(bytes),
+        2 => add_rows::<2>(bytes),
+        4 => add_rows::<4>(bytes),
+        8 => add_rows::<8>(bytes),
         VECTOR.. => add_vectors(bytes, stride),
         _ => 0,
     };
@@ -33,16 +33,16 @@ pub(super) fn add(bytes: &mut [u8], stride: usize) {
     }
 }
 
-/// Keeps the last record in registers, where the general loop must wait for its own stores.
-/// Returns the length of the whole records.
-fn add_records<const STRIDE: usize>(bytes: &mut [u8]) -> usize {
-    let records = bytes.as_chunks_mut::<STRIDE>().0;
+/// Keeps the last row in registers, where the general loop must wait for its own stores.
+/// Returns the length of the whole rows.
+fn add_rows<const STRIDE: usize>(bytes: &mut [u8]) -> usize {
+    let rows = bytes.as_chunks_mut::<STRIDE>().0;
     let mut last = [0u8; STRIDE];
-    for record in &mut *records {
-        last = std::array::from_fn(|column| last[column].wrapping_add(record[column]));
-        *record = last;
+    for row in &mut *rows {
+        last = std::array::from_fn(|column| last[column].wrapping_add(row[column]));
+        *row = last;
     }
-    records.len() * STRIDE
+    rows.len() * STRIDE
 }
 
 /// For a `stride` of at least a vector, in which no byte then depends on another. Returns how far it came.
@@ -51,7 +51,7 @@ fn add_vectors(bytes: &mut [u8], stride: usize) -> usize {
     while let Some((done, rest)) = bytes.split_at_mut_checked(at)
         && let Some(differences) = rest.first_chunk_mut::<VECTOR>()
     {
-        let earlier = done[at - stride..].first_chunk().expect("a whole record");
+        let earlier = done[at - stride..].first_chunk().expect("a whole row");
         *differences = (u8x16::from(*differences) + u8x16::from(*earlier)).into();
         at += VECTOR;
     }

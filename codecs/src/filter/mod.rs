@@ -20,7 +20,7 @@ pub enum Filter {
     Branches,
     /// The same for ARM64 code.
     Arm64(PageOffset),
-    /// Each byte becomes its difference from the one a record before.
+    /// Each byte becomes its difference from the one a row before.
     Delta(Stride),
 }
 
@@ -45,12 +45,12 @@ impl PageOffset {
     }
 }
 
-/// The length of a record, from 1 to 254.
+/// The length of a row, from 1 to 254.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Stride(NonZero<u8>);
 
 impl Stride {
-    /// The longest record.
+    /// The longest row.
     pub const MAX: usize = 254;
 
     /// `None` if `len` is out of range.
@@ -66,7 +66,7 @@ impl Stride {
         self.0.get().into()
     }
 
-    /// The place of `position` in its record.
+    /// The place of `position` in its row.
     #[inline(always)]
     pub(crate) fn column(self, position: usize) -> usize {
         (position as u32 % NonZero::<u32>::from(self.0)) as usize

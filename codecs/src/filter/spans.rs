@@ -1,4 +1,4 @@
-//! Which part of a block has which filter.
+//! Which region of a block has which filter.
 
 use std::ops::Range;
 
@@ -33,7 +33,7 @@ impl Filters {
         }
     }
 
-    /// Whether parts of the block have different filters.
+    /// Whether regions of the block have different filters.
     pub fn is_mixed(&self) -> bool {
         self.0.len() > 1
     }
@@ -45,16 +45,16 @@ impl Filters {
 
     /// Filters the `rest` of a block, from which `repeats` are cut out.
     pub fn apply(&self, rest: &mut [u8], repeats: impl Iterator<Item = Repeat>) {
-        self.for_each_part(rest, repeats, Filter::apply);
+        self.for_each_region(rest, repeats, Filter::apply);
     }
 
     /// The inverse of `apply`.
     pub fn undo(&self, rest: &mut [u8], repeats: impl Iterator<Item = Repeat>) {
-        self.for_each_part(rest, repeats, Filter::undo);
+        self.for_each_region(rest, repeats, Filter::undo);
     }
 
     /// Divides the spans where a repeat was, as addresses in code depend on their place in the block.
-    fn for_each_part(
+    fn for_each_region(
         &self,
         rest: &mut [u8],
         repeats: impl Iterator<Item = Repeat>,
@@ -63,9 +63,9 @@ impl Filters {
         let mut spans = &self.0[..];
         for (run, start_in_block) in repeats::runs(repeats, rest.len()) {
             while let [(filter, span), later @ ..] = spans {
-                let part = span.start.max(run.start)..span.end.min(run.end);
-                let start = start_in_block + part.start - run.start;
-                change(*filter, &mut rest[part], start);
+                let region = span.start.max(run.start)..span.end.min(run.end);
+                let start = start_in_block + region.start - run.start;
+                change(*filter, &mut rest[region], start);
                 if span.end > run.end {
                     break;
                 }

@@ -1,9 +1,7 @@
-//! LZ78 and LZW, and an early form of LZD that is only read: a copy takes whole earlier pieces.
+//! LZ78 and LZW, where a copy takes whole earlier pieces.
 //!
-//! A parser hands over [`Token`]s. Both codings leave it to `pieces` to say which bytes one stands for.
-//!
-//! In a repeat, the next copy mostly begins where the source of an earlier one ended. That place is a *trail*,
-//! and a token that *follows* one names no source.
+//! A parser hands [`Token`]s to one of two encoders. The decoders leave it to `pieces` to say which bytes a token
+//! stands for. They also read what released files have and no encoder writes: an early form of LZD, and trails.
 
 mod adaptive;
 mod huffman;

@@ -1,4 +1,7 @@
-//! The rules that turn tokens into bytes, for the decoders of both codings.
+//! The rules that turn tokens into bytes, for the decoders of both codings. No encoder uses this module.
+//!
+//! In a repeat, the next copy mostly begins where the source of an earlier copy ended. That place is a *trail*,
+//! and a token that *follows* a trail names no source. Only files of the first release have such tokens.
 
 use std::hint::select_unpredictable as select;
 

@@ -6,7 +6,7 @@
 /// The rule that turns tokens into pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scheme {
-    /// Every token is a piece. A long phrase is two pieces.
+    /// Every token is a piece. A long phrase is two pieces. It is only decoded.
     Lzd,
     /// Only a byte token ends a piece. There are no long phrases.
     Lz78,

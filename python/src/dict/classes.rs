@@ -1,4 +1,4 @@
-//! The base classes of all dictionaries, and of those with values.
+//! The methods that all dictionaries have, and the base class of those with values.
 
 use std::ops::Bound as End;
 use std::path::PathBuf;
@@ -9,6 +9,7 @@ use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
 
+use super::base::Dictionary;
 use super::batch::in_batches;
 use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
 use super::keys::KeyType;
@@ -63,17 +64,7 @@ fn missing(key: &Bound<PyAny>) -> PyErr {
     PyKeyError::new_err((key.clone().unbind(),))
 }
 
-#[pyclass(frozen, subclass, generic, module = "lzpdt._native")]
-pub struct Dictionary {
-    pub(super) shared: SharedDictionary,
-}
-
 impl Dictionary {
-    pub(super) fn of(contents: Contents) -> PyClassInitializer<Self> {
-        let shared = SharedDictionary::new(contents);
-        Self { shared }.into()
-    }
-
     fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());

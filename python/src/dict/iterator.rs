@@ -9,8 +9,8 @@ use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
+use super::base::Dictionary;
 use super::batch::Batch;
-use super::classes::Dictionary;
 use super::shared::SharedDictionary;
 use super::store::Order;
 

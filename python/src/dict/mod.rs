@@ -3,6 +3,7 @@
 //! The classes here have the storage and the calls whose speed matters. The public classes inherit from
 //! them, and from Python's abstract ones.
 
+mod base;
 mod batch;
 mod classes;
 mod iterator;
@@ -12,5 +13,6 @@ mod persistence;
 mod shared;
 mod store;
 
-pub use classes::{Dictionary, ValueDictionary};
+pub use base::Dictionary;
+pub use classes::ValueDictionary;
 pub use mutable::{InternerBase, MapBase, SetBase};

@@ -6,8 +6,9 @@ use pyo3::exceptions::{PyOverflowError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
+use super::base::Dictionary;
 use super::batch::{Batch, in_batches};
-use super::classes::{Dictionary, ValueDictionary};
+use super::classes::ValueDictionary;
 use super::shared::{SharedDictionary, wrong_kind};
 use super::store::Loaded;
 use crate::calling::{index, items_of};

@@ -1,11 +1,33 @@
 //! Making a bundle, and adding and removing entries in place.
 
 use super::{Bundle, BundleEntry, BundleLayout, LabelCoding};
-use crate::dict::record::Record;
+use crate::dict::parcel::Parcel;
+
+/// The entries of a bundle, taken apart.
+pub struct Unpacked<'a, V> {
+    pub entries: Vec<BundleEntry<'a>>,
+    pub values: Vec<V>,
+    pub coding: LabelCoding,
+}
+
+impl<V> Unpacked<'_, V> {
+    /// Takes out the entries from `index` on.
+    pub fn split_off(&mut self, index: usize) -> Self {
+        Self {
+            entries: self.entries.split_off(index),
+            values: self.values.split_off(index),
+            coding: self.coding,
+        }
+    }
+
+    pub fn pack(self) -> Bundle<V> {
+        Bundle::new(&self.entries, self.values.into_iter(), self.coding)
+    }
+}
 
 impl<V> Bundle<V> {
     /// A bundle of `entries`, which are in order, with a value for each.
-    pub(in crate::dict) fn new(
+    pub fn new(
         entries: &[BundleEntry],
         values: impl DoubleEndedIterator<Item = V> + ExactSizeIterator,
         coding: LabelCoding,
@@ -16,15 +38,24 @@ impl<V> Bundle<V> {
         }
         let layout = BundleLayout::of(entries, coding);
         let label_bytes: usize = entries.iter().map(|entry| entry.label.bytes.len()).sum();
-        let mut record = Record::new(layout.room(layout.labels_at() + label_bytes), values);
-        write_entries(record.bytes_mut(), layout, entries);
-        Self(record)
+        let mut parcel = Parcel::new(layout.room(layout.labels_at() + label_bytes), values);
+        write_entries(parcel.bytes_mut(), layout, entries);
+        Self(parcel)
+    }
+
+    /// Moves the values out, and lists the entries. The bundle is then only to be dropped.
+    pub fn unpack(&mut self) -> Unpacked<'_, V> {
+        Unpacked {
+            values: self.take_values(),
+            entries: self.entries().iter().collect(),
+            coding: self.entries().coding(),
+        }
     }
 
     /// Puts `entry` before entry `index`. Its label is in `coding`, as the others' are. If the
-    /// record must grow, it takes `spare_percent` more than it needs, so that it is copied less often.
+    /// parcel must grow, it takes `spare_percent` more than it needs, so that it is copied less often.
     #[inline(always)]
-    pub(in crate::dict) fn insert(
+    pub fn insert(
         &mut self,
         index: usize,
         entry: BundleEntry,
@@ -68,15 +99,14 @@ impl<V> Bundle<V> {
         value: V,
         coding: LabelCoding,
     ) {
-        let mut values = self.take_values();
-        let mut entries: Vec<_> = self.entries().iter().collect();
-        values.insert(index, value);
-        entries.insert(index, entry);
-        *self = Self::new(&entries, values.into_iter(), coding);
+        let mut unpacked = self.unpack();
+        unpacked.values.insert(index, value);
+        unpacked.entries.insert(index, entry);
+        *self = Unpacked { coding, ..unpacked }.pack();
     }
 
-    /// Removes entry `index` alone. The caller sees to its children and to a long label.
-    pub(in crate::dict) fn remove(&mut self, index: usize) -> V {
+    /// Removes entry `index` alone. The caller takes care of its children, and frees a long label.
+    pub fn remove(&mut self, index: usize) -> V {
         let value = self.0.remove_value(index);
         let old = self.entries();
         if old.len() == 1 {

@@ -1,4 +1,4 @@
-//! Where the parts of a bundle lie among the bytes of its record.
+//! Where the fields of a bundle lie among the bytes of its parcel.
 //!
 //! ```text
 //! | count | size bits | coding | edge bytes | starts | sizes | labels | room |
@@ -19,9 +19,9 @@ const MAX_COLUMNS: usize = 3;
 /// Which phrase table a bundle was written under, and whether its labels use it. At most two tables
 /// exist at a time, so one bit names them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(in crate::dict) struct LabelCoding {
-    pub(in crate::dict) is_odd_table: bool,
-    pub(in crate::dict) is_coded: bool,
+pub struct LabelCoding {
+    pub is_odd_table: bool,
+    pub is_coded: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,7 +32,7 @@ pub(super) struct BundleLayout {
 }
 
 impl BundleLayout {
-    /// A record with no bytes is an empty bundle.
+    /// A parcel with no bytes is an empty bundle.
     #[inline(always)]
     pub(super) fn read(bytes: &[u8]) -> Self {
         let [count, size_bits, coding] = bytes.first_chunk().copied().unwrap_or_default();

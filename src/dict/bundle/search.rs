@@ -6,18 +6,12 @@ use crate::dict::labels::{LongLabels, StoredLabel};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
-/// Where an entry that is missing belongs.
-#[derive(Clone, Copy, Debug, Default)]
-pub(in crate::dict) struct Gap {
-    pub(in crate::dict) index: usize,
-    pub(in crate::dict) edge: EntryEdge,
-}
-
 #[derive(Clone, Copy, Debug)]
-pub(in crate::dict) enum EntrySearch {
+pub enum EntrySearch {
     /// The string's own entry.
     Found(usize),
-    Missing(Gap),
+    /// Where the string would be inserted.
+    Missing { index: usize, edge: EntryEdge },
 }
 
 /// An entry, and where its label lies.
@@ -30,8 +24,8 @@ struct EntryPosition {
 impl Entries<'_> {
     /// Moves on to the first entry whose edge is at most `edge`, or to the end. True if it has `edge`.
     ///
-    /// From a node's first descendant on, greater edges are those of its children that come earlier
-    /// and of their descendants. A smaller edge is a later child's, or lies beyond its subtree.
+    /// The cursor starts at a node's first descendant. Entries with greater edges are the node's earlier children
+    /// and their descendants. An entry with a smaller edge is a later child, or lies beyond the node's subtree.
     #[inline(always)]
     fn seek(self, cursor: &mut EntryPosition, edge: EntryEdge) -> bool {
         let (layout, bytes) = (self.layout, self.bytes);
@@ -57,7 +51,7 @@ impl Entries<'_> {
     }
 
     /// The index that a new child of the owner with `edge` would get.
-    pub(in crate::dict) fn place_for(self, edge: EntryEdge) -> usize {
+    pub fn place_for(self, edge: EntryEdge) -> usize {
         let (index, label_at) = (0, 0);
         let mut cursor = EntryPosition { index, label_at };
         self.seek(&mut cursor, edge);
@@ -65,7 +59,7 @@ impl Entries<'_> {
     }
 
     /// The child with `edge` of the node whose descendants begin at `first`.
-    pub(in crate::dict) fn child(self, first: usize, edge: EntryEdge) -> Option<usize> {
+    pub fn child(self, first: usize, edge: EntryEdge) -> Option<usize> {
         let (index, label_at) = (first, 0);
         let mut cursor = EntryPosition { index, label_at };
         self.seek(&mut cursor, edge).then_some(cursor.index)
@@ -75,7 +69,7 @@ impl Entries<'_> {
     ///
     /// An edge with start 0 stands for no owner: the first entry is then the root of the whole tree.
     #[inline(always)]
-    pub(in crate::dict) fn search(
+    pub fn search(
         self,
         string: &[u8],
         mut edge: EntryEdge,
@@ -110,12 +104,12 @@ impl Entries<'_> {
             let Some(fork) = comparison.fork(rest) else {
                 return EntrySearch::Found(cursor.index);
             };
-            edge = EntryEdge::of(edge.start, fork, comparison);
+            edge = EntryEdge::of(edge.start, fork, comparison.label_byte);
             cursor.index += 1;
             cursor.label_at += size.bytes();
             is_found = self.seek(&mut cursor, edge);
         }
         let index = cursor.index;
-        EntrySearch::Missing(Gap { index, edge })
+        EntrySearch::Missing { index, edge }
     }
 }

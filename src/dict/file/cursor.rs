@@ -2,11 +2,11 @@
 
 use std::ops::{Bound, Range};
 
-use super::block::{KeyBlock, MAX_KEYS};
+use super::bucket::{KeyBucket, MAX_KEYS};
 use super::error::Fault;
 use super::node::FileNode;
 use super::reader::FileReader;
-use super::unpacked::UnpackedBlock;
+use super::unpacked::UnpackedBucket;
 use super::values::StoredValue;
 use crate::dict::order::{Direction, Ordered};
 
@@ -16,16 +16,16 @@ struct FileAncestor<'a> {
     node: FileNode<'a>,
     /// Where its label begins in its key.
     key_start: usize,
-    parts_left: Range<usize>,
+    members_left: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
 pub(in crate::dict) struct FileCursor<'a> {
     direction: Direction,
     ancestors: Vec<FileAncestor<'a>>,
-    /// The latest block. While it has keys left, it is a part of the last ancestor.
-    block: Option<KeyBlock<'a>>,
-    paths: UnpackedBlock,
+    /// The latest bucket. While it has keys left, it is a member of the last ancestor.
+    bucket: Option<KeyBucket<'a>>,
+    paths: UnpackedBucket,
     order: [u8; MAX_KEYS],
     /// The places in `order` that are still to come.
     places_left: Range<usize>,
@@ -53,37 +53,37 @@ fn beyond(direction: Direction, passed: Range<usize>, count: usize) -> Range<usi
     }
 }
 
-const IN_A_NODE: &str = "a part is entered from its node";
+const IN_A_NODE: &str = "a member is entered from its node";
 
 impl<'a> FileCursor<'a> {
     fn enter_node(&mut self, reader: FileReader<'a>, region: Range<usize>) -> Result<(), Fault> {
         let node = reader.node(region)?;
         self.ancestors.push(FileAncestor {
             key_start: self.key.len(),
-            parts_left: 0..node.count,
+            members_left: 0..node.count,
             node,
         });
         Ok(())
     }
 
-    /// Goes into part `index` of the last ancestor.
-    fn enter_part(&mut self, reader: FileReader<'a>, index: usize) -> Result<(), Fault> {
+    /// Goes into member `index` of the last ancestor.
+    fn enter_member(&mut self, reader: FileReader<'a>, index: usize) -> Result<(), Fault> {
         let FileAncestor {
             node, key_start, ..
         } = self.ancestors.last().expect(IN_A_NODE);
-        let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
-        if part.is_node {
+        let (member, ranks) = (node.member(index)?, node.ranks_of(index)?);
+        if member.is_node {
             self.key.truncate(*key_start);
-            node.fork_of(&part)?.spell(node.label, &mut self.key);
-            return self.enter_node(reader, part.region);
+            node.fork_of(&member)?.spell(node.label, &mut self.key);
+            return self.enter_node(reader, member.region);
         }
-        let block = self.block.insert(reader.block(part.region)?);
-        self.paths.read(block, node.label, ranks)?;
-        (self.order, self.places_left) = (self.paths.order(), 0..block.count);
+        let bucket = self.bucket.insert(reader.bucket(member.region)?);
+        self.paths.read(bucket, node.label, ranks)?;
+        (self.order, self.places_left) = (self.paths.order(), 0..bucket.count);
         Ok(())
     }
 
-    /// Makes the key at `place` in the block the present one, and returns its index.
+    /// Makes the key at `place` in the bucket the present one, and returns its index.
     #[inline]
     fn spell(&mut self, place: usize) -> usize {
         let (ancestor, index) = (
@@ -104,24 +104,24 @@ impl<'a> FileCursor<'a> {
     ) -> Result<(), Fault> {
         let (direction, mut rest) = (self.direction, bound);
         while let Some(FileAncestor {
-            node, parts_left, ..
+            node, members_left, ..
         }) = self.ancestors.last_mut()
         {
             let departure = node.departure(rest);
             let Some(index) = node.index_of_rank(departure.rank) else {
-                *parts_left = beyond(direction, 0..0, node.count);
+                *members_left = beyond(direction, 0..0, node.count);
                 break;
             };
-            let part = node.part(index)?;
-            let below = departure.rest_in(&part, rest);
-            if part.is_node && below.is_none() {
-                *parts_left = beyond(direction, index + 1..index + 1, node.count);
+            let member = node.member(index)?;
+            let below = departure.rest_in(&member, rest);
+            if member.is_node && below.is_none() {
+                *members_left = beyond(direction, index + 1..index + 1, node.count);
                 break;
             }
-            *parts_left = beyond(direction, index..index + 1, node.count);
-            self.enter_part(reader, index)?;
+            *members_left = beyond(direction, index..index + 1, node.count);
+            self.enter_member(reader, index)?;
             let Some(below) = below else {
-                self.pass_in_block(bound, is_included);
+                self.pass_in_bucket(bound, is_included);
                 break;
             };
             rest = below;
@@ -129,7 +129,7 @@ impl<'a> FileCursor<'a> {
         Ok(())
     }
 
-    fn pass_in_block(&mut self, bound: &[u8], is_included: bool) {
+    fn pass_in_bucket(&mut self, bound: &[u8], is_included: bool) {
         let bound_is_low = is_included == (self.direction == Direction::Descending);
         let (count, mut places) = (self.places_left.end, self.places_left.clone());
         while !places.is_empty() {
@@ -153,8 +153,8 @@ impl<'a> Ordered for FileReader<'a> {
         let mut cursor = FileCursor {
             direction,
             ancestors: Vec::new(),
-            block: None,
-            paths: UnpackedBlock::default(),
+            bucket: None,
+            paths: UnpackedBucket::default(),
             order: [0; MAX_KEYS],
             places_left: 0..0,
             key: Vec::new(),
@@ -172,14 +172,15 @@ impl<'a> Ordered for FileReader<'a> {
         loop {
             if let Some(place) = take(cursor.direction, &mut cursor.places_left) {
                 let index = cursor.spell(place);
-                let block = cursor.block.as_ref();
-                return (block.map(|block| block.value(index, self.open.value_size))).transpose();
+                let bucket = cursor.bucket.as_ref();
+                return (bucket.map(|bucket| bucket.value(index, self.open.value_size)))
+                    .transpose();
             }
             let Some(ancestor) = cursor.ancestors.last_mut() else {
                 return Ok(None);
             };
-            match take(cursor.direction, &mut ancestor.parts_left) {
-                Some(index) => cursor.enter_part(*self, index)?,
+            match take(cursor.direction, &mut ancestor.members_left) {
+                Some(index) => cursor.enter_member(*self, index)?,
                 None => drop(cursor.ancestors.pop()),
             }
         }

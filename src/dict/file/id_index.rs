@@ -1,10 +1,10 @@
-//! For an interner: from an id to the block that has it.
+//! For an interner: from an id to the bucket that has it.
 //!
 //! ```text
-//! | where each block begins | the ids, if they are sparse | each id's block, counted from 1 |
+//! | where each bucket begins | the ids, if they are sparse | each id's bucket, counted from 1 |
 //! ```
 //!
-//! A block's number takes about eight bits less than its position would.
+//! A bucket's number takes about eight bits less than its position would.
 
 use std::io;
 use std::ops::Range;
@@ -19,7 +19,7 @@ use crate::bits::PackedVec;
 pub(super) struct IdCounts {
     pub(super) keys: u64,
     pub(super) next_id: u64,
-    pub(super) blocks: u64,
+    pub(super) buckets: u64,
 }
 
 impl IdCounts {
@@ -78,27 +78,27 @@ const MALFORMED: &str = "the index of ids is malformed";
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct IdIndex {
-    block_starts: LongColumn,
+    bucket_starts: LongColumn,
     sparse_ids: Option<LongColumn>,
-    block_numbers: LongColumn,
+    bucket_numbers: LongColumn,
 }
 
 impl IdIndex {
     pub(super) fn new(mut region: Range<usize>, counts: IdCounts) -> Result<Self, Fault> {
         let (fault, tree_end) = (Fault::new(region.start, MALFORMED), region.start as u64);
         let mut take = |count, max| LongColumn::take(&mut region, count, max).ok_or(fault);
-        let block_starts = take(counts.blocks, tree_end)?;
+        let bucket_starts = take(counts.buckets, tree_end)?;
         let ids = take(counts.listed_ids(), counts.next_id)?;
         Ok(Self {
-            block_starts,
+            bucket_starts,
             sparse_ids: counts.is_sparse().then_some(ids),
-            block_numbers: take(counts.entries(), counts.blocks)?,
+            bucket_numbers: take(counts.entries(), counts.buckets)?,
         })
     }
 
     fn entry_of(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
         let Some(ids) = self.sparse_ids else {
-            return Ok(Some(id as usize).filter(|&entry| entry < self.block_numbers.count));
+            return Ok(Some(id as usize).filter(|&entry| entry < self.bucket_numbers.count));
         };
         let mut entries = 0..ids.count;
         while !entries.is_empty() {
@@ -112,24 +112,24 @@ impl IdIndex {
         Ok(None)
     }
 
-    /// Where the block that has `id` begins in the file.
-    pub(super) fn block_start(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
+    /// Where the bucket that has `id` begins in the file.
+    pub(super) fn bucket_start(&self, body: Body, id: u32) -> Result<Option<usize>, Fault> {
         let size = |number| usize::try_from(number).unwrap_or(usize::MAX);
         let Some(entry) = self.entry_of(body, id)? else {
             return Ok(None);
         };
-        let block = self.block_numbers.get(body, entry)?.checked_sub(1);
-        let start = block.map(|block| self.block_starts.get(body, size(block)));
+        let bucket = self.bucket_numbers.get(body, entry)?.checked_sub(1);
+        let start = bucket.map(|bucket| self.bucket_starts.get(body, size(bucket)));
         Ok(start.transpose()?.map(size))
     }
 }
 
 pub(super) struct IdIndexWriter {
     counts: IdCounts,
-    block_starts: Vec<u64>,
+    bucket_starts: Vec<u64>,
     /// Ascending; empty unless they are sparse.
     sparse_ids: Vec<u32>,
-    block_numbers: PackedVec,
+    bucket_numbers: PackedVec,
 }
 
 impl IdIndexWriter {
@@ -137,36 +137,36 @@ impl IdIndexWriter {
         let mut sparse_ids = Vec::with_capacity(counts.listed_ids() as usize);
         sparse_ids.extend(ids.take(counts.listed_ids() as usize));
         sparse_ids.sort_unstable();
-        let block_width = column::width_for(counts.blocks.max(1));
+        let bucket_width = column::width_for(counts.buckets.max(1));
         Self {
             counts,
-            block_starts: Vec::with_capacity(counts.blocks as usize),
+            bucket_starts: Vec::with_capacity(counts.buckets as usize),
             sparse_ids,
-            block_numbers: PackedVec::zeroed(counts.entries() as usize, block_width.into()),
+            bucket_numbers: PackedVec::zeroed(counts.entries() as usize, bucket_width.into()),
         }
     }
 
-    pub(super) fn add_block(&mut self, start: u64, ids: &[u64]) {
-        self.block_starts.push(start);
+    pub(super) fn add_bucket(&mut self, start: u64, ids: &[u64]) {
+        self.bucket_starts.push(start);
         for &id in ids {
             let entry = match self.counts.is_sparse() {
                 true => (self.sparse_ids).partition_point(|&other| u64::from(other) < id),
                 false => id as usize,
             };
-            self.block_numbers
-                .set(entry, self.block_starts.len() as u64);
+            self.bucket_numbers
+                .set(entry, self.bucket_starts.len() as u64);
         }
     }
 
     /// `output` is at the end of the tree.
     pub(super) fn write(self, output: &mut PageWriter) -> io::Result<()> {
-        let [start_width, id_width, block_width] =
-            [output.position(), self.counts.next_id, self.counts.blocks].map(column::width_for);
-        column::write(&mut *output, start_width, self.block_starts)?;
+        let [start_width, id_width, bucket_width] =
+            [output.position(), self.counts.next_id, self.counts.buckets].map(column::width_for);
+        column::write(&mut *output, start_width, self.bucket_starts)?;
         let ids = self.sparse_ids.into_iter().map(u64::from);
         column::write(&mut *output, id_width, ids)?;
-        let block_numbers =
-            (0..self.counts.entries() as usize).map(|entry| self.block_numbers.get(entry));
-        column::write(output, block_width, block_numbers)
+        let bucket_numbers =
+            (0..self.counts.entries() as usize).map(|entry| self.bucket_numbers.get(entry));
+        column::write(output, bucket_width, bucket_numbers)
     }
 }

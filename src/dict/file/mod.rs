@@ -5,10 +5,10 @@
 //! | header | phrase table | tree | index of ids | checksums of the pages | trailer |
 //! ```
 //!
-//! The tree is a [node], whose parts are more nodes and [block]s of keys. The module of each section
+//! The tree is a [node], whose members are more nodes and [bucket]s of keys. The module of each section
 //! both writes and parses it.
 
-mod block;
+mod bucket;
 mod chunks;
 mod column;
 mod cursor;

@@ -1,14 +1,14 @@
 //! A path that has many keys below it: its label, and a directory of what leaves it.
 //!
 //! ```text
-//! | part | part | ... | ranks | ends | label | count, label length | 2 widths | footer length |
+//! | member | member | ... | ranks | ends | label | count, label length | 2 widths | footer length |
 //!                     '- directory -'        '---------------------- footer ----------------'
 //! ```
 //!
-//! A *part* is a child that is a node too, or a [block](super::block) of small children. Parts lie
+//! A *member* is a child that is a node too, or a [bucket](super::bucket) of small children. Members lie
 //! in the order of their keys, and the directory has the [rank](Fork::rank) with which each begins.
-//! A node is read from its end, because its writer knows the directory only after the parts. Each
-//! part is smaller than its node and lies within it, so even a forged file has no cycle.
+//! A node is read from its end, because its writer knows the directory only after the members. Each
+//! member is smaller than its node and lies within it, so even a forged file has no cycle.
 
 use std::io::{self, Write};
 use std::ops::Range;
@@ -25,17 +25,17 @@ const MAX_FOOTER_LEN: usize = 2 * varint::MAX_LEN + 3;
 #[derive(Clone, Debug)]
 pub(super) struct FileNode<'a> {
     pub(super) label: &'a [u8],
-    /// The number of parts.
+    /// The number of members.
     pub(super) count: usize,
-    /// Twice each part's rank, plus one for a node.
+    /// Twice each member's rank, plus one for a node.
     ranks: Column<'a>,
-    /// Where each part ends, counted from the start of the first.
+    /// Where each member ends, counted from the start of the first.
     ends: Column<'a>,
-    parts: Range<usize>,
+    members: Range<usize>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct NodePart {
+pub(super) struct NodeMember {
     pub(super) rank: u64,
     pub(super) is_node: bool,
     pub(super) region: Range<usize>,
@@ -50,10 +50,10 @@ pub(super) struct Departure {
 }
 
 impl Departure {
-    /// What is left of `key` for the label of `part`, if that is the node which the key goes on in.
+    /// What is left of `key` for the label of `member`, if that is the node which the key goes on in.
     #[inline(always)]
-    pub(super) fn rest_in<'k>(self, part: &NodePart, key: &'k [u8]) -> Option<&'k [u8]> {
-        (key.get(self.shared + 1..)).filter(|_| part.is_node && part.rank == self.rank)
+    pub(super) fn rest_in<'k>(self, member: &NodeMember, key: &'k [u8]) -> Option<&'k [u8]> {
+        (key.get(self.shared + 1..)).filter(|_| member.is_node && member.rank == self.rank)
     }
 }
 
@@ -94,17 +94,19 @@ impl<'a> FileNode<'a> {
         let fault = Fault::new(region.end, "the node that ends here is malformed");
         let footer = body.get(region.end - region.len().min(MAX_FOOTER_LEN)..region.end)?;
         let footer = Footer::parse(footer).ok_or(fault)?;
-        // Each part has at least a byte.
-        let parts_len = region.len().checked_sub(footer.tail_len);
-        let parts_len = parts_len.filter(|&len| len >= footer.count).ok_or(fault)?;
-        let parts = region.start..region.start + parts_len;
-        let mut tail = body.get_with_margin(parts.end..region.end)?;
+        // Each member has at least a byte.
+        let members_len = region.len().checked_sub(footer.tail_len);
+        let members_len = members_len
+            .filter(|&len| len >= footer.count)
+            .ok_or(fault)?;
+        let members = region.start..region.start + members_len;
+        let mut tail = body.get_with_margin(members.end..region.end)?;
         Ok(Self {
             count: footer.count,
             ranks: Column::take(&mut tail, footer.count, footer.rank_width).ok_or(fault)?,
             ends: Column::take(&mut tail, footer.count, footer.end_width).ok_or(fault)?,
             label: tail.get(..footer.label_len).ok_or(fault)?,
-            parts,
+            members,
         })
     }
 
@@ -117,56 +119,59 @@ impl<'a> FileNode<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn part(&self, index: usize) -> Result<NodePart, Fault> {
+    pub(super) fn member(&self, index: usize) -> Result<NodeMember, Fault> {
         let start = (index.checked_sub(1)).map_or(0, |before| self.ends.size(before));
         let (end, tagged_rank) = (self.ends.size(index), self.ranks.get(index));
-        if index >= self.count || start >= end || end > self.parts.len() {
-            return Err(Fault::new(self.parts.end, "a part lies outside its node"));
+        if index >= self.count || start >= end || end > self.members.len() {
+            return Err(Fault::new(
+                self.members.end,
+                "a member lies outside its node",
+            ));
         }
-        Ok(NodePart {
+        Ok(NodeMember {
             rank: tagged_rank / 2,
             is_node: tagged_rank % 2 == 1,
-            region: self.parts.start + start..self.parts.start + end,
+            region: self.members.start + start..self.members.start + end,
         })
     }
 
-    /// The last part that begins at or before `rank`, which is the only one that can have it.
+    /// The last member that begins at or before `rank`, which is the only one that can have it.
     #[inline(always)]
     pub(super) fn index_of_rank(&self, rank: u64) -> Option<usize> {
         (self.ranks.count_up_to(self.count, 2 * rank + 1)).checked_sub(1)
     }
 
-    /// The part that has the byte at `position` in the file.
+    /// The member that has the byte at `position` in the file.
     pub(super) fn index_of_position(&self, position: usize) -> usize {
-        let offset = position.saturating_sub(self.parts.start);
+        let offset = position.saturating_sub(self.members.start);
         self.ends.count_up_to(self.count, offset as u64)
     }
 
-    /// The ranks that a part can have: from its own up to the next part's.
+    /// The ranks that a member can have: from its own up to the next member's.
     pub(super) fn ranks_of(&self, index: usize) -> Result<Range<u64>, Fault> {
         let end = match index + 1 {
             next if next < self.count => self.ranks.get(next) / 2,
             _ => Fork::last_rank(self.label.len()) + 1,
         };
         let ranks = self.ranks.get(index) / 2..end;
-        let fault = Fault::new(self.parts.end, "the parts of a node are out of order");
+        let fault = Fault::new(self.members.end, "the members of a node are out of order");
         (!ranks.is_empty()).then_some(ranks).ok_or(fault)
     }
 
-    /// Where a part that is a node leaves the label.
-    pub(super) fn fork_of(&self, part: &NodePart) -> Result<Fork, Fault> {
-        let fork = (part.rank <= Fork::last_rank(self.label.len()))
-            .then(|| Fork::from_rank(part.rank, self.label.len()));
+    /// Where a member that is a node leaves the label.
+    pub(super) fn fork_of(&self, member: &NodeMember) -> Result<Fork, Fault> {
+        let fork = (member.rank <= Fork::last_rank(self.label.len()))
+            .then(|| Fork::from_rank(member.rank, self.label.len()));
         let is_valid = |fork: &Fork| {
             ![Branch::END, Branch::at(self.label, fork.offset)].contains(&fork.branch)
-                && fork.rank_on(self.label) == part.rank
+                && fork.rank_on(self.label) == member.rank
         };
         let reason = "a path does not leave its parent's label";
-        (fork.filter(is_valid)).ok_or(Fault::new(self.parts.end, reason))
+        (fork.filter(is_valid)).ok_or(Fault::new(self.members.end, reason))
     }
 }
 
-/// A node whose parts are being written.
+/// A node whose members are being written.
 pub(super) struct NodeWriter {
     start: u64,
     tagged_ranks: Vec<u64>,
@@ -182,8 +187,8 @@ impl NodeWriter {
         }
     }
 
-    /// Records that a block has just been written.
-    pub(super) fn add_block(&mut self, rank: u64, output: &PageWriter) {
+    /// Records that a bucket has just been written.
+    pub(super) fn add_bucket(&mut self, rank: u64, output: &PageWriter) {
         self.add(2 * rank, output);
     }
 

@@ -1,9 +1,9 @@
-//! Opening a file, and reaching its nodes and blocks.
+//! Opening a file, and reaching its nodes and buckets.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::block::{KeyBlock, MAX_KEYS};
+use super::bucket::{KeyBucket, MAX_KEYS};
 use super::chunks::ChunkReader;
 use super::error::Fault;
 use super::id_index::{IdCounts, IdIndex};
@@ -23,7 +23,7 @@ pub(in crate::dict) struct OpenFile {
     pub(super) value_size: ValueSize,
     pub(super) id_index: Option<IdIndex>,
     pages: Pages,
-    /// It is read when the first coded block is.
+    /// It is read when the first coded bucket is.
     table: OnceLock<Result<PhraseTable, Fault>>,
 }
 
@@ -48,7 +48,7 @@ impl OpenFile {
             let counts = IdCounts {
                 keys: info.keys,
                 next_id,
-                blocks: trailer.blocks,
+                buckets: trailer.buckets,
             };
             IdIndex::new(sections.id_index.clone(), counts)
         });
@@ -105,7 +105,7 @@ impl<'a> FileReader<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn block(self, region: Range<usize>) -> Result<KeyBlock<'a>, Fault> {
-        KeyBlock::parse(self.body, region, || self.table())
+    pub(super) fn bucket(self, region: Range<usize>) -> Result<KeyBucket<'a>, Fault> {
+        KeyBucket::parse(self.body, region, || self.table())
     }
 }

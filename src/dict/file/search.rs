@@ -1,57 +1,57 @@
 //! Finding keys, prefixes and ids in a file, where it lies.
 //!
 //! A lookup begins at the root. In a node it compares the key with the label, turns the place where they
-//! part into a [rank](Fork::rank), and finds the one part that can have that rank in the directory. If that is
-//! a node, it goes on there with the rest of the key. If it is a block, the key is in that block or nowhere.
+//! member into a [rank](Fork::rank), and finds the one member that can have that rank in the directory. If that is
+//! a node, it goes on there with the rest of the key. If it is a bucket, the key is in that bucket or nowhere.
 
 use std::ops::{ControlFlow, Range};
 
 use super::error::Fault;
 use super::reader::FileReader;
-use super::unpacked::UnpackedBlock;
+use super::unpacked::UnpackedBucket;
 use super::values::StoredValue;
 use crate::bits::with_bit_instructions;
 use crate::path::Fork;
 
 /// So much of a node's end holds most directories, which then load together with the footer.
 const PREFETCHED_NODE_BYTES: usize = 192;
-/// The start of a block is loaded all at once, and not line by line as a search gets there.
-const PREFETCHED_BLOCK_BYTES: usize = 512;
+/// The start of a bucket is loaded all at once, and not line by line as a search gets there.
+const PREFETCHED_BUCKET_BYTES: usize = 512;
 
 pub(in crate::dict) type LookupResult<'a> = Result<Option<StoredValue<'a>>, Fault>;
 
-/// A search for one key, and the part that it reads next.
+/// A search for one key, and the member that it reads next.
 struct Lookup<'k> {
     region: Range<usize>,
-    /// From where the label of that node begins, or that of the block's node.
+    /// From where the label of that node begins, or that of the bucket's node.
     key: &'k [u8],
-    kind: PartKind,
+    kind: MemberKind,
 }
 
 #[derive(Clone, Copy)]
-enum PartKind {
+enum MemberKind {
     Node,
-    /// The label of the block's node has so many bytes of the key.
-    Block {
+    /// The label of the bucket's node has so many bytes of the key.
+    Bucket {
         shared: usize,
     },
 }
 
 impl<'k> Lookup<'k> {
     fn new(region: Range<usize>, key: &'k [u8]) -> Self {
-        let kind = PartKind::Node;
+        let kind = MemberKind::Node;
         Self { region, key, kind }
     }
 }
 
 impl<'a> FileReader<'a> {
-    /// Reads one node or block, and starts loading the next.
+    /// Reads one node or bucket, and starts loading the next.
     #[inline(always)]
     fn step(self, search: &mut Lookup) -> Result<ControlFlow<Option<StoredValue<'a>>>, Fault> {
-        if let PartKind::Block { shared } = search.kind {
-            let block = self.block(search.region.clone())?;
-            let index = block.find(search.key, shared)?;
-            let value = index.map(|index| block.value(index, self.open.value_size));
+        if let MemberKind::Bucket { shared } = search.kind {
+            let bucket = self.bucket(search.region.clone())?;
+            let index = bucket.find(search.key, shared)?;
+            let value = index.map(|index| bucket.value(index, self.open.value_size));
             return Ok(ControlFlow::Break(value.transpose()?));
         }
         let node = self.node(search.region.clone())?;
@@ -59,20 +59,20 @@ impl<'a> FileReader<'a> {
         let Some(index) = node.index_of_rank(departure.rank) else {
             return Ok(ControlFlow::Break(None));
         };
-        let part = node.part(index)?;
-        let Range { start, end } = part.region;
-        if !part.is_node {
-            (self.body).prefetch(start..end.min(start + PREFETCHED_BLOCK_BYTES));
-            search.kind = PartKind::Block {
+        let member = node.member(index)?;
+        let Range { start, end } = member.region;
+        if !member.is_node {
+            (self.body).prefetch(start..end.min(start + PREFETCHED_BUCKET_BYTES));
+            search.kind = MemberKind::Bucket {
                 shared: departure.shared,
             };
-        } else if let Some(rest) = departure.rest_in(&part, search.key) {
+        } else if let Some(rest) = departure.rest_in(&member, search.key) {
             (self.body).prefetch(end.saturating_sub(PREFETCHED_NODE_BYTES)..end);
             search.key = rest;
         } else {
             return Ok(ControlFlow::Break(None));
         }
-        search.region = part.region;
+        search.region = member.region;
         Ok(ControlFlow::Continue(()))
     }
 
@@ -119,7 +119,7 @@ impl<'a> FileReader<'a> {
         while let Some((region, rest)) = next.take() {
             let (node, passed) = (self.node(region)?, query.len() - rest.len());
             let departure = node.departure(rest);
-            // Such a key ends on the part of the label that the query has too, or leaves it as the query does.
+            // Such a key ends within the bytes that the label shares with the query, or leaves it as the query does.
             let endings = (0..=departure.shared).map(|offset| Fork::ending(offset).number());
             let mut searched = None;
             for rank in endings.chain([departure.rank]) {
@@ -128,14 +128,14 @@ impl<'a> FileReader<'a> {
                     continue;
                 };
                 searched = Some(index);
-                let part = node.part(index)?;
-                if part.is_node {
-                    next = (departure.rest_in(&part, rest)).map(|rest| (part.region, rest));
+                let member = node.member(index)?;
+                if member.is_node {
+                    next = (departure.rest_in(&member, rest)).map(|rest| (member.region, rest));
                     continue;
                 }
-                let block = self.block(part.region)?;
-                block.find_prefixes(rest, departure.shared, |len, index| {
-                    found.push((passed + len, block.value(index, self.open.value_size)?));
+                let bucket = self.bucket(member.region)?;
+                bucket.find_prefixes(rest, departure.shared, |len, index| {
+                    found.push((passed + len, bucket.value(index, self.open.value_size)?));
                     Ok(())
                 })?;
             }
@@ -147,7 +147,7 @@ impl<'a> FileReader<'a> {
     /// The key that has `id`, in the file of an interner.
     pub(in crate::dict) fn key(self, id: u32) -> Result<Option<Vec<u8>>, Fault> {
         let index = self.open.id_index.as_ref();
-        let start = index.map_or(Ok(None), |index| index.block_start(self.body, id))?;
+        let start = index.map_or(Ok(None), |index| index.bucket_start(self.body, id))?;
         let Some(start) = start else {
             return Ok(None);
         };
@@ -155,22 +155,26 @@ impl<'a> FileReader<'a> {
         loop {
             let node = self.node(region)?;
             let index = node.index_of_position(start);
-            let part = node.part(index)?;
-            if part.is_node {
-                node.fork_of(&part)?.spell(node.label, &mut key);
-                region = part.region;
+            let member = node.member(index)?;
+            if member.is_node {
+                node.fork_of(&member)?.spell(node.label, &mut key);
+                region = member.region;
                 continue;
             }
-            let block = self.block(part.region)?;
-            let mut paths = UnpackedBlock::default();
-            paths.read(&block, node.label, node.ranks_of(index)?)?;
-            for index in 0..block.count {
-                if block.value(index, self.open.value_size)?.restore::<u32>()? == id {
+            let bucket = self.bucket(member.region)?;
+            let mut paths = UnpackedBucket::default();
+            paths.read(&bucket, node.label, node.ranks_of(index)?)?;
+            for index in 0..bucket.count {
+                if bucket
+                    .value(index, self.open.value_size)?
+                    .restore::<u32>()?
+                    == id
+                {
                     paths.spell(index, node.label, &mut key);
                     return Ok(Some(key));
                 }
             }
-            return Err(block.fault("an id is not in the block that the index names"));
+            return Err(bucket.fault("an id is not in the bucket that the index names"));
         }
     }
 }

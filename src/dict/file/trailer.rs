@@ -1,7 +1,7 @@
 //! The end of the file, which says where its sections are. A writer learns that last.
 //!
 //! ```text
-//! | tree start | tree end | body end | blocks | label bytes | CRC-32 | magic |
+//! | tree start | tree end | body end | buckets | label bytes | CRC-32 | magic |
 //!       8           8          8         8          8           4        4
 //! ```
 
@@ -24,7 +24,7 @@ pub(super) struct Trailer {
     pub(super) tree_end: u64,
     /// Where the checksums of the pages begin.
     pub(super) body_end: u64,
-    pub(super) blocks: u64,
+    pub(super) buckets: u64,
     /// About how long all labels are, decoded.
     pub(super) label_bytes: u64,
 }
@@ -43,7 +43,7 @@ impl Trailer {
             self.tree_start,
             self.tree_end,
             self.body_end,
-            self.blocks,
+            self.buckets,
             self.label_bytes,
         ];
         let fields = fields.map(u64::to_le_bytes).concat();
@@ -59,7 +59,7 @@ impl Trailer {
             tree_start: u64_at(bytes, 0),
             tree_end: u64_at(bytes, 8),
             body_end: u64_at(bytes, 16),
-            blocks: u64_at(bytes, 24),
+            buckets: u64_at(bytes, 24),
             label_bytes: u64_at(bytes, 32),
         };
         (trailer.to_bytes() == bytes).then_some(trailer)

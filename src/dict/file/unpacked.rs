@@ -1,14 +1,14 @@
-//! The paths of a block, decoded and checked, for all that needs whole keys.
+//! The paths of a bucket, decoded and checked, for all that needs whole keys.
 
 use std::ops::Range;
 
-use super::block::{KeyBlock, MAX_KEYS};
+use super::bucket::{KeyBucket, MAX_KEYS};
 use super::error::Fault;
 use crate::path::{Branch, Fork};
 
 #[derive(Clone, Debug)]
-pub(super) struct BlockPath {
-    /// `None` if it hangs from the block's node.
+pub(super) struct BucketPath {
+    /// `None` if it hangs from the bucket's node.
     parent: Option<usize>,
     /// The paths between it and the node.
     pub(super) depth: usize,
@@ -20,7 +20,7 @@ pub(super) struct BlockPath {
     text: Range<usize>,
 }
 
-impl BlockPath {
+impl BucketPath {
     /// The length of its key from the start of the node's label.
     pub(super) fn key_len(&self) -> usize {
         self.offset + self.text.len()
@@ -28,28 +28,28 @@ impl BlockPath {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct UnpackedBlock {
-    pub(super) paths: Vec<BlockPath>,
+pub(super) struct UnpackedBucket {
+    pub(super) paths: Vec<BucketPath>,
     texts: Vec<u8>,
 }
 
-impl UnpackedBlock {
-    /// Reads `block`, which is to have the forks of `node_label` that lie within `ranks`.
+impl UnpackedBucket {
+    /// Reads `bucket`, which is to have the forks of `node_label` that lie within `ranks`.
     pub(super) fn read(
         &mut self,
-        block: &KeyBlock,
+        bucket: &KeyBucket,
         node_label: &[u8],
         ranks: Range<u64>,
     ) -> Result<(), Fault> {
         self.paths.clear();
         self.texts.clear();
-        for (offset, stored) in block.keys() {
+        for (offset, stored) in bucket.keys() {
             let start = self.texts.len();
-            block.append_text(stored, &mut self.texts)?;
+            bucket.append_text(stored, &mut self.texts)?;
             let path = self.next_path(offset, start..self.texts.len(), node_label);
-            let path = path.map_err(|reason| block.fault(reason))?;
+            let path = path.map_err(|reason| bucket.fault(reason))?;
             if path.parent.is_none() && !ranks.contains(&path.rank) {
-                return Err(block.fault("a path is in the wrong block"));
+                return Err(bucket.fault("a path is in the wrong bucket"));
             }
             self.paths.push(path);
         }
@@ -62,7 +62,7 @@ impl UnpackedBlock {
         offset: usize,
         text: Range<usize>,
         node_label: &[u8],
-    ) -> Result<BlockPath, &'static str> {
+    ) -> Result<BucketPath, &'static str> {
         let (mut parent, mut sibling) = (self.paths.len().checked_sub(1), None);
         while let Some(path) = parent.map(|index| &self.paths[index])
             && path.offset >= offset
@@ -85,9 +85,9 @@ impl UnpackedBlock {
             return Err("a path does not leave its parent's label");
         }
         if sibling.is_some_and(|sibling| sibling <= fork) {
-            return Err("the paths of a block are out of order");
+            return Err("the paths of a bucket are out of order");
         }
-        Ok(BlockPath {
+        Ok(BucketPath {
             parent,
             depth,
             fork,
@@ -99,7 +99,7 @@ impl UnpackedBlock {
 
     /// The text of `path` without the byte of its branch.
     #[inline(always)]
-    pub(super) fn label(&self, path: &BlockPath) -> &[u8] {
+    pub(super) fn label(&self, path: &BucketPath) -> &[u8] {
         (self.texts[path.text.clone()].get(1..)).unwrap_or_default()
     }
 
@@ -119,7 +119,7 @@ impl UnpackedBlock {
 
     /// The indexes of the paths in the order of their keys, and then zeros.
     pub(super) fn order(&self) -> [u8; MAX_KEYS] {
-        let is_before = |path: &BlockPath, parent: usize| {
+        let is_before = |path: &BucketPath, parent: usize| {
             path.rank < Fork::ending(self.label(&self.paths[parent]).len()).number()
         };
         // For each path: the keys of its subtree, and how many of those come before its own.

@@ -1,4 +1,4 @@
-//! The values of a block, which lie at its end and are read from there.
+//! The values of a bucket, which lie at its end and are read from there.
 //!
 //! ```text
 //! of 1 to 8 bytes      | differences from the least | least | width |
@@ -31,15 +31,15 @@ enum ValueBytes<'a> {
 #[derive(Clone, Copy, Debug)]
 pub(in crate::dict) struct StoredValue<'a> {
     bytes: ValueBytes<'a>,
-    /// Where its block begins in the file.
+    /// Where its bucket begins in the file.
     position: usize,
 }
 
 impl<'a> StoredValue<'a> {
-    /// Value `index` of the `count` that `block` ends with.
+    /// Value `index` of the `count` that `bucket` ends with.
     #[inline(always)]
     pub(super) fn at(
-        mut block: &'a [u8],
+        mut bucket: &'a [u8],
         count: usize,
         index: usize,
         size: ValueSize,
@@ -47,19 +47,19 @@ impl<'a> StoredValue<'a> {
     ) -> Option<Self> {
         let bytes = match size {
             Some(size @ 1..=WORD_LEN) => {
-                let width = *block.split_off_last()?;
-                let least = number_of(block.split_off(block.len().checked_sub(size)?..)?);
-                let difference = Column::take_last(&mut block, count, width)?.get(index);
+                let width = *bucket.split_off_last()?;
+                let least = number_of(bucket.split_off(bucket.len().checked_sub(size)?..)?);
+                let difference = Column::take_last(&mut bucket, count, width)?.get(index);
                 ValueBytes::Unpacked(least.wrapping_add(difference).to_le_bytes(), size)
             }
             Some(size) => {
-                let start = block.len().checked_sub(size.checked_mul(count - index)?)?;
-                ValueBytes::InPlace(&block[start..start + size])
+                let start = bucket.len().checked_sub(size.checked_mul(count - index)?)?;
+                ValueBytes::InPlace(&bucket[start..start + size])
             }
             None => {
-                let width = *block.split_off_last()?;
-                let ends = Column::take_last(&mut block, count, width)?;
-                let values = &block[block.len().checked_sub(ends.size(count - 1))?..];
+                let width = *bucket.split_off_last()?;
+                let ends = Column::take_last(&mut bucket, count, width)?;
+                let values = &bucket[bucket.len().checked_sub(ends.size(count - 1))?..];
                 let start = index.checked_sub(1).map_or(0, |before| ends.size(before));
                 ValueBytes::InPlace(values.get(start..ends.size(index))?)
             }
@@ -79,16 +79,16 @@ impl<'a> StoredValue<'a> {
     }
 }
 
-/// Writes the values of one block after another. It holds only one value at a time, as they may be large.
+/// Writes the values of one bucket after another. It holds only one value at a time, as they may be large.
 #[derive(Debug, Default)]
 pub(super) struct ValueWriter {
     bytes: Vec<u8>,
-    /// For each value of the block: itself, if it fits a word, or else where it ends.
+    /// For each value of the bucket: itself, if it fits a word, or else where it ends.
     numbers: Vec<u64>,
 }
 
 impl ValueWriter {
-    /// Writes the `values` of a block. Where they fit a word each, it returns them as numbers.
+    /// Writes the `values` of a bucket. Where they fit a word each, it returns them as numbers.
     pub(super) fn write<'v, V: Storable + 'v>(
         &mut self,
         values: impl Iterator<Item = &'v V>,

@@ -1,10 +1,10 @@
 //! From an id to the node that has it.
 
 use crate::bits::{PackedVec, bits_for};
-use crate::dict::tree::{Tree, TreeNode};
+use crate::dict::tree::{Tree, TreeNode, all_values, values_at};
 use crate::trie::Trie;
 
-/// For each id, one more than the node of the top that has it or whose bundles do; zero for none.
+/// For each id, its *owner* plus one, or zero. The owner is the node of the top that has the id, itself or in its bundles.
 /// Entries move within a bundle at every insertion, so the last step is a search among its values.
 #[derive(Debug)]
 pub(super) struct Locator {
@@ -14,14 +14,12 @@ pub(super) struct Locator {
     owner_bits: u32,
     /// The ids that have entries, ascending, if most ids so far have been removed.
     sparse_ids: Option<Vec<u32>>,
-    /// The tree's epoch when this was last right.
-    epoch: u64,
 }
 
 impl Locator {
     pub(super) fn of<T: Trie>(tree: &Tree<u32, T>, next_id: u64) -> Self {
         let sparse_ids = (next_id > 2 * tree.len() as u64).then(|| {
-            let mut ids: Vec<u32> = tree.values().map(|(_, &id)| id).collect();
+            let mut ids: Vec<u32> = all_values(tree).map(|(_, &id)| id).collect();
             ids.sort_unstable();
             ids
         });
@@ -34,9 +32,8 @@ impl Locator {
             capacity,
             owner_bits,
             sparse_ids,
-            epoch: tree.epoch(),
         };
-        for (node, &id) in tree.values() {
+        for (node, &id) in all_values(tree) {
             locator.set(id, node).expect("it was sized for these");
         }
         locator
@@ -52,13 +49,13 @@ impl Locator {
 
     pub(super) fn find<T: Trie>(&self, tree: &Tree<u32, T>, id: u32) -> Option<TreeNode> {
         let owner = self.owners.get(self.entry(id)?).checked_sub(1)?;
-        let mut values = tree.values_at(owner as usize);
+        let mut values = values_at(tree, owner as usize);
         values.find_map(|(node, &value)| (value == id).then_some(node))
     }
 
     /// `None` if it does not fit.
     fn set(&mut self, id: u32, node: TreeNode) -> Option<()> {
-        let owner = u64::from(node.id) + 1;
+        let owner = node.id() as u64 + 1;
         let entry = self.entry(id).filter(|_| owner >> self.owner_bits == 0)?;
         self.owners.set(entry, owner);
         Some(())
@@ -70,16 +67,18 @@ impl Locator {
         (dense.map(|id| id as u32)).chain(self.sparse_ids.iter().flatten().copied())
     }
 
-    /// Records the ids that the latest change of `tree` has moved. `None` if they do not fit, or if
-    /// all have moved.
+    /// Records the ids that the latest change of `tree` has moved. `None` if the locator is to be dropped:
+    /// the new owners do not fit, any id may have moved, or the tree is empty.
     pub(super) fn follow<T: Trie>(&mut self, tree: &Tree<u32, T>) -> Option<()> {
-        (self.epoch == tree.epoch()).then_some(())?;
-        let mut owners = tree.receivers().to_vec();
+        let Some(top) = tree.try_top() else {
+            return (tree.len() > 0).then_some(());
+        };
+        let mut owners = top.moves().receivers()?.to_vec();
         owners.sort_unstable();
         owners.dedup();
         let mut moved = owners
             .iter()
-            .flat_map(|&owner| tree.values_at(owner as usize));
+            .flat_map(|&owner| values_at(tree, owner as usize));
         moved.try_for_each(|(node, &id)| self.set(id, node))
     }
 

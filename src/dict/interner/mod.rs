@@ -11,6 +11,7 @@ use locator::Locator;
 use super::counted::Counted;
 use super::file::{self, Contents, OpenedAs};
 use super::options::Settings;
+use super::tree::{NodeRef, all_values};
 use super::{Entry, Labels, LoadError, Options, TrieMap};
 use crate::trie::Trie;
 
@@ -154,7 +155,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// The first call builds an index of about three bytes a key, which is then kept current.
     pub fn key(&self, id: u32) -> Option<Vec<u8>> {
         let tree = &self.map.tree;
-        self.locator().find(tree, id).map(|node| tree.key_of(node))
+        self.locator()
+            .find(tree, id)
+            .map(|node| NodeRef::new(tree, node).key())
     }
 
     fn locator(&self) -> &Locator {
@@ -231,7 +234,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// Whether the ids are distinct and below the next.
     pub(super) fn has_valid_ids(&self) -> bool {
-        let mut ids = self.map.tree.values().map(|(_, &id)| id);
+        let mut ids = all_values(&self.map.tree).map(|(_, &id)| id);
         let is_given = |id: u32| u64::from(id) < self.ids.next;
         if self.ids.next > 1 << 32 {
             return false;

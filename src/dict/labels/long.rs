@@ -1,13 +1,21 @@
-//! Labels that are too long for a record, which is copied whenever it grows.
+//! Long labels. A parcel is copied whenever it grows, so it keeps only the number of a long label.
 
 use super::{Label, LabelSize, StoredLabel};
 use crate::bits::u32_at;
 use crate::phrase::PhraseTable;
 
+/// The bytes that a parcel has for a label that is not coded.
+pub fn stored_len(label: &[u8]) -> usize {
+    match label.len() > LabelSize::MAX.into() {
+        true => size_of::<u32>(),
+        false => label.len(),
+    }
+}
+
 #[derive(Clone, Debug)]
 enum LongSlot {
     Plain(Box<[u8]>),
-    /// In the phrases of the bundle that has its number.
+    /// Codes of the phrase table of the bundle that has the slot's number.
     Coded(Box<[u8]>),
     Free {
         next: Option<u32>,
@@ -15,29 +23,21 @@ enum LongSlot {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::dict) struct LongLabels {
+pub struct LongLabels {
     slots: Vec<LongSlot>,
     first_free: Option<u32>,
 }
 
 impl LongLabels {
-    /// Keeps `label` here if it is too long for a record, and then writes its number to `number`.
+    /// Keeps `label` here if it is too long for a parcel, and then writes its number to `number`.
     #[inline(always)]
-    pub(in crate::dict) fn store<'a>(
-        &mut self,
-        label: &'a [u8],
-        number: &'a mut [u8; 4],
-    ) -> StoredLabel<'a> {
+    pub fn store<'a>(&mut self, label: &'a [u8], number: &'a mut [u8; 4]) -> StoredLabel<'a> {
         self.store_as(LongSlot::Plain, label, number)
     }
 
     /// As `store`, for the codes of a label.
     #[inline(always)]
-    pub(in crate::dict) fn store_codes<'a>(
-        &mut self,
-        codes: &'a [u8],
-        number: &'a mut [u8; 4],
-    ) -> StoredLabel<'a> {
+    pub fn store_codes<'a>(&mut self, codes: &'a [u8], number: &'a mut [u8; 4]) -> StoredLabel<'a> {
         self.store_as(LongSlot::Coded, codes, number)
     }
 
@@ -68,9 +68,9 @@ impl LongLabels {
         number
     }
 
-    /// The label that `stored` is or names, in a record whose labels are coded with `table`.
+    /// The label that `stored` is or names, in a parcel whose labels are coded with `table`.
     #[inline(always)]
-    pub(in crate::dict) fn read<'a>(
+    pub fn read<'a>(
         &'a self,
         stored: StoredLabel<'a>,
         table: Option<&'a PhraseTable>,
@@ -89,21 +89,21 @@ impl LongLabels {
 
     /// All the bytes that are stored for a label, whether or not they are codes.
     #[inline(always)]
-    pub(in crate::dict) fn bytes<'a>(&'a self, stored: StoredLabel<'a>) -> &'a [u8] {
+    pub fn bytes<'a>(&'a self, stored: StoredLabel<'a>) -> &'a [u8] {
         let (Label::Plain(bytes) | Label::Coded(bytes, _)) = self.read(stored, None);
         bytes
     }
 
-    /// The long label that `stored` names, if it names one that is not coded.
-    pub(in crate::dict) fn plain(&self, stored: StoredLabel) -> Option<&[u8]> {
+    /// The long label that `stored` names, if that label is not coded.
+    pub fn plain(&self, stored: StoredLabel) -> Option<&[u8]> {
         match &self.slots[stored.is_long.then(|| u32_at(stored.bytes, 0))? as usize] {
             LongSlot::Plain(label) => Some(label),
             LongSlot::Coded(_) | LongSlot::Free { .. } => None,
         }
     }
 
-    /// Frees the long label that `stored` names, if it names one.
-    pub(in crate::dict) fn release(&mut self, stored: StoredLabel) {
+    /// Frees the long label that `stored` names, if any.
+    pub fn release(&mut self, stored: StoredLabel) {
         if stored.is_long {
             let number = u32_at(stored.bytes, 0);
             let next = self.first_free.replace(number);
@@ -111,7 +111,7 @@ impl LongLabels {
         }
     }
 
-    pub(in crate::dict) fn heap_bytes(&self) -> usize {
+    pub fn heap_bytes(&self) -> usize {
         let bytes = self.slots.iter().map(|slot| match slot {
             LongSlot::Plain(bytes) | LongSlot::Coded(bytes) => bytes.len(),
             LongSlot::Free { .. } => 0,

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::{Entry, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{BATCH_KEYS, LOOKAHEAD, SearchEnd, Tree};
+use crate::dict::tree::{BATCH_KEYS, KeyBatch, SearchEnd, Tree};
 use crate::trie::Trie;
 
 /// `for_each_entry` copies its keys, and so ends a batch once they have this many bytes.
@@ -28,9 +28,9 @@ fn for_each_place<'k, V, T: Trie>(
     keys: &[&'k [u8]],
     mut visit: impl FnMut(&mut Tree<V, T>, &'k [u8], SearchEnd),
 ) {
-    let batch = tree.start_batch(keys);
+    let mut batch = KeyBatch::start(tree, keys);
     for (number, &key) in keys.iter().enumerate() {
-        let place = tree.finish_search(&batch, number, key, keys.get(number + LOOKAHEAD).copied());
+        let place = batch.finish(tree, number);
         visit(tree, key, place);
     }
 }
@@ -49,10 +49,9 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
                 taken.clear();
                 taken.extend(keys.by_ref().take(BATCH_KEYS));
                 let bytes = &bytes_of(taken.iter().map(K::as_ref))[..taken.len()];
-                let batch = self.tree.start_batch(bytes);
-                for (number, (value, key)) in values.iter_mut().zip(bytes).enumerate() {
-                    let ahead = bytes.get(number + LOOKAHEAD).copied();
-                    let place = self.tree.finish_search(&batch, number, key, ahead);
+                let mut batch = KeyBatch::start(&self.tree, bytes);
+                for (number, value) in values[..bytes.len()].iter_mut().enumerate() {
+                    let place = batch.finish(&self.tree, number);
                     *value = place.node().and_then(|node| self.tree.value(node));
                 }
                 unread = 0..taken.len();

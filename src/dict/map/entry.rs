@@ -5,7 +5,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::Marker;
-use crate::dict::tree::{SearchEnd, Tree, TreeNode};
+use crate::dict::tree::{SearchEnd, Tree, TreeNode, insert_at, remove, search};
 use crate::dict::{Labels, Sparse};
 use crate::trie::{PlainBonsai, Trie};
 
@@ -44,8 +44,8 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
     #[inline]
     pub(super) fn of_owned(tree: &'a mut Tree<V, T>, key: K) -> Self {
         let bytes = key.as_ref();
-        let place = tree.search(bytes);
-        let searched = match tree.node_with_value(place) {
+        let place = search(tree, bytes);
+        let searched = match place.node().filter(|&node| tree.has_value(node)) {
             Some(_) => Cow::Borrowed(&[][..]),
             None => Cow::Owned(bytes.to_vec()),
         };
@@ -60,7 +60,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
         place: SearchEnd,
     ) -> Self {
         let labels = PhantomData;
-        match tree.node_with_value(place) {
+        match place.node().filter(|&node| tree.has_value(node)) {
             Some(node) => Self::Occupied(OccupiedEntry {
                 tree,
                 key,
@@ -169,7 +169,7 @@ impl<'a, K, V, T: Trie, L: Labels<T>> OccupiedEntry<'a, K, V, T, L> {
 
     /// Removes the key, and returns it with its value.
     pub fn remove_entry(self) -> (K, V) {
-        (self.key, self.tree.remove(self.node).expect(OCCUPIED))
+        (self.key, remove(self.tree, self.node).expect(OCCUPIED))
     }
 }
 
@@ -192,7 +192,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> VacantEntry<'a, K, V, T, L> {
 
     #[inline]
     pub(in crate::dict) fn insert_node(self, value: V) -> (&'a mut Tree<V, T>, TreeNode) {
-        let node = self.tree.insert_at(&self.searched, self.place, value);
+        let node = insert_at(self.tree, &self.searched, self.place, value);
         (self.tree, node)
     }
 }

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::marker::PhantomData;
 
 use super::Marker;
-use super::route::Route;
+use super::traversal::Traversal;
 use crate::dict::order::{Direction, KeySpan};
 use crate::dict::tree::{Drain, Tree, TreeCursor, ValueRemover};
 use crate::dict::{Labels, Sparse};
@@ -14,14 +14,14 @@ use crate::trie::{PlainBonsai, Trie};
 /// The keys of a map that lie in a range, and their values, in byte order.
 pub struct Range<'a, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a Tree<V, T>,
-    route: Route,
+    traversal: Traversal,
     labels: Marker<L>,
 }
 
 /// As [`Range`], with the values to change.
 pub struct RangeMut<'a, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
-    route: Route,
+    traversal: Traversal,
     labels: Marker<L>,
 }
 
@@ -53,11 +53,11 @@ pub struct IntoIterSorted<V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
 }
 
 impl<'a, V, T: Trie, L: Labels<T>> Range<'a, V, T, L> {
-    pub(super) fn new(tree: &'a Tree<V, T>, route: Route) -> Self {
+    pub(super) fn new(tree: &'a Tree<V, T>, traversal: Traversal) -> Self {
         let labels = PhantomData;
         Self {
             tree,
-            route,
+            traversal,
             labels,
         }
     }
@@ -68,17 +68,17 @@ impl<'a, V, T: Trie, L: Labels<T>> Range<'a, V, T, L> {
 
     #[inline]
     pub(in crate::dict) fn step(&mut self, direction: Direction) -> Option<(&[u8], &'a V)> {
-        let (key, node) = self.route.next(self.tree, direction)?;
+        let (key, node) = self.traversal.next(self.tree, direction)?;
         Some((key, self.tree.value(node)?))
     }
 }
 
 impl<'a, V, T: Trie, L: Labels<T>> RangeMut<'a, V, T, L> {
-    pub(super) fn new(tree: &'a mut Tree<V, T>, route: Route) -> Self {
+    pub(super) fn new(tree: &'a mut Tree<V, T>, traversal: Traversal) -> Self {
         let labels = PhantomData;
         Self {
             tree,
-            route,
+            traversal,
             labels,
         }
     }
@@ -89,8 +89,8 @@ impl<'a, V, T: Trie, L: Labels<T>> RangeMut<'a, V, T, L> {
 
     #[inline]
     pub(in crate::dict) fn step(&mut self, direction: Direction) -> Option<(&[u8], &'a mut V)> {
-        let (key, node) = self.route.next(self.tree, direction)?;
-        // SAFETY: the tree is borrowed exclusively for `'a` and does not change. The route reaches
+        let (key, node) = self.traversal.next(self.tree, direction)?;
+        // SAFETY: the tree is borrowed exclusively for `'a` and does not change. The traversal reaches
         // each node once, and reads labels but never values.
         Some((key, unsafe { self.tree.value_pointer(node)?.as_mut() }))
     }
@@ -99,9 +99,9 @@ impl<'a, V, T: Trie, L: Labels<T>> RangeMut<'a, V, T, L> {
 macro_rules! counting {
     ($name:ident of $range:ident, $tree:ty, $value:ty) => {
         impl<'a, V, T: Trie, L: Labels<T>> $name<'a, V, T, L> {
-            /// `route` reaches all keys.
-            pub(super) fn new(tree: $tree, route: Route) -> Self {
-                let (left, all) = (tree.len(), $range::new(tree, route));
+            /// `traversal` reaches all keys.
+            pub(super) fn new(tree: $tree, traversal: Traversal) -> Self {
+                let (left, all) = (tree.len(), $range::new(tree, traversal));
                 Self { all, left }
             }
 
@@ -221,7 +221,7 @@ impl<V, T: Trie, L: Labels<T>> ExactSizeIterator for IntoIterSorted<V, T, L> {}
 
 impl<V, T: Trie, L: Labels<T>> Clone for Range<'_, V, T, L> {
     fn clone(&self) -> Self {
-        Self::new(self.tree, self.route.clone())
+        Self::new(self.tree, self.traversal.clone())
     }
 }
 

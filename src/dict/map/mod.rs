@@ -2,11 +2,11 @@
 
 mod batch;
 mod entry;
-mod iter;
 mod iterators;
-mod route;
 mod sorted;
 mod traits;
+mod traversal;
+mod unsorted;
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
@@ -16,7 +16,7 @@ pub use iterators::{IntoIter, IntoIterSorted, Iter, IterMut, Range, RangeMut};
 pub(super) use traits::DebugKey;
 
 use super::options::Settings;
-use super::tree::Tree;
+use super::tree::{self, Tree, search};
 use super::{HeightBounds, Labels, Options, Stats};
 use crate::trie::Trie;
 
@@ -68,12 +68,13 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// The value of `key`.
     pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&V> {
-        self.tree.value(self.tree.find(key.as_ref())?)
+        self.tree.value(search(&self.tree, key.as_ref()).node()?)
     }
 
     /// The value of `key`, to change.
     pub fn get_mut(&mut self, key: impl AsRef<[u8]>) -> Option<&mut V> {
-        self.tree.value_mut(self.tree.find(key.as_ref())?)
+        let node = search(&self.tree, key.as_ref()).node()?;
+        self.tree.value_mut(node)
     }
 
     /// Whether `key` is in the map.
@@ -93,7 +94,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// As `entry`, without its copy of an absent key.
     pub(super) fn borrowed_entry<'a>(&'a mut self, key: &'a [u8]) -> Entry<'a, &'a [u8], V, T, L> {
-        let place = self.tree.search(key);
+        let place = search(&self.tree, key);
         Entry::new(&mut self.tree, key, Cow::Borrowed(key), place)
     }
 
@@ -101,7 +102,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     ///
     /// Memory is given back as keys go, in small steps.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
-        self.tree.remove(self.tree.find(key.as_ref())?)
+        let node = search(&self.tree, key.as_ref()).node()?;
+        tree::remove(&mut self.tree, node)
     }
 
     /// Removes `key`, and returns it with its value.
@@ -112,7 +114,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Keeps only the keys for which `keep` is true.
     pub fn retain(&mut self, keep: impl FnMut(&[u8], &mut V) -> bool) {
-        self.tree.retain(keep);
+        tree::retain(&mut self.tree, keep);
     }
 
     /// Moves all keys of `other` here. Where both have a key, the value of `other` stays.
@@ -126,7 +128,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     /// Makes room in the trie for `additional` keys, but for at most 48,000 more nodes. Labels and
-    /// values grow in small parts, and nothing would be gained by reserving them.
+    /// values grow in small steps, and nothing would be gained by reserving them.
     pub fn reserve(&mut self, additional: usize) {
         self.tree.reserve(additional);
     }
@@ -136,7 +138,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// That frees indexes and spare room, and makes searches as short as they can be. The gain is
     /// small, as the map keeps itself in shape. While it runs it takes about twice the map's memory.
     pub fn shrink_to_fit(&mut self) {
-        self.tree.shrink_to_fit();
+        tree::shrink_to_fit(&mut self.tree);
     }
 
     /// The longest key that `query` begins with, as a part of `query`, and its value.
@@ -153,7 +155,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         query: &'q (impl AsRef<[u8]> + ?Sized),
     ) -> impl DoubleEndedIterator<Item = (&'q [u8], &V)> {
         let query = query.as_ref();
-        (self.tree.prefixes_of(query).into_iter()).map(|(len, value)| (&query[..len], value))
+        (tree::prefixes_of(&self.tree, query).into_iter())
+            .map(|(len, value)| (&query[..len], value))
     }
 
     /// The bytes that the map has allocated, without what its values point to.

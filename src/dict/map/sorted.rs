@@ -1,20 +1,20 @@
 //! The map: keys in byte order.
 
-use super::route::Route;
+use super::traversal::Traversal;
 use super::{IntoIterSorted, Iter, IterMut, Range, RangeMut, TrieMap};
 use crate::dict::order::{Direction, KeySpan};
-use crate::dict::tree::TreeCursor;
+use crate::dict::tree::{TreeCursor, remove};
 use crate::dict::{KeyRange, Labels};
 use crate::trie::Trie;
 
 impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// All keys and values, in the byte order of the keys.
     pub fn iter_sorted(&self) -> Iter<'_, V, T, L> {
-        Iter::new(&self.tree, Route::Sorted(KeySpan::all()))
+        Iter::new(&self.tree, Traversal::Sorted(KeySpan::all()))
     }
 
     pub(in crate::dict) fn iter_sorted_mut(&mut self) -> IterMut<'_, V, T, L> {
-        IterMut::new(&mut self.tree, Route::Sorted(KeySpan::all()))
+        IterMut::new(&mut self.tree, Traversal::Sorted(KeySpan::all()))
     }
 
     /// Consumes the map, and yields its keys and values in byte order.
@@ -23,14 +23,14 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     pub(in crate::dict) fn within(&self, span: KeySpan<TreeCursor>) -> Range<'_, V, T, L> {
-        Range::new(&self.tree, Route::Sorted(span))
+        Range::new(&self.tree, Traversal::Sorted(span))
     }
 
     pub(in crate::dict) fn within_mut(
         &mut self,
         span: KeySpan<TreeCursor>,
     ) -> RangeMut<'_, V, T, L> {
-        RangeMut::new(&mut self.tree, Route::Sorted(span))
+        RangeMut::new(&mut self.tree, Traversal::Sorted(span))
     }
 
     /// The keys in `range` and their values, in byte order.
@@ -125,8 +125,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     }
 
     fn pop(&mut self, direction: Direction) -> Option<(Vec<u8>, V)> {
-        let mut all = Route::Sorted(KeySpan::all());
+        let mut all = Traversal::Sorted(KeySpan::all());
         let (key, node) = all.next(&self.tree, direction)?;
-        Some((key.to_vec(), self.tree.remove(node)?))
+        Some((key.to_vec(), remove(&mut self.tree, node)?))
     }
 }

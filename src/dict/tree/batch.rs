@@ -1,37 +1,21 @@
 //! Following many keys at once, so that their cache misses overlap.
 //!
-//! All keys go through the top a level at a time. Then each is finished in turn, while the bundles
-//! of the next few load.
+//! All keys go through the top a level at a time. Then each search is finished in turn, while the bundles
+//! of the next few keys load.
 
-use super::search::{TopExit, TopPosition};
-use super::{SearchEnd, Top, Tree};
+use super::search::{open_bundle, search_below, search_from};
+use super::top::{ChangeCounts, Top};
+use super::{SearchEnd, Tree, search};
 use crate::bits::{prefetch, with_bit_instructions};
-use crate::dict::labels::LongLabels;
+use crate::dict::dynpdt::{Exit, Shortcuts};
 use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::Probe;
 
-/// The keys that are walked together.
-pub(in crate::dict) const BATCH_KEYS: usize = 64;
+/// The keys that are searched together.
+pub const BATCH_KEYS: usize = 64;
 /// How many keys ahead a bundle starts loading.
-pub(in crate::dict) const LOOKAHEAD: usize = 3;
-
-/// Where each key of a batch leaves the top.
-pub(in crate::dict) struct KeyBatch {
-    exits: [TopExit; BATCH_KEYS],
-    /// The tree's `epoch` and `changes` when the keys were walked.
-    epoch: u64,
-    changes: Changes,
-}
-
-/// How often the top has changed within an epoch.
-#[derive(Clone, Copy, Default)]
-struct Changes {
-    /// After these, a key may go on from its exit.
-    attachments: u64,
-    /// After these, its exit may no longer be on its way.
-    reshapes: u64,
-}
+const LOOKAHEAD: usize = 3;
 
 /// The numbers of some keys of a batch.
 #[derive(Clone, Copy)]
@@ -55,8 +39,7 @@ impl KeyList {
 
     #[inline(always)]
     fn push(&mut self, number: usize) {
-        self.numbers[self.len % BATCH_KEYS] = number as u8;
-        self.len += 1;
+        self.push_if(true, number);
     }
 
     /// Empties the list, and yields what it held.
@@ -67,121 +50,115 @@ impl KeyList {
     }
 }
 
-impl<V, T: Trie> Top<V, T> {
-    /// Finds the `edge` that `key` would take next, and starts loading it; `None` if there is none.
-    #[inline(always)]
-    fn aim_ahead(&self, key: &[u8], exit: TopExit, edge: &mut (Fork, Probe)) -> Option<()> {
-        let fork = exit.fork(key)?;
-        *edge = (fork, self.aim(exit.at.id, fork)?);
-        self.shape.trie().prefetch_wide(edge.1);
-        Some(())
-    }
+/// Finds the `edge` that `key` would take after `exit`, and starts loading its slot; `None` if there is no such edge.
+#[inline(always)]
+fn aim<V, T: Trie>(
+    top: &Top<V, T>,
+    key: &[u8],
+    exit: Exit,
+    edge: &mut (Fork, Probe),
+) -> Option<()> {
+    let fork = exit.fork(key)?;
+    *edge = (fork, top.nodes().aim(exit.at.id, fork, top.bundles())?);
+    top.shape().paths().trie().prefetch_wide(edge.1);
+    Some(())
+}
 
-    #[inline(always)]
-    fn descend_all(&self, keys: &[&[u8]], exits: &mut [TopExit; BATCH_KEYS], long: &LongLabels) {
-        let mut edges = [(Fork::default(), Probe::default()); BATCH_KEYS];
-        let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
-        (0..keys.len()).for_each(|number| at_node.push(number));
-        while at_node.len > 0 {
-            for number in at_node.take() {
-                let exit = &mut exits[number];
-                if let Some(comparison) = self.compare_quickly(keys[number], exit.at) {
-                    exit.comparison = comparison;
-                    at_edge.push_if(
-                        self.aim_ahead(keys[number], *exit, &mut edges[number])
-                            .is_some(),
-                        number,
-                    );
-                } else {
-                    self.labels.prefetch_record(exit.at.id);
-                    needing_label.push(number);
-                }
-            }
-            for number in needing_label.take() {
-                let exit = &mut exits[number];
-                exit.comparison = self.compare(keys[number], exit.at, long);
-                at_edge.push_if(
-                    self.aim_ahead(keys[number], *exit, &mut edges[number])
-                        .is_some(),
-                    number,
-                );
-            }
-            for number in at_edge.take() {
-                let ((fork, probe), at) = (edges[number], &mut exits[number].at);
-                if let Some(child) = self.find(probe) {
-                    *at = at.child(child, fork, keys[number]);
-                    self.prefetch_node(child);
-                    at_node.push(number);
-                }
+/// The steps of [`DynPdt::search`](crate::dict::dynpdt::DynPdt::search), each for all keys before the next.
+#[inline(always)]
+fn search_top<V, T: Trie>(top: &Top<V, T>, keys: &[&[u8]], exits: &mut [Exit; BATCH_KEYS]) {
+    let (nodes, bundles) = (top.nodes(), top.bundles());
+    let mut edges = [(Fork::default(), Probe::default()); BATCH_KEYS];
+    let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
+    (0..keys.len()).for_each(|number| at_node.push(number));
+    while at_node.len > 0 {
+        for number in at_node.take() {
+            let (key, exit) = (keys[number], &mut exits[number]);
+            if let Some(comparison) = bundles.compare(key, exit.at) {
+                exit.comparison = comparison;
+                at_edge.push_if(aim(top, key, *exit, &mut edges[number]).is_some(), number);
+            } else {
+                nodes.prefetch_label(exit.at.id);
+                needing_label.push(number);
             }
         }
-        for exit in &exits[..keys.len()] {
-            (self.bundles.get(exit.at.id)).inspect(|bundles| bundles.prefetch_directory());
+        for number in needing_label.take() {
+            let (key, exit) = (keys[number], &mut exits[number]);
+            exit.comparison = nodes.compare(key, exit.at);
+            at_edge.push_if(aim(top, key, *exit, &mut edges[number]).is_some(), number);
         }
+        for number in at_edge.take() {
+            let ((fork, probe), at) = (edges[number], &mut exits[number].at);
+            if let Some(child) = top.shape().find(probe) {
+                *at = at.child(child, fork, keys[number]);
+                bundles.prefetch_outline(child);
+                nodes.prefetch_address(child);
+                at_node.push(number);
+            }
+        }
+    }
+    for exit in &exits[..keys.len()] {
+        bundles.prefetch_directory(exit.at.id);
     }
 }
 
-impl<V, T: Trie> Tree<V, T> {
-    #[inline(always)]
-    fn changes(&self) -> Changes {
-        self.top.as_ref().map_or(Changes::default(), |top| Changes {
-            attachments: top.attachments,
-            reshapes: top.reshapes,
-        })
-    }
+#[inline(always)]
+fn change_counts<V, T: Trie>(tree: &Tree<V, T>) -> ChangeCounts {
+    (tree.try_top()).map_or(ChangeCounts::default(), |top| top.moves().counts())
+}
 
-    /// Takes `keys`, at most `BATCH_KEYS`, through the top.
+/// Up to `BATCH_KEYS` keys, and where each leaves the top.
+pub struct KeyBatch<'a> {
+    keys: &'a [&'a [u8]],
+    exits: [Exit; BATCH_KEYS],
+    /// The counts when the exits were found.
+    counts: ChangeCounts,
+    /// Once the top is reshaped, the exits are of no use. This remembers it, as a tree that is emptied counts from zero again.
+    is_stale: bool,
+}
+
+impl<'a> KeyBatch<'a> {
     #[inline(never)]
-    pub(in crate::dict) fn start_batch(&self, keys: &[&[u8]]) -> KeyBatch {
-        let mut exits = [TopExit::default(); BATCH_KEYS];
+    pub fn start<V, T: Trie>(tree: &Tree<V, T>, keys: &'a [&'a [u8]]) -> Self {
+        let mut exits = [Exit::default(); BATCH_KEYS];
         for key in keys {
             prefetch(key.as_ptr());
             prefetch(key.as_ptr().wrapping_add(key.len()));
         }
-        if let Some(top) = &self.top {
+        if let Some(top) = tree.try_top() {
             with_bit_instructions(
                 #[inline(always)]
-                || top.descend_all(keys, &mut exits, &self.coder.long),
+                || search_top(top, keys, &mut exits),
             );
         }
         for (key, &exit) in keys.iter().zip(&exits).take(LOOKAHEAD) {
-            let _ = self.open(key, exit);
+            let _ = open_bundle(tree, key, exit);
         }
-        let (epoch, changes) = (self.epoch, self.changes());
-        KeyBatch {
+        Self {
+            keys,
             exits,
-            epoch,
-            changes,
+            counts: change_counts(tree),
+            is_stale: false,
         }
     }
 
-    /// The place of the key with `number`, whatever has changed since the batch was started.
-    /// `ahead` is the key `LOOKAHEAD` places later.
+    /// Finishes the search for the key with `number`. One key may have been added or removed since the last call.
     #[inline(never)]
-    pub(in crate::dict) fn finish_search(
-        &self,
-        batch: &KeyBatch,
-        number: usize,
-        key: &[u8],
-        ahead: Option<&[u8]>,
-    ) -> SearchEnd {
-        let changes = self.changes();
-        if batch.epoch != self.epoch || batch.changes.reshapes != changes.reshapes {
-            return self.search_from(key, TopPosition::default());
+    pub fn finish<V, T: Trie>(&mut self, tree: &Tree<V, T>, number: usize) -> SearchEnd {
+        let (key, counts) = (self.keys[number], change_counts(tree));
+        if self.is_stale || counts.reshapings != self.counts.reshapings {
+            self.is_stale = true;
+            return search(tree, key);
         }
         with_bit_instructions(
             #[inline(always)]
             || {
-                if let Some(key) = ahead {
-                    let _ = self.open(key, batch.exits[number + LOOKAHEAD]);
+                if let Some(ahead) = self.keys.get(number + LOOKAHEAD) {
+                    let _ = open_bundle(tree, ahead, self.exits[number + LOOKAHEAD]);
                 }
-                let exit = batch.exits[number];
-                if batch.changes.attachments != changes.attachments {
-                    return self.search_from(key, exit.at);
-                }
-                match self.open(key, exit) {
-                    Ok(opened) => self.search_bundle(key, opened),
-                    Err(place) => place,
+                match counts.attachments == self.counts.attachments {
+                    true => search_below(tree, key, self.exits[number]),
+                    false => search_from(tree, key, self.exits[number].at),
                 }
             },
         )

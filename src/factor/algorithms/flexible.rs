@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::phrase_filter::PhraseFilter;
 use super::{Cut, PendingPart};
 use crate::bits::Buffer;
-use crate::factor::phrases::{Phrases, Walk};
+use crate::factor::phrase_set::{PhraseSet, Walk};
 
 /// What a flexible parse knows of its phrases besides the trie.
 pub(super) struct KnownPhrases {
@@ -25,7 +25,7 @@ pub(super) struct KnownPhrases {
 
 impl KnownPhrases {
     #[inline(always)]
-    pub(super) fn insert(&mut self, phrases: &mut Phrases, phrase: Range<usize>, walk: &Walk) {
+    pub(super) fn insert(&mut self, phrases: &mut PhraseSet, phrase: Range<usize>, walk: &Walk) {
         self.starts.ensure(self.count + 1);
         self.starts[self.count] = phrase.start as u32;
         self.count += 1;
@@ -38,7 +38,7 @@ impl KnownPhrases {
 
     /// The walk to the longest phrase that is usable at `start`, and the reach from there.
     #[inline(always)]
-    fn greedy(&self, phrases: &mut Phrases, start: usize) -> (Walk, usize) {
+    fn greedy(&self, phrases: &mut PhraseSet, start: usize) -> (Walk, usize) {
         let (text, mut walk) = (phrases.text, phrases.walk(start));
         // A phrase ends later than its prefixes do, so a walk is usable up to its first young phrase.
         for phrase in &self.young {
@@ -84,9 +84,9 @@ impl FlexibleParse {
     #[inline(always)]
     pub(super) fn cut(
         &mut self,
-        phrases: &mut Phrases,
+        phrases: &mut PhraseSet,
         start: usize,
-        learn: impl FnOnce(&mut KnownPhrases, &mut Phrases, Range<usize>, &Walk),
+        learn: impl FnOnce(&mut KnownPhrases, &mut PhraseSet, Range<usize>, &Walk),
     ) -> Cut {
         let (walk, phrase_len) = (self.next_walk, self.next_walk.whole.len());
         let greedy_end = phrases.text.len().min(start + phrase_len + 1);
@@ -110,7 +110,7 @@ impl FlexibleParse {
     /// An earlier end beats the best so far only if the text from it to the best reach is a phrase.
     /// The filter rules that out for most ends, at a tenth of the cost of a walk.
     #[inline(always)]
-    fn best_end(&mut self, phrases: &mut Phrases, greedy_end: usize) -> usize {
+    fn best_end(&mut self, phrases: &mut PhraseSet, greedy_end: usize) -> usize {
         let (known, text) = (&mut self.known, phrases.text);
         let (mut best_walk, mut best_reach) = known.greedy(phrases, greedy_end);
         let (mut best_end, mut tried) = (greedy_end, greedy_end);

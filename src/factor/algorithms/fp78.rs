@@ -2,7 +2,7 @@
 
 use super::flexible::FlexibleParse;
 use super::{Cut, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Fp78 {
     parse: FlexibleParse,
@@ -23,7 +23,7 @@ impl Rule for Fp78 {
     const PHRASES: PhraseKind = PhraseKind::PrefixClosed;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         self.parse.cut(phrases, start, |known, phrases, greedy, _| {
             while self.greedy_start < greedy.end {
                 let walk = phrases.walk(self.greedy_start);

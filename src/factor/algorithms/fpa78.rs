@@ -2,7 +2,7 @@
 
 use super::flexible::FlexibleParse;
 use super::{Cut, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Fpa78 {
     parse: FlexibleParse,
@@ -20,7 +20,7 @@ impl Rule for Fpa78 {
     const PHRASES: PhraseKind = PhraseKind::PrefixClosed;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         self.parse
             .cut(phrases, start, |known, phrases, greedy, walk| {
                 known.insert(phrases, greedy, walk)

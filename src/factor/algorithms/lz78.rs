@@ -1,7 +1,7 @@
 //! LZ78: the longest phrase, if there is one, and the next byte. The factor is the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Lz78;
 
@@ -9,7 +9,7 @@ impl Rule for Lz78 {
     const PHRASES: PhraseKind = PhraseKind::PrefixClosed;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let known = walk.whole.len();
         let end = phrases.text.len().min(start + known + 1);

@@ -1,7 +1,7 @@
 //! LZD: two halves, each the longest phrase or a byte. The factor is the new phrase.
 
 use super::{Cut, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Lzd;
 
@@ -9,7 +9,7 @@ impl Rule for Lzd {
     const PHRASES: PhraseKind = PhraseKind::Whole;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let first = Cut::whole(phrases, start, &walk);
         let middle = start + first.len;

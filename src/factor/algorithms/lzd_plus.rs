@@ -2,13 +2,13 @@
 //! longer. A byte counts as either. The factor is the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases, Walk};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet, Walk};
 
 pub(in crate::factor) struct LzdPlus;
 
 /// The longest beginning of a phrase in a walk from `start`, or else the byte there.
 #[inline(always)]
-fn beginning(phrases: &mut Phrases, start: usize, walk: &Walk) -> Cut {
+fn beginning(phrases: &mut PhraseSet, start: usize, walk: &Walk) -> Cut {
     match walk.beginning.len() {
         len if len <= walk.whole.len().max(1) => Cut::whole(phrases, start, walk),
         len => Cut::of(
@@ -20,7 +20,7 @@ fn beginning(phrases: &mut Phrases, start: usize, walk: &Walk) -> Cut {
 
 /// The LZD+ factor at `start`, given the walk from there.
 #[inline(always)]
-pub(super) fn longest_cut(phrases: &mut Phrases, start: usize, walk: &Walk) -> Cut {
+pub(super) fn longest_cut(phrases: &mut PhraseSet, start: usize, walk: &Walk) -> Cut {
     let mut cut = Cut::whole(phrases, start, walk);
     let middle = start + cut.len;
     if middle < phrases.text.len() {
@@ -37,7 +37,7 @@ impl Rule for LzdPlus {
     const PHRASES: PhraseKind = PhraseKind::Truncated;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let cut = longest_cut(phrases, start, &walk);
         phrases.expect(start + cut.len);

@@ -3,7 +3,7 @@
 
 use super::{Cut, PendingPart, Rule, lzd_plus};
 use crate::bits::common_prefix_within;
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 #[derive(Default)]
 pub(in crate::factor) struct Lzdr {
@@ -15,7 +15,7 @@ impl Rule for Lzdr {
     const PHRASES: PhraseKind = PhraseKind::Truncated;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let mut cut = lzd_plus::longest_cut(phrases, start, &walk);
         phrases.expect(start + cut.len);

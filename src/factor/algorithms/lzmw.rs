@@ -1,7 +1,7 @@
 //! LZMW: the longest phrase, or a byte. The factor before it and this one, joined, are the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases, Walk};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet, Walk};
 
 #[derive(Default)]
 pub(in crate::factor) struct Lzmw {
@@ -13,7 +13,7 @@ impl Rule for Lzmw {
     const PHRASES: PhraseKind = PhraseKind::Whole;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let cut = match walk.whole.len() {
             0 => Cut::byte(phrases, start),

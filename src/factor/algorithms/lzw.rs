@@ -1,7 +1,7 @@
 //! LZW: the longest phrase, or a byte. The factor and the byte after it are the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrases::{PhraseKind, Phrases};
+use crate::factor::phrase_set::{PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Lzw;
 
@@ -9,7 +9,7 @@ impl Rule for Lzw {
     const PHRASES: PhraseKind = PhraseKind::PrefixClosed;
 
     #[inline(always)]
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut {
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         let walk = phrases.walk(start);
         let cut = match walk.whole.len() {
             0 | 1 => Cut::byte(phrases, start),

@@ -20,14 +20,14 @@ pub(super) use self::lzdr::Lzdr;
 pub(super) use self::lzmw::Lzmw;
 pub(super) use self::lzw::Lzw;
 use super::Part;
-use super::phrases::{PendingNumber, PhraseKind, PhraseNumbers, Phrases, Walk};
+use super::phrase_set::{PendingNumber, PhraseKind, PhraseNumbers, PhraseSet, Walk};
 
 /// How to cut the next factor, and which phrase to learn from it.
 pub(super) trait Rule: Send + 'static {
     const PHRASES: PhraseKind;
 
     /// The factor at `start`, which lies before the end of the text.
-    fn cut(&mut self, phrases: &mut Phrases, start: usize) -> Cut;
+    fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut;
 
     /// Where each phrase begins, if the rule names phrases by that.
     fn phrase_starts(&self) -> &[u32] {
@@ -68,13 +68,13 @@ impl Cut {
     }
 
     #[inline(always)]
-    fn byte(phrases: &Phrases, at: usize) -> Self {
+    fn byte(phrases: &PhraseSet, at: usize) -> Self {
         Self::of(1, PendingPart::Byte(phrases.text[at]))
     }
 
     /// The factor that is the longest phrase of a walk from `start`, or else the byte there.
     #[inline(always)]
-    fn whole(phrases: &mut Phrases, start: usize, walk: &Walk) -> Self {
+    fn whole(phrases: &mut PhraseSet, start: usize, walk: &Walk) -> Self {
         match walk.whole.len() {
             0 | 1 => Self::byte(phrases, start),
             len => Self::of(len, PendingPart::Factor(phrases.number_of_whole(walk))),

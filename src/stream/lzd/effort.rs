@@ -3,7 +3,7 @@
 use super::by_price::PriceEffort;
 use super::greedy::GreedyEffort;
 use super::key::KeyKind;
-use super::phrases::TrieLimits;
+use super::piece_trie::TrieLimits;
 use super::walk::WalkLimits;
 
 /// How the copies are chosen, where the text is not noise.

@@ -7,19 +7,19 @@ use lzpdt_codecs::{Filter, Filters, PageOffset, Stride};
 use super::effort::{Effort, Strategy};
 use super::finder::MakeFinder;
 use super::parser::{Parser, Subject};
-use super::records::{guess_records, has_calls, sample_of};
+use super::rows::{guess_rows, has_calls, sample_of};
 use crate::stream::Progress;
 
-/// Each part of this length gets its own filter, as a large block may hold code, tables and text.
-const PART_LEN: usize = 256 << 10;
-/// In a run of x86-64 code, one part in this many has a trial.
-const PARTS_PER_CODE_TRIAL: usize = 4;
+/// Each region of this length gets its own filter, as a large block may hold code, tables and text.
+const REGION_LEN: usize = 256 << 10;
+/// In a run of x86-64 code, one region in this many has a trial.
+const REGIONS_PER_CODE_TRIAL: usize = 4;
 /// A trial takes one byte in this many, but not fewer than `SHORTEST_SAMPLE`.
 const SAMPLE_SHARE: usize = 16;
 const SHORTEST_SAMPLE: usize = 8 << 10;
 const LONGEST_SAMPLE: usize = 256 << 10;
-/// The levels with tables look only for records up to this length, to save time.
-const SHORT_RECORDS: usize = 32;
+/// The levels with tables look only for rows up to this length, to save time.
+const SHORT_ROWS: usize = 32;
 
 /// The bytes of an ARM64 instruction.
 const INSTRUCTION_LEN: usize = 4;
@@ -41,14 +41,14 @@ fn sample_len(len: usize) -> usize {
     (len / SAMPLE_SHARE).clamp(SHORTEST_SAMPLE, LONGEST_SAMPLE)
 }
 
-/// Turns the filters that fit the parts of a rest, each with its length, into those for their places in the block.
+/// Turns the filters that fit the regions of a rest, each with its length, into those for their places in the block.
 fn place_in_block<'a>(
-    parts: impl Iterator<Item = (&'a mut Filter, usize)>,
+    regions: impl Iterator<Item = (&'a mut Filter, usize)>,
     mut repeats: &[Repeat],
 ) {
     let (mut start, mut removed) = (0, 0);
-    for (filter, len) in parts {
-        // What is cut out within a part moves its bytes apart, so its middle stands for all.
+    for (filter, len) in regions {
+        // What is cut out within a region moves its bytes apart, so its middle stands for all.
         while let [repeat, later @ ..] = repeats
             && repeat.start - removed <= start + len / 2
         {
@@ -87,32 +87,32 @@ impl FilterTrials {
         coded.payload.len()
     }
 
-    /// The best filter for `part`, as if that began its block, and the length of its records if it seems to have any.
-    /// A part that `follows_code`, and has calls too, is taken for x86-64 code without a trial. A wrong guess lasts only
+    /// The best filter for `region`, as if that began its block, and the length of its rows if it seems to have any.
+    /// A region that `follows_code`, and has calls too, is taken for x86-64 code without a trial. A wrong guess lasts only
     /// until the next trial, and the audit still shows whether the filter hides repeats.
     fn filter_for(
         &mut self,
-        part: &[u8],
+        region: &[u8],
         coding: Coding,
         follows_code: bool,
     ) -> (Filter, Option<Stride>) {
         let longest = match coding {
-            Coding::Tables => SHORT_RECORDS,
+            Coding::Tables => SHORT_ROWS,
             Coding::Adaptive => Stride::MAX,
         };
-        let records = guess_records(part, longest);
-        let stride = records.map(|records| records.stride);
-        let sample_in = |unit| sample_of(part, sample_len(part.len()), unit);
-        let record_len = stride.map_or(1, Stride::get);
-        // The words of ARM64 code must keep their places in the sample, as records must.
-        let words = sample_in(record_len * INSTRUCTION_LEN);
+        let rows = guess_rows(region, longest);
+        let stride = rows.map(|rows| rows.stride);
+        let sample_in = |unit| sample_of(region, sample_len(region.len()), unit);
+        let row_len = stride.map_or(1, Stride::get);
+        // The words of ARM64 code must keep their places in the sample, as rows must.
+        let words = sample_in(row_len * INSTRUCTION_LEN);
         let arm64 = PageOffset::of_words_in(&words);
-        let sample = arm64.map_or_else(|| sample_in(record_len), |_| words);
-        let differing = records.filter(|records| records.has_small_differences);
+        let sample = arm64.map_or_else(|| sample_in(row_len), |_| words);
+        let differing = rows.filter(|rows| rows.has_small_differences);
         let filters = [
             has_calls(&sample).then_some(Filter::Branches),
             arm64.map(Filter::Arm64),
-            differing.map(|records| Filter::Delta(records.stride)),
+            differing.map(|rows| Filter::Delta(rows.stride)),
         ];
         match filters {
             [None, None, None] => return (Filter::None, stride),
@@ -135,7 +135,7 @@ impl FilterTrials {
         }
         match best.1 {
             Filter::Arm64(offset) => (
-                Filter::Arm64(offset.with_pages_of(part)),
+                Filter::Arm64(offset.with_pages_of(region)),
                 Stride::new(INSTRUCTION_LEN),
             ),
             filter => (filter, stride),
@@ -151,14 +151,14 @@ impl FilterTrials {
         block_parser: &mut Parser,
         progress: &Progress,
     ) -> (Filters, Option<Stride>) {
-        let parts = rest
-            .chunks(PART_LEN)
+        let regions = rest
+            .chunks(REGION_LEN)
             .take_while(|_| !progress.is_abandoned());
         let mut guesses: Vec<((Filter, Option<Stride>), usize)> = Vec::new();
-        for (index, part) in parts.enumerate() {
-            let follows_code = index % PARTS_PER_CODE_TRIAL != 0
+        for (index, region) in regions.enumerate() {
+            let follows_code = index % REGIONS_PER_CODE_TRIAL != 0
                 && matches!(guesses.last(), Some(((Filter::Branches, _), _)));
-            guesses.push((self.filter_for(part, coding, follows_code), part.len()));
+            guesses.push((self.filter_for(region, coding, follows_code), region.len()));
         }
         place_in_block(
             guesses.iter_mut().map(|((filter, _), len)| (filter, *len)),
@@ -216,7 +216,7 @@ impl FilterTrials {
             return (filters, None);
         }
         filters.apply(rest, repeats.iter().copied());
-        // Records of one byte have no columns to tell apart.
+        // Rows of one byte have no columns to tell apart.
         let is_table = filters.has_deltas() && !filters.is_mixed();
         let stride = self.stride_for(rest, commonest(2), is_table);
         filters.undo(rest, repeats.iter().copied());
@@ -247,7 +247,7 @@ impl FilterTrials {
 
     /// The stride under which a sample of the filtered `text` is smallest, if any is better than none.
     fn stride_for(&mut self, text: &[u8], guess: Option<Stride>, is_table: bool) -> Option<Stride> {
-        /// Binary data is often made of words, even where no length of a record stands out.
+        /// Binary data is often made of words, even where no length of a row stands out.
         const WORD_LEN: usize = 2;
         /// What the trial of words is multiplied by, in percent, as a stride makes decoding slower.
         const WORD_HANDICAP: usize = 102;

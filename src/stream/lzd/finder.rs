@@ -7,14 +7,14 @@ use super::greedy::{self, GreedyEffort, GreedyNearby};
 use super::key::{KeyKind, PhraseKey};
 use super::landmarks::{self, Landmark};
 use super::partial_parse::PartialParse;
-use super::phrases::{OpenPhrases, TrieLimits, with_walker};
+use super::piece_trie::{PieceTrie, TrieLimits, with_walker};
 use super::walk::{MARGIN, WalkMatches, WalkMode};
 use crate::trie::Trie;
 
 pub(super) trait Finder: Send + Sync {
     /// Makes ready for a new block.
     fn start_block(&mut self, limits: TrieLimits);
-    /// See [`OpenPhrases::make_room`].
+    /// See [`PieceTrie::make_room`].
     fn make_room(&mut self, parse: &PartialParse, needs_phrases: &dyn Fn() -> bool);
     /// See [`greedy::parse`].
     fn parse_greedily(
@@ -46,10 +46,10 @@ pub(in crate::stream) type MakeFinder = fn() -> BoxedFinder;
 pub(in crate::stream) struct BoxedFinder(pub(super) Box<dyn Finder>);
 
 pub(in crate::stream) fn finder_on<T: Trie>() -> BoxedFinder {
-    BoxedFinder(Box::new(OpenPhrases::<T>::new()))
+    BoxedFinder(Box::new(PieceTrie::<T>::new()))
 }
 
-impl<T: Trie> Finder for OpenPhrases<T> {
+impl<T: Trie> Finder for PieceTrie<T> {
     fn start_block(&mut self, limits: TrieLimits) {
         self.reset(limits);
     }

@@ -4,7 +4,7 @@ use lzpdt_codecs::linked;
 use lzpdt_codecs::repeats::{self, Repeat};
 
 use super::attempts::Rest;
-use super::{LIST_SHARE, LzdCompressor, Strategy, records};
+use super::{LIST_SHARE, LzdCompressor, Strategy, rows};
 use crate::bits::ByteVec;
 use crate::stream::compressor::{Compressed, Compressor, List};
 use crate::stream::repeats::{Findings, Sample};
@@ -75,7 +75,7 @@ impl LzdCompressor {
     }
 
     /// Whether `text` may take less than `linked_len` bytes without its short `links`. In regular data the parser
-    /// needs only a byte or two for what a link names in four, and cutting spoils the columns of records.
+    /// needs only a byte or two for what a link names in four, and cutting spoils the columns of rows.
     fn links_may_cost(
         &mut self,
         text: &[u8],
@@ -103,7 +103,7 @@ impl LzdCompressor {
     /// About the payload of `text` on its own.
     fn estimated_len(&mut self, text: &[u8], progress: &Progress) -> u64 {
         let mut coded_sample = |len: usize| {
-            let mut sample = records::sample_of(text, len, 1);
+            let mut sample = rows::sample_of(text, len, 1);
             let found = self.repeat_finder.find(&sample, usize::MAX);
             let mut rest = Rest {
                 bytes: &mut sample,

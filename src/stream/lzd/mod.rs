@@ -17,8 +17,8 @@ mod noise;
 mod parser;
 mod partial_parse;
 mod path;
-mod phrases;
-mod records;
+mod piece_trie;
+mod rows;
 #[cfg(test)]
 mod tests;
 mod walk;

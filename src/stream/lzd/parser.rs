@@ -17,7 +17,7 @@ use crate::stream::noise_detection::{Character, STRETCH, has_dependent_bytes};
 use crate::stream::repeats::{DenseIndex, Sample};
 
 /// A table of measurements has as few copies as noise, but its columns do help to predict it.
-const CHEAPEST_NOISE_IN_RECORDS: Price = 7 * BIT + BIT / 2;
+const CHEAPEST_NOISE_IN_ROWS: Price = 7 * BIT + BIT / 2;
 /// A stretch with fewer copies than this leaves a parser little to choose.
 const MANY_COPIES: usize = 64;
 /// A column with at most one copy in this many bytes gets the index at once. The samples of the audit are too
@@ -28,7 +28,7 @@ const LONG_ID: usize = 32;
 #[derive(Clone, Copy)]
 pub(super) struct Subject<'t> {
     pub(super) text: &'t [u8],
-    /// The length of its records. Only the adaptive coding uses it.
+    /// The length of its rows. Only the adaptive coding uses it.
     pub(super) stride: Option<Stride>,
     /// The repeats that the parse is judged by.
     pub(super) samples: &'t [Sample],
@@ -82,7 +82,7 @@ struct BlockParser<'t> {
     finder: &'t mut dyn Finder,
     effort: Effort,
     coding: Coding,
-    has_records: bool,
+    has_rows: bool,
     parse: PartialParse<'t>,
     noise: NoiseParser,
     structured: Structured,
@@ -106,7 +106,7 @@ impl<'t> BlockParser<'t> {
             finder,
             effort,
             coding,
-            has_records: subject.stride.is_some(),
+            has_rows: subject.stride.is_some(),
             parse: PartialParse::new(subject.text),
             noise: NoiseParser::new(effort.rarity_bits, effort.key_kind(subject.text.len())),
             structured: match effort.strategy {
@@ -183,15 +183,15 @@ impl<'t> BlockParser<'t> {
 
     /// How to code the literals of the noise at the start of `text`.
     fn texture_of_noise(&self, text: &[u8], character: Character) -> Texture {
-        let is_cheap = character.literal_price < CHEAPEST_NOISE_IN_RECORDS;
+        let is_cheap = character.literal_price < CHEAPEST_NOISE_IN_ROWS;
         if self.coding == Coding::Tables {
             Texture::Noise
         } else if has_dependent_bytes(text) {
             Texture::Structured
         } else if self.parse.text.len() > QUICK_TO_DECODE && character.is_like_dna(text) {
-            // Its records are lines. The model would save little more than their ends, and take ten times as long to decode.
+            // Its rows are lines. The model would save little more than their ends, and take ten times as long to decode.
             Texture::LinesOfNoise
-        } else if self.has_records && is_cheap {
+        } else if self.has_rows && is_cheap {
             Texture::Structured
         } else {
             Texture::Noise

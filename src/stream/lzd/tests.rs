@@ -3,7 +3,7 @@
 use super::candidates::LongestMatches;
 use super::finder::Finder;
 use super::key::{EXACT_KEY_LEN, KeyKind, PhraseKey};
-use super::phrases::{OpenPhrases, TrieLimits, with_walker};
+use super::piece_trie::{PieceTrie, TrieLimits, with_walker};
 use super::walk::{MARGIN, WalkLimits, WalkMatches, WalkMode};
 use crate::bits::{common_prefix, mix};
 use crate::trie::{Backend, Trie, with_backend};
@@ -21,7 +21,7 @@ fn text() -> Vec<u8> {
 }
 
 fn insert<T: Trie>(
-    phrases: &mut OpenPhrases<T>,
+    phrases: &mut PieceTrie<T>,
     text: &[u8],
     position: usize,
     kind: KeyKind,
@@ -31,7 +31,7 @@ fn insert<T: Trie>(
 }
 
 fn finds_the_longest_match<T: Trie>() {
-    let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+    let (text, mut phrases) = (text(), PieceTrie::<T>::new());
     phrases.reset(TrieLimits {
         nodes: 4000,
         grown_nodes: 4000,
@@ -75,7 +75,7 @@ fn every_backend_finds_the_longest_match() {
 #[test]
 fn every_backend_keeps_its_phrases_when_it_grows() {
     fn len_of_repeat<T: Trie>(needs_phrases: bool) -> u32 {
-        let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+        let (text, mut phrases) = (text(), PieceTrie::<T>::new());
         phrases.reset(TrieLimits {
             nodes: 77,
             grown_nodes: 400,
@@ -95,7 +95,7 @@ fn every_backend_keeps_its_phrases_when_it_grows() {
 #[test]
 fn every_backend_fills_up_and_starts_again_alike() {
     fn lens<T: Trie>(kind: KeyKind, walks: WalkLimits) -> Vec<u32> {
-        let (text, mut phrases) = (text(), OpenPhrases::<T>::new());
+        let (text, mut phrases) = (text(), PieceTrie::<T>::new());
         phrases.reset(TrieLimits {
             nodes: 44,
             grown_nodes: 44,

@@ -5,8 +5,8 @@ use lzpdt_codecs::repeats::Repeat;
 use lzpdt_codecs::{BlockDecoder, BufferLens};
 
 use crate::bits::{Buffer, ByteVec};
+use crate::stream::admission::Admission;
 use crate::stream::history::Past;
-use crate::stream::memory::Admission;
 use crate::stream::{DecodeError, DecoderOptions, Reference};
 
 /// How far a block has decoded.

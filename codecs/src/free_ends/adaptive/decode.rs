@@ -35,7 +35,7 @@ fn copy_all(
 }
 
 /// `starts` is as `SourceResolver::new` wants it, and `out` has `COPY_SLACK` more than `len` bytes.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(crate) fn decode_adaptive(
     mut payload: &[u8],
     len: usize,

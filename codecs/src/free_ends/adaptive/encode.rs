@@ -30,7 +30,7 @@ pub struct AdaptiveEncoder<'t> {
 
 impl<'t> AdaptiveEncoder<'t> {
     /// An encoder for a parse of `text`, which appends to `out`. With a `stride`, the models know
-    /// each byte's place in its record.
+    /// each byte's place in its row.
     pub fn new(text: &'t [u8], stride: Option<Stride>, mut out: Vec<u8>) -> Self {
         out.push(stride.map_or(0, Stride::get) as u8);
         Self {

@@ -23,7 +23,7 @@ const REFINEMENTS: usize = 3;
 /// What is known before a literal.
 #[derive(Clone, Copy)]
 pub(super) struct LiteralContext {
-    /// Its place in a record; 0 where there are no records.
+    /// Its place in a row; 0 where there are no rows.
     column: usize,
     previous: u8,
     /// The longest context, which is hashed.
@@ -88,7 +88,7 @@ impl LiteralModel {
         (block_len.ilog2().saturating_sub(2)).clamp(LEAST_HASH_BITS, MOST_HASH_BITS)
     }
 
-    /// The bytes that the tables take for records of `columns` bytes.
+    /// The bytes that the tables take for rows of `columns` bytes.
     pub(super) fn memory(block_len: usize, columns: usize) -> usize {
         let per_half = (columns - 1) + (columns.min(ORDER1_COLUMNS) + 2) * 256;
         (per_half * HALVES + (1 << Self::hash_bits(block_len))) * size_of::<Cdf>()

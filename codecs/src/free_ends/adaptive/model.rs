@@ -62,9 +62,9 @@ const LEN_CONTEXTS: usize = 2 * CopyKind::COUNT;
 /// A finer context is a byte: a literal, a length or a column.
 const DETAILS: usize = 256;
 
-/// In records, a literal is quoted this much dearer than it is. Their columns make many literals
+/// In rows, a literal is quoted this much dearer than it is. Their columns make many literals
 /// nearly free, and a parse of those can be a quarter smaller but takes twice as long to decode.
-const RECORD_LITERAL_HANDICAP: Price = BIT / 4;
+const ROW_LITERAL_HANDICAP: Price = BIT / 4;
 
 /// The weights for a general distribution that one, or two, with more context refine.
 type OneRefinement = Weights<1>;
@@ -234,7 +234,7 @@ impl SequenceModel {
         for state in State::all() {
             let heads = cdf::prices(&self.heads[state.index()]);
             prices.literal_choice[state.index()] =
-                heads[Head::LITERAL.0] + self.stride.map_or(0, |_| RECORD_LITERAL_HANDICAP);
+                heads[Head::LITERAL.0] + self.stride.map_or(0, |_| ROW_LITERAL_HANDICAP);
             for (kind, by_len) in CopyKind::ALL
                 .into_iter()
                 .zip(&mut prices.lens[state.index()])

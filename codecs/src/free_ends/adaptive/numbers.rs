@@ -40,7 +40,7 @@ impl NumberModel {
         base + coder.raw(bits, number.wrapping_sub(base))
     }
 
-    /// As `code`, with a model also for the lowest bits, which are regular where records are.
+    /// As `code`, with a model also for the lowest bits, which are regular where rows are.
     #[inline(always)]
     pub(super) fn code_aligned(
         &mut self,

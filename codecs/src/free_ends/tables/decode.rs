@@ -120,7 +120,7 @@ impl TableDecoder {
 }
 
 /// Puts a sequence together for each command. `cursors` are where the streams go on in `numbers`.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn resolve(
     commands: &[u8],
     numbers: &[u32],
@@ -185,7 +185,7 @@ fn resolve(
 }
 
 /// Writes resolved sequences from `at` on, and returns the literals that are left.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn copy_all<'a>(
     batch: &[Sequence],
     mut literals: &'a [u8],

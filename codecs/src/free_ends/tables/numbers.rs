@@ -34,7 +34,7 @@ fn estimated_bits(buckets: Buckets, counts: &Counts) -> usize {
 }
 
 /// Appends a stream. `symbols` is room to work in.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
     let Some(largest) = numbers.iter().copied().max() else {
         return varint::write(out, 0);
@@ -93,7 +93,7 @@ pub(super) fn write(numbers: &[u32], symbols: &mut Vec<u8>, out: &mut Vec<u8>) {
 
 /// Reads a stream into the start of `out`, and returns how many numbers it has. `symbols` is room
 /// to work in, at least as long as `out`.
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(super) fn read(
     input: &mut &[u8],
     decoder: &mut ans::AnsDecoder,

@@ -1,6 +1,7 @@
 //! A range-coded payload to bytes.
 
 use super::model::{TRAILS, TokenKind, TokenModel};
+use super::numbers::TokenNumberModel;
 use crate::error::{Fault, NO_SUCH_PIECE};
 use crate::modelling::range::RangeDecoder;
 use crate::whole_pieces::Scheme;
@@ -49,7 +50,7 @@ fn copy_all(
     Ok(())
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 pub(crate) fn decode_adaptive(
     scheme: Scheme,
     payload: &[u8],
@@ -60,6 +61,8 @@ pub(crate) fn decode_adaptive(
     let mut pieces = Pieces::new(starts, len);
     let coder = &mut RangeDecoder::new(payload);
     let mut model = TokenModel::new(len);
+    // The models of a trail's count of pieces: by trail, and by whether the last token was a literal.
+    let mut counts = [const { [TokenNumberModel::NEW; 2] }; TRAILS];
     let (mut waiting, mut count) = ([(TokenKind::Byte, 0); BATCH], 0);
     while coder.progress().is_le() {
         // Only the copies tell whether the block is full, so near its last piece none may wait.
@@ -77,7 +80,12 @@ pub(crate) fn decode_adaptive(
         let kind = model.kind(coder, TokenKind::Byte);
         let number = match kind {
             TokenKind::Phrase(span) => model.age(coder, span, 0),
-            TokenKind::Follow(trail) => model.count(coder, trail, 0),
+            TokenKind::Follow(trail) => {
+                let count =
+                    counts[usize::from(trail)][usize::from(model.follows_literal())].code(coder, 0);
+                model.note_copy(kind, count);
+                count
+            }
             TokenKind::Byte | TokenKind::Palette(_) => {
                 if count > 0 {
                     copy_all(

@@ -2,11 +2,9 @@
 
 use super::model::{TokenKind, TokenModel};
 use crate::Coded;
-use crate::error::Fault;
 use crate::frame::Coding;
 use crate::modelling::range::RangeEncoder;
-use crate::whole_pieces::pieces::{ONE_TRAIL, Pieces};
-use crate::whole_pieces::{Scheme, Token};
+use crate::whole_pieces::{Scheme, Span, Token};
 
 /// The palette is quick but knows less context, so it is used only above this score.
 const PALETTE_SCORE: u32 = 256;
@@ -18,22 +16,26 @@ pub struct AdaptiveTokenEncoder<'t> {
     coder: RangeEncoder,
     model: Box<TokenModel>,
     scheme: Scheme,
-    /// It follows no trail, and the model of literals knows only the latest.
-    pieces: Pieces<'t, ONE_TRAIL>,
+    /// Where each piece begins, the open piece included.
+    starts: Vec<u32>,
+    position: u32,
+    /// How far back the latest phrase was found; 0 before the first.
+    distance: u32,
     /// Rises with each literal that is in the palette, and falls fast with each that is not.
     palette_score: u32,
 }
 
 impl<'t> AdaptiveTokenEncoder<'t> {
-    /// An encoder for a parse of `text`, which is not empty. `starts` is room for one number more
-    /// than it has bytes, and `out` is an empty buffer to reuse.
-    pub fn new(scheme: Scheme, text: &'t [u8], starts: &'t mut [u32], out: Vec<u8>) -> Self {
+    /// An encoder for a parse of `text`, which is not empty. `out` is an empty buffer to reuse.
+    pub fn new(scheme: Scheme, text: &'t [u8], out: Vec<u8>) -> Self {
         Self {
             text,
             coder: RangeEncoder::new(out),
             model: TokenModel::new(text.len()),
             scheme,
-            pieces: Pieces::new(starts, text.len()),
+            starts: vec![0],
+            position: 0,
+            distance: 0,
             palette_score: 0,
         }
     }
@@ -43,7 +45,7 @@ impl<'t> AdaptiveTokenEncoder<'t> {
     /// # Panics
     /// If they break the rules of the format.
     pub fn extend(&mut self, tokens: &[Token]) {
-        code_all(self, tokens).expect("a valid parse");
+        code_all(self, tokens);
     }
 
     /// Ends the block.
@@ -51,19 +53,21 @@ impl<'t> AdaptiveTokenEncoder<'t> {
         Coded {
             coding: Coding::Adaptive,
             payload: self.coder.finish(),
-            pieces: self.pieces.closed(),
+            pieces: self.starts.len() - 1,
         }
     }
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt"))]
-fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) -> Result<(), Fault> {
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
+fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) {
     let AdaptiveTokenEncoder {
         text,
         coder,
         model,
         scheme,
-        pieces,
+        starts,
+        position,
+        distance,
         palette_score,
     } = encoder;
     for &token in tokens {
@@ -79,21 +83,19 @@ fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) -> Result<(), 
                     model.palette_literal(place);
                 } else {
                     model.kind(coder, TokenKind::Byte);
-                    model.literal(
-                        coder,
-                        &text[..pieces.position()],
-                        pieces.latest_distance(),
-                        byte,
-                    );
+                    model.literal(coder, &text[..*position as usize], *distance as usize, byte);
                 }
-                pieces.add_bytes(1)?;
+                *position += 1;
+                starts.push(*position);
             }
             Token::Phrase { piece, span } => {
                 model.kind(coder, TokenKind::Phrase(span));
-                model.age(coder, span, pieces.closed() as u32 - piece);
-                pieces.add_phrase(*scheme, piece as usize, span)?;
+                model.age(coder, span, starts.len() as u32 - 1 - piece);
+                let (start, end) = (starts[piece as usize], starts[piece as usize + 1]);
+                *distance = *position - start;
+                *position += end - start + u32::from(span == Span::Long);
+                starts.extend(scheme.copy_ends_piece().then_some(*position));
             }
         }
     }
-    Ok(())
 }

@@ -16,7 +16,7 @@ pub(super) enum TokenKind {
     Byte,
     /// A phrase; then its age in pieces.
     Phrase(Span),
-    /// The continuation of a trail; then its count of pieces.
+    /// The continuation of a trail; then its count of pieces. No encoder writes it, but it keeps its symbols.
     Follow(u8),
     /// A literal that is in this place of the palette. For a small alphabet, it is all one symbol.
     Palette(u8),
@@ -87,8 +87,6 @@ pub(super) struct TokenModel {
     oldest: usize,
     /// By span, and by whether the last token was a literal.
     ages: [[TokenNumberModel; 2]; 2],
-    /// By trail, and by whether the last token was a literal.
-    counts: [[TokenNumberModel; 2]; TRAILS],
 }
 
 const DETAILED_KINDS: usize = RecentKinds::PAIRS * 256;
@@ -108,7 +106,6 @@ impl TokenModel {
             kinds_by_detail: CdfTable::new(DETAILED_KINDS),
             literals: TokenLiteralModel::new(block_len),
             ages: [const { [TokenNumberModel::NEW; 2] }; 2],
-            counts: [const { [TokenNumberModel::NEW; 2] }; TRAILS],
         })
     }
 
@@ -171,22 +168,19 @@ impl TokenModel {
 
     #[inline(always)]
     pub(super) fn age(&mut self, coder: &mut impl Coder, span: Span, age: u32) -> u32 {
-        let age = self.ages[span as usize][usize::from(self.recent.was_byte())].code(coder, age);
-        (self.recent, self.detail) = (
-            self.recent.after(TokenKind::Phrase(span)),
-            age.ilog2() as u8,
-        );
+        let age = self.ages[span as usize][usize::from(self.follows_literal())].code(coder, age);
+        self.note_copy(TokenKind::Phrase(span), age);
         age
     }
 
     #[inline(always)]
-    pub(super) fn count(&mut self, coder: &mut impl Coder, trail: u8, count: u32) -> u32 {
-        let count =
-            self.counts[usize::from(trail)][usize::from(self.recent.was_byte())].code(coder, count);
-        (self.recent, self.detail) = (
-            self.recent.after(TokenKind::Follow(trail)),
-            count.ilog2() as u8,
-        );
-        count
+    pub(super) fn follows_literal(&self) -> bool {
+        self.recent.was_byte()
+    }
+
+    /// Makes a copy, whose kind was followed by `number`, the context of the next token.
+    #[inline(always)]
+    pub(super) fn note_copy(&mut self, kind: TokenKind, number: u32) {
+        (self.recent, self.detail) = (self.recent.after(kind), number.ilog2() as u8);
     }
 }

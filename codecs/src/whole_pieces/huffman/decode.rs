@@ -50,7 +50,7 @@ struct Codes<'a> {
     table: usize,
 }
 
-#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2"))]
+#[multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt"))]
 fn section(
     decoder: &HuffmanDecoder,
     tokens: usize,

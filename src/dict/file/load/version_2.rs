@@ -8,8 +8,9 @@ use std::ops::Range;
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::file::error::Fault;
 use crate::dict::file::reader::{FileReader, OpenFile};
-use crate::dict::file::unpacked::UnpackedBlock;
+use crate::dict::file::unpacked::UnpackedBucket;
 use crate::dict::file::{LoadError, Storable};
+use crate::dict::learning::Learner;
 use crate::dict::tree::{Tree, TreeBuilder};
 use crate::path::Fork;
 use crate::trie::Trie;
@@ -18,10 +19,10 @@ use crate::trie::Trie;
 const RELEASED_SHARE: usize = 16;
 const TOO_LONG: &str = "a key is 4 GiB or longer";
 
-enum UnreadPart {
+enum UnreadMember {
     Node(Fork),
     /// It has the forks with these ranks.
-    Block(Range<u64>),
+    Bucket(Range<u64>),
 }
 
 /// A node on the way down, with a copy of all that is still needed of it.
@@ -29,7 +30,7 @@ struct LoadingNode {
     label: Vec<u8>,
     /// Where its label begins in its key.
     key_start: usize,
-    parts: Vec<(Range<usize>, UnreadPart)>,
+    members: Vec<(Range<usize>, UnreadMember)>,
 }
 
 impl LoadingNode {
@@ -38,18 +39,18 @@ impl LoadingNode {
         if key_start + node.label.len() > MAX_KEY_LEN {
             return Err(Fault::new(region.end, TOO_LONG));
         }
-        let parts = (0..node.count).map(|index| {
-            let (part, ranks) = (node.part(index)?, node.ranks_of(index)?);
-            let pending = match part.is_node {
-                true => UnreadPart::Node(node.fork_of(&part)?),
-                false => UnreadPart::Block(ranks),
+        let members = (0..node.count).map(|index| {
+            let (member, ranks) = (node.member(index)?, node.ranks_of(index)?);
+            let pending = match member.is_node {
+                true => UnreadMember::Node(node.fork_of(&member)?),
+                false => UnreadMember::Bucket(ranks),
             };
-            Ok((part.region, pending))
+            Ok((member.region, pending))
         });
         Ok(Self {
             label: node.label.to_vec(),
             key_start,
-            parts: parts.collect::<Result<_, Fault>>()?,
+            members: members.collect::<Result<_, Fault>>()?,
         })
     }
 }
@@ -57,7 +58,7 @@ impl LoadingNode {
 struct Loader<V, T> {
     builder: TreeBuilder<V, T>,
     way: Vec<LoadingNode>,
-    paths: UnpackedBlock,
+    paths: UnpackedBucket,
 }
 
 impl<V: Storable, T: Trie> Loader<V, T> {
@@ -76,21 +77,21 @@ impl<V: Storable, T: Trie> Loader<V, T> {
         Ok(())
     }
 
-    fn add_block(
+    fn add_bucket(
         &mut self,
         reader: FileReader,
         region: Range<usize>,
         ranks: Range<u64>,
     ) -> Result<(), Fault> {
-        let (block, node) = (reader.block(region)?, &self.way[self.way.len() - 1]);
-        self.paths.read(&block, &node.label, ranks)?;
+        let (bucket, node) = (reader.bucket(region)?, &self.way[self.way.len() - 1]);
+        self.paths.read(&bucket, &node.label, ranks)?;
         for (index, path) in self.paths.paths.iter().enumerate() {
             if node.key_start + path.key_len() > MAX_KEY_LEN {
-                return Err(block.fault(TOO_LONG));
+                return Err(bucket.fault(TOO_LONG));
             }
             // The node's own key came with the node.
             if path.depth > 0 || path.fork != Fork::ending(node.label.len()) {
-                let value = block.value(index, V::STORED_SIZE)?.restore()?;
+                let value = bucket.value(index, V::STORED_SIZE)?.restore()?;
                 let (depth, label) = (self.way.len() + path.depth, self.paths.label(path));
                 self.builder.push(depth, path.fork, label, value);
             }
@@ -108,19 +109,23 @@ pub(super) fn read<V: Storable, T: Trie>(
     let reader = open.reader(&file);
     reader.check_all_pages()?;
     if !open.sections.table.is_empty() {
-        let (keys, label_bytes) = (open.info.keys as usize, open.trailer.label_bytes as usize);
-        tree.offer_table(reader.table()?, keys, label_bytes);
+        let (table, mut totals) = (reader.table()?, tree.totals());
+        totals.keys = open.info.keys as usize;
+        totals.label_bytes = open.trailer.label_bytes as usize;
+        if Learner::would_use(tree.settings().first_training_bytes, totals, table) {
+            tree.start_with_table(table);
+        }
     }
     let mut loader = Loader {
         builder: TreeBuilder::new(tree),
         way: Vec::new(),
-        paths: UnpackedBlock::default(),
+        paths: UnpackedBucket::default(),
     };
     if let Some(root) = reader.root() {
         loader.add_node(reader, root, Fork::default())?;
     }
     while let Some(node) = loader.way.last_mut() {
-        let Some((region, pending)) = node.parts.pop() else {
+        let Some((region, pending)) = node.members.pop() else {
             loader.way.pop();
             continue;
         };
@@ -129,8 +134,8 @@ pub(super) fn read<V: Storable, T: Trie>(
             file.shrink_to_fit();
         }
         match pending {
-            UnreadPart::Node(fork) => loader.add_node(open.reader(&file), region, fork)?,
-            UnreadPart::Block(ranks) => loader.add_block(open.reader(&file), region, ranks)?,
+            UnreadMember::Node(fork) => loader.add_node(open.reader(&file), region, fork)?,
+            UnreadMember::Bucket(ranks) => loader.add_bucket(open.reader(&file), region, ranks)?,
         }
     }
     drop((file, open));

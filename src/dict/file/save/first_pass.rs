@@ -1,8 +1,8 @@
-//! A first pass over the plan of a file, which counts its blocks and learns its phrases.
+//! A first pass over the plan of a file, which counts its buckets and learns its phrases.
 
 use super::plan::{FilePlan, FileStep};
 use crate::bits::{mix, scale};
-use crate::dict::file::block::BlockWriter;
+use crate::dict::file::bucket::BucketWriter;
 use crate::phrase::{PhraseTable, SMALL_TABLE_PHRASES, SampleTraining};
 use crate::trie::Trie;
 
@@ -17,13 +17,13 @@ const USUAL_STRIDE: usize = 12;
 const MIN_SAMPLE_BYTES: usize = 100_000;
 const MAX_SAMPLE_BYTES: usize = 16_000_000;
 /// Neighbours are alike in ways that others are not, so it is better to take one in this many texts of
-/// a block than to pass over more blocks. It is also slower, as a block is decomposed whole.
-const STRIDE_IN_BLOCK: usize = 4;
+/// a bucket than to pass over more buckets. It is also slower, as a bucket is decomposed whole.
+const STRIDE_IN_BUCKET: usize = 4;
 /// Texts are dealt at random among so many runs. The keys come sorted, and training should not.
 const RUNS: usize = 64;
 
 pub(super) struct FirstPass {
-    pub(super) blocks: u64,
+    pub(super) buckets: u64,
     pub(super) table: Option<PhraseTable>,
 }
 
@@ -37,15 +37,15 @@ struct TextSample {
 
 impl TextSample {
     fn add(&mut self, text: &[u8]) {
-        for part in text.chunks(u8::MAX.into()) {
+        for chunk in text.chunks(u8::MAX.into()) {
             self.count += 1;
-            self.text_bytes += part.len();
+            self.text_bytes += chunk.len();
             let run = &mut self.runs[scale(mix(self.count), RUNS)];
-            if run.capacity() - run.len() <= part.len() {
-                run.reserve_exact(1 + part.len() + run.len() / 8);
+            if run.capacity() - run.len() <= chunk.len() {
+                run.reserve_exact(1 + chunk.len() + run.len() / 8);
             }
-            run.push(part.len() as u8);
-            run.extend_from_slice(part);
+            run.push(chunk.len() as u8);
+            run.extend_from_slice(chunk);
         }
     }
 
@@ -74,33 +74,33 @@ fn texts(mut run: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 }
 
 impl FirstPass {
-    /// `text_bytes` is about what the texts of all blocks take.
+    /// `text_bytes` is about what the texts of all buckets take.
     pub(super) fn of<V, T: Trie>(plan: &mut FilePlan<V, T>, text_bytes: usize) -> Self {
         let stride = (text_bytes / MIN_SAMPLE_BYTES).clamp(1, USUAL_STRIDE);
         let stride = stride.max(text_bytes / MAX_SAMPLE_BYTES);
-        let block_stride = (stride / STRIDE_IN_BLOCK).max(1);
-        let text_stride = stride / block_stride;
+        let bucket_stride = (stride / STRIDE_IN_BUCKET).max(1);
+        let text_stride = stride / bucket_stride;
         let mut sample = TextSample {
             runs: [const { Vec::new() }; RUNS],
             count: 0,
             text_bytes: 0,
         };
-        let (mut blocks, mut keys, mut nodes) = (0, BlockWriter::default(), Vec::new());
+        let (mut buckets, mut keys, mut nodes) = (0, BucketWriter::default(), Vec::new());
         while let Some(step) = plan.next() {
-            let FileStep::Block { .. } = step else {
+            let FileStep::Bucket { .. } = step else {
                 continue;
             };
-            if text_bytes >= MIN_TEXT_BYTES && blocks % block_stride == 0 {
-                plan.read_block(&mut keys, &mut nodes);
-                let texts = keys.texts().skip(blocks / block_stride % text_stride);
+            if text_bytes >= MIN_TEXT_BYTES && buckets % bucket_stride == 0 {
+                plan.read_bucket(&mut keys, &mut nodes);
+                let texts = keys.texts().skip(buckets / bucket_stride % text_stride);
                 texts.step_by(text_stride).for_each(|text| sample.add(text));
             }
-            blocks += 1;
+            buckets += 1;
         }
         plan.restart();
         Self {
-            blocks: blocks as u64,
-            table: sample.train(block_stride * text_stride),
+            buckets: buckets as u64,
+            table: sample.train(bucket_stride * text_stride),
         }
     }
 }

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use first_pass::FirstPass;
 use plan::{FilePlan, FileStep};
 
-use super::block::BlockWriter;
+use super::bucket::BucketWriter;
 use super::id_index::{IdCounts, IdIndexWriter};
 use super::node::NodeWriter;
 use super::pages::PageWriter;
@@ -37,7 +37,8 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
     FileInfo::new::<V>(keys, next_id, T::BACKEND, labels).write(&mut output)?;
 
     let mut plan = FilePlan::new(tree);
-    let FirstPass { blocks, table } = FirstPass::of(&mut plan, tree.label_bytes() + tree.len());
+    let FirstPass { buckets, table } =
+        FirstPass::of(&mut plan, tree.totals().label_bytes + tree.len());
     if let Some(table) = &table {
         table.save(&mut output)?;
     }
@@ -45,7 +46,7 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
         let counts = IdCounts {
             keys,
             next_id: ids.next,
-            blocks,
+            buckets,
         };
         IdIndexWriter::new(counts, ids.all)
     });
@@ -60,8 +61,8 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
         tree_start,
         tree_end,
         body_end: output.position(),
-        blocks,
-        label_bytes: tree.label_bytes() as u64,
+        buckets,
+        label_bytes: tree.totals().label_bytes as u64,
     };
     output.finish(&trailer.to_bytes())
 }
@@ -74,21 +75,21 @@ fn write_tree<V: Storable, T: Trie>(
     output: &mut PageWriter,
 ) -> io::Result<()> {
     const IN_A_NODE: &str = "a node starts first";
-    let (mut keys, mut values) = (BlockWriter::default(), ValueWriter::default());
+    let (mut keys, mut values) = (BucketWriter::default(), ValueWriter::default());
     let (mut way, mut nodes) = (Vec::new(), Vec::new());
     while let Some(step) = plan.next() {
         match step {
             FileStep::NodeStart => way.push(NodeWriter::new(output)),
-            FileStep::Block { rank } => {
+            FileStep::Bucket { rank } => {
                 let start = output.position();
-                plan.read_block(&mut keys, &mut nodes);
+                plan.read_bucket(&mut keys, &mut nodes);
                 keys.write(table, output)?;
                 let value_of = |&node| tree.value(node).expect("a path ends with a key");
                 let numbers = values.write(nodes.iter().map(value_of), output)?;
                 if let Some(id_index) = &mut id_index {
-                    id_index.add_block(start, numbers);
+                    id_index.add_bucket(start, numbers);
                 }
-                way.last_mut().expect(IN_A_NODE).add_block(rank, output);
+                way.last_mut().expect(IN_A_NODE).add_bucket(rank, output);
             }
             FileStep::NodeEnd { rank, label } => {
                 way.pop().expect(IN_A_NODE).finish(&label, output)?;

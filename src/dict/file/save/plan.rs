@@ -1,15 +1,15 @@
-//! Cutting the centroid decomposition of a tree into the nodes and the blocks of a file.
+//! Cutting the centroid decomposition of a tree into the nodes and the buckets of a file.
 
 use std::cmp::Reverse;
 
-use crate::dict::file::block::{BlockWriter, MAX_KEYS};
+use crate::dict::file::bucket::{BucketWriter, MAX_KEYS};
 use crate::dict::tree::{Decomposer, Decomposition, FollowedBranch, Subtrie, Tree, TreeNode};
 use crate::trie::Trie;
 
 /// What comes next in the file. A rank is that on the label of the node above.
 pub(super) enum FileStep {
     NodeStart,
-    Block { rank: u64 },
+    Bucket { rank: u64 },
     NodeEnd { rank: u64, label: Vec<u8> },
 }
 
@@ -30,8 +30,8 @@ impl PlannedNode {
         }
     }
 
-    /// Replaces `subtries` by `first` and as many of the next children as fit a block with it.
-    fn fill_block(&mut self, first: Subtrie, subtries: &mut Vec<Subtrie>) {
+    /// Replaces `subtries` by `first` and as many of the next children as fit a bucket with it.
+    fn fill_bucket(&mut self, first: Subtrie, subtries: &mut Vec<Subtrie>) {
         let mut room = MAX_KEYS as u64 - first.keys;
         subtries.clear();
         subtries.push(first);
@@ -48,8 +48,8 @@ pub(super) struct FilePlan<'a, V, T> {
     decomposer: Decomposer,
     root: Option<Subtrie>,
     way: Vec<PlannedNode>,
-    /// The subtries of the latest block.
-    block: Decomposition,
+    /// The subtries of the latest bucket.
+    bucket: Decomposition,
 }
 
 impl<'a, V, T: Trie> FilePlan<'a, V, T> {
@@ -59,7 +59,7 @@ impl<'a, V, T: Trie> FilePlan<'a, V, T> {
             decomposer: Decomposer::new(tree, FollowedBranch::Most),
             root: Subtrie::whole(tree),
             way: Vec::new(),
-            block: Decomposition::default(),
+            bucket: Decomposition::default(),
         }
     }
 
@@ -89,17 +89,17 @@ impl<'a, V, T: Trie> FilePlan<'a, V, T> {
         if first.keys > MAX_KEYS as u64 {
             return Some(self.start_node(first, rank));
         }
-        node.fill_block(first, &mut self.block.pending);
-        Some(FileStep::Block { rank })
+        node.fill_bucket(first, &mut self.bucket.pending);
+        Some(FileStep::Bucket { rank })
     }
 
-    /// Gives `keys` those of the latest block, and `nodes` where the tree has their values.
-    pub(super) fn read_block(&mut self, keys: &mut BlockWriter, nodes: &mut Vec<TreeNode>) {
+    /// Gives `keys` those of the latest bucket, and `nodes` where the tree has their values.
+    pub(super) fn read_bucket(&mut self, keys: &mut BucketWriter, nodes: &mut Vec<TreeNode>) {
         keys.clear();
         nodes.clear();
         // For each depth, where the label of the latest path above it starts.
         let mut label_starts = [0; MAX_KEYS + 1];
-        while let Some(path) = self.block.next(self.tree, &mut self.decomposer) {
+        while let Some(path) = self.bucket.next(self.tree, &mut self.decomposer) {
             let offset = label_starts[path.depth] + path.fork.offset;
             label_starts[path.depth + 1] = offset + 1;
             keys.push(offset, path.fork.branch.to_byte(), path.label);

@@ -4,7 +4,7 @@
 //! that pops from a node with 100,000 children would take milliseconds for each key. So where a search
 //! from an end of the map meets many children, their forks are sorted once, into a *crowd*.
 //!
-//! A crowd hears of each fork that its node gains, and of none that it loses. A lookup checks what it finds,
+//! A crowd is told of each fork that its node gains, but not of the forks that it loses. A lookup checks what it finds,
 //! and drops the forks that lead nowhere.
 
 use std::collections::BTreeSet;
@@ -21,23 +21,23 @@ use crate::trie::NodeId;
 /// byte than the label's, and their ranks count up from 0 with the offset. The last three leave by a higher byte, and
 /// their ranks count down from the top with the offset. Only the gap in the middle depends on the label's length.
 #[derive(Clone, Debug)]
-pub(in crate::dict::tree) struct Crowd(BTreeSet<u64>);
+pub struct Crowd(BTreeSet<u64>);
 
 fn rank_of(fork: Fork, label: &[u8]) -> u64 {
     fork.rank(MAX_KEY_LEN, Branch::at(label, fork.offset))
 }
 
 impl Crowd {
-    pub(in crate::dict::tree) fn of(forks: Vec<Fork>, label: &[u8]) -> Self {
+    pub fn of(forks: Vec<Fork>, label: &[u8]) -> Self {
         Self(forks.into_iter().map(|fork| rank_of(fork, label)).collect())
     }
 
-    pub(in crate::dict::tree) fn add(&mut self, fork: Fork, label: &[u8]) {
+    pub fn add(&mut self, fork: Fork, label: &[u8]) {
         self.0.insert(rank_of(fork, label));
     }
 
     /// The first fork from the rank `from` on for which `child_at` finds a child, and that child.
-    pub(in crate::dict::tree) fn next<C>(
+    pub fn next<C>(
         &mut self,
         label: &[u8],
         (from, direction): (u64, Direction),
@@ -67,7 +67,7 @@ impl Crowd {
 
     /// Follows a label that has changed from `offset` on. The forks there may now come before its own key
     /// instead of after it, or the other way round.
-    pub(in crate::dict::tree) fn follow_label(&mut self, label: &[u8], offset: usize) {
+    pub fn follow_label(&mut self, label: &[u8], offset: usize) {
         let (onward, last) = (Branch::at(label, offset), Branch::byte(u8::MAX));
         let rank = |branch, onward| Fork { offset, branch }.rank(MAX_KEY_LEN, onward);
         // The lower forks from `onward` up, and the higher forks up to `onward`, have changed sides.
@@ -82,11 +82,11 @@ impl Crowd {
     }
 }
 
-/// The crowds of a few nodes, the one that was used last at the end. Readers make them, so they are under a lock.
+/// The crowds of a few nodes, with the most recently used last. Readers make crowds, so there is a lock.
 #[derive(Debug, Default)]
-pub(in crate::dict::tree) struct Crowds(Mutex<Vec<(NodeId, Crowd)>>);
+pub struct Crowds(Mutex<Vec<(NodeId, Crowd)>>);
 
-/// They are only a cache, and the copy of a map makes its own.
+/// Crowds are only a cache, so the copy of a map starts without any.
 impl Clone for Crowds {
     fn clone(&self) -> Self {
         Self::default()
@@ -94,7 +94,7 @@ impl Clone for Crowds {
 }
 
 impl Crowds {
-    /// More than the ways to the first and to the last key have in a balanced tree.
+    /// In a balanced tree, the ways to the first and to the last key have fewer nodes than this.
     const MOST: usize = 64;
 
     fn locked<R>(&self, work: impl FnOnce(&mut Vec<(NodeId, Crowd)>) -> R) -> R {
@@ -106,12 +106,8 @@ impl Crowds {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What `work` makes of the crowd of node `id`, if that has one.
-    pub(in crate::dict::tree) fn with<R>(
-        &self,
-        id: NodeId,
-        work: impl FnOnce(&mut Crowd) -> R,
-    ) -> Option<R> {
+    /// Runs `work` on the crowd of node `id`; `None` if the node has no crowd.
+    pub fn with<R>(&self, id: NodeId, work: impl FnOnce(&mut Crowd) -> R) -> Option<R> {
         self.locked(|all| {
             let index = all.iter().rposition(|crowd| crowd.0 == id)?;
             all[index..].rotate_left(1);
@@ -119,7 +115,7 @@ impl Crowds {
         })
     }
 
-    pub(in crate::dict::tree) fn keep(&self, id: NodeId, crowd: Crowd) {
+    pub fn keep(&self, id: NodeId, crowd: Crowd) {
         self.locked(|all| {
             // Another reader may have been quicker.
             all.retain(|crowd| crowd.0 != id);
@@ -131,18 +127,18 @@ impl Crowds {
     }
 
     #[inline(always)]
-    pub(in crate::dict::tree) fn get_mut(&mut self, id: NodeId) -> Option<&mut Crowd> {
+    pub fn get_mut(&mut self, id: NodeId) -> Option<&mut Crowd> {
         let found = self.all_mut().iter_mut().find(|crowd| crowd.0 == id);
         found.map(|crowd| &mut crowd.1)
     }
 
-    pub(in crate::dict::tree) fn take(&mut self, id: NodeId) -> Option<Crowd> {
+    pub fn take(&mut self, id: NodeId) -> Option<Crowd> {
         let all = self.all_mut();
         let index = all.iter().position(|crowd| crowd.0 == id)?;
         Some(all.remove(index).1)
     }
 
-    /// An estimate, as a B-tree does not tell.
+    /// An estimate, as a B-tree does not report its size.
     pub(super) fn heap_bytes(&self) -> usize {
         const BYTES_PER_FORK: usize = 12;
         self.locked(|all| {
@@ -150,5 +146,20 @@ impl Crowds {
                 .map(|crowd| crowd.1.0.len() * BYTES_PER_FORK)
                 .sum()
         })
+    }
+}
+
+#[test]
+fn a_crowd_is_made_by_the_first_pop_and_lasts_as_the_label_shrinks() {
+    let key = |zeros: usize, byte: u8| [vec![0; zeros], vec![byte]].concat();
+    let keys = (0..300)
+        .rev()
+        .flat_map(|zeros| [key(zeros, 1), key(zeros, 2)]);
+    let mut map = crate::Map::from_iter(keys.clone().map(|key| (key, ())));
+    let has_crowd = |map: &crate::Map<()>| map.tree.top().crowds().with(0, |_| ()).is_some();
+    assert!(!has_crowd(&map));
+    for key in keys.take(20) {
+        assert_eq!(map.pop_first(), Some((key, ())));
+        assert!(has_crowd(&map));
     }
 }

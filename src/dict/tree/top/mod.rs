@@ -1,239 +1,274 @@
-//! The nodes that are in the hash trie, with their labels, their values and their bundles.
+//! The top of the tree: the paper's structure, and what is kept beside each of its nodes.
+//!
+//! The rule of this module is that a node never moves alone. Its bundles, its outline and the handles that name it go
+//! along, its crowd is dropped, and the move is [logged](moves).
 
 mod crowds;
-mod detached;
-mod index;
+mod moves;
 mod node_bundles;
 mod outline;
-mod walk;
 
-use std::hash::{BuildHasher, RandomState};
-use std::sync::OnceLock;
-
-pub(super) use crowds::Crowd;
+pub use crowds::Crowd;
 use crowds::Crowds;
-use detached::Detached;
-use index::ChildIndex;
-use node_bundles::NodeBundles;
-use outline::Outline;
-pub(super) use walk::TopWalk;
+pub use moves::ChangeCounts;
+use moves::{Move, MoveLog};
+pub use node_bundles::BundleTable;
 
-use super::balance::RecentInsertions;
-use super::learning::Learning;
-use crate::bits::with_bit_instructions;
-use crate::dict::bundle::Bundle;
-use crate::dict::labels::{LabelMap, LongLabels, StoredLabel};
+use crate::dict::bundle::{Bundle, EntryEdge};
+use crate::dict::dynpdt::{DynPdt, Growth, Shape};
 use crate::dict::options::Settings;
-use crate::path::{EdgeAlphabet, Fork, PathTrie};
-use crate::trie::raw::{NO_HINT, Probe, ROOT};
-use crate::trie::{NodeId, Symbol, Trie};
+use crate::path::{Comparison, Fork};
+use crate::trie::raw::ROOT;
+use crate::trie::{NodeId, Trie};
 
+/// Names a node until the present change of the tree ends. An id cannot do that: adding a node can make the table
+/// grow, and m-Bonsai then gives every node a new id.
+#[derive(Clone, Copy, Debug)]
+pub struct Handle(u32);
+
+/// All that depends on the ids of the nodes.
 #[derive(Clone)]
-pub(super) struct Top<V, T> {
-    /// Its root is the root of the tree.
-    pub(super) shape: PathTrie<T>,
-    /// Labels of the top are never coded: they are few, and every search compares some.
-    pub(super) labels: LabelMap<V>,
-    /// By id; empty if the tree has no bundles.
-    pub(super) bundles: Vec<NodeBundles<V>>,
-    /// Built when a walk needs it, and then kept current until the trie grows.
-    index: OnceLock<ChildIndex>,
-    detached: Detached,
-    /// A node loses its crowd when it is vacated or moved. `change_label_end` puts it back.
-    pub(super) crowds: Crowds,
-    /// Counts the nodes that were attached, and those that were detached or got another label.
-    pub(super) attachments: u64,
-    pub(super) reshapes: u64,
-    /// The nodes that have got values from other nodes, or from their bundles, since the latest
-    /// insertion or removal began.
-    pub(super) receivers: Vec<u32>,
-    pub(super) learning: Learning,
-    pub(super) recent_insertions: RecentInsertions,
+struct ById<V> {
+    bundles: BundleTable<V>,
+    crowds: Crowds,
+    /// The present id of each handle's node.
+    handles: Vec<u32>,
+    moves: MoveLog,
 }
 
-/// The part of `Top::attach` that is the same for every type of value, and so is compiled only once.
-#[inline(never)]
-fn add_edges<T: Trie>(
-    shape: &mut PathTrie<T>,
-    mut index: Option<&mut ChildIndex>,
-    parent: NodeId,
-    fork: Fork,
-) -> NodeId {
-    with_bit_instructions(
-        #[inline(always)]
-        || {
-            shape.attach(parent, fork, |edge| {
-                index.iter_mut().for_each(|index| index.add(edge))
-            })
-        },
-    )
+impl<V> ById<V> {
+    fn follow(&mut self, growth: &Growth) {
+        self.bundles.follow(growth);
+        if !growth.keeps_ids() {
+            for id in &mut self.handles {
+                *id = growth.new_id(*id as NodeId) as u32;
+            }
+            self.note(Move::Renumbered);
+        }
+    }
+
+    /// Every move of a node goes through here.
+    #[inline]
+    fn note(&mut self, what: Move) {
+        if let Move::Renumbered = what {
+            self.crowds = Crowds::default();
+        }
+        self.moves.record(what);
+    }
+}
+
+#[derive(Clone)]
+pub struct Top<V, T> {
+    /// Its labels are never coded: they are few, and every search compares some.
+    nodes: DynPdt<V, T>,
+    by_id: ById<V>,
 }
 
 impl<V, T: Trie> Top<V, T> {
-    /// The highest load of the trie and the step by which it grows, in percent. A free slot has an
-    /// outline too, of 32 bytes, so the top is fuller than a bare trie and doubles in two or three steps.
-    const LOAD_AND_GROWTH: (u32, u32) = if T::COMPACT { (90, 126) } else { (80, 141) };
-
-    /// A top with room for `nodes` nodes, whose root is still to be filled.
-    pub(super) fn new(settings: Settings, nodes: usize) -> Self {
-        let seed = (settings.seed).unwrap_or_else(|| RandomState::new().hash_one(0));
-        let (load, growth) = Self::LOAD_AND_GROWTH;
-        let shape = PathTrie::<T>::new(settings.alphabet(), |options| {
-            (options.seed(seed).capacity(nodes))
-                .max_load_percent(load)
-                .growth_percent(growth)
-        });
-        let id_bound = shape.trie().id_bound();
-        Self {
-            shape,
-            labels: LabelMap::new(id_bound, settings.group_size.into()),
-            bundles: NodeBundles::many(if settings.has_bundles() { id_bound } else { 0 }),
-            index: OnceLock::new(),
-            detached: Detached::default(),
+    /// A top of only a root, with room for `room` nodes.
+    pub fn new(settings: Settings, room: usize, label: &[u8], value: V) -> Self {
+        let nodes = DynPdt::new(settings.parameters::<T>(), room, label, value);
+        let owners = nodes.shape().id_bound() * usize::from(settings.has_bundles());
+        let mut by_id = ById {
+            bundles: BundleTable::new(owners),
             crowds: Crowds::default(),
-            attachments: 0,
-            reshapes: 0,
-            receivers: Vec::new(),
-            learning: Learning::new(settings),
-            recent_insertions: RecentInsertions::default(),
-        }
-    }
-
-    pub(super) fn id_bound(&self) -> usize {
-        self.shape.trie().id_bound()
+            handles: Vec::new(),
+            moves: MoveLog::default(),
+        };
+        by_id.bundles.note_label(ROOT, label);
+        by_id.note(Move::Renumbered);
+        Self { nodes, by_id }
     }
 
     #[inline(always)]
-    pub(super) fn bundles(&self, id: NodeId) -> &[Bundle<V>] {
-        self.bundles.get(id).map_or(&[], NodeBundles::all)
+    pub fn nodes(&self) -> &DynPdt<V, T> {
+        &self.nodes
     }
 
     #[inline(always)]
-    pub(super) fn label<'a>(&'a self, id: NodeId, long: &'a LongLabels) -> &'a [u8] {
-        long.bytes(self.labels.label(id))
+    pub fn shape(&self) -> &Shape<T> {
+        self.nodes.shape()
     }
 
-    #[inline]
-    pub(super) fn index(&self) -> &ChildIndex {
-        (self.index).get_or_init(|| ChildIndex::of(&self.shape, self.detached.ids()))
-    }
-
-    /// The child that a probe leads to.
     #[inline(always)]
-    pub(super) fn find(&self, probe: Probe) -> Option<NodeId> {
-        let child = self.shape.trie().find_wide(probe).ok()?;
-        (!self.detached.contains(child)).then_some(child)
+    pub fn bundles(&self) -> &BundleTable<V> {
+        &self.by_id.bundles
     }
 
-    pub(super) fn child(&self, id: NodeId, fork: Fork) -> Option<NodeId> {
-        self.find(self.shape.locate(id, fork, NO_HINT)?)
-    }
-
-    fn edge_into(&self, id: NodeId) -> Option<(NodeId, Symbol)> {
-        if T::STABLE_IDS {
-            (id != ROOT).then(|| self.index().parent(id))
-        } else {
-            (self.shape.trie().edge_in(id)).map(|edge| (edge.parent, edge.symbol))
-        }
-    }
-
-    /// The node whose label `id` leaves, and where; `None` for the root.
-    pub(super) fn parent(&self, id: NodeId) -> Option<(NodeId, Fork)> {
-        let (mut parent, symbol) = self.edge_into(id)?;
-        let mut fork = EdgeAlphabet::fork(symbol)?;
-        while let Some((above, EdgeAlphabet::STEP)) = self.edge_into(parent) {
-            (parent, fork.offset) = (above, fork.offset + self.shape.alphabet().lambda());
-        }
-        Some((parent, fork))
-    }
-
-    /// Makes room for `nodes` more nodes. True if that has renumbered them, those in `held` too.
-    #[inline(never)]
-    pub(super) fn reserve(&mut self, nodes: usize, held: &mut [u32]) -> bool {
-        if nodes <= self.shape.trie().spare() {
-            return false;
-        }
-        self.index.take();
-        self.crowds = Crowds::default();
-        let (moves, id_bound) = (self.shape.reserve(nodes), self.id_bound());
-        assert!(
-            u32::try_from(id_bound).is_ok(),
-            "the trie has over 2^32 nodes"
-        );
-        self.labels.grow(id_bound, moves.as_ref());
-        self.detached.grow(id_bound, moves.as_ref());
-        if !self.bundles.is_empty() {
-            NodeBundles::grow(&mut self.bundles, id_bound, moves.as_ref());
-        }
-        let Some(moves) = moves else { return false };
-        for id in held {
-            *id = moves.moved(*id as usize) as u32;
-        }
-        self.receivers.clear();
-        self.learning.sweep_again();
-        true
-    }
-
-    /// Adds a node that leaves `parent` at `fork`, and is still to be filled. There must be room.
-    pub(super) fn attach(&mut self, parent: NodeId, fork: Fork) -> NodeId {
-        self.attachments += 1;
-        if let Some(parent) = self.bundles.get_mut(parent) {
-            parent.outline_mut().note_child(fork);
-        }
-        (self.reattach(parent, fork))
-            .unwrap_or_else(|| add_edges(&mut self.shape, self.index.get_mut(), parent, fork))
-    }
-
-    /// Gives a label and a value to a node that has neither.
+    /// Entries may go from one node to another only if the receiver was attached, relabelled or cut from in the same
+    /// change. That is what puts it in the log.
     #[inline(always)]
-    pub(super) fn fill(
+    pub fn bundles_mut(&mut self) -> &mut BundleTable<V> {
+        &mut self.by_id.bundles
+    }
+
+    pub fn crowds(&self) -> &Crowds {
+        &self.by_id.crowds
+    }
+
+    #[inline(always)]
+    pub fn moves(&self) -> &MoveLog {
+        &self.by_id.moves
+    }
+
+    /// Whether `id` has no children, in the top or in bundles.
+    pub fn is_leaf(&self, id: NodeId) -> bool {
+        !self.shape().children().has_any(id) && self.bundles().of(id).iter().all(Bundle::is_empty)
+    }
+
+    #[inline(always)]
+    pub fn begin_change(&mut self) {
+        self.by_id.moves.forget_receivers();
+    }
+
+    pub fn hold(&mut self, id: NodeId) -> Handle {
+        self.by_id.handles.push(id as u32);
+        Handle(self.by_id.handles.len() as u32 - 1)
+    }
+
+    /// The present id of a node.
+    pub fn id(&self, handle: Handle) -> NodeId {
+        self.by_id.handles[handle.0 as usize] as NodeId
+    }
+
+    /// Ends `handle` and all later handles, and returns the id of its node.
+    pub fn release(&mut self, handle: Handle) -> NodeId {
+        let id = self.id(handle);
+        self.by_id.handles.truncate(handle.0 as usize);
+        id
+    }
+
+    #[inline(always)]
+    pub fn release_all(&mut self) {
+        if self.by_id.handles.capacity() > 0 {
+            self.by_id.handles = Vec::new();
+        }
+    }
+
+    #[inline(always)]
+    pub fn value_mut(&mut self, id: NodeId) -> Option<&mut V> {
+        self.nodes.value_mut(id)
+    }
+
+    pub fn take_value(&mut self, id: NodeId) -> Option<V> {
+        self.nodes.take_value(id)
+    }
+
+    pub fn give_value(&mut self, id: NodeId, value: V) {
+        self.nodes.give_value(id, value);
+    }
+
+    pub fn reserve(&mut self, nodes: usize) {
+        (self.nodes).reserve(nodes, |growth| self.by_id.follow(growth));
+    }
+
+    /// Adds a node that leaves `parent` at `fork`. All other ids may change.
+    pub fn attach(&mut self, parent: NodeId, fork: Fork, label: &[u8], value: Option<V>) -> NodeId {
+        self.by_id.bundles.note_child(parent, fork);
+        let follow = |growth: &Growth| self.by_id.follow(growth);
+        let id = self.nodes.add_child((parent, fork), label, value, follow);
+        self.by_id.bundles.note_label(id, label);
+        self.by_id.note(Move::Attached(id));
+        id
+    }
+
+    /// Gives a node another label and value. The forks of its children must fit the new label.
+    pub fn relabel(&mut self, id: NodeId, label: &[u8], value: Option<V>) {
+        self.nodes.replace(id, label, value);
+        self.by_id.bundles.note_label(id, label);
+        self.by_id.crowds.take(id);
+        self.by_id.note(Move::Reshaped(id));
+    }
+
+    /// As `relabel`, but it keeps the node's crowd. The label differs only from `offset` on, where the node's
+    /// last children leave. The first entries of its first bundle may have become children beyond `offset`.
+    pub fn change_label_end(&mut self, id: NodeId, label: &[u8], offset: usize, value: Option<V>) {
+        let crowd = self.by_id.crowds.take(id);
+        self.relabel(id, label, value);
+        let Some(mut crowd) = crowd else { return };
+        crowd.follow_label(label, offset);
+        if let Some(bundle) = self.bundles().of(id).first() {
+            for (_, edge) in bundle.entries().children(0, offset + 1) {
+                crowd.add(edge.fork(EntryEdge::OWNER_START, label), label);
+            }
+        }
+        self.crowds().keep(id, crowd);
+    }
+
+    /// Tells the crowd of `id`, if it has one, of a new key below it. `rest` is the key from where the label starts.
+    #[inline(always)]
+    pub fn note_new_key(&mut self, id: NodeId, rest: &[u8]) {
+        if let Some(crowd) = self.by_id.crowds.get_mut(id) {
+            let label = self.nodes.label(id);
+            if let Some(fork) = Comparison::of(label, rest).fork(rest) {
+                crowd.add(fork, label);
+            }
+        }
+    }
+
+    /// Removes `id`, which leaves `parent` at `fork` and has no children, and returns its value.
+    pub fn cut_off(&mut self, parent: NodeId, fork: Fork, id: NodeId) -> Option<V> {
+        self.by_id.bundles.clear(id);
+        self.by_id.crowds.take(id);
+        self.by_id.note(Move::Reshaped(parent));
+        self.nodes.remove_leaf((parent, fork), id)
+    }
+
+    /// Moves the child of `from` at `fork`, with all nodes below it, to leave `to` at `new_fork`.
+    ///
+    /// An edge is stored under its parent's id, so each node is copied to a new id, and the old node is cut off
+    /// once its children have gone. Bundles go along as they are.
+    pub fn move_subtree(&mut self, (from, fork): (Handle, Fork), (to, new_fork): (Handle, Fork)) {
+        // For each node on the way down: the old node, its copy, and the old node's parent and fork.
+        let mut way = vec![(self.copy_child(from, fork, to, new_fork), from, fork)];
+        while let Some(&((old, copy), parent, fork)) = way.last() {
+            let child = self.shape().children().of_node(self.id(old)).next();
+            if let Some((fork, _)) = child {
+                way.push((self.copy_child(old, fork, copy, fork), old, fork));
+            } else {
+                let old = self.release(old);
+                self.cut_off(self.id(parent), fork, old);
+                way.pop();
+            }
+        }
+    }
+
+    /// Moves the label, the value and the bundles of a child of `from` to a new child of `to`, and returns both children.
+    fn copy_child(
         &mut self,
-        id: NodeId,
-        label: &[u8],
-        value: Option<V>,
-        long: &mut LongLabels,
-    ) {
-        (self.labels).insert(id, long.store(label, &mut [0; 4]), value);
-        if let Some(bundles) = self.bundles.get_mut(id) {
-            bundles.outline_mut().set_label(label);
+        from: Handle,
+        fork: Fork,
+        to: Handle,
+        new_fork: Fork,
+    ) -> (Handle, Handle) {
+        let copy = self.attach(self.id(to), new_fork, &[], None);
+        let old = (self.shape().child(self.id(from), fork)).expect("the child exists");
+        self.nodes.move_contents(old, copy);
+        let bundles = self.by_id.bundles.clear(old);
+        self.by_id.bundles.put(copy, bundles);
+        (self.hold(old), self.hold(copy))
+    }
+
+    /// Moves to a smaller table if most nodes have been removed. That ends all handles.
+    pub fn compact(&mut self) {
+        let (old, mut new) = (&mut self.by_id.bundles, BundleTable::new(0));
+        let has_moved = self.nodes.compact(|shape, old_id, visit| {
+            if visit.depth == 0 && old.is_in_use() {
+                new = BundleTable::new(shape.id_bound());
+            } else {
+                new.note_child(visit.parent, visit.fork);
+            }
+            new.put(visit.id, old.clear(old_id));
+        });
+        if has_moved {
+            self.by_id.bundles = new;
+            self.by_id.note(Move::Renumbered);
         }
+        self.release_all();
     }
 
-    /// The inverse of `fill`.
-    pub(super) fn vacate(&mut self, id: NodeId, long: &mut LongLabels) -> Option<V> {
-        self.reshapes += 1;
-        self.crowds.take(id);
-        long.release(self.labels.label(id));
-        self.labels.remove(id)
-    }
-
-    /// Moves the label, the value and the bundles of `old` to `new`, which has none.
-    pub(super) fn move_contents(&mut self, old: NodeId, new: NodeId) {
-        let label = self.labels.label(old);
-        let (bytes, is_long) = (&label.bytes.to_vec(), label.is_long);
-        let value = self.labels.remove(old);
-        self.labels
-            .insert(new, StoredLabel { bytes, is_long }, value);
-        self.crowds.take(old);
-        self.bundles.swap(old, new);
-        self.bundles[new].outline_mut().forget_children();
-        self.receivers.push(new as u32);
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of::<Self>()
-            + self.shape.trie().heap_bytes()
-            + self.labels.heap_bytes()
-            + size_of_val(&self.bundles[..])
-            + self
-                .bundles
-                .iter()
-                .map(NodeBundles::heap_bytes)
-                .sum::<usize>()
-            + self.index.get().map_or(0, ChildIndex::heap_bytes)
-            + self.detached.ids().heap_bytes()
-            + self.crowds.heap_bytes()
-            + self.receivers.capacity() * size_of::<u32>()
-            + self.learning.heap_bytes()
+    pub fn heap_bytes(&self) -> usize {
+        let beside = self.bundles().heap_bytes() + self.crowds().heap_bytes();
+        self.nodes.heap_bytes() + beside + self.moves().heap_bytes()
     }
 }

@@ -15,7 +15,7 @@ const HEAD_LEN: usize = 16;
 
 /// All its fields are bytes, so that it fits beside a tag and a pointer in half a cache line.
 #[derive(Clone, Copy, Debug, Default)]
-pub(in crate::dict::tree) struct Outline {
+pub struct Outline {
     /// The start of the label.
     head: [u8; HEAD_LEN],
     /// The label's length, or `HEAD_LEN` if it is longer.
@@ -23,7 +23,7 @@ pub(in crate::dict::tree) struct Outline {
     /// The `fork_bit` of each child in the top. A search that goes on in a bundle then seldom has to
     /// look for an edge first, which would be a cache miss.
     fork_bits: [u8; 4],
-    /// The cache lines to load for a bundle, which the search then need not wait to learn.
+    /// The cache lines of a bundle. A search loads them all at once, without first waiting for the bundle's header.
     pub(super) bundle_lines: u8,
 }
 
@@ -50,16 +50,16 @@ impl Outline {
 
     /// False only if no child in the top leaves at `fork`.
     #[inline(always)]
-    pub(in crate::dict::tree) fn may_have_child(&self, fork: Fork) -> bool {
+    pub fn may_have_child(&self, fork: Fork) -> bool {
         u32::from_le_bytes(self.fork_bits) & fork_bit(fork) != 0
     }
 
-    /// Compares the label with `key` from `depth` on; `None` if that takes more of the label.
+    /// Compares the label with `key` from `start` on; `None` if that takes more of the label.
     #[inline(always)]
-    pub(in crate::dict::tree) fn compare(&self, key: &[u8], depth: usize) -> Option<Comparison> {
-        let (len, left) = (usize::from(self.head_len), key.len() - depth);
+    pub fn compare(&self, key: &[u8], start: usize) -> Option<Comparison> {
+        let (len, left) = (usize::from(self.head_len), key.len() - start);
         let same_at = |at: usize| {
-            (u64_at(&self.head, at) ^ word_from(key, depth + at)).trailing_zeros() as usize / 8
+            (u64_at(&self.head, at) ^ word_from(key, start + at)).trailing_zeros() as usize / 8
         };
         let mut shared = same_at(0).min(len).min(left);
         if shared == 8 {

@@ -1,4 +1,4 @@
-//! The last step of a way through a window.
+//! The last step of a route through a window.
 
 use lzpdt_codecs::Price;
 use lzpdt_codecs::free_ends::PRICED_LENS;
@@ -10,10 +10,10 @@ const LEN_BITS: u32 = PRICED_LENS.ilog2();
 const RESUMED_SHIFT: u32 = DISTANCE_BITS + LEN_BITS;
 const PRICE_SHIFT: u32 = RESUMED_SHIFT + LEN_BITS;
 
-/// A step, and the price of the whole way that it ends.
+/// A step, and the price of the whole route that it ends.
 ///
 /// A step is a literal, or a copy, or a copy that is *resumed* from the same distance after one
-/// literal. Only the cheapest way to each position is kept, so without that third kind a dear copy
+/// literal. Only the cheapest route to each position is kept, so without that third kind a dear copy
 /// would be dropped before its cheap continuation came into view.
 ///
 /// ```text
@@ -25,9 +25,9 @@ const PRICE_SHIFT: u32 = RESUMED_SHIFT + LEN_BITS;
 pub(super) struct Arrival(u64);
 
 impl Arrival {
-    /// No way has been found.
+    /// No route has been found.
     pub(super) const NONE: Self = Self(u64::MAX);
-    /// The way of no steps.
+    /// The route of no steps.
     pub(super) const START: Self = Self(0);
     pub(super) const MAX_PRICE: Price = Self::NONE.price();
 

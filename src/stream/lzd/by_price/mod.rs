@@ -1,24 +1,24 @@
-//! The parse by price: the cheapest way through the matches of a short window.
+//! The parse by price: the cheapest route through the matches of a short window.
 //!
-//! A *window* is the next few hundred positions, and a *way* is a row of literals and copies from its
-//! start. The search goes through the positions in order. When it comes to one, the cheapest way there is
-//! known, and so are the recent distances and the state that an encoder would have after it ([`way`]).
+//! A *window* is the next few hundred positions, and a *route* is a row of literals and copies from its
+//! start. The search goes through the positions in order. When it comes to one, the cheapest route there is
+//! known, and so are the recent distances and the state that an encoder would have after it ([`route`]).
 //! Unless the next position is nearly as cheap to reach, it [`offers`] a literal, and each length of each promising copy from a recent distance or from the
 //! [`matches`](mod@matches), at the prices that the coding has quoted; the adaptive one prices a literal's byte
 //! by its model as it stands. A copy, a literal and the same copy going on can be one step. Each position ahead
-//! keeps its cheapest offer as its [`arrival`]. So no token is chosen on its own: it is a step of the way that is
+//! keeps its cheapest offer as its [`arrival`]. So no token is chosen on its own: it is a step of the route that is
 //! found by going back through the arrivals from the end of the window.
 //!
-//! A window ends early where no step reaches beyond a position, as all ways meet there, and at a copy
+//! A window ends early where no step reaches beyond a position, as all routes meet there, and at a copy
 //! that is long enough to take without comparing.
 //!
-//! The trie and the prices stand still while a window is searched. Then the best way is coded, each of
+//! The trie and the prices stand still while a window is searched. Then the best route is coded, each of
 //! its literals and copies begins a phrase, and the window moves on.
 
 mod arrival;
 mod matches;
 mod offers;
-mod way;
+mod route;
 
 use lzpdt_codecs::free_ends::{
     PRICED_LENS, Prices, RECENTS, SequenceEncoder, SourceNamer, Texture,
@@ -28,7 +28,7 @@ use lzpdt_codecs::{BIT, Price};
 use self::arrival::Arrival;
 use self::matches::{Matches, RING};
 use self::offers::Offers;
-use self::way::{CodedPrefix, WayState};
+use self::route::{CodedPrefix, RouteState};
 use super::candidates::BATCH_POSITIONS;
 use super::finder::Finder;
 use super::partial_parse::PartialParse;
@@ -41,7 +41,7 @@ const WINDOW: usize = 384;
 /// The steps that end this near the end of a window are decided again in the next, which sees what
 /// comes after them.
 const OVERLAP: usize = 24;
-/// A window that is at least this long ends where all ways meet.
+/// A window that is at least this long ends where all routes meet.
 const SHORTEST_WINDOW: usize = 16;
 /// Of the positions that no step reaches yet, this many are searched in advance. Later ones mostly end up within a copy.
 const SEARCHED_BEYOND_REACH: u32 = 7;
@@ -93,7 +93,7 @@ impl PriceEffort {
 
 /// Where the search of a window has ended.
 struct WindowEnd {
-    /// The offset of the last position that the best way is certain to reach.
+    /// The offset of the last position that the best route is certain to reach.
     end: usize,
     /// A copy from there that is long enough to take without comparing.
     long_copy: Option<Match>,
@@ -108,8 +108,8 @@ pub(super) struct ByPrice {
     /// By offset in the window.
     arrivals: Box<[Arrival; WINDOW + PRICED_LENS]>,
     /// Only those to the offsets that are not passed, and to the window's end, are up to date.
-    ways: Box<[WayState; WINDOW + 1]>,
-    /// The steps of the best way, the last first.
+    routes: Box<[RouteState; WINDOW + 1]>,
+    /// The steps of the best route, the last first.
     steps: Vec<Arrival>,
     /// Where the new phrases begin.
     starts: Vec<usize>,
@@ -124,7 +124,7 @@ impl ByPrice {
             next_quote: 0,
             matches: Matches::new(),
             arrivals: Box::new([Arrival::NONE; _]),
-            ways: Box::new([WayState::default(); _]),
+            routes: Box::new([RouteState::default(); _]),
             steps: Vec::new(),
             starts: Vec::new(),
         }
@@ -144,17 +144,17 @@ impl ByPrice {
                 encoder.quote(&mut self.prices);
                 self.next_quote = pieces + (pieces / EARLY_QUOTE_SHARE).min(self.effort.price_life);
             }
-            self.ways[0] = self.ways[0].restarted(parse.recents);
+            self.routes[0] = self.routes[0].restarted(parse.recents);
             let window_end = with_bit_instructions(
                 #[inline(always)]
                 || self.search(finder, parse, encoder),
             );
-            self.take_best_way(parse, &window_end, encoder.namer());
-            self.ways[0] = self.ways[window_end.end];
+            self.take_best_route(parse, &window_end, encoder.namer());
+            self.routes[0] = self.routes[window_end.end];
             if let Some(copy) = window_end.long_copy {
-                let (way, start) = (self.ways[0], parse.position);
-                let (kind, _) = way.name(CodedPrefix::new(encoder.namer()), start, copy.distance);
-                self.ways[0] = way.after_copy(kind, copy);
+                let (route, start) = (self.routes[0], parse.position);
+                let (kind, _) = route.name(CodedPrefix::new(encoder.namer()), start, copy.distance);
+                self.routes[0] = route.after_copy(kind, copy);
                 self.starts.push(start);
                 parse.copy(start, copy);
             }
@@ -163,7 +163,7 @@ impl ByPrice {
         }
     }
 
-    /// Finds the cheapest way to each position of the window that begins where `encoder` is.
+    /// Finds the cheapest route to each position of the window that begins where `encoder` is.
     #[inline(always)]
     fn search<E: SequenceEncoder>(
         &mut self,
@@ -182,14 +182,14 @@ impl ByPrice {
         let (mut offset, mut reach, mut long_copy) = (0, 0, None);
         loop {
             let position = base + offset;
-            let way = self.find_way(coded, base, offset);
+            let route = self.find_route(coded, base, offset);
             if !self.matches.has_searched(position) {
                 let likely = self.likely_after(offset, reach);
                 (self.matches).search(finder, text, (position, likely), effort.long_enough);
             }
             let (from_trie, nearby) = self.matches.at(text, position, effort.long_enough);
             let most = effort.long_enough.min(rest - offset);
-            let [first, second, third] = way.recents.0;
+            let [first, second, third] = route.recents.0;
 
             let recent_lens = [
                 recent_len(text, position, first, most),
@@ -213,7 +213,7 @@ impl ByPrice {
                     first,
                     latest,
                 ];
-                long_copy = self.best_long_copy(text, position, (way, coded), new);
+                long_copy = self.best_long_copy(text, position, (route, coded), new);
                 break;
             }
             let arrivals = self.arrivals[offset..].first_chunk_mut();
@@ -224,7 +224,7 @@ impl ByPrice {
                 coded,
                 prices: &self.prices,
                 effort,
-                way,
+                route,
                 arrivals: arrivals.expect("room for any step"),
                 longest: 1,
             };
@@ -257,8 +257,8 @@ impl ByPrice {
                 break;
             }
         }
-        self.find_way(coded, base, offset);
-        // A window that was cut off with steps still under way gives its last few back.
+        self.find_route(coded, base, offset);
+        // A window that was cut off with steps still open gives its last few back.
         let mut end = offset;
         if long_copy.is_none() && offset < reach {
             while end > offset - OVERLAP {
@@ -312,15 +312,15 @@ impl ByPrice {
         (!passed | unreached) & !far_beyond
     }
 
-    /// Works out the state after the cheapest way to `offset`, to which no more steps will be offered.
+    /// Works out the state after the cheapest route to `offset`, to which no more steps will be offered.
     #[inline(always)]
-    fn find_way(&mut self, coded: CodedPrefix, base: usize, offset: usize) -> WayState {
+    fn find_route(&mut self, coded: CodedPrefix, base: usize, offset: usize) -> RouteState {
         if offset > 0 {
             let step = self.arrivals[offset];
             let from = offset - step.len();
-            self.ways[offset] = self.ways[from].after(coded, base + from, step);
+            self.routes[offset] = self.routes[from].after(coded, base + from, step);
         }
-        self.ways[offset]
+        self.routes[offset]
     }
 
     /// The best of the long copies at `position` from the recent distances and from the sources of the `new` matches.
@@ -330,7 +330,7 @@ impl ByPrice {
         &self,
         text: &[u8],
         position: usize,
-        (way, coded): (WayState, CodedPrefix),
+        (route, coded): (RouteState, CodedPrefix),
         new: [Match; NEW_LONG_SOURCES],
     ) -> Option<Match> {
         let whole_match = |distance: u32| {
@@ -340,19 +340,19 @@ impl ByPrice {
                 .then_some(Match::new(len, distance as usize))
         };
         let saving = |copy: &Match| {
-            let (new, number) = way.name(coded, position, copy.distance);
-            let (kind, len) = (way.recents.kind_of(copy.distance, new), copy.len as usize);
+            let (new, number) = route.name(coded, position, copy.distance);
+            let (kind, len) = (route.recents.kind_of(copy.distance, new), copy.len as usize);
             let source = if kind == new {
                 self.prices.source(kind, number, len)
             } else {
                 0
             };
             let price =
-                source + Price::from(self.prices.lens(way.state, kind)[len.min(PRICED_LENS - 1)]);
+                source + Price::from(self.prices.lens(route.state, kind)[len.min(PRICED_LENS - 1)]);
             i64::from(copy.len) * i64::from(LONG_COPY_BYTE) - i64::from(price)
         };
         let mut distances = [0; RECENTS + NEW_LONG_SOURCES];
-        distances[..RECENTS].copy_from_slice(&way.recents.0);
+        distances[..RECENTS].copy_from_slice(&route.recents.0);
         for (distance, found) in distances[RECENTS..].iter_mut().zip(new) {
             *distance = found.distance * u32::from(found.len > 0);
         }
@@ -370,7 +370,7 @@ impl ByPrice {
         best
     }
 
-    fn take_best_way(
+    fn take_best_route(
         &mut self,
         parse: &mut PartialParse,
         window_end: &WindowEnd,

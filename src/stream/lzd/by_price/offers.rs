@@ -8,7 +8,7 @@ use lzpdt_codecs::free_ends::{Prices, State};
 
 use super::PriceEffort;
 use super::arrival::Arrival;
-use super::way::{CodedPrefix, WayState};
+use super::route::{CodedPrefix, RouteState};
 use crate::bits::{common_prefix_within, prefetch};
 use crate::stream::lzd::path::Match;
 
@@ -20,9 +20,9 @@ pub(super) struct Offers<'a, E> {
     pub(super) coded: CodedPrefix<'a>,
     pub(super) prices: &'a Prices,
     pub(super) effort: PriceEffort,
-    /// The cheapest way to here.
-    pub(super) way: WayState,
-    /// The cheapest known arrivals, from that way's own on.
+    /// The cheapest route to here.
+    pub(super) route: RouteState,
+    /// The cheapest known arrivals, from that route's own on.
     pub(super) arrivals: &'a mut [Arrival; PRICED_LENS],
     /// The longest step so far.
     pub(super) longest: usize,
@@ -42,7 +42,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
 
     #[inline(always)]
     pub(super) fn literal(&mut self) {
-        let WayState { state, recents, .. } = self.way;
+        let RouteState { state, recents, .. } = self.route;
         let price = self.arrivals[0].price() + self.plain_literal_price(self.position, state);
         // The surcharge takes long to find, and often cannot change the outcome.
         if E::SURCHARGES && price >= self.arrivals[1].price() {
@@ -55,7 +55,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
     /// Offers `copy` at each length from `shortest` on. `price` is that of its source.
     #[inline(always)]
     fn each_len(&mut self, kind: CopyKind, price: Price, shortest: usize, copy: Match) {
-        let (by_len, whole) = (self.prices.lens(self.way.state, kind), copy.len as usize);
+        let (by_len, whole) = (self.prices.lens(self.route.state, kind), copy.len as usize);
         let price = self.arrivals[0].price() + price;
         let price_at = |len: usize| price + Price::from(by_len[len % PRICED_LENS]);
         // Where the whole copy is no gain, a part of it seldom is.
@@ -74,7 +74,7 @@ impl<E: SequenceEncoder> Offers<'_, E> {
         }
     }
 
-    /// Offers to go on with `copy`, which costs `price` with the way to it, after one literal.
+    /// Offers to go on with `copy`, which costs `price` with the route to it, after one literal.
     #[inline(always)]
     fn resumed(&mut self, kind: CopyKind, price: Price, copy: Match) {
         let (first_len, distance) = (copy.len as usize, copy.distance);
@@ -104,9 +104,9 @@ impl<E: SequenceEncoder> Offers<'_, E> {
     /// Offers a copy of up to `len` bytes from the recent distance in `place`.
     #[inline(always)]
     pub(super) fn recent(&mut self, place: usize, len: usize) {
-        let (kind, distance) = (CopyKind::ALL[place], self.way.recents.0[place]);
+        let (kind, distance) = (CopyKind::ALL[place], self.route.recents.0[place]);
         // An encoder names a distance that is there twice by its first place.
-        if len >= MIN_RECENT_LEN && self.way.recents.kind_of(distance, kind) == kind {
+        if len >= MIN_RECENT_LEN && self.route.recents.kind_of(distance, kind) == kind {
             let source_price = 0;
             self.each_len(
                 kind,
@@ -122,9 +122,9 @@ impl<E: SequenceEncoder> Offers<'_, E> {
     pub(super) fn new_source(&mut self, covered: usize, copy: Match) {
         let shortest = MIN_NEW_LEN.max(covered + 1);
         if copy.len as usize >= shortest
-            && self.way.recents.kind_of(copy.distance, CopyKind::Bytes) == CopyKind::Bytes
+            && self.route.recents.kind_of(copy.distance, CopyKind::Bytes) == CopyKind::Bytes
         {
-            let (kind, number) = self.way.name(self.coded, self.position, copy.distance);
+            let (kind, number) = self.route.name(self.coded, self.position, copy.distance);
             // If this copy wins, the next step tries its distance again where it ends.
             let source_end = self.position + copy.len as usize - copy.distance as usize;
             prefetch(self.text.as_ptr().wrapping_add(source_end));

@@ -1,0 +1,13 @@
+//! Going through a tree without changing its shape.
+
+mod cursor;
+mod drain;
+mod navigate;
+mod scan;
+mod values;
+
+pub use cursor::TreeCursor;
+pub use drain::Drain;
+pub use navigate::{NodeRef, Passage, for_each_node, prefixes_of, way_of};
+pub use scan::Scan;
+pub use values::{ValueRemover, ValueRuns, all_values, keys_at, values_at};

@@ -1,0 +1,341 @@
+//! The phrases of a text, in a trie of any backend and layout.
+//!
+//! The algorithms see only [`PhraseSet`], which is not generic, so each is compiled once. The backend
+//! and the layout are behind [`PhraseTrie`], and cost a call for each walk.
+
+mod log;
+mod nodes;
+mod paths;
+mod sizing;
+
+use std::ops::Range;
+
+use self::log::RangeLog;
+use self::nodes::Nodes;
+use self::paths::{InlineLabels, Paths, TextLabels};
+use self::sizing::Sizing;
+use super::Layout;
+use crate::trie::Trie;
+
+/// The usual depth of a walk is a moving average over about so many.
+const DEPTH_MEMORY: usize = 16;
+
+/// What an algorithm's phrases are like, and what it asks about them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum PhraseKind {
+    /// Each is one byte longer than an earlier phrase or a single byte.
+    PrefixClosed,
+    /// They are any strings, and only whole ones are named.
+    Whole,
+    /// They are any strings, and their beginnings are named too.
+    Truncated,
+}
+
+/// A string that begins some phrase, and where it ends in the trie. It holds until the trie grows.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct TriePoint {
+    /// The slot of a path, or in the node layout the id of a node.
+    handle: usize,
+    /// How many of the string's bytes lie in the path's label.
+    offset: u32,
+    len: u32,
+}
+
+impl TriePoint {
+    #[inline(always)]
+    pub(super) fn len(self) -> usize {
+        self.len as usize
+    }
+
+    /// The length of the string that leads to the node, before its label.
+    #[inline(always)]
+    fn depth(self) -> usize {
+        (self.len - self.offset) as usize
+    }
+}
+
+/// What following the text down the trie finds. Either string may be empty.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Walk {
+    /// The longest phrase.
+    pub(super) whole: TriePoint,
+    /// The longest beginning of a phrase.
+    pub(super) beginning: TriePoint,
+    /// How often the trie had grown.
+    growths: u32,
+}
+
+/// A phrase whose number is wanted.
+#[derive(Clone, Copy, Debug)]
+enum NumberQuery {
+    EndingAt(TriePoint),
+    FirstThrough(TriePoint),
+}
+
+/// Stands for the number of a phrase until [`PhraseSet::take_answers`].
+///
+/// A number is a cache miss or two away, and no algorithm needs it to find its next factor. So
+/// numbers are looked up a batch at a time, and those misses overlap.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PendingNumber(u32);
+
+/// The numbers that a batch of pending numbers stand for.
+#[derive(Debug, Default)]
+pub(super) struct PhraseNumbers(Vec<u32>);
+
+impl PhraseNumbers {
+    #[inline(always)]
+    pub(super) fn get(&self, pending: PendingNumber) -> usize {
+        self.0[pending.0 as usize] as usize
+    }
+}
+
+/// The size of a trie, and its work so far.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Usage {
+    pub(super) nodes: usize,
+    pub(super) bytes: usize,
+    pub(super) probes: u64,
+}
+
+/// A trie has no room for a phrase, which takes up to this many nodes.
+#[derive(Clone, Copy, Debug)]
+struct NoRoomForPhrase {
+    wanted_nodes: usize,
+}
+
+/// A trie of substrings of one text, with a fixed capacity. Each method takes the text up to where
+/// the string ends, and the `start` of the string.
+trait PhraseTrie: Send {
+    /// Starts loading what a walk reads in its first `depths` bytes.
+    fn prefetch(&self, text: &[u8], start: usize, depths: usize);
+
+    /// The longest phrase, and the longest beginning of one. The first `depths` are prefetched.
+    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [TriePoint; 2];
+
+    /// Appends the lengths of all phrases that begin the string, in ascending order.
+    fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>);
+
+    /// Adds the string, whose way passes the node of `from`. False if it is a phrase already.
+    fn insert(
+        &mut self,
+        text: &[u8],
+        start: usize,
+        from: TriePoint,
+        number: u32,
+    ) -> Result<bool, NoRoomForPhrase>;
+
+    /// Writes the number for each query.
+    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]);
+
+    fn usage(&self) -> Usage;
+}
+
+/// Makes an empty trie with room for some nodes.
+#[derive(Clone, Copy)]
+pub(crate) struct TrieMaker {
+    make: fn(PhraseKind, usize) -> Box<dyn PhraseTrie>,
+    policy: sizing::GrowthPolicy,
+}
+
+impl TrieMaker {
+    pub(crate) fn new<T: Trie>(layout: Layout) -> Self {
+        let make: fn(_, _) -> Box<dyn PhraseTrie> = match layout {
+            Layout::Node => |kind, nodes| Box::new(Nodes::<T>::new(kind, nodes)),
+            Layout::Path => |kind, nodes| match kind {
+                PhraseKind::PrefixClosed => Box::new(Paths::<T, InlineLabels>::new(nodes)),
+                _ => Box::new(Paths::<T, TextLabels>::new(nodes)),
+            },
+        };
+        let policy = if T::COMPACT {
+            sizing::FOR_MEMORY
+        } else {
+            sizing::FOR_SPEED
+        };
+        Self { make, policy }
+    }
+}
+
+/// A growing set of substrings of a text. A phrase's number counts the insertions before its first.
+pub(super) struct PhraseSet<'t> {
+    pub(super) text: &'t [u8],
+    trie: Box<dyn PhraseTrie>,
+    maker: TrieMaker,
+    kind: PhraseKind,
+    log: RangeLog,
+    sizing: Sizing,
+    growths: u32,
+    queries: Vec<NumberQuery>,
+    answers: PhraseNumbers,
+    /// Sixteen times the moving average of the walks' lengths.
+    recent_depth: usize,
+    /// The latest positions that were prefetched for.
+    expected: [usize; 2],
+    /// The probes of the tries before this one, less those that built this one.
+    probe_correction: u64,
+}
+
+impl<'t> PhraseSet<'t> {
+    pub(super) fn new(text: &'t [u8], kind: PhraseKind, maker: TrieMaker) -> Self {
+        let sizing = Sizing::new(text.len(), maker.policy);
+        Self {
+            text,
+            trie: (maker.make)(kind, sizing.first_capacity()),
+            maker,
+            kind,
+            log: RangeLog::default(),
+            sizing,
+            growths: 0,
+            queries: Vec::new(),
+            answers: PhraseNumbers::default(),
+            recent_depth: 0,
+            expected: [usize::MAX; 2],
+            probe_correction: 0,
+        }
+    }
+
+    /// How far ahead to prefetch: somewhat beyond the usual walk.
+    #[inline(always)]
+    fn prefetched_depths(&self) -> usize {
+        /// Walks differ, and a depth that is not loaded costs more than one that is not needed.
+        const MARGIN: usize = 3;
+        (self.recent_depth / DEPTH_MEMORY + MARGIN).min(paths::MAX_PREFETCHED_DEPTHS)
+    }
+
+    /// Announces a walk from `start`, so that its cache misses overlap with the work until then.
+    #[inline(always)]
+    pub(super) fn expect(&mut self, start: usize) {
+        self.expected = [start, self.expected[0]];
+        self.trie
+            .prefetch(self.text, start, self.prefetched_depths());
+    }
+
+    /// Follows the text from `start` as far as the trie goes.
+    #[inline(always)]
+    pub(super) fn walk(&mut self, start: usize) -> Walk {
+        if !self.expected.contains(&start) {
+            self.expect(start);
+        }
+        let walk = self.walk_within(start..self.text.len());
+        self.recent_depth =
+            self.recent_depth - self.recent_depth / DEPTH_MEMORY + walk.beginning.len();
+        walk
+    }
+
+    /// Follows no more than `range` of the text, which a recent walk has passed.
+    #[inline(always)]
+    pub(super) fn walk_within(&self, range: Range<usize>) -> Walk {
+        let [whole, beginning] = (self.trie).walk(
+            &self.text[..range.end],
+            range.start,
+            self.prefetched_depths(),
+        );
+        Walk {
+            whole,
+            beginning,
+            growths: self.growths,
+        }
+    }
+
+    /// Appends the lengths of all phrases that begin `range` of the text, in ascending order.
+    pub(super) fn list_wholes(&self, range: Range<usize>, lens: &mut Vec<usize>) {
+        self.trie
+            .list_wholes(&self.text[..range.end], range.start, lens);
+    }
+
+    #[inline(always)]
+    fn ask(&mut self, walk: &Walk, query: NumberQuery) -> PendingNumber {
+        debug_assert_eq!(walk.growths, self.growths);
+        let pending = PendingNumber((self.answers.0.len() + self.queries.len()) as u32);
+        self.queries.push(query);
+        pending
+    }
+
+    /// The number of the whole phrase that `walk` found. No insertion may have followed it.
+    #[inline(always)]
+    pub(super) fn number_of_whole(&mut self, walk: &Walk) -> PendingNumber {
+        self.ask(walk, NumberQuery::EndingAt(walk.whole))
+    }
+
+    /// As `number_of_whole`, for the first phrase that has the beginning.
+    #[inline(always)]
+    pub(super) fn number_of_beginning(&mut self, walk: &Walk) -> PendingNumber {
+        debug_assert_eq!(self.kind, PhraseKind::Truncated);
+        self.ask(walk, NumberQuery::FirstThrough(walk.beginning))
+    }
+
+    fn answer_queries(&mut self) {
+        let (numbers, answered) = (&mut self.answers.0, self.queries.len());
+        numbers.resize(numbers.len() + answered, 0);
+        let first = numbers.len() - answered;
+        self.trie.answer(&self.queries, &mut numbers[first..]);
+        self.queries.clear();
+    }
+
+    /// Replaces `answers` by those for all pending numbers since the last call.
+    pub(super) fn take_answers(&mut self, answers: &mut PhraseNumbers) {
+        self.answer_queries();
+        std::mem::swap(answers, &mut self.answers);
+        self.answers.0.clear();
+    }
+
+    /// Adds `phrase`, given any earlier walk from its start. False if it was there already.
+    #[inline(always)]
+    pub(super) fn insert(&mut self, phrase: Range<usize>, walk: &Walk) -> bool {
+        let from = match walk {
+            _ if walk.growths != self.growths => TriePoint::default(),
+            _ if walk.beginning.depth() <= phrase.len() => walk.beginning,
+            _ if walk.whole.depth() <= phrase.len() => walk.whole,
+            _ => TriePoint::default(),
+        };
+        let inserted =
+            (self.trie).insert(&self.text[..phrase.end], phrase.start, from, self.log.len());
+        let is_new = inserted.unwrap_or_else(|full| self.grow_and_insert(&phrase, full));
+        self.log.push(phrase);
+        is_new
+    }
+
+    /// Drops the trie, and inserts all phrases again into a larger one.
+    ///
+    /// So two tables are never held at once, and a slot need not keep the hash of its string. As all
+    /// the phrases are known, their cache misses overlap.
+    #[cold]
+    fn grow_and_insert(&mut self, phrase: &Range<usize>, full: NoRoomForPhrase) -> bool {
+        /// Enough phrases to cover the wait for memory.
+        const AHEAD: usize = 4;
+        self.answer_queries();
+        let usage = self.usage();
+        let capacity = (self.sizing).next_capacity(usage.nodes + full.wanted_nodes, phrase.end);
+        // This frees the old table before the new one is made.
+        self.trie = (self.maker.make)(self.kind, 1);
+        self.trie = (self.maker.make)(self.kind, capacity);
+
+        let phrases = self.log.iter().chain([phrase.clone()]);
+        let (mut coming, mut is_new) = (self.log.iter().skip(AHEAD), false);
+        for (phrase, number) in phrases.zip(0..) {
+            if let Some(Range { start, end }) = coming.next() {
+                (self.trie).prefetch(&self.text[..end], start, paths::MAX_PREFETCHED_DEPTHS);
+            }
+            let inserted = (self.trie).insert(
+                &self.text[..phrase.end],
+                phrase.start,
+                TriePoint::default(),
+                number,
+            );
+            is_new = inserted.expect("the same phrases take the same nodes");
+        }
+        self.growths += 1;
+        self.probe_correction = usage.probes.wrapping_sub(self.trie.usage().probes);
+        is_new
+    }
+
+    /// The bytes never decrease, so they are also the peak. The probes leave out growing.
+    pub(super) fn usage(&self) -> Usage {
+        let usage = self.trie.usage();
+        Usage {
+            bytes: usage.bytes + self.log.heap_bytes(),
+            probes: usage.probes.wrapping_add(self.probe_correction),
+            ..usage
+        }
+    }
+}
