@@ -1,5 +1,8 @@
 //! Working on a few little-endian integers at once. A comparison gives a bit for each.
 
+use bytemuck::cast;
+use wide::{CmpEq, i16x16, i32x8, u8x32, u16x16};
+
 /// The bytes compared at once.
 pub(crate) const VECTOR_LEN: usize = 32;
 
@@ -18,155 +21,99 @@ pub(crate) fn vector_from(bytes: &[u8], at: usize) -> [u8; VECTOR_LEN] {
     }
 }
 
+/// The sum of the bits that `mask` has, in the first `count` bytes.
+#[inline(always)]
+pub(crate) fn masked_sum(vector: [u8; VECTOR_LEN], count: usize, mask: u8) -> usize {
+    /// The vector that keeps `n` bytes begins `n` bytes before the middle.
+    const KEPT: [[u8; VECTOR_LEN]; 2] = [[u8::MAX; VECTOR_LEN], [0; VECTOR_LEN]];
+    let kept = vector_from(KEPT.as_flattened(), VECTOR_LEN - count.min(VECTOR_LEN));
+    sum_of_bytes(u8x32::new(vector) & u8x32::new(kept) & u8x32::splat(mask))
+}
+
+/// `wide` has no sum of bytes, and the compiler does not find the instruction. With it, a lookup takes a tenth fewer instructions.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn sum_of_bytes(bytes: u8x32) -> usize {
+    use std::arch::x86_64::{__m128i, _mm_add_epi64, _mm_sad_epu8};
+    let ([low, high], zero): ([__m128i; 2], _) = (cast(bytes), cast(0u128));
+    // SAFETY: SSE2 is part of x86-64.
+    let sums = unsafe { _mm_add_epi64(_mm_sad_epu8(low, zero), _mm_sad_epu8(high, zero)) };
+    cast::<_, [u64; 2]>(sums).iter().sum::<u64>() as usize
+}
+
 #[cfg(not(target_arch = "x86_64"))]
-pub(crate) use portable::{at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum};
-#[cfg(target_arch = "x86_64")]
-pub(crate) use sse2::{at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum};
-
-#[cfg(any(test, not(target_arch = "x86_64")))]
-mod portable {
-    use super::VECTOR_LEN;
-
-    /// The sum of the bits that `mask` has, in the first `count` bytes.
-    #[inline(always)]
-    pub(crate) fn masked_sum(vector: [u8; VECTOR_LEN], count: usize, mask: u8) -> usize {
-        (vector[..count].iter().map(|byte| usize::from(byte & mask))).sum()
-    }
-
-    #[inline(always)]
-    pub(crate) fn at_most_u8(vector: [u8; VECTOR_LEN], most: u8) -> u32 {
-        let lanes = vector.into_iter().enumerate();
-        lanes.fold(0, |bits, (lane, byte)| {
-            bits | u32::from(byte <= most) << lane
-        })
-    }
-
-    #[inline(always)]
-    pub(crate) fn at_most_u16(vector: [u8; VECTOR_LEN], most: u16) -> u32 {
-        let lanes = vector.as_chunks().0.iter().enumerate();
-        lanes.fold(0, |bits, (lane, &bytes)| {
-            bits | u32::from(u16::from_le_bytes(bytes) <= most) << lane
-        })
-    }
-
-    #[inline(always)]
-    pub(crate) fn equal_u16(vector: &[u8; VECTOR_LEN], wanted: [u16; 16]) -> u32 {
-        let lanes = vector.as_chunks().0.iter().zip(wanted).enumerate();
-        lanes.fold(0, |bits, (lane, (&bytes, wanted))| {
-            bits | u32::from(u16::from_le_bytes(bytes) == wanted) << lane
-        })
-    }
-
-    #[inline(always)]
-    pub(crate) fn equal_u32(vector: &[u8; VECTOR_LEN], wanted: u32) -> u32 {
-        let lanes = vector.as_chunks().0.iter().enumerate();
-        lanes.fold(0, |bits, (lane, &bytes)| {
-            bits | u32::from(u32::from_le_bytes(bytes) == wanted) << lane
-        })
-    }
+#[inline(always)]
+fn sum_of_bytes(bytes: u8x32) -> usize {
+    bytes.to_array().into_iter().map(usize::from).sum()
 }
 
-/// The compiler does not find the instructions that gather a comparison into bits.
-#[cfg(target_arch = "x86_64")]
-mod sse2 {
-    use std::arch::x86_64::{__m128i, _mm_cmpeq_epi16, _mm_cmpeq_epi32, _mm_movemask_epi8};
-    use std::arch::x86_64::{_mm_add_epi64, _mm_and_si128, _mm_cmpeq_epi8, _mm_max_epu8};
-    use std::arch::x86_64::{_mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setzero_si128};
-    use std::arch::x86_64::{_mm_sad_epu8, _mm_set1_epi8, _mm_set1_epi16, _mm_subs_epu16};
-
-    use super::VECTOR_LEN;
-
-    #[inline(always)]
-    pub(crate) fn masked_sum(vector: [u8; VECTOR_LEN], count: usize, mask: u8) -> usize {
-        /// The vector that keeps `n` bytes begins `n` bytes before the middle.
-        const KEPT: [[u8; VECTOR_LEN]; 2] = [[u8::MAX; VECTOR_LEN], [0; VECTOR_LEN]];
-        let kept = super::vector_from(KEPT.as_flattened(), VECTOR_LEN - count.min(VECTOR_LEN));
-        let [a, b, c, d]: [__m128i; 4] = bytemuck::cast([vector, kept]);
-        // SAFETY: SSE2 is part of x86-64.
-        let halves = unsafe {
-            let (mask, zero) = (_mm_set1_epi8(mask as i8), _mm_setzero_si128());
-            let sum =
-                |bytes, kept| _mm_sad_epu8(_mm_and_si128(_mm_and_si128(bytes, mask), kept), zero);
-            _mm_add_epi64(sum(a, c), sum(b, d))
-        };
-        let [low, high]: [u64; 2] = bytemuck::cast(halves);
-        (low + high) as usize
-    }
-
-    #[inline(always)]
-    pub(crate) fn at_most_u8(vector: [u8; VECTOR_LEN], most: u8) -> u32 {
-        let [low, high]: [__m128i; 2] = bytemuck::cast(vector);
-        // SAFETY: SSE2 is part of x86-64.
-        unsafe {
-            let most = _mm_set1_epi8(most as i8);
-            let bits =
-                |half| _mm_movemask_epi8(_mm_cmpeq_epi8(_mm_max_epu8(half, most), most)) as u32;
-            bits(low) | bits(high) << 16
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn at_most_u16(vector: [u8; VECTOR_LEN], most: u16) -> u32 {
-        let [low, high]: [__m128i; 2] = bytemuck::cast(vector);
-        // SAFETY: SSE2 is part of x86-64.
-        unsafe {
-            let (most, zero) = (_mm_set1_epi16(most as i16), _mm_setzero_si128());
-            let lanes = |half| _mm_cmpeq_epi16(_mm_subs_epu16(half, most), zero);
-            _mm_movemask_epi8(_mm_packs_epi16(lanes(low), lanes(high))) as u32
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn equal_u16(vector: &[u8; VECTOR_LEN], wanted: [u16; 16]) -> u32 {
-        let ([a, b], [c, d]): ([__m128i; 2], [__m128i; 2]) =
-            (bytemuck::cast(*vector), bytemuck::cast(wanted));
-        // SAFETY: SSE2 is part of x86-64.
-        unsafe {
-            _mm_movemask_epi8(_mm_packs_epi16(
-                _mm_cmpeq_epi16(a, c),
-                _mm_cmpeq_epi16(b, d),
-            )) as u32
-        }
-    }
-
-    #[inline(always)]
-    pub(crate) fn equal_u32(vector: &[u8; VECTOR_LEN], wanted: u32) -> u32 {
-        let [a, b]: [__m128i; 2] = bytemuck::cast(*vector);
-        // SAFETY: SSE2 is part of x86-64.
-        unsafe {
-            let wanted = _mm_set1_epi32(wanted as i32);
-            let halves = _mm_packs_epi32(_mm_cmpeq_epi32(a, wanted), _mm_cmpeq_epi32(b, wanted));
-            _mm_movemask_epi8(_mm_packs_epi16(halves, _mm_setzero_si128())) as u32
-        }
-    }
+#[inline(always)]
+pub(crate) fn at_most_u8(vector: [u8; VECTOR_LEN], most: u8) -> u32 {
+    let most = u8x32::splat(most);
+    u8x32::new(vector).max(most).cmp_eq(most).move_mask() as u32
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::bits::mix;
+#[inline(always)]
+pub(crate) fn at_most_u16(vector: [u8; VECTOR_LEN], most: u16) -> u32 {
+    let lanes = u16x16::new(cast::<_, [u16; 16]>(vector).map(u16::from_le));
+    let excess: i16x16 = cast(lanes.saturating_sub(u16x16::splat(most)));
+    excess.cmp_eq(i16x16::ZERO).move_mask() as u32
+}
 
-    #[test]
-    fn vector_and_portable_comparisons_agree() {
-        for seed in 0..2000 {
-            let vector: [u8; VECTOR_LEN] =
-                std::array::from_fn(|at| u8::from(mix(seed * 32 + at as u64) >> 61 == 0));
-            let wanted = std::array::from_fn(|lane| lane as u16 % 2);
-            assert_eq!(
-                equal_u16(&vector, wanted),
-                portable::equal_u16(&vector, wanted)
-            );
-            let bytes = bytemuck::cast([0, 1, 2, 3].map(|word| mix(4 * seed + word)));
-            let (count, byte) = (seed as usize % (VECTOR_LEN + 1), seed as u8);
-            assert_eq!(
-                masked_sum(bytes, count, byte),
-                portable::masked_sum(bytes, count, byte)
-            );
-            assert_eq!(at_most_u8(bytes, byte), portable::at_most_u8(bytes, byte));
-            let most = mix(seed) as u16;
-            assert_eq!(at_most_u16(bytes, most), portable::at_most_u16(bytes, most));
-            assert_eq!(equal_u32(&vector, 256), portable::equal_u32(&vector, 256));
-        }
-        assert_eq!(equal_u32(&[0; VECTOR_LEN], 0), 0xFF);
+#[inline(always)]
+pub(crate) fn equal_u16(vector: &[u8; VECTOR_LEN], wanted: [u16; 16]) -> u32 {
+    let (lanes, wanted): (i16x16, i16x16) = (cast(*vector), cast(wanted.map(u16::to_le)));
+    lanes.cmp_eq(wanted).move_mask() as u32
+}
+
+#[inline(always)]
+pub(crate) fn equal_u32(vector: &[u8; VECTOR_LEN], wanted: u32) -> u32 {
+    let (lanes, wanted): (i32x8, _) = (cast(*vector), i32x8::splat(wanted.to_le() as i32));
+    lanes.cmp_eq(wanted).move_mask() as u32
+}
+
+#[test]
+fn vectors_agree_with_loops_over_their_lanes() {
+    fn bits<const N: usize>(
+        vector: [u8; VECTOR_LEN],
+        test: impl Fn(usize, [u8; N]) -> bool,
+    ) -> u32 {
+        let lanes = vector.as_chunks().0.iter().enumerate();
+        lanes
+            .map(|(lane, &bytes)| u32::from(test(lane, bytes)) << lane)
+            .sum()
+    }
+    use super::mix;
+    for seed in 0..2000 {
+        let sparse = std::array::from_fn(|at| u8::from(mix(seed * 32 + at as u64) >> 61 == 0));
+        let wanted = std::array::from_fn(|lane| lane as u16 % 2);
+        assert_eq!(
+            equal_u16(&sparse, wanted),
+            bits(sparse, |lane, bytes| u16::from_le_bytes(bytes)
+                == wanted[lane])
+        );
+        assert_eq!(
+            equal_u32(&sparse, 256),
+            bits(sparse, |_, bytes| u32::from_le_bytes(bytes) == 256)
+        );
+        let dense: [u8; VECTOR_LEN] = cast([0, 1, 2, 3].map(|word| mix(4 * seed + word)));
+        let (count, byte, most) = (
+            seed as usize % (VECTOR_LEN + 1),
+            seed as u8,
+            mix(seed) as u16,
+        );
+        let sum = dense[..count]
+            .iter()
+            .map(|other| usize::from(other & byte))
+            .sum();
+        assert_eq!(masked_sum(dense, count, byte), sum);
+        assert_eq!(
+            at_most_u8(dense, byte),
+            bits(dense, |_, [other]| other <= byte)
+        );
+        assert_eq!(
+            at_most_u16(dense, most),
+            bits(dense, |_, bytes| u16::from_le_bytes(bytes) <= most)
+        );
     }
 }

@@ -5,6 +5,7 @@ mod buffer;
 mod byte_vec;
 mod lanes;
 mod packed;
+mod parcel;
 mod prefix;
 
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
@@ -15,6 +16,7 @@ pub(crate) use lanes::{
 };
 pub(crate) use lzpdt_codecs::{CACHE_LINE, prefetch, varint, with_bit_instructions};
 pub(crate) use packed::{BitFields, BitSet, PackedVec};
+pub(crate) use parcel::Parcel;
 pub(crate) use prefix::{
     common_prefix, common_prefix_within, common_suffix, u32_at, u64_at, word_from,
 };

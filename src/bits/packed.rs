@@ -11,10 +11,18 @@ pub(crate) struct BitFields(Buffer<u8>);
 impl BitFields {
     pub(crate) const WIDEST_UNALIGNED: u32 = 57;
 
+    /// Each field is read as a whole word, so a word must fit from the last bit on.
+    fn bytes_for(bits: u64) -> usize {
+        usize::try_from(bits / 8 + 8).unwrap_or(usize::MAX)
+    }
+
     pub(crate) fn zeroed(bits: u64) -> Self {
-        Self(Buffer::zeroed(
-            usize::try_from(bits / 8 + 8).unwrap_or(usize::MAX),
-        ))
+        Self(Buffer::zeroed(Self::bytes_for(bits)))
+    }
+
+    /// Keeps only the first `bits`.
+    pub(crate) fn truncate(&mut self, bits: u64) {
+        self.0.resize(Self::bytes_for(bits));
     }
 
     #[inline(always)]

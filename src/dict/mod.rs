@@ -50,7 +50,6 @@ mod learning;
 mod map;
 mod options;
 mod order;
-mod parcel;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod set;

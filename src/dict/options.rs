@@ -65,19 +65,15 @@ pub(super) struct Settings {
 
 impl Settings {
     pub(super) fn new<T: Trie>(options: Options, labels: LabelKind) -> Self {
-        /// Few keys leave a label later than this, and each doubling adds a bit to every cell.
-        const USUAL_LAMBDA: u16 = 15;
-        /// Plain m-Bonsai rounds its cells up to 32 bits, so fewer step nodes cost it nothing.
-        const PLAIN_BONSAI_LAMBDA: u16 = 63;
-        let lambda = if T::COMPACT || T::STABLE_IDS {
-            USUAL_LAMBDA
-        } else {
-            PLAIN_BONSAI_LAMBDA
-        };
-        let group_size = if T::COMPACT {
-            GroupSize::Of32
-        } else {
-            GroupSize::Of16
+        // Few keys leave a label after 15 bytes, and each doubling of λ adds a bit to every cell. Plain m-Bonsai rounds
+        // a small table's cells up to 32 bits, so fewer step nodes cost it nothing. Without bundles, step nodes are
+        // more frequent.
+        let (lambda, group_size) = match (options.has_bundles, T::COMPACT, T::STABLE_IDS) {
+            (false, true, _) => (31, GroupSize::Of64),
+            (false, false, _) => (31, GroupSize::Of32),
+            (true, true, _) => (15, GroupSize::Of32),
+            (true, false, true) => (15, GroupSize::Of16),
+            (true, false, false) => (63, GroupSize::Of16),
         };
         let group_size = options.group_size.unwrap_or(group_size).get();
         let entries = u8::try_from(group_size * BUNDLE_ENTRIES_PER_GROUP_NODE).unwrap_or(u8::MAX);
@@ -95,10 +91,14 @@ impl Settings {
 
     pub(super) fn parameters<T: Trie>(self) -> Parameters {
         // With bundles, a free slot also has an outline of 32 bytes, so a compact table grows in smaller steps.
-        let (max_load_percent, steps_per_doubling) = if T::COMPACT { (90, 3) } else { (80, 2) };
+        let (max_load_percent, step) = if T::COMPACT {
+            (90, 1.0 / 3.0)
+        } else {
+            (80, 0.5)
+        };
         let with_bundles = TableSizes {
             max_load_percent,
-            steps_per_doubling,
+            step,
         };
         Parameters {
             alphabet: self.alphabet(),
@@ -133,7 +133,7 @@ impl Options {
     pub const MAX_LAMBDA: usize = EdgeAlphabet::MAX_LAMBDA;
 
     /// Bundles, phrases, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
-    /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
+    /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones. Without bundles, λ is 31 and groups are twice as large.
     pub const fn new() -> Self {
         Self {
             lambda: None,

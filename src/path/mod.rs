@@ -2,7 +2,8 @@
 //!
 //! A node stands for a whole path of an ordinary trie, and its client keeps the path's label. An
 //! edge says where a string leaves its parent's label, and how: with a byte, or by ending. To keep
-//! the alphabet finite, an offset of λ or more goes through a chain of step nodes, each worth λ.
+//! the alphabet finite, an offset of λ or more goes through a chain of step nodes, each worth λ
+//! (Section 3.3 of the paper).
 
 mod alphabet;
 mod comparison;

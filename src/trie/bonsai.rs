@@ -1,4 +1,4 @@
-//! m-Bonsai: a node's id is the slot that holds the edge into it.
+//! m-Bonsai (Section 4 of the paper): a node's id is the slot that holds the edge into it.
 
 use super::hinted::HintedLines;
 use super::lines::Lines;

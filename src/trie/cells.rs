@@ -218,6 +218,11 @@ impl Cells {
             .prefetch_byte(group as usize * (self.stride * CELLS_PER_LINE / 8));
     }
 
+    /// Gives back the memory of the cells from `slot` on, in a table that is being taken apart.
+    pub(super) fn release_from(&mut self, slot: usize) {
+        self.fields.truncate(self.first_bit(slot));
+    }
+
     pub(super) fn clear(&mut self) {
         self.fields.clear();
     }

@@ -1,4 +1,4 @@
-//! The table that stores only quotients.
+//! The table that stores only quotients (Section 4.2 of the paper).
 //!
 //! An invertible hash turns a key into a home slot and a quotient. The slot that the key ends up
 //! in holds the quotient and the distance from home, which together give the key back.
@@ -153,8 +153,7 @@ impl EdgeTable for CompactTable {
     }
 
     #[inline(always)]
-    fn key(&self, slot: usize) -> (NodeId, Symbol) {
-        let tag = self.cells.tag(slot);
+    fn key_of(&self, slot: usize, tag: u64) -> (NodeId, Symbol) {
         let distance = match tag & FAR {
             FAR => FIRST_FAR_DISTANCE + self.overflow.get(slot).expect("a recorded distance"),
             code => code as usize - 1,

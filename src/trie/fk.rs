@@ -1,9 +1,9 @@
-//! FK-hash: each slot stores its node's id, so ids count up and never change.
+//! FK-hash (Section 5 of the paper): each slot stores its node's id, so ids count up and never change.
 
 use super::raw::{Hint, NO_HINT, Payload, Probe, RawTrie, TrieState, Vacancy};
 use super::table::{EdgeTable, Numbering};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
-use crate::bits::with_bit_instructions;
+use crate::bits::{BitSet, with_bit_instructions};
 
 /// An FK-hash trie over a plain or a compact table.
 #[derive(Clone, Debug)]
@@ -12,22 +12,54 @@ pub struct FkHash<T> {
     state: TrieState,
 }
 
-impl<T: EdgeTable> FkHash<T> {
-    /// Copies all edges, a batch at a time so that their cache misses overlap.
-    #[inline(always)]
-    fn copy_into(&self, grown: &mut T) {
-        /// More than the misses that a processor can have under way.
-        const BATCH: usize = 64;
-        let mut batch = [(Probe::default(), 0); BATCH];
-        for first in (0..self.slots()).step_by(BATCH) {
+/// Up to this size of a table, the time of more passes counts for more than the memory that they save.
+const ONE_PASS_BYTES: usize = 4 << 20;
+
+/// Moves all edges to `grown` (Section 5.1 of the paper).
+///
+/// A large table moves in several passes, so that both tables are never in memory whole. Each pass fills the next
+/// range of `grown`, whose other pages are not yet touched. It packs the edges that must wait at the front of `old`,
+/// and gives back the memory behind them.
+#[inline(always)]
+fn move_edges<T: EdgeTable>(old: &mut T, grown: &mut T) {
+    /// More than the cache misses that a processor can have under way.
+    const BATCH: usize = 64;
+    let passes = if old.heap_bytes() > ONE_PASS_BYTES {
+        4
+    } else {
+        1
+    };
+    let slots = old.cells().len();
+    // The slots that the packed edges came from. A compact table needs the slot to work out the key.
+    let mut waiting = BitSet::new(if passes > 1 { slots } else { 0 });
+    let mut batch = [(Probe::default(), 0); BATCH];
+    for pass in 1..=passes {
+        let home_bound = grown.cells().len().div_ceil(passes) * pass;
+        let (mut read, mut packed) = (0, 0);
+        for first in (0..slots).step_by(BATCH) {
             let mut len = 0;
             for slot in first..first + BATCH {
-                let Some(edge) = self.edge_in(slot) else {
-                    continue;
+                let cell = match pass {
+                    1 if old.has_key(slot) => slot,
+                    2.. if waiting.contains(slot) => read,
+                    _ => continue,
                 };
-                let probe = grown.locate(NO_HINT, edge.parent, edge.symbol);
+                read += 1;
+                let (tag, child) = (old.cells().tag(cell), old.cells().id(cell));
+                let (parent, symbol) = old.key_of(slot, tag);
+                let probe = grown.locate(NO_HINT, parent, symbol);
+                if probe.home >= home_bound {
+                    old.cells_mut().set_tag(packed, tag);
+                    old.cells_mut().set_id(packed, child);
+                    waiting.insert(slot);
+                    packed += 1;
+                    continue;
+                }
+                if pass > 1 {
+                    waiting.remove(slot);
+                }
                 grown.cells().prefetch(probe.home);
-                batch[len] = (probe, edge.child);
+                batch[len] = (probe, child);
                 len += 1;
             }
             for &(probe, child) in &batch[..len] {
@@ -36,6 +68,7 @@ impl<T: EdgeTable> FkHash<T> {
                 grown.cells_mut().set_id(vacancy.slot, child);
             }
         }
+        old.cells_mut().release_from(packed);
     }
 }
 
@@ -155,11 +188,11 @@ impl<T: EdgeTable> RawTrie for FkHash<T> {
 
     fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {
         let (mut grown, capacity) = T::sized(self.state.options, capacity, Numbering::Stored)?;
+        self.state.peak_bytes = self.table.heap_bytes() + grown.heap_bytes();
         with_bit_instructions(
             #[inline(always)]
-            || self.copy_into(&mut grown),
+            || move_edges(&mut self.table, &mut grown),
         );
-        self.state.peak_bytes = self.table.heap_bytes() + grown.heap_bytes();
         self.state.capacity = capacity;
         self.table = grown;
         Ok(None)
@@ -185,4 +218,23 @@ fn a_table_that_is_rounded_up_to_whole_lines_has_bits_for_all_ids() {
             assert_eq!(trie.child(parent, 0), Some(child));
         }
     }
+}
+
+#[test]
+fn a_table_that_grows_in_several_passes_keeps_all_edges() {
+    fn check<T: Trie>() {
+        let mut trie = T::with_options(Options::new(1 << 30).capacity(600_000)).unwrap();
+        let edge_into = |child: NodeId| (child / 3, child as Symbol);
+        for (parent, symbol) in (1..600_000).map(edge_into) {
+            trie.add_new(parent, symbol);
+        }
+        assert!(trie.heap_bytes() > ONE_PASS_BYTES);
+        trie.reserve(trie.spare() + 1).unwrap();
+        assert_eq!(trie.edges().count(), 599_999);
+        for (child, (parent, symbol)) in (1..600_000).map(|child| (child, edge_into(child))) {
+            assert_eq!(trie.child(parent, symbol), Some(child));
+        }
+    }
+    check::<super::PlainFk>();
+    check::<super::CompactFk>();
 }

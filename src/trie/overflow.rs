@@ -1,4 +1,4 @@
-//! The second and third displacement levels: a compact hash table, then an ordinary map.
+//! The second and third displacement levels, D₂ and D₃ in Section 4.2 of the paper: a compact hash table, then an ordinary map.
 //!
 //! The compact table's key is a slot of the trie, and one of its cells is:
 //!

@@ -1,4 +1,4 @@
-//! The table that stores whole keys.
+//! The table that stores whole keys (Section 4.1 of the paper).
 //!
 //! ```text
 //! tag = | parent's id | symbol | + 1
@@ -155,8 +155,8 @@ impl EdgeTable for PlainTable {
     }
 
     #[inline(always)]
-    fn key(&self, slot: usize) -> (NodeId, Symbol) {
-        let key = self.cells.tag(slot) - 1;
+    fn key_of(&self, _: usize, tag: u64) -> (NodeId, Symbol) {
+        let key = tag - 1;
         let parent = (key >> self.symbol_bits) as NodeId;
         (parent, key & low_mask(self.symbol_bits))
     }

@@ -53,10 +53,15 @@ pub trait EdgeTable: Clone + Debug + Send + Sync + 'static {
     /// answer and mispredicts fewer branches, which suits full tables and interleaved searches.
     fn find_wide(&self, probe: Probe) -> Result<usize, Vacancy>;
     fn occupy(&mut self, vacancy: Vacancy);
-    /// The key in an occupied slot other than the root's.
-    fn key(&self, slot: usize) -> (NodeId, Symbol);
+    /// The key that `tag` stands for in `slot`, which is occupied and is not the root's.
+    fn key_of(&self, slot: usize, tag: u64) -> (NodeId, Symbol);
     fn clear(&mut self);
     fn heap_bytes(&self) -> usize;
+
+    #[inline(always)]
+    fn key(&self, slot: usize) -> (NodeId, Symbol) {
+        self.key_of(slot, self.cells().tag(slot))
+    }
 
     #[inline(always)]
     fn has_key(&self, slot: usize) -> bool {

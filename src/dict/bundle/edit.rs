@@ -1,7 +1,7 @@
 //! Making a bundle, and adding and removing entries in place.
 
 use super::{Bundle, BundleEntry, BundleLayout, LabelCoding};
-use crate::dict::parcel::Parcel;
+use crate::bits::Parcel;
 
 /// The entries of a bundle, taken apart.
 pub struct Unpacked<'a, V> {

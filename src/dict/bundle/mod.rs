@@ -34,7 +34,7 @@ pub use layout::LabelCoding;
 pub use search::EntrySearch;
 
 use super::labels::StoredLabel;
-use super::parcel::Parcel;
+use crate::bits::Parcel;
 use crate::path::{Branch, Fork};
 
 /// How an entry leaves its parent's label.

@@ -5,19 +5,19 @@
 
 use crate::trie::{NodeId, Relocation};
 
-/// The paper fills a table of 2^k slots to 90%, and doubles it. The old and the new table are held together, so
-/// smaller steps lower the peak. Every power of two is still one of the sizes.
+/// The paper fills a table to 90% and doubles it. The old and the new table are held together, so smaller steps
+/// lower the peak. The sizes here are 2^(1 + k `step`) slots.
 #[derive(Clone, Copy, Debug)]
 pub struct TableSizes {
     pub max_load_percent: u32,
-    pub steps_per_doubling: u32,
+    pub step: f64,
 }
 
 impl TableSizes {
-    /// The paper's load, with one more size between its powers of two.
+    /// The paper's load, with three steps where the paper takes two.
     pub const PUBLISHED: Self = Self {
         max_load_percent: 90,
-        steps_per_doubling: 2,
+        step: 2.0 / 3.0,
     };
 
     /// The capacity of the next size that holds clearly more than `nodes` nodes.
@@ -25,8 +25,8 @@ impl TableSizes {
         /// A table may be rounded up by a 64th, and is then still of the same size.
         const MARGIN: f64 = 1.02;
         let load = f64::from(self.max_load_percent) / 100.0;
-        let steps = f64::from(self.steps_per_doubling);
-        let slots = (((nodes as f64 * MARGIN / load).log2() * steps).ceil() / steps).exp2();
+        let steps = (((nodes as f64 * MARGIN / load).log2() - 1.0) / self.step).ceil();
+        let slots = (1.0 + steps * self.step).exp2();
         // With all 2^k slots, the mark of a free slot would cost each cell another bit.
         ((slots - 1.0) * load).max(nodes as f64) as usize
     }

@@ -9,13 +9,14 @@
 //! The first two fields are bitmaps, like the paper's B. Counting the bits before a node's own finds its label and its
 //! value. So a free slot of the trie costs two bits, and an empty label nothing. The paper puts each size before
 //! its label and skips from label to label. Here the sizes lie together, so that one vector instruction sums them.
+//!
+//! A group of one id needs no bitmaps: its parcel counts its values, and a size of zero says that it has no label.
 
 use std::ptr::NonNull;
 
 use super::Growth;
-use crate::bits::{low_mask, prefetch, with_bit_instructions, word_from};
+use crate::bits::{Parcel, low_mask, prefetch, with_bit_instructions, word_from};
 use crate::dict::labels::{LabelSize, StoredLabel, total_size};
-use crate::dict::parcel::Parcel;
 use crate::trie::NodeId;
 
 #[derive(Clone)]
@@ -41,14 +42,19 @@ fn rank(bits: u64, place: usize) -> usize {
 
 impl Bitmaps {
     #[inline(always)]
-    fn read(bytes: &[u8], group_bits: u32) -> Self {
-        let (width, mask) = (
-            (1usize << group_bits).div_ceil(8),
-            low_mask(1 << group_bits),
-        );
+    fn read<V>(parcel: &Parcel<V>, group_bits: u32) -> Self {
+        let (bytes, width) = (parcel.bytes(), (1usize << group_bits) / 8);
+        let bitmap = |at| word_from(bytes, at) & low_mask(1 << group_bits);
+        let (valued, labelled) = match width {
+            0 => (
+                parcel.raw_values().len() as u64,
+                u64::from(bytes.first() > Some(&0)),
+            ),
+            _ => (bitmap(0), bitmap(width)),
+        };
         Self {
-            valued: word_from(bytes, 0) & mask,
-            labelled: word_from(bytes, width) & mask,
+            valued,
+            labelled,
             width,
         }
     }
@@ -104,7 +110,7 @@ impl<V> LabelMap<V> {
     #[inline(always)]
     fn locate(&self, id: NodeId) -> (usize, usize, Bitmaps) {
         let (group, place) = (id >> self.group_bits, id % (1 << self.group_bits));
-        let bitmaps = Bitmaps::read(self.groups[group].bytes(), self.group_bits);
+        let bitmaps = Bitmaps::read(&self.groups[group], self.group_bits);
         (group, place, bitmaps)
     }
 
@@ -161,7 +167,7 @@ impl<V> LabelMap<V> {
         let (parcel, size) = (&mut self.groups[group], label.bytes.len());
         let end = bitmaps.label_at(parcel.bytes(), bitmaps.labels());
         let needed = end + usize::from(size > 0) + size + size_of::<V>();
-        if needed > parcel.bytes().len() {
+        if needed > parcel.bytes().len() || parcel.heap_bytes() == 0 {
             parcel.set_room(needed);
         }
         if size > 0 {
@@ -227,7 +233,7 @@ impl<V> LabelMap<V> {
         let old = std::mem::replace(self, Self::new(growth.id_bound, self.group_size()));
         for (group, mut parcel) in old.groups.into_iter().enumerate() {
             let mut values = parcel.take_values().into_iter();
-            let bitmaps = Bitmaps::read(parcel.bytes(), self.group_bits);
+            let bitmaps = Bitmaps::read(&parcel, self.group_bits);
             let mut places = bitmaps.valued | bitmaps.labelled;
             while places != 0 {
                 let place = places.trailing_zeros() as usize;

@@ -6,7 +6,6 @@ use crate::dict::bundle::{Bundle, EntryEdge, EntrySearch};
 use crate::dict::dynpdt::{Exit, Position};
 use crate::path::Fork;
 use crate::trie::Trie;
-use crate::trie::raw::ROOT;
 
 /// Where the search for a key ends.
 #[derive(Clone, Copy, Debug)]
@@ -68,7 +67,7 @@ pub fn open_bundle<'a, V, T: Trie>(
 ) -> Result<(&'a Bundle<V>, EntryPlace), SearchEnd> {
     let Position { id, start: origin } = exit.at;
     let ((number, bundle), edge) = match tree.try_top() {
-        None => ((0, &tree.bundles(ROOT)[0]), EntryEdge::default()),
+        None => ((0, tree.bundle(TreeNode::default())), EntryEdge::default()),
         Some(top) => {
             let fork = exit.fork(key).ok_or(SearchEnd::At(TreeNode::of_top(id)))?;
             let edge = EntryEdge::of(EntryEdge::OWNER_START, fork, exit.comparison.label_byte);

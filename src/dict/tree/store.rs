@@ -117,7 +117,10 @@ impl<V, T: Trie> Tree<V, T> {
 
     #[inline(always)]
     pub fn bundle(&self, node: TreeNode) -> &Bundle<V> {
-        &self.bundles(node.id())[node.bundle()]
+        match self.try_top() {
+            Some(top) => top.bundles().get(node.id(), node.bundle()),
+            None => &self.sole_bundle,
+        }
     }
 
     pub fn label(&self, node: TreeNode) -> Label<'_> {

@@ -45,7 +45,9 @@ impl<'a, V, T: Trie> NodeRef<'a, V, T> {
 
     /// The label that its parent would have if the parent's path went on at `fork` along this node.
     pub fn label_after(&self, parent_label: &[u8], fork: Fork) -> Vec<u8> {
-        let mut label = Vec::new();
+        /// Enough for most labels, so that the buffer seldom grows.
+        const USUAL_LABEL_LEN: usize = 64;
+        let mut label = Vec::with_capacity(fork.offset + USUAL_LABEL_LEN);
         fork.spell(parent_label, &mut label);
         self.tree.label(self.node).append_to(&mut label);
         label

@@ -11,7 +11,7 @@ mod outline;
 pub use crowds::Crowd;
 use crowds::Crowds;
 pub use moves::ChangeCounts;
-use moves::{Move, MoveLog};
+use moves::{KEPT_ROOM, Move, MoveLog};
 pub use node_bundles::BundleTable;
 
 use crate::dict::bundle::{Bundle, EntryEdge};
@@ -140,9 +140,8 @@ impl<V, T: Trie> Top<V, T> {
 
     #[inline(always)]
     pub fn release_all(&mut self) {
-        if self.by_id.handles.capacity() > 0 {
-            self.by_id.handles = Vec::new();
-        }
+        self.by_id.handles.clear();
+        self.by_id.handles.shrink_to(KEPT_ROOM);
     }
 
     #[inline(always)]

@@ -10,8 +10,8 @@ use crate::trie::NodeId;
 
 /// It is quicker to look at all nodes than to list more receivers than this.
 const MOST_RECEIVERS: usize = 1 << 16;
-/// Most changes have fewer receivers. Room for more is given back.
-const KEPT_ROOM: usize = 16;
+/// Most changes have fewer receivers, and fewer handles. Room for more is given back.
+pub(super) const KEPT_ROOM: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Move {

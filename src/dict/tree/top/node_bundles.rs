@@ -8,23 +8,24 @@
 //! ```
 
 use super::outline::Outline;
-use crate::bits::{CACHE_LINE, prefetch};
+use crate::bits::{CACHE_LINE, Parcel, prefetch};
 use crate::dict::bundle::{Bundle, Entries, EntryEdge};
 use crate::dict::dynpdt::{Growth, Position, Shortcuts};
 use crate::dict::learning::{CodedBundles, LabelCoder};
-use crate::dict::parcel::Parcel;
 use crate::path::{Comparison, Fork};
 use crate::trie::NodeId;
 
 /// Loading more of a bundle than this before its columns say what is needed only wastes time.
 const MAX_LINES_TO_SEARCH: usize = 16;
 
+type Directory<V> = Parcel<Bundle<V>, true>;
+
 /// Both variants have the outline in the same place, so reading it takes no branch.
 #[derive(Clone)]
 #[repr(u8, align(32))]
 pub enum NodeBundles<V> {
     One(Outline, Bundle<V>),
-    Many(Outline, Parcel<Bundle<V>>),
+    Many(Outline, Directory<V>),
 }
 
 impl<V> Default for NodeBundles<V> {
@@ -45,7 +46,7 @@ fn lines_of<V>(bundle: &Bundle<V>) -> u8 {
 }
 
 #[inline(always)]
-fn least_edge_numbers<V>(directory: &Parcel<Bundle<V>>) -> &[[u8; 2]] {
+fn least_edge_numbers<V>(directory: &Directory<V>) -> &[[u8; 2]] {
     &directory.bytes().as_chunks().0[..directory.values().len()]
 }
 
@@ -141,6 +142,14 @@ impl<V> BundleTable<V> {
             Some(NodeBundles::One(_, bundle)) => std::slice::from_ref(bundle),
             Some(NodeBundles::Many(_, directory)) => directory.values(),
             None => &[],
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, id: NodeId, number: usize) -> &Bundle<V> {
+        match &self.0[id] {
+            NodeBundles::One(_, bundle) => bundle,
+            NodeBundles::Many(_, directory) => &directory.values()[number],
         }
     }
 
