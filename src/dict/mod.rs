@@ -41,6 +41,7 @@
 //! has a node in the trie, and they differ little. Without bundles they are the paper's structures.
 
 mod bundle;
+mod common_impls;
 mod counted;
 mod dynpdt;
 mod file;

@@ -174,11 +174,9 @@ impl Options {
     ///
     /// It does so only where that pays: from about 1 MiB of labels on, unless keys are short or
     /// random. Turned off, long keys take up to 1.7 times the memory and are quicker to insert.
-    pub fn phrases(self, has_phrases: bool) -> Self {
-        Self {
-            has_phrases,
-            ..self
-        }
+    pub fn phrases(mut self, has_phrases: bool) -> Self {
+        self.has_phrases = has_phrases;
+        self
     }
 
     /// Whether small subtrees are packed into *bundles*, whose nodes need no slots in the trie. On
@@ -186,11 +184,9 @@ impl Options {
     ///
     /// Turned off, every key is a node of the trie and no label is coded, as in the paper. That is
     /// larger and slower, and is there to be measured.
-    pub fn bundles(self, has_bundles: bool) -> Self {
-        Self {
-            has_bundles,
-            ..self
-        }
+    pub fn bundles(mut self, has_bundles: bool) -> Self {
+        self.has_bundles = has_bundles;
+        self
     }
 
     /// Lets a test reach many bundles and many phrase tables with few keys.

@@ -47,7 +47,7 @@ pub(super) enum Direction {
 }
 
 impl Direction {
-    /// Whether `key` comes before `limit` ends the way.
+    /// Whether `key` comes before `limit`, in this direction.
     #[inline]
     pub(super) fn is_within(self, key: &[u8], limit: Bound<&[u8]>) -> bool {
         match (self, limit) {
@@ -86,7 +86,7 @@ enum SpanEnd<C> {
 /// What is left of a range of keys.
 #[derive(Clone, Debug)]
 pub(super) struct KeySpan<C> {
-    /// The ends from which an ascending and a descending way start.
+    /// The ends from which an ascending and a descending cursor start.
     ends: [SpanEnd<C>; 2],
     is_done: bool,
 }

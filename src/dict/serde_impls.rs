@@ -78,27 +78,45 @@ impl<V: Serialize, T: Trie, L: Labels<T>> Serialize for TrieMap<V, T, L> {
     }
 }
 
-struct Collect<C>(PhantomData<C>);
+/// Collects a `C` from a sequence of items `X`.
+struct Items<C, X>(PhantomData<(C, X)>);
 
-impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Visitor<'de> for Collect<TrieMap<V, T, L>> {
-    type Value = TrieMap<V, T, L>;
+impl<'de, C: FromIterator<X>, X: Deserialize<'de>> Visitor<'de> for Items<C, X> {
+    type Value = C;
 
     fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a map, or a sequence of keys with values")
+        f.write_str("a sequence of keys")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| pairs.next_entry::<SerdeKey, V>().transpose()).collect()
+    fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<C, A::Error> {
+        std::iter::from_fn(|| items.next_element::<X>().transpose()).collect()
+    }
+}
+
+/// Collects a `C` from a map of `K` to `V`, or from a sequence of such pairs.
+struct Pairs<C, K, V>(PhantomData<(C, K, V)>);
+
+impl<'de, C: FromIterator<(K, V)>, K: Deserialize<'de>, V: Deserialize<'de>> Visitor<'de>
+    for Pairs<C, K, V>
+{
+    type Value = C;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("keys with values")
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| pairs.next_element::<(SerdeKey, V)>().transpose()).collect()
+    fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<C, A::Error> {
+        std::iter::from_fn(|| pairs.next_entry::<K, V>().transpose()).collect()
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, pairs: A) -> Result<C, A::Error> {
+        Items::<C, (K, V)>(PhantomData).visit_seq(pairs)
     }
 }
 
 impl<'de, V: Deserialize<'de>, T: Trie, L: Labels<T>> Deserialize<'de> for TrieMap<V, T, L> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let visitor = Collect::<Self>(PhantomData);
+        let visitor = Pairs::<Self, SerdeKey, V>(PhantomData);
         if deserializer.is_human_readable() {
             deserializer.deserialize_any(visitor)
         } else {
@@ -113,21 +131,9 @@ impl<T: Trie, L: Labels<T>> Serialize for TrieSet<T, L> {
     }
 }
 
-impl<'de, T: Trie, L: Labels<T>> Visitor<'de> for Collect<TrieSet<T, L>> {
-    type Value = TrieSet<T, L>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a sequence of keys")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| keys.next_element::<SerdeKey>().transpose()).collect()
-    }
-}
-
 impl<'de, T: Trie, L: Labels<T>> Deserialize<'de> for TrieSet<T, L> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Collect::<Self>(PhantomData))
+        deserializer.deserialize_seq(Items::<Self, SerdeKey>(PhantomData))
     }
 }
 
@@ -151,21 +157,9 @@ impl<V: Serialize> Serialize for StringMap<V> {
     }
 }
 
-impl<'de, V: Deserialize<'de>> Visitor<'de> for Collect<StringMap<V>> {
-    type Value = StringMap<V>;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a map with strings as keys")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut pairs: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| pairs.next_entry::<String, V>().transpose()).collect()
-    }
-}
-
 impl<'de, V: Deserialize<'de>> Deserialize<'de> for StringMap<V> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Collect::<Self>(PhantomData))
+        deserializer.deserialize_map(Pairs::<Self, String, V>(PhantomData))
     }
 }
 
@@ -175,20 +169,8 @@ impl Serialize for StringSet {
     }
 }
 
-impl<'de> Visitor<'de> for Collect<StringSet> {
-    type Value = StringSet;
-
-    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str("a sequence of strings")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut keys: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| keys.next_element::<String>().transpose()).collect()
-    }
-}
-
 impl<'de> Deserialize<'de> for StringSet {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(Collect::<Self>(PhantomData))
+        deserializer.deserialize_seq(Items::<Self, String>(PhantomData))
     }
 }

@@ -1,6 +1,6 @@
 //! Measuring the shape of a tree.
 
-use super::tree::{Decomposer, Decomposition, FollowedBranch, Tree, for_each_node};
+use super::tree::{Decomposer, Decomposition, FollowedBranch, NodeRef, Tree};
 use crate::trie::Trie;
 
 /// The shape of a dictionary's tree.
@@ -46,17 +46,24 @@ impl Stats {
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
         // The walk builds an index, which is not counted.
         let (heap_bytes, mut bundled_nodes) = (tree.heap_bytes(), 0);
-        for_each_node(tree, |visit, label| {
+        let (mut pending, mut label) = (
+            Vec::from_iter(tree.root().map(|root| (root, 0))),
+            Vec::new(),
+        );
+        while let Some((node, depth)) = pending.pop() {
+            label.clear();
+            tree.label(node).append_to(&mut label);
+            let mut last_offset = 0;
+            NodeRef::new(tree, node).children(&label, |fork, child| {
+                last_offset = last_offset.max(fork.offset);
+                pending.push((child, depth + 1));
+            });
             paths += 1;
+            step_nodes += last_offset / lambda;
             label_bytes += label.len() as u64;
-            bundled_nodes += usize::from(!visit.node.is_in_top());
-            if tree.value(visit.node).is_some() {
-                heights += visit.depth as u64;
-            }
-            if visit.is_last_child {
-                step_nodes += visit.fork.offset / lambda;
-            }
-        });
+            bundled_nodes += usize::from(!node.is_in_top());
+            heights += depth * u64::from(tree.has_value(node));
+        }
         Self {
             keys: tree.len(),
             nodes: paths + step_nodes,

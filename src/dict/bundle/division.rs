@@ -73,19 +73,13 @@ impl Capacity {
     pub fn subtrees(self, entries: &[BundleEntry]) -> Vec<Subtree> {
         let (mut subtrees, mut first) = (Vec::new(), 0);
         while let Some(root) = entries.get(first) {
-            let below = entries[first + 1..]
-                .iter()
-                .take_while(|entry| entry.edge.start > root.edge.start);
-            let (count, label_bytes) = below
-                .fold((1, root.label.bytes.len()), |(count, bytes), entry| {
-                    (count + 1, bytes + entry.label.bytes.len())
-                });
+            let is_below = |entry: &&BundleEntry| entry.edge.start > root.edge.start;
+            let count = 1 + entries[first + 1..].iter().take_while(is_below).count();
+            let bytes_of =
+                |entry: &BundleEntry| entry.label.bytes.len() + self.value_size + COLUMN_BYTES;
             subtrees.push(Subtree {
                 entries: first..first + count,
-                weight: self.weight(
-                    count,
-                    label_bytes + count * (self.value_size + COLUMN_BYTES),
-                ),
+                weight: self.weight(count, entries[first..][..count].iter().map(bytes_of).sum()),
                 destination: Destination::JoinsBundle,
             });
             first += count;

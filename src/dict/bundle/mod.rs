@@ -187,6 +187,7 @@ impl<'a> Entries<'a> {
         }
     }
 
+    #[inline]
     pub fn entry(self, index: usize) -> BundleEntry<'a> {
         self.entry_with_label_at(index, self.label_at(index))
     }

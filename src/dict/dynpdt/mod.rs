@@ -166,7 +166,7 @@ impl<V, T: Trie> DynPdt<V, T> {
     fn fill(&mut self, id: NodeId, label: &[u8], value: Option<V>) {
         self.keys += usize::from(value.is_some());
         self.label_bytes += label.len();
-        (self.labels).insert(id, self.long_labels.store(label, &mut [0; 4]), value);
+        (self.labels).insert(id, self.long_labels.store(label, false, &mut [0; 4]), value);
     }
 
     /// Gives a node another label and value, and returns the old value. The edges to its children must fit the new label.

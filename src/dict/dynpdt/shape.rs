@@ -148,7 +148,9 @@ impl<T: Trie> Shape<T> {
             if self.detached.contains(edge.child) {
                 self.detached.remove(edge.child);
                 self.detached_count -= 1;
-                self.children.get_mut().map(|children| children.add(edge));
+                if let Some(children) = self.children.get_mut() {
+                    children.add(edge);
+                }
             }
         }
         self.child(parent, fork)

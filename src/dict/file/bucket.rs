@@ -30,7 +30,7 @@ use crate::phrase::PhraseTable;
 
 /// A search scans the offsets of all keys, a vector at a time. Fewer would be little quicker, and take more room.
 pub(super) const MAX_KEYS: usize = 64;
-/// In the first byte, above the count less one.
+/// A flag in the first byte, whose lower bits are the number of keys minus one.
 const CODED_BIT: u8 = MAX_KEYS as u8;
 /// The bit above it, which must be clear.
 const RESERVED_BIT: u8 = CODED_BIT << 1;

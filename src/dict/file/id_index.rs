@@ -23,7 +23,7 @@ pub(super) struct IdCounts {
 }
 
 impl IdCounts {
-    /// Whether most ids have been removed. Only those that are left have an entry then.
+    /// Whether most ids have been removed. Only the remaining ids then have an entry.
     fn is_sparse(self) -> bool {
         self.next_id > self.keys.saturating_mul(2)
     }
@@ -41,7 +41,7 @@ impl IdCounts {
     }
 }
 
-/// A column that is too long to check whole for one number.
+/// A column that is so long that reading a number checks only that number's pages.
 #[derive(Clone, Copy, Debug)]
 struct LongColumn {
     start: usize,

@@ -36,7 +36,7 @@ use crate::bits::varint;
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub trait Storable: Sized {
-    /// The bytes of every value, if all have as many. Saving fails if one has not.
+    /// The bytes of every value, if all values have the same size. Saving fails if a value has another size.
     const STORED_SIZE: Option<usize> = None;
 
     /// Stored with the size, so that a file does not load as another type.
@@ -45,7 +45,7 @@ pub trait Storable: Sized {
     /// Appends the value to `bytes`, in a form that shows where it ends.
     fn store(&self, bytes: &mut Vec<u8>);
 
-    /// Takes a value from the front of `bytes`; `None` if they begin with no valid one.
+    /// Takes a value from the front of `bytes`; `None` if they do not begin with a valid value.
     fn restore(bytes: &mut &[u8]) -> Option<Self>;
 }
 

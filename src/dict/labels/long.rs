@@ -29,27 +29,21 @@ pub struct LongLabels {
 }
 
 impl LongLabels {
-    /// Keeps `label` here if it is too long for a parcel, and then writes its number to `number`.
+    /// Keeps `bytes` here if they are too many for a parcel, and then writes their number to `number`.
     #[inline(always)]
-    pub fn store<'a>(&mut self, label: &'a [u8], number: &'a mut [u8; 4]) -> StoredLabel<'a> {
-        self.store_as(LongSlot::Plain, label, number)
-    }
-
-    /// As `store`, for the codes of a label.
-    #[inline(always)]
-    pub fn store_codes<'a>(&mut self, codes: &'a [u8], number: &'a mut [u8; 4]) -> StoredLabel<'a> {
-        self.store_as(LongSlot::Coded, codes, number)
-    }
-
-    #[inline(always)]
-    fn store_as<'a>(
+    pub fn store<'a>(
         &mut self,
-        slot: fn(Box<[u8]>) -> LongSlot,
         mut bytes: &'a [u8],
+        is_coded: bool,
         number: &'a mut [u8; 4],
     ) -> StoredLabel<'a> {
         let is_long = bytes.len() > LabelSize::MAX.into();
         if is_long {
+            let slot = if is_coded {
+                LongSlot::Coded
+            } else {
+                LongSlot::Plain
+            };
             *number = self.add(slot(bytes.into())).to_le_bytes();
             bytes = number;
         }

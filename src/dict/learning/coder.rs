@@ -138,9 +138,9 @@ impl LabelCoder {
         {
             codes.clear();
             table.encode_into(label, codes);
-            return (self.long.store_codes(codes, number), codes.len());
+            return (self.long.store(codes, true, number), codes.len());
         }
-        (self.long.store(label, number), label.len())
+        (self.long.store(label, false, number), label.len())
     }
 
     /// Stores the labels of one bundle: in the newest table if that shortens them, or else plain.
@@ -168,15 +168,14 @@ impl LabelCoder {
             });
             list.coding.is_coded = codes.len() < plain_bytes;
         }
-        let (mut start, mut ends, number) = (0, ends.into_iter(), &mut [0; 4]);
+        let (mut start, mut ends) = (0, ends.into_iter());
         for label in labels {
-            let end = (list.coding.is_coded && is_codable(&label)).then(|| ends.next());
-            list.push(match end.flatten() {
-                Some(end) => {
-                    (self.long).store_codes(&codes[std::mem::replace(&mut start, end)..end], number)
-                }
-                None => self.long.store(label, number),
+            let is_coded = list.coding.is_coded && is_codable(&label);
+            let end = is_coded.then(|| ends.next()).flatten();
+            let bytes = end.map_or(*label, |end| {
+                &codes[std::mem::replace(&mut start, end)..end]
             });
+            list.push(self.long.store(bytes, is_coded, &mut [0; 4]));
         }
         list
     }

@@ -158,10 +158,8 @@ impl Schedule {
 
     #[inline(always)]
     pub(super) fn due(&self, totals: LabelTotals) -> Option<Due> {
-        let (mean_is_at_least, has_grown) = (
-            |len: usize| totals.label_bytes / len >= totals.keys,
-            self.added.plain_bytes > self.due_bytes,
-        );
+        let mean_is_at_least = |len: usize| totals.label_bytes / len >= totals.keys;
+        let has_grown = self.added.plain_bytes > self.due_bytes;
         if !totals.is_coded() {
             let is_large = totals.label_bytes as f64 > self.least_due_bytes;
             return (has_grown && is_large && mean_is_at_least(MEAN_LABEL_LEN_TO_START))
@@ -186,16 +184,9 @@ impl Schedule {
     /// Starts counting afresh, from labels that take `share` of their length.
     fn restart(&mut self, totals: LabelTotals, share: f64, growth: usize) {
         let plain_bytes = totals.label_bytes as f64;
-        let stored_bytes = plain_bytes * share;
-        (self.old, self.added) = (
-            LabelBytes {
-                plain_bytes,
-                stored_bytes,
-            },
-            LabelBytes::default(),
-        );
-        (self.share, self.due_bytes) =
-            (share, self.least_due_bytes.max(growth as f64 * plain_bytes));
+        (self.old.plain_bytes, self.old.stored_bytes) = (plain_bytes, plain_bytes * share);
+        (self.added, self.share) = (LabelBytes::default(), share);
+        self.due_bytes = self.least_due_bytes.max(growth as f64 * plain_bytes);
     }
 
     /// Waits as if a table had just been adopted.

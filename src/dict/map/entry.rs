@@ -32,7 +32,7 @@ pub struct OccupiedEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse>
 pub struct VacantEntry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     tree: &'a mut Tree<V, T>,
     key: K,
-    /// The bytes that `place` was found for. `key` may give others the next time, and with those at this place
+    /// The bytes that `place` was found for. `key` may give other bytes the next time, and with other bytes at this place
     /// the tree would be out of order, and a range could lend a value twice.
     searched: Cow<'a, [u8]>,
     place: SearchEnd,

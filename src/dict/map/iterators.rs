@@ -27,7 +27,7 @@ pub struct RangeMut<'a, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
 
 /// The keys and values of a map.
 ///
-/// Only one in byte order is quick to [reverse](Iterator::rev). Any other first lists all that it
+/// Only an iterator in byte order is quick to [reverse](Iterator::rev). An unsorted one first lists all that it
 /// has left, in eight bytes a key.
 pub struct Iter<'a, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     all: Range<'a, V, T, L>,
@@ -53,19 +53,6 @@ pub struct IntoIterSorted<V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
 }
 
 impl<'a, V, T: Trie, L: Labels<T>> Range<'a, V, T, L> {
-    pub(super) fn new(tree: &'a Tree<V, T>, traversal: Traversal) -> Self {
-        let labels = PhantomData;
-        Self {
-            tree,
-            traversal,
-            labels,
-        }
-    }
-
-    fn left(&self) -> Option<usize> {
-        None
-    }
-
     #[inline]
     pub(in crate::dict) fn step(&mut self, direction: Direction) -> Option<(&[u8], &'a V)> {
         let (key, node) = self.traversal.next(self.tree, direction)?;
@@ -74,19 +61,6 @@ impl<'a, V, T: Trie, L: Labels<T>> Range<'a, V, T, L> {
 }
 
 impl<'a, V, T: Trie, L: Labels<T>> RangeMut<'a, V, T, L> {
-    pub(super) fn new(tree: &'a mut Tree<V, T>, traversal: Traversal) -> Self {
-        let labels = PhantomData;
-        Self {
-            tree,
-            traversal,
-            labels,
-        }
-    }
-
-    fn left(&self) -> Option<usize> {
-        None
-    }
-
     #[inline]
     pub(in crate::dict) fn step(&mut self, direction: Direction) -> Option<(&[u8], &'a mut V)> {
         let (key, node) = self.traversal.next(self.tree, direction)?;
@@ -96,8 +70,23 @@ impl<'a, V, T: Trie, L: Labels<T>> RangeMut<'a, V, T, L> {
     }
 }
 
-macro_rules! counting {
+/// A range, and the iterator over all keys that wraps it and counts them.
+macro_rules! borrowing {
     ($name:ident of $range:ident, $tree:ty, $value:ty) => {
+        impl<'a, V, T: Trie, L: Labels<T>> $range<'a, V, T, L> {
+            pub(super) fn new(tree: $tree, traversal: Traversal) -> Self {
+                Self {
+                    tree,
+                    traversal,
+                    labels: PhantomData,
+                }
+            }
+
+            fn left(&self) -> Option<usize> {
+                None
+            }
+        }
+
         impl<'a, V, T: Trie, L: Labels<T>> $name<'a, V, T, L> {
             /// `traversal` reaches all keys.
             pub(super) fn new(tree: $tree, traversal: Traversal) -> Self {
@@ -121,8 +110,8 @@ macro_rules! counting {
     };
 }
 
-counting!(Iter of Range, &'a Tree<V, T>, &'a V);
-counting!(IterMut of RangeMut, &'a mut Tree<V, T>, &'a mut V);
+borrowing!(Iter of Range, &'a Tree<V, T>, &'a V);
+borrowing!(IterMut of RangeMut, &'a mut Tree<V, T>, &'a mut V);
 
 impl<V, T: Trie, L: Labels<T>> IntoIter<V, T, L> {
     pub(super) fn new(tree: Tree<V, T>) -> Self {
@@ -133,7 +122,7 @@ impl<V, T: Trie, L: Labels<T>> IntoIter<V, T, L> {
         Some(self.0.len())
     }
 
-    /// It goes only one way.
+    /// It cannot be reversed.
     fn step(&mut self, _: Direction) -> Option<(&[u8], V)> {
         self.0.len().checked_sub(1)?;
         self.0.next_value().map(|value| (self.0.key(), value))

@@ -5,6 +5,7 @@ use std::ops::Index;
 
 use super::TrieMap;
 use crate::dict::Labels;
+use crate::dict::common_impls::constructors;
 use crate::trie::Trie;
 
 /// Shows a key as a string, with other bytes escaped.
@@ -25,12 +26,6 @@ impl<V: fmt::Debug, T: Trie, L: Labels<T>> fmt::Debug for TrieMap<V, T, L> {
             .iter_sorted()
             .map(|(key, value)| (DebugKey(key), value));
         f.debug_map().entries(entries).finish()
-    }
-}
-
-impl<V, T: Trie, L: Labels<T>> Default for TrieMap<V, T, L> {
-    fn default() -> Self {
-        Self::new()
     }
 }
 
@@ -60,22 +55,6 @@ impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Extend<(K, V)> for TrieMap<V, T, 
     }
 }
 
-impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> FromIterator<(K, V)> for TrieMap<V, T, L> {
-    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
-        let mut map = Self::new();
-        map.extend(pairs);
-        map
-    }
-}
-
-impl<K: AsRef<[u8]>, V, T: Trie, L: Labels<T>, const N: usize> From<[(K, V); N]>
-    for TrieMap<V, T, L>
-{
-    fn from(pairs: [(K, V); N]) -> Self {
-        Self::from_iter(pairs)
-    }
-}
-
 impl<K: AsRef<[u8]> + ?Sized, V, T: Trie, L: Labels<T>> Index<&K> for TrieMap<V, T, L> {
     type Output = V;
 
@@ -85,3 +64,5 @@ impl<K: AsRef<[u8]> + ?Sized, V, T: Trie, L: Labels<T>> Index<&K> for TrieMap<V,
         self.get(key).expect("the key is not in the map")
     }
 }
+
+constructors!([V, T: Trie, L: Labels<T>] TrieMap<V, T, L>, [u8], (K, V));

@@ -23,7 +23,7 @@ fn merged<T: Trie, L: Labels<T>>(
     })
 }
 
-/// Those of `keys` for which `is_wanted` is true. The others are not allocated.
+/// The `keys` for which `is_wanted` is true. The others are not allocated.
 fn filtered<T: Trie, L: Labels<T>>(
     mut keys: SetIter<T, L>,
     is_wanted: impl Fn(&[u8]) -> bool,
@@ -44,7 +44,7 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         merged(self.iter_sorted(), other.iter_sorted()).map(|(key, _)| key)
     }
 
-    /// The keys that are in both sets, in byte order. It takes time for those of the smaller.
+    /// The keys that are in both sets, in byte order. Its time is in proportion to the smaller set.
     pub fn intersection<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = Vec<u8>> {
         let (smaller, larger) = if self.len() <= other.len() {
             (self, other)

@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 use crate::dict::{IntoIter, Iter, Labels, Range, Sparse};
 use crate::trie::{PlainBonsai, Trie};
 
-/// The keys of a set. As with [`Iter`], only one in byte order is quick to reverse.
+/// The keys of a set. As with [`Iter`], only an iterator in byte order is quick to reverse.
 pub struct SetIter<'a, T: Trie = PlainBonsai, L: Labels<T> = Sparse>(pub(super) Iter<'a, (), T, L>);
 
 /// The keys of a set that lie in a range, in byte order.

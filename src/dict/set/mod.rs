@@ -10,6 +10,7 @@ pub use iterators::{SetIntoIter, SetIter, SetRange};
 
 use super::map::DebugKey;
 use super::{KeyRange, Labels, LoadError, Options, Stats, TrieMap};
+use crate::dict::common_impls::{constructors, forwarding_methods};
 use crate::trie::Trie;
 
 /// A set of byte strings, over the trie `T` and the label map `L`. Use it as [`Set`](super::Set).
@@ -18,30 +19,7 @@ use crate::trie::Trie;
 pub struct TrieSet<T: Trie, L: Labels<T>>(pub(super) TrieMap<(), T, L>);
 
 impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
-    /// An empty set. It allocates nothing.
-    pub fn new() -> Self {
-        Self(TrieMap::new())
-    }
-
-    /// An empty set that expects `keys` keys.
-    pub fn with_capacity(keys: usize) -> Self {
-        Self(TrieMap::with_capacity(keys))
-    }
-
-    /// An empty set with chosen [`Options`].
-    pub fn with_options(options: Options) -> Self {
-        Self(TrieMap::with_options(options))
-    }
-
-    /// The number of keys.
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Whether there are no keys.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
+    forwarding_methods!(TrieMap<(), T, L>, "set");
 
     /// Whether `key` is in the set.
     pub fn contains(&self, key: impl AsRef<[u8]>) -> bool {
@@ -84,21 +62,6 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     /// Keeps only the keys for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
         self.0.retain(|key, ()| keep(key));
-    }
-
-    /// Removes all keys, and frees all memory.
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Makes room for `additional` keys.
-    pub fn reserve(&mut self, additional: usize) {
-        self.0.reserve(additional);
-    }
-
-    /// Rebuilds the set along centroid paths, in tables that are just large enough.
-    pub fn shrink_to_fit(&mut self) {
-        self.0.shrink_to_fit();
     }
 
     /// All keys, in no particular order.
@@ -162,11 +125,6 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         self.0.prefixes_of(query).map(|(key, ())| key)
     }
 
-    /// The bytes that the set has allocated.
-    pub fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes()
-    }
-
     /// The shape of the tree.
     pub fn stats(&self) -> Stats {
         self.0.stats()
@@ -214,12 +172,6 @@ impl<T: Trie, L: Labels<T>> fmt::Debug for TrieSet<T, L> {
     }
 }
 
-impl<T: Trie, L: Labels<T>> Default for TrieSet<T, L> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<T: Trie, L: Labels<T>> Clone for TrieSet<T, L> {
     fn clone(&self) -> Self {
         Self(self.0.clone())
@@ -240,14 +192,4 @@ impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> Extend<K> for TrieSet<T, L> {
     }
 }
 
-impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>> FromIterator<K> for TrieSet<T, L> {
-    fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
-        Self(keys.into_iter().map(|key| (key, ())).collect())
-    }
-}
-
-impl<K: AsRef<[u8]>, T: Trie, L: Labels<T>, const N: usize> From<[K; N]> for TrieSet<T, L> {
-    fn from(keys: [K; N]) -> Self {
-        Self::from_iter(keys)
-    }
-}
+constructors!([T: Trie, L: Labels<T>] TrieSet<T, L>, [u8], K);

@@ -8,6 +8,7 @@ use std::ops::Index;
 
 use super::iterators::{Keyed, Values};
 use super::{Strings, TextKey, check_keys, text};
+use crate::dict::common_impls::{constructors, forwarding_methods};
 use crate::dict::order::KeySpan;
 use crate::dict::{
     Entry, IntoIterSorted, Iter, IterMut, KeyRange, LoadError, Map, Options, Range, RangeMut,
@@ -32,35 +33,12 @@ use crate::dict::{
 pub struct StringMap<V>(pub(in crate::dict) Map<V>);
 
 impl<V> StringMap<V> {
-    /// An empty map. It allocates nothing.
-    pub fn new() -> Self {
-        Self(Map::new())
-    }
-
-    /// An empty map that expects `keys` keys.
-    pub fn with_capacity(keys: usize) -> Self {
-        Self(Map::with_capacity(keys))
-    }
-
-    /// An empty map with chosen [`Options`].
-    pub fn with_options(options: Options) -> Self {
-        Self(Map::with_options(options))
-    }
+    forwarding_methods!(Map<V>, "map");
 
     /// The same map with its keys as bytes: for statistics, batched lookups, and iterating in no
     /// particular order, which is quicker.
     pub fn as_map(&self) -> &Map<V> {
         &self.0
-    }
-
-    /// The number of keys.
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Whether there are no keys.
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     /// The value of `key`.
@@ -112,26 +90,6 @@ impl<V> StringMap<V> {
     /// Moves all keys of `other` here. Where both have a key, the value of `other` stays.
     pub fn append(&mut self, other: &mut Self) {
         self.0.append(&mut other.0);
-    }
-
-    /// Removes all keys, and frees all memory.
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Makes room for `additional` keys.
-    pub fn reserve(&mut self, additional: usize) {
-        self.0.reserve(additional);
-    }
-
-    /// Rebuilds the map along centroid paths.
-    pub fn shrink_to_fit(&mut self) {
-        self.0.shrink_to_fit();
-    }
-
-    /// The bytes that the map has allocated, without what its values point to.
-    pub fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes()
     }
 
     /// The least key, and its value.
@@ -255,12 +213,6 @@ impl<V: Storable> StringMap<V> {
     }
 }
 
-impl<V> Default for StringMap<V> {
-    fn default() -> Self {
-        Self::new()
-    }
-}
-
 impl<V: fmt::Debug> fmt::Debug for StringMap<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
@@ -289,20 +241,6 @@ impl<V: Hash> Hash for StringMap<V> {
 impl<K: AsRef<str>, V> Extend<(K, V)> for StringMap<V> {
     fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
         (self.0).extend(pairs.into_iter().map(|(key, value)| (TextKey(key), value)));
-    }
-}
-
-impl<K: AsRef<str>, V> FromIterator<(K, V)> for StringMap<V> {
-    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
-        let mut map = Self::new();
-        map.extend(pairs);
-        map
-    }
-}
-
-impl<K: AsRef<str>, V, const N: usize> From<[(K, V); N]> for StringMap<V> {
-    fn from(pairs: [(K, V); N]) -> Self {
-        Self::from_iter(pairs)
     }
 }
 
@@ -348,3 +286,5 @@ impl<'a, V> IntoIterator for &'a mut StringMap<V> {
         self.iter_mut()
     }
 }
+
+constructors!([V] StringMap<V>, str, (K, V));

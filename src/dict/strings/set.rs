@@ -9,6 +9,7 @@ use std::hash::{Hash, Hasher};
 use std::io::{self, Read, Write};
 
 use super::{Strings, TextKey, check_keys, owned_text, text};
+use crate::dict::common_impls::{constructors, forwarding_methods};
 use crate::dict::order::KeySpan;
 use crate::dict::{IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, SetRange};
 
@@ -23,45 +24,17 @@ use crate::dict::{IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, Se
 /// let (seen, wanted) = (StringSet::from(["a", "b"]), StringSet::from(["d", "c", "b"]));
 /// assert_eq!(wanted.difference(&seen).collect::<Vec<_>>(), ["c", "d"]);
 /// ```
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct StringSet(pub(in crate::dict) Set);
 
 impl StringSet {
-    /// An empty set. It allocates nothing.
-    #[inline]
-    pub fn new() -> Self {
-        Self(Set::new())
-    }
-
-    /// An empty set that expects `keys` keys.
-    #[inline]
-    pub fn with_capacity(keys: usize) -> Self {
-        Self(Set::with_capacity(keys))
-    }
-
-    /// An empty set with chosen [`Options`].
-    #[inline]
-    pub fn with_options(options: Options) -> Self {
-        Self(Set::with_options(options))
-    }
+    forwarding_methods!(Set, "set");
 
     /// The same set with its keys as bytes: for statistics, batched lookups, and iterating in no
     /// particular order, which is quicker.
     #[inline]
     pub fn as_set(&self) -> &Set {
         &self.0
-    }
-
-    /// The number of keys.
-    #[inline]
-    pub fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    /// Whether there are no keys.
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
     }
 
     /// Whether `key` is in the set.
@@ -98,30 +71,6 @@ impl StringSet {
     #[inline]
     pub fn append(&mut self, other: &mut Self) {
         self.0.append(&mut other.0);
-    }
-
-    /// Removes all keys, and frees all memory.
-    #[inline]
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
-    /// Makes room for `additional` keys.
-    #[inline]
-    pub fn reserve(&mut self, additional: usize) {
-        self.0.reserve(additional);
-    }
-
-    /// Rebuilds the set along centroid paths.
-    #[inline]
-    pub fn shrink_to_fit(&mut self) {
-        self.0.shrink_to_fit();
-    }
-
-    /// The bytes that the set has allocated.
-    #[inline]
-    pub fn heap_bytes(&self) -> usize {
-        self.0.heap_bytes()
     }
 
     /// The least key.
@@ -280,20 +229,6 @@ impl<K: AsRef<str>> Extend<K> for StringSet {
     }
 }
 
-impl<K: AsRef<str>> FromIterator<K> for StringSet {
-    #[inline]
-    fn from_iter<I: IntoIterator<Item = K>>(keys: I) -> Self {
-        Self(keys.into_iter().map(TextKey).collect())
-    }
-}
-
-impl<K: AsRef<str>, const N: usize> From<[K; N]> for StringSet {
-    #[inline]
-    fn from(keys: [K; N]) -> Self {
-        Self::from_iter(keys)
-    }
-}
-
 impl From<StringSet> for Set {
     #[inline]
     fn from(set: StringSet) -> Self {
@@ -320,3 +255,5 @@ impl<'a> IntoIterator for &'a StringSet {
         self.iter()
     }
 }
+
+constructors!([] StringSet, str, K);

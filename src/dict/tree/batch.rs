@@ -37,11 +37,6 @@ impl KeyList {
         self.len += usize::from(condition);
     }
 
-    #[inline(always)]
-    fn push(&mut self, number: usize) {
-        self.push_if(true, number);
-    }
-
     /// Empties the list, and yields what it held.
     #[inline(always)]
     fn take(&mut self) -> impl Iterator<Item = usize> + use<> {
@@ -70,7 +65,7 @@ fn search_top<V, T: Trie>(top: &Top<V, T>, keys: &[&[u8]], exits: &mut [Exit; BA
     let (nodes, bundles) = (top.nodes(), top.bundles());
     let mut edges = [(Fork::default(), Probe::default()); BATCH_KEYS];
     let [mut at_node, mut needing_label, mut at_edge] = [KeyList::EMPTY; 3];
-    (0..keys.len()).for_each(|number| at_node.push(number));
+    (0..keys.len()).for_each(|number| at_node.push_if(true, number));
     while at_node.len > 0 {
         for number in at_node.take() {
             let (key, exit) = (keys[number], &mut exits[number]);
@@ -79,7 +74,7 @@ fn search_top<V, T: Trie>(top: &Top<V, T>, keys: &[&[u8]], exits: &mut [Exit; BA
                 at_edge.push_if(aim(top, key, *exit, &mut edges[number]).is_some(), number);
             } else {
                 nodes.prefetch_label(exit.at.id);
-                needing_label.push(number);
+                needing_label.push_if(true, number);
             }
         }
         for number in needing_label.take() {
@@ -93,7 +88,7 @@ fn search_top<V, T: Trie>(top: &Top<V, T>, keys: &[&[u8]], exits: &mut [Exit; BA
                 *at = at.child(child, fork, keys[number]);
                 bundles.prefetch_outline(child);
                 nodes.prefetch_address(child);
-                at_node.push(number);
+                at_node.push_if(true, number);
             }
         }
     }

@@ -37,7 +37,7 @@ fn take<V, T: Trie>(tree: &mut Tree<V, T>, node: TreeNode) -> Option<V> {
     }
     let (label, edge) = (tree.label(node).to_vec(), entry.edge());
     let (fork, replacement) = entry.last_packed_child(&label)?;
-    let label = NodeRef::new(tree, replacement).label_after(&label, fork);
+    let label = NodeRef::new(tree, replacement).label_after(label, fork);
     let (moved_value, value) = (tree.remove_entry(replacement), tree.remove_entry(node));
     tree.put_entry(node, edge, &label, moved_value);
     Some(value)

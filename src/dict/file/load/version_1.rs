@@ -1,4 +1,4 @@
-//! Reading the tree of a file of version 1, and checking that it is one.
+//! Reading the tree of a file of version 1, and checking that it is a valid tree.
 
 use crate::dict::MAX_KEY_LEN;
 use crate::dict::file::chunks::ChunkReader;
@@ -71,15 +71,10 @@ pub(super) fn read<V: Storable, T: Trie>(
     let mut builder = TreeBuilder::new(tree);
     let mut open_parents = OpenParents::default();
     let mut next = (header.keys > 0).then(Attachment::default);
-    while let Some(Attachment {
-        depth,
-        fork,
-        key_start,
-        has_ended,
-    }) = next
-    {
+    while let Some(place) = next {
+        let (depth, key_start) = (place.depth, place.key_start);
         let code = stream.number()?;
-        if has_ended && code != 0 {
+        if place.has_ended && code != 0 {
             return Err(stream.corrupt("a key goes on after its end"));
         }
         if key_start as u64 + code / 2 > MAX_KEY_LEN as u64 {
@@ -91,7 +86,7 @@ pub(super) fn read<V: Storable, T: Trie>(
         let Some(value) = V::restore(&mut value) else {
             return Err(stream.corrupt("a value is not valid for its type"));
         };
-        builder.push(depth, fork, label, value);
+        builder.push(depth, place.fork, label, value);
         if code % 2 == 1 {
             let label_start = open_parents.labels.len();
             open_parents.labels.extend_from_slice(label);

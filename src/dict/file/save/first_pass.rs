@@ -16,7 +16,7 @@ const USUAL_STRIDE: usize = 12;
 /// A sample is denser or thinner than usual to stay between these sizes.
 const MIN_SAMPLE_BYTES: usize = 100_000;
 const MAX_SAMPLE_BYTES: usize = 16_000_000;
-/// Neighbours are alike in ways that others are not, so it is better to take one in this many texts of
+/// Neighbours are more alike than texts in general, so it is better to take one in this many texts of
 /// a bucket than to pass over more buckets. It is also slower, as a bucket is decomposed whole.
 const STRIDE_IN_BUCKET: usize = 4;
 /// Texts are dealt at random among so many runs. The keys come sorted, and training should not.

@@ -16,7 +16,7 @@ pub(super) enum FileStep {
 struct PlannedNode {
     rank: u64,
     label: Vec<u8>,
-    /// Those that are still to come, the first last. One of them is the node's own key.
+    /// The children that are still to come, with the next at the end. The node's own key is among them.
     children: Vec<Subtrie>,
 }
 
@@ -93,7 +93,7 @@ impl<'a, V, T: Trie> FilePlan<'a, V, T> {
         Some(FileStep::Bucket { rank })
     }
 
-    /// Gives `keys` those of the latest bucket, and `nodes` where the tree has their values.
+    /// Puts the keys of the latest bucket in `keys`, and the nodes that have their values in `nodes`.
     pub(super) fn read_bucket(&mut self, keys: &mut BucketWriter, nodes: &mut Vec<TreeNode>) {
         keys.clear();
         nodes.clear();

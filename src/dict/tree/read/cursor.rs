@@ -59,6 +59,15 @@ impl AsRef<[u8]> for TreeCursor {
     }
 }
 
+/// The turn of a rank on `label`, and the rank of a turn.
+#[inline(always)]
+fn flip(direction: Direction, place: u64, label: &[u8]) -> u64 {
+    match direction {
+        Direction::Ascending => place,
+        Direction::Descending => Fork::last_rank(label.len()) - place,
+    }
+}
+
 impl TreeAncestor {
     #[inline(always)]
     fn label<'a, V, T: Trie>(&self, tree: &'a Tree<V, T>, decoded: &'a [u8]) -> &'a [u8] {
@@ -96,7 +105,7 @@ impl TreeCursor {
             let fork = fork.unwrap_or(Fork::ending(label.len()));
             // If the bound goes on in a child, the next ancestor lists what remains of that child's keys.
             let is_to_come = is_included && fork.branch == Branch::END;
-            let turn = Steps::of(tree, passage.node, label, self.direction).turn(fork);
+            let turn = flip(self.direction, fork.rank_on(label), label);
             ancestor.next_turn = Some(turn + u64::from(!is_to_come));
         }
         self.key.extend_from_slice(bound);
@@ -106,7 +115,12 @@ impl TreeCursor {
         loop {
             let ancestor = self.ancestors.last_mut()?;
             let (node, label) = (ancestor.node, ancestor.label(tree, &self.decoded));
-            let steps = Steps::of(tree, node, label, self.direction);
+            let steps = Steps {
+                tree,
+                node,
+                label,
+                direction: self.direction,
+            };
             let step = match ancestor.next_turn.take() {
                 Some(least) if !self.has_yielded => match self.is_from_end && node.is_in_top() {
                     true => steps.pick_by_crowd(least),
@@ -153,29 +167,10 @@ struct Steps<'a, V, T> {
     direction: Direction,
 }
 
-impl<'a, V, T: Trie> Steps<'a, V, T> {
-    #[inline(always)]
-    fn of(tree: &'a Tree<V, T>, node: TreeNode, label: &'a [u8], direction: Direction) -> Self {
-        Self {
-            tree,
-            node,
-            label,
-            direction,
-        }
-    }
-
-    /// The turn of a rank, and the rank of a turn.
-    #[inline(always)]
-    fn flip(&self, place: u64) -> u64 {
-        match self.direction {
-            Direction::Ascending => place,
-            Direction::Descending => Fork::last_rank(self.label.len()) - place,
-        }
-    }
-
+impl<V, T: Trie> Steps<'_, V, T> {
     #[inline(always)]
     fn turn(&self, fork: Fork) -> u64 {
-        self.flip(fork.rank_on(self.label))
+        flip(self.direction, fork.rank_on(self.label), self.label)
     }
 
     #[inline(always)]
@@ -190,7 +185,8 @@ impl<'a, V, T: Trie> Steps<'a, V, T> {
         if least > Fork::last_rank(label.len()) {
             return None;
         }
-        let (from, child_at) = (self.flip(least), |fork| node.child_on(label, fork));
+        let from = flip(self.direction, least, label);
+        let child_at = |fork| node.child_on(label, fork);
         let search = |crowd: &mut Crowd| crowd.next(label, (from, self.direction), child_at);
         let Some(next) = self.tree.top().crowds().with(self.node.id(), search) else {
             let mut seen = 0;
@@ -232,7 +228,7 @@ impl<'a, V, T: Trie> Steps<'a, V, T> {
             },
         );
         let turn = least.checked_add(wait)?;
-        let fork = Fork::from_rank(self.flip(turn), label.len());
+        let fork = Fork::from_rank(flip(self.direction, turn, label), label.len());
         let child = (fork != Fork::ending(label.len())).then(|| node.child_on(label, fork));
         let child = child.flatten();
         Some(CursorStep { turn, fork, child })

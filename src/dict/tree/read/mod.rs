@@ -8,6 +8,6 @@ mod values;
 
 pub use cursor::TreeCursor;
 pub use drain::Drain;
-pub use navigate::{NodeRef, Passage, for_each_node, prefixes_of, way_of};
+pub use navigate::{NodeRef, Passage, prefixes_of, way_of};
 pub use scan::Scan;
 pub use values::{ValueRemover, ValueRuns, all_values, keys_at, values_at};

@@ -1,6 +1,5 @@
 //! Moving between nodes, wherever each is stored.
 
-use std::cmp::Reverse;
 use std::ops::ControlFlow;
 
 use crate::dict::bundle::EntryEdge;
@@ -43,12 +42,10 @@ impl<'a, V, T: Trie> NodeRef<'a, V, T> {
         }
     }
 
-    /// The label that its parent would have if the parent's path went on at `fork` along this node.
-    pub fn label_after(&self, parent_label: &[u8], fork: Fork) -> Vec<u8> {
-        /// Enough for most labels, so that the buffer seldom grows.
-        const USUAL_LABEL_LEN: usize = 64;
-        let mut label = Vec::with_capacity(fork.offset + USUAL_LABEL_LEN);
-        fork.spell(parent_label, &mut label);
+    /// What its parent's `label` would be if the parent's path went on at `fork` along this node.
+    pub fn label_after(&self, mut label: Vec<u8>, fork: Fork) -> Vec<u8> {
+        label.truncate(fork.offset);
+        label.extend(fork.branch.to_byte());
         self.tree.label(self.node).append_to(&mut label);
         label
     }
@@ -293,43 +290,4 @@ pub fn prefixes_of<'a, V, T: Trie>(tree: &'a Tree<V, T>, query: &[u8]) -> Vec<(u
         }
     }
     found
-}
-
-/// A node that a walk over the whole tree has reached.
-#[derive(Clone, Copy, Debug)]
-pub struct NodeVisit {
-    pub node: TreeNode,
-    /// The edges between it and the root.
-    pub depth: usize,
-    pub fork: Fork,
-    pub is_last_child: bool,
-}
-
-fn sort_last_first(siblings: &mut [NodeVisit]) {
-    siblings.sort_unstable_by_key(|sibling| Reverse(sibling.fork));
-}
-
-/// Visits each node with its label. A node comes before its children, and children come in the order of their forks.
-pub fn for_each_node<V, T: Trie>(tree: &Tree<V, T>, mut visit: impl FnMut(NodeVisit, &[u8])) {
-    let child = |fork, node, depth| NodeVisit {
-        node,
-        depth,
-        fork,
-        is_last_child: false,
-    };
-    let mut pending = Vec::from_iter(tree.root().map(|root| child(Fork::default(), root, 0)));
-    let mut label = Vec::new();
-    while let Some(parent) = pending.pop() {
-        let first = pending.len();
-        label.clear();
-        tree.label(parent.node).append_to(&mut label);
-        NodeRef::new(tree, parent.node).children(&label, |fork, node| {
-            pending.push(child(fork, node, parent.depth + 1))
-        });
-        sort_last_first(&mut pending[first..]);
-        if let Some(last) = pending.get_mut(first) {
-            last.is_last_child = true;
-        }
-        visit(parent, &label);
-    }
 }

@@ -112,10 +112,8 @@ impl<V, T: Trie> TreeBuilder<V, T> {
     /// Puts `node` in the top. It stays in the draft for its label, without its value.
     #[inline(never)]
     fn promote(&mut self, node: usize) {
-        let DraftNode {
-            fork, ref label, ..
-        } = self.draft[node];
-        let (tree, label) = (&mut self.tree, &self.labels[label.clone()]);
+        let (tree, fork) = (&mut self.tree, self.draft[node].fork);
+        let label = &self.labels[self.draft[node].label.clone()];
         let value = self.values[node].take().expect("a node is promoted once");
         let id = match self.in_top.last() {
             Some(&parent) => {
@@ -141,7 +139,9 @@ impl<V, T: Trie> TreeBuilder<V, T> {
                 self.labels.truncate(self.draft[node].label.start);
                 self.draft.truncate(node);
                 self.values.truncate(node);
-                (self.in_top.pop()).map(|node| self.tree.top_mut().release(node));
+                self.tree
+                    .top_mut()
+                    .release(self.in_top.pop().expect("the node is in the top"));
             }
             self.way.pop();
         }
@@ -155,27 +155,18 @@ impl<V, T: Trie> TreeBuilder<V, T> {
             return;
         }
         let order = in_bundle_order(&self.draft, first);
-        let labels: Vec<_> = order
-            .iter()
-            .map(|&node| &self.labels[self.draft[node].label.clone()])
-            .collect();
+        let nodes = order.iter().map(|&node| &self.draft[node]);
+        let labels = Vec::from_iter(nodes.clone().map(|node| &self.labels[node.label.clone()]));
         let tree = &mut self.tree;
         let stored = tree.store_labels(&labels);
-        let entry = |(&node, label): (&usize, _)| {
-            let DraftNode {
-                key_start, byte, ..
-            } = self.draft[node];
-            BundleEntry {
-                edge: EntryEdge {
-                    start: key_start - origin,
-                    byte,
-                },
-                label,
-            }
+        let entry = |(node, label): (&DraftNode, _)| {
+            let (start, byte) = (node.key_start - origin, node.byte);
+            let edge = EntryEdge { start, byte };
+            BundleEntry { edge, label }
         };
         let values = order.iter().filter_map(|&node| self.values[node].take());
         let unpacked = Unpacked {
-            entries: order.iter().zip(stored.iter()).map(entry).collect(),
+            entries: nodes.zip(stored.iter()).map(entry).collect(),
             values: values.collect(),
             coding: stored.coding(),
         };

@@ -251,11 +251,8 @@ impl Decomposition {
         tree: &Tree<V, T>,
         decomposer: &mut Decomposer,
     ) -> Option<DecomposedPath<'_>> {
-        while self
-            .way
-            .pop_if(|first| *first == self.pending.len())
-            .is_some()
-        {}
+        let is_done = |first: &mut usize| *first == self.pending.len();
+        while self.way.pop_if(is_done).is_some() {}
         let subtrie = self.pending.pop()?;
         let (depth, fork) = (self.way.len(), subtrie.fork);
         self.way.push(self.pending.len());

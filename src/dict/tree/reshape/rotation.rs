@@ -28,7 +28,8 @@ pub fn rotate<V, T: Trie>(tree: &mut Tree<V, T>, key: &[u8], passage: Passage, l
     let fork_by = |branch| Fork { offset, branch };
     let fork = fork_by(Branch::at(key, passage.start + offset));
     let old_label = tree.label(passage.node).to_vec();
-    let new_label = NodeRef::new(tree, TreeNode::of_top(lower)).label_after(&old_label, fork);
+    let new_label =
+        NodeRef::new(tree, TreeNode::of_top(lower)).label_after(old_label.clone(), fork);
     let shift = offset as isize + 1;
 
     let mut endings = take_endings(tree, passage, &old_label);
@@ -75,7 +76,9 @@ pub fn rotate<V, T: Trie>(tree: &mut Tree<V, T>, key: &[u8], passage: Passage, l
     let mut tidier = Tidier::new(tree);
     tidier.join_bundles(upper, seam);
     tidier.join_bundles(upper, seam.saturating_sub(1));
-    rest.map(|rest| tidier.tidy(rest));
+    if let Some(rest) = rest {
+        tidier.tidy(rest);
+    }
     let old_key = [&key[..passage.start], &old_label].concat();
     for (offset, value) in endings {
         let key = &old_key[..passage.start + offset];

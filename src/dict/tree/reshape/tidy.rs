@@ -30,13 +30,17 @@ impl<'a, V, T: Trie> Tidier<'a, V, T> {
         Self { tree }
     }
 
+    fn reset_if_empty(&mut self) -> bool {
+        (self.tree.len() == 0).then(|| self.tree.reset()).is_some()
+    }
+
     pub fn after_removal_of(mut self, node: TreeNode) {
-        if self.tree.len() == 0 {
-            return drop(self.tree.reset());
+        if self.reset_if_empty() || self.tree.try_top().is_none() {
+            return;
         }
         // Looking at a bundle's neighbours takes cache misses, so it is done only when the bundle has halved.
         let has_halved = || self.tree.bundle(node).entries().len().count_ones() <= 1;
-        if self.tree.try_top().is_some() && (node.is_in_top() || has_halved()) {
+        if node.is_in_top() || has_halved() {
             self.join_bundles(node.id(), node.bundle());
             let mut next = Some(node.id());
             while let Some(id) = next {
@@ -48,10 +52,7 @@ impl<'a, V, T: Trie> Tidier<'a, V, T> {
 
     /// Tidies all nodes, children before their parents.
     pub fn everywhere(mut self) {
-        if self.tree.len() == 0 {
-            return drop(self.tree.reset());
-        }
-        if self.tree.try_top().is_none() {
+        if self.reset_if_empty() || self.tree.try_top().is_none() {
             return;
         }
         let (top, mut walk) = (self.tree.top_mut(), Walk::below(ROOT));
@@ -102,25 +103,25 @@ impl<'a, V, T: Trie> Tidier<'a, V, T> {
         let in_top = node.last_child_in_top(label);
         let leaves_last = |fork: Fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset);
         let packed = (node.last_packed_child(label)).filter(|child| leaves_last(child.0));
-        let joined = |fork, child| NodeRef::new(self.tree, child).label_after(label, fork);
+        let before = |fork: Fork| label[..fork.offset].to_vec();
+        let joined = |fork, child| NodeRef::new(self.tree, child).label_after(before(fork), fork);
         let (label, fork, value) = match (packed, in_top) {
-            (Some((fork, child)), _) => (
-                joined(fork, child),
-                fork,
-                Some(self.tree.remove_entry(child)),
-            ),
+            (Some((fork, child)), _) => {
+                let label = joined(fork, child);
+                (label, fork, Some(self.tree.remove_entry(child)))
+            }
             (None, Some((fork, child))) if top.is_leaf(child) => {
                 let label = joined(fork, TreeNode::of_top(child));
                 (label, fork, self.tree.top_mut().cut_off(id, fork, child))
             }
             // No key needs the label beyond the last child.
-            (None, Some((fork, _))) if fork.offset < label.len() => {
-                (label[..fork.offset].to_vec(), fork, None)
-            }
+            (None, Some((fork, _))) if fork.offset < label.len() => (before(fork), fork, None),
             (None, _) => return false,
         };
         (self.tree.top_mut()).change_label_end(id, &label, fork.offset, value);
-        packed.inspect(|(_, child)| self.join_bundles(id, child.bundle()));
+        if let Some((_, child)) = packed {
+            self.join_bundles(id, child.bundle());
+        }
         true
     }
 

@@ -133,19 +133,14 @@ impl Crowds {
     }
 
     pub fn take(&mut self, id: NodeId) -> Option<Crowd> {
-        let all = self.all_mut();
-        let index = all.iter().position(|crowd| crowd.0 == id)?;
-        Some(all.remove(index).1)
+        let index = self.all_mut().iter().position(|crowd| crowd.0 == id)?;
+        Some(self.all_mut().remove(index).1)
     }
 
     /// An estimate, as a B-tree does not report its size.
     pub(super) fn heap_bytes(&self) -> usize {
         const BYTES_PER_FORK: usize = 12;
-        self.locked(|all| {
-            all.iter()
-                .map(|crowd| crowd.1.0.len() * BYTES_PER_FORK)
-                .sum()
-        })
+        BYTES_PER_FORK * self.locked(|all| all.iter().map(|crowd| crowd.1.0.len()).sum::<usize>())
     }
 }
 

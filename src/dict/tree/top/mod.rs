@@ -43,17 +43,9 @@ impl<V> ById<V> {
             for id in &mut self.handles {
                 *id = growth.new_id(*id as NodeId) as u32;
             }
-            self.note(Move::Renumbered);
-        }
-    }
-
-    /// Every move of a node goes through here.
-    #[inline]
-    fn note(&mut self, what: Move) {
-        if let Move::Renumbered = what {
             self.crowds = Crowds::default();
+            self.moves.record(Move::Renumbered);
         }
-        self.moves.record(what);
     }
 }
 
@@ -76,7 +68,7 @@ impl<V, T: Trie> Top<V, T> {
             moves: MoveLog::default(),
         };
         by_id.bundles.note_label(ROOT, label);
-        by_id.note(Move::Renumbered);
+        by_id.moves.record(Move::Renumbered);
         Self { nodes, by_id }
     }
 
@@ -167,7 +159,7 @@ impl<V, T: Trie> Top<V, T> {
         let follow = |growth: &Growth| self.by_id.follow(growth);
         let id = self.nodes.add_child((parent, fork), label, value, follow);
         self.by_id.bundles.note_label(id, label);
-        self.by_id.note(Move::Attached(id));
+        self.by_id.moves.record(Move::Attached(id));
         id
     }
 
@@ -176,7 +168,7 @@ impl<V, T: Trie> Top<V, T> {
         self.nodes.replace(id, label, value);
         self.by_id.bundles.note_label(id, label);
         self.by_id.crowds.take(id);
-        self.by_id.note(Move::Reshaped(id));
+        self.by_id.moves.record(Move::Reshaped(id));
     }
 
     /// As `relabel`, but it keeps the node's crowd. The label differs only from `offset` on, where the node's
@@ -209,7 +201,7 @@ impl<V, T: Trie> Top<V, T> {
     pub fn cut_off(&mut self, parent: NodeId, fork: Fork, id: NodeId) -> Option<V> {
         self.by_id.bundles.clear(id);
         self.by_id.crowds.take(id);
-        self.by_id.note(Move::Reshaped(parent));
+        self.by_id.moves.record(Move::Reshaped(parent));
         self.nodes.remove_leaf((parent, fork), id)
     }
 
@@ -260,8 +252,8 @@ impl<V, T: Trie> Top<V, T> {
             new.put(visit.id, old.clear(old_id));
         });
         if has_moved {
-            self.by_id.bundles = new;
-            self.by_id.note(Move::Renumbered);
+            (self.by_id.bundles, self.by_id.crowds) = (new, Crowds::default());
+            self.by_id.moves.record(Move::Renumbered);
         }
         self.release_all();
     }
