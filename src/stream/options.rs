@@ -87,7 +87,7 @@ impl EncoderOptions {
     }
 
     /// Compresses on up to this many threads; 0 means one for each core. No more are started than
-    /// fit the memory limit and the [`available_memory`](super::available_memory).
+    /// fit the memory limit and the [`available_memory`](crate::available_memory).
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -160,7 +160,7 @@ impl DecoderOptions {
     }
 
     /// Decodes on up to this many threads; 0 means one for each core. No more are started than fit
-    /// the [`available_memory`](super::available_memory).
+    /// the [`available_memory`](crate::available_memory).
     ///
     /// With more than one, the decoder reads ahead of what it is asked for. It does not wait for a
     /// block that has not begun to arrive, so all that a writer has flushed can be read.
@@ -176,7 +176,7 @@ impl DecoderOptions {
         }
     }
 
-    /// Also refuses a block that needs over 2 MiB, and more than the [`available_memory`](super::available_memory)
+    /// Also refuses a block that needs over 2 MiB, and more than the [`available_memory`](crate::available_memory)
     /// when its turn comes. Without this, an allocation that fails ends the process.
     pub fn within_available_memory(self, is_within: bool) -> Self {
         Self {

@@ -1,7 +1,7 @@
 //! The tree under the map, the set and the interner.
 //!
 //! It is one path-decomposed tree, stored in two ways. The nodes with many keys below them make up its
-//! [top](top), which is the paper's [structure](super::dynpdt). They are about one node in fifty, so the top
+//! [top], which is the paper's [structure](super::dynpdt). They are about one node in fifty, so the top
 //! stays largely in cache and is cheap to grow. All other nodes lie in [bundles](super::bundle), which
 //! hang from the nodes of the top. Without bundles, every node is in the top.
 //!
