@@ -1,7 +1,7 @@
 //! The dictionaries beside `HashMap`, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
 //!
 //! `cargo bench --bench dictionaries [-- PART...]`, with the parts `words`, `kmers`, `paths`, `lines`,
-//! `published`, `orders`, `small`, `scale`, `uniq`, `stalls` and `files`. Values are `u32` and nothing is reserved.
+//! `published`, `counts`, `orders`, `small`, `scale`, `uniq`, `stalls` and `files`. Values are `u32` and nothing is reserved.
 
 mod case;
 #[path = "../../corpora/mod.rs"]
@@ -90,7 +90,7 @@ fn compare(list: &str) {
 }
 
 fn published() {
-    let lists = ["words", "paths"];
+    let lists = ["words", "kmers", "paths"];
     heading("Peak B/key / insert ns / get ns", &lists);
     for variant in [Variant::Default, Variant::AsPublished] {
         for name in PRESETS {
@@ -101,6 +101,26 @@ fn published() {
                 cases.map(|case| cells(&[case.measure()])[..BRIEF_COLUMNS].join(" / ")),
             );
         }
+    }
+}
+
+/// The peak depends on how long ago the table grew, so this tries counts of keys all through one doubling.
+fn counts() {
+    let counts = [
+        2_400_000, 2_700_000, 3_050_000, 3_400_000, 3_800_000, 4_300_000,
+    ];
+    let columns = counts.map(|count| format!("{:.2}", count as f64 / 1e6));
+    heading(
+        "Peak B/key, by millions of words",
+        &columns.each_ref().map(String::as_str),
+    );
+    for name in ["Map", "CompactBonsaiMap", "CompactFkMap"] {
+        let cases = counts.map(|count| {
+            let source = KeySource::shuffled("words").first(count);
+            Case::new(name, Variant::AsPublished, &source, Depth::Brief)
+        });
+        let peak_of = |case: &Case| format!("{:.1}", case.measure().peak_bytes_per_key);
+        row(&cases[0].label(), cases.each_ref().map(peak_of));
     }
 }
 
@@ -200,8 +220,9 @@ fn main() {
         return println!("{}", serde_json::to_string(&figures).unwrap());
     }
     (KEY_LISTS.into_iter().filter(|list| is_wanted(list))).for_each(compare);
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("published", published),
+        ("counts", counts),
         ("orders", orders),
         ("small", small),
         ("scale", scale),

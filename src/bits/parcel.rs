@@ -20,7 +20,7 @@ struct ParcelHeader {
     count: u32,
 }
 
-/// A parcel has at most 255 values and 40 KB of room, unless it `IS_LARGE`.
+/// Unless a parcel `IS_LARGE`, it has at most 255 values, and with values of up to 64 bytes takes under 64 KiB in all.
 pub(crate) struct Parcel<V, const IS_LARGE: bool = false> {
     start: Option<NonNull<u32>>,
     owns: PhantomData<V>,
@@ -41,7 +41,7 @@ impl<V, const IS_LARGE: bool> Default for Parcel<V, IS_LARGE> {
 impl<V, const IS_LARGE: bool> Parcel<V, IS_LARGE> {
     /// The two fields of the header have 16 bits each where that is sure to be enough, and otherwise 32. A plain
     /// label map has a parcel for each key, so these bytes count.
-    const HAS_SHORT_HEADER: bool = !IS_LARGE && size_of::<V>() <= 64;
+    const HAS_SHORT_HEADER: bool = !IS_LARGE && size_of::<V>() <= 64 && align_of::<V>() <= 64;
     const HEADER_LEN: usize = if Self::HAS_SHORT_HEADER { 4 } else { 8 };
 
     fn layout(size: usize) -> Layout {
@@ -162,7 +162,10 @@ impl<V, const IS_LARGE: bool> Parcel<V, IS_LARGE> {
         };
         let room = size - Self::HEADER_LEN - value_bytes;
         assert!(u32::try_from(size).is_ok(), "a few values take over 4 GiB");
-        assert!(!Self::HAS_SHORT_HEADER || size <= u16::MAX.into());
+        assert!(
+            !Self::HAS_SHORT_HEADER || size <= u16::MAX.into(),
+            "a small parcel takes 64 KiB"
+        );
         let layout = Self::layout(size);
         // SAFETY: the size is not zero. The new allocation gets a header, a whole room and the values,
         // which end with it and so are aligned. The old one is freed with its own layout.
@@ -288,4 +291,20 @@ impl<V: Clone, const IS_LARGE: bool> Clone for Parcel<V, IS_LARGE> {
         clone.bytes_mut()[..bytes.len()].copy_from_slice(bytes);
         clone
     }
+}
+
+#[test]
+fn values_of_any_size_and_alignment_come_back() {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[repr(align(65536))]
+    struct Aligned;
+
+    fn check<V: Copy + PartialEq + std::fmt::Debug>(value: V) {
+        let mut parcel = Parcel::<V>::new(40_000, [value; 255].into_iter());
+        assert!(parcel.bytes().len() >= 40_000);
+        assert_eq!(parcel.take_values(), [value; 255]);
+    }
+    check(Aligned);
+    check([7u8; 64]);
+    check([7u8; 300]);
 }

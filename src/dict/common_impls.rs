@@ -33,6 +33,12 @@ macro_rules! forwarding_methods {
             self.0.is_empty()
         }
 
+        /// Moves all keys of `other` here. Where both have a key, the entry of `other` stays.
+        #[inline]
+        pub fn append(&mut self, other: &mut Self) {
+            self.0.append(&mut other.0);
+        }
+
         /// Removes all keys, and frees all memory.
         #[inline]
         pub fn clear(&mut self) {

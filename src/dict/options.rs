@@ -106,7 +106,7 @@ impl Settings {
             table_sizes: if self.has_bundles() {
                 with_bundles
             } else {
-                TableSizes::PUBLISHED
+                TableSizes::NEARLY_FULL
             },
             seed: self.seed,
         }
@@ -133,7 +133,8 @@ impl Options {
     pub const MAX_LAMBDA: usize = EdgeAlphabet::MAX_LAMBDA;
 
     /// Bundles, phrases, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
-    /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones. Without bundles, λ is 31 and groups are twice as large.
+    /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
+    /// Without bundles, λ is 31 and groups are twice as large.
     pub const fn new() -> Self {
         Self {
             lambda: None,

@@ -46,10 +46,8 @@ impl Stats {
         let (mut paths, mut step_nodes, mut heights, mut label_bytes) = (0, 0, 0, 0);
         // The walk builds an index, which is not counted.
         let (heap_bytes, mut bundled_nodes) = (tree.heap_bytes(), 0);
-        let (mut pending, mut label) = (
-            Vec::from_iter(tree.root().map(|root| (root, 0))),
-            Vec::new(),
-        );
+        let mut pending = Vec::from_iter(tree.root().map(|root| (root, 0)));
+        let mut label = Vec::new();
         while let Some((node, depth)) = pending.pop() {
             label.clear();
             tree.label(node).append_to(&mut label);
@@ -81,10 +79,8 @@ impl HeightBounds {
     pub(super) fn of<V, T: Trie>(tree: &Tree<V, T>) -> Self {
         let [lower, upper] =
             [FollowedBranch::Most, FollowedBranch::Fewest].map(|followed_branch| {
-                let (mut paths, mut decomposer) = (
-                    Decomposition::whole(tree),
-                    Decomposer::new(tree, followed_branch),
-                );
+                let mut paths = Decomposition::whole(tree);
+                let mut decomposer = Decomposer::new(tree, followed_branch);
                 let heights =
                     std::iter::from_fn(|| Some(paths.next(tree, &mut decomposer)?.depth as u64));
                 mean(heights.sum(), tree.len())

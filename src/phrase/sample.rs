@@ -20,7 +20,7 @@ struct SampledText {
 pub(super) struct StringSample {
     excerpts: Vec<SampledText>,
     bytes: Vec<u8>,
-    /// A excerpt is kept if its lot begins with this many zero bits.
+    /// An excerpt is kept if its lot begins with this many zero bits.
     halvings: u32,
     offered_excerpts: u64,
     offered_bytes: u64,

@@ -19,7 +19,7 @@ const ONE_PASS_BYTES: usize = 4 << 20;
 ///
 /// A large table moves in several passes, so that both tables are never in memory whole. Each pass fills the next
 /// range of `grown`, whose other pages are not yet touched. It packs the edges that must wait at the front of `old`,
-/// and gives back the memory behind them.
+/// and gives back the memory behind them. That saves memory only on Linux, where a buffer shrinks in place.
 #[inline(always)]
 fn move_edges<T: EdgeTable>(old: &mut T, grown: &mut T) {
     /// More than the cache misses that a processor can have under way.
@@ -68,7 +68,9 @@ fn move_edges<T: EdgeTable>(old: &mut T, grown: &mut T) {
                 grown.cells_mut().set_id(vacancy.slot, child);
             }
         }
-        old.cells_mut().release_from(packed);
+        if pass < passes {
+            old.cells_mut().release_from(packed);
+        }
     }
 }
 

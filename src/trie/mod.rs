@@ -220,7 +220,7 @@ pub trait Trie: RawTrie {
         self.table_bytes()
     }
 
-    /// The most bytes ever held, counting both tables while growing.
+    /// The most bytes ever held, counting both tables in full while growing. A large FK-hash table stays below that.
     fn peak_heap_bytes(&self) -> usize {
         self.state().peak_bytes.max(self.heap_bytes())
     }

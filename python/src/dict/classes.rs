@@ -14,7 +14,7 @@ use super::batch::in_batches;
 use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
 use super::keys::KeyType;
 use super::persistence::{self, Kind};
-use super::shared::{Contents, SharedDictionary, wrong_kind};
+use super::shared::{Contents, wrong_kind};
 use super::store::{Loaded, Number, Order};
 use crate::errors;
 

@@ -226,3 +226,13 @@ impl<'a> Entries<'a> {
         (0..index).rfind(|&before| self.edge(before).start < start)
     }
 }
+
+#[test]
+fn the_example_above_is_what_a_set_stores() {
+    let keys = "technology technics technique technically technological".split(' ');
+    let tree = crate::Set::from_iter(keys).0.tree;
+    let entries = tree.bundles(0)[0].entries().iter().skip(1);
+    let found = entries.map(|entry| (entry.edge.byte, entry.edge.start, entry.label.bytes));
+    let labels = ["cal", "cs", "lly", "ue"].map(str::as_bytes);
+    assert!(found.eq((0..4).map(|at| (b"iiaq"[at], [10, 6, 8, 7][at], labels[at]))));
+}

@@ -5,8 +5,8 @@
 
 use crate::trie::{NodeId, Relocation};
 
-/// The paper fills a table to 90% and doubles it. The old and the new table are held together, so smaller steps
-/// lower the peak. The sizes here are 2^(1 + k `step`) slots.
+/// The sizes are 2^(1 + k `step`) slots. Any offset is as good as another for an unknown number of keys. With this
+/// one, 2^23 is a size, as it is for the paper's doubling table on the key lists that the benchmarks compare.
 #[derive(Clone, Copy, Debug)]
 pub struct TableSizes {
     pub max_load_percent: u32,
@@ -14,8 +14,8 @@ pub struct TableSizes {
 }
 
 impl TableSizes {
-    /// The paper's load, with three steps where the paper takes two.
-    pub const PUBLISHED: Self = Self {
+    /// The paper's load. Three steps quadruple the table, where the paper takes two, as the old and the new table are held together.
+    pub const NEARLY_FULL: Self = Self {
         max_load_percent: 90,
         step: 2.0 / 3.0,
     };

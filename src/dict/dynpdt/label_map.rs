@@ -10,7 +10,7 @@
 //! value. So a free slot of the trie costs two bits, and an empty label nothing. The paper puts each size before
 //! its label and skips from label to label. Here the sizes lie together, so that one vector instruction sums them.
 //!
-//! A group of one id needs no bitmaps: its parcel counts its values, and a size of zero says that it has no label.
+//! Section 5.2 does without the bitmaps for FK-hash. Here they stay, as keys are removed. A group of one id needs no bitmaps: its parcel counts its values, and a size of zero says that it has no label.
 
 use std::ptr::NonNull;
 
@@ -152,38 +152,36 @@ impl<V> LabelMap<V> {
         self.groups[group].value_pointer(index)
     }
 
-    /// Gives a node the label, unless that is empty, and the value. It must have neither yet.
+    /// Gives a node the label, unless that is empty, and the value. The node must not yet have what it is given.
     #[inline(never)]
     pub fn insert(&mut self, id: NodeId, label: StoredLabel, value: Option<V>) {
         with_bit_instructions(
             #[inline(always)]
-            move || self.insert_inlined(id, label, value),
+            move || {
+                let (group, place, mut bitmaps) = self.locate(id);
+                let (parcel, size) = (&mut self.groups[group], label.bytes.len());
+                let end = bitmaps.label_at(parcel.bytes(), bitmaps.labels());
+                let needed = end + usize::from(size > 0) + size + size_of::<V>();
+                if needed > parcel.bytes().len() || parcel.heap_bytes() == 0 {
+                    parcel.set_room(needed);
+                }
+                if size > 0 {
+                    let (bytes, rank) = (parcel.bytes_mut(), rank(bitmaps.labelled, place));
+                    let (size_at, label_at) =
+                        (bitmaps.sizes_at() + rank, bitmaps.label_at(bytes, rank));
+                    bytes.copy_within(label_at..end, label_at + 1 + size);
+                    bytes[label_at + 1..][..size].copy_from_slice(label.bytes);
+                    bytes.copy_within(size_at..label_at, size_at + 1);
+                    bytes[size_at] = label.size().0;
+                    bitmaps.labelled |= 1 << place;
+                }
+                if let Some(value) = value {
+                    parcel.insert_value(rank(bitmaps.valued, place), value);
+                    bitmaps.valued |= 1 << place;
+                }
+                bitmaps.write(parcel.bytes_mut());
+            },
         );
-    }
-
-    #[inline(always)]
-    fn insert_inlined(&mut self, id: NodeId, label: StoredLabel, value: Option<V>) {
-        let (group, place, mut bitmaps) = self.locate(id);
-        let (parcel, size) = (&mut self.groups[group], label.bytes.len());
-        let end = bitmaps.label_at(parcel.bytes(), bitmaps.labels());
-        let needed = end + usize::from(size > 0) + size + size_of::<V>();
-        if needed > parcel.bytes().len() || parcel.heap_bytes() == 0 {
-            parcel.set_room(needed);
-        }
-        if size > 0 {
-            let (bytes, rank) = (parcel.bytes_mut(), rank(bitmaps.labelled, place));
-            let (size_at, label_at) = (bitmaps.sizes_at() + rank, bitmaps.label_at(bytes, rank));
-            bytes.copy_within(label_at..end, label_at + 1 + size);
-            bytes[label_at + 1..][..size].copy_from_slice(label.bytes);
-            bytes.copy_within(size_at..label_at, size_at + 1);
-            bytes[size_at] = label.size().0;
-            bitmaps.labelled |= 1 << place;
-        }
-        if let Some(value) = value {
-            parcel.insert_value(rank(bitmaps.valued, place), value);
-            bitmaps.valued |= 1 << place;
-        }
-        bitmaps.write(parcel.bytes_mut());
     }
 
     /// Takes the value, and leaves the label.

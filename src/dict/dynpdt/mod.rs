@@ -14,11 +14,10 @@
 //!
 //! The paper ends each key with `$`. Here keys may hold any byte, and the end of a key is a 257th branch.
 //!
-//! | Operation | Here |
-//! |---|---|
-//! | lookup (3.2) | [`DynPdt::search`], and the [`value`](DynPdt::value) of the node that it ends at |
-//! | insert (3.1) | the same search, and [`DynPdt::add_child`] where it ends |
-//! | delete (3.2) | the same search, and [`DynPdt::take_value`] |
+//! A lookup (Section 3.2) is [`DynPdt::search`], and then the [`value`](DynPdt::value) of the node where it ends.
+//! An insertion (Section 3.1) is the same search and then [`add_child`](DynPdt::add_child), and a deletion the search and then
+//! [`take_value`](DynPdt::take_value). They are two calls so that a caller can search a bundle in between:
+//! `search.rs`, `insert.rs` and `remove.rs` in [`tree`](super::tree) put them together.
 //!
 //! Section 3.4 stores the tree in two halves: a [`Shape`], which is a hash trie of the edges, and a
 //! [`LabelMap`] from the id of a node to its label and value. Listing children, and giving memory back
@@ -48,7 +47,7 @@ use crate::trie::{NodeId, Trie};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Parameters {
-    /// It has λ (Section 3.3).
+    /// The symbols of the edges, which depend on λ (Section 3.3).
     pub alphabet: EdgeAlphabet,
     /// The paper's ℓ for a sparse label map, or 1 for a plain label map (Section 4.4).
     pub group_size: usize,
@@ -169,11 +168,10 @@ impl<V, T: Trie> DynPdt<V, T> {
         (self.labels).insert(id, self.long_labels.store(label, false, &mut [0; 4]), value);
     }
 
-    /// Gives a node another label and value, and returns the old value. The edges to its children must fit the new label.
-    pub fn replace(&mut self, id: NodeId, label: &[u8], value: Option<V>) -> Option<V> {
-        let old_value = self.clear(id);
+    /// Gives a node another label and value. The edges to its children must fit the new label.
+    pub fn replace(&mut self, id: NodeId, label: &[u8], value: Option<V>) {
+        self.clear(id);
         self.fill(id, label, value);
-        old_value
     }
 
     fn clear(&mut self, id: NodeId) -> Option<V> {

@@ -20,7 +20,7 @@ pub struct Shape<T> {
     parameters: Parameters,
     /// Built when it is first needed, and then kept current until the table grows.
     children: OnceLock<ChildIndex>,
-    /// The detached nodes, and the step nodes that lead only to detached nodes. It is allocated for the first.
+    /// The detached nodes, and the step nodes that lead only to them. It is allocated when the first node is detached.
     detached: BitSet,
     detached_count: usize,
 }

@@ -25,7 +25,7 @@ fn with_first_key<T: Trie>(group_size: usize, key: &str) -> DynPdt<u64, T> {
     let parameters = Parameters {
         alphabet: EdgeAlphabet::new(8),
         group_size,
-        table_sizes: TableSizes::PUBLISHED,
+        table_sizes: TableSizes::NEARLY_FULL,
         seed: Some(1),
     };
     DynPdt::new(parameters, 1, key.as_bytes(), 0)

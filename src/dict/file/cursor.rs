@@ -86,10 +86,8 @@ impl<'a> FileCursor<'a> {
     /// Makes the key at `place` in the bucket the present one, and returns its index.
     #[inline]
     fn spell(&mut self, place: usize) -> usize {
-        let (ancestor, index) = (
-            self.ancestors.last().expect(IN_A_NODE),
-            self.order[place].into(),
-        );
+        let ancestor = self.ancestors.last().expect(IN_A_NODE);
+        let index = self.order[place].into();
         self.key.truncate(ancestor.key_start);
         self.paths.spell(index, ancestor.node.label, &mut self.key);
         index

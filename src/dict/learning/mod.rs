@@ -45,7 +45,7 @@ fn has_outdated_bundle(bundles: &dyn CodedBundles, id: NodeId, coder: &LabelCode
 enum TableKind {
     /// Where labels are plain, a small table comes first.
     Trial,
-    /// It has the trial's table, if there was a trial.
+    /// A table of full size, which must beat the trial's table if there was a trial.
     Full(Option<Box<TrainedTable>>),
 }
 

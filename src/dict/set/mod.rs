@@ -54,11 +54,6 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
         self.0.remove_prefix(prefix)
     }
 
-    /// Moves all keys of `other` here.
-    pub fn append(&mut self, other: &mut Self) {
-        self.0.append(&mut other.0);
-    }
-
     /// Keeps only the keys for which `keep` is true.
     pub fn retain(&mut self, mut keep: impl FnMut(&[u8]) -> bool) {
         self.0.retain(|key, ()| keep(key));

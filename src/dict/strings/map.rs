@@ -87,11 +87,6 @@ impl<V> StringMap<V> {
             .retain_within(KeySpan::all(), |key, value| keep(text(key), value));
     }
 
-    /// Moves all keys of `other` here. Where both have a key, the value of `other` stays.
-    pub fn append(&mut self, other: &mut Self) {
-        self.0.append(&mut other.0);
-    }
-
     /// The least key, and its value.
     pub fn first_key_value(&self) -> Option<(String, &V)> {
         self.iter().next()

@@ -67,12 +67,6 @@ impl StringSet {
         (self.0.0).retain_within(KeySpan::all(), |key, ()| keep(text(key)));
     }
 
-    /// Moves all keys of `other` here.
-    #[inline]
-    pub fn append(&mut self, other: &mut Self) {
-        self.0.append(&mut other.0);
-    }
-
     /// The least key.
     #[inline]
     pub fn first(&self) -> Option<String> {

@@ -5,7 +5,7 @@
 //! stays largely in cache and is cheap to grow. All other nodes lie in [bundles](super::bundle), which
 //! hang from the nodes of the top. Without bundles, every node is in the top.
 //!
-//! [`Tree`] only stores the nodes. Each algorithm is a function or a small type that works on a `Tree`.
+//! [`Tree`] stores the nodes, and lets the learner work after each change. Each algorithm is a function or a small type that works on a `Tree`.
 
 mod batch;
 mod insert;

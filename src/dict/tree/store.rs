@@ -341,7 +341,7 @@ impl<V, T: Trie> Tree<V, T> {
         self.coder.adopt(Some(table.clone()));
     }
 
-    /// Brings a tree that was built at once to where it needs no learning for a while.
+    /// For a tree that was built at once: does all learning that is due, unless the tree started with a table.
     pub fn finish_learning(&mut self) {
         let totals = self.totals();
         if let Some(grown) = self.grown.as_mut().filter(|_| totals.is_coded()) {

@@ -13,7 +13,7 @@ pub(super) const LONG_IF_FAR: usize = 128;
 /// Less will also do for a repeat that goes on with the last, after an edit of up to `LONGEST_EDIT` bytes.
 const LONG_IF_RESUMED: usize = 256;
 const LONGEST_EDIT: usize = 1024;
-/// A nearer source than this is a row before, and no earlier version.
+/// A nearer source than this is probably an earlier row of a table, and not an earlier version.
 const NEAREST_VERSION: usize = 4096;
 /// A key that was last seen within this many bytes is too frequent to lead to a far source.
 const FREQUENT: usize = 2048;

@@ -26,8 +26,9 @@ pub struct AdaptiveTokenEncoder<'t> {
 }
 
 impl<'t> AdaptiveTokenEncoder<'t> {
-    /// An encoder for a parse of `text`, which is not empty. `out` is an empty buffer to reuse.
+    /// An encoder for an LZ78 or LZW parse of `text`, which is not empty. `out` is an empty buffer to reuse.
     pub fn new(scheme: Scheme, text: &'t [u8], out: Vec<u8>) -> Self {
+        assert_ne!(scheme, Scheme::Lzd, "that scheme is only decoded");
         Self {
             text,
             coder: RangeEncoder::new(out),
@@ -40,10 +41,7 @@ impl<'t> AdaptiveTokenEncoder<'t> {
         }
     }
 
-    /// Adds the next tokens.
-    ///
-    /// # Panics
-    /// If they break the rules of the format.
+    /// Adds the next tokens, which must keep to the rules of the scheme.
     pub fn extend(&mut self, tokens: &[Token]) {
         code_all(self, tokens);
     }

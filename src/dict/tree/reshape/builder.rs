@@ -175,11 +175,9 @@ impl<V, T: Trie> TreeBuilder<V, T> {
         };
         let mut subtrees = tree.capacity().subtrees(&unpacked.entries);
         tree.capacity().divide(&mut subtrees);
-        let (bundles, owner) = (
-            settle(tree, owner, unpacked, &subtrees),
-            tree.top().id(owner),
-        );
-        tree.top_mut().bundles_mut().replace(owner, 0, bundles);
+        let bundles = settle(tree, owner, unpacked, &subtrees);
+        let owner = tree.top().id(owner);
+        tree.top_mut().give_bundles(owner, bundles);
     }
 
     pub fn finish(mut self) -> Tree<V, T> {

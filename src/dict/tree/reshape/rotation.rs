@@ -22,7 +22,7 @@ use crate::dict::tree::{NodeRef, Passage, Tree, TreeNode, search};
 use crate::path::{Branch, Fork};
 use crate::trie::{NodeId, Trie};
 
-/// Rotates the edge by which `key` goes from the node of `passage` to its child `lower`.
+/// Rotates the edge by which `key` goes from the upper node, whose `passage` says where `key` leaves it, to `lower`.
 pub fn rotate<V, T: Trie>(tree: &mut Tree<V, T>, key: &[u8], passage: Passage, lower: NodeId) {
     let offset = passage.comparison.shared;
     let fork_by = |branch| Fork { offset, branch };
@@ -42,17 +42,13 @@ pub fn rotate<V, T: Trie>(tree: &mut Tree<V, T>, key: &[u8], passage: Passage, l
     // the end of the label there is no rest, and that key now ends within the new label.
     let mut rest = None;
     if let Some((&byte, label)) = old_label[offset..].split_first() {
-        let id = top.attach(
-            top.id(upper),
-            fork_by(Branch::byte(byte)),
-            label,
-            upper_value,
-        );
+        let fork = fork_by(Branch::byte(byte));
+        let id = top.attach(top.id(upper), fork, label, upper_value);
         let (from, to, shift) = (upper, *rest.insert(top.hold(id)), -shift);
         let later_bundles = split_off_later(&mut earlier_bundles, offset);
-        let bundles = Handover { from, to, shift }.run(tree, Some(offset), later_bundles);
+        let bundles = Handover { from, to, shift }.run(tree, offset + 1, later_bundles);
         let id = tree.top().id(to);
-        tree.top_mut().bundles_mut().replace(id, 0, bundles);
+        tree.top_mut().give_bundles(id, bundles);
     } else {
         endings.extend(upper_value.map(|value| (offset, value)));
     }
@@ -60,25 +56,25 @@ pub fn rotate<V, T: Trie>(tree: &mut Tree<V, T>, key: &[u8], passage: Passage, l
     // The upper node takes the lower node's key and all its children.
     let top = tree.top_mut();
     let lower_id = top.id(lower);
-    let (lower_value, bundles) = (
-        top.take_value(lower_id),
-        top.bundles_mut().take_all(lower_id),
-    );
+    let lower_value = top.take_value(lower_id);
+    let bundles = top.bundles_mut().take_all(lower_id);
     top.relabel(top.id(upper), &new_label, lower_value);
     let (from, to) = (lower, upper);
-    let mut bundles = Handover { from, to, shift }.run(tree, None, bundles);
-    let (top, seam) = (tree.top_mut(), bundles.len());
+    let mut bundles = Handover { from, to, shift }.run(tree, 0, bundles);
+    let (top, moved_bundles) = (tree.top_mut(), bundles.len());
     bundles.extend(earlier_bundles);
     let (upper, rest) = (top.id(upper), rest.map(|rest| top.id(rest)));
-    top.bundles_mut().replace(upper, 0, bundles);
+    top.give_bundles(upper, bundles);
     top.cut_off(upper, fork, top.id(lower));
 
+    // The two bundles that now meet, the lower node's last and the upper node's first, may both be small.
     let mut tidier = Tidier::new(tree);
-    tidier.join_bundles(upper, seam);
-    tidier.join_bundles(upper, seam.saturating_sub(1));
+    tidier.join_bundles(upper, moved_bundles);
+    tidier.join_bundles(upper, moved_bundles.saturating_sub(1));
     if let Some(rest) = rest {
         tidier.tidy(rest);
     }
+    // The endings go below the upper node or the rest, and the log has both as receivers already.
     let old_key = [&key[..passage.start], &old_label].concat();
     for (offset, value) in endings {
         let key = &old_key[..passage.start + offset];
@@ -111,7 +107,7 @@ fn take_endings<V, T: Trie>(
     endings
 }
 
-/// Takes the subtrees that leave their owner beyond `offset` out of its `bundles`. They come first in those.
+/// Takes the subtrees that leave their owner beyond `offset` out of its `bundles`. Bundles are in descending order of edges, so these come first.
 fn split_off_later<V>(bundles: &mut Vec<Bundle<V>>, offset: usize) -> Vec<Bundle<V>> {
     let later_in = |bundle: &Bundle<V>| bundle.entries().descendants(0, offset + 1).count();
     let is_later = |bundle: &&Bundle<V>| later_in(bundle) == bundle.entries().len();
@@ -134,28 +130,22 @@ struct Handover {
 }
 
 impl Handover {
-    /// Moves the children in the top that leave `beyond` an offset, or all of them. It returns what the
+    /// Moves the children in the top that leave from `first_offset` on. It returns what the
     /// `bundles` that were taken out of `from` make below `to`.
     fn run<V, T: Trie>(
         &self,
         tree: &mut Tree<V, T>,
-        beyond: Option<usize>,
+        first_offset: usize,
         bundles: Vec<Bundle<V>>,
     ) -> Vec<Bundle<V>> {
         let top = tree.top_mut();
-        let children = top
-            .shape()
-            .children()
-            .near(top.id(self.from), beyond.unwrap_or(0));
-        let forks = children.map(|(fork, _)| fork);
-        for fork in Vec::from_iter(forks.filter(|fork| Some(fork.offset) > beyond)) {
+        let children = (top.shape().children()).near(top.id(self.from), first_offset);
+        for (fork, _) in Vec::from_iter(children.filter(|child| child.0.offset >= first_offset)) {
             let offset = fork.offset.wrapping_add_signed(self.shift);
             top.move_subtree((self.from, fork), (self.to, Fork { offset, ..fork }));
         }
-        let moved = bundles
-            .into_iter()
-            .map(|bundle| self.move_bundle(tree, bundle));
-        moved.flatten().collect()
+        let moved = |bundle| self.move_bundle(tree, bundle);
+        bundles.into_iter().flat_map(moved).collect()
     }
 
     /// A subtree with a label that would start too far from the new owner's is promoted.

@@ -78,7 +78,7 @@ pub fn settle<V, T: Trie>(
         }
         let values = Vec::from_iter(values.by_ref().take(below.len()));
         let bundle = Bundle::new(below, values.into_iter(), coding);
-        tree.swap_bundle(TreeNode::packed(id, 0, 0), bundle);
+        top.give_bundles(id, vec![bundle]);
     }
     bundles.push(Bundle::new(&kept, kept_values.into_iter(), coding));
     bundles

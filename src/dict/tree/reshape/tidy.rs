@@ -95,10 +95,8 @@ impl<'a, V, T: Trie> Tidier<'a, V, T> {
         while matches!(self.tree.bundles(id), [first, _, ..] if first.is_empty()) {
             self.tree.top_mut().bundles_mut().remove(id, 0);
         }
-        let (top, node) = (
-            self.tree.top(),
-            NodeRef::new(self.tree, TreeNode::of_top(id)),
-        );
+        let top = self.tree.top();
+        let node = NodeRef::new(self.tree, TreeNode::of_top(id));
         let label = top.nodes().label(id);
         let in_top = node.last_child_in_top(label);
         let leaves_last = |fork: Fork| in_top.is_none_or(|(other, _)| fork.offset >= other.offset);
@@ -161,22 +159,15 @@ impl<'a, V, T: Trie> Tidier<'a, V, T> {
             return None;
         };
         let (label, entries) = (top.nodes().label(top.id(node)), bundle.entries());
-        let edge = EntryEdge::on(
-            top.nodes().label(top.id(parent)),
-            EntryEdge::OWNER_START,
-            fork,
-        );
-        let latest_start = (0..entries.len())
-            .map(|index| entries.edge(index).start)
-            .max();
-        if edge.start + latest_start.unwrap_or(0) > EntryEdge::MAX_START {
+        let parent_label = top.nodes().label(top.id(parent));
+        let edge = EntryEdge::on(parent_label, EntryEdge::OWNER_START, fork);
+        let starts = (0..entries.len()).map(|index| entries.edge(index).start);
+        if edge.start + starts.max().unwrap_or(0) > EntryEdge::MAX_START {
             return None;
         }
         let bytes = bundle.heap_bytes() + stored_len(label) + size_of::<V>();
-        let (weight, most) = (
-            capacity.weight(entries.len() + 1, bytes),
-            capacity.max_weight(),
-        );
+        let weight = capacity.weight(entries.len() + 1, bytes);
+        let most = capacity.max_weight();
         let place = loop {
             let parent = self.tree.top().id(parent);
             let (number, target) = self.tree.top().bundles().open(parent, edge)?;

@@ -21,8 +21,9 @@ use crate::path::{Comparison, Fork};
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Trie};
 
-/// Names a node until the present change of the tree ends. An id cannot do that: adding a node can make the table
-/// grow, and m-Bonsai then gives every node a new id.
+/// Names a node while others are added. An id cannot: the table may grow, and m-Bonsai then gives every node a new id.
+///
+/// Handles are a stack. A handle ends when it or an earlier handle is released, at `compact`, and with the change of the tree.
 #[derive(Clone, Copy, Debug)]
 pub struct Handle(u32);
 
@@ -87,8 +88,7 @@ impl<V, T: Trie> Top<V, T> {
         &self.by_id.bundles
     }
 
-    /// Entries may go from one node to another only if the receiver was attached, relabelled or cut from in the same
-    /// change. That is what puts it in the log.
+    /// For changes among the bundles of one node. Bundles from another node go through `give_bundles`.
     #[inline(always)]
     pub fn bundles_mut(&mut self) -> &mut BundleTable<V> {
         &mut self.by_id.bundles
@@ -163,6 +163,12 @@ impl<V, T: Trie> Top<V, T> {
         id
     }
 
+    /// Gives `bundles`, which are in order, to a node that has none.
+    pub fn give_bundles(&mut self, id: NodeId, bundles: Vec<Bundle<V>>) {
+        self.by_id.bundles.replace(id, 0, bundles);
+        self.by_id.moves.record(Move::Received(id));
+    }
+
     /// Gives a node another label and value. The forks of its children must fit the new label.
     pub fn relabel(&mut self, id: NodeId, label: &[u8], value: Option<V>) {
         self.nodes.replace(id, label, value);
@@ -197,7 +203,7 @@ impl<V, T: Trie> Top<V, T> {
         }
     }
 
-    /// Removes `id`, which leaves `parent` at `fork` and has no children, and returns its value.
+    /// Removes `id`, which leaves `parent` at `fork` and has no children, and returns its value. Its keys may go to `parent`.
     pub fn cut_off(&mut self, parent: NodeId, fork: Fork, id: NodeId) -> Option<V> {
         self.by_id.bundles.clear(id);
         self.by_id.crowds.take(id);

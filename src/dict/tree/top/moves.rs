@@ -19,6 +19,8 @@ pub(super) enum Move {
     Attached(NodeId),
     /// The node has another label or has lost a child, and may have got values from other nodes.
     Reshaped(NodeId),
+    /// The node has got bundles from another node.
+    Received(NodeId),
     /// All nodes have new ids.
     Renumbered,
 }
@@ -44,13 +46,14 @@ impl MoveLog {
     /// Every move of a node is recorded here.
     #[inline]
     pub(super) fn record(&mut self, what: Move) {
+        let counts = &mut self.counts;
+        counts.attachments += u64::from(matches!(what, Move::Attached(_)));
+        counts.reshapings += u64::from(matches!(what, Move::Reshaped(_) | Move::Renumbered));
         match what {
-            Move::Attached(_) => self.counts.attachments += 1,
-            Move::Reshaped(_) | Move::Renumbered => self.counts.reshapings += 1,
-        }
-        match what {
-            Move::Attached(id) | Move::Reshaped(id) if self.receivers.len() < MOST_RECEIVERS => {
-                self.receivers.push(id as u32);
+            Move::Attached(id) | Move::Reshaped(id) | Move::Received(id)
+                if self.receivers.len() < MOST_RECEIVERS =>
+            {
+                self.receivers.push(id as u32)
             }
             _ => self.has_all_receivers = false,
         }

@@ -1,6 +1,6 @@
 //! The parse by price: the cheapest route through the matches of a short window.
 //!
-//! A *window* is the next few hundred positions, and a *route* is a row of literals and copies from its
+//! A *window* is the next few hundred positions, and a *route* is a series of literals and copies from its
 //! start. The search goes through the positions in order. When it comes to one, the cheapest route there is
 //! known, and so are the recent distances and the state that an encoder would have after it ([`route`]).
 //! Unless the next position is nearly as cheap to reach, it [`offers`] a literal, and each length of each promising copy from a recent distance or from the
