@@ -69,8 +69,7 @@ impl Settings {
         // a small table's cells up to 32 bits, so fewer step nodes cost it nothing. Without bundles, step nodes are
         // more frequent.
         let (lambda, group_size) = match (options.has_bundles, T::COMPACT, T::STABLE_IDS) {
-            (false, true, _) => (31, GroupSize::Of64),
-            (false, false, _) => (31, GroupSize::Of32),
+            (false, _, _) => (31, GroupSize::Of64),
             (true, true, _) => (15, GroupSize::Of32),
             (true, false, true) => (15, GroupSize::Of16),
             (true, false, false) => (63, GroupSize::Of16),
@@ -134,7 +133,7 @@ impl Options {
 
     /// Bundles, phrases, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
     /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
-    /// Without bundles, λ is 31 and groups are twice as large.
+    /// Without bundles, λ is 31 and groups have 64 nodes.
     pub const fn new() -> Self {
         Self {
             lambda: None,

@@ -100,7 +100,8 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// Removes `key`, and returns its value.
     ///
-    /// Memory is given back as keys go, in small steps.
+    /// Memory is given back as keys go, in small steps. The first removal builds lists of children, which without
+    /// [bundles](Options::bundles) take about two thirds as much as the map.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
         let node = search(&self.tree, key.as_ref()).node()?;
         tree::remove(&mut self.tree, node)
