@@ -20,10 +20,11 @@ use support::{
 };
 
 /// The pipes come first, as the peak of a process includes what its parent held.
-const PARTS: [(&str, fn()); 7] = [
+const PARTS: [(&str, fn()); 8] = [
     ("pipe", pipes),
     ("long-pipe", long_pipe),
     ("peers", peers),
+    ("baselines", baselines),
     ("earlier", beside_an_earlier_build),
     ("family", family),
     ("layouts", layouts),
@@ -222,26 +223,72 @@ fn family() {
     heading_of_texts("Compressed, %");
     for &algorithm in Algorithm::ALL {
         let percent = |text: Vec<u8>| {
-            let frame = lzpdt::compress_with(&text, EncoderOptions::new().algorithm(algorithm));
+            let frame = lzpdt::compress_with(
+                &text,
+                EncoderOptions::new().algorithm(algorithm).exact(true),
+            );
             100.0 * frame.len() as f64 / text.len() as f64
         };
         row_with_mean(algorithm.name(), 1, TEXTS.map(read).map(percent));
     }
 }
 
+/// A row of `lzpdt bench factorize --json`.
+#[derive(serde::Deserialize)]
+struct BenchRow {
+    trie: String,
+    layout: String,
+    mb_per_second: f64,
+    peak_bytes: f64,
+    peak_trie_bytes: f64,
+}
+
+/// The rows of that command for all texts, one text after another.
+fn bench_rows(algorithm: Algorithm, options: &[&str]) -> Vec<BenchRow> {
+    #[derive(serde::Deserialize)]
+    struct Bench {
+        factorize: Vec<BenchRow>,
+    }
+    let output = Command::new(OURS)
+        .args(["bench", "factorize", "--json", "-a", algorithm.name()])
+        .args(options)
+        .args(TEXTS.map(|name| corpus("text", name)))
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", output.stderr.escape_ascii());
+    serde_json::from_slice::<Bench>(&output.stdout)
+        .unwrap()
+        .factorize
+}
+
+/// The default backend in both layouts, beside the classic tries.
+fn baselines() {
+    for algorithm in CLASSICS {
+        heading(&format!("{algorithm}, MB/s / peak MiB"), &TEXTS);
+        let rows = bench_rows(
+            algorithm,
+            &["--runs=3", "--trie=plain-bonsai", "--baselines"],
+        );
+        let cases = rows.len() / TEXTS.len();
+        for (index, case) in rows[..cases].iter().enumerate() {
+            let cell = |run: &BenchRow| {
+                format!(
+                    "{:.1} / {:.0}",
+                    run.mb_per_second,
+                    run.peak_bytes / f64::from(1 << 20)
+                )
+            };
+            row(
+                &format!("{}, {}", case.trie, case.layout),
+                rows[index..].iter().step_by(cases).map(cell),
+            );
+        }
+    }
+}
+
 /// Both layouts, in memory. Only a plain table prefetches whole walks, so the compact one shows what
 /// path decomposition alone is worth.
 fn layouts() {
-    #[derive(serde::Deserialize)]
-    struct Row {
-        mb_per_second: f64,
-        peak_trie_bytes: f64,
-    }
-    #[derive(serde::Deserialize)]
-    struct Bench {
-        /// For each text, the path layout on both backends, and then the node layout.
-        factorize: Vec<Row>,
-    }
     heading(
         "Path over node",
         &[
@@ -252,24 +299,16 @@ fn layouts() {
         ],
     );
     for algorithm in Algorithm::ALL {
-        let output = Command::new(OURS)
-            .args([
-                "bench",
-                "factorize",
-                "--json",
+        // For each text, the path layout on both backends, and then the node layout.
+        let rows = bench_rows(
+            *algorithm,
+            &[
                 "--limit=10M",
                 "--runs=1",
-                "-a",
-                algorithm.name(),
-            ])
-            .arg("--trie=plain-bonsai,compact-bonsai")
-            .args(TEXTS.map(|name| corpus("text", name)))
-            .output()
-            .unwrap();
-        let rows = serde_json::from_slice::<Bench>(&output.stdout)
-            .unwrap()
-            .factorize;
-        let ratios = |of: fn(&Row) -> f64| {
+                "--trie=plain-bonsai,compact-bonsai",
+            ],
+        );
+        let ratios = |of: fn(&BenchRow) -> f64| {
             [0, 1].map(|backend| {
                 let by_text = rows
                     .chunks(4)

@@ -34,6 +34,7 @@
 //! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
+pub mod bench;
 mod bits;
 pub mod dict;
 pub mod factor;

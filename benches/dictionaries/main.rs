@@ -1,8 +1,10 @@
-//! The dictionaries beside `HashMap`, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
+//! The dictionaries beside `HashMap`, an arena, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
 //!
 //! `cargo bench --bench dictionaries [-- PART...]`, with the parts `words`, `kmers`, `paths`, `lines`,
 //! `published`, `counts`, `orders`, `small`, `scale`, `uniq`, `stalls` and `files`. Values are `u32` and nothing is reserved.
 
+#[path = "../../src/cli/bench/arena.rs"]
+mod arena;
 mod case;
 #[path = "../../corpora/mod.rs"]
 mod corpora;
@@ -29,7 +31,7 @@ use support::{
 
 /// The same code moves by a fifth between runs, so the main rows are each the best of so many.
 const ROUNDS: usize = 3;
-const MAIN_STRUCTURES: [&str; 3] = ["HashMap", "Map", "CompactBonsaiMap"];
+const MAIN_STRUCTURES: [&str; 4] = ["HashMap", "arena", "Map", "CompactBonsaiMap"];
 const OTHER_STRUCTURES: [(&str, Variant); 3] = [
     ("Map", Variant::NoPhrases),
     ("BTreeMap", Variant::Default),

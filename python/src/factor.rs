@@ -11,7 +11,7 @@ use pyo3::types::{PyList, PyTuple, PyType};
 const BATCH_FACTORS: usize = 1 << 16;
 const BATCH_BYTES: usize = 4 << 20;
 
-fn named<T: Copy>(
+pub fn named<T: Copy>(
     what: &str,
     name: &str,
     all: &[T],

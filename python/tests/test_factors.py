@@ -105,3 +105,29 @@ def test_wide_items_get_a_warning_that_names_the_cure(function):
     with pytest.warns(UserWarning, match=r"8 bytes each.*tobytes") as warned:
         assert function(numbers) == function(numbers.tobytes())
     assert [warning.filename for warning in warned] == [__file__]
+
+
+@pytest.mark.parametrize("algorithm", get_args(Algorithm))
+def test_exact_factors_can_be_compressed(algorithm, tmp_path):
+    text = prose(50_000)
+    frame = lzpdt.compress(text, algorithm=algorithm, exact=True)
+    assert len(lzpdt.compress(text)) < len(frame) < len(text)
+    assert lzpdt.decompress(frame) == text
+    with lzpdt.open(tmp_path / "file", "wb", algorithm=algorithm, exact=True) as file:
+        file.write(text)
+    assert (tmp_path / "file").read_bytes() == frame
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"algorithm": "zip"}, "unknown algorithm"),
+        ({"exact": True, "window": 4096}, "a window needs"),
+        ({"algorithm": "lzw", "reference": lzpdt.Reference(b"old")}, "a reference needs"),
+        ({"exact": True, "format": "z"}, "always LZW"),
+        ({"algorithm": "lzd", "format": "z"}, "always LZW"),
+    ],
+)
+def test_options_that_need_the_default_parse_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        lzpdt.compress(b"text", **options)

@@ -135,6 +135,11 @@ impl BitSet {
         Self(Buffer::zeroed(bound.div_ceil(64)))
     }
 
+    /// Raises the bound.
+    pub(crate) fn grow(&mut self, bound: usize) {
+        self.0.grow(bound.div_ceil(64));
+    }
+
     #[inline(always)]
     pub(crate) fn contains(&self, index: usize) -> bool {
         let word = self.0.get(index / 64);

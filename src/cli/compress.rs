@@ -49,11 +49,14 @@ enum Format {
 pub struct CompressFlags {
     #[command(flatten)]
     level: LevelFlags,
-    /// The parse; lzd is the smallest, and the others code their exact factors [default: lzd]
+    /// The parse; lzd is the smallest, and the others are there to compare with [default: lzd]
     ///
-    /// Here lzd is LZD with free ends, which is near to LZ77, and is not the exact LZD of `factorize`.
+    /// Without --exact, lzd is LZD with free ends, which is near to LZ77.
     #[arg(short, long, value_parser = one_of(Algorithm::ALL, Algorithm::name))]
     algorithm: Option<Algorithm>,
+    /// Code exactly the factors of `factorize`, in blocks of 256M; the output is larger
+    #[arg(long)]
+    exact: bool,
     /// The trie for the phrases; it changes speed and memory, never the output
     #[arg(long, value_name = "NAME", value_parser = one_of(Backend::ALL, Backend::name), default_value_t)]
     trie: Backend,
@@ -109,6 +112,10 @@ pub fn run(args: &Args) -> Result<()> {
             settings.block_size.is_none(),
             "--format z has no blocks; leave out --block-size"
         );
+        ensure!(
+            !settings.exact,
+            "--format z limits its phrases; leave out --exact"
+        );
         let joins = files.stdout && (files.files.len() > 1 || files.recursive);
         ensure!(
             !joins,
@@ -120,10 +127,11 @@ pub fn run(args: &Args) -> Result<()> {
     ensure!(
         settings.long.is_none() && !args.reference.is_given()
             || settings.format == Format::Lzpdt
+                && !settings.exact
                 && settings
                     .algorithm
                     .is_none_or(|given| given == Algorithm::Lzd),
-        "--long, --patch-from and -D need the lzpdt format and the algorithm lzd"
+        "--long, --patch-from and -D need the lzpdt format and the algorithm lzd, without --exact"
     );
     let reference = args.reference.open()?;
     files::convert_all(&Compressing { args, reference }, &files.files, files)
@@ -219,6 +227,7 @@ impl Conversion for Compressing<'_> {
         }
         let options = EncoderOptions::new()
             .algorithm(settings.algorithm.unwrap_or_default())
+            .exact(settings.exact)
             .level(settings.level.0)
             .backend(settings.trie)
             .window(settings.long.unwrap_or(0))

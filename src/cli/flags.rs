@@ -25,6 +25,18 @@ pub fn size(text: &str) -> Result<u64, String> {
     parsed.map_err(|_| "expected a size such as 4096, 64K, 8M or 2G".into())
 }
 
+/// A size with the suffixes that `size` takes. A decimal point shows that it is rounded.
+pub fn shown_size(bytes: usize) -> String {
+    match [(1 << 30, 'G'), (1 << 20, 'M'), (1 << 10, 'K')]
+        .into_iter()
+        .find(|&(unit, _)| bytes >= unit)
+    {
+        Some((unit, suffix)) if bytes.is_multiple_of(unit) => format!("{}{suffix}", bytes / unit),
+        Some((unit, suffix)) => format!("{:.1}{suffix}", bytes as f64 / unit as f64),
+        None => bytes.to_string(),
+    }
+}
+
 /// As `size`, or a percentage of the physical memory.
 fn memory_size(text: &str) -> Result<u64, String> {
     let Some(percent) = text.strip_suffix('%') else {

@@ -1,7 +1,7 @@
 //! Running an algorithm's rule over a text, a batch of factors at a time.
 
 use super::algorithms::{Cut, Fp78, Fpa78, Lz78, Lzd, LzdPlus, Lzdr, Lzmw, Lzw, Rule};
-use super::phrase_set::{PhraseNumbers, PhraseSet, TrieMaker, Usage};
+use super::phrase_set::{PhraseNumbers, PhraseSet, TrieSource, Usage};
 use super::{Algorithm, Factor};
 
 /// Enough for the lookups of their numbers to overlap, and few enough that their slots are still cached.
@@ -21,18 +21,18 @@ pub(super) trait Engine: Send {
 
 pub(super) fn start<'t>(
     algorithm: Algorithm,
-    maker: TrieMaker,
+    source: TrieSource,
     text: &'t [u8],
 ) -> Box<dyn Engine + 't> {
     match algorithm {
-        Algorithm::Lzd => RuleEngine::boxed(Lzd, maker, text),
-        Algorithm::Lz78 => RuleEngine::boxed(Lz78, maker, text),
-        Algorithm::Lzw => RuleEngine::boxed(Lzw, maker, text),
-        Algorithm::Lzmw => RuleEngine::boxed(Lzmw::default(), maker, text),
-        Algorithm::LzdPlus => RuleEngine::boxed(LzdPlus, maker, text),
-        Algorithm::Lzdr => RuleEngine::boxed(Lzdr::default(), maker, text),
-        Algorithm::Fp78 => RuleEngine::boxed(Fp78::new(text.len()), maker, text),
-        Algorithm::Fpa78 => RuleEngine::boxed(Fpa78::new(text.len()), maker, text),
+        Algorithm::Lzd => RuleEngine::boxed(Lzd, source, text),
+        Algorithm::Lz78 => RuleEngine::boxed(Lz78, source, text),
+        Algorithm::Lzw => RuleEngine::boxed(Lzw, source, text),
+        Algorithm::Lzmw => RuleEngine::boxed(Lzmw::default(), source, text),
+        Algorithm::LzdPlus => RuleEngine::boxed(LzdPlus, source, text),
+        Algorithm::Lzdr => RuleEngine::boxed(Lzdr::default(), source, text),
+        Algorithm::Fp78 => RuleEngine::boxed(Fp78::new(text.len()), source, text),
+        Algorithm::Fpa78 => RuleEngine::boxed(Fpa78::new(text.len()), source, text),
     }
 }
 
@@ -45,10 +45,10 @@ struct RuleEngine<'t, R> {
 }
 
 impl<'t, R: Rule> RuleEngine<'t, R> {
-    fn boxed(rule: R, maker: TrieMaker, text: &'t [u8]) -> Box<Self> {
+    fn boxed(rule: R, source: TrieSource, text: &'t [u8]) -> Box<Self> {
         Box::new(Self {
             rule,
-            phrases: PhraseSet::new(text, R::PHRASES, maker),
+            phrases: PhraseSet::new(text, R::PHRASES, source),
             position: 0,
             cuts: Vec::new(),
             answers: PhraseNumbers::default(),

@@ -5,8 +5,8 @@ use std::io::Read;
 use std::iter::FusedIterator;
 
 use super::engine::{self, Engine};
-use super::phrase_set::TrieMaker;
-use super::{Algorithm, Error, Factor, Layout, MAX_TEXT_LEN, StreamedFactors};
+use super::phrase_set::{TrieMaker, TrieSource};
+use super::{Algorithm, ByteTrie, Error, Factor, Layout, MAX_TEXT_LEN, StreamedFactors};
 use crate::trie::{Backend, Counting, PlainBonsai, with_backend};
 
 /// An algorithm, a backend and a layout.
@@ -41,7 +41,17 @@ impl Factorizer {
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn factorize<'t>(&self, text: &'t [u8]) -> Result<Factors<'t>, Error> {
         let maker = with_backend!(self.backend, T => TrieMaker::new::<T>(self.layout));
-        Factors::new(self.algorithm, maker, text)
+        Factors::new(self.algorithm, TrieSource::made_by(maker), text)
+    }
+
+    /// As [`factorize`](Self::factorize), on a `trie` of your own that has only a root. It gets a node for each byte, as
+    /// in [`Layout::Node`], whatever backend and layout were chosen.
+    pub fn factorize_on<'t>(
+        &self,
+        trie: impl ByteTrie,
+        text: &'t [u8],
+    ) -> Result<Factors<'t>, Error> {
+        Factors::new(self.algorithm, TrieSource::given(trie), text)
     }
 
     /// Whether [`factorize_reader`](Self::factorize_reader) works: for LZ78 and LZW in the node layout.
@@ -80,7 +90,7 @@ impl Factorizer {
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
         let maker = TrieMaker::new::<Counting<PlainBonsai>>(self.layout);
-        let mut factors = Factors::new(self.algorithm, maker, text)?;
+        let mut factors = Factors::new(self.algorithm, TrieSource::made_by(maker), text)?;
         factors.by_ref().for_each(drop);
         Ok(factors.engine.usage().probes)
     }
@@ -98,7 +108,7 @@ pub struct Factors<'t> {
 impl<'t> Factors<'t> {
     pub(crate) fn new(
         algorithm: Algorithm,
-        maker: TrieMaker,
+        source: TrieSource,
         text: &'t [u8],
     ) -> Result<Self, Error> {
         if text.len() > MAX_TEXT_LEN {
@@ -106,7 +116,7 @@ impl<'t> Factors<'t> {
             return Err(Error::TooLong { len });
         }
         Ok(Self {
-            engine: engine::start(algorithm, maker, text),
+            engine: engine::start(algorithm, source, text),
             batch: Vec::new(),
             taken: 0,
         })
@@ -134,7 +144,7 @@ impl<'t> Factors<'t> {
     }
 
     /// The most that [`trie_bytes`](Self::trie_bytes) has been. A table is freed before the
-    /// next is made, so the two are equal.
+    /// next is made, so the two are equal. What a [`ByteTrie`] holds while it grows is not counted.
     pub fn peak_trie_bytes(&self) -> usize {
         self.trie_bytes()
     }

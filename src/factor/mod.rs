@@ -14,7 +14,8 @@
 //! | FPA78 | the same | the whole LZ78 factor, from its end on |
 //!
 //! The last factor stops where the text does. The factors depend on neither the
-//! [`Backend`] nor the [`Layout`]; time and memory do.
+//! [`Backend`] nor the [`Layout`]; time and memory do. The algorithms also run on a [`ByteTrie`] of your own,
+//! and [`bench`](crate::bench) times them.
 //!
 //! ```
 //! use lzpdt::factor::{self, Algorithm, Factorizer};
@@ -28,6 +29,7 @@
 //! ```
 
 mod algorithms;
+mod byte_trie;
 mod engine;
 mod factorizer;
 mod parts;
@@ -37,10 +39,11 @@ mod streaming;
 
 use std::fmt;
 
+pub use byte_trie::ByteTrie;
 pub use factorizer::{Factorizer, Factors};
 pub use parts::{Factor, Part, expand};
 pub(crate) use parts::{FactorBounds, Spelling};
-pub(crate) use phrase_set::TrieMaker;
+pub(crate) use phrase_set::{TrieMaker, TrieSource};
 pub use streaming::{StreamedFactor, StreamedFactors};
 
 #[cfg(doc)]
@@ -171,5 +174,12 @@ pub enum Error {
         algorithm: Algorithm,
         /// Its layout.
         layout: Layout,
+    },
+    /// In [`bench::compare`](crate::bench::compare), a case gave other factors than the first run did.
+    #[error("case {case} gives other factors than the first run")]
+    #[non_exhaustive]
+    Disagreement {
+        /// The case's place in the list, from 0.
+        case: usize,
     },
 }

@@ -10,7 +10,7 @@ use super::literals::order_0_may_beat;
 use super::lzd::{self, LzdCompressor, MakeFinder};
 use super::pool::Worker;
 use super::whole_pieces::WholePieceCompressor;
-use super::{Level, Progress};
+use super::{EncoderOptions, Progress};
 use crate::bits::ByteVec;
 use crate::factor::{Algorithm, Layout, TrieMaker};
 use crate::trie::{Backend, with_backend};
@@ -67,9 +67,11 @@ const HEADER_GROWTH: usize = 10;
 struct BlockCompressor {
     compressor: Box<dyn Compressor>,
     parse: Parse,
+    /// Whether a block may be coded as nothing but literals.
+    tries_literals: bool,
 }
 
-/// What the blocks of an algorithm are cut into.
+/// What the blocks of an algorithm are cut into, unless exact factors are asked for.
 pub(super) fn parse_of(algorithm: Algorithm) -> Parse {
     match algorithm {
         Algorithm::Lz78 => Parse::WholePieces(Scheme::Lz78),
@@ -102,13 +104,13 @@ impl BackendTries {
 }
 
 pub(super) fn compressor(
-    algorithm: Algorithm,
+    options: EncoderOptions,
     tries: BackendTries,
-    level: Level,
 ) -> Box<dyn Worker<EncodeJob>> {
-    let (parse, coding) = (parse_of(algorithm), level.settings().coding);
+    let (parse, level) = (options.parse(), options.level);
+    let coding = level.settings().coding;
     let factorizer = BlockFactorizer {
-        algorithm,
+        algorithm: options.algorithm,
         tries: tries.for_factors,
     };
     let compressor: Box<dyn Compressor> = match parse {
@@ -121,9 +123,14 @@ pub(super) fn compressor(
             factorizer,
             scheme,
             coding,
+            skips_noise: !options.is_exact,
         }),
     };
-    Box::new(BlockCompressor { compressor, parse })
+    Box::new(BlockCompressor {
+        compressor,
+        parse,
+        tries_literals: !options.is_exact,
+    })
 }
 
 /// The most bytes of a job for a block of `len` bytes: its text and its payload.
@@ -132,12 +139,13 @@ pub(super) fn job_memory(len: usize) -> u64 {
 }
 
 /// About the most bytes that a compressor takes beside its job.
-pub(super) fn worker_memory(algorithm: Algorithm, level: Level, len: usize) -> u64 {
+pub(super) fn worker_memory(options: EncoderOptions, len: usize) -> u64 {
     /// The models, the trials and the buffers of a section.
     const FIXED: u64 = 8 << 20;
-    let tables = match algorithm {
-        Algorithm::Lzd => lzd::memory(level, len),
-        _ => exact::memory(len),
+    let tables = if options.has_free_ends() {
+        lzd::memory(options.level, len)
+    } else {
+        exact::memory(len)
     };
     // Up to two more payloads are held while other ways to code the block are tried.
     FIXED + tables + 2 * len as u64
@@ -160,7 +168,7 @@ impl BlockCompressor {
         if progress.is_abandoned() {
             return None;
         }
-        if order_0_may_beat(text, coded.len().min(longest_payload)) {
+        if self.tries_literals && order_0_may_beat(text, coded.len().min(longest_payload)) {
             let literals = self.compressor.code_as_literals(text);
             if literals.payload.len() <= coded.len() {
                 coded = literals.into();

@@ -70,8 +70,8 @@ impl<W: Write> Encoder<W> {
         Self::with_reference(output, options, None)
     }
 
-    /// An encoder whose frame copies from `reference`, if there is one, and so needs it. Only LZD does that; other
-    /// algorithms ignore it.
+    /// An encoder whose frame copies from `reference`, if there is one, and so needs it. Only the default parse does
+    /// that; other algorithms and exact factors ignore it.
     pub fn with_reference<'r>(
         output: W,
         options: EncoderOptions,
@@ -79,7 +79,7 @@ impl<W: Write> Encoder<W> {
     ) -> Self {
         let linker = Linker::new(options, reference.into());
         let tries = BackendTries::of(options.backend);
-        let make_worker = move || compressor(options.algorithm, tries, options.level);
+        let make_worker = move || compressor(options, tries);
         Self {
             output,
             frame: FrameWriter::new(linker.frame_header()),

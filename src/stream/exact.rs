@@ -12,7 +12,7 @@ use super::Progress;
 use super::compressor::{Compressed, Compressor};
 use super::literals::code_as_literals;
 use super::noise_detection::STRETCH;
-use crate::factor::{Algorithm, Factor, FactorBounds, Factors, Spelling, TrieMaker};
+use crate::factor::{Algorithm, Factor, FactorBounds, Factors, Spelling, TrieMaker, TrieSource};
 
 /// About the most bytes that a factorizer and the coding take for a block of `len` bytes.
 pub(super) fn memory(len: usize) -> u64 {
@@ -31,7 +31,7 @@ pub(super) struct BlockFactorizer {
 
 impl BlockFactorizer {
     pub(super) fn factorize(self, text: &[u8]) -> Factors<'_> {
-        Factors::new(self.algorithm, self.tries, text)
+        Factors::new(self.algorithm, TrieSource::made_by(self.tries), text)
             .expect("a block is shorter than the longest text")
     }
 }

@@ -1,6 +1,7 @@
 //! Settings for compressing and for decompressing.
 
-use lzpdt_codecs::frame;
+use lzpdt_codecs::frame::{self, Parse};
+use lzpdt_codecs::whole_pieces::Scheme;
 
 use super::history::Linker;
 use super::{DecodeError, Level, block};
@@ -18,6 +19,7 @@ pub const MAX_BLOCK_SIZE: usize = frame::MAX_BLOCK_LEN;
 #[must_use]
 pub struct EncoderOptions {
     pub(super) algorithm: Algorithm,
+    pub(super) is_exact: bool,
     pub(super) level: Level,
     pub(super) backend: Backend,
     block_size: Option<usize>,
@@ -30,6 +32,7 @@ impl Default for EncoderOptions {
     fn default() -> Self {
         Self {
             algorithm: Algorithm::default(),
+            is_exact: false,
             level: Level::DEFAULT,
             backend: Backend::default(),
             block_size: None,
@@ -52,9 +55,19 @@ impl EncoderOptions {
     }
 
     /// Chooses the parse. LZD gives the smallest output, as its copies may end at any byte. The others
-    /// code their exact [factors](crate::factor), and are there to compare with.
+    /// code their [factors](crate::factor) where that pays, and are there to compare with.
     pub fn algorithm(self, algorithm: Algorithm) -> Self {
         Self { algorithm, ..self }
+    }
+
+    /// Codes exactly the [factors](crate::factor) of the algorithm, those of LZD too. It is for comparing
+    /// factorizations, and gives larger output than the default.
+    ///
+    /// Nothing is filtered or left as literals, and the window and any reference are ignored. Each block is
+    /// factorized on its own, and has [`MAX_BLOCK_SIZE`] bytes unless [`block_size`](Self::block_size) says otherwise.
+    /// A block that would grow is still stored as it is.
+    pub fn exact(self, is_exact: bool) -> Self {
+        Self { is_exact, ..self }
     }
 
     /// Chooses the block size, the coding and the parsing effort.
@@ -117,11 +130,28 @@ impl EncoderOptions {
         } else {
             0
         };
-        block::job_memory(len) + block::worker_memory(self.algorithm, self.level, len) + rest
+        block::job_memory(len) + block::worker_memory(self, len) + rest
     }
 
     pub(super) fn block_len(self) -> usize {
-        self.block_size.unwrap_or(self.level.settings().block_size)
+        match self.block_size {
+            Some(len) => len,
+            None if self.is_exact => MAX_BLOCK_SIZE,
+            None => self.level.settings().block_size,
+        }
+    }
+
+    /// Whether the parse is LZD with free ends. Only that one uses filters and a history.
+    pub(super) fn has_free_ends(self) -> bool {
+        self.algorithm == Algorithm::Lzd && !self.is_exact
+    }
+
+    /// What the blocks are cut into.
+    pub(super) fn parse(self) -> Parse {
+        match self.algorithm {
+            Algorithm::Lzd if self.is_exact => Parse::WholePieces(Scheme::Lzd),
+            algorithm => block::parse_of(algorithm),
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Compressing a block by LZ78 or LZW, where each phrase is one byte longer than an earlier one.
+//! Compressing a block by the factors of LZ78, LZW or LZD, where a copy names a phrase and needs no length.
 
 use lzpdt_codecs::frame::Coding;
 use lzpdt_codecs::whole_pieces::{AdaptiveTokenEncoder, HuffmanEncoder, Scheme, Span, Token};
@@ -17,11 +17,13 @@ pub(super) struct WholePieceCompressor {
     pub(super) factorizer: BlockFactorizer,
     pub(super) scheme: Scheme,
     pub(super) coding: Coding,
+    /// Whether stretches of noise are left as literals, and so make no phrases.
+    pub(super) skips_noise: bool,
 }
 
 impl Compressor for WholePieceCompressor {
     fn compress(&mut self, text: &mut [u8], out: Vec<u8>, progress: &Progress) -> Compressed {
-        let mut parser = TokenParser::new(self.factorizer, text);
+        let mut parser = TokenParser::new(self, text);
         let mut parse_into = |sink: &mut dyn FnMut(&[Token])| {
             let mut tokens = Vec::new();
             while !progress.is_abandoned()
@@ -57,20 +59,24 @@ impl Compressor for WholePieceCompressor {
 
 struct TokenParser<'t> {
     text: &'t [u8],
+    scheme: Scheme,
+    skips_noise: bool,
     factors: Factors<'t>,
     batch: Vec<Factor>,
     position: usize,
     pieces: u32,
     /// For each factor, twice the piece that last spelled its phrase. One is added once that is not
-    /// the factor's own piece, whose LZW phrase has a byte more.
+    /// the factor's own piece. The phrase reaches beyond that piece: by a byte in LZW, and by a piece in LZD.
     spellings: Vec<u32>,
 }
 
 impl<'t> TokenParser<'t> {
-    fn new(factorizer: BlockFactorizer, text: &'t [u8]) -> Self {
+    fn new(compressor: &WholePieceCompressor, text: &'t [u8]) -> Self {
         Self {
             text,
-            factors: factorizer.factorize(text),
+            scheme: compressor.scheme,
+            skips_noise: compressor.skips_noise,
+            factors: compressor.factorizer.factorize(text),
             batch: Vec::new(),
             position: 0,
             pieces: 0,
@@ -81,32 +87,37 @@ impl<'t> TokenParser<'t> {
     /// Appends the tokens of the factors in the batch.
     fn translate(&mut self, tokens: &mut Vec<Token>) {
         for factor in &self.batch {
-            let mut token = |part| match part {
-                Part::Byte(byte) => Token::Byte(byte),
-                Part::Factor(number) => Token::Phrase {
-                    piece: self.spellings[number] / 2,
-                    span: Span::Short,
-                },
-                Part::Extended(number) => {
-                    let spelling =
-                        std::mem::replace(&mut self.spellings[number], 2 * self.pieces + 1);
-                    let span = if spelling.is_multiple_of(2) {
-                        Span::Long
-                    } else {
-                        Span::Short
-                    };
-                    Token::Phrase {
-                        piece: spelling / 2,
-                        span,
+            let own_piece = self.pieces;
+            let mut add = |part| {
+                let token = match part {
+                    Part::Byte(byte) => Token::Byte(byte),
+                    Part::Factor(number) if self.scheme == Scheme::Lz78 => {
+                        let (piece, span) = (self.spellings[number] / 2, Span::Short);
+                        return tokens.push(Token::Phrase { piece, span });
                     }
-                }
-                _ => unreachable!("LZ78 and LZW have no other parts"),
+                    Part::Factor(number) | Part::Extended(number) => {
+                        let spelling =
+                            std::mem::replace(&mut self.spellings[number], 2 * self.pieces + 1);
+                        let span = if spelling.is_multiple_of(2) {
+                            Span::Long
+                        } else {
+                            Span::Short
+                        };
+                        Token::Phrase {
+                            piece: spelling / 2,
+                            span,
+                        }
+                    }
+                    _ => unreachable!("LZ78, LZW and LZD have no other parts"),
+                };
+                tokens.push(token);
+                self.pieces += 1;
             };
             let (first, second) = factor.parts();
-            tokens.push(token(first));
-            tokens.extend(second.map(token));
-            self.spellings.push(2 * self.pieces);
-            (self.position, self.pieces) = (factor.range().end, self.pieces + 1);
+            add(first);
+            second.into_iter().for_each(add);
+            self.spellings.push(2 * own_piece);
+            self.position = factor.range().end;
         }
     }
 
@@ -114,7 +125,7 @@ impl<'t> TokenParser<'t> {
     fn next_tokens(&mut self, tokens: &mut Vec<Token>) -> usize {
         let (start, rest) = (self.position, &self.text[self.position..]);
         let end = start + rest.len().min(STRETCH);
-        if Character::of(rest).is_noise_dearer_than(DEAR_LITERAL) {
+        if self.skips_noise && Character::of(rest).is_noise_dearer_than(DEAR_LITERAL) {
             tokens.extend(rest[..STRETCH].iter().map(|&byte| Token::Byte(byte)));
             (self.position, self.pieces) = (end, self.pieces + STRETCH as u32);
             self.factors.skip_to(end);

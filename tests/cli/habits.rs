@@ -59,6 +59,8 @@ fn usage_errors_have_status_1() {
         ("compress --block-size 0 text", "from 1 byte to 256M"),
         ("compress --block-size 1G text", "from 1 byte to 256M"),
         ("compress --bits 12 text", "--bits needs --format z"),
+        ("compress --format z --exact text", "leave out --exact"),
+        ("compress --long --exact text", "without --exact"),
         ("compress --format z --bits 9 text", "10..=16"),
         ("compress -o out text text", "takes one input"),
         ("decompress --range 5 -c text", "START:LENGTH"),

@@ -2,17 +2,70 @@
 
 use std::fs;
 
-use lzpdt::factor::{self, Algorithm, Error, Factorizer, Layout, Part};
-use lzpdt::trie::Backend;
+use lzpdt::factor::{self, Algorithm, ByteTrie, Error, Factorizer, Layout, Part};
+use lzpdt::trie::{Backend, CompactBonsai, Trie};
 use proptest::prelude::*;
 
 use crate::support::{samples, seeded};
 use crate::{corpora, factor_oracle};
 
+/// A caller's trie that gives its nodes new ids each time that it grows.
+struct Renumbering(CompactBonsai);
+
+impl ByteTrie for Renumbering {
+    fn child(&self, parent: usize, byte: u8) -> Option<usize> {
+        self.0.child(parent, byte.into())
+    }
+
+    fn add_child(&mut self, parent: usize, byte: u8) -> usize {
+        self.0.add_child(parent, byte.into()).unwrap().node
+    }
+
+    fn heap_bytes(&self) -> usize {
+        self.0.heap_bytes()
+    }
+
+    fn spare(&self) -> usize {
+        self.0.capacity() - self.0.len()
+    }
+
+    fn grow(&mut self, additional: usize, moved: &mut dyn FnMut(usize, usize)) {
+        let relocation = self.0.reserve(additional).unwrap().unwrap();
+        relocation.iter().for_each(|(old, new)| moved(old, new));
+    }
+}
+
+#[test]
+fn a_comparison_reports_each_case_and_refuses_different_factors() {
+    let text = corpora::prose(5000, 1);
+    let [lzw, lzd] = [Algorithm::Lzw, Algorithm::Lzd].map(Factorizer::new);
+    let own = || lzw.factorize_on(Renumbering(CompactBonsai::new(256).unwrap()), &text);
+    let count = lzw.factorize(&text).unwrap().count();
+    let results = lzpdt::bench::compare(6, &[&own, &|| lzw.factorize(&text)]).unwrap();
+    assert_eq!(results.len(), 2);
+    for result in results {
+        assert!(
+            result.factors == count
+                && result.trie_bytes > 0
+                && result.mb_per_second.interval.is_some()
+        );
+    }
+    let refused = lzpdt::bench::compare(1, &[&own, &|| lzd.factorize(&text)]);
+    assert!(matches!(refused, Err(Error::Disagreement { case: 1, .. })));
+}
+
 fn check_all(text: &[u8]) {
     for &algorithm in Algorithm::ALL {
         let expected = factor_oracle::factorize(algorithm, text);
         assert!(factor::expand(expected.iter().map(|factor| factor.0)).unwrap() == text);
+        let own_trie = Renumbering(CompactBonsai::new(256).unwrap());
+        let factors = Factorizer::new(algorithm)
+            .factorize_on(own_trie, text)
+            .unwrap();
+        let actual: Vec<_> = factors
+            .map(|factor| (factor.parts(), factor.range().len()))
+            .collect();
+        assert!(actual == expected, "{algorithm} on the caller's trie");
         for &backend in Backend::ALL {
             for &layout in Layout::ALL {
                 let factors = Factorizer::new(algorithm)

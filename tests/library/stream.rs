@@ -2,10 +2,11 @@
 
 use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
-use lzpdt::factor::Algorithm;
+use lzpdt::factor::{Algorithm, Factorizer};
 use lzpdt::trie::Backend;
 use lzpdt::{DecodeError, DecoderOptions, Encoder, EncoderOptions, Format, Level, SeekDecoder};
 use lzpdt::{compress, compress_with, decompress, decompress_with, inspect};
+use lzpdt_codecs::frame::sole_block;
 use proptest::prelude::*;
 
 use crate::corpora::{self, Random};
@@ -40,10 +41,12 @@ proptest! {
         text in prop::collection::vec(any::<u8>(), 0..1500),
         level in 1..=9u32,
         algorithm in prop::sample::select(Algorithm::ALL),
+        is_exact in prop::bool::weighted(0.3),
         block_size in 1..3000usize,
     ) {
         let text: Vec<_> = text.iter().map(|byte| byte % symbols).collect();
-        let frame = compress_with(&text, at_level(level).algorithm(algorithm).block_size(block_size));
+        let options = at_level(level).algorithm(algorithm).exact(is_exact);
+        let frame = compress_with(&text, options.block_size(block_size));
         prop_assert_eq!(decompress(&frame).unwrap(), text);
     }
 }
@@ -57,6 +60,36 @@ fn every_level_and_algorithm_restores_every_kind_of_data() {
             assert!(frame.len() < text.len() * 3 / 4, "{algorithm} -{level}");
             assert!(decompress(&frame).unwrap() == text, "{algorithm} -{level}");
         }
+    }
+}
+
+#[test]
+fn exact_frames_have_a_piece_for_each_half_of_lzd_and_each_factor_of_lzw() {
+    // Level 1 would cut this into blocks, and the noise in it would be left as literals.
+    let text = [mixture(1), vec![0; 4 << 20]].concat();
+    for (algorithm, level) in [
+        (Algorithm::Lzd, 1),
+        (Algorithm::Lzd, 9),
+        (Algorithm::Lzw, 1),
+    ] {
+        let factors = Factorizer::new(algorithm).factorize(&text).unwrap();
+        let parts: usize = factors
+            .map(|factor| 1 + usize::from(factor.parts().1.is_some()))
+            .sum();
+        let frame = compress_with(
+            &text,
+            at_level(level)
+                .algorithm(algorithm)
+                .exact(true)
+                .window(1 << 20),
+        );
+        assert_eq!(
+            sole_block(&frame).unwrap().0.header.pieces,
+            parts,
+            "{algorithm} -{level}"
+        );
+        assert!(decompress(&frame).unwrap() == text, "{algorithm} -{level}");
+        assert_eq!(inspect(&frame[..]).unwrap().algorithms, [algorithm]);
     }
 }
 

@@ -1,7 +1,7 @@
-//! LZ78 and LZW, where a copy takes whole earlier pieces.
+//! LZ78, LZW and exact LZD, where a copy takes whole earlier pieces.
 //!
 //! A parser hands [`Token`]s to one of two encoders. The decoders leave it to `pieces` to say which bytes a token
-//! stands for. They also read what released files have and no encoder writes: an early form of LZD, and trails.
+//! stands for. They also read trails, which released files have and no encoder writes.
 
 mod adaptive;
 mod huffman;

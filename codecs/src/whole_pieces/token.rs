@@ -6,7 +6,7 @@
 /// The rule that turns tokens into pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Scheme {
-    /// Every token is a piece. A long phrase is two pieces. It is only decoded.
+    /// Every token is a piece. A long phrase is two pieces.
     Lzd,
     /// Only a byte token ends a piece. There are no long phrases.
     Lz78,
@@ -42,7 +42,7 @@ impl Span {
     }
 }
 
-/// A step of an LZ78 or LZW parse. Decoders also know a third, which follows a trail.
+/// A step of a parse. Decoders also know a third, which follows a trail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     /// A literal byte.

@@ -19,6 +19,7 @@ from ._binary import (
     require,
     shown_name,
 )
+from ._factors import Algorithm
 from ._reading import FileReader
 from ._reference import Reference, native_of
 from ._writing import FileWriter, write_buffer
@@ -63,11 +64,17 @@ def read_options(
 
 @functools.lru_cache(maxsize=8, typed=True)
 def write_options(
-    format: str, level: int, threads: int = 1, block_size: int | None = None, window: int = 0
+    format: str,
+    level: int,
+    threads: int = 1,
+    block_size: int | None = None,
+    window: int = 0,
+    algorithm: Algorithm | None = None,
+    exact: bool = False,
 ) -> _native.WriteOptions:
     block_size = None if block_size is None else _count("block_size", block_size)
     threads, window = _count("threads", threads), _count("window", window)
-    return _native.WriteOptions(format, level, threads, block_size, window)
+    return _native.WriteOptions(format, level, threads, block_size, window, algorithm, bool(exact))
 
 
 # The caches above do not take it, as they would keep its bytes alive.
@@ -84,9 +91,12 @@ def compress(
     format: Format = "lzpdt",
     window: int = 0,
     reference: Reference | None = None,
+    algorithm: Algorithm | None = None,
+    exact: bool = False,
 ) -> bytes:
     """Compresses any buffer. The options are those of `open`."""
-    options = _with_reference(write_options(format, level, threads, block_size, window), reference)
+    options = write_options(format, level, threads, block_size, window, algorithm, exact)
+    options = _with_reference(options, reference)
     if isinstance(data, bytes) and (frame := options.compress_record(data)):
         return frame
     output = io.BytesIO()
@@ -150,6 +160,8 @@ def open(
     memory_limit: int | None = ...,
     window: int = ...,
     reference: Reference | None = ...,
+    algorithm: Algorithm | None = ...,
+    exact: bool = ...,
 ) -> io.BufferedReader: ...
 @overload
 def open(
@@ -164,6 +176,8 @@ def open(
     memory_limit: int | None = ...,
     window: int = ...,
     reference: Reference | None = ...,
+    algorithm: Algorithm | None = ...,
+    exact: bool = ...,
 ) -> BinaryIO: ...
 @overload
 def open(
@@ -181,6 +195,8 @@ def open(
     memory_limit: int | None = ...,
     window: int = ...,
     reference: Reference | None = ...,
+    algorithm: Algorithm | None = ...,
+    exact: bool = ...,
 ) -> io.TextIOWrapper: ...
 @overload
 def open(
@@ -198,6 +214,8 @@ def open(
     memory_limit: int | None = ...,
     window: int = ...,
     reference: Reference | None = ...,
+    algorithm: Algorithm | None = ...,
+    exact: bool = ...,
 ) -> BinaryIO | io.TextIOWrapper: ...
 def open(
     filename: Path | Readable | Writable,
@@ -214,6 +232,8 @@ def open(
     memory_limit: int | None = None,
     window: int = 0,
     reference: Reference | None = None,
+    algorithm: Algorithm | None = None,
+    exact: bool = False,
 ) -> BinaryIO | io.TextIOWrapper:
     """Opens a compressed file, by its path or on a binary file that is then left open.
 
@@ -228,6 +248,8 @@ def open(
     max_output, memory_limit: the most bytes that reading may produce, and take for its blocks.
     window: lets each block copy from so many bytes before it, up to 2 GiB. Reading needs no option.
     reference: an old version or a dictionary to copy from. Reading needs the same.
+    algorithm: the parse; "lzd" is the default and the smallest, and the others are to compare with.
+    exact: codes exactly the factors of `factorize`, in blocks of 256 MiB by default.
     """
     if mode not in {access + kind for access in "rwxa" for kind in ("", "b", "t")}:
         raise ValueError(f"invalid mode: {mode!r}")
@@ -248,7 +270,7 @@ def open(
         if format is None:
             format = "z" if (name_of(filename) or "").endswith(".Z") else "lzpdt"
         target = cast("Path | Writable", filename)
-        options = write_options(format, level, threads, block_size, window)
+        options = write_options(format, level, threads, block_size, window, algorithm, exact)
         options = _with_reference(options, reference)
         # `io.TextIOWrapper` writes a byte-order mark wherever the position is 0.
         binary = open_writer(target, mode[0], format, options, counts_earlier_bytes=is_text)

@@ -65,7 +65,14 @@ class Reader:
 @final
 class WriteOptions:
     def __new__(
-        cls, format: str, level: int, threads: int, block_size: int | None, window: int
+        cls,
+        format: str,
+        level: int,
+        threads: int,
+        block_size: int | None,
+        window: int,
+        algorithm: str | None,
+        exact: bool,
     ) -> Self: ...
     def with_reference(self, reference: Reference) -> WriteOptions: ...
     def compress_record(self, data: bytes) -> bytes | None: ...

@@ -6,9 +6,7 @@ use lzpdt::factor::Algorithm;
 use serde::Serialize;
 
 use super::factorize_row::CaseRow;
-use super::plot::{Marker, Panel, Shape};
 use super::report::{Cell, Column, Mark, Table};
-use crate::console::per;
 
 pub const DEFAULT: [Algorithm; 3] = [Algorithm::Lzd, Algorithm::Lz78, Algorithm::Lzw];
 
@@ -21,55 +19,35 @@ pub fn parser() -> impl TypedValueParser<Value = &'static [Algorithm]> {
     })
 }
 
+/// How `compress --exact` names a phrase. Sizes compare two factorizations only if this is the same.
+pub fn coded_as(algorithm: Algorithm) -> &'static str {
+    match algorithm {
+        Algorithm::Lzd | Algorithm::Lz78 | Algorithm::Lzw => "numbers",
+        _ => "copies",
+    }
+}
+
+const TWO_CODINGS: &str =
+    "Sizes compare only rows that are coded alike: a phrase is named by its number, or as a copy
+by its distance and length. So each of the two groups has its own smallest.";
+
 #[derive(Serialize)]
-struct AlgorithmRow {
+struct AlgorithmRow<'a> {
     #[serde(flatten)]
-    case: CaseRow,
+    case: &'a CaseRow,
     compressed_percent: f64,
 }
 
 /// Compares `cases`: one of each algorithm, all with the same backend and layout.
-pub fn compare(file: &str, cases: Vec<CaseRow>) -> Result<(Table, Vec<Panel>)> {
+pub fn table(text_name: &str, cases: &[&CaseRow]) -> Result<Table> {
     let title = format!(
-        "algorithms on {file} ({}, {})",
+        "algorithms on {text_name} ({}, {})",
         cases[0].trie, cases[0].layout
     );
-    let row = |case: CaseRow| AlgorithmRow {
-        compressed_percent: per(100.0 * case.compressed_bytes as f64, case.input_bytes),
+    let rows = Vec::from_iter(cases.iter().map(|&case| AlgorithmRow {
         case,
-    };
-    let rows: Vec<_> = cases.into_iter().map(row).collect();
-
-    let panel = |x_label, x: fn(&AlgorithmRow) -> f64| {
-        let point = |(colour, row): (usize, &AlgorithmRow)| {
-            let (name, shape) = (row.case.algorithm.into(), Shape::Triangle);
-            (
-                x(row),
-                row.case.summary.mb_per_second,
-                Marker {
-                    name,
-                    colour,
-                    shape,
-                },
-            )
-        };
-        Panel {
-            title: title.clone(),
-            x_label,
-            y_label: "speed (MB/s)",
-            points: rows.iter().enumerate().map(point).collect(),
-        }
-    };
-    let panels = vec![
-        panel("factors per 1000 bytes", |row| {
-            per(
-                1000.0 * row.case.summary.factors as f64,
-                row.case.input_bytes,
-            )
-        }),
-        panel("compressed size (%)", |row| row.compressed_percent),
-    ];
-
+        compressed_percent: case.compressed_percent(),
+    }));
     let columns: &[Column<AlgorithmRow>] = &[
         ("algorithm", |row| Cell::Text(row.case.algorithm)),
         ("factors", |row| {
@@ -78,18 +56,30 @@ pub fn compare(file: &str, cases: Vec<CaseRow>) -> Result<(Table, Vec<Panel>)> {
         ("compressed %", |row| {
             Cell::hundredths(row.compressed_percent)
         }),
+        ("coded as", |row| Cell::Text(row.case.coded_as)),
         ("MB/s", |row| Cell::tenths(row.case.summary.mb_per_second)),
+        ("95%", |row| Cell::interval(row.case.summary.speed, 1)),
         ("process MiB", |row| {
             Cell::mebibytes(row.case.summary.process_peak_bytes)
         }),
     ];
     let marks: &[Mark<AlgorithmRow>] = &[
-        ("fewest", |row| row.case.summary.factors as f64),
-        ("smallest", |row| row.compressed_percent),
-        ("fastest", |row| -row.case.summary.mb_per_second),
+        ("fewest", |row, other| {
+            Some(row.case.summary.factors <= other.case.summary.factors)
+        }),
+        ("smallest", |row, other| {
+            (row.case.coded_as == other.case.coded_as)
+                .then_some(row.compressed_percent <= other.compressed_percent)
+        }),
+        ("fastest", |row, other| {
+            Some(row.case.summary.speed.is_above(other.case.summary.speed))
+        }),
     ];
-    Ok((
-        Table::new("algorithms", title, &rows, columns, marks)?.into_summary(),
-        panels,
-    ))
+    let table = Table::new("algorithms", title, &rows, columns, marks)?.into_summary();
+    let is_coded_alike = cases.iter().all(|case| case.coded_as == cases[0].coded_as);
+    Ok(if is_coded_alike {
+        table
+    } else {
+        table.with_note(TWO_CODINGS)
+    })
 }

@@ -1,27 +1,33 @@
 //! `lzpdt bench dict`.
 
+use std::hash::Hasher;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use lzpdt::dict::GroupSize;
-use serde::Serialize;
+use twox_hash::XxHash3_64;
 
-use super::map_figures::{MapFigures, STRUCTURES, TRIE_STRUCTURES, pack, unpack};
-use super::plot::{Figure, Marker, Panel, Shape};
-use super::process;
-use super::report::{Cell, Column, Mark, ReportFlags, Table};
+use super::dict_row::{self, COMPARE, GROUPS, HEIGHT, LAMBDA, MARKS, MapRow, Setup};
+use super::map_figures::{ARENA, STRUCTURES, TRIE_STRUCTURES, pack, unpack};
+use super::report::{ReportFlags, Table};
+use super::rounds::{self, Job};
+use super::setting::Setting;
 use crate::console::Verbosity;
 use crate::files::Input;
 use crate::flags;
 use crate::keys::{KeyReader, ListFormat};
 use crate::progress::{Counter, Task, Unit};
 
-/// Compare the six dictionary representations with HashMap and BTreeMap, and run the paper's experiments
+/// Compare the six dictionary representations with HashMap, BTreeMap and an arena, and run the paper's experiments
 ///
 /// Values are u32, and no capacity is reserved. Peak memory is the rise of the resident set while
 /// inserting, so it includes growing; with only a few thousand keys it is mostly noise. Times are
-/// nanoseconds a key, and lookups are of up to a million random keys.
+/// nanoseconds of CPU time a key, and lookups are of up to a million random keys. The arena is a hash
+/// table of offsets into one buffer of keys.
+///
+/// Each figure is the median of the runs, and "95%" is its confidence interval, which takes six runs.
+/// A row is marked "fastest insert", "fastest hit" or "smallest" only if its interval lies below all others.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt bench dict urls.txt --limit 20M --plot maps.svg
@@ -36,6 +42,9 @@ pub struct Args {
     /// Insert the keys in random order, as the paper does
     #[arg(long)]
     shuffle: bool,
+    /// The runs of each case
+    #[arg(long, value_name = "N", default_value_t = 6, value_parser = clap::value_parser!(u32).range(1..))]
+    runs: u32,
     /// Take only about this much of the list
     #[arg(long, value_name = "SIZE", value_parser = flags::size)]
     limit: Option<u64>,
@@ -49,7 +58,7 @@ pub struct Args {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 enum Experiment {
-    /// Memory and times of all eight structures
+    /// Memory and times of all nine structures
     Compare,
     /// The same for those with sparse labels, without their phrase tables
     Uncoded,
@@ -68,82 +77,17 @@ const SWEPT: &str = "CompactBonsaiMap";
 /// Each is the largest that its number of bits allows.
 const LAMBDAS: [usize; 8] = [3, 7, 15, 31, 63, 127, 255, 1023];
 
-/// The fields that name a case. Their names are those in JSON and CSV, and must stay.
-#[derive(Clone, Copy, Default, Serialize)]
-struct Setup {
-    structure: &'static str,
-    lambda: Option<usize>,
-    group_size: Option<usize>,
-}
+/// An entry of the arena has at most twice the bytes of a packed key, and its offsets have 32 bits.
+const LONGEST_LIST_FOR_ARENA: usize = u32::MAX as usize / 2;
 
-#[derive(Serialize)]
-struct MapRow {
-    #[serde(flatten)]
-    setup: Setup,
-    #[serde(flatten)]
-    figures: MapFigures,
+/// The keys to measure with, packed.
+struct KeyList {
+    packed: Vec<u8>,
+    setting: Setting,
 }
-
-const PEAK: Column<MapRow> = ("peak B/key", |row| {
-    Cell::tenths(row.figures.peak_bytes_per_key)
-});
-const INSERT: Column<MapRow> = ("insert ns", |row| Cell::whole(row.figures.insert_ns));
-const HIT: Column<MapRow> = ("hit ns", |row| Cell::whole(row.figures.hit_ns));
-const COMPARE: &[Column<MapRow>] = &[
-    ("structure", |row| Cell::Text(row.setup.structure)),
-    PEAK,
-    INSERT,
-    HIT,
-    ("miss ns", |row| {
-        Cell::optional(row.figures.miss_ns, Cell::whole)
-    }),
-    ("insert_many ns", |row| {
-        Cell::optional(row.figures.insert_many_ns, Cell::whole)
-    }),
-    ("get_many ns", |row| {
-        Cell::optional(row.figures.get_many_ns, Cell::whole)
-    }),
-];
-const LAMBDA: &[Column<MapRow>] = &[
-    ("λ", |row| {
-        Cell::optional(row.setup.lambda.map(|lambda| lambda as f64), Cell::whole)
-    }),
-    ("step nodes %", |row| {
-        Cell::optional(row.figures.step_node_percent, Cell::hundredths)
-    }),
-    PEAK,
-    INSERT,
-    HIT,
-];
-const GROUPS: &[Column<MapRow>] = &[
-    ("group", |row| {
-        Cell::optional(row.setup.group_size.map(|size| size as f64), Cell::whole)
-    }),
-    PEAK,
-    INSERT,
-    HIT,
-];
-const HEIGHT: &[Column<MapRow>] = &[
-    ("centroid bound", |row| {
-        Cell::optional(row.figures.lower_bound, Cell::hundredths)
-    }),
-    ("average height", |row| {
-        Cell::optional(row.figures.average_height, Cell::hundredths)
-    }),
-    ("fewest-leaves bound", |row| {
-        Cell::optional(row.figures.upper_bound, Cell::hundredths)
-    }),
-    ("label length", |row| {
-        Cell::optional(row.figures.average_label_length, Cell::hundredths)
-    }),
-];
-const MARKS: &[Mark<MapRow>] = &[
-    ("fastest", |row| row.figures.hit_ns),
-    ("smallest", |row| row.figures.peak_bytes_per_key),
-];
 
 impl Experiment {
-    fn setups(self) -> Vec<Setup> {
+    fn setups(self, keys: &KeyList) -> Vec<Setup> {
         let plain = |structure| Setup {
             structure,
             ..Setup::default()
@@ -151,7 +95,11 @@ impl Experiment {
         let all = STRUCTURES.iter().map(|known| plain(known.0));
         let (tries, swept) = (all.clone().take(TRIE_STRUCTURES), plain(SWEPT));
         match self {
-            Self::Compare => all.collect(),
+            Self::Compare => all
+                .filter(|setup| {
+                    setup.structure != ARENA || keys.packed.len() <= LONGEST_LIST_FOR_ARENA
+                })
+                .collect(),
             Self::Uncoded => tries
                 .filter(|setup| !setup.structure.starts_with("Plain"))
                 .collect(),
@@ -181,17 +129,32 @@ impl Experiment {
         }
     }
 
-    fn measure(self, keys: &[u8], done: &Counter) -> Result<Vec<MapRow>> {
-        let measure = |setup: Setup| {
-            let lambda = setup.lambda.map(|lambda| format!("--lambda={lambda}"));
-            let group_size = setup.group_size.map(|size| format!("--group-size={size}"));
-            let mut args = [&["dict-case", setup.structure], self.flags()].concat();
-            args.extend(lambda.iter().chain(&group_size).map(String::as_str));
-            let figures = process::ask(&args, keys)?;
-            done.add(1);
-            Ok(MapRow { setup, figures })
+    /// The heights are the same in every run.
+    fn rounds(self, runs: u32) -> u32 {
+        if self == Self::Height { 1 } else { runs }
+    }
+
+    fn measure(self, keys: &KeyList, runs: u32, done: &Counter) -> Result<Vec<MapRow>> {
+        let job = |setup: &Setup| {
+            let words = [&["dict-case", setup.structure], self.flags()].concat();
+            let mut args = Vec::from_iter(words.into_iter().map(String::from));
+            args.extend(setup.lambda.map(|lambda| format!("--lambda={lambda}")));
+            args.extend(setup.group_size.map(|size| format!("--group-size={size}")));
+            Job {
+                args,
+                data: &keys.packed,
+            }
         };
-        self.setups().into_iter().map(measure).collect()
+        let setups = self.setups(keys);
+        let runs = rounds::run(
+            &Vec::from_iter(setups.iter().map(job)),
+            self.rounds(runs),
+            done,
+        )?;
+        let rows = setups.into_iter().zip(runs);
+        Ok(rows
+            .map(|(setup, runs)| MapRow::new(setup, &runs, keys.setting.clone()))
+            .collect())
     }
 
     fn table(self, rows: &[MapRow], list_name: &str) -> Result<Table> {
@@ -220,12 +183,15 @@ impl Experiment {
 }
 
 impl Args {
-    fn read_keys(&self, input: &mut Input) -> Result<Vec<u8>> {
+    fn read_keys(&self, input: &mut Input) -> Result<KeyList> {
+        let mut hasher = XxHash3_64::new();
         let (mut list, mut left) = (Vec::new(), self.limit.unwrap_or(u64::MAX));
         KeyReader::new(self.format, self.verbosity).read_while(input, |keys| {
             for key in keys {
                 if left > 0 {
                     pack(&mut list, key);
+                    hasher.write(key);
+                    hasher.write(b"\n");
                 }
                 left = left.saturating_sub(key.len() as u64 + 1);
             }
@@ -236,46 +202,18 @@ impl Args {
             "{}: has no keys, so there is nothing to measure",
             input.name
         );
-        if !self.shuffle {
-            return Ok(list);
-        }
-        let (mut keys, mut shuffled) = (unpack(&list), Vec::with_capacity(list.len()));
-        fastrand::Rng::with_seed(1).shuffle(&mut keys);
-        keys.into_iter().for_each(|key| pack(&mut shuffled, key));
-        Ok(shuffled)
+        Ok(KeyList {
+            packed: if self.shuffle { shuffled(&list) } else { list },
+            setting: Setting::new(hasher.finish()),
+        })
     }
 }
 
-fn figure(compared: &[MapRow]) -> Figure {
-    let panel = |title: &str, time: fn(&MapFigures) -> Option<f64>| {
-        let point = |(colour, MapRow { setup, figures }): (usize, &MapRow)| {
-            let (name, shape) = (
-                setup.structure.into(),
-                figures.get_many_ns.map_or(Shape::Ring, |_| Shape::Dot),
-            );
-            Some((
-                figures.peak_bytes_per_key,
-                time(figures)?,
-                Marker {
-                    name,
-                    colour,
-                    shape,
-                },
-            ))
-        };
-        Panel {
-            title: title.into(),
-            x_label: "peak bytes a key",
-            y_label: "nanoseconds a key",
-            points: compared.iter().enumerate().filter_map(point).collect(),
-        }
-    };
-    let panels = vec![
-        panel("insert", |figures| Some(figures.insert_ns)),
-        panel("get", |figures| Some(figures.hit_ns)),
-        panel("get_many", |figures| figures.get_many_ns),
-    ];
-    Figure { rows: vec![panels] }
+fn shuffled(list: &[u8]) -> Vec<u8> {
+    let (mut keys, mut shuffled) = (unpack(list), Vec::with_capacity(list.len()));
+    fastrand::Rng::with_seed(1).shuffle(&mut keys);
+    keys.into_iter().for_each(|key| pack(&mut shuffled, key));
+    shuffled
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -293,23 +231,29 @@ pub fn run(args: &Args) -> Result<()> {
         .collect();
     let total = experiments
         .iter()
-        .map(|experiment| experiment.setups().len() as u64)
+        .map(|experiment| {
+            experiment.setups(&keys).len() as u64 * u64::from(experiment.rounds(args.runs))
+        })
         .sum();
     let done = Counter::default();
     let bar = Task {
-        name: "cases".into(),
+        name: "runs".into(),
         total: Some(total),
         unit: Unit::Items,
     }
     .count(!args.verbosity.quiet, &done);
-    let (mut tables, mut compared) = (Vec::new(), Vec::new());
+    let (mut tables, mut compared, mut timings) = (Vec::new(), Vec::new(), Vec::new());
     for &experiment in experiments {
-        let rows = experiment.measure(&keys, &done)?;
+        let rows = experiment.measure(&keys, args.runs, &done)?;
+        timings.extend(rows.iter().flat_map(MapRow::timings));
         tables.push(experiment.table(&rows, &input[0].name)?);
         if experiment == Experiment::Compare {
             compared = rows;
         }
     }
     drop(bar);
-    args.report.publish(&tables, plot, || figure(&compared))
+    rounds::warn_if_noisy(timings, args.verbosity);
+    args.report.publish(&tables, plot, || {
+        dict_row::figure(&compared, &input[0].name)
+    })
 }

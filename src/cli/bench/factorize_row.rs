@@ -1,13 +1,12 @@
 //! What `lzpdt bench factorize` reports of one algorithm on one backend and layout.
 
 use anyhow::Result;
-use lzpdt::factor::Layout;
-use lzpdt::trie::Backend;
+use lzpdt::bench::Estimate;
 use serde::Serialize;
 
 use super::factorize_case::RunFigures;
-use super::plot::{Marker, Panel, Shape};
 use super::report::{Cell, Column, Mark, Table};
+use super::setting::Setting;
 use crate::console::per;
 
 /// The names of its fields are those in JSON and CSV, and must stay.
@@ -22,7 +21,19 @@ pub struct CaseRow {
     #[serde(flatten)]
     pub summary: RunSummary,
     pub compressed_bytes: usize,
+    pub coded_as: &'static str,
+    #[serde(flatten)]
+    pub setting: Setting,
 }
+
+impl CaseRow {
+    pub fn compressed_percent(&self) -> f64 {
+        per(100.0 * self.compressed_bytes as f64, self.input_bytes)
+    }
+}
+
+/// The rows of one length of a text: for each algorithm, a row for each case.
+pub type Results = Vec<Vec<CaseRow>>;
 
 #[derive(Serialize)]
 pub struct RunSummary {
@@ -32,23 +43,33 @@ pub struct RunSummary {
     min_mb_per_second: f64,
     max_mb_per_second: f64,
     spread_percent: f64,
-    peak_bytes: u64,
+    pub peak_bytes: u64,
     trie_bytes: usize,
     peak_trie_bytes: usize,
     trie_bytes_per_factor: f64,
     pub process_peak_bytes: u64,
+    low_mb_per_second: Option<f64>,
+    high_mb_per_second: Option<f64>,
+    ns_per_factor: f64,
+    #[serde(skip)]
+    pub speed: Estimate,
+    /// The nanoseconds for each factor.
+    #[serde(skip)]
+    pub time: Estimate,
 }
 
 impl RunSummary {
-    /// There is at least one run, on a text of `len` bytes.
-    pub fn of(runs: &[RunFigures], len: usize) -> Self {
-        let mut speeds: Vec<_> = runs
-            .iter()
-            .map(|run| len as f64 / 1e6 / run.seconds.max(1e-9))
-            .collect();
-        speeds.sort_by(f64::total_cmp);
-        let median = speeds[(speeds.len() - 1) / 2].midpoint(speeds[speeds.len() / 2]);
-        let (slowest, fastest, run) = (speeds[0], speeds[speeds.len() - 1], runs[0]);
+    /// There is at least one run.
+    pub fn of(runs: &[RunFigures], input_bytes: usize) -> Self {
+        let speeds = || runs.iter().map(|run| run.mb_per_second);
+        let speed = Estimate::of(speeds()).expect("there is a run");
+        let (slowest, fastest) = (
+            speeds().fold(f64::MAX, f64::min),
+            speeds().fold(0.0, f64::max),
+        );
+        let (median, run) = (speed.median, runs[0]);
+        let time_at = |speed: f64| per(1e3 * input_bytes as f64 / speed, run.factors);
+        let time = Estimate::of(speeds().map(time_at)).expect("there is a run");
         let most = |figure: fn(&RunFigures) -> u64| runs.iter().map(figure).fold(0, u64::max);
         Self {
             factors: run.factors,
@@ -59,9 +80,14 @@ impl RunSummary {
             spread_percent: 100.0 * (fastest - slowest) / median,
             peak_bytes: most(|run| run.peak_bytes),
             trie_bytes: run.trie_bytes,
-            peak_trie_bytes: run.peak_trie_bytes,
+            peak_trie_bytes: run.trie_bytes,
             trie_bytes_per_factor: per(run.trie_bytes as f64, run.factors),
             process_peak_bytes: most(|run| run.process_peak_bytes),
+            low_mb_per_second: speed.interval.map(|ends| ends.0),
+            high_mb_per_second: speed.interval.map(|ends| ends.1),
+            ns_per_factor: time.median,
+            speed,
+            time,
         }
     }
 }
@@ -72,7 +98,7 @@ pub fn table(title: String, rows: &[CaseRow]) -> Result<Table> {
         ("layout", |row| Cell::Text(row.layout)),
         ("factors", |row| Cell::whole(row.summary.factors as f64)),
         ("MB/s", |row| Cell::tenths(row.summary.mb_per_second)),
-        ("spread %", |row| Cell::whole(row.summary.spread_percent)),
+        ("95%", |row| Cell::interval(row.summary.speed, 1)),
         ("peak MiB", |row| Cell::mebibytes(row.summary.peak_bytes)),
         ("process MiB", |row| {
             Cell::mebibytes(row.summary.process_peak_bytes)
@@ -86,41 +112,12 @@ pub fn table(title: String, rows: &[CaseRow]) -> Result<Table> {
         }),
     ];
     let marks: &[Mark<CaseRow>] = &[
-        ("fastest", |row| -row.summary.mb_per_second),
-        ("smallest", |row| row.summary.peak_trie_bytes as f64),
+        ("fastest", |row, other| {
+            Some(row.summary.speed.is_above(other.summary.speed))
+        }),
+        ("smallest", |row, other| {
+            Some(row.summary.peak_trie_bytes <= other.summary.peak_trie_bytes)
+        }),
     ];
     Table::new("factorize", title, rows, columns, marks)
-}
-
-pub fn panel(title: String, rows: &[CaseRow]) -> Panel {
-    let point = |CaseRow {
-                     trie,
-                     layout,
-                     summary,
-                     ..
-                 }: &CaseRow| {
-        let colour = Backend::ALL
-            .iter()
-            .position(|backend| backend.name() == *trie);
-        let marker = Marker {
-            name: format!("{trie}, {layout}"),
-            colour: colour.unwrap_or(0),
-            shape: if *layout == Layout::Path.name() {
-                Shape::Dot
-            } else {
-                Shape::Ring
-            },
-        };
-        (
-            summary.peak_bytes as f64 / f64::from(1 << 20),
-            summary.mb_per_second,
-            marker,
-        )
-    };
-    Panel {
-        title,
-        x_label: "peak memory (MiB)",
-        y_label: "speed (MB/s)",
-        points: rows.iter().map(point).collect(),
-    }
 }

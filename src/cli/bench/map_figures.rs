@@ -1,15 +1,16 @@
 //! Measuring one map on a list of keys. `benches/` measures with this file too, so it uses nothing
-//! else of the command.
+//! of the command but `arena` and `peak_memory`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;
-use std::time::Instant;
 
 use anyhow::{Result, ensure};
+use cpu_time::ThreadTime;
 use lzpdt::dict::{Labels, Options, Plain, Sparse, TrieMap};
 use lzpdt::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 use serde::{Deserialize, Serialize};
 
+use super::arena::Arena;
 use super::peak_memory::PeakMemory;
 
 const MOST_QUERIES: usize = 1_000_000;
@@ -58,8 +59,10 @@ pub struct Workload<'a> {
 
 pub type Measure = fn(Workload) -> Result<MapFigures>;
 
-/// The structures by name: the paper's six, and then the standard library's.
-pub const STRUCTURES: [(&str, Measure); 8] = [
+pub const ARENA: &str = "arena";
+
+/// The structures by name: the paper's six, and then the baselines.
+pub const STRUCTURES: [(&str, Measure); 9] = [
     (
         "PlainBonsaiMap",
         measure::<TrieMap<u32, PlainBonsai, Plain>>,
@@ -77,6 +80,7 @@ pub const STRUCTURES: [(&str, Measure); 8] = [
     ("CompactFkMap", measure::<TrieMap<u32, CompactFk, Sparse>>),
     ("HashMap", measure::<HashMap<Box<[u8]>, u32>>),
     ("BTreeMap", measure::<BTreeMap<Box<[u8]>, u32>>),
+    (ARENA, measure::<Arena>),
 ];
 
 /// How many of the `STRUCTURES` are the paper's.
@@ -132,6 +136,24 @@ macro_rules! standard_subject {
 }
 
 standard_subject!(HashMap, BTreeMap);
+
+impl Subject for Arena {
+    fn new(_: Options) -> Self {
+        Self::default()
+    }
+
+    fn insert(&mut self, key: &[u8], value: u32) {
+        self.insert(key, value);
+    }
+
+    fn get(&self, key: &[u8]) -> Option<u32> {
+        self.get(key)
+    }
+
+    fn len(&self) -> usize {
+        self.len()
+    }
+}
 
 impl<T: Trie, L: Labels<T>> Subject for TrieMap<u32, T, L> {
     fn new(options: Options) -> Self {
@@ -193,9 +215,9 @@ impl<T: Trie, L: Labels<T>> Subject for TrieMap<u32, T, L> {
     }
 }
 
-/// The nanoseconds for each of `operations`, and the result.
+/// The nanoseconds of this thread's CPU time for each of `operations`, and the result.
 pub fn time<R>(operations: usize, work: impl FnOnce() -> R) -> (f64, R) {
-    let start = Instant::now();
+    let start = ThreadTime::now();
     let result = black_box(work());
     (
         start.elapsed().as_nanos() as f64 / operations as f64,

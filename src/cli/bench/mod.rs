@@ -1,16 +1,22 @@
 //! `lzpdt bench`.
 
 mod algorithms;
+mod arena;
+mod baselines;
 mod dict;
 mod dict_case;
+mod dict_row;
 mod factorize;
 mod factorize_case;
+mod factorize_figure;
 mod factorize_row;
 mod map_figures;
 mod peak_memory;
 mod plot;
 mod process;
 mod report;
+mod rounds;
+mod setting;
 
 use anyhow::Result;
 

@@ -12,7 +12,7 @@ use serde::de::DeserializeOwned;
 use crate::files::{self, Input};
 
 /// Runs `lzpdt bench ARGS... LEN` with `data` as its input.
-pub fn ask<R: DeserializeOwned>(args: &[&str], data: &[u8]) -> Result<R> {
+pub fn ask<R: DeserializeOwned>(args: &[String], data: &[u8]) -> Result<R> {
     let run = || {
         let mut child = Command::new(env::current_exe()?)
             .arg("bench")

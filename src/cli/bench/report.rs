@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
+use lzpdt::bench::Estimate;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
@@ -20,7 +21,7 @@ pub struct ReportFlags {
     /// Print CSV instead of tables
     #[arg(long)]
     csv: bool,
-    /// Also draw speed against memory into this file
+    /// Also draw speed and memory into this file
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
     /// Overwrite an existing plot
@@ -32,6 +33,7 @@ pub struct ReportFlags {
 pub enum Cell {
     Text(&'static str),
     Number { value: f64, decimals: usize },
+    Interval { ends: (f64, f64), decimals: usize },
     Missing,
 }
 
@@ -52,6 +54,10 @@ impl Cell {
         Self::tenths(bytes as f64 / f64::from(1 << 20))
     }
 
+    pub fn interval(estimate: Estimate, decimals: usize) -> Self {
+        (estimate.interval).map_or(Self::Missing, |ends| Self::Interval { ends, decimals })
+    }
+
     pub fn optional(value: Option<f64>, show: fn(f64) -> Self) -> Self {
         value.map_or(Self::Missing, show)
     }
@@ -60,8 +66,9 @@ impl Cell {
 /// A heading, and the cell that a row has under it.
 pub type Column<R> = (&'static str, fn(&R) -> Cell);
 
-/// A word for the row that has the least of a figure.
-pub type Mark<R> = (&'static str, fn(&R) -> f64);
+/// A word for a row that beats all others, and the test of whether one row beats another. The test gives `None`
+/// for rows that cannot be compared.
+pub type Mark<R> = (&'static str, fn(&R, &R) -> Option<bool>);
 
 /// Rows that are compared with each other, ready for any form of output.
 pub struct Table {
@@ -70,7 +77,7 @@ pub struct Table {
     /// Whether it only repeats rows of other tables. CSV then leaves it out.
     is_summary: bool,
     title: String,
-    /// The headings, and then the rows.
+    /// The headings, the rows, and any note.
     lines: Vec<String>,
     /// The fields of each row, without those that do not apply to it.
     records: Vec<Map<String, Value>>,
@@ -83,6 +90,10 @@ fn append_column(lines: &mut [String], heading: &str, cells: Vec<Cell>) {
     texts.extend(cells.iter().map(|cell| match *cell {
         Cell::Text(text) => text.into(),
         Cell::Number { value, decimals } => format!("{value:.decimals$}"),
+        Cell::Interval {
+            ends: (low, high),
+            decimals,
+        } => format!("{low:.decimals$}-{high:.decimals$}"),
         Cell::Missing => "-".into(),
     }));
     let width = texts
@@ -113,8 +124,10 @@ impl Table {
         }
         let mut records = Vec::new();
         for (row, line) in rows.iter().zip(&mut lines[1..]) {
-            let is_earned = |(_, figure): &&Mark<R>| {
-                rows.len() > 1 && rows.iter().all(|other| figure(row) <= figure(other))
+            let others = || rows.iter().filter(|&other| !std::ptr::eq(row, other));
+            let is_earned = |(_, beats): &&Mark<R>| {
+                let outcomes = others().filter_map(|other| beats(row, other));
+                outcomes.reduce(|a, b| a && b) == Some(true)
             };
             *line += &Vec::from_iter(marks.iter().filter(is_earned).map(|mark| mark.0)).join(", ");
             let Value::Object(mut record) = serde_json::to_value(row)? else {
@@ -130,6 +143,12 @@ impl Table {
             lines,
             records,
         })
+    }
+
+    /// The same, with `note` below its rows.
+    pub fn with_note(mut self, note: &str) -> Self {
+        self.lines.extend(note.lines().map(String::from));
+        self
     }
 
     /// The same, for a table that only repeats rows of others.
@@ -163,7 +182,7 @@ fn write_json(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
 
 fn csv_cell(value: &Value) -> String {
     match value {
-        // The only free text is a file name, and this keeps a spreadsheet from running it.
+        // The only text from the user is a file name, and this keeps a spreadsheet from running it.
         Value::String(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
             format!("./{}", printable(text.as_bytes()))
         }

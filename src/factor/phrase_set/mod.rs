@@ -11,10 +11,10 @@ mod sizing;
 use std::ops::Range;
 
 use self::log::RangeLog;
-use self::nodes::Nodes;
+use self::nodes::{BuiltIn, Nodes};
 use self::paths::{InlineLabels, Paths, TextLabels};
 use self::sizing::Sizing;
-use super::Layout;
+use super::{ByteTrie, Layout};
 use crate::trie::Trie;
 
 /// The usual depth of a walk is a moving average over about so many.
@@ -125,6 +125,9 @@ trait PhraseTrie: Send {
         number: u32,
     ) -> Result<bool, NoRoomForPhrase>;
 
+    /// Makes room for `additional` nodes, in a trie that no [`TrieMaker`] has made. Its points may change.
+    fn grow(&mut self, _additional: usize) {}
+
     /// Writes the number for each query.
     fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]);
 
@@ -141,7 +144,7 @@ pub(crate) struct TrieMaker {
 impl TrieMaker {
     pub(crate) fn new<T: Trie>(layout: Layout) -> Self {
         let make: fn(_, _) -> Box<dyn PhraseTrie> = match layout {
-            Layout::Node => |kind, nodes| Box::new(Nodes::<T>::new(kind, nodes)),
+            Layout::Node => |kind, nodes| Box::new(Nodes::<BuiltIn<T>>::built_in(kind, nodes)),
             Layout::Path => |kind, nodes| match kind {
                 PhraseKind::PrefixClosed => Box::new(Paths::<T, InlineLabels>::new(nodes)),
                 _ => Box::new(Paths::<T, TextLabels>::new(nodes)),
@@ -156,11 +159,33 @@ impl TrieMaker {
     }
 }
 
+/// Where the trie of a factorization comes from.
+pub(crate) struct TrieSource(Source);
+
+enum Source {
+    Made(TrieMaker),
+    /// The caller's trie, which grows in place.
+    Given(Box<dyn FnOnce(PhraseKind) -> Box<dyn PhraseTrie>>),
+}
+
+impl TrieSource {
+    pub(crate) fn made_by(maker: TrieMaker) -> Self {
+        Self(Source::Made(maker))
+    }
+
+    pub(super) fn given(trie: impl ByteTrie) -> Self {
+        Self(Source::Given(Box::new(|kind| {
+            Box::new(Nodes::new(kind, trie))
+        })))
+    }
+}
+
 /// A growing set of substrings of a text. A phrase's number counts the insertions before its first.
 pub(super) struct PhraseSet<'t> {
     pub(super) text: &'t [u8],
     trie: Box<dyn PhraseTrie>,
-    maker: TrieMaker,
+    /// `None` if the trie is the caller's.
+    maker: Option<TrieMaker>,
     kind: PhraseKind,
     log: RangeLog,
     sizing: Sizing,
@@ -176,11 +201,18 @@ pub(super) struct PhraseSet<'t> {
 }
 
 impl<'t> PhraseSet<'t> {
-    pub(super) fn new(text: &'t [u8], kind: PhraseKind, maker: TrieMaker) -> Self {
-        let sizing = Sizing::new(text.len(), maker.policy);
+    pub(super) fn new(text: &'t [u8], kind: PhraseKind, source: TrieSource) -> Self {
+        let (sizing, trie, maker) = match source.0 {
+            Source::Made(maker) => {
+                let sizing = Sizing::new(text.len(), maker.policy);
+                let trie = (maker.make)(kind, sizing.first_capacity());
+                (sizing, trie, Some(maker))
+            }
+            Source::Given(wrap) => (Sizing::new(text.len(), sizing::FOR_SPEED), wrap(kind), None),
+        };
         Self {
             text,
-            trie: (maker.make)(kind, sizing.first_capacity()),
+            trie,
             maker,
             kind,
             log: RangeLog::default(),
@@ -295,7 +327,7 @@ impl<'t> PhraseSet<'t> {
         is_new
     }
 
-    /// Drops the trie, and inserts all phrases again into a larger one.
+    /// Drops a built-in trie, and inserts all phrases again into a larger one. The caller's trie grows by itself.
     ///
     /// So two tables are never held at once, and a slot need not keep the hash of its string. As all
     /// the phrases are known, their cache misses overlap.
@@ -306,9 +338,16 @@ impl<'t> PhraseSet<'t> {
         self.answer_queries();
         let usage = self.usage();
         let capacity = (self.sizing).next_capacity(usage.nodes + full.wanted_nodes, phrase.end);
+        self.growths += 1;
+        let Some(maker) = self.maker else {
+            self.trie.grow(capacity - usage.nodes);
+            let (text, root) = (&self.text[..phrase.end], TriePoint::default());
+            let inserted = self.trie.insert(text, phrase.start, root, self.log.len());
+            return inserted.expect("`ByteTrie::grow` must make the room that it is asked for");
+        };
         // This frees the old table before the new one is made.
-        self.trie = (self.maker.make)(self.kind, 1);
-        self.trie = (self.maker.make)(self.kind, capacity);
+        self.trie = (maker.make)(self.kind, 1);
+        self.trie = (maker.make)(self.kind, capacity);
 
         let phrases = self.log.iter().chain([phrase.clone()]);
         let (mut coming, mut is_new) = (self.log.iter().skip(AHEAD), false);
@@ -324,7 +363,6 @@ impl<'t> PhraseSet<'t> {
             );
             is_new = inserted.expect("the same phrases take the same nodes");
         }
-        self.growths += 1;
         self.probe_correction = usage.probes.wrapping_sub(self.trie.usage().probes);
         is_new
     }
@@ -333,7 +371,8 @@ impl<'t> PhraseSet<'t> {
     pub(super) fn usage(&self) -> Usage {
         let usage = self.trie.usage();
         Usage {
-            bytes: usage.bytes + self.log.heap_bytes(),
+            // Only a built-in trie needs the log.
+            bytes: usage.bytes + self.maker.map_or(0, |_| self.log.heap_bytes()),
             probes: usage.probes.wrapping_add(self.probe_correction),
             ..usage
         }

@@ -13,7 +13,6 @@ use super::direct::{self, Indexes};
 use super::far::{self, FarFinder};
 use super::sources::Sources;
 use super::window::Window;
-use crate::factor::Algorithm;
 use crate::stream::{EncoderOptions, Level};
 
 /// A block up to this long has too little of its own to pay for the tables of any other coding.
@@ -74,7 +73,7 @@ pub(in crate::stream) struct Linker {
 
 impl Linker {
     pub(in crate::stream) fn new(options: EncoderOptions, reference: Option<&Reference>) -> Self {
-        let uses_history = options.algorithm == Algorithm::Lzd;
+        let uses_history = options.has_free_ends();
         Self {
             uses_history,
             reference: reference.filter(|_| uses_history).cloned(),

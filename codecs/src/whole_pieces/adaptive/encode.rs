@@ -26,9 +26,8 @@ pub struct AdaptiveTokenEncoder<'t> {
 }
 
 impl<'t> AdaptiveTokenEncoder<'t> {
-    /// An encoder for an LZ78 or LZW parse of `text`, which is not empty. `out` is an empty buffer to reuse.
+    /// An encoder for a parse of `text`, which is not empty. `out` is an empty buffer to reuse.
     pub fn new(scheme: Scheme, text: &'t [u8], out: Vec<u8>) -> Self {
-        assert_ne!(scheme, Scheme::Lzd, "that scheme is only decoded");
         Self {
             text,
             coder: RangeEncoder::new(out),
@@ -89,9 +88,14 @@ fn code_all(encoder: &mut AdaptiveTokenEncoder, tokens: &[Token]) {
             Token::Phrase { piece, span } => {
                 model.kind(coder, TokenKind::Phrase(span));
                 model.age(coder, span, starts.len() as u32 - 1 - piece);
-                let (start, end) = (starts[piece as usize], starts[piece as usize + 1]);
-                *distance = *position - start;
-                *position += end - start + u32::from(span == Span::Long);
+                let piece = piece as usize;
+                let end = match (*scheme, span) {
+                    (_, Span::Short) => starts[piece + 1],
+                    (Scheme::Lzd, Span::Long) => starts[piece + 2],
+                    (_, Span::Long) => starts[piece + 1] + 1,
+                };
+                *distance = *position - starts[piece];
+                *position += end - starts[piece];
                 starts.extend(scheme.copy_ends_piece().then_some(*position));
             }
         }

@@ -6,11 +6,13 @@
 mod ends;
 mod inline_labels;
 mod runs;
+mod shortcuts;
 mod text_labels;
 
 use std::hint::select_unpredictable as select;
 
 pub(super) use self::inline_labels::InlineLabels;
+use self::shortcuts::Shortcuts;
 pub(super) use self::text_labels::TextLabels;
 use super::{NoRoomForPhrase, NumberQuery, PhraseTrie, TriePoint, Usage};
 use crate::bits::{GOLDEN, prefetch, with_bit_instructions};
@@ -98,6 +100,8 @@ pub(super) struct Paths<T, L> {
     labels: L,
     /// The slots of the root's children, which would otherwise cost every walk a probe.
     first_slots: [usize; 256],
+    /// Only for prefix-closed phrases. Other walks must see every path, for the phrases that end there.
+    shortcuts: Shortcuts,
 }
 
 /// A path that a walk has come to.
@@ -144,6 +148,7 @@ impl<T: Trie, L: PathLabels> Paths<T, L> {
             labels: L::new(tree.trie().id_bound()),
             tree,
             first_slots: [NO_SLOT; 256],
+            shortcuts: Shortcuts::new(),
         }
     }
 
@@ -329,10 +334,13 @@ impl<T: Trie, L: PathLabels> PhraseTrie for Paths<T, L> {
                 let Some(first) = self.first_place(text, start) else {
                     return [TriePoint::default(); 2];
                 };
+                let shortcut = L::PREFIX_CLOSED
+                    .then(|| self.shortcuts.find(text, start))
+                    .flatten();
                 let mut whole = TriePoint::default();
                 let (last, probe) = self.descend(
                     (text, start),
-                    first,
+                    shortcut.unwrap_or(first),
                     depths,
                     #[inline(always)]
                     |visit, path| {
@@ -348,7 +356,11 @@ impl<T: Trie, L: PathLabels> PhraseTrie for Paths<T, L> {
                         .prefetch_for_change(probe.map_or(last.slot, |probe| probe.home));
                 }
                 let beginning = last.place(start, last.agreement.matched);
-                [if L::PREFIX_CLOSED { beginning } else { whole }, beginning]
+                if L::PREFIX_CLOSED {
+                    self.shortcuts.note(text, start, beginning);
+                    whole = beginning;
+                }
+                [whole, beginning]
             },
         )
     }
