@@ -6,7 +6,6 @@
 mod corpora;
 mod support;
 
-use std::collections::hash_map::Entry;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -14,7 +13,6 @@ use std::process::{Command, Stdio};
 
 use lzpdt::EncoderOptions;
 use lzpdt::factor::Algorithm;
-use rustc_hash::FxHashMap;
 use support::{
     TEXTS, arguments, corpus, geometric_mean, heading, is_wanted, row, timed, wait_for_peak,
 };
@@ -119,62 +117,22 @@ fn row_with_mean(label: &str, decimals: usize, figures: [f64; 5]) {
     row(label, figures.map(|figure| format!("{figure:.decimals$}")));
 }
 
-/// Counts LZ78 or LZW factors in the way that most programs would.
-fn hash_map_trie(algorithm: Algorithm, text: &[u8]) -> usize {
-    const ROOT: u32 = 256;
-    let mut children = FxHashMap::<(u32, u8), u32>::default();
-    let mut node = ROOT;
-    for &byte in text {
-        let next = ROOT + 1 + children.len() as u32;
-        node = match (algorithm, node) {
-            (Algorithm::Lzw, ROOT) => byte.into(),
-            _ => match children.entry((node, byte)) {
-                Entry::Occupied(child) => *child.get(),
-                Entry::Vacant(child) => {
-                    child.insert(next);
-                    if algorithm == Algorithm::Lzw {
-                        byte.into()
-                    } else {
-                        ROOT
-                    }
-                }
-            },
-        };
-    }
-    children.len() + usize::from(node != ROOT)
-}
-
-fn count_with_peer(algorithm: Algorithm, text: &[u8]) -> usize {
-    if algorithm != Algorithm::Lzd {
-        return hash_map_trie(algorithm, text);
-    }
-    let mut halves = 0usize;
-    lzd::compressor::Compressor::run(text, |_| halves += 1);
-    halves.div_ceil(2)
-}
-
+/// LZD beside the `lzd` crate.
 fn peers() {
     heading_of_texts("MB/s");
-    for algorithm in CLASSICS {
-        let speeds = TEXTS.map(|name| {
-            let text = read(name);
-            let (seconds, count) = timed(|| count_with_peer(algorithm, &text));
-            let ours = race(&[Case::new(algorithm, &[])], &text, 1)[0];
-            assert_eq!(ours.factors, count as u64, "the counts differ on {name}");
-            (ours.speed(), text.len() as f64 / 1e6 / seconds)
-        });
-        let peer = if algorithm == Algorithm::Lzd {
-            "the `lzd` crate"
-        } else {
-            "a trie in `FxHashMap`"
-        };
-        row_with_mean(algorithm.name(), 1, speeds.map(|speeds| speeds.0));
-        row_with_mean(
-            &format!("{algorithm} by {peer}"),
-            1,
-            speeds.map(|speeds| speeds.1),
+    let speeds = TEXTS.map(|name| {
+        let (text, mut halves) = (read(name), 0u64);
+        let (seconds, _) = timed(|| lzd::compressor::Compressor::run(&text, |_| halves += 1));
+        let ours = race(&[Case::new(Algorithm::Lzd, &[])], &text, 1)[0];
+        assert_eq!(
+            ours.factors,
+            halves.div_ceil(2),
+            "the counts differ on {name}"
         );
-    }
+        (ours.speed(), text.len() as f64 / 1e6 / seconds)
+    });
+    row_with_mean("lzd", 1, speeds.map(|speeds| speeds.0));
+    row_with_mean("the `lzd` crate", 1, speeds.map(|speeds| speeds.1));
 }
 
 /// Compares with the `lzpdt` that `LZPDT_EARLIER` names.
@@ -267,7 +225,7 @@ fn baselines() {
         heading(&format!("{algorithm}, MB/s / peak MiB"), &TEXTS);
         let rows = bench_rows(
             algorithm,
-            &["--runs=3", "--trie=plain-bonsai", "--baselines"],
+            &["--runs=1", "--trie=plain-bonsai", "--baselines"],
         );
         let cases = rows.len() / TEXTS.len();
         for (index, case) in rows[..cases].iter().enumerate() {

@@ -19,6 +19,7 @@ pub(crate) use packed::{BitFields, BitSet, PackedVec};
 pub(crate) use parcel::Parcel;
 pub(crate) use prefix::{
     common_prefix, common_prefix_within, common_suffix, u32_at, u64_at, word_from,
+    word_in_long_text,
 };
 
 /// The number of bits that hold every value up to `max`.

@@ -39,6 +39,20 @@ pub(crate) fn word_from(text: &[u8], at: usize) -> u64 {
     }
 }
 
+/// As [`word_from`], with a branch that is quicker where `at` is seldom near the end.
+#[inline(always)]
+pub(crate) fn word_in_long_text(text: &[u8], at: usize) -> u64 {
+    #[cold]
+    fn near_end(text: &[u8], at: usize) -> u64 {
+        word_from(text, at)
+    }
+    if at < text.len().saturating_sub(7) {
+        u64_at(text, at)
+    } else {
+        near_end(text, at)
+    }
+}
+
 /// Fewer than eight bytes as a word, from loads that may overlap.
 #[inline(always)]
 fn short_word(text: &[u8]) -> u64 {

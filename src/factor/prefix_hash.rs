@@ -1,6 +1,6 @@
 //! Hashes of all the prefixes of a string at once, so that what they lead to can load together.
 
-use crate::bits::{GOLDEN, mix, u64_at, word_from};
+use crate::bits::{GOLDEN, mix, u64_at, word_in_long_text};
 
 /// Sets apart strings that differ only by zeros at their end.
 const DEPTH_SALT: u64 = 0x5851_F42D;
@@ -27,7 +27,7 @@ pub(super) struct PrefixHash<W> {
 pub(super) fn forwards(text: &[u8], start: usize) -> PrefixHash<impl Fn(usize) -> u64 + Copy> {
     PrefixHash::new(
         #[inline(always)]
-        move |depth| word_from(text, start + depth),
+        move |depth| word_in_long_text(text, start + depth),
     )
 }
 
@@ -76,6 +76,17 @@ impl<W: Fn(usize) -> u64> PrefixHash<W> {
     pub(super) fn at(&mut self, depth: usize) -> u32 {
         self.reach(depth);
         self.in_word(self.word_end - depth)
+    }
+
+    /// The hashes for the depths from one to `N`, which is a multiple of eight.
+    #[inline(always)]
+    pub(super) fn first<const N: usize>(mut self) -> [u32; N] {
+        let mut hashes = [0; N];
+        for (word, hashes) in hashes.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            self.reach(8 * word + 8);
+            *hashes = std::array::from_fn(|index| self.in_word(7 - index));
+        }
+        hashes
     }
 
     /// Shows `see` the hashes for the depths from `first` to `last`.

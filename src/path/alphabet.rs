@@ -1,5 +1,6 @@
 //! The symbols on the edges of a path-decomposed trie.
 
+use crate::bits::bits_for;
 use crate::trie::Symbol;
 
 /// How a string leaves a label: by ending, or with a byte. Ending sorts first.
@@ -125,8 +126,14 @@ impl EdgeAlphabet {
         self.lambda
     }
 
+    #[inline(always)]
     pub(crate) fn size(self) -> u64 {
         (self.lambda * Branch::COUNT) as u64 + 1
+    }
+
+    #[inline(always)]
+    pub(crate) fn symbol_bits(self) -> u32 {
+        bits_for(self.size() - 1)
     }
 
     /// The symbol of a fork whose offset is below λ.

@@ -11,7 +11,7 @@ mod comparison;
 pub(crate) use alphabet::{Branch, EdgeAlphabet, Fork};
 pub(crate) use comparison::Comparison;
 
-use crate::trie::raw::{Hint, Probe};
+use crate::trie::raw::Probe;
 use crate::trie::{Edge, NodeId, Options, Relocation, Trie};
 
 /// The shape of a path-decomposed trie.
@@ -51,13 +51,13 @@ impl<T: Trie> PathTrie<T> {
 
     /// Passes the step nodes between `node` and `fork`, and prepares the search for the last edge.
     #[inline(always)]
-    pub(crate) fn locate(&self, mut node: NodeId, mut fork: Fork, hint: Hint) -> Option<Probe> {
+    pub(crate) fn locate(&self, mut node: NodeId, mut fork: Fork) -> Option<Probe> {
         while fork.offset >= self.alphabet.lambda() {
             let step = self.trie.locate(node, EdgeAlphabet::STEP);
             node = self.trie.find(step).ok()?;
             fork.offset -= self.alphabet.lambda();
         }
-        Some(self.trie.locate_at(hint, node, EdgeAlphabet::symbol(fork)))
+        Some(self.trie.locate(node, EdgeAlphabet::symbol(fork)))
     }
 
     /// The most nodes that attaching at `fork` can add.

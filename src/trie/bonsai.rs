@@ -144,10 +144,14 @@ impl<T: EdgeTable> RawTrie for Bonsai<T> {
     }
 
     #[inline(always)]
-    fn hinted_lines(&mut self) -> Option<HintedLines<'_>> {
-        let lines = self.table.lines_mut(HintedLines::SYMBOL_BITS)?;
+    fn hinted_lines(&mut self, symbol_bits: u32) -> Option<HintedLines<'_>> {
+        let lines = self.table.lines_mut(symbol_bits)?;
         let nodes = &mut self.state.nodes;
-        Some(HintedLines { lines, nodes })
+        Some(HintedLines {
+            lines,
+            nodes,
+            symbol_bits,
+        })
     }
 
     fn rehash(&mut self, capacity: usize) -> Result<Option<Relocation>, Error> {

@@ -73,15 +73,15 @@ impl<T: Trie> HintedEdges for Hinted<'_, T> {
     }
 }
 
-/// A plain m-Bonsai trie whose cells fill cache lines, with symbols of `SYMBOL_BITS`. The home of its probes is a line.
+/// A plain m-Bonsai trie whose cells fill cache lines. The home of its probes is a line.
 #[derive(Debug)]
 pub struct HintedLines<'a> {
     pub(super) lines: &'a mut [Line],
     pub(super) nodes: &'a mut usize,
+    pub(super) symbol_bits: u32,
 }
 
 impl HintedLines<'_> {
-    pub(crate) const SYMBOL_BITS: u32 = 16;
     /// All of a cell before its payload. What a narrower tag leaves of it is zero.
     const TAG_MASK: u64 =
         low_mask(8 * (size_of::<Line>() / CELLS_PER_LINE - size_of::<Payload>()) as u32);
@@ -102,7 +102,7 @@ impl HintedEdges for HintedLines<'_> {
     fn locate_at(&self, hint: Hint, parent: NodeId, symbol: Symbol) -> Probe {
         Probe {
             home: self.line_for(hint),
-            tag: edge_tag(parent, symbol, Self::SYMBOL_BITS),
+            tag: edge_tag(parent, symbol, self.symbol_bits),
         }
     }
 

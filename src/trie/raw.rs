@@ -114,9 +114,10 @@ pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
         self.add_located(self.locate(parent, symbol))
     }
 
-    /// The quicker view, if the trie is one that [`HintedLines`] describes.
+    /// The quicker view, if the trie is one that [`HintedLines`] describes, and its symbols have `symbol_bits`. That
+    /// is an argument so that it is a constant in the caller's loop.
     #[inline(always)]
-    fn hinted_lines(&mut self) -> Option<HintedLines<'_>> {
+    fn hinted_lines(&mut self, _symbol_bits: u32) -> Option<HintedLines<'_>> {
         None
     }
 

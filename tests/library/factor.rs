@@ -101,6 +101,13 @@ fn generated_texts_match_the_oracle() {
     check_all(&corpora::fibonacci(30_000));
     check_all(&corpora::growing_runs(10_000));
     check_all(&[0; 5000]);
+    // Long walks with the same first eight bytes, which part later.
+    let periodic = |unit: &[u8]| unit.repeat(9000 / unit.len());
+    check_all(
+        &[&b"a"[..], b"aaaaaaaaab", b"ab", b"a"]
+            .map(periodic)
+            .concat(),
+    );
 }
 
 #[test]

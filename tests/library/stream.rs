@@ -6,7 +6,7 @@ use lzpdt::factor::{Algorithm, Factorizer};
 use lzpdt::trie::Backend;
 use lzpdt::{DecodeError, DecoderOptions, Encoder, EncoderOptions, Format, Level, SeekDecoder};
 use lzpdt::{compress, compress_with, decompress, decompress_with, inspect};
-use lzpdt_codecs::frame::sole_block;
+use lzpdt_codecs::frame::FrameReader;
 use proptest::prelude::*;
 
 use crate::corpora::{self, Random};
@@ -83,11 +83,8 @@ fn exact_frames_have_a_piece_for_each_half_of_lzd_and_each_factor_of_lzw() {
                 .exact(true)
                 .window(1 << 20),
         );
-        assert_eq!(
-            sole_block(&frame).unwrap().0.header.pieces,
-            parts,
-            "{algorithm} -{level}"
-        );
+        let block = FrameReader::default().next_block(&mut &frame[..]).unwrap();
+        assert_eq!(block.unwrap().header.pieces, parts, "{algorithm} -{level}");
         assert!(decompress(&frame).unwrap() == text, "{algorithm} -{level}");
         assert_eq!(inspect(&frame[..]).unwrap().algorithms, [algorithm]);
     }

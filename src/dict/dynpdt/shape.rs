@@ -11,7 +11,7 @@ use super::children::ChildIndex;
 use super::{Growth, Parameters};
 use crate::bits::{BitSet, with_bit_instructions};
 use crate::path::{EdgeAlphabet, Fork, PathTrie};
-use crate::trie::raw::{NO_HINT, Probe, ROOT};
+use crate::trie::raw::{Probe, ROOT};
 use crate::trie::{NodeId, Symbol, Trie};
 
 #[derive(Clone, Debug)]
@@ -60,7 +60,7 @@ impl<T: Trie> Shape<T> {
     /// The first half of `child`: it passes the step nodes, and hashes the last edge.
     #[inline(always)]
     pub(super) fn locate(&self, id: NodeId, fork: Fork) -> Option<Probe> {
-        self.paths.locate(id, fork, NO_HINT)
+        self.paths.locate(id, fork)
     }
 
     /// The second half of `child`: it probes the table.

@@ -10,7 +10,7 @@ use std::ops::Range;
 use super::phrase_filter::PhraseFilter;
 use super::{Cut, PendingPart};
 use crate::bits::Buffer;
-use crate::factor::phrase_set::{PhraseSet, Walk};
+use crate::factor::phrase_set::{NextWalk, PhraseSet, Walk};
 
 /// What a flexible parse knows of its phrases besides the trie.
 pub(super) struct KnownPhrases {
@@ -39,7 +39,7 @@ impl KnownPhrases {
     /// The walk to the longest phrase that is usable at `start`, and the reach from there.
     #[inline(always)]
     fn greedy(&self, phrases: &mut PhraseSet, start: usize) -> (Walk, usize) {
-        let (text, mut walk) = (phrases.text, phrases.walk(start));
+        let (text, mut walk) = (phrases.text, phrases.walk(start, NextWalk::Unknown));
         // A phrase ends later than its prefixes do, so a walk is usable up to its first young phrase.
         for phrase in &self.young {
             let len = phrase.len();

@@ -2,7 +2,7 @@
 
 use super::flexible::FlexibleParse;
 use super::{Cut, Rule};
-use crate::factor::phrase_set::{PhraseKind, PhraseSet};
+use crate::factor::phrase_set::{NextWalk, PhraseKind, PhraseSet};
 
 pub(in crate::factor) struct Fp78 {
     parse: FlexibleParse,
@@ -26,7 +26,7 @@ impl Rule for Fp78 {
     fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
         self.parse.cut(phrases, start, |known, phrases, greedy, _| {
             while self.greedy_start < greedy.end {
-                let walk = phrases.walk(self.greedy_start);
+                let walk = phrases.walk(self.greedy_start, NextWalk::Unknown);
                 let end = phrases
                     .text
                     .len()

@@ -2,7 +2,7 @@
 //! longer. A byte counts as either. The factor is the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrase_set::{PhraseKind, PhraseSet, Walk};
+use crate::factor::phrase_set::{NextWalk, PhraseKind, PhraseSet, Walk};
 
 pub(in crate::factor) struct LzdPlus;
 
@@ -24,7 +24,7 @@ pub(super) fn longest_cut(phrases: &mut PhraseSet, start: usize, walk: &Walk) ->
     let mut cut = Cut::whole(phrases, start, walk);
     let middle = start + cut.len;
     if middle < phrases.text.len() {
-        let second_walk = phrases.walk(middle);
+        let second_walk = phrases.walk(middle, NextWalk::Unknown);
         cut = cut.then(beginning(phrases, middle, &second_walk));
     }
     if walk.beginning.len() > cut.len {
@@ -38,7 +38,7 @@ impl Rule for LzdPlus {
 
     #[inline(always)]
     fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
-        let walk = phrases.walk(start);
+        let walk = phrases.walk(start, NextWalk::AfterWhole);
         let cut = longest_cut(phrases, start, &walk);
         phrases.expect(start + cut.len);
         phrases.insert(start..start + cut.len, &walk);

@@ -3,7 +3,7 @@
 
 use super::{Cut, PendingPart, Rule, lzd_plus};
 use crate::bits::common_prefix_within;
-use crate::factor::phrase_set::{PhraseKind, PhraseSet};
+use crate::factor::phrase_set::{NextWalk, PhraseKind, PhraseSet};
 
 #[derive(Default)]
 pub(in crate::factor) struct Lzdr {
@@ -16,7 +16,7 @@ impl Rule for Lzdr {
 
     #[inline(always)]
     fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
-        let walk = phrases.walk(start);
+        let walk = phrases.walk(start, NextWalk::AfterWhole);
         let mut cut = lzd_plus::longest_cut(phrases, start, &walk);
         phrases.expect(start + cut.len);
         let text = phrases.text;
@@ -32,7 +32,8 @@ impl Rule for Lzdr {
             let again = start + period;
             let repeated = common_prefix_within(text, start, again, text.len() - again);
             if period + repeated > cut.len {
-                let unit = Cut::whole(phrases, start, &phrases.walk_within(start..again));
+                let unit = phrases.walk_within(start..again);
+                let unit = Cut::whole(phrases, start, &unit);
                 cut = unit.then(Cut::of(repeated, PendingPart::Repeat(repeated as u32)));
             }
             // By Fine and Wilf's theorem no period up to this reaches further. Trying them all would

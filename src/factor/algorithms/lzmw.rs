@@ -1,7 +1,7 @@
 //! LZMW: the longest phrase, or a byte. The factor before it and this one, joined, are the new phrase.
 
 use super::{Cut, PendingPart, Rule};
-use crate::factor::phrase_set::{PhraseKind, PhraseSet, Walk};
+use crate::factor::phrase_set::{NextWalk, PhraseKind, PhraseSet, Walk};
 
 #[derive(Default)]
 pub(in crate::factor) struct Lzmw {
@@ -14,7 +14,7 @@ impl Rule for Lzmw {
 
     #[inline(always)]
     fn cut(&mut self, phrases: &mut PhraseSet, start: usize) -> Cut {
-        let walk = phrases.walk(start);
+        let walk = phrases.walk(start, NextWalk::AfterWhole);
         let cut = match walk.whole.len() {
             0 => Cut::byte(phrases, start),
             len => {
@@ -27,7 +27,6 @@ impl Rule for Lzmw {
                 }
             }
         };
-        phrases.expect(start + cut.len);
         if let Some((previous_start, previous_walk)) = self.previous.replace((start, walk)) {
             phrases.insert(previous_start..start + cut.len, &previous_walk);
         }

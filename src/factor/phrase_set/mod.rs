@@ -7,6 +7,7 @@ mod log;
 mod nodes;
 mod paths;
 mod sizing;
+mod substring;
 
 use std::ops::Range;
 
@@ -14,6 +15,7 @@ use self::log::RangeLog;
 use self::nodes::{BuiltIn, Nodes};
 use self::paths::{InlineLabels, Paths, TextLabels};
 use self::sizing::Sizing;
+use self::substring::Substring;
 use super::{ByteTrie, Layout};
 use crate::trie::Trie;
 
@@ -65,6 +67,29 @@ pub(super) struct Walk {
     growths: u32,
 }
 
+/// Where the walk after this one will begin. Each waits for memory, so the sooner its loads start, the better.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum NextWalk {
+    /// The rule works that out, and may call [`PhraseSet::expect`].
+    Unknown,
+    /// After the longest phrase, or after one byte if there is none.
+    AfterWhole,
+    /// After the longest phrase and one more byte.
+    AfterWholeAndByte,
+}
+
+impl NextWalk {
+    /// How far from the start of a walk that found `whole`.
+    #[inline(always)]
+    fn distance(self, whole: TriePoint) -> Option<usize> {
+        match self {
+            Self::Unknown => None,
+            Self::AfterWhole => Some(whole.len().max(1)),
+            Self::AfterWholeAndByte => Some(whole.len() + 1),
+        }
+    }
+}
+
 /// A phrase whose number is wanted.
 #[derive(Clone, Copy, Debug)]
 enum NumberQuery {
@@ -104,23 +129,22 @@ struct NoRoomForPhrase {
     wanted_nodes: usize,
 }
 
-/// A trie of substrings of one text, with a fixed capacity. Each method takes the text up to where
-/// the string ends, and the `start` of the string.
+/// A trie of substrings of one text, with a fixed capacity.
 trait PhraseTrie: Send {
-    /// Starts loading what a walk reads in its first `depths` bytes.
-    fn prefetch(&self, text: &[u8], start: usize, depths: usize);
+    /// Starts loading what a walk of `string` reads in its first `depths` bytes.
+    fn prefetch(&mut self, string: Substring, depths: usize);
 
-    /// The longest phrase, and the longest beginning of one. The first `depths` are prefetched.
-    fn walk(&self, text: &[u8], start: usize, depths: usize) -> [TriePoint; 2];
+    /// The longest phrase that begins `string`, and the longest beginning of one. It prefetches `depths` of
+    /// `string`, unless that is done, and then of the `next` walk.
+    fn walk(&mut self, string: Substring, depths: usize, next: NextWalk) -> [TriePoint; 2];
 
-    /// Appends the lengths of all phrases that begin the string, in ascending order.
-    fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>);
+    /// Appends the lengths of all phrases that begin `string`, in ascending order.
+    fn list_wholes(&mut self, string: Substring, lens: &mut Vec<usize>);
 
-    /// Adds the string, whose way passes the node of `from`. False if it is a phrase already.
+    /// Adds `string`, whose way passes the node of `from`. False if it is a phrase already.
     fn insert(
         &mut self,
-        text: &[u8],
-        start: usize,
+        string: Substring,
         from: TriePoint,
         number: u32,
     ) -> Result<bool, NoRoomForPhrase>;
@@ -129,7 +153,7 @@ trait PhraseTrie: Send {
     fn grow(&mut self, _additional: usize) {}
 
     /// Writes the number for each query.
-    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]);
+    fn answer(&mut self, queries: &[NumberQuery], numbers: &mut [u32]);
 
     fn usage(&self) -> Usage;
 }
@@ -194,8 +218,6 @@ pub(super) struct PhraseSet<'t> {
     answers: PhraseNumbers,
     /// Sixteen times the moving average of the walks' lengths.
     recent_depth: usize,
-    /// The latest positions that were prefetched for.
-    expected: [usize; 2],
     /// The probes of the tries before this one, less those that built this one.
     probe_correction: u64,
 }
@@ -221,7 +243,6 @@ impl<'t> PhraseSet<'t> {
             queries: Vec::new(),
             answers: PhraseNumbers::default(),
             recent_depth: 0,
-            expected: [usize::MAX; 2],
             probe_correction: 0,
         }
     }
@@ -231,24 +252,20 @@ impl<'t> PhraseSet<'t> {
     fn prefetched_depths(&self) -> usize {
         /// Walks differ, and a depth that is not loaded costs more than one that is not needed.
         const MARGIN: usize = 3;
-        (self.recent_depth / DEPTH_MEMORY + MARGIN).min(paths::MAX_PREFETCHED_DEPTHS)
+        (self.recent_depth / DEPTH_MEMORY + MARGIN).min(paths::KEPT_DEPTHS)
     }
 
     /// Announces a walk from `start`, so that its cache misses overlap with the work until then.
     #[inline(always)]
     pub(super) fn expect(&mut self, start: usize) {
-        self.expected = [start, self.expected[0]];
-        self.trie
-            .prefetch(self.text, start, self.prefetched_depths());
+        let string = Substring::new(self.text, start..self.text.len());
+        self.trie.prefetch(string, self.prefetched_depths());
     }
 
     /// Follows the text from `start` as far as the trie goes.
     #[inline(always)]
-    pub(super) fn walk(&mut self, start: usize) -> Walk {
-        if !self.expected.contains(&start) {
-            self.expect(start);
-        }
-        let walk = self.walk_within(start..self.text.len());
+    pub(super) fn walk(&mut self, start: usize, next: NextWalk) -> Walk {
+        let walk = self.follow(start..self.text.len(), next);
         self.recent_depth =
             self.recent_depth - self.recent_depth / DEPTH_MEMORY + walk.beginning.len();
         walk
@@ -256,11 +273,16 @@ impl<'t> PhraseSet<'t> {
 
     /// Follows no more than `range` of the text, which a recent walk has passed.
     #[inline(always)]
-    pub(super) fn walk_within(&self, range: Range<usize>) -> Walk {
-        let [whole, beginning] = (self.trie).walk(
-            &self.text[..range.end],
-            range.start,
+    pub(super) fn walk_within(&mut self, range: Range<usize>) -> Walk {
+        self.follow(range, NextWalk::Unknown)
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, range: Range<usize>, next: NextWalk) -> Walk {
+        let [whole, beginning] = self.trie.walk(
+            Substring::new(self.text, range),
             self.prefetched_depths(),
+            next,
         );
         Walk {
             whole,
@@ -270,9 +292,9 @@ impl<'t> PhraseSet<'t> {
     }
 
     /// Appends the lengths of all phrases that begin `range` of the text, in ascending order.
-    pub(super) fn list_wholes(&self, range: Range<usize>, lens: &mut Vec<usize>) {
+    pub(super) fn list_wholes(&mut self, range: Range<usize>, lens: &mut Vec<usize>) {
         self.trie
-            .list_wholes(&self.text[..range.end], range.start, lens);
+            .list_wholes(Substring::new(self.text, range), lens);
     }
 
     #[inline(always)]
@@ -320,8 +342,11 @@ impl<'t> PhraseSet<'t> {
             _ if walk.whole.depth() <= phrase.len() => walk.whole,
             _ => TriePoint::default(),
         };
-        let inserted =
-            (self.trie).insert(&self.text[..phrase.end], phrase.start, from, self.log.len());
+        let inserted = self.trie.insert(
+            Substring::new(self.text, phrase.clone()),
+            from,
+            self.log.len(),
+        );
         let is_new = inserted.unwrap_or_else(|full| self.grow_and_insert(&phrase, full));
         self.log.push(phrase);
         is_new
@@ -334,15 +359,18 @@ impl<'t> PhraseSet<'t> {
     #[cold]
     fn grow_and_insert(&mut self, phrase: &Range<usize>, full: NoRoomForPhrase) -> bool {
         /// Enough phrases to cover the wait for memory.
-        const AHEAD: usize = 4;
+        const AHEAD: usize = paths::KEPT_STRINGS - 1;
         self.answer_queries();
         let usage = self.usage();
         let capacity = (self.sizing).next_capacity(usage.nodes + full.wanted_nodes, phrase.end);
         self.growths += 1;
         let Some(maker) = self.maker else {
             self.trie.grow(capacity - usage.nodes);
-            let (text, root) = (&self.text[..phrase.end], TriePoint::default());
-            let inserted = self.trie.insert(text, phrase.start, root, self.log.len());
+            let (string, root) = (
+                Substring::new(self.text, phrase.clone()),
+                TriePoint::default(),
+            );
+            let inserted = self.trie.insert(string, root, self.log.len());
             return inserted.expect("`ByteTrie::grow` must make the room that it is asked for");
         };
         // This frees the old table before the new one is made.
@@ -352,12 +380,13 @@ impl<'t> PhraseSet<'t> {
         let phrases = self.log.iter().chain([phrase.clone()]);
         let (mut coming, mut is_new) = (self.log.iter().skip(AHEAD), false);
         for (phrase, number) in phrases.zip(0..) {
-            if let Some(Range { start, end }) = coming.next() {
-                (self.trie).prefetch(&self.text[..end], start, paths::MAX_PREFETCHED_DEPTHS);
+            if let Some(coming) = coming.next() {
+                let depths = coming.len();
+                self.trie
+                    .prefetch(Substring::new(self.text, coming), depths);
             }
-            let inserted = (self.trie).insert(
-                &self.text[..phrase.end],
-                phrase.start,
+            let inserted = self.trie.insert(
+                Substring::new(self.text, phrase),
                 TriePoint::default(),
                 number,
             );

@@ -1,6 +1,8 @@
 //! Phrases in the classic trie, with a node for each byte.
 
-use super::{NoRoomForPhrase, NumberQuery, PhraseKind, PhraseTrie, TriePoint, Usage};
+use super::{
+    NextWalk, NoRoomForPhrase, NumberQuery, PhraseKind, PhraseTrie, Substring, TriePoint, Usage,
+};
 use crate::bits::{BitSet, Buffer, with_bit_instructions};
 use crate::factor::ByteTrie;
 use crate::trie::raw::ROOT;
@@ -164,14 +166,14 @@ const AT_ROOT: TriePoint = TriePoint {
 
 impl<T: ByteTrie> PhraseTrie for Nodes<T> {
     /// A node's slot follows from its parent's id, so none is known ahead of the walk.
-    fn prefetch(&self, _: &[u8], _: usize, _: usize) {}
+    fn prefetch(&mut self, _: Substring, _: usize) {}
 
-    fn walk(&self, text: &[u8], start: usize, _: usize) -> [TriePoint; 2] {
+    fn walk(&mut self, string: Substring, _: usize, _: NextWalk) -> [TriePoint; 2] {
         let mut whole = AT_ROOT;
         let beginning = with_bit_instructions(
             #[inline(always)]
             || {
-                self.descend(&text[start..], AT_ROOT, |place| {
+                self.descend(string.bytes(), AT_ROOT, |place| {
                     if self.facts.is_end(place.handle) {
                         whole = place;
                     }
@@ -181,21 +183,20 @@ impl<T: ByteTrie> PhraseTrie for Nodes<T> {
         [whole, beginning]
     }
 
-    fn list_wholes(&self, text: &[u8], start: usize, lens: &mut Vec<usize>) {
-        self.descend(&text[start..], AT_ROOT, |place| {
+    fn list_wholes(&mut self, string: Substring, lens: &mut Vec<usize>) {
+        self.descend(string.bytes(), AT_ROOT, |place| {
             lens.extend(self.facts.is_end(place.handle).then_some(place.len()));
         });
     }
 
     fn insert(
         &mut self,
-        text: &[u8],
-        start: usize,
+        string: Substring,
         from: TriePoint,
         number: u32,
     ) -> Result<bool, NoRoomForPhrase> {
-        let known = self.descend(&text[start..], from, |_| {});
-        let (mut node, rest) = (known.handle, &text[start + known.len()..]);
+        let known = self.descend(string.bytes(), from, |_| {});
+        let (mut node, rest) = (known.handle, &string.bytes()[known.len()..]);
         if rest.is_empty() && self.facts.is_end(node) {
             return Ok(false);
         }
@@ -224,7 +225,7 @@ impl<T: ByteTrie> PhraseTrie for Nodes<T> {
         }
     }
 
-    fn answer(&self, queries: &[NumberQuery], numbers: &mut [u32]) {
+    fn answer(&mut self, queries: &[NumberQuery], numbers: &mut [u32]) {
         for (query, number) in queries.iter().zip(numbers) {
             *number = match query {
                 NumberQuery::EndingAt(place) => self.facts.numbers[place.handle],

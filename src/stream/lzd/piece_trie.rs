@@ -118,7 +118,10 @@ impl<T: Trie> PieceTrie<T> {
     #[inline(always)]
     pub(super) fn walker_on_lines(&mut self) -> Walker<'_, HintedLines<'_>> {
         Walker {
-            edges: self.trie.hinted_lines().expect("`MAX_NODES` fit lines"),
+            edges: self
+                .trie
+                .hinted_lines(ALPHABET.symbol_bits())
+                .expect("`MAX_NODES` fit lines"),
             entrances: &mut self.entrances,
             most_nodes: self.limits.nodes,
             walks: self.limits.walks,

@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable as select;
 
 use super::runs::Runs;
-use crate::bits::Buffer;
+use crate::bits::{Buffer, with_bit_instructions};
 use crate::trie::NodeId;
 
 /// What a walk mostly needs of a path besides its label, in three bytes.
@@ -20,8 +20,11 @@ use crate::trie::NodeId;
 /// bit  0                        10        11              12        13             20             24
 ///      | an end at each offset? | HAS_FAR | HAS_INNER_FAR | HAS_RUN | label length | fork classes |
 /// ```
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct EndSummary(u32);
+
+/// The summary of a path that is about to be made.
+pub(super) const NO_ENDS: EndSummary = EndSummary(0);
 
 /// An end at a lower offset is *near*.
 const NEAR_OFFSETS: usize = 10;
@@ -76,7 +79,9 @@ impl EndSummary {
     fn with_end(self, offset: usize) -> Self {
         let len = self.capped_len().max(offset.min(LEN_CAP)) as u32;
         let is_inner_far = offset >= NEAR_OFFSETS && self.has(HAS_FAR) || offset >= LEN_CAP;
-        let flags = 1 << offset.min(NEAR_OFFSETS) | select(is_inner_far, HAS_INNER_FAR, 0);
+        let flags = 1 << offset.min(NEAR_OFFSETS)
+            | select(is_inner_far, HAS_INNER_FAR, 0)
+            | select(self != NO_ENDS || offset >= LEN_CAP, HAS_RUN, 0);
         Self(len << LEN_SHIFT | self.0 & !((LEN_CAP as u32) << LEN_SHIFT) | flags)
     }
 }
@@ -90,11 +95,25 @@ fn far_rank(ends: &[FarEnd], offset: usize) -> usize {
     ends.partition_point(|&[end, _]| (end as usize) < offset)
 }
 
+/// So many ends are stored together. Their cache misses then overlap.
+const STORED_AT_ONCE: usize = 64;
+
+#[derive(Clone, Copy, Debug)]
+struct NewEnd {
+    node: NodeId,
+    /// The path's summary without this end; `NO_ENDS` for a new path.
+    before: EndSummary,
+    offset: u32,
+    number: u32,
+}
+
 #[derive(Debug)]
 pub(super) struct Ends {
     /// One for each node.
     links: Buffer<u32>,
     runs: Runs,
+    /// The ends that are in their paths' summaries, and not yet in the links and runs.
+    unstored: Vec<NewEnd>,
 }
 
 impl Ends {
@@ -102,6 +121,7 @@ impl Ends {
         Self {
             links: Buffer::zeroed(id_bound),
             runs: Runs::new(),
+            unstored: Vec::new(),
         }
     }
 
@@ -188,39 +208,77 @@ impl Ends {
 
     /// Moves the only phrase of a path, which ends at `len`, from its link into a run.
     #[inline(always)]
-    fn start_run(&mut self, node: NodeId, summary: EndSummary, len: usize) -> EndSummary {
+    fn start_run(&mut self, node: NodeId, len: usize) {
         let number = self.links[node];
         self.links[node] = if len < NEAR_OFFSETS {
             self.runs.create([number])
         } else {
             self.runs.create([1, len as u32, number])
         };
-        EndSummary(summary.0 | HAS_RUN)
     }
 
-    /// A path of `len` bytes with one phrase.
-    #[inline(always)]
-    pub(super) fn create(&mut self, node: NodeId, len: usize, number: u32) -> EndSummary {
-        self.links[node] = number;
-        let summary = EndSummary(0).with_end(len);
-        if len < LEN_CAP {
-            summary
-        } else {
-            self.start_run(node, summary, len)
-        }
-    }
-
-    /// Adds an end where there is none. One beyond the label lengthens it.
+    /// Adds an end where there is none, and returns the new summary. An end beyond the label lengthens it.
     #[inline(always)]
     pub(super) fn add(
         &mut self,
         node: NodeId,
-        mut summary: EndSummary,
+        before: EndSummary,
         offset: usize,
         number: u32,
     ) -> EndSummary {
+        let after = before.with_end(offset);
+        let offset = offset as u32;
+        let end = NewEnd {
+            node,
+            before,
+            offset,
+            number,
+        };
+        // Walks read the run of a path with inner far ends, so such a path never has an unstored end.
+        if before.has(HAS_INNER_FAR) {
+            self.store(end);
+            return after;
+        }
+        self.unstored.push(end);
+        if after.has(HAS_INNER_FAR) || self.unstored.len() == STORED_AT_ONCE {
+            with_bit_instructions(
+                #[inline(always)]
+                || self.catch_up(),
+            );
+        }
+        after
+    }
+
+    /// Stores the ends that have been added. Numbers can be read only after this.
+    #[inline(always)]
+    pub(super) fn catch_up(&mut self) {
+        let mut unstored = std::mem::take(&mut self.unstored);
+        unstored.iter().for_each(|end| self.prefetch_link(end.node));
+        unstored
+            .iter()
+            .for_each(|end| self.prefetch(end.node, end.before));
+        unstored.drain(..).for_each(|end| self.store(end));
+        self.unstored = unstored;
+    }
+
+    #[inline(always)]
+    fn store(&mut self, end: NewEnd) {
+        let NewEnd {
+            node,
+            before: summary,
+            number,
+            ..
+        } = end;
+        let offset = end.offset as usize;
+        if summary == NO_ENDS {
+            self.links[node] = number;
+            if offset >= LEN_CAP {
+                self.start_run(node, offset);
+            }
+            return;
+        }
         if !summary.has(HAS_RUN) {
-            summary = self.start_run(node, summary, summary.capped_len());
+            self.start_run(node, summary.capped_len());
         }
         let (run, near, far) = (
             self.links[node],
@@ -237,7 +295,6 @@ impl Ends {
             *self.runs.word_mut(run, near) += 1;
             (self.runs).insert(run, words, index, [offset as u32, number])
         };
-        summary.with_end(offset)
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

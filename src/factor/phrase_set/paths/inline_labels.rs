@@ -7,9 +7,9 @@
 //!
 //! A label that is full goes on in a child, so a walk never reads the earlier text.
 
-use super::{Agreement, PathLabels, StoredPath, payload_from};
-use crate::bits::{Buffer, low_mask, u32_at, u64_at, word_from};
-use crate::factor::phrase_set::NumberQuery;
+use super::labels::{Agreement, PathLabels, StoredPath, payload_from};
+use crate::bits::{Buffer, low_mask, u32_at, u64_at};
+use crate::factor::phrase_set::{NumberQuery, Substring};
 use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
 use crate::trie::raw::Payload;
@@ -43,9 +43,9 @@ impl PathLabels for InlineLabels {
     }
 
     #[inline(always)]
-    fn compare(&self, path: StoredPath, text: &[u8], at: usize) -> Agreement {
-        let (len, left) = (label_len(path.payload), text.len() - at);
-        let same = (u64_at(path.payload, 0) ^ word_from(text, at)).trailing_zeros() as usize / 8;
+    fn compare(&self, path: StoredPath, rest: Substring) -> Agreement {
+        let (len, left) = (label_len(path.payload), rest.len());
+        let same = (u64_at(path.payload, 0) ^ rest.first_word()).trailing_zeros() as usize / 8;
         let matched = same.min(len.min(left));
         let fork_offsets = len + usize::from(len == MAX_LABEL_LEN);
         Agreement {
@@ -60,20 +60,22 @@ impl PathLabels for InlineLabels {
     }
 
     #[inline(always)]
-    fn create(&mut self, _: NodeId, text: &[u8], at: usize, number: u32) -> Payload {
-        debug_assert_eq!(at, text.len());
+    fn create(&mut self, _: NodeId, rest: Substring, number: u32) -> Payload {
+        debug_assert_eq!(rest.len(), 0);
         payload_from(u128::from(number) << (8 * NUMBER_AT))
     }
 
     #[inline(always)]
-    fn add_end(&mut self, path: StoredPath, text: &[u8], at: usize, number: u32) -> Payload {
+    fn add_end(&mut self, path: StoredPath, rest: Substring, number: u32) -> Payload {
         let len = label_len(path.payload);
-        debug_assert_eq!(at + len + 1, text.len());
+        debug_assert_eq!(len + 1, rest.len());
         self.shorter.ensure(number as usize + 1);
         self.shorter[number as usize] = u32_at(path.payload, NUMBER_AT);
         // The bytes after the label are zero.
         let label_and_len = u64_at(path.payload, 0) & low_mask(8 * NUMBER_AT as u32);
-        let longer = label_and_len + (u64::from(text[at + len]) << (8 * len)) + (1 << (8 * LEN_AT));
+        let longer = label_and_len
+            + (u64::from(rest.text[rest.start + len]) << (8 * len))
+            + (1 << (8 * LEN_AT));
         payload_from(u128::from(longer) | u128::from(number) << (8 * NUMBER_AT))
     }
 
@@ -88,8 +90,9 @@ impl PathLabels for InlineLabels {
     }
 
     /// Goes back from the longest phrase of each path, one hop of every query in turn.
+    #[inline(always)]
     fn answer<'a>(
-        &self,
+        &mut self,
         queries: &[NumberQuery],
         path_in: impl Fn(usize) -> StoredPath<'a>,
         numbers: &mut [u32],

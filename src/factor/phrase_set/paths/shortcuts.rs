@@ -4,10 +4,8 @@
 //! of bytes. Their labels are short, so a walk from the root takes a probe for every seven bytes. Comparing the text with
 //! that of an earlier walk is many times as fast.
 
-use std::cell::Cell;
-
-use crate::bits::{GOLDEN, word_from};
-use crate::factor::phrase_set::TriePoint;
+use crate::bits::GOLDEN;
+use crate::factor::phrase_set::{Substring, TriePoint};
 
 /// A shorter walk is not remembered, so ordinary text pays only for a predictable branch.
 const LONG_WALK: usize = 64;
@@ -22,41 +20,42 @@ struct Shortcut {
 }
 
 pub(super) struct Shortcuts {
-    was_last_walk_long: Cell<bool>,
+    was_last_walk_long: bool,
     /// By a hash of the walk's first eight bytes.
-    entries: [Cell<Shortcut>; 1 << ENTRY_BITS],
+    entries: [Shortcut; 1 << ENTRY_BITS],
+}
+
+#[inline(always)]
+fn index_for(string: Substring) -> usize {
+    (string.first_word().wrapping_mul(GOLDEN) >> (u64::BITS - ENTRY_BITS)) as usize
 }
 
 impl Shortcuts {
     pub(super) fn new() -> Self {
         Self {
-            was_last_walk_long: Cell::new(false),
-            entries: std::array::from_fn(|_| Cell::default()),
+            was_last_walk_long: false,
+            entries: [Shortcut::default(); 1 << ENTRY_BITS],
         }
     }
 
-    fn entry(&self, text: &[u8], start: usize) -> &Cell<Shortcut> {
-        let hash = word_from(text, start).wrapping_mul(GOLDEN);
-        &self.entries[(hash >> (u64::BITS - ENTRY_BITS)) as usize]
-    }
-
-    /// A point deep in the trie whose path a walk from `start` is sure to reach.
+    /// A point deep in the trie whose path the walk of `string` is sure to reach.
     #[inline(always)]
-    pub(super) fn find(&self, text: &[u8], start: usize) -> Option<TriePoint> {
-        if !self.was_last_walk_long.get() {
+    pub(super) fn find(&self, string: Substring) -> Option<TriePoint> {
+        if !self.was_last_walk_long {
             return None;
         }
-        let earlier = self.entry(text, start).get();
-        let way = text.get(earlier.start..earlier.start + earlier.end.depth())?;
-        (!way.is_empty() && text[start..].starts_with(way)).then_some(earlier.end)
+        let earlier = self.entries[index_for(string)];
+        let way = &string.text[earlier.start..][..earlier.end.depth()];
+        (!way.is_empty() && string.bytes().starts_with(way)).then_some(earlier.end)
     }
 
-    /// Notes that the walk from `start` has ended at `end`.
+    /// Notes that the walk of `string` has ended at `end`.
     #[inline(always)]
-    pub(super) fn note(&self, text: &[u8], start: usize, end: TriePoint) {
-        self.was_last_walk_long.set(end.len() >= LONG_WALK);
-        if end.len() >= LONG_WALK {
-            self.entry(text, start).set(Shortcut { start, end });
+    pub(super) fn note(&mut self, string: Substring, end: TriePoint) {
+        self.was_last_walk_long = end.len() >= LONG_WALK;
+        if self.was_last_walk_long {
+            let start = string.start;
+            self.entries[index_for(string)] = Shortcut { start, end };
         }
     }
 }

@@ -10,10 +10,10 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::ends::{EndSummary, Ends, FORK_CLASSES_SHIFT};
-use super::{Agreement, PathLabels, StoredPath, payload_from};
-use crate::bits::{common_prefix_within, u32_at, u64_at, word_from};
-use crate::factor::phrase_set::NumberQuery;
+use super::ends::{EndSummary, Ends, FORK_CLASSES_SHIFT, NO_ENDS};
+use super::labels::{Agreement, PathLabels, StoredPath, payload_from};
+use crate::bits::{common_prefix_within, u32_at, u64_at};
+use crate::factor::phrase_set::{NumberQuery, Substring};
 use crate::path::EdgeAlphabet;
 use crate::trie::NodeId;
 use crate::trie::raw::Payload;
@@ -38,12 +38,12 @@ fn payload_of(label: u64, summary: EndSummary) -> Payload {
     payload_from(u128::from(label) | u128::from(summary.bits()) << (8 * SUMMARY_AT))
 }
 
-/// The first eight bytes of the payload for a label that begins at `start` and ends with the text.
+/// The first eight bytes of the payload for a path with `label`.
 #[inline(always)]
-fn label_at(text: &[u8], start: usize) -> u64 {
-    let bytes = word_from(text, start);
-    let head_and_start = u64::from(bytes as u32) | (start as u64) << (8 * START_AT);
-    select(text.len() - start <= INLINE_LEN, bytes, head_and_start)
+fn stored_form(label: Substring) -> u64 {
+    let bytes = label.first_word();
+    let head_and_start = u64::from(bytes as u32) | (label.start as u64) << (8 * START_AT);
+    select(label.len() <= INLINE_LEN, bytes, head_and_start)
 }
 
 impl PathLabels for TextLabels {
@@ -58,9 +58,9 @@ impl PathLabels for TextLabels {
     }
 
     #[inline(always)]
-    fn compare(&self, path: StoredPath, text: &[u8], at: usize) -> Agreement {
-        let (summary, left) = (summary_of(path), text.len() - at);
-        let difference = u64_at(path.payload, 0) ^ word_from(text, at);
+    fn compare(&self, path: StoredPath, rest: Substring) -> Agreement {
+        let (summary, left) = (summary_of(path), rest.len());
+        let difference = u64_at(path.payload, 0) ^ rest.first_word();
         let mut limit = summary.capped_len().min(left);
         let mut matched = (difference.trailing_zeros() as usize / 8).min(limit);
         // One comparison makes one branch, which is mostly predicted.
@@ -68,7 +68,12 @@ impl PathLabels for TextLabels {
             let start = u32_at(path.payload, START_AT) as usize;
             limit = self.ends.label_len(path.node, summary).min(left);
             matched = HEAD_LEN
-                + common_prefix_within(text, start + HEAD_LEN, at + HEAD_LEN, limit - HEAD_LEN);
+                + common_prefix_within(
+                    rest.text,
+                    start + HEAD_LEN,
+                    rest.start + HEAD_LEN,
+                    limit - HEAD_LEN,
+                );
         }
         Agreement {
             matched,
@@ -82,24 +87,19 @@ impl PathLabels for TextLabels {
     }
 
     #[inline(always)]
-    fn prefetch_for_change(&self, node: NodeId) {
-        self.ends.prefetch_link(node);
-    }
-
-    #[inline(always)]
-    fn create(&mut self, node: NodeId, text: &[u8], at: usize, number: u32) -> Payload {
+    fn create(&mut self, node: NodeId, rest: Substring, number: u32) -> Payload {
         payload_of(
-            label_at(text, at),
-            self.ends.create(node, text.len() - at, number),
+            stored_form(rest),
+            self.ends.add(node, NO_ENDS, rest.len(), number),
         )
     }
 
     #[inline(always)]
-    fn add_end(&mut self, path: StoredPath, text: &[u8], at: usize, number: u32) -> Payload {
-        let (summary, offset) = (summary_of(path), text.len() - at);
+    fn add_end(&mut self, path: StoredPath, rest: Substring, number: u32) -> Payload {
+        let (summary, offset) = (summary_of(path), rest.len());
         let lengthens = offset > self.ends.label_len(path.node, summary);
         let summary = self.ends.add(path.node, summary, offset, number);
-        let label = select(lengthens, label_at(text, at), u64_at(path.payload, 0));
+        let label = select(lengthens, stored_form(rest), u64_at(path.payload, 0));
         payload_of(label, summary)
     }
 
@@ -114,8 +114,9 @@ impl PathLabels for TextLabels {
             (class << (FORK_CLASSES_SHIFT % 8)) as u8;
     }
 
+    #[inline(always)]
     fn answer<'a>(
-        &self,
+        &mut self,
         queries: &[NumberQuery],
         path_in: impl Fn(usize) -> StoredPath<'a>,
         numbers: &mut [u32],
@@ -125,6 +126,10 @@ impl PathLabels for TextLabels {
             let path = path_in(place.handle);
             (query, path.node, summary_of(path), place.offset as usize)
         });
+        self.ends.catch_up();
+        for (_, node, ..) in paths.clone() {
+            self.ends.prefetch_link(node);
+        }
         for (_, node, summary, _) in paths.clone() {
             self.ends.prefetch(node, summary);
         }
