@@ -53,7 +53,10 @@ fn main() -> Result<(), Box<dyn Error>> {
                 &|| factorizer.factorize(&text),
             ],
         )?;
-        println!("{algorithm}: {} factors", results[0].factors);
+        println!(
+            "{algorithm}: {} factors; median speed (95% interval), and the trie's size",
+            results[0].factors
+        );
         let names = [
             "sorted children",
             "plain-bonsai, node",

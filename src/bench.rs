@@ -1,7 +1,8 @@
 //! Timing factorizers as `lzpdt bench factorize` does, on the built-in backends or on a [trie of your own](crate::factor::ByteTrie).
 //!
 //! The cases run in rounds and take turns, so that a busy spell of the machine falls on all of them. Time is the
-//! CPU time of the thread. The command also gives each run a process of its own, to measure its peak memory.
+//! CPU time of the thread. The command also gives each run a process of its own, to measure its peak memory. Such a
+//! process starts with cold caches, so on a short text the command reports lower speeds.
 //!
 //! ```
 //! use lzpdt::factor::{Algorithm, Factorizer, Layout};

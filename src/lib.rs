@@ -12,6 +12,7 @@
 //! | get what is left out of a damaged file | [`salvage`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
 //! | get the exact factors of a text, by LZ78, LZW, LZD or five relatives | [`factor`] |
+//! | time those on a trie of your own | [`factor::ByteTrie`], [`mod@bench`] |
 //! | build something else on a hash trie | [`trie`] |
 //!
 //! ```

@@ -100,7 +100,11 @@ pub fn run(args: &Args) -> Result<()> {
     let Args {
         files, settings, ..
     } = args;
-    out_of_memory::advise("try a lower level, a smaller --block-size or --long, or -T1");
+    out_of_memory::advise(if settings.exact {
+        "try a smaller --block-size, or -T1"
+    } else {
+        "try a lower level, a smaller --block-size or --long, or -T1"
+    });
     if settings.format == Format::Z {
         ensure!(
             settings
@@ -153,9 +157,23 @@ fn feed(input: &mut Input, encoder: &mut dyn Write, output_name: &str) -> Result
 }
 
 /// Warns if not even one thread fits. It is used all the same, and may well fit after all.
-fn check_memory(options: EncoderOptions, limit: u64, input: &Input, flags: &FileFlags) {
+fn check_memory(options: EncoderOptions, args: &Args, input: &Input) {
     /// So little is not worth asking the system about.
     const SURELY_AVAILABLE: u64 = 32 << 20;
+    let (limit, flags, is_exact) = (
+        args.memory.for_compressing(),
+        &args.files,
+        args.settings.exact,
+    );
+    // A pipe seldom fills the huge block of --exact.
+    if is_exact && args.settings.block_size.is_none() && input.len().is_none() {
+        return;
+    }
+    let remedy = if is_exact {
+        "a smaller --block-size"
+    } else {
+        "a lower level, or a smaller --block-size or --long,"
+    };
     let needed = options.least_memory(input.len().unwrap_or(u64::MAX));
     let limit = if needed > SURELY_AVAILABLE {
         limit.min(lzpdt::available_memory())
@@ -164,7 +182,7 @@ fn check_memory(options: EncoderOptions, limit: u64, input: &Input, flags: &File
     };
     if needed > limit {
         flags.verbosity.warn(format_args!(
-            "{}: even one thread may take {}, over the memory limit of {}; a lower level, or a smaller --block-size or --long, takes less",
+            "{}: even one thread may take {}, over the memory limit of {}; {remedy} takes less",
             input.name,
             BinaryBytes(needed),
             BinaryBytes(limit)
@@ -236,7 +254,7 @@ impl Conversion for Compressing<'_> {
         let options = settings
             .block_size
             .map_or(options, |size| options.block_size(size));
-        check_memory(options, self.args.memory.for_compressing(), input, flags);
+        check_memory(options, self.args, input);
         let mut encoder = Encoder::with_reference(output, options, reference::of(&self.reference));
         let progress = encoder.progress();
         let _bar = input.task().watch(shows_progress, move || progress.bytes());

@@ -93,6 +93,7 @@ impl<'t> TokenParser<'t> {
                     Part::Byte(byte) => Token::Byte(byte),
                     Part::Factor(number) if self.scheme == Scheme::Lz78 => {
                         let (piece, span) = (self.spellings[number] / 2, Span::Short);
+                        // In LZ78 a copy does not end a piece.
                         return tokens.push(Token::Phrase { piece, span });
                     }
                     Part::Factor(number) | Part::Extended(number) => {

@@ -12,7 +12,7 @@ fn rows<'a>(report: &'a Value, experiment: &str) -> &'a [Value] {
 #[test]
 fn all_factorizers_are_measured_on_the_limited_text() {
     let sandbox = Sandbox::with(&[("text", &corpora::prose(50_000, 1))]);
-    let report = sandbox.json("lzpdt bench factorize text --limit 20K --runs 2 --json");
+    let report = sandbox.json("lzpdt bench factorize text --limit 20K -q --runs 2 --json");
     assert_eq!(rows(&report, "factorize").len(), 24);
     for row in rows(&report, "factorize") {
         let script = format!(
@@ -24,13 +24,13 @@ fn all_factorizers_are_measured_on_the_limited_text() {
             assert!(row[field].as_f64().unwrap() > 0.0, "{row}");
         }
     }
-    let table = sandbox.ok("lzpdt bench factorize - -a lzd --trie plain-fk,compact-bonsai --layout path --runs 1 < text");
+    let table = sandbox.ok("lzpdt bench factorize - -a lzd --trie plain-fk,compact-bonsai --layout path -q --runs 1 < text");
     // One run supports no winner.
     assert!(table.lines().count() == 4 && !table.contains("fastest"));
     assert!(
         table
             .lines()
-            .any(|line| line.starts_with("compact-bonsai") && line.ends_with("smallest")),
+            .any(|line| line.starts_with("compact-bonsai") && line.ends_with("least B/factor")),
         "{table}"
     );
 }
@@ -53,15 +53,15 @@ fn the_baselines_agree_with_the_backends_and_have_intervals() {
         );
         assert_eq!(row["version"], env!("CARGO_PKG_VERSION"));
     }
-    let other =
-        sandbox.json("lzpdt bench factorize text -a lzw --trie plain-fk --runs 1 --limit 9 --json");
+    let other = sandbox
+        .json("lzpdt bench factorize text -a lzw --trie plain-fk -q --runs 1 --limit 9 --json");
     assert_ne!(other["factorize"][0]["input_xxh3"], rows[0]["input_xxh3"]);
 }
 
 #[test]
 fn all_algorithms_are_compared_on_request() {
     let sandbox = Sandbox::with(&[("text", &corpora::prose(20_000, 1))]);
-    let command = "lzpdt bench factorize text -a all --trie plain-fk --layout path --runs 1";
+    let command = "lzpdt bench factorize text -a all --trie plain-fk --layout path -q --runs 1";
     let report = sandbox.json(&format!("{command} --json --plot out.svg"));
     assert_eq!(rows(&report, "algorithms").len(), 8);
     for row in rows(&report, "algorithms") {
@@ -87,13 +87,15 @@ fn all_algorithms_are_compared_on_request() {
         smallest("numbers") == 1 && smallest("copies") >= 1 && table.contains("coded alike"),
         "{table}"
     );
-    assert_eq!(sandbox.ok(&format!("{command} --csv")).lines().count(), 9);
+    let csv = sandbox.ok(&format!("{command} --csv"));
+    assert_eq!(csv.lines().count(), 9);
+    assert_eq!(csv.split(',').nth(18), Some("compressed_bytes"));
 }
 
 #[test]
 fn sizes_are_sorted_and_cut_to_the_file() {
     let sandbox = Sandbox::with(&[("text", &corpora::prose(5000, 1)[..5000])]);
-    let command = "lzpdt bench factorize text -q -a lzw --trie plain-fk --layout path --runs 1";
+    let command = "lzpdt bench factorize text -a lzw --trie plain-fk --layout path -q --runs 1";
     let report = sandbox.json(&format!(
         "{command} --sizes 1M,2K,100,8K --json --plot out.svg"
     ));
@@ -120,7 +122,7 @@ fn sizes_are_sorted_and_cut_to_the_file() {
 fn a_file_name_stays_text() {
     let name = "=1+2,\"<b>&\u{1}";
     let sandbox = Sandbox::with(&[(name, b"some text")]);
-    let command = "lzpdt bench factorize =* -a lzw --trie plain-fk --layout node --runs 1";
+    let command = "lzpdt bench factorize =* -a lzw --trie plain-fk --layout node -q --runs 1";
     assert_eq!(
         rows(&sandbox.json(&format!("{command} --json")), "factorize")[0]["file"],
         name
@@ -144,7 +146,7 @@ fn the_dictionary_experiments_run_on_any_list() {
         ("empty", b"\n"),
     ]);
     let report = sandbox.json(
-        "cat keys <(echo) keys | lzpdt bench dict - --shuffle --runs 1 --json --plot out.svg",
+        "cat keys <(echo) keys | lzpdt bench dict - --shuffle -q --runs 1 --json --plot out.svg",
     );
     assert_eq!(
         ["compare", "uncoded", "published", "lambda", "groups"]
@@ -167,7 +169,7 @@ fn the_dictionary_experiments_run_on_any_list() {
     assert!(sandbox.ok("cat out.svg").contains("BTreeMap"));
     assert_eq!(
         sandbox
-            .ok("lzpdt bench dict keys -e groups --runs 1 --csv")
+            .ok("lzpdt bench dict keys -e groups -q --runs 1 --csv")
             .lines()
             .count(),
         5
@@ -178,7 +180,7 @@ fn the_dictionary_experiments_run_on_any_list() {
         assert!(times.is_sorted() && row["runs"] == 6, "{row}");
     }
     // The hash is that of the keys as a plain list.
-    let plain = sandbox.json("(tr -d '\\r' < keys; echo) | lzpdt bench factorize - -a lzw --trie plain-fk --runs 1 --json");
+    let plain = sandbox.json("(tr -d '\\r' < keys; echo) | lzpdt bench factorize - -a lzw --trie plain-fk -q --runs 1 --json");
     assert_eq!(
         groups["groups"][0]["input_xxh3"],
         plain["factorize"][0]["input_xxh3"]
@@ -189,7 +191,7 @@ fn the_dictionary_experiments_run_on_any_list() {
 #[test]
 fn only_the_sparse_dictionaries_of_the_comparison_have_phrases() {
     let sandbox = Sandbox::with(&[("keys", &corpora::sentences(25_000, 1).join(&b'\n'))]);
-    let report = sandbox.json("lzpdt bench dict keys -e compare,uncoded --runs 1 --json");
+    let report = sandbox.json("lzpdt bench dict keys -e compare,uncoded -q --runs 1 --json");
     let coded = |experiment| -> Vec<_> {
         let rows = rows(&report, experiment).iter();
         let coded = rows.filter(|row| row["phrases"].as_u64() > Some(0));

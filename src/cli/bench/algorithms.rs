@@ -29,7 +29,10 @@ pub fn coded_as(algorithm: Algorithm) -> &'static str {
 
 const TWO_CODINGS: &str =
     "Sizes compare only rows that are coded alike: a phrase is named by its number, or as a copy
-by its distance and length. So each of the two groups has its own smallest.";
+by its distance and length. So \"smallest\" is judged within each group.";
+const NOT_THESE_FACTORS: &str =
+    "A size of 100% or more is that of the stored text, as its factors would take more.";
+const SEVERAL_BLOCKS: &str = "The sizes are those of blocks of 256M, each factorized on its own.";
 
 #[derive(Serialize)]
 struct AlgorithmRow<'a> {
@@ -56,7 +59,7 @@ pub fn table(text_name: &str, cases: &[&CaseRow]) -> Result<Table> {
         ("compressed %", |row| {
             Cell::hundredths(row.compressed_percent)
         }),
-        ("coded as", |row| Cell::Text(row.case.coded_as)),
+        ("coded as", |row| Cell::Text(row.case.later.coded_as)),
         ("MB/s", |row| Cell::tenths(row.case.summary.mb_per_second)),
         ("95%", |row| Cell::interval(row.case.summary.speed, 1)),
         ("process MiB", |row| {
@@ -68,18 +71,27 @@ pub fn table(text_name: &str, cases: &[&CaseRow]) -> Result<Table> {
             Some(row.case.summary.factors <= other.case.summary.factors)
         }),
         ("smallest", |row, other| {
-            (row.case.coded_as == other.case.coded_as)
-                .then_some(row.compressed_percent <= other.compressed_percent)
+            (row.case.later.coded_as == other.case.later.coded_as).then_some(
+                row.compressed_percent <= other.compressed_percent
+                    && row.compressed_percent < 100.0,
+            )
         }),
         ("fastest", |row, other| {
             Some(row.case.summary.speed.is_above(other.case.summary.speed))
         }),
     ];
     let table = Table::new("algorithms", title, &rows, columns, marks)?.into_summary();
-    let is_coded_alike = cases.iter().all(|case| case.coded_as == cases[0].coded_as);
-    Ok(if is_coded_alike {
-        table
-    } else {
-        table.with_note(TWO_CODINGS)
-    })
+    let is_coded_alike = cases
+        .iter()
+        .all(|case| case.later.coded_as == cases[0].later.coded_as);
+    let notes = [
+        (!is_coded_alike, TWO_CODINGS),
+        (
+            rows.iter().any(|row| row.compressed_percent >= 100.0),
+            NOT_THESE_FACTORS,
+        ),
+        (cases[0].input_bytes > lzpdt::MAX_BLOCK_SIZE, SEVERAL_BLOCKS),
+    ];
+    let notes = notes.into_iter().filter(|note| note.0);
+    Ok(notes.fold(table, |table, note| table.with_note(note.1)))
 }

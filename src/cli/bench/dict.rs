@@ -252,7 +252,7 @@ pub fn run(args: &Args) -> Result<()> {
         }
     }
     drop(bar);
-    rounds::warn_if_noisy(timings, args.verbosity);
+    rounds::warn_if_unsure(timings, args.runs, args.verbosity);
     args.report.publish(&tables, plot, || {
         dict_row::figure(&compared, &input[0].name)
     })

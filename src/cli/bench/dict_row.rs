@@ -34,14 +34,19 @@ pub struct MapRow {
     /// Those that vary are medians.
     #[serde(flatten)]
     pub figures: MapFigures,
+    later: LaterFields,
+    #[serde(skip)]
+    estimates: Estimates,
+}
+
+#[derive(Serialize)]
+struct LaterFields {
     runs: usize,
+    #[serde(flatten)]
+    setting: Setting,
     /// `low_` and `high_` before the name of each figure that varies.
     #[serde(flatten)]
     intervals: Map<String, Value>,
-    #[serde(flatten)]
-    setting: Setting,
-    #[serde(skip)]
-    estimates: Estimates,
 }
 
 impl MapRow {
@@ -77,9 +82,11 @@ impl MapRow {
         Self {
             setup,
             figures,
-            runs: runs.len(),
-            intervals,
-            setting,
+            later: LaterFields {
+                runs: runs.len(),
+                setting,
+                intervals,
+            },
             estimates,
         }
     }
@@ -93,6 +100,7 @@ impl MapRow {
 const PEAK: Column<MapRow> = ("peak B/key", |row| {
     Cell::tenths(row.figures.peak_bytes_per_key)
 });
+const PEAK_INTERVAL: Column<MapRow> = ("95%", |row| Cell::interval(row.estimates.peak, 1));
 const INSERT: Column<MapRow> = ("insert ns", |row| Cell::whole(row.figures.insert_ns));
 const INSERT_INTERVAL: Column<MapRow> = ("95%", |row| Cell::interval(row.estimates.insert, 0));
 const HIT: Column<MapRow> = ("hit ns", |row| Cell::whole(row.figures.hit_ns));
@@ -100,6 +108,7 @@ const HIT_INTERVAL: Column<MapRow> = ("95%", |row| Cell::interval(row.estimates.
 pub const COMPARE: &[Column<MapRow>] = &[
     ("structure", |row| Cell::Text(row.setup.structure)),
     PEAK,
+    PEAK_INTERVAL,
     INSERT,
     INSERT_INTERVAL,
     HIT,
@@ -122,6 +131,7 @@ pub const LAMBDA: &[Column<MapRow>] = &[
         Cell::optional(row.figures.step_node_percent, Cell::hundredths)
     }),
     PEAK,
+    PEAK_INTERVAL,
     INSERT,
     INSERT_INTERVAL,
     HIT,
@@ -132,6 +142,7 @@ pub const GROUPS: &[Column<MapRow>] = &[
         Cell::optional(row.setup.group_size.map(|size| size as f64), Cell::whole)
     }),
     PEAK,
+    PEAK_INTERVAL,
     INSERT,
     INSERT_INTERVAL,
     HIT,

@@ -11,7 +11,7 @@ use twox_hash::XxHash3_64;
 
 use super::baselines::Baseline;
 use super::factorize_case::{RunFigures, TrieChoice};
-use super::factorize_row::{self, CaseRow, Results, RunSummary};
+use super::factorize_row::{self, CaseRow, LaterFields, Results, RunSummary};
 use super::plot::Figure;
 use super::report::{ReportFlags, Table};
 use super::rounds::{self, Job};
@@ -43,7 +43,7 @@ pub struct Args {
     /// The algorithms, with commas between [default: lzd,lz78,lzw]
     #[arg(short, long, value_delimiter = ',', value_parser = algorithms::parser())]
     algorithm: Vec<&'static [Algorithm]>,
-    /// The backends [default: all]
+    /// The backends; see also --baselines [default: all]
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = one_of(Backend::ALL, Backend::name))]
     trie: Vec<Backend>,
     /// The layouts [default: both]
@@ -168,23 +168,24 @@ impl Args {
             let probes = Factorizer::new(algorithm)
                 .layout(layout)
                 .count_probes(text)?;
-            rows.extend(
-                cases
-                    .iter()
-                    .zip(&mut runs)
-                    .map(|((trie, _), runs)| CaseRow {
-                        file: file.clone(),
-                        input_bytes: text.len(),
-                        algorithm: algorithm.name(),
-                        trie: trie.name(),
-                        layout: layout.name(),
-                        probes_per_byte: per(probes as f64, text.len()),
-                        summary: RunSummary::of(runs, text.len()),
-                        compressed_bytes: frame.len(),
-                        coded_as: algorithms::coded_as(algorithm),
-                        setting: setting.clone(),
-                    }),
-            );
+            for ((trie, _), runs) in cases.iter().zip(&mut runs) {
+                let summary = RunSummary::of(runs, text.len());
+                rows.push(CaseRow {
+                    file: file.clone(),
+                    input_bytes: text.len(),
+                    algorithm: algorithm.name(),
+                    trie: trie.name(),
+                    layout: layout.name(),
+                    probes_per_byte: per(probes as f64, text.len()),
+                    compressed_bytes: frame.len(),
+                    later: LaterFields::new(
+                        &summary,
+                        algorithms::coded_as(algorithm),
+                        setting.clone(),
+                    ),
+                    summary,
+                });
+            }
         }
         Ok(rows)
     }
@@ -244,6 +245,18 @@ fn tables_of(text_name: &str, results: &Results) -> Result<Vec<Table>> {
 pub fn run(args: &Args) -> Result<()> {
     let mut inputs = Input::open_all(&args.files)?;
     let plot = args.report.open_plot(&inputs)?;
+    // All are read first, so that a bad file costs no finished measurements.
+    let limit = args.sizes.iter().copied().max().or(args.limit);
+    let read = |input: &mut Input| {
+        let text = read_text(input, limit.unwrap_or(u64::MAX))?;
+        ensure!(
+            !text.is_empty(),
+            "{}: is empty, so there is nothing to measure",
+            input.name
+        );
+        Ok(text)
+    };
+    let texts = inputs.iter_mut().map(read).collect::<Result<Vec<_>>>()?;
     let runs_per_input =
         args.sizes.len().max(1) * args.algorithms().len() * args.cases().len() * args.runs as usize;
     let done = Counter::default();
@@ -253,16 +266,9 @@ pub fn run(args: &Args) -> Result<()> {
         unit: Unit::Items,
     }
     .count(!args.quiet, &done);
-    let limit = args.sizes.iter().copied().max().or(args.limit);
     let (mut tables, mut figure, mut speeds) = (Vec::new(), Figure::default(), Vec::new());
-    for input in &mut inputs {
-        let text = read_text(input, limit.unwrap_or(u64::MAX))?;
-        ensure!(
-            !text.is_empty(),
-            "{}: is empty, so there is nothing to measure",
-            input.name
-        );
-        let by_length = args.measure(input, &text, &done)?;
+    for (input, text) in inputs.iter().zip(&texts) {
+        let by_length = args.measure(input, text, &done)?;
         for results in &by_length {
             let name = match by_length.len() {
                 1 => input.name.clone(),
@@ -278,7 +284,7 @@ pub fn run(args: &Args) -> Result<()> {
         factorize_figure::add_text(&mut figure, &input.name, &by_length);
     }
     drop(bar);
-    rounds::warn_if_noisy(speeds, args.verbosity());
+    rounds::warn_if_unsure(speeds, args.runs, args.verbosity());
     args.report.publish(&tables, plot, || figure)
 }
 

@@ -90,8 +90,12 @@ fn add_algorithms(figure: &mut Figure, text_name: &str, results: &Results) {
         "Algorithms on {text_name} ({}, {})",
         first.trie, first.layout
     );
-    let names =
-        rows().map(|row| series(row, format!("{}, coded as {}", row.algorithm, row.coded_as)));
+    let names = rows().map(|row| {
+        series(
+            row,
+            format!("{}, coded as {}", row.algorithm, row.later.coded_as),
+        )
+    });
     figure.add(heading, Marks::Bars, names.collect(), &panels);
 }
 
@@ -122,4 +126,5 @@ pub fn add_text(figure: &mut Figure, text_name: &str, by_length: &[Results]) {
             PEAK_PER_FACTOR,
         );
     }
+    figure.end_group();
 }

@@ -21,9 +21,29 @@ pub struct CaseRow {
     #[serde(flatten)]
     pub summary: RunSummary,
     pub compressed_bytes: usize,
+    pub later: LaterFields,
+}
+
+#[derive(Serialize)]
+pub struct LaterFields {
+    ns_per_factor: f64,
     pub coded_as: &'static str,
     #[serde(flatten)]
-    pub setting: Setting,
+    setting: Setting,
+    low_mb_per_second: Option<f64>,
+    high_mb_per_second: Option<f64>,
+}
+
+impl LaterFields {
+    pub fn new(summary: &RunSummary, coded_as: &'static str, setting: Setting) -> Self {
+        Self {
+            ns_per_factor: summary.time.median,
+            coded_as,
+            setting,
+            low_mb_per_second: summary.speed.interval.map(|ends| ends.0),
+            high_mb_per_second: summary.speed.interval.map(|ends| ends.1),
+        }
+    }
 }
 
 impl CaseRow {
@@ -48,9 +68,6 @@ pub struct RunSummary {
     peak_trie_bytes: usize,
     trie_bytes_per_factor: f64,
     pub process_peak_bytes: u64,
-    low_mb_per_second: Option<f64>,
-    high_mb_per_second: Option<f64>,
-    ns_per_factor: f64,
     #[serde(skip)]
     pub speed: Estimate,
     /// The nanoseconds for each factor.
@@ -83,9 +100,6 @@ impl RunSummary {
             peak_trie_bytes: run.trie_bytes,
             trie_bytes_per_factor: per(run.trie_bytes as f64, run.factors),
             process_peak_bytes: most(|run| run.process_peak_bytes),
-            low_mb_per_second: speed.interval.map(|ends| ends.0),
-            high_mb_per_second: speed.interval.map(|ends| ends.1),
-            ns_per_factor: time.median,
             speed,
             time,
         }
@@ -115,7 +129,7 @@ pub fn table(title: String, rows: &[CaseRow]) -> Result<Table> {
         ("fastest", |row, other| {
             Some(row.summary.speed.is_above(other.summary.speed))
         }),
-        ("smallest", |row, other| {
+        ("least B/factor", |row, other| {
             Some(row.summary.peak_trie_bytes <= other.summary.peak_trie_bytes)
         }),
     ];

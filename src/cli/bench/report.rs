@@ -79,8 +79,42 @@ pub struct Table {
     title: String,
     /// The headings, the rows, and any note.
     lines: Vec<String>,
-    /// The fields of each row, without those that do not apply to it.
-    records: Vec<Map<String, Value>>,
+    records: Vec<Record>,
+}
+
+/// The fields of a row, without those that do not apply to it.
+struct Record {
+    first: Map<String, Value>,
+    /// Those that a row has in its field `later`. CSV puts them after all others, so that the columns of the first release keep their places.
+    later: Map<String, Value>,
+}
+
+impl Record {
+    fn of(row: &impl Serialize) -> Result<Self> {
+        let fields = |value| match value {
+            Value::Object(fields) => Ok(Map::from_iter(
+                fields.into_iter().filter(|field| !field.1.is_null()),
+            )),
+            _ => bail!("a row has no fields"),
+        };
+        let mut first = fields(serde_json::to_value(row)?)?;
+        let later = fields(first.shift_remove("later").unwrap_or_default())?;
+        Ok(Self { first, later })
+    }
+
+    fn get(&self, field: &str) -> Option<&Value> {
+        self.first.get(field).or(self.later.get(field))
+    }
+
+    fn to_json(&self) -> Value {
+        Value::Object(
+            self.first
+                .clone()
+                .into_iter()
+                .chain(self.later.clone())
+                .collect(),
+        )
+    }
 }
 
 /// Appends a column to `lines`, of which the first gets the `heading`.
@@ -130,11 +164,7 @@ impl Table {
                 outcomes.reduce(|a, b| a && b) == Some(true)
             };
             *line += &Vec::from_iter(marks.iter().filter(is_earned).map(|mark| mark.0)).join(", ");
-            let Value::Object(mut record) = serde_json::to_value(row)? else {
-                bail!("a row has no fields")
-            };
-            record.retain(|_, value| !value.is_null());
-            records.push(record);
+            records.push(Record::of(row)?);
         }
         Ok(Self {
             experiment,
@@ -174,7 +204,7 @@ fn write_json(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
             .entry(table.experiment)
             .or_insert(Value::Array(Vec::new()))
         {
-            rows.extend(table.records.iter().cloned().map(Value::Object));
+            rows.extend(table.records.iter().map(Record::to_json));
         }
     }
     writeln!(out, "{}", Value::Object(object))
@@ -199,7 +229,8 @@ fn write_csv(out: &mut impl Write, tables: &[Table]) -> io::Result<()> {
             .flat_map(|table| table.records.iter().map(|row| (table.experiment, row)))
     };
     let mut fields = vec!["experiment"];
-    for field in rows().flat_map(|(_, row)| row.keys()) {
+    let first = rows().flat_map(|(_, row)| row.first.keys());
+    for field in first.chain(rows().flat_map(|(_, row)| row.later.keys())) {
         if !fields.contains(&field.as_str()) {
             fields.push(field);
         }

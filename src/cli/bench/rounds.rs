@@ -38,8 +38,16 @@ fn noise_percent(timings: impl IntoIterator<Item = Estimate>) -> Option<f64> {
     (typical > NOISY_PERCENT).then_some(typical)
 }
 
-pub fn warn_if_noisy(timings: impl IntoIterator<Item = Estimate>, verbosity: Verbosity) {
-    if let Some(percent) = noise_percent(timings) {
+pub fn warn_if_unsure(
+    timings: impl IntoIterator<Item = Estimate>,
+    runs: u32,
+    verbosity: Verbosity,
+) {
+    const FEWEST_FOR_INTERVAL: u32 = 6;
+    if runs < FEWEST_FOR_INTERVAL {
+        verbosity
+            .warn("fewer than six runs give no confidence intervals, so no row is marked fastest");
+    } else if let Some(percent) = noise_percent(timings) {
         verbosity.warn(format_args!(
             "the times are noisy: a typical confidence interval spans {percent:.0}% of its median; try more --runs, a longer input or an idle machine"
         ));

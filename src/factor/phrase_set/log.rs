@@ -14,16 +14,11 @@ use crate::bits::varint;
 #[derive(Debug, Default)]
 pub(super) struct RangeLog {
     bytes: Vec<u8>,
-    len: u32,
     last_end: u32,
     overlap: u32,
 }
 
 impl RangeLog {
-    pub(super) fn len(&self) -> u32 {
-        self.len
-    }
-
     #[inline(always)]
     pub(super) fn push(&mut self, range: Range<usize>) {
         // A vector would double, and half of it could stay unused.
@@ -39,7 +34,7 @@ impl RangeLog {
         if has_changed {
             varint::push(&mut self.bytes, overlap.into());
         }
-        (self.len, self.last_end, self.overlap) = (self.len + 1, range.end as u32, overlap);
+        (self.last_end, self.overlap) = (range.end as u32, overlap);
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = Range<usize>> {

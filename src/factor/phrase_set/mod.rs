@@ -129,7 +129,7 @@ struct NoRoomForPhrase {
     wanted_nodes: usize,
 }
 
-/// A trie of substrings of one text, with a fixed capacity.
+/// A trie of substrings of one text. It says when it is full.
 trait PhraseTrie: Send {
     /// Starts loading what a walk of `string` reads in its first `depths` bytes.
     fn prefetch(&mut self, string: Substring, depths: usize);
@@ -211,6 +211,9 @@ pub(super) struct PhraseSet<'t> {
     /// `None` if the trie is the caller's.
     maker: Option<TrieMaker>,
     kind: PhraseKind,
+    /// The insertions so far.
+    count: u32,
+    /// Empty if the trie is the caller's, which is never built anew.
     log: RangeLog,
     sizing: Sizing,
     growths: u32,
@@ -237,6 +240,7 @@ impl<'t> PhraseSet<'t> {
             trie,
             maker,
             kind,
+            count: 0,
             log: RangeLog::default(),
             sizing,
             growths: 0,
@@ -342,13 +346,14 @@ impl<'t> PhraseSet<'t> {
             _ if walk.whole.depth() <= phrase.len() => walk.whole,
             _ => TriePoint::default(),
         };
-        let inserted = self.trie.insert(
-            Substring::new(self.text, phrase.clone()),
-            from,
-            self.log.len(),
-        );
+        let inserted =
+            self.trie
+                .insert(Substring::new(self.text, phrase.clone()), from, self.count);
         let is_new = inserted.unwrap_or_else(|full| self.grow_and_insert(&phrase, full));
-        self.log.push(phrase);
+        self.count += 1;
+        if self.maker.is_some() {
+            self.log.push(phrase);
+        }
         is_new
     }
 
@@ -370,7 +375,7 @@ impl<'t> PhraseSet<'t> {
                 Substring::new(self.text, phrase.clone()),
                 TriePoint::default(),
             );
-            let inserted = self.trie.insert(string, root, self.log.len());
+            let inserted = self.trie.insert(string, root, self.count);
             return inserted.expect("`ByteTrie::grow` must make the room that it is asked for");
         };
         // This frees the old table before the new one is made.
@@ -400,8 +405,7 @@ impl<'t> PhraseSet<'t> {
     pub(super) fn usage(&self) -> Usage {
         let usage = self.trie.usage();
         Usage {
-            // Only a built-in trie needs the log.
-            bytes: usage.bytes + self.maker.map_or(0, |_| self.log.heap_bytes()),
+            bytes: usage.bytes + self.log.heap_bytes(),
             probes: usage.probes.wrapping_add(self.probe_correction),
             ..usage
         }

@@ -1,7 +1,7 @@
 //! Figures as SVG: bars that compare cases, or lines that follow them over the length of the text.
 //!
 //! A figure is a stack of *strips*. A strip has a heading, the names of its cases at the left, and some panels.
-//! All panels of one quantity have the same axis, so their marks can be compared by eye.
+//! Within a *group* of strips, all panels of one quantity have the same axis, so their marks can be compared by eye.
 
 mod bars;
 mod lines;
@@ -24,16 +24,17 @@ const AXIS_HEIGHT: i32 = 56;
 const TEXT_SIZE: i32 = 16;
 const HEADING_SIZE: i32 = 20;
 const GRID: RGBColor = RGBColor(220, 220, 220);
-const FOOTNOTE: &str = "Whiskers: 95% confidence interval of the median";
+const WHISKERS_NOTE: &str = "Whiskers: 95% confidence interval of the median.";
+const LINES_NOTE: &str = "Log scales. The points of one length stand side by side.";
 
-/// Okabe and Ito's colours, which stay apart for colour-blind readers, and a grey.
+/// Five of Okabe and Ito's colours, which stay apart for colour-blind readers, an olive and a grey.
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(0, 158, 115),
     RGBColor(213, 94, 0),
     RGBColor(204, 121, 167),
-    RGBColor(86, 180, 233),
-    RGBColor(230, 159, 0),
+    RGBColor(0, 0, 0),
+    RGBColor(175, 165, 0),
     RGBColor(130, 130, 130),
 ];
 /// The index of the grey.
@@ -65,6 +66,7 @@ pub enum Marks {
 }
 
 struct Strip {
+    group: usize,
     heading: String,
     marks: Marks,
     series: Vec<Series>,
@@ -74,6 +76,8 @@ struct Strip {
 #[derive(Default)]
 pub struct Figure {
     strips: Vec<Strip>,
+    /// The group that new strips join.
+    group: usize,
 }
 
 /// A figure that does not vary between runs.
@@ -81,7 +85,7 @@ pub fn exactly(value: f64) -> Estimate {
     Estimate::of([value]).expect("there is a value")
 }
 
-/// The ends of an estimate's interval, or twice its median.
+/// The ends of an estimate's interval, or the median for both ends.
 fn ends_of(value: &Estimate) -> (f64, f64) {
     value.interval.unwrap_or((value.median, value.median))
 }
@@ -176,6 +180,7 @@ impl Figure {
     pub fn add(&mut self, heading: String, marks: Marks, series: Vec<Series>, panels: &[Panel]) {
         self.strips
             .extend(panels.chunks(PANELS_PER_STRIP).map(|panels| Strip {
+                group: self.group,
                 heading: heading.clone(),
                 marks: marks.clone(),
                 series: series.clone(),
@@ -183,13 +188,17 @@ impl Figure {
             }));
     }
 
-    fn panels(&self) -> impl Iterator<Item = &Panel> {
-        self.strips.iter().flat_map(|strip| &strip.panels)
+    /// Gives later strips axes of their own. One text can be a hundred times as quick as another.
+    pub fn end_group(&mut self) {
+        self.group += 1;
     }
 
-    /// The least and the greatest positive number that any panel has of `quantity`.
-    fn range_of(&self, quantity: &str) -> (f64, f64) {
-        let panels = self.panels().filter(|panel| panel.quantity == quantity);
+    /// The least and the greatest positive number that any panel of `group` has of `quantity`.
+    fn range_of(&self, group: usize, quantity: &str) -> (f64, f64) {
+        let strips = self.strips.iter().filter(|strip| strip.group == group);
+        let panels = strips
+            .flat_map(|strip| &strip.panels)
+            .filter(|panel| panel.quantity == quantity);
         let values = panels.flat_map(|panel| panel.values.iter().flatten());
         let numbers = values.flat_map(|value| <[f64; 2]>::from(ends_of(value)));
         let ranges = numbers
@@ -226,7 +235,7 @@ impl Figure {
             };
             let title_place = (left + PANEL_WIDTH / 2, top - LINE_HEIGHT * 3 / 4);
             page.text(&panel.title, title_place, HPos::Center)?;
-            let range = self.range_of(panel.quantity);
+            let range = self.range_of(strip.group, panel.quantity);
             match &strip.marks {
                 Marks::Bars => bars::draw(page, frame, &strip.series, panel, range.1)?,
                 Marks::Lines(lengths) => {
@@ -235,6 +244,18 @@ impl Figure {
             }
         }
         Ok(())
+    }
+
+    fn footnotes(&self) -> Vec<&'static str> {
+        let panels = self.strips.iter().flat_map(|strip| &strip.panels);
+        let mut values = panels.flat_map(|panel| panel.values.iter().flatten());
+        let has_whiskers = values.any(|value| value.interval.is_some());
+        let has_lines = (self.strips.iter()).any(|strip| matches!(strip.marks, Marks::Lines(_)));
+        let notes = [
+            has_whiskers.then_some(WHISKERS_NOTE),
+            has_lines.then_some(LINES_NOTE),
+        ];
+        notes.into_iter().flatten().collect()
     }
 
     pub fn to_svg(&self) -> Result<String> {
@@ -247,7 +268,7 @@ impl Figure {
         let strips_height: i32 = self.strips.iter().map(|strip| strip.height(width)).sum();
         let size = (
             width as u32,
-            (strips_height + 2 * MARGIN + LINE_HEIGHT) as u32,
+            (strips_height + 2 * MARGIN + LINE_HEIGHT * self.footnotes().len() as i32) as u32,
         );
 
         let mut svg = String::new();
@@ -258,11 +279,9 @@ impl Figure {
             self.draw_strip(&page, strip, top, width)?;
             top += strip.height(width);
         }
-        let mut values = self
-            .panels()
-            .flat_map(|panel| panel.values.iter().flatten());
-        if values.any(|value| value.interval.is_some()) {
-            page.text(FOOTNOTE, (MARGIN, top + LINE_HEIGHT / 2), HPos::Left)?;
+        for note in self.footnotes() {
+            page.text(note, (MARGIN, top + LINE_HEIGHT / 2), HPos::Left)?;
+            top += LINE_HEIGHT;
         }
         page.0.present()?;
         drop(page);
@@ -289,8 +308,15 @@ fn panels_of_one_quantity_share_their_range_and_headings_stay_whole() {
         Vec::new(),
         &[panel("a", &[2.0]), panel("c", &[0.0])],
     );
+    figure.end_group();
+    figure.add(
+        String::new(),
+        Marks::Bars,
+        Vec::new(),
+        &[panel("a", &[99.0])],
+    );
     assert_eq!(
-        ["a", "b", "c"].map(|name| figure.range_of(name)),
+        ["a", "b", "c"].map(|name| figure.range_of(0, name)),
         [(2.0, 9.0), (50.0, 50.0), (1.0, 1.0)]
     );
     assert_eq!(wrapped("abcde語語", 32), ["abc", "de", "語語"]);

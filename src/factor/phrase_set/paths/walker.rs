@@ -122,14 +122,13 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
     /// The index of the hints for `string`. If it was not announced, its paths are prefetched now, up to any `depths`.
     #[inline(always)]
     fn hints_for(&mut self, string: Substring, depths: Option<usize>) -> usize {
-        match (
-            HAS_HINTS.then(|| self.data.hints.find(string.start)),
-            depths,
-        ) {
-            (None, _) => 0,
-            (Some(Some(index)), _) => index,
-            (Some(None), Some(depths)) => self.prefetch(string, depths),
-            (Some(None), None) => self.data.hints.add(string.text, string.start),
+        if !HAS_HINTS {
+            return 0;
+        }
+        match (self.data.hints.find(string.start), depths) {
+            (Some(index), _) => index,
+            (None, Some(depths)) => self.prefetch(string, depths),
+            (None, None) => self.data.hints.add(string.text, string.start),
         }
     }
 
@@ -150,13 +149,14 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
     fn descend(
         &self,
         string: Substring,
-        (from, hints): (TriePoint, usize),
+        from: TriePoint,
+        hints_index: usize,
         mut prefetched_depths: usize,
         mut see: impl FnMut(PathVisit, StoredPath),
     ) -> (PathVisit, MissingEdge) {
         let Substring { text, start, .. } = string;
         let (hints, mut deep_hash) = (
-            self.data.hints.get(hints),
+            self.data.hints.get(hints_index),
             prefix_hash::forwards(text, start),
         );
         let (mut slot, mut at) = (from.handle, start + from.depth());
@@ -219,11 +219,13 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
         let shortcut = L::PREFIX_CLOSED
             .then(|| self.data.shortcuts.find(string))
             .flatten();
-        // The slot of the last path with the end of a phrase; and where its label begins, above what `past_end` gave.
+        // The last path that has the end of a phrase. Where its label begins and what `past_end` gave are the two
+        // halves of one word, as the loop is short of registers. At first they describe the empty string.
         let (mut whole_slot, mut whole_place) = (NO_SLOT, (start as u64) << u32::BITS | 1);
         let (last, _) = self.descend(
             string,
-            (shortcut.unwrap_or(first), hints),
+            shortcut.unwrap_or(first),
+            hints,
             depths,
             #[inline(always)]
             |visit, path| {
@@ -251,7 +253,7 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
             return;
         };
         let hints = self.hints_for(string, None);
-        self.descend(string, (first, hints), usize::MAX, |visit, path| {
+        self.descend(string, first, hints, usize::MAX, |visit, path| {
             let (listed, mut past_offset) = (lens.len(), visit.agreement.matched + 1);
             while past_offset > 0
                 && let Some(end) = self
@@ -331,7 +333,7 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
         }
         let hints = self.hints_for(string, None);
         loop {
-            let (last, missing) = self.descend(string, (from, hints), usize::MAX, |_, _| {});
+            let (last, missing) = self.descend(string, from, hints, usize::MAX, |_, _| {});
             let (rest, offset) = (string.from(last.at), last.agreement.matched);
             match missing {
                 MissingEdge::ToChild(probe) => {
