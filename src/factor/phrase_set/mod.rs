@@ -38,21 +38,35 @@ pub(super) enum PhraseKind {
 pub(super) struct TriePoint {
     /// The slot of a path, or in the node layout the id of a node.
     handle: usize,
-    /// How many of the string's bytes lie in the path's label.
-    offset: u32,
-    len: u32,
+    /// The string's length in the low half, and its `offset` in the high. With only two fields, a point is passed in registers.
+    len_and_offset: u64,
 }
 
 impl TriePoint {
     #[inline(always)]
+    const fn new(handle: usize, len: usize, offset: usize) -> Self {
+        let len_and_offset = (offset as u64) << u32::BITS | len as u64;
+        Self {
+            handle,
+            len_and_offset,
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn len(self) -> usize {
-        self.len as usize
+        self.len_and_offset as u32 as usize
+    }
+
+    /// How many of the string's bytes lie in the path's label.
+    #[inline(always)]
+    fn offset(self) -> usize {
+        (self.len_and_offset >> u32::BITS) as usize
     }
 
     /// The length of the string that leads to the node, before its label.
     #[inline(always)]
     fn depth(self) -> usize {
-        (self.len - self.offset) as usize
+        self.len() - self.offset()
     }
 }
 

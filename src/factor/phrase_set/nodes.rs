@@ -151,18 +151,14 @@ impl<T: ByteTrie> Nodes<T> {
             let Some(child) = self.trie.child(place.handle, byte) else {
                 break;
             };
-            (place.handle, place.len) = (child, place.len + 1);
+            place = TriePoint::new(child, place.len() + 1, 0);
             visit(place);
         }
         place
     }
 }
 
-const AT_ROOT: TriePoint = TriePoint {
-    handle: ROOT,
-    offset: 0,
-    len: 0,
-};
+const AT_ROOT: TriePoint = TriePoint::new(ROOT, 0, 0);
 
 impl<T: ByteTrie> PhraseTrie for Nodes<T> {
     /// A node's slot follows from its parent's id, so none is known ahead of the walk.

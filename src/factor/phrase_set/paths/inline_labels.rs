@@ -102,7 +102,7 @@ impl PathLabels for InlineLabels {
         for (index, &query) in queries.iter().enumerate() {
             let (NumberQuery::EndingAt(place) | NumberQuery::FirstThrough(place)) = query;
             let payload = path_in(place.handle).payload;
-            let hops = label_len(payload) as u32 - place.offset;
+            let hops = (label_len(payload) - place.offset()) as u32;
             numbers[index] = u32_at(payload, NUMBER_AT);
             unfinished[count] = (index, hops);
             count += usize::from(hops > 0);

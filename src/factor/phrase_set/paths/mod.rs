@@ -68,10 +68,11 @@ impl<T: Trie, L: PathLabels> Paths<T, L> {
 /// Evaluates `$work` with `$walker` as a [`Walker`] on the quickest view that the trie has. A trie always has the same.
 macro_rules! with_walker {
     ($paths:expr, $walker:ident => $work:expr) => {
+        // The closure borrows the arguments. A copy of them would wait for the prefetches that are under way.
         with_bit_instructions(
             #[inline(always)]
-            move || {
-                let Paths { trie, data } = $paths;
+            || {
+                let Paths { trie, data } = &mut *$paths;
                 if let Some(edges) = trie.hinted_lines(L::ALPHABET.symbol_bits()) {
                     let mut $walker = Walker::<_, L, true> { edges, data };
                     $work

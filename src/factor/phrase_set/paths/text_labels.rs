@@ -124,7 +124,7 @@ impl PathLabels for TextLabels {
         let paths = queries.iter().map(|&query| {
             let (NumberQuery::EndingAt(place) | NumberQuery::FirstThrough(place)) = query;
             let path = path_in(place.handle);
-            (query, path.node, summary_of(path), place.offset as usize)
+            (query, path.node, summary_of(path), place.offset())
         });
         self.ends.catch_up();
         for (_, node, ..) in paths.clone() {

@@ -29,6 +29,14 @@ fn class_of(fork: Fork) -> u32 {
     1 << ((fork.number() as u32).wrapping_mul(GOLDEN as u32) >> 30)
 }
 
+#[inline(always)]
+fn path_in(edges: &impl HintedEdges, slot: usize) -> StoredPath<'_> {
+    StoredPath {
+        node: edges.node_in(slot),
+        payload: edges.payload(slot),
+    }
+}
+
 /// A path that a walk has come to.
 #[derive(Clone, Copy)]
 struct PathVisit {
@@ -51,11 +59,7 @@ impl PathVisit {
     /// The place at `offset` of the label, for a walk from `start`.
     #[inline(always)]
     fn place(self, start: usize, offset: usize) -> TriePoint {
-        TriePoint {
-            handle: self.slot,
-            offset: offset as u32,
-            len: (self.at + offset - start) as u32,
-        }
+        TriePoint::new(self.slot, self.at + offset - start, offset)
     }
 }
 
@@ -76,23 +80,11 @@ pub(super) struct Walker<'a, E, L, const HAS_HINTS: bool> {
 }
 
 impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_HINTS> {
-    #[inline(always)]
-    fn path_in(&self, slot: usize) -> StoredPath<'_> {
-        StoredPath {
-            node: self.edges.node_in(slot),
-            payload: self.edges.payload(slot),
-        }
-    }
-
     /// The place before the label of the root's child for `string`.
     #[inline(always)]
     fn first_place(&self, string: Substring) -> Option<TriePoint> {
         let slot = self.data.first_slots[usize::from(*string.bytes().first()?)];
-        (slot != NO_SLOT).then_some(TriePoint {
-            handle: slot,
-            offset: 0,
-            len: 1,
-        })
+        (slot != NO_SLOT).then_some(TriePoint::new(slot, 1, 0))
     }
 
     /// Computes the hints for `string`, starts loading its paths up to `depths`, and returns the index of the hints.
@@ -161,7 +153,7 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
         );
         let (mut slot, mut at) = (from.handle, start + from.depth());
         loop {
-            let path = self.path_in(slot);
+            let path = path_in(&self.edges, slot);
             let agreement = self.data.labels.compare(path, string.from(at));
             let visit = PathVisit {
                 slot,
@@ -324,7 +316,7 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
         mut from: TriePoint,
         number: u32,
     ) -> Result<bool, NoRoomForPhrase> {
-        while from.len == 0 {
+        while from.len() == 0 {
             match self.first_place(string) {
                 Some(first) => from = first,
                 None if self.attach_to_root(string, number)? => return Ok(true),
@@ -346,14 +338,13 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
                     self.add_edge(probe, 1 + offset / L::ALPHABET.lambda())?;
                 }
                 MissingEdge::None => {
-                    let path = self.path_in(last.slot);
+                    let path = path_in(&self.edges, last.slot);
                     if offset == rest.len() && self.data.labels.past_end(path, offset) == offset + 1
                     {
                         return Ok(false);
                     }
-                    let (node, payload) = (path.node, &{ *path.payload });
-                    *self.edges.payload_mut(last.slot) =
-                        (self.data.labels).add_end(StoredPath { node, payload }, rest, number);
+                    let payload = self.data.labels.add_end(path, rest, number);
+                    *self.edges.payload_mut(last.slot) = payload;
                     return Ok(true);
                 }
             }
