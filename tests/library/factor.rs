@@ -149,6 +149,15 @@ fn labels_of_many_thousand_bytes_are_entered_and_left_anywhere() {
 }
 
 #[test]
+fn a_fork_far_along_a_label_takes_few_probes() {
+    let text = corpora::fibonacci(400_000);
+    for algorithm in [Algorithm::Lzd, Algorithm::Lzmw] {
+        let probes = Factorizer::new(algorithm).count_probes(&text).unwrap();
+        assert!(probes < text.len() as u64 / 4, "{algorithm}: {probes}");
+    }
+}
+
+#[test]
 fn the_published_examples() {
     let pieces = |algorithm, text: &'static str| -> Vec<_> {
         let factors = Factorizer::new(algorithm)

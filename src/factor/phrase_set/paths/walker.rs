@@ -69,7 +69,8 @@ enum MissingEdge {
     /// The string does not fork from the last path.
     None,
     ToChild(Probe),
-    ToStepNode(Probe),
+    /// With the number of step nodes that are missing from there on.
+    ToStepNode(Probe, usize),
 }
 
 /// The paths, through one of the views of their trie. `HAS_HINTS` is false for a compact table, which must compute
@@ -171,7 +172,10 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
             while !L::PREFIX_CLOSED && offset >= L::ALPHABET.lambda() {
                 let probe = self.locate_by_parent(node, EdgeAlphabet::STEP);
                 let Ok(step) = self.edges.find_slot(probe) else {
-                    return (visit, MissingEdge::ToStepNode(probe));
+                    return (
+                        visit,
+                        MissingEdge::ToStepNode(probe, offset / L::ALPHABET.lambda()),
+                    );
                 };
                 (node, offset) = (self.edges.node_in(step), offset - L::ALPHABET.lambda());
             }
@@ -275,6 +279,16 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
         Ok(vacancy.slot)
     }
 
+    /// Adds a chain of `count` step nodes. Descending again for each would take quadratic time on a long label.
+    #[cold]
+    fn add_steps(&mut self, mut probe: Probe, count: usize) -> Result<(), NoRoomForPhrase> {
+        for left in (1..=count).rev() {
+            let slot = self.add_edge(probe, left + 1)?;
+            probe = self.locate_by_parent(self.edges.node_in(slot), EdgeAlphabet::STEP);
+        }
+        Ok(())
+    }
+
     /// Adds a path whose label is `rest`, and returns its slot.
     #[inline(always)]
     fn attach(
@@ -334,9 +348,7 @@ impl<E: HintedEdges, L: PathLabels, const HAS_HINTS: bool> Walker<'_, E, L, HAS_
                     L::add_fork_class(self.edges.payload_mut(last.slot), class);
                     return Ok(true);
                 }
-                MissingEdge::ToStepNode(probe) => {
-                    self.add_edge(probe, 1 + offset / L::ALPHABET.lambda())?;
-                }
+                MissingEdge::ToStepNode(probe, count) => self.add_steps(probe, count)?,
                 MissingEdge::None => {
                     let path = path_in(&self.edges, last.slot);
                     if offset == rest.len() && self.data.labels.past_end(path, offset) == offset + 1
