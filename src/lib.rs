@@ -33,6 +33,7 @@
 //!
 //! - `cli` (default): the `lzpdt` binary. A library user should set `default-features = false`.
 //! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
+//! - `fuzzy` and `regex` (with `cli`): the automata `dict::Fuzzy` and `dict::Pattern`, to search dictionaries for typos and by patterns.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
 pub mod bench;

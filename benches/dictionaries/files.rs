@@ -20,7 +20,7 @@ const PROCESS_ROUNDS: usize = 100;
 type Figures = Vec<(&'static str, String)>;
 
 /// The least that each of `works` gives, when they take turns.
-fn best_of<const N: usize>(rounds: usize, mut works: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
+pub fn best_of<const N: usize>(rounds: usize, mut works: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
     (0..rounds).fold([f64::INFINITY; N], |best, _| {
         std::array::from_fn(|index| best[index].min(works[index]()))
     })

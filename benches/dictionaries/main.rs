@@ -1,7 +1,7 @@
 //! The dictionaries beside `HashMap`, an arena, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
 //!
 //! `cargo bench --bench dictionaries [-- PART...]`, with the parts `words`, `kmers`, `paths`, `lines`,
-//! `published`, `counts`, `orders`, `small`, `scale`, `uniq`, `stalls` and `files`. Values are `u32` and nothing is reserved.
+//! `published`, `counts`, `orders`, `small`, `scale`, `uniq`, `stalls`, `files` and `searches`. Values are `u32` and nothing is reserved.
 
 #[path = "../../src/cli/bench/arena.rs"]
 mod arena;
@@ -16,6 +16,7 @@ mod keys;
 mod map_figures;
 #[path = "../../src/cli/bench/peak_memory.rs"]
 mod peak_memory;
+mod searches;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
@@ -222,7 +223,7 @@ fn main() {
         return println!("{}", serde_json::to_string(&figures).unwrap());
     }
     (KEY_LISTS.into_iter().filter(|list| is_wanted(list))).for_each(compare);
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("published", published),
         ("counts", counts),
         ("orders", orders),
@@ -230,6 +231,7 @@ fn main() {
         ("scale", scale),
         ("uniq", uniq),
         ("stalls", stalls::run),
+        ("searches", searches::run),
         ("files", files::run),
     ];
     (parts.iter().filter(|part| is_wanted(part.0))).for_each(|part| part.1());

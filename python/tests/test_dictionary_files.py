@@ -60,14 +60,13 @@ def test_the_command_and_the_package_read_each_other(command, path):
 
 
 def test_released_files_load(command):
-    for version in ("v1", "v2"):
+    for version in ("v1", "v2", "v3"):
         path = GOLDEN / version / "interner.dict"
         listed = command("dict", "list", "-z", path)
         for kind, _ in KINDS:
             assert b"".join(key + b"\0" for key in kind.load(path, key_type=bytes)) == listed
     assert "http://www." in lzpdt.Set.load(GOLDEN / "v1" / "set.dict")
-    with pytest.raises(lzpdt.FormatError, match="load it, and save it again"):
-        lzpdt.SetView(GOLDEN / "v1" / "set.dict")
+    assert "http://www." in lzpdt.SetView(GOLDEN / "v1" / "set.dict")
 
 
 def test_faults_name_the_file_and_the_cause(path):

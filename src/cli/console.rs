@@ -30,6 +30,12 @@ fn say(line: impl Display) {
 }
 
 impl Verbosity {
+    /// For a command that has no `--verbose`.
+    pub fn quiet_if(quiet: bool) -> Self {
+        let verbose = false;
+        Self { quiet, verbose }
+    }
+
     pub fn warn(self, message: impl Display) {
         if !self.quiet {
             say(format_args!("lzpdt: warning: {message}"));
@@ -51,8 +57,13 @@ pub fn fail(error: &anyhow::Error) {
     if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
         signals::die_of_closed_pipe();
     }
-    HAS_FAILED.store(true, Ordering::Relaxed);
+    fail_silently();
     say(format_args!("lzpdt: {error:#}"));
+}
+
+/// Makes the exit status 1, where that is an answer.
+pub fn fail_silently() {
+    HAS_FAILED.store(true, Ordering::Relaxed);
 }
 
 pub fn has_failed() -> bool {

@@ -23,6 +23,10 @@
 //! [`StringMap`] and [`StringSet`] have text for keys, and keep to the order of `BTreeMap`. All of them
 //! can be saved, with any value that is [`Storable`], and a [`MapView`] searches such a file in place.
 //!
+//! Beyond lookups and ranges, all of them [`search`](TrieMap::search) by an [`Automaton`], for typos and patterns, and
+//! [count](TrieMap::count_with_prefix) keys. Maps give the [keys with the greatest values](TrieMap::top_with_prefix), and views the
+//! [`rank`](MapView::rank) of a key.
+//!
 //! # Representations
 //!
 //! [`Map`], [`Set`] and [`Interner`] are a good default. The types behind them take any
@@ -49,8 +53,11 @@ mod interner;
 mod labels;
 mod learning;
 mod map;
+mod matching;
 mod options;
 mod order;
+#[cfg(test)]
+mod search_tests;
 #[cfg(feature = "serde")]
 mod serde_impls;
 mod set;
@@ -68,6 +75,13 @@ pub use map::{
     Entry, IntoIter, IntoIterSorted, Iter, IterMut, OccupiedEntry, Range, RangeMut, TrieMap,
     VacantEntry,
 };
+pub use matching::Automaton;
+#[cfg(any(feature = "fuzzy", feature = "regex"))]
+pub use matching::AutomatonError;
+#[cfg(feature = "fuzzy")]
+pub use matching::Fuzzy;
+#[cfg(feature = "regex")]
+pub use matching::Pattern;
 pub use options::{GroupSize, Options};
 pub use order::KeyRange;
 pub use set::{SetIntoIter, SetIter, SetRange, TrieSet};

@@ -40,6 +40,45 @@ impl<K: ?Sized> KeyRange<K> for ops::RangeFull {
     }
 }
 
+/// The keys from one string up to another, which is left out. Every range has this form.
+pub struct KeyInterval {
+    pub(super) from: Vec<u8>,
+    /// `None` if there is no end.
+    pub(super) before: Option<Vec<u8>>,
+}
+
+impl KeyInterval {
+    pub(super) fn of<K: AsRef<[u8]> + ?Sized>(range: &impl KeyRange<K>) -> Self {
+        let ((lower, upper), successor) = (range.bounds(), |key: &K| [key.as_ref(), &[0]].concat());
+        Self {
+            from: match lower {
+                Bound::Included(key) => key.as_ref().to_vec(),
+                Bound::Excluded(key) => successor(key),
+                Bound::Unbounded => Vec::new(),
+            },
+            before: match upper {
+                Bound::Included(key) => Some(successor(key)),
+                Bound::Excluded(key) => Some(key.as_ref().to_vec()),
+                Bound::Unbounded => None,
+            },
+        }
+    }
+
+    pub(super) fn with_prefix(prefix: &[u8]) -> Self {
+        let raised = prefix.iter().rposition(|&byte| byte < u8::MAX);
+        Self {
+            from: prefix.to_vec(),
+            before: raised.map(|last| [&prefix[..last], &[prefix[last] + 1]].concat()),
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.before
+            .as_ref()
+            .is_some_and(|before| *before <= self.from)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Direction {
     Ascending,
@@ -109,11 +148,10 @@ impl<C: AsRef<[u8]>> KeySpan<C> {
     }
 
     pub(super) fn with_prefix(prefix: &[u8]) -> Self {
-        let raised = prefix.iter().rposition(|&byte| byte < u8::MAX);
-        let beyond = raised.map(|last| [&prefix[..last], &[prefix[last] + 1]].concat());
+        let KeyInterval { from, before } = KeyInterval::with_prefix(prefix);
         Self::between(
-            Bound::Included(prefix.to_vec()),
-            beyond.map_or(Bound::Unbounded, Bound::Excluded),
+            Bound::Included(from),
+            before.map_or(Bound::Unbounded, Bound::Excluded),
         )
     }
 

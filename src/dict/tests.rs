@@ -180,6 +180,7 @@ fn query<T: Trie, L: Labels<T>>(
     let shorter = (0..=key.len()).filter_map(|len| Some((&key[..len], model.get(&key[..len])?)));
     assert_eq!(map.longest_prefix_of(key), shorter.clone().next_back());
     assert!(map.prefixes_of(key).eq(shorter));
+    search_tests::check_map(map, model, key);
 }
 
 fn saved<T: Trie, L: Labels<T>>(map: &TrieMap<u32, T, L>) -> Vec<u8> {
@@ -201,6 +202,7 @@ fn compare_view(file: &[u8], model: &BTreeMap<OwnedKey, u32>, operations: &[Oper
     for (key, &value) in model {
         assert_eq!(view.get(key).unwrap(), Some(value));
     }
+    search_tests::check_ranks(&view, model);
     for operation in operations {
         match operation {
             Operation::InsertMany(keys) => {
@@ -223,9 +225,14 @@ fn compare_view(file: &[u8], model: &BTreeMap<OwnedKey, u32>, operations: &[Oper
                     shorter.last().copied()
                 );
                 assert_eq!(view.prefixes_of(key).unwrap(), shorter);
+                search_tests::check_view(&view, model, key);
             }
             Operation::Range(lower, upper, ends) => {
                 let range = (lower.clone(), upper.clone());
+                assert_eq!(
+                    view.count_range(range.clone()).unwrap(),
+                    search_tests::count_in(model, &range)
+                );
                 let expected = model.iter().filter(|pair| range.contains(pair.0));
                 assert_eq!(
                     from_ends(view.range(range.clone()).map(Result::unwrap), ends),
@@ -285,6 +292,10 @@ fn run_map<T: Trie, L: Labels<T>>(options: Options, operations: &[Operation]) {
             }
             Operation::Range(lower, upper, ends) => {
                 let range = (lower.clone(), upper.clone());
+                assert_eq!(
+                    map.count_range(range.clone()),
+                    search_tests::count_in(&model, &range)
+                );
                 map.range_mut(range.clone()).for_each(|pair| *pair.1 += 1);
                 model
                     .iter_mut()

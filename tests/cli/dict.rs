@@ -98,7 +98,7 @@ fn sets_and_maps_of_numbers_are_listed_and_searched() {
         sandbox.ok("lzpdt dict get map fig f pear"),
         "7\n-\n-9223372036854775808\n"
     );
-    for script in ["lzpdt dict key set 0", "echo a | lzpdt dict add map"] {
+    for script in ["lzpdt dict key set 0", "echo a | lzpdt dict add set"] {
         sandbox.fails(script, "not keys with ids");
     }
 }
@@ -114,7 +114,7 @@ fn faults_name_the_file_and_change_nothing() {
     sandbox.fails("lzpdt dict key dict pear", "`pear` is not an id");
     sandbox.fails("lzpdt dict list <(head -c 30 dict)", "cut short at byte 30");
     sandbox.fails(
-        &format!("lzpdt dict list '{}'", golden("v1/set.dict").display()),
+        &format!("lzpdt dict list '{}'", golden("v2/texts.dict").display()),
         "not keys with ids",
     );
     assert_eq!(
@@ -155,7 +155,7 @@ fn uniq_agrees_with_awk() {
 fn both_versions_answer_from_files_and_pipes_and_an_update_keeps_the_ids() {
     let sandbox = Sandbox::with(&[("old", &std::fs::read(golden("v1/interner.dict")).unwrap())]);
     sandbox.ok("cp old new && echo 'one more' | lzpdt dict add new && lzpdt dict list -q old | grep -a '^[[:graph:]]*$' | grep -a . > keys");
-    assert_eq!([sandbox.read("old")[4], sandbox.read("new")[4]], [1, 2]);
+    assert_eq!([sandbox.read("old")[4], sandbox.read("new")[4]], [1, 3]);
     let ask = |dictionary: &str| {
         sandbox.ok(&format!(
             "lzpdt dict get {dictionary} < keys | tee ids && lzpdt dict key {dictionary} < ids | cmp - keys \
@@ -187,4 +187,84 @@ fn damage_is_reported_where_a_query_meets_it() {
     ] {
         sandbox.fails(&format!("lzpdt dict {command}"), message);
     }
+}
+
+fn weighted() -> Sandbox {
+    let list = "pear\t7\r\napple\t3\r\n\r\napply\t9\r\na\tb\t-1\r\napple\t7\r\n";
+    let sandbox = Sandbox::with(&[("list", list.as_bytes())]);
+    sandbox.ok("lzpdt dict build --values list -o dict");
+    sandbox
+}
+
+#[test]
+fn values_are_built_changed_and_listed() {
+    let sandbox = weighted();
+    assert_eq!(
+        sandbox.ok("lzpdt dict list dict --values"),
+        "a\tb\t-1\napple\t7\napply\t9\npear\t7\n"
+    );
+    sandbox.ok("printf 'pear\\t8' | lzpdt dict add dict && echo apply | lzpdt dict remove dict");
+    assert_eq!(sandbox.ok("lzpdt dict get dict pear apply"), "8\n-\n");
+    assert_eq!(sandbox.json("lzpdt dict stats dict --json")["keys"], 3);
+    sandbox.fails(
+        "printf 'fig\\t1\\n\\nkiwi,2\\n' > bad; lzpdt dict add dict bad",
+        "bad: line 3: `kiwi,2` has `,`",
+    );
+    sandbox.fails("lzpdt dict add --raw dict bad", "bad: line 2: ");
+    assert_eq!(sandbox.ok("lzpdt dict get dict fig"), "-\n");
+    assert_eq!(
+        sandbox.ok("lzpdt dict remove --values dict list && lzpdt dict list dict --count"),
+        "0\n"
+    );
+    fruit().fails("lzpdt dict add --values dict keys", "has ids, not values");
+}
+
+#[test]
+fn a_list_is_narrowed_counted_and_ranked() {
+    let sandbox = weighted();
+    for (flags, expected) in [
+        ("--fuzzy aplpe", "apple\n"),
+        ("--fuzzy aplpe --distance 2", "apple\napply\n"),
+        ("--regex 'p[el]' --prefix a", "apple\napply\n"),
+        ("--regex e --count", "2\n"),
+        ("--prefix ap --count", "2\n"),
+        ("--top 3 --values", "apply\t9\napple\t7\npear\t7\n"),
+        ("--regex e --top 1", "apple\n"),
+    ] {
+        assert_eq!(
+            sandbox.ok(&format!("lzpdt dict list dict {flags}")),
+            expected,
+            "{flags}"
+        );
+    }
+    assert_eq!(
+        fruit().ok("lzpdt dict list dict --values --prefix apr"),
+        "apricot\t2\n"
+    );
+    sandbox.fails(
+        "lzpdt dict list dict --fuzzy a --distance 9",
+        "the limit is 3",
+    );
+    sandbox.fails("lzpdt dict list dict --regex '('", "unclosed group");
+    let set = golden("v3/set.dict");
+    sandbox.fails(
+        &format!("lzpdt dict list {} --top 1", set.display()),
+        "has no values for --top",
+    );
+}
+
+#[test]
+fn lines_are_filtered_and_keys_checked() {
+    let sandbox = fruit();
+    sandbox.ok("printf 'pear\\nfig\\napple\\npear\\n' > lines");
+    assert_eq!(
+        sandbox.ok("lzpdt dict filter dict lines"),
+        "pear\napple\npear\n"
+    );
+    assert_eq!(sandbox.ok("lzpdt dict filter -v dict < lines"), "fig\n");
+    assert_eq!(sandbox.ok("lzpdt dict get --check dict pear"), "0\n");
+    assert_eq!(
+        sandbox.ok("lzpdt dict get --check dict fig pear || echo $?"),
+        "-\n0\n1\n"
+    );
 }

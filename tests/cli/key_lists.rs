@@ -103,11 +103,21 @@ fn raw_and_null_change_no_byte() {
 }
 
 #[test]
-fn a_compressed_list_is_refused() {
+fn a_list_in_our_formats_is_read_and_one_in_another_is_refused() {
     let sandbox = Sandbox::with(&[("list", b"BZh is a key\n")]);
+    sandbox.ok("lzpdt list && lzpdt -F z list && gzip -k list");
+    sandbox.ok("lzpdt dict uniq list.lzpdt list.Z | cmp - list");
+    assert_eq!(
+        sandbox.ok("printf 'a\\0b' | lzpdt | lzpdt dict uniq -z"),
+        "a\0b\0"
+    );
     sandbox.fails(
-        "lzpdt list && lzpdt dict build list.lzpdt -o dict",
-        "list.lzpdt: this is compressed data",
+        "head -c -1 list.lzpdt > cut; lzpdt dict build cut -o dict",
+        "cut: ",
+    );
+    sandbox.fails(
+        "lzpdt dict build list.gz -o dict",
+        "list.gz: this is compressed data",
     );
     sandbox.ok("lzpdt dict uniq list | cmp - list");
 }

@@ -94,7 +94,7 @@ fn file_knows_the_formats_by_the_magic_file() {
         );
         assert_eq!(
             sandbox.ok(&script),
-            "lzpdt compressed data, version 1\nlzpdt dictionary, version 2\n"
+            "lzpdt compressed data, version 1\nlzpdt dictionary, version 3\n"
         );
     }
 }

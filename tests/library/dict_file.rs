@@ -75,8 +75,8 @@ fn every_truncation_and_flipped_bit_says_where() {
         check_damage(&file);
     }
     assert!(matches!(
-        Interner::load(&b"\x8CDIC\x03"[..]),
-        Err(LoadError::NewerVersion { version: 3, .. })
+        Interner::load(&b"\x8CDIC\x04"[..]),
+        Err(LoadError::NewerVersion { version: 4, .. })
     ));
 }
 

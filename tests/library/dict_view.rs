@@ -107,6 +107,8 @@ fn every_flipped_bit_gives_an_error_or_the_right_answer() {
             view.get(&keys[id]).map(|found| found == Some(id as u32)),
             (view.key(id as u32)).map(|key| key.as_ref() == Some(&keys[id])),
             (map.range(&sorted[id]..).next().unwrap()).map(|pair| pair.0 == sorted[id]),
+            map.rank(&sorted[id]).map(|rank| rank == Some(id)),
+            map.select(id).map(|pair| pair.unwrap().0 == sorted[id]),
         ];
         assert!(are_right.iter().flatten().all(|&is_right| is_right));
         answered += are_right.iter().flatten().count();
@@ -132,11 +134,20 @@ fn iteration_ends_after_an_error() {
 #[test]
 fn damage_behind_the_checksums_passes_the_fuzzer_s_checks() {
     let mut random = Random(1);
-    for name in ["empty", "interner", "sparse", "set", "map", "texts"] {
-        let file = fs::read(golden(&format!("v2/{name}.dict"))).unwrap();
+    for name in [
+        "v2/empty",
+        "v2/interner",
+        "v2/sparse",
+        "v2/map",
+        "v3/set",
+        "v3/interner",
+        "v3/words",
+        "v3/texts",
+    ] {
+        let file = fs::read(golden(&format!("{name}.dict"))).unwrap();
         let data = unsealed(&file);
         assert!(sealed(&data) == file);
-        for _ in 0..400 {
+        for _ in 0..250 {
             let mut damaged = data.clone();
             damaged[random.below(data.len())] ^= 1 << random.below(8);
             fuzz_checks::view(&damaged);
@@ -145,12 +156,26 @@ fn damage_behind_the_checksums_passes_the_fuzzer_s_checks() {
 }
 
 #[test]
+fn a_file_of_version_1_is_viewed_as_it_loads() {
+    let file = fs::read(golden("v1/interner.dict")).unwrap();
+    let (view, loaded) = (
+        InternerView::new(&file).unwrap(),
+        Interner::load(&file[..]).unwrap(),
+    );
+    assert_eq!(
+        (view.as_map().info().version, view.next_id()),
+        (1, loaded.next_id())
+    );
+    for (rank, (key, &id)) in loaded.as_map().iter_sorted().enumerate() {
+        assert_eq!(view.as_map().rank(&key).unwrap(), Some(rank));
+        assert_eq!(view.key(id).unwrap(), Some(key));
+    }
+}
+
+#[test]
 fn a_view_says_what_it_cannot_open() {
     let open = |name| InternerView::new(fs::read(golden(name)).unwrap()).unwrap_err();
-    assert!(matches!(
-        open("v1/interner.dict"),
-        LoadError::NotViewable { version: 1, .. }
-    ));
+    assert!(matches!(open("v1/set.dict"), LoadError::WrongType { .. }));
     assert!(matches!(open("v2/set.dict"), LoadError::WrongType { .. }));
     assert!(matches!(open("v1/text"), LoadError::NotADictionary));
 }

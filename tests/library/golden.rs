@@ -178,12 +178,22 @@ fn version_2_keys() -> Vec<Vec<u8>> {
     .collect()
 }
 
-fn check_version_2<V: Storable + PartialEq>(name: &str, expected: &Map<V>) -> Vec<u8> {
-    let path = golden(&format!("v2/{name}.dict"));
-    let file = fs::read(path).unwrap();
-    assert!(Map::<V>::load(&file[..]).unwrap() == *expected, "{name}");
-    let view = MapView::<V, _>::new(&file).unwrap();
-    for (pair, (key, value)) in view.iter().zip(expected.iter_sorted()) {
+/// Checks the golden files with this name of versions 2 and 3, which have the same contents.
+fn check_versions<V: Storable + Ord>(name: &str, expected: &Map<V>) -> [Vec<u8>; 2] {
+    let files =
+        ["v2", "v3"].map(|version| fs::read(golden(&format!("{version}/{name}.dict"))).unwrap());
+    files
+        .iter()
+        .for_each(|file| check_file(name, file, expected));
+    files
+}
+
+fn check_file<V: Storable + Ord>(name: &str, file: &[u8], expected: &Map<V>) {
+    assert!(Map::<V>::load(file).unwrap() == *expected, "{name}");
+    let view = MapView::<V, _>::new(file).unwrap();
+    for (rank, (pair, (key, value))) in view.iter().zip(expected.iter_sorted()).enumerate() {
+        assert_eq!(view.rank(&key).unwrap(), Some(rank), "{name}");
+        assert_eq!(view.select(rank).unwrap().unwrap().0, key, "{name}");
         assert!(
             pair.is_ok_and(|pair| pair.0 == key && pair.1 == *value),
             "{name}"
@@ -191,11 +201,22 @@ fn check_version_2<V: Storable + PartialEq>(name: &str, expected: &Map<V>) -> Ve
         assert!(view.get(key).unwrap().as_ref() == Some(value), "{name}");
     }
     assert_eq!(view.iter().count(), expected.len());
-    file
+    for prefix in ["", "1", "h"] {
+        assert_eq!(
+            view.count_with_prefix(prefix).unwrap(),
+            expected.with_prefix(prefix).count()
+        );
+        let top = view.top_with_prefix(prefix, 9).unwrap();
+        assert!(
+            top.iter()
+                .map(|pair| (pair.0.clone(), &pair.1))
+                .eq(expected.top_with_prefix(prefix, 9))
+        );
+    }
 }
 
 #[test]
-fn version_2_interners_load_and_answer() {
+fn version_2_and_3_interners_load_and_answer() {
     let keys = version_2_keys();
     type IsKept = fn(usize) -> bool;
     let kinds: [(&str, IsKept); 3] = [
@@ -208,34 +229,35 @@ fn version_2_interners_load_and_answer() {
             .iter()
             .zip(0u32..)
             .filter(|pair| is_kept(pair.1 as usize));
-        let file = check_version_2(name, &kept.collect());
-        let (view, loaded) = (
-            InternerView::new(&file).unwrap(),
-            Interner::load(&file[..]).unwrap(),
-        );
-        assert_eq!([view.next_id(), loaded.next_id()], [keys.len() as u64; 2]);
-        for (id, key) in keys.iter().enumerate() {
-            assert_eq!(
-                view.key(id as u32).unwrap().as_ref(),
-                is_kept(id).then_some(key)
+        for file in check_versions(name, &kept.collect()) {
+            let (view, loaded) = (
+                InternerView::new(&file).unwrap(),
+                Interner::load(&file[..]).unwrap(),
             );
+            assert_eq!([view.next_id(), loaded.next_id()], [keys.len() as u64; 2]);
+            for (id, key) in keys.iter().enumerate() {
+                assert_eq!(
+                    view.key(id as u32).unwrap().as_ref(),
+                    is_kept(id).then_some(key)
+                );
+            }
         }
     }
 }
 
 #[test]
-fn version_2_maps_load_and_answer() {
+fn version_2_and_3_maps_load_and_answer() {
     let keys = version_2_keys();
     let long = |key: &Vec<u8>| key.repeat(if key.len() == 1 { 700 } else { 1 });
-    check_version_2("set", &keys.iter().map(|key| (long(key), ())).collect());
+    check_versions("set", &keys.iter().map(|key| (long(key), ())).collect());
     let numbered = || keys.iter().zip(0u16..).step_by(8);
     let pairs = numbered().map(|(key, n)| (key, [u64::MAX - u64::from(n), 1]));
-    check_version_2("map", &pairs.collect());
+    check_versions("map", &pairs.collect());
     let words = numbered().map(|(key, n)| (key, i64::from(n) - 300));
-    check_version_2("words", &words.collect());
+    check_versions("words", &words.collect());
     let texts =
         numbered().map(|(key, n)| (key, ("é".repeat(usize::from(n % 5)), vec![Some(n), None])));
-    check_version_2("texts", &texts.collect());
+    check_versions("texts", &texts.collect());
 }
 
 #[test]

@@ -15,6 +15,8 @@ mod dict;
 mod dict_file;
 mod dict_misuse;
 mod dict_phrases;
+#[cfg(all(feature = "fuzzy", feature = "regex"))]
+mod dict_search;
 mod dict_strings;
 mod dict_values;
 mod dict_view;

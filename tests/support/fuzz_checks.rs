@@ -285,8 +285,9 @@ pub fn sealed(data: &[u8]) -> Vec<u8> {
     let header_len = file.get(CHUNK_START).map_or(0, |&len| usize::from(len));
     let header_end = CHUNK_START + 4 + header_len;
     let table_end = u64::from_le_bytes(*fields.first_chunk().unwrap()) as usize;
+    let has_checked_version = file.get(CHUNK_START - 1) >= Some(&3);
     for checked in [
-        CHUNK_START..header_end,
+        CHUNK_START - usize::from(has_checked_version)..header_end,
         header_end + 4..table_end.saturating_sub(4),
     ] {
         if !checked.is_empty() && checked.end + 4 <= file.len() {
@@ -299,8 +300,27 @@ pub fn sealed(data: &[u8]) -> Vec<u8> {
     [&file[..], &sums, &fields, &checksum(&fields), b"DIC\x8C"].concat()
 }
 
+/// Matches the keys that have fewer than so many bytes.
+struct Shorter(usize);
+
+impl lzpdt::dict::Automaton for Shorter {
+    type State = usize;
+
+    fn start(&self) -> usize {
+        0
+    }
+
+    fn step(&self, len: &usize, _: u8) -> Option<usize> {
+        Some(len + 1).filter(|&len| len < self.0)
+    }
+
+    fn is_match(&self, _: &usize) -> bool {
+        true
+    }
+}
+
 /// No query panics, keys come in order, and a file that also loads answers as the map does.
-fn view_works<V: Storable + PartialEq + std::fmt::Debug>(file: &[u8]) {
+fn view_works<V: Storable + Ord + std::fmt::Debug>(file: &[u8]) {
     let Ok(view) = MapView::<V, _>::new(file) else {
         return;
     };
@@ -312,6 +332,27 @@ fn view_works<V: Storable + PartialEq + std::fmt::Debug>(file: &[u8]) {
         assert!(
             map.iter_sorted()
                 .eq(pairs.iter().map(|(key, value)| (key.clone(), value)))
+        );
+    }
+    let found: Vec<_> = view.search(Shorter(40)).map_while(Result::ok).collect();
+    assert!(
+        map.is_none()
+            || found
+                .iter()
+                .eq(pairs.iter().filter(|pair| pair.0.len() < 40))
+    );
+    // Loading does not check the summaries, so these may give any answer.
+    for (rank, (key, _)) in pairs.iter().enumerate().step_by(1 + pairs.len() / 4) {
+        let prefix = &key[..key.len().min(rank % 3)];
+        let _ = (
+            view.rank(key),
+            view.select(rank),
+            view.count_with_prefix(prefix),
+        );
+        assert!(
+            !view
+                .top_with_prefix(prefix, 3)
+                .is_ok_and(|top| top.len() > 3)
         );
     }
     let keys = pairs
@@ -343,11 +384,12 @@ fn view_works<V: Storable + PartialEq + std::fmt::Debug>(file: &[u8]) {
     }
 }
 
-/// `data` is a dictionary file of version 2, as `unsealed` makes it.
+/// `data` is a dictionary file of version 2 or 3, as `unsealed` makes it.
 pub fn view(data: &[u8]) {
     let file = sealed(data);
     view_works::<()>(&file);
     view_works::<u32>(&file);
+    view_works::<i64>(&file);
     view_works::<[u64; 2]>(&file);
     view_works::<(String, Vec<Option<u16>>)>(&file);
     what_loads_works(&file);

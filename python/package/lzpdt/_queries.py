@@ -2,6 +2,7 @@
 
 import itertools
 import operator
+import sys
 from collections.abc import ItemsView, Iterable, Iterator, KeysView, Mapping, ValuesView
 from collections.abc import Set as AbstractSet
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar, cast
@@ -19,6 +20,13 @@ T = TypeVar("T")
 SHOWN_KEYS = 8
 # An interner's ids are below this.
 ID_LIMIT = 1 << 32
+
+
+def _size(name: str, value: int | None, most: int = sys.maxsize) -> int:
+    """`value`, but no more than `most`, which `None` stands for."""
+    if value is not None and operator.index(value) < 0:
+        raise ValueError(f"{name} must not be negative, not {value}")
+    return most if value is None else min(operator.index(value), most)
 
 
 def is_larger_set(other: object, keys: AbstractSet[Any]) -> bool:
@@ -73,6 +81,13 @@ class Dictionary(_native.Dictionary[K]):
     def __reversed__(self) -> Iterator[K]:
         return self._range("keys", reverse=True)
 
+    def _near(
+        self, word: K, distance: int, prefix: bool, limit: int | None
+    ) -> list[tuple[K, int, int]]:
+        distance = _size("distance", distance, ID_LIMIT - 1)
+        pairs, distances = self._fuzzy(word, distance, bool(prefix), _size("limit", limit))
+        return [(key, value, distances[index]) for index, (key, value) in enumerate(pairs)]
+
     def _shown(self, entries: Iterator[str]) -> str:
         shown = list(itertools.islice(entries, SHOWN_KEYS))
         if len(self) > len(shown):
@@ -103,6 +118,23 @@ class KeyQueries(Dictionary[K], BySmallerSet[K]):
     def longest_prefix_of(self, query: K) -> K | None:
         """The last of `prefixes_of`, if there is any."""
         return next(reversed(self.prefixes_of(query)), None)
+
+    def search(self, pattern: str, *, limit: int | None = None) -> list[K]:
+        """The first `limit` keys that have a match of a regular expression, anywhere, in order.
+
+        The syntax is that of Rust's `regex`. A pattern that begins with `^` is much quicker.
+        """
+        return [key for key, _ in self._search(pattern, _size("limit", limit))]
+
+    def fuzzy(
+        self, word: K, distance: int = 1, *, prefix: bool = False, limit: int | None = None
+    ) -> list[tuple[K, int]]:
+        """The first `limit` keys within `distance` edits of `word`, each with its edits, in order.
+
+        An edit adds, drops or changes a character, or swaps two neighbours. With `prefix`, it is
+        enough that a beginning of the key is so near.
+        """
+        return [(key, edits) for key, _, edits in self._near(word, distance, prefix, limit)]
 
     def __rsub__(self, other: AbstractSet[T]) -> set[T]:
         # The inherited one would try to keep keys of any type in a `Set`.
@@ -164,6 +196,20 @@ class ItemQueries(_native.ValueDictionary[K], Dictionary[K], Mapping[K, int]):
     def longest_prefix_of(self, query: K) -> tuple[K, int] | None:
         """The last of `prefixes_of`, if there is any."""
         return next(reversed(self.prefixes_of(query)), None)
+
+    def search(self, pattern: str, *, limit: int | None = None) -> list[tuple[K, int]]:
+        """As `Set.search`, with the value of each key."""
+        return self._search(pattern, _size("limit", limit))
+
+    def fuzzy(
+        self, word: K, distance: int = 1, *, prefix: bool = False, limit: int | None = None
+    ) -> list[tuple[K, int, int]]:
+        """As `Set.fuzzy`. Each result has a key, its value and its edits."""
+        return self._near(word, distance, prefix, limit)
+
+    def top_with_prefix(self, prefix: K, count: int) -> list[tuple[K, int]]:
+        """The `count` keys under `prefix` with the greatest values. Ties go in order."""
+        return self._top(prefix, _size("count", count))
 
     def keys(self) -> Keys[K]:
         return Keys(self)

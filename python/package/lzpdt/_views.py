@@ -3,6 +3,7 @@
 import copy
 import copyreg
 import errno
+import operator
 import os
 import stat
 from collections.abc import Iterable
@@ -31,6 +32,17 @@ class View(Dictionary[K]):
         with open(name, "rb"):
             self._open(self._KIND, name, printable(name))
         self._path = os.path.abspath(name)
+
+    def rank(self, key: K, /) -> int:
+        """The number of keys before `key`. It raises `KeyError` if that is not there."""
+        return self._rank(key)
+
+    def _pair_at(self, rank: int) -> tuple[K, int]:
+        rank, length = operator.index(rank), len(self)
+        pair = self._select(rank % length) if -length <= rank < length else None
+        if pair is None:
+            raise IndexError(f"no key has the rank {rank}")
+        return pair
 
     def close(self) -> None:
         """Unmaps the file. Any query then raises `ValueError`."""
@@ -76,11 +88,21 @@ class SetView(View[K], KeyQueries[K]):
     def __init__(self, path: Path, /, *, key_type: type = str) -> None:
         self._map_file(path, key_type)
 
+    def select(self, rank: int, /) -> K:
+        """The key that has `rank`. As in a list, a negative one counts from the end."""
+        return self._pair_at(rank)[0]
+
     def _from_iterable(self, keys: Iterable[K]) -> Set[K]:  # type: ignore[override]
         return set_like(self, keys)
 
 
-class MapView(View[K], ItemQueries[K]):
+class ItemView(View[K], ItemQueries[K]):
+    def select(self, rank: int, /) -> tuple[K, int]:
+        """The key that has `rank`, and its value. A negative rank counts from the end."""
+        return self._pair_at(rank)
+
+
+class MapView(ItemView[K]):
     """A saved map, or the keys and ids of a saved interner, as a read-only `Map`."""
 
     __module__ = "lzpdt"
@@ -93,7 +115,7 @@ class MapView(View[K], ItemQueries[K]):
         self._map_file(path, key_type)
 
 
-class InternerView(View[K], IdQueries[K]):
+class InternerView(ItemView[K], IdQueries[K]):
     """A saved interner, as a read-only `Interner`."""
 
     __module__ = "lzpdt"

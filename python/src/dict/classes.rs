@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use lzpdt::dict::{AutomatonError, Fuzzy, Pattern};
 use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
@@ -14,9 +15,11 @@ use super::batch::in_batches;
 use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
 use super::keys::KeyType;
 use super::persistence::{self, Kind};
+use super::searches::{Matcher, Pair};
 use super::shared::{Contents, wrong_kind};
 use super::store::{Loaded, Number, Order};
 use crate::errors;
+use crate::forks::Busy;
 
 /// For work that takes longer than finding any number of keys.
 const ALL_KEYS: usize = usize::MAX;
@@ -64,7 +67,49 @@ fn missing(key: &Bound<PyAny>) -> PyErr {
     PyKeyError::new_err((key.clone().unbind(),))
 }
 
+type Ends = (End<Vec<u8>>, End<Vec<u8>>);
+type PyPair<'py> = (Bound<'py, PyAny>, i64);
+
+/// Makes an automaton, which can take some tenths of a second.
+fn compile<A: Send>(
+    py: Python,
+    make: impl FnOnce() -> Result<A, AutomatonError> + Send,
+) -> PyResult<A> {
+    let automaton = py.detach(|| {
+        // A child of a fork would wait for ever for tables that another thread was making.
+        let _busy = Busy::new();
+        make()
+    });
+    automaton.map_err(|error| PyValueError::new_err(error.to_string()))
+}
+
 impl Dictionary {
+    fn ends(&self, start: Option<&Bound<PyAny>>, stop: Option<&Bound<PyAny>>) -> PyResult<Ends> {
+        let bytes = |key| (self.shared.key_type().encode(key)).map(|key| key.as_bytes().to_vec());
+        Ok((
+            (start.map(bytes).transpose()?).map_or(End::Unbounded, End::Included),
+            (stop.map(bytes).transpose()?).map_or(End::Unbounded, End::Excluded),
+        ))
+    }
+
+    fn count_between(&self, py: Python, ends: &Ends) -> PyResult<usize> {
+        let bounds = (
+            ends.0.as_ref().map(Vec::as_slice),
+            ends.1.as_ref().map(Vec::as_slice),
+        );
+        self.shared
+            .query(py, ALL_KEYS, |queries| queries.count(bounds))
+    }
+
+    fn decoded<'py>(
+        &self,
+        py: Python<'py>,
+        pairs: impl IntoIterator<Item = Pair>,
+    ) -> PyResult<Vec<PyPair<'py>>> {
+        let decode = |(key, value): Pair| Ok((self.shared.key_type().decode(py, &key)?, value));
+        pairs.into_iter().map(decode).collect()
+    }
+
     fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());
@@ -149,17 +194,7 @@ impl Dictionary {
         stop: Option<&Bound<PyAny>>,
         reverse: bool,
     ) -> PyResult<DictionaryIterator> {
-        let key_type = this.get().shared.key_type();
-        let bytes = |key| key_type.encode(key).map(|key| key.as_bytes().to_vec());
-        let ends = (
-            start
-                .map(bytes)
-                .transpose()?
-                .map_or(End::Unbounded, End::Included),
-            stop.map(bytes)
-                .transpose()?
-                .map_or(End::Unbounded, End::Excluded),
-        );
+        let ends = this.get().ends(start, stop)?;
         Ok(DictionaryIterator::new(this, ends, order(reverse), yields))
     }
 
@@ -186,6 +221,90 @@ impl Dictionary {
         (found.into_iter())
             .map(|(len, value)| Ok((key_type.decode(py, &query[..len])?, value)))
             .collect()
+    }
+
+    /// The number of keys that begin with `prefix`. It is much quicker than iterating.
+    #[pyo3(signature = (prefix, /))]
+    fn count_with_prefix(&self, prefix: &Bound<PyAny>) -> PyResult<usize> {
+        let ends = ends_of_prefix(self.shared.key_type().encode(prefix)?.as_bytes());
+        self.count_between(prefix.py(), &ends)
+    }
+
+    /// The number of keys from `start` to before `stop`.
+    #[pyo3(signature = (start = None, stop = None))]
+    fn count_range(
+        &self,
+        py: Python,
+        start: Option<&Bound<PyAny>>,
+        stop: Option<&Bound<PyAny>>,
+    ) -> PyResult<usize> {
+        self.count_between(py, &self.ends(start, stop)?)
+    }
+
+    fn _search<'py>(
+        &self,
+        py: Python<'py>,
+        pattern: &str,
+        limit: usize,
+    ) -> PyResult<Vec<PyPair<'py>>> {
+        let pattern = compile(py, || Pattern::new(pattern))?;
+        let matcher = Matcher::Pattern(&pattern);
+        self.decoded(
+            py,
+            self.shared
+                .query(py, ALL_KEYS, |queries| queries.search(matcher, limit))?,
+        )
+    }
+
+    /// Each key near `word` with its value, and the distance of each.
+    fn _fuzzy<'py>(
+        &self,
+        word: &Bound<'py, PyAny>,
+        distance: u32,
+        is_prefix: bool,
+        limit: usize,
+    ) -> PyResult<(Vec<PyPair<'py>>, Vec<u32>)> {
+        let (py, word) = (word.py(), self.shared.key_type().encode(word)?);
+        let word = str::from_utf8(word.as_bytes())
+            .map_err(|_| PyValueError::new_err("the word of a fuzzy search must be UTF-8"))?;
+        let make = if is_prefix { Fuzzy::prefix } else { Fuzzy::new };
+        let fuzzy = compile(py, || make(word, distance))?;
+        let matcher = Matcher::Fuzzy(&fuzzy);
+        let pairs = self
+            .shared
+            .query(py, ALL_KEYS, |queries| queries.search(matcher, limit))?;
+        let distances = pairs
+            .iter()
+            .filter_map(|pair| fuzzy.distance(&pair.0))
+            .collect();
+        Ok((self.decoded(py, pairs)?, distances))
+    }
+
+    fn _top<'py>(&self, prefix: &Bound<'py, PyAny>, count: usize) -> PyResult<Vec<PyPair<'py>>> {
+        let (py, prefix) = (prefix.py(), self.shared.key_type().encode(prefix)?);
+        let prefix = prefix.as_bytes();
+        self.decoded(
+            py,
+            self.shared
+                .query(py, ALL_KEYS, |queries| queries.top(prefix, count))?,
+        )
+    }
+
+    /// The rank of `key` in a view. It raises `KeyError` if that is not there.
+    fn _rank(&self, key: &Bound<PyAny>) -> PyResult<usize> {
+        let encoded = self.shared.key_type().encode_query(key)?;
+        let encoded = encoded.as_ref().map(|key| key.as_bytes());
+        let rank = self.shared.query(key.py(), 1, |queries| {
+            (queries.ranks().zip(encoded)).map_or(Ok(None), |(ranks, key)| ranks.rank(key))
+        })?;
+        rank.ok_or_else(|| missing(key))
+    }
+
+    fn _select<'py>(&self, py: Python<'py>, rank: usize) -> PyResult<Option<PyPair<'py>>> {
+        let pair = (self.shared).query(py, 1, |queries| {
+            queries.ranks().map_or(Ok(None), |ranks| ranks.select(rank))
+        })?;
+        Ok(self.decoded(py, pair)?.pop())
     }
 
     /// Removes `key`, and returns its value; `None` if it was not there.

@@ -10,6 +10,7 @@ mod iterator;
 mod keys;
 mod mutable;
 mod persistence;
+mod searches;
 mod shared;
 mod store;
 

@@ -8,9 +8,10 @@ use lzpdt::fs::MappedFile;
 use lzpdt::{Interner, Map};
 
 use super::batch::Batch;
+use super::searches::Searches;
 
 /// A type of values that Python sees as numbers. A set's, which has none, counts as zero.
-pub trait Number: Storable + Copy + Send + Sync + 'static {
+pub trait Number: Storable + Copy + Ord + Send + Sync + 'static {
     fn to_i64(self) -> i64;
 }
 
@@ -41,7 +42,7 @@ pub enum Order {
 pub type Bounds<'a> = (Bound<&'a [u8]>, Bound<&'a [u8]>);
 
 /// What can be asked of any dictionary. Only a view can fail, where its file is damaged.
-pub trait Queries {
+pub trait Queries: Searches {
     fn len(&self) -> usize;
 
     fn get(&self, key: &[u8]) -> Result<Option<i64>, LoadError>;

@@ -126,17 +126,10 @@ impl Args {
         }
     }
 
-    fn verbosity(&self) -> Verbosity {
-        Verbosity {
-            quiet: self.quiet,
-            verbose: false,
-        }
-    }
-
     /// The lengths at which to measure a text of `len` bytes, in ascending order.
     fn lengths(&self, input: &Input, len: usize) -> Vec<usize> {
         if self.sizes.iter().any(|&size| size > len as u64) {
-            self.verbosity().warn(format_args!(
+            Verbosity::quiet_if(self.quiet).warn(format_args!(
                 "{}: has only {len} bytes, so larger sizes are cut to that",
                 input.name
             ));
@@ -284,7 +277,7 @@ pub fn run(args: &Args) -> Result<()> {
         factorize_figure::add_text(&mut figure, &input.name, &by_length);
     }
     drop(bar);
-    rounds::warn_if_unsure(speeds, args.runs, args.verbosity());
+    rounds::warn_if_unsure(speeds, args.runs, Verbosity::quiet_if(args.quiet));
     args.report.publish(&tables, plot, || figure)
 }
 

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
+use lzpdt::Map;
 
-use super::representation::{AnyInterner, Representation};
+use super::representation::{Loaded, Representation};
 use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::keys::{KeyReader, ListFormat};
@@ -12,7 +13,9 @@ use crate::progress::{Task, Unit};
 
 /// Make a dictionary from key lists; each key gets an id, from 0 in first-seen order
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  lzpdt dict build --trie compact-bonsai urls.txt -o urls.dict")]
+#[command(after_help = "Examples:
+  lzpdt dict build --trie compact-bonsai urls.txt -o urls.dict
+  lzpdt dict build --values word-counts.tsv -o words.dict")]
 pub struct Args {
     /// The key lists; - is standard input
     #[arg(value_name = "KEYS", default_value = "-")]
@@ -20,6 +23,11 @@ pub struct Args {
     /// The dictionary to write
     #[arg(short, long, value_name = "DICT")]
     output: PathBuf,
+    /// Give each key a number and no id: a line has the key, a tab and a 64-bit integer
+    ///
+    /// The last tab of a line counts, and the last line of a key.
+    #[arg(long, conflicts_with_all = ["trie", "labels"])]
+    values: bool,
     /// Overwrite an existing file
     #[arg(short, long)]
     force: bool,
@@ -31,9 +39,9 @@ pub struct Args {
     format: ListFormat,
 }
 
-/// Writes `interner` to `output`, in place of `old` if there is one.
+/// Writes `dictionary` to `output`, in place of `old` if there is one.
 pub fn save(
-    interner: &dyn AnyInterner,
+    dictionary: &Loaded,
     output: Output,
     old: Option<&Input>,
     verbosity: Verbosity,
@@ -44,7 +52,7 @@ pub fn save(
         unit: Unit::Bytes,
     };
     let _bar = task.count(!verbosity.quiet, &output.written);
-    output.fill(old, verbosity, |output| interner.save(output))
+    output.fill(old, verbosity, |output| dictionary.save(output))
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -54,20 +62,25 @@ pub fn run(args: &Args) -> Result<()> {
         args.force || !output.is_terminal(),
         "a dictionary is not written to a terminal; redirect it, or use -f"
     );
-    let mut interner = args.representation.empty()?;
-    KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
-        interner
-            .intern_many(keys)
-            .map(drop)
-            .with_context(|| output.name.clone())
-    })?;
+    let mut reader = KeyReader::new(args.format, args.verbosity);
+    let dictionary = if args.values {
+        let mut map = Box::new(Map::new());
+        reader.read_all_with_numbers(&mut inputs, |pairs| map.extend(pairs.iter().copied()))?;
+        Loaded::Numbers(map)
+    } else {
+        let mut interner = args.representation.empty()?;
+        reader.read_all(&mut inputs, |keys| {
+            (interner.intern_many(keys).map(drop)).with_context(|| output.name.clone())
+        })?;
+        Loaded::Ids(interner)
+    };
     // An update that is under way would otherwise put the old keys back.
     let is_replacing = output.is_new_file() && args.output.is_file();
     let old = is_replacing
         .then(|| Input::open_locked(&args.output))
         .transpose()?;
-    let summary = format!("{}: {} keys", output.name, interner.len());
-    save(&*interner, output, old.as_ref(), args.verbosity)?;
+    let summary = format!("{}: {} keys", output.name, dictionary.len());
+    save(&dictionary, output, old.as_ref(), args.verbosity)?;
     args.verbosity.report(summary);
     Ok(())
 }

@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
-use super::lookup::Lookup;
-use crate::console::Verbosity;
+use super::lookup::{Answer, Lookup};
+use crate::console::{self, Verbosity};
 use crate::files::{self, Input};
 use crate::keys::{KeyReader, ListFormat};
 
 /// Print the id of each KEY on a line, or - if it has none
 ///
-/// In a map from the Python package it prints the value, and in a set +.
+/// In a dictionary with values it prints the value, and in a set from the library +.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt dict get urls.dict https://example.org/
@@ -26,6 +26,9 @@ pub struct Args {
     /// The keys; with none, a key list is read from standard input
     #[arg(value_name = "KEY")]
     keys: Vec<OsString>,
+    /// Exit with status 1 if any key is absent
+    #[arg(long)]
+    check: bool,
     #[command(flatten)]
     verbosity: Verbosity,
     #[command(flatten)]
@@ -36,6 +39,9 @@ pub fn run(args: &Args) -> Result<()> {
     let dictionary = Lookup::open(&args.dictionary, args.verbosity.quiet)?;
     let answer = |keys: &[&[u8]]| {
         let answers = dictionary.answers(keys)?;
+        if args.check && answers.contains(&Answer::Absent) {
+            console::fail_silently();
+        }
         files::print(|out| {
             answers
                 .iter()

@@ -1,38 +1,56 @@
 //! `lzpdt dict list`.
 
-use std::ffi::OsString;
-use std::io::{self, IsTerminal};
-use std::os::unix::ffi::OsStrExt;
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 
 use anyhow::Result;
 
 use super::lookup::Lookup;
 use super::printer::KeyPrinter;
+use super::query::QueryFlags;
 use crate::console::{Verbosity, shown};
+use crate::files;
 use crate::progress::{Counter, Task, Unit};
 
-/// Print the keys in byte order
+/// Print the keys in byte order: all, or those with a prefix, near a word or of a pattern
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  lzpdt dict list urls.dict --prefix https://example.org/")]
+#[command(after_help = "Examples:
+  lzpdt dict list urls.dict --prefix https://example.org/ --count
+  lzpdt dict list words.dict --fuzzy recieve --distance 2
+  lzpdt dict list words.dict --prefix rec --top 10 --values")]
 pub struct Args {
     /// The dictionary
     #[arg(value_name = "DICT")]
     dictionary: PathBuf,
-    /// Only the keys that begin with this
-    #[arg(long, value_name = "P", allow_hyphen_values = true)]
-    prefix: Option<OsString>,
+    /// Print only how many keys there are
+    #[arg(long, conflicts_with_all = ["top", "values"])]
+    count: bool,
+    /// Only the N keys with the greatest values or ids, the greatest first; ties go in byte order
+    #[arg(long, value_name = "N")]
+    top: Option<usize>,
+    /// Print a tab and its value or id after each key
+    #[arg(long)]
+    values: bool,
     /// End each key with NUL
     #[arg(short = 'z', long)]
     null: bool,
     /// Show no warnings and no progress
     #[arg(short, long)]
     quiet: bool,
+    #[command(flatten)]
+    query: QueryFlags,
 }
 
 pub fn run(args: &Args) -> Result<()> {
+    let query = args.query.compile()?;
     let dictionary = Lookup::open(&args.dictionary, args.quiet)?;
-    let prefix = args.prefix.as_deref().unwrap_or_default().as_bytes();
+    if args.count {
+        let count = dictionary.count(&query)?;
+        return files::print(|out| writeln!(out, "{count}"));
+    }
+    if args.values || args.top.is_some() {
+        dictionary.require_values(if args.values { "--values" } else { "--top" })?;
+    }
     let task = Task {
         name: shown(&args.dictionary),
         total: Some(dictionary.len() as u64),
@@ -40,17 +58,16 @@ pub fn run(args: &Args) -> Result<()> {
     };
     let listed = Counter::default();
     let _bar = task.count(
-        !args.quiet && prefix.is_empty() && !io::stdout().is_terminal(),
+        !args.quiet && query.is_for_all_keys() && args.top.is_none() && !io::stdout().is_terminal(),
         &listed,
     );
-    let verbosity = Verbosity {
-        quiet: args.quiet,
-        verbose: false,
-    };
-    let mut printer = KeyPrinter::new(args.null, verbosity)?;
-    dictionary.for_each_key(prefix, |key| {
+    let mut printer = KeyPrinter::new(args.null, Verbosity::quiet_if(args.quiet))?;
+    dictionary.for_each(&query, args.top, |key, value| {
         listed.add(1);
-        printer.print(key)
+        match args.values {
+            true => printer.print(&[key, format!("\t{value}").as_bytes()].concat()),
+            false => printer.print(key),
+        }
     })?;
     printer.flush()
 }

@@ -1,14 +1,14 @@
-//! A dictionary to look things up in, loaded only if it cannot be searched where it lies.
+//! A dictionary that is searched where it lies, whatever its values are.
 
 use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-use lzpdt::Interner;
-use lzpdt::dict::{FileInfo, InternerView, LoadError, MapView, Options, Storable};
+use anyhow::{Context, Result, bail, ensure};
+use lzpdt::dict::{FileInfo, InternerView, LoadError, MapView, Storable};
 use memmap2::Mmap;
 
+use super::query::Query;
 use super::representation::read_header;
 use crate::files::Input;
 
@@ -27,48 +27,49 @@ impl AsRef<[u8]> for FileBytes {
 }
 
 enum Keys {
-    Viewed(Box<InternerView<FileBytes>>),
-    /// An interner from a file of version 1.
-    Loaded(Box<Interner>),
-    Set(Box<MapView<(), FileBytes>>),
-    /// What the Python package saves a map as.
-    Numbers(Box<MapView<i64, FileBytes>>),
+    Ids(InternerView<FileBytes>),
+    Set(MapView<(), FileBytes>),
+    /// What `build --values` and the Python package save a map as.
+    Numbers(MapView<i64, FileBytes>),
 }
 
 impl Keys {
-    fn view(bytes: FileBytes, header: &FileInfo) -> Result<Self, LoadError> {
-        Ok(if header.value_name == <()>::stored_name() {
-            Self::Set(Box::new(MapView::new(bytes)?))
-        } else if header.value_name == i64::stored_name() {
-            Self::Numbers(Box::new(MapView::new(bytes)?))
-        } else {
-            Self::Viewed(Box::new(InternerView::new(bytes)?))
-        })
-    }
-
     fn read(input: &mut Input, quiet: bool) -> Result<Self, LoadError> {
-        if let Some(bytes) = input.map() {
-            let header = FileInfo::read(&bytes[..])?;
-            if header.version > 1 {
-                return Self::view(FileBytes::Mapped(bytes), &header);
-            }
-        }
-        let _bar = input.task().count(!quiet, &input.consumed);
-        let (header, mut bytes) = read_header(input)?;
-        if header.version == 1 {
-            // Coding its labels would take longer than the lookups.
-            let options = Options::new().phrases(false);
-            return Interner::load_with((&bytes[..]).chain(input), options)
-                .map(Box::new)
-                .map(Self::Loaded);
-        }
-        input.read_to_end(&mut bytes)?;
-        Self::view(FileBytes::Read(bytes), &header)
+        let bytes = if let Some(bytes) = input.map() {
+            FileBytes::Mapped(bytes)
+        } else {
+            let _bar = input.task().count(!quiet, &input.consumed);
+            let (_, mut bytes) = read_header(input)?;
+            input.read_to_end(&mut bytes)?;
+            FileBytes::Read(bytes)
+        };
+        let value_name = FileInfo::read(bytes.as_ref())?.value_name;
+        Ok(if value_name == <()>::stored_name() {
+            Self::Set(MapView::new(bytes)?)
+        } else if value_name == i64::stored_name() {
+            Self::Numbers(MapView::new(bytes)?)
+        } else {
+            Self::Ids(InternerView::new(bytes)?)
+        })
     }
 }
 
+/// Evaluates `$work` with `$view` as the `MapView` of a `Lookup`.
+macro_rules! with_view {
+    ($lookup:expr, $view:ident => $work:expr) => {
+        match &$lookup.keys {
+            Keys::Ids(interner) => {
+                let $view = interner.as_map();
+                $work
+            }
+            Keys::Set($view) => $work,
+            Keys::Numbers($view) => $work,
+        }
+    };
+}
+
 /// What a dictionary has for a key, as `dict get` prints it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Answer {
     Absent,
     /// It is in a set, which has no values.
@@ -76,9 +77,21 @@ pub enum Answer {
     Number(i64),
 }
 
-impl Answer {
-    fn of(value: Option<impl Into<i64>>) -> Self {
-        value.map_or(Self::Absent, |value| Self::Number(value.into()))
+impl From<()> for Answer {
+    fn from((): ()) -> Self {
+        Self::Present
+    }
+}
+
+impl From<u32> for Answer {
+    fn from(id: u32) -> Self {
+        Self::Number(id.into())
+    }
+}
+
+impl From<i64> for Answer {
+    fn from(value: i64) -> Self {
+        Self::Number(value)
     }
 }
 
@@ -106,71 +119,56 @@ impl Lookup {
     }
 
     pub fn len(&self) -> usize {
-        match &self.keys {
-            Keys::Viewed(view) => view.len(),
-            Keys::Loaded(interner) => interner.len(),
-            Keys::Set(view) => view.len(),
-            Keys::Numbers(view) => view.len(),
-        }
+        with_view!(self, view => view.len())
+    }
+
+    /// Fails for a set, as `flag` needs values or ids.
+    pub fn require_values(&self, flag: &str) -> Result<()> {
+        ensure!(
+            !matches!(self.keys, Keys::Set(_)),
+            "{}: is a set, and has no values for {flag}",
+            self.name
+        );
+        Ok(())
+    }
+
+    fn named<R>(&self, result: Result<R, LoadError>) -> Result<R> {
+        result.with_context(|| self.name.clone())
     }
 
     pub fn answers(&self, keys: &[&[u8]]) -> Result<Vec<Answer>> {
-        let answers: Result<_, LoadError> = match &self.keys {
-            Keys::Viewed(view) => (view.as_map().get_many(keys))
-                .map(|id| id.map(Answer::of))
-                .collect(),
-            Keys::Loaded(interner) => Ok((interner.as_map().get_many(keys))
-                .map(|id| Answer::of(id.copied()))
-                .collect()),
-            Keys::Set(view) => (view.get_many(keys))
-                .map(|found| Ok(found?.map_or(Answer::Absent, |()| Answer::Present)))
-                .collect(),
-            Keys::Numbers(view) => (view.get_many(keys))
-                .map(|value| value.map(Answer::of))
-                .collect(),
-        };
-        answers.with_context(|| self.name.clone())
+        self.named(with_view!(self, view => {
+            view.get_many(keys).map(|found| Ok(found?.map_or(Answer::Absent, Answer::from))).collect()
+        }))
     }
 
     pub fn key(&self, id: u32) -> Result<Option<Vec<u8>>> {
-        match &self.keys {
-            Keys::Viewed(view) => view.key(id).with_context(|| self.name.clone()),
-            Keys::Loaded(interner) => Ok(interner.key(id)),
-            Keys::Set(_) | Keys::Numbers(_) => {
-                bail!(
-                    "{}: the dictionary holds a set or a map, not keys with ids",
-                    self.name
-                )
-            }
-        }
+        let Keys::Ids(view) = &self.keys else {
+            bail!(
+                "{}: the dictionary holds a set or a map, not keys with ids",
+                self.name
+            )
+        };
+        self.named(view.key(id))
     }
 
-    /// Calls `visit` with each key that begins with `prefix`, in byte order.
-    pub fn for_each_key(
-        &self,
-        prefix: &[u8],
-        mut visit: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        match &self.keys {
-            Keys::Viewed(view) => self.for_each_viewed(view.as_map(), prefix, visit),
-            Keys::Loaded(interner) => {
-                (interner.as_map().with_prefix(prefix)).try_for_each(|(key, _)| visit(&key))
-            }
-            Keys::Set(view) => self.for_each_viewed(view, prefix, visit),
-            Keys::Numbers(view) => self.for_each_viewed(view, prefix, visit),
-        }
+    pub fn count(&self, query: &Query) -> Result<usize> {
+        self.named(with_view!(self, view => query.count(view)))
     }
 
-    fn for_each_viewed<V: Storable>(
+    /// Calls `visit` with each key of `query` in byte order, or with the `top` so many by their values.
+    pub fn for_each(
         &self,
-        view: &MapView<V, FileBytes>,
-        prefix: &[u8],
-        mut visit: impl FnMut(&[u8]) -> Result<()>,
+        query: &Query,
+        top: Option<usize>,
+        mut visit: impl FnMut(&[u8], Answer) -> Result<()>,
     ) -> Result<()> {
-        let mut pairs = view.with_prefix(prefix);
-        while let Some(pair) = pairs.next_ref() {
-            visit(pair.with_context(|| self.name.clone())?.0)?;
-        }
-        Ok(())
+        with_view!(self, view => {
+            let mut pairs = match top {
+                None => query.pairs(view),
+                Some(count) => Box::new(self.named(query.top(view, count))?.into_iter().map(Ok)),
+            };
+            pairs.try_for_each(|pair| self.named(pair).and_then(|(key, value)| visit(&key, value.into())))
+        })
     }
 }

@@ -1,11 +1,13 @@
 //! `lzpdt dict`.
 
 mod build;
+mod filter;
 mod get;
 mod key;
 mod list;
 mod lookup;
 mod printer;
+mod query;
 mod representation;
 mod stats;
 mod uniq;
@@ -19,10 +21,10 @@ use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::out_of_memory;
 
-/// Keep a large set of keys, each with an id, in a dictionary file
+/// Keep a large set of keys, each with an id or a number, in a dictionary file
 ///
 /// A key list has a key on each line. CRLF or CR line ends, blank lines, a byte-order mark and
-/// UTF-16 make no difference; case and spaces do.
+/// UTF-16 make no difference; case and spaces do. A list may be compressed as .lzpdt or .Z.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:
   lzpdt dict build urls.txt -o urls.dict
@@ -36,12 +38,13 @@ pub struct Args {
 #[derive(Debug, clap::Subcommand)]
 enum DictCommand {
     Build(build::Args),
-    /// Add keys to a dictionary; each new one gets the next id
+    /// Add keys to a dictionary; each new one gets the next id, or the number on its line
     #[command(after_help = "Example:\n  lzpdt dict add urls.dict more-urls.txt")]
     Add(update::Args),
     /// Remove keys from a dictionary; their ids are never used again
     #[command(after_help = "Example:\n  lzpdt dict remove urls.dict dead-urls.txt")]
     Remove(update::Args),
+    Filter(filter::Args),
     Get(get::Args),
     Key(key::Args),
     List(list::Args),
@@ -60,6 +63,7 @@ pub fn run(args: Args) -> Result<()> {
         DictCommand::Build(args) => build::run(&args),
         DictCommand::Add(args) => update::run(&args, update::Change::Add),
         DictCommand::Remove(args) => update::run(&args, update::Change::Remove),
+        DictCommand::Filter(args) => filter::run(&args),
         DictCommand::Get(args) => get::run(&args),
         DictCommand::Key(args) => key::run(&args),
         DictCommand::List(args) => list::run(&args),

@@ -4,7 +4,8 @@ use std::io::{self, Read, Write};
 
 use anyhow::{Context, Result, bail};
 use lzpdt::dict::{
-    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Plain, Sparse, Stats, TrieInterner,
+    FileInfo, IdsExhausted, LabelKind, Labels, LoadError, Map, Plain, Sparse, Stats, Storable,
+    TrieInterner,
 };
 use lzpdt::trie::{Backend, CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 
@@ -59,7 +60,7 @@ impl<T: Trie, L: Labels<T>> AnyInterner for TrieInterner<T, L> {
     }
 }
 
-#[derive(Clone, Copy, Debug, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Representation")]
 pub struct Representation {
     /// The trie backend; compact-bonsai is the smallest
@@ -97,20 +98,46 @@ pub fn read_header(input: &mut Input) -> Result<(FileInfo, Vec<u8>), LoadError> 
     Ok((FileInfo::read(&start[..])?, start))
 }
 
-/// Loads a dictionary in the representation that it was built with.
-pub fn load_as_built(
-    input: &mut Input,
-    quiet: bool,
-) -> Result<(Box<dyn AnyInterner>, Representation)> {
-    let _bar = input.task().count(!quiet, &input.consumed);
-    let (header, start) = read_header(input).with_context(|| input.name.clone())?;
+/// A dictionary that has been loaded, to be changed or described.
+pub enum Loaded {
+    Ids(Box<dyn AnyInterner>),
+    /// Only the default representation is compiled for these.
+    Numbers(Box<Map<i64>>),
+}
+
+impl Loaded {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Ids(interner) => interner.len(),
+            Self::Numbers(map) => map.len(),
+        }
+    }
+
+    pub fn save(&self, output: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::Ids(interner) => interner.save(output),
+            Self::Numbers(map) => map.save(output),
+        }
+    }
+}
+
+/// Loads a dictionary, if it has ids in the representation that it was built with.
+pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Loaded, Representation)> {
+    let (_bar, name) = (
+        input.task().count(!quiet, &input.consumed),
+        input.name.clone(),
+    );
+    let (header, start) = read_header(input).with_context(|| name.clone())?;
+    let whole: &mut dyn Read = &mut start.chain(input);
+    if header.value_name == i64::stored_name() {
+        let map = Map::load(whole).context(name)?;
+        return Ok((Loaded::Numbers(Box::new(map)), Representation::default()));
+    }
     let representation = Representation {
         trie: header.backend.unwrap_or_default(),
         labels: header.labels.unwrap_or_default(),
     };
     let mut interner = representation.empty()?;
-    interner
-        .load(&mut start.chain(&mut *input))
-        .with_context(|| input.name.clone())?;
-    Ok((interner, representation))
+    interner.load(whole).context(name)?;
+    Ok((Loaded::Ids(interner), representation))
 }

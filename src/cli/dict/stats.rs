@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use serde_json::{Value, json};
 
-use super::representation;
+use super::representation::{self, Loaded};
 use crate::console::per;
 use crate::files::{self, Input};
 
@@ -27,11 +27,14 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let mut input = Input::open(&args.dictionary)?;
-    let (interner, representation) = representation::load_as_built(&mut input, args.quiet)?;
-    let stats = interner.stats();
+    let (dictionary, representation) = representation::load_as_built(&mut input, args.quiet)?;
+    let (stats, next_id) = match dictionary {
+        Loaded::Ids(interner) => (interner.stats(), Some(interner.next_id())),
+        Loaded::Numbers(map) => (map.stats(), None),
+    };
     let report = json!({
         "keys": stats.keys,
-        "next_id": interner.next_id(),
+        "next_id": next_id,
         "nodes": stats.nodes,
         "step_nodes": stats.step_nodes,
         "bundled_nodes": stats.bundled_nodes,
@@ -52,6 +55,7 @@ pub fn run(args: &Args) -> Result<()> {
             .as_object()
             .into_iter()
             .flatten()
+            .filter(|(_, value)| !value.is_null())
             .try_for_each(|(name, value)| {
                 write!(out, "{:22}", name.replace('_', " "))?;
                 match value {

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 
-use super::{build, representation};
+use super::build;
+use super::representation::{self, Loaded};
 use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::keys::{KeyReader, ListFormat};
@@ -17,6 +18,9 @@ pub struct Args {
     /// The key lists; - is standard input
     #[arg(value_name = "KEYS", default_value = "-")]
     keys: Vec<PathBuf>,
+    /// Each line has a key, a tab and a number; `add` expects that anyway for a dictionary built with --values
+    #[arg(long)]
+    values: bool,
     #[command(flatten)]
     verbosity: Verbosity,
     #[command(flatten)]
@@ -37,26 +41,48 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
     let force = true;
     let mut output = Output::named(&path, force, &inputs.iter().collect::<Vec<_>>())?;
     output.name.clone_from(&old.name);
-    let (mut interner, _) = representation::load_as_built(&mut old, args.verbosity.quiet)?;
-    let before = interner.len();
-    KeyReader::new(args.format, args.verbosity).read_all(&mut inputs, |keys| {
-        match change {
-            Change::Add => drop(
-                interner
-                    .intern_many(keys)
-                    .with_context(|| old.name.clone())?,
-            ),
-            Change::Remove => interner.remove_many(keys),
+    let (mut dictionary, _) = representation::load_as_built(&mut old, args.verbosity.quiet)?;
+    let (before, mut has_new_value) = (dictionary.len(), false);
+    let (mut reader, inputs) = (KeyReader::new(args.format, args.verbosity), &mut inputs);
+    match (change, &mut dictionary) {
+        (Change::Add, Loaded::Ids(_)) if args.values => {
+            bail!(
+                "{}: has ids, not values; `dict build --values` makes one with values",
+                old.name
+            )
         }
-        Ok(())
-    })?;
-    if interner.len() != before {
-        build::save(&*interner, output, Some(&old), args.verbosity)?;
+        (Change::Add, Loaded::Ids(interner)) => reader.read_all(inputs, |keys| {
+            (interner.intern_many(keys).map(drop)).with_context(|| old.name.clone())
+        }),
+        (Change::Add, Loaded::Numbers(map)) => reader.read_all_with_numbers(inputs, |pairs| {
+            has_new_value |= !pairs.is_empty();
+            map.extend(pairs.iter().copied());
+        }),
+        (Change::Remove, dictionary) if args.values => {
+            reader.read_all_with_numbers(inputs, |pairs| {
+                remove(dictionary, &Vec::from_iter(pairs.iter().map(|pair| pair.0)));
+            })
+        }
+        (Change::Remove, dictionary) => reader.read_all(inputs, |keys| {
+            remove(dictionary, keys);
+            Ok(())
+        }),
+    }?;
+    let after = dictionary.len();
+    if after != before || has_new_value {
+        build::save(&dictionary, output, Some(&old), args.verbosity)?;
     }
-    args.verbosity.report(format_args!(
-        "{}: {before} -> {} keys",
-        old.name,
-        interner.len()
-    ));
+    (args.verbosity).report(format_args!("{}: {before} -> {after} keys", old.name));
     Ok(())
+}
+
+fn remove(dictionary: &mut Loaded, keys: &[&[u8]]) {
+    match dictionary {
+        Loaded::Ids(interner) => interner.remove_many(keys),
+        Loaded::Numbers(map) => {
+            for key in keys {
+                map.remove(key);
+            }
+        }
+    }
 }

@@ -2,11 +2,13 @@
 
 mod guess;
 mod names;
+mod numbers;
+mod source;
 mod text;
 
 use std::io::{self, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::Encoding;
 use lzpdt::dict::MAX_KEY_LEN;
 
@@ -55,15 +57,41 @@ fn keys_of_lines(lines: &[u8]) -> Vec<&[u8]> {
     keys.filter(|key| !key.is_empty()).collect()
 }
 
+/// A fault in one line of a batch. The reader, which knows where the batch lies, makes a message of it.
+#[derive(Debug, thiserror::Error)]
+#[error("{fault}")]
+struct BadLine {
+    index: usize,
+    fault: String,
+}
+
+/// Puts the name of the list, and the line that `number_of` gives for an index, before a [`BadLine`].
+fn placed(
+    error: anyhow::Error,
+    name: &str,
+    number_of: impl FnOnce(usize) -> usize,
+) -> anyhow::Error {
+    match error.downcast::<BadLine>() {
+        Ok(BadLine { index, fault }) => anyhow!("{name}: line {}: {fault}", number_of(index)),
+        Err(other) => other,
+    }
+}
+
+/// The number of the line that has `key`, which is a part of `lines`.
+fn line_of(key: &[u8], lines: &[u8], lines_before: LineCount) -> usize {
+    let start = key.as_ptr().addr() - lines.as_ptr().addr();
+    lines_before.after(&lines[..start]).next_number()
+}
+
 /// Takes a batch of keys, and returns whether to go on.
 type OnKeys<'a> = &'a mut dyn FnMut(&[&[u8]]) -> Result<bool>;
 
 /// Cuts `input` at each `terminator`, and changes no byte.
-fn read_unchanged(input: &mut Input, terminator: u8, take: OnKeys) -> Result<()> {
+fn read_unchanged(mut input: impl Read, name: &str, terminator: u8, take: OnKeys) -> Result<()> {
     let (mut pending, mut keys_before) = (Vec::new(), 0);
     loop {
         let searched = pending.len();
-        let has_ended = read_more(input, &mut pending).with_context(|| input.name.clone())? == 0;
+        let has_ended = read_more(&mut input, &mut pending).with_context(|| name.to_owned())? == 0;
         let end = match memchr::memrchr(terminator, &pending[searched..]) {
             None if has_ended && pending.is_empty() => return Ok(()),
             None if has_ended => Some(pending.len()),
@@ -71,8 +99,7 @@ fn read_unchanged(input: &mut Input, terminator: u8, take: OnKeys) -> Result<()>
         };
         ensure!(
             pending.len() <= MAX_KEY_LEN,
-            "{}: key {} is 4 GiB or longer",
-            input.name,
+            "{name}: key {} is 4 GiB or longer",
             keys_before + 1
         );
         let Some(end) = end else { continue };
@@ -83,10 +110,12 @@ fn read_unchanged(input: &mut Input, terminator: u8, take: OnKeys) -> Result<()>
         let keys: Vec<_> = ends
             .map(|end| &pending[std::mem::replace(&mut start, end + 1)..end])
             .collect();
-        keys_before += keys.len();
-        if !take(&keys)? || has_ended {
+        let goes_on =
+            take(&keys).map_err(|error| placed(error, name, |index| keys_before + index + 1))?;
+        if !goes_on || has_ended {
             return Ok(());
         }
+        keys_before += keys.len();
         pending.drain(..=end);
     }
 }
@@ -135,10 +164,14 @@ impl KeyReader {
     }
 
     fn read_at(&mut self, pace: Pace, input: &mut Input, take: OnKeys) -> Result<()> {
-        if !self.format.is_text() {
-            return read_unchanged(input, self.format.terminator(), take);
-        }
         let (name, mut keys_before) = (input.name.clone(), 0);
+        let input = match self.format.raw {
+            true => Box::new(input),
+            false => source::open(input).with_context(|| name.clone())?,
+        };
+        if !self.format.is_text() {
+            return read_unchanged(input, &name, self.format.terminator(), take);
+        }
         let mut text =
             TextLines::new(input, self.format.encoding, pace).with_context(|| name.clone())?;
         loop {
@@ -154,7 +187,8 @@ impl KeyReader {
             let keys = keys_of_lines(lines);
             self.check_text(&name, lines, (keys_before, lines_before));
             keys_before += keys.len();
-            if !take(&keys)? {
+            let number_of = |index: usize| line_of(keys[index], lines, lines_before);
+            if !take(&keys).map_err(|error| placed(error, &name, number_of))? {
                 return Ok(());
             }
         }
@@ -183,6 +217,22 @@ impl KeyReader {
         })
     }
 
+    /// As `read_all`, for lines that have a key, a tab and an integer.
+    pub fn read_all_with_numbers(
+        &mut self,
+        inputs: &mut [Input],
+        mut take: impl FnMut(&[(&[u8], i64)]),
+    ) -> Result<()> {
+        inputs.chunks_mut(1).try_for_each(|input| {
+            let mut is_start = true;
+            self.read_all(input, |lines| {
+                take(&numbers::split(lines, is_start)?);
+                is_start &= lines.is_empty();
+                Ok(())
+            })
+        })
+    }
+
     fn check_text(
         &mut self,
         name: &str,
@@ -197,8 +247,7 @@ impl KeyReader {
         self.has_warned = true;
         let keys = keys_of_lines(lines);
         let odd = keys.iter().position(|key| !is_plain(key)).unwrap_or(0);
-        let start = keys[odd].as_ptr().addr() - lines.as_ptr().addr();
-        let line = lines_before.after(&lines[..start]).next_number();
+        let line = line_of(keys[odd], lines, lines_before);
         let (fault, advice) = match str::from_utf8(keys[odd]) {
             Ok(_) => (
                 "has a NUL byte",

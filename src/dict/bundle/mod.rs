@@ -34,7 +34,7 @@ pub use layout::LabelCoding;
 pub use search::EntrySearch;
 
 use super::labels::StoredLabel;
-use crate::bits::Parcel;
+use crate::bits::{CACHE_LINE, Parcel};
 use crate::path::{Branch, Fork};
 
 /// How an entry leaves its parent's label.
@@ -148,6 +148,13 @@ impl<V> Bundle<V> {
     #[inline(always)]
     pub fn prefetch(&self, lines: usize) {
         self.0.prefetch(lines);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_whole(&self) {
+        /// A larger bundle has large values, which the processor streams by itself.
+        const MOST_LINES: usize = 64;
+        self.prefetch((self.heap_bytes() / CACHE_LINE + 1).min(MOST_LINES));
     }
 
     #[inline(always)]

@@ -1,8 +1,10 @@
 //! Following a string through a bundle.
 
+use std::ops::Range;
+
 use super::{Entries, EntryEdge};
 use crate::bits::{VECTOR_LEN, at_most_u8, masked_sum, vector_from};
-use crate::dict::labels::{LongLabels, StoredLabel};
+use crate::dict::labels::{LongLabels, StoredLabel, total_size};
 use crate::path::Comparison;
 use crate::phrase::PhraseTable;
 
@@ -48,6 +50,35 @@ impl Entries<'_> {
             }
         }
         false
+    }
+
+    /// The first entry from `index` on whose label starts at `start` or earlier.
+    #[inline(always)]
+    pub fn next_starting_by(self, mut index: usize, start: usize) -> Option<usize> {
+        let layout = self.layout;
+        let most = ((start + 1).min(EntryEdge::MAX_START + 1) << layout.size_bits) - 1;
+        while index < layout.count {
+            let starts = vector_from(self.bytes, layout.column_at(1) + index);
+            let passed =
+                at_most_u8(starts, most.min(u8::MAX.into()) as u8).trailing_zeros() as usize;
+            index += passed;
+            if passed < VECTOR_LEN {
+                break;
+            }
+        }
+        (index < layout.count).then_some(index)
+    }
+
+    /// The bytes that the labels of these entries take in the bundle.
+    #[inline(always)]
+    pub fn label_bytes(self, indexes: Range<usize>) -> usize {
+        let layout = self.layout;
+        total_size(
+            self.bytes,
+            layout.sizes_at() + indexes.start,
+            indexes.len(),
+            layout.size_mask(),
+        )
     }
 
     /// The index that a new child of the owner with `edge` would get.

@@ -25,7 +25,7 @@ use super::error::Fault;
 use super::pages::Body;
 use super::values::{StoredValue, ValueSize};
 use crate::bits::{VECTOR_LEN, at_most_u8, low_mask, masked_sum, varint};
-use crate::path::Comparison;
+use crate::path::{Branch, Comparison};
 use crate::phrase::PhraseTable;
 
 /// A search scans the offsets of all keys, a vector at a time. Fewer would be little quicker, and take more room.
@@ -121,6 +121,15 @@ impl<'a> KeyBucket<'a> {
         })
     }
 
+    /// How the path with `text` leaves its parent.
+    #[inline(always)]
+    pub(super) fn branch_of(&self, text: Range<usize>) -> Result<Branch, Fault> {
+        Ok(self
+            .compare(text, &[])?
+            .label_byte
+            .map_or(Branch::END, Branch::byte))
+    }
+
     /// The index of `query`, of which the node's label has the first `shared` bytes.
     ///
     /// A key whose offset is greater than `shared` differs from the query where the key before it does,
@@ -164,6 +173,29 @@ impl<'a> KeyBucket<'a> {
             texts_start += masked_sum(sizes, VECTOR_LEN, u8::MAX);
         }
         Ok(None)
+    }
+
+    /// How many keys are less than `query`, and whether it is a key too. `shared` is as in `find`.
+    ///
+    /// A key that is passed over there compares with the query as the key before it does. Before the first is the node's label.
+    #[inline(always)]
+    pub(super) fn count_less(
+        &self,
+        query: &[u8],
+        mut shared: usize,
+        is_label_less: bool,
+    ) -> Result<(usize, bool), Fault> {
+        let (mut is_less, mut count, mut is_present) = (is_label_less, 0, false);
+        for (offset, text) in self.keys() {
+            if offset <= shared {
+                let comparison = self.compare(text, &query[offset..])?;
+                shared = offset + comparison.shared;
+                let (own, other) = (comparison.label_byte, query.get(shared).copied());
+                (is_less, is_present) = (own < other, is_present || own == other);
+            }
+            count += usize::from(is_less);
+        }
+        Ok((count, is_present))
     }
 
     /// Calls `visit` with the length and the index of each key that `query` begins with. `shared` is

@@ -1,5 +1,5 @@
 //! The start of every file: magic bytes, a version, and a stream cut into checked chunks. In version 1
-//! that is the whole file, and in version 2 only its header.
+//! that is the whole file, and from version 2 on only its header.
 //!
 //! ```text
 //! | magic: 4 | version: 1 | length: 4 | bytes | CRC-32 of all lengths and bytes so far: 4 | length | ...
@@ -14,8 +14,17 @@ use crate::bits::varint;
 
 const MAGIC: [u8; 4] = *b"\x8CDIC";
 /// The version that is written.
-pub(super) const VERSION: u8 = 2;
+pub(super) const VERSION: u8 = 3;
 const MAX_CHUNK: usize = 1 << 16;
+
+/// From version 3 on the checksum includes the version, as one flipped bit would otherwise make it 1 or 2.
+fn first_checksum(version: u8) -> crc32fast::Hasher {
+    let mut checksum = crc32fast::Hasher::new();
+    if version >= 3 {
+        checksum.update(&[version]);
+    }
+    checksum
+}
 
 /// Starts a file with a `header` that takes one chunk.
 pub(super) fn write_start(header: &[u8], output: &mut dyn Write) -> io::Result<()> {
@@ -24,7 +33,9 @@ pub(super) fn write_start(header: &[u8], output: &mut dyn Write) -> io::Result<(
         return Err(io::Error::new(io::ErrorKind::InvalidInput, message));
     }
     let chunk = [&(header.len() as u32).to_le_bytes(), header].concat();
-    let checksum = crc32fast::hash(&chunk).to_le_bytes();
+    let mut checksum = first_checksum(VERSION);
+    checksum.update(&chunk);
+    let checksum = checksum.finalize().to_le_bytes();
     output.write_all(&[&MAGIC[..], &[VERSION], &chunk, &checksum].concat())
 }
 
@@ -62,7 +73,7 @@ impl<'a> ChunkReader<'a> {
         Ok(Self {
             input,
             version,
-            checksum: crc32fast::Hasher::new(),
+            checksum: first_checksum(version),
             buffer: Vec::new(),
             taken: 0,
             file_len,

@@ -51,7 +51,7 @@ pub enum LoadError {
         /// One such key.
         key: Vec<u8>,
     },
-    /// A view was asked for, of a file that can only be loaded.
+    /// A file can only be loaded. No call of this version gives it, as a view converts a file of format version 1.
     #[error(
         "a dictionary of format version {version} cannot be viewed; load it, and save it again"
     )]

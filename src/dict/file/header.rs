@@ -21,7 +21,7 @@ const LABELS: [LabelKind; 2] = [LabelKind::Plain, LabelKind::Sparse];
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FileInfo {
-    /// The version of the format. A view needs 2 or later.
+    /// The version of the format.
     pub version: u8,
     /// The number of keys that it claims.
     pub keys: u64,

@@ -13,16 +13,20 @@ mod chunks;
 mod column;
 mod cursor;
 mod error;
+mod greatest;
 mod header;
 mod id_index;
 mod load;
+mod matching;
 mod node;
 mod pages;
 mod persist;
+mod places;
 mod reader;
 mod save;
 mod search;
 mod storable;
+mod summary;
 mod trailer;
 mod unpacked;
 mod values;
@@ -38,10 +42,22 @@ pub use persist::Persist;
 pub(super) use reader::{FileReader, OpenFile};
 pub(super) use save::{SavedIds, save};
 pub use storable::Storable;
+pub(super) use values::StoredValue;
 
 use super::options::Settings;
-use super::{Labels, Options, TrieMap};
+use super::{Interner, Labels, Map, Options, TrieMap};
 use crate::trie::Trie;
+
+/// A file of the present version with all that `old` has. `info` is its header.
+pub(super) fn convert<V: Storable>(old: &[u8], info: &FileInfo) -> Result<Vec<u8>, LoadError> {
+    // Saving codes the labels anew, so a table for the map would be wasted.
+    let (options, mut new) = (Options::new().phrases(false), Vec::new());
+    match info.next_id {
+        Some(_) => Interner::load_with(old, options)?.save(&mut new)?,
+        None => Map::<V>::load_with(old, options)?.save(&mut new)?,
+    }
+    Ok(new)
+}
 
 impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// Writes the map as a dictionary file, which every later version of lzpdt can read, and a

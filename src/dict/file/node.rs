@@ -1,8 +1,8 @@
 //! A path that has many keys below it: its label, and a directory of what leaves it.
 //!
 //! ```text
-//! | member | member | ... | ranks | ends | label | count, label length | 2 widths | footer length |
-//!                     '- directory -'        '---------------------- footer ----------------'
+//! | member | member | ... | summary | ranks | ends | label | count, label length | 2 widths | footer length |
+//!                                   '- directory -'        '-------------------- footer ------------------'
 //! ```
 //!
 //! A *member* is a child that is a node too, or a [bucket](super::bucket) of small children. Members lie
@@ -16,6 +16,7 @@ use std::ops::Range;
 use super::column::{self, Column};
 use super::error::Fault;
 use super::pages::{Body, PageWriter};
+use super::summary::{self, Totals};
 use crate::bits::varint;
 use crate::path::{Branch, Comparison, Fork};
 
@@ -31,6 +32,7 @@ pub(super) struct FileNode<'a> {
     ranks: Column<'a>,
     /// Where each member ends, counted from the start of the first.
     ends: Column<'a>,
+    /// The members, and after them the summary.
     members: Range<usize>,
 }
 
@@ -135,6 +137,27 @@ impl<'a> FileNode<'a> {
         })
     }
 
+    pub(super) fn fault(&self, reason: &'static str) -> Fault {
+        Fault::new(self.members.end, reason)
+    }
+
+    /// Where the summary lies. It is malformed if the range is reversed.
+    #[inline(always)]
+    pub(super) fn summary_region(&self) -> Range<usize> {
+        let members_len = (self.count.checked_sub(1)).map_or(0, |last| self.ends.size(last));
+        self.members.start.saturating_add(members_len)..self.members.end
+    }
+
+    /// Fails unless the members lie apart. A walk that takes several could otherwise meet one place exponentially often.
+    pub(super) fn check_order(&self) -> Result<(), Fault> {
+        let is_ascending = (0..self.count)
+            .map(|index| self.ends.get(index))
+            .is_sorted();
+        is_ascending
+            .then_some(())
+            .ok_or(self.fault("the members of a node are out of order"))
+    }
+
     /// The last member that begins at or before `rank`, which is the only one that can have it.
     #[inline(always)]
     pub(super) fn index_of_rank(&self, rank: u64) -> Option<usize> {
@@ -147,7 +170,13 @@ impl<'a> FileNode<'a> {
         self.ends.count_up_to(self.count, offset as u64)
     }
 
+    #[inline(always)]
+    pub(super) fn is_node(&self, index: usize) -> bool {
+        self.ranks.get(index) % 2 == 1
+    }
+
     /// The ranks that a member can have: from its own up to the next member's.
+    #[inline(always)]
     pub(super) fn ranks_of(&self, index: usize) -> Result<Range<u64>, Fault> {
         let end = match index + 1 {
             next if next < self.count => self.ranks.get(next) / 2,
@@ -176,6 +205,7 @@ pub(super) struct NodeWriter {
     start: u64,
     tagged_ranks: Vec<u64>,
     ends: Vec<u64>,
+    totals: Vec<Totals>,
 }
 
 impl NodeWriter {
@@ -184,25 +214,29 @@ impl NodeWriter {
             start: output.position(),
             tagged_ranks: Vec::new(),
             ends: Vec::new(),
+            totals: Vec::new(),
         }
     }
 
     /// Records that a bucket has just been written.
-    pub(super) fn add_bucket(&mut self, rank: u64, output: &PageWriter) {
-        self.add(2 * rank, output);
+    pub(super) fn add_bucket(&mut self, rank: u64, totals: Totals, output: &PageWriter) {
+        self.add(2 * rank, totals, output);
     }
 
     /// Records that a node has just been written.
-    pub(super) fn add_node(&mut self, rank: u64, output: &PageWriter) {
-        self.add(2 * rank + 1, output);
+    pub(super) fn add_node(&mut self, rank: u64, totals: Totals, output: &PageWriter) {
+        self.add(2 * rank + 1, totals, output);
     }
 
-    fn add(&mut self, tagged_rank: u64, output: &PageWriter) {
+    fn add(&mut self, tagged_rank: u64, totals: Totals, output: &PageWriter) {
         self.tagged_ranks.push(tagged_rank);
         self.ends.push(output.position() - self.start);
+        self.totals.push(totals);
     }
 
-    pub(super) fn finish(self, label: &[u8], output: &mut PageWriter) -> io::Result<()> {
+    /// Writes the rest of the node, and returns the totals of all its keys.
+    pub(super) fn finish(self, label: &[u8], output: &mut PageWriter) -> io::Result<Totals> {
+        let totals = summary::write(&self.totals, output)?;
         let mut footer = Vec::with_capacity(MAX_FOOTER_LEN);
         varint::push(&mut footer, self.ends.len() as u64);
         varint::push(&mut footer, label.len() as u64);
@@ -213,6 +247,7 @@ impl NodeWriter {
         }
         footer.push(footer.len() as u8 + 1);
         output.write_all(label)?;
-        output.write_all(&footer)
+        output.write_all(&footer)?;
+        Ok(totals)
     }
 }

@@ -30,6 +30,10 @@ pub trait Persist: Sized {
     /// The bytes of one value.
     const SIZE: usize;
 
+    /// See [`Storable::STORED_WEIGHT`](super::Storable::STORED_WEIGHT).
+    #[doc(hidden)]
+    const PERSISTED_WEIGHT: Option<fn(&Self) -> u64> = None;
+
     /// Fills `bytes`, which are `SIZE` long.
     fn write(&self, bytes: &mut [u8]);
 
@@ -38,10 +42,11 @@ pub trait Persist: Sized {
 }
 
 macro_rules! persist_numbers {
-    ($($number:ty)*) => {$(
+    ($($number:ty)* => $weight:expr) => {$(
         impl Persist for $number {
             const NAME: &'static str = stringify!($number);
             const SIZE: usize = size_of::<Self>();
+            const PERSISTED_WEIGHT: Option<fn(&Self) -> u64> = $weight;
 
             #[inline]
             fn write(&self, bytes: &mut [u8]) {
@@ -56,13 +61,22 @@ macro_rules! persist_numbers {
     )*};
 }
 
-persist_numbers!(u8 u16 u32 u64 u128 i8 i16 i32 i64 i128 f32 f64);
+/// Each integer weighs how far it is above the least of its type.
+macro_rules! integer_weight {
+    () => {
+        Some(|value| value.abs_diff(Self::MIN) as u64)
+    };
+}
+
+persist_numbers!(u8 u16 u32 u64 i8 i16 i32 i64 => integer_weight!());
+persist_numbers!(u128 i128 f32 f64 => None);
 
 macro_rules! persist_as {
-    ($($value:ty => $number:ty),*) => {$(
+    ($($value:ty => $number:ty, $weight:expr);*) => {$(
         impl Persist for $value {
             const NAME: &'static str = stringify!($value);
             const SIZE: usize = size_of::<$number>();
+            const PERSISTED_WEIGHT: Option<fn(&Self) -> u64> = $weight;
 
             fn write(&self, bytes: &mut [u8]) {
                 (*self as $number).write(bytes);
@@ -75,7 +89,11 @@ macro_rules! persist_as {
     )*};
 }
 
-persist_as!(usize => u64, isize => i64, char => u32);
+persist_as!(
+    usize => u64, Some(|&value| value as u64);
+    isize => i64, Some(|&value| (value as i64).abs_diff(i64::MIN));
+    char => u32, None
+);
 
 impl Persist for bool {
     const NAME: &'static str = "bool";

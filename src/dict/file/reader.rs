@@ -7,14 +7,20 @@ use super::bucket::{KeyBucket, MAX_KEYS};
 use super::chunks::ChunkReader;
 use super::error::Fault;
 use super::id_index::{IdCounts, IdIndex};
-use super::node::FileNode;
+use super::node::{FileNode, NodeMember};
 use super::pages::{Body, Pages};
+use super::summary::Summary;
 use super::trailer::{Sections, Trailer};
 use super::values::ValueSize;
 use super::{FileInfo, LoadError};
 use crate::phrase::PhraseTable;
 
-/// What is known of a file of version 2, apart from its bytes.
+/// So much of a node's end holds most directories, which then load together with the footer.
+const PREFETCHED_NODE_BYTES: usize = 192;
+/// The start of a bucket is loaded all at once, and not line by line as a search gets there.
+const PREFETCHED_BUCKET_BYTES: usize = 512;
+
+/// What is known of a file of version 2 or later, apart from its bytes.
 #[derive(Debug)]
 pub(in crate::dict) struct OpenFile {
     pub(in crate::dict) info: FileInfo,
@@ -33,10 +39,6 @@ impl OpenFile {
         let mut input = file;
         let mut header = ChunkReader::new(&mut input)?;
         let info = FileInfo::parse(&mut header)?;
-        if info.version == 1 {
-            let version = info.version;
-            return Err(LoadError::NotViewable { version });
-        }
         let (trailer, sections) = Trailer::read(file, header.file_len as usize)?;
         if (info.keys == 0) != sections.tree.is_empty()
             || info.keys / MAX_KEYS as u64 > file.len() as u64
@@ -102,6 +104,28 @@ impl<'a> FileReader<'a> {
     #[inline(always)]
     pub(super) fn node(self, region: Range<usize>) -> Result<FileNode<'a>, Fault> {
         FileNode::parse(self.body, region)
+    }
+
+    /// `None` in a file of version 2.
+    #[inline(always)]
+    pub(super) fn summary(self, node: &FileNode<'a>) -> Result<Option<Summary<'a>>, Fault> {
+        if self.open.info.version == 2 {
+            return Ok(None);
+        }
+        let summary = Summary::parse(self.body.get(node.summary_region())?, node.count);
+        summary
+            .map(Some)
+            .ok_or(node.fault("the summary of a node is malformed"))
+    }
+
+    /// Starts loading what is read first of `member`.
+    #[inline(always)]
+    pub(super) fn prefetch(self, member: &NodeMember) {
+        let Range { start, end } = member.region;
+        self.body.prefetch(match member.is_node {
+            true => end.saturating_sub(PREFETCHED_NODE_BYTES)..end,
+            false => start..end.min(start + PREFETCHED_BUCKET_BYTES),
+        });
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! Finding keys, prefixes and ids in a file, where it lies.
 //!
 //! A lookup begins at the root. In a node it compares the key with the label, turns the place where they
-//! member into a [rank](Fork::rank), and finds the one member that can have that rank in the directory. If that is
+//! part into a [rank](Fork::rank), and finds the one member that can have that rank in the directory. If that is
 //! a node, it goes on there with the rest of the key. If it is a bucket, the key is in that bucket or nowhere.
 
 use std::ops::{ControlFlow, Range};
@@ -12,11 +12,6 @@ use super::unpacked::UnpackedBucket;
 use super::values::StoredValue;
 use crate::bits::with_bit_instructions;
 use crate::path::Fork;
-
-/// So much of a node's end holds most directories, which then load together with the footer.
-const PREFETCHED_NODE_BYTES: usize = 192;
-/// The start of a bucket is loaded all at once, and not line by line as a search gets there.
-const PREFETCHED_BUCKET_BYTES: usize = 512;
 
 pub(in crate::dict) type LookupResult<'a> = Result<Option<StoredValue<'a>>, Fault>;
 
@@ -60,14 +55,12 @@ impl<'a> FileReader<'a> {
             return Ok(ControlFlow::Break(None));
         };
         let member = node.member(index)?;
-        let Range { start, end } = member.region;
+        self.prefetch(&member);
         if !member.is_node {
-            (self.body).prefetch(start..end.min(start + PREFETCHED_BUCKET_BYTES));
             search.kind = MemberKind::Bucket {
                 shared: departure.shared,
             };
         } else if let Some(rest) = departure.rest_in(&member, search.key) {
-            (self.body).prefetch(end.saturating_sub(PREFETCHED_NODE_BYTES)..end);
             search.key = rest;
         } else {
             return Ok(ControlFlow::Break(None));

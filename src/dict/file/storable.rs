@@ -39,6 +39,10 @@ pub trait Storable: Sized {
     /// The bytes of every value, if all values have the same size. Saving fails if a value has another size.
     const STORED_SIZE: Option<usize> = None;
 
+    /// For the integers of up to 64 bits: a number in the same order, of which a file keeps the maxima.
+    #[doc(hidden)]
+    const STORED_WEIGHT: Option<fn(&Self) -> u64> = None;
+
     /// Stored with the size, so that a file does not load as another type.
     fn stored_name() -> String;
 
@@ -51,6 +55,7 @@ pub trait Storable: Sized {
 
 impl<V: Persist> Storable for V {
     const STORED_SIZE: Option<usize> = Some(V::SIZE);
+    const STORED_WEIGHT: Option<fn(&Self) -> u64> = V::PERSISTED_WEIGHT;
 
     fn stored_name() -> String {
         V::NAME.into()

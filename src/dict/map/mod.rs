@@ -3,6 +3,7 @@
 mod batch;
 mod entry;
 mod iterators;
+mod queries;
 mod sorted;
 mod traits;
 mod traversal;

@@ -17,6 +17,11 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         IterMut::new(&mut self.tree, Traversal::Sorted(KeySpan::all()))
     }
 
+    /// Empties the map, which keeps its options, and returns what it was.
+    pub(in crate::dict) fn take(&mut self) -> Self {
+        Self::of(self.tree.reset())
+    }
+
     /// Consumes the map, and yields its keys and values in byte order.
     pub fn into_iter_sorted(self) -> IntoIterSorted<V, T, L> {
         IntoIterSorted::new(self.tree)

@@ -9,7 +9,7 @@ use std::io::{self, Read, Write};
 pub use iterators::{SetIntoIter, SetIter, SetRange};
 
 use super::map::DebugKey;
-use super::{KeyRange, Labels, LoadError, Options, Stats, TrieMap};
+use super::{Automaton, KeyRange, Labels, LoadError, Options, Stats, TrieMap};
 use crate::dict::common_impls::{constructors, forwarding_methods};
 use crate::trie::Trie;
 
@@ -82,6 +82,21 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     /// The keys in `range`, in byte order.
     pub fn range(&self, range: impl KeyRange) -> SetRange<'_, T, L> {
         SetRange(self.0.range(range))
+    }
+
+    /// The keys that `automaton` matches, in byte order.
+    pub fn search<A: Automaton>(&self, automaton: A) -> impl Iterator<Item = Vec<u8>> {
+        self.0.search(automaton).map(|(key, ())| key)
+    }
+
+    /// The number of keys in `range`.
+    pub fn count_range(&self, range: impl KeyRange) -> usize {
+        self.0.count_range(range)
+    }
+
+    /// The number of keys that begin with `prefix`.
+    pub fn count_with_prefix(&self, prefix: impl AsRef<[u8]>) -> usize {
+        self.0.count_with_prefix(prefix)
     }
 
     /// The least key.

@@ -9,10 +9,10 @@ use std::ops::Index;
 use super::iterators::{Keyed, Values};
 use super::{Strings, TextKey, check_keys, text};
 use crate::dict::common_impls::{constructors, forwarding_methods};
-use crate::dict::order::KeySpan;
+use crate::dict::order::{KeyInterval, KeySpan};
 use crate::dict::{
-    Entry, IntoIterSorted, Iter, IterMut, KeyRange, LoadError, Map, Options, Range, RangeMut,
-    Storable,
+    Automaton, Entry, IntoIterSorted, Iter, IterMut, KeyRange, LoadError, Map, Options, Range,
+    RangeMut, Storable,
 };
 
 /// A map from text to `V`, to take the place of `BTreeMap<String, V>`.
@@ -59,6 +59,26 @@ impl<V> StringMap<V> {
     /// Sets the value of `key`, and returns the one it had.
     pub fn insert(&mut self, key: impl AsRef<str>, value: V) -> Option<V> {
         self.0.insert(key.as_ref(), value)
+    }
+
+    /// Inserts each pair in order, faster than one by one, and returns how many keys were new.
+    pub fn insert_many<K: AsRef<str>>(&mut self, pairs: impl IntoIterator<Item = (K, V)>) -> usize {
+        self.0
+            .insert_many(pairs.into_iter().map(|(key, value)| (TextKey(key), value)))
+    }
+
+    /// Calls `visit` with the [`entry`](Self::entry) of each of `keys` in order, faster than one by one.
+    pub fn for_each_entry<K: AsRef<str>>(
+        &mut self,
+        keys: impl IntoIterator<Item = K>,
+        visit: impl FnMut(Entry<'_, TextKey<K>, V>),
+    ) {
+        self.0.for_each_entry(keys.into_iter().map(TextKey), visit);
+    }
+
+    /// Empties the map, and yields what it held.
+    pub fn drain(&mut self) -> Strings<IntoIterSorted<V>> {
+        Strings(self.0.take().into_iter_sorted())
     }
 
     /// The place of `key`, to inspect and change with one search.
@@ -150,6 +170,29 @@ impl<V> StringMap<V> {
             pairs: self.0.into_iter_sorted(),
             step: |pairs, direction| Some(pairs.step(direction)?.1),
         }
+    }
+
+    /// The keys that `automaton` matches, and their values.
+    pub fn search<A: Automaton>(&self, automaton: A) -> impl Iterator<Item = (String, &V)> {
+        Strings(self.0.search(automaton))
+    }
+
+    /// The number of keys in `range`.
+    pub fn count_range(&self, range: impl KeyRange<str>) -> usize {
+        self.0.count_within(&KeyInterval::of(&range))
+    }
+
+    /// The number of keys that begin with `prefix`.
+    pub fn count_with_prefix(&self, prefix: impl AsRef<str>) -> usize {
+        self.0.count_with_prefix(prefix.as_ref())
+    }
+
+    /// The `count` keys with the greatest values among those that begin with `prefix`, the greatest first.
+    pub fn top_with_prefix(&self, prefix: impl AsRef<str>, count: usize) -> Vec<(String, &V)>
+    where
+        V: Ord,
+    {
+        Strings(self.0.top_with_prefix(prefix.as_ref(), count).into_iter()).collect()
     }
 
     /// The keys in `range`, and their values.

@@ -10,8 +10,10 @@ use std::io::{self, Read, Write};
 
 use super::{Strings, TextKey, check_keys, owned_text, text};
 use crate::dict::common_impls::{constructors, forwarding_methods};
-use crate::dict::order::KeySpan;
-use crate::dict::{IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, SetRange};
+use crate::dict::order::{KeyInterval, KeySpan};
+use crate::dict::{
+    Automaton, IntoIterSorted, KeyRange, LoadError, Options, Set, SetIter, SetRange, TrieSet,
+};
 
 /// A set of texts, to take the place of `BTreeSet<String>`.
 ///
@@ -47,6 +49,18 @@ impl StringSet {
     #[inline]
     pub fn insert(&mut self, key: impl AsRef<str>) -> bool {
         self.0.insert(key.as_ref())
+    }
+
+    /// Adds all `keys`, faster than one by one, and returns how many were new.
+    #[inline]
+    pub fn insert_many<K: AsRef<str>>(&mut self, keys: impl IntoIterator<Item = K>) -> usize {
+        self.0.insert_many(keys.into_iter().map(TextKey))
+    }
+
+    /// Empties the set, and yields what it held.
+    #[inline]
+    pub fn drain(&mut self) -> <Self as IntoIterator>::IntoIter {
+        Self(TrieSet(self.0.0.take())).into_iter()
     }
 
     /// Removes `key`; false if it was not there.
@@ -95,6 +109,24 @@ impl StringSet {
     #[inline]
     pub fn iter(&self) -> Strings<SetIter<'_>> {
         Strings(self.0.iter_sorted())
+    }
+
+    /// The keys that `automaton` matches.
+    #[inline]
+    pub fn search<A: Automaton>(&self, automaton: A) -> impl Iterator<Item = String> {
+        Strings(self.0.search(automaton))
+    }
+
+    /// The number of keys in `range`.
+    #[inline]
+    pub fn count_range(&self, range: impl KeyRange<str>) -> usize {
+        self.0.0.count_within(&KeyInterval::of(&range))
+    }
+
+    /// The number of keys that begin with `prefix`.
+    #[inline]
+    pub fn count_with_prefix(&self, prefix: impl AsRef<str>) -> usize {
+        self.0.count_with_prefix(prefix.as_ref())
     }
 
     /// The keys in `range`.

@@ -3,7 +3,7 @@
 use crate::trie::NodeId;
 
 /// A node of the whole tree. It is valid until a key is added or removed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TreeNode {
     id: u32,
     bundle: u16,

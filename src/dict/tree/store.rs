@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use super::TreeNode;
 use super::reshape::balance::RecentInsertions;
 use super::top::Top;
-use crate::bits::{CACHE_LINE, with_bit_instructions};
+use crate::bits::with_bit_instructions;
 use crate::dict::bundle::{Bundle, BundleEntry, Capacity, EntryEdge, LabelCoding};
 use crate::dict::labels::Label;
 use crate::dict::learning::{LabelCoder, LabelTotals, Learner, StoredList};
@@ -16,9 +16,6 @@ use crate::trie::{NodeId, Trie};
 
 /// `reserve` makes room for no more nodes of the top, so that a wild guess costs little.
 const MAX_RESERVED_NODES: usize = 48_000;
-/// The most cache lines that are prefetched for an insertion. A larger bundle has large values, which the
-/// processor streams by itself.
-const MAX_LINES_TO_INSERT: usize = 64;
 
 /// What a tree needs only once it has outgrown one bundle.
 #[derive(Clone)]
@@ -127,8 +124,15 @@ impl<V, T: Trie> Tree<V, T> {
         if node.is_in_top() {
             return Label::Plain(self.top().nodes().label(node.id()));
         }
-        let entries = self.bundle(node).entries();
-        (self.coder).read(entries.entry(node.index()).label, entries.coding())
+        self.packed_label(node)
+    }
+
+    /// The label of a node that is in a bundle.
+    #[inline(always)]
+    pub fn packed_label(&self, node: TreeNode) -> Label<'_> {
+        let (entries, index) = (self.bundle(node).entries(), node.index());
+        let entry = entries.entry_with_label_at(index, entries.label_at(index));
+        (self.coder).read(entry.label, entries.coding())
     }
 
     /// Whether `node` has a key. It borrows no value, so it may be called while values are lent.
@@ -269,8 +273,7 @@ impl<V, T: Trie> Tree<V, T> {
                     |bundle, coder| {
                         let coding = coder.bring_up_to_date(bundle);
                         // Half of the bundle is about to move, and can load while the label is coded.
-                        let lines = bundle.heap_bytes() / CACHE_LINE + 1;
-                        bundle.prefetch(lines.min(MAX_LINES_TO_INSERT));
+                        bundle.prefetch_whole();
                         let long_label_number = &mut Default::default();
                         let (label, stored_bytes) = coder.store(label, coding, long_label_number);
                         let entry = BundleEntry { edge, label };

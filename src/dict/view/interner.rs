@@ -52,7 +52,7 @@ impl<B: AsRef<[u8]>> InternerView<B> {
         Ok(self.0.reader().key(id)?)
     }
 
-    /// The map from keys to ids, for iteration, prefix and range queries, and checking the file.
+    /// The map from keys to ids, for iteration, searches, counts, ranks, and checking the file.
     pub fn as_map(&self) -> &MapView<u32, B> {
         &self.0
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 
 use super::ViewRange;
-use crate::dict::file::{FileReader, OpenFile, OpenedAs};
+use crate::dict::file::{FileReader, OpenFile, OpenedAs, convert};
 use crate::dict::order::KeySpan;
 use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
 
@@ -30,34 +30,42 @@ use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
 /// ```
 pub struct MapView<V, B> {
     bytes: B,
+    info: FileInfo,
+    /// A file of version 1 cannot be searched where it lies. This is then its keys in the present version.
+    converted: Option<Vec<u8>>,
     open: OpenFile,
     values: PhantomData<fn() -> V>,
 }
 
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
-    /// Opens the `bytes` of a whole file. One of format version 1 is [`LoadError::NotViewable`].
+    /// Opens the `bytes` of a whole file. One of format version 1 is converted in memory, which takes as long as loading and saving it.
     pub fn new(bytes: B) -> Result<Self, LoadError> {
         Self::open_as(bytes, OpenedAs::Map)
     }
 
     pub(super) fn open_as(bytes: B, kind: OpenedAs) -> Result<Self, LoadError> {
-        let open = OpenFile::new(bytes.as_ref())?;
-        open.info.check_type::<V>(kind)?;
-        let values = PhantomData;
+        let info = FileInfo::read(bytes.as_ref())?;
+        info.check_type::<V>(kind)?;
+        let converted = (info.version == 1)
+            .then(|| convert::<V>(bytes.as_ref(), &info))
+            .transpose()?;
         Ok(Self {
+            open: OpenFile::new(converted.as_deref().unwrap_or(bytes.as_ref()))?,
             bytes,
-            open,
-            values,
+            info,
+            converted,
+            values: PhantomData,
         })
     }
 
     pub(super) fn reader(&self) -> FileReader<'_> {
-        self.open.reader(self.bytes.as_ref())
+        self.open
+            .reader(self.converted.as_deref().unwrap_or(self.bytes.as_ref()))
     }
 
     /// The header of the file.
     pub fn info(&self) -> &FileInfo {
-        &self.open.info
+        &self.info
     }
 
     /// The bytes of the file.
@@ -67,7 +75,7 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
 
     /// The number of keys.
     pub fn len(&self) -> usize {
-        usize::try_from(self.open.info.keys).unwrap_or(usize::MAX)
+        usize::try_from(self.info.keys).unwrap_or(usize::MAX)
     }
 
     /// Whether there are no keys.
@@ -165,7 +173,7 @@ impl<'a, V: Storable, B: AsRef<[u8]>> IntoIterator for &'a MapView<V, B> {
 impl<V, B> fmt::Debug for MapView<V, B> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         (f.debug_struct("MapView"))
-            .field("info", &self.open.info)
+            .field("info", &self.info)
             .finish_non_exhaustive()
     }
 }

@@ -3,6 +3,7 @@
 mod interner;
 mod iterators;
 mod map;
+mod queries;
 mod set;
 
 pub use interner::InternerView;

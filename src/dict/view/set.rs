@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{MapView, SetViewRange};
-use crate::dict::{FileInfo, KeyRange, LoadError};
+use crate::dict::{Automaton, FileInfo, KeyRange, LoadError};
 
 /// A saved set of byte strings, searched in its bytes `B` without being loaded.
 ///
@@ -67,6 +67,34 @@ impl<B: AsRef<[u8]>> SetView<B> {
     /// The keys that begin with `prefix`, in byte order.
     pub fn with_prefix(&self, prefix: impl AsRef<[u8]>) -> SetViewRange<'_> {
         SetViewRange(self.0.with_prefix(prefix))
+    }
+
+    /// The keys that `automaton` matches, in byte order.
+    pub fn search<A: Automaton>(
+        &self,
+        automaton: A,
+    ) -> impl Iterator<Item = Result<Vec<u8>, LoadError>> {
+        self.0.search(automaton).map(|pair| Ok(pair?.0))
+    }
+
+    /// The number of keys in `range`.
+    pub fn count_range(&self, range: impl KeyRange) -> Result<usize, LoadError> {
+        self.0.count_range(range)
+    }
+
+    /// The number of keys that begin with `prefix`.
+    pub fn count_with_prefix(&self, prefix: impl AsRef<[u8]>) -> Result<usize, LoadError> {
+        self.0.count_with_prefix(prefix)
+    }
+
+    /// The number of keys before `key` in byte order, if `key` is in the set.
+    pub fn rank(&self, key: impl AsRef<[u8]>) -> Result<Option<usize>, LoadError> {
+        self.0.rank(key)
+    }
+
+    /// The key whose [`rank`](Self::rank) is `rank`.
+    pub fn select(&self, rank: usize) -> Result<Option<Vec<u8>>, LoadError> {
+        Ok(self.0.select(rank)?.map(|(key, ())| key))
     }
 
     /// The least key.

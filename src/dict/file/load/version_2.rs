@@ -1,4 +1,4 @@
-//! Reading the tree of a file of version 2, and checking that it is a valid tree.
+//! Reading the tree of a file of version 2 or 3, and checking that it is a valid tree.
 //!
 //! The directories come last, so the whole file is in memory at first. It is then gone through from
 //! its end, and given back as the tree grows.

@@ -12,6 +12,7 @@ use super::bucket::BucketWriter;
 use super::id_index::{IdCounts, IdIndexWriter};
 use super::node::NodeWriter;
 use super::pages::PageWriter;
+use super::summary::Totals;
 use super::trailer::Trailer;
 use super::values::ValueWriter;
 use super::{FileInfo, Storable};
@@ -89,12 +90,19 @@ fn write_tree<V: Storable, T: Trie>(
                 if let Some(id_index) = &mut id_index {
                     id_index.add_bucket(start, numbers);
                 }
-                way.last_mut().expect(IN_A_NODE).add_bucket(rank, output);
+                let totals = Totals {
+                    keys: nodes.len() as u64,
+                    maximum: V::STORED_WEIGHT
+                        .and_then(|weight| nodes.iter().map(value_of).map(weight).max()),
+                };
+                way.last_mut()
+                    .expect(IN_A_NODE)
+                    .add_bucket(rank, totals, output);
             }
             FileStep::NodeEnd { rank, label } => {
-                way.pop().expect(IN_A_NODE).finish(&label, output)?;
+                let totals = way.pop().expect(IN_A_NODE).finish(&label, output)?;
                 if let Some(parent) = way.last_mut() {
-                    parent.add_node(rank, output);
+                    parent.add_node(rank, totals, output);
                 }
             }
         }

@@ -7,6 +7,7 @@ use std::convert::Infallible;
 use std::ops::{Bound, ControlFlow, Range};
 
 use super::{NodeRef, way_of};
+use crate::bits::with_bit_instructions;
 use crate::dict::labels::Label;
 use crate::dict::order::{Direction, Ordered};
 use crate::dict::tree::top::Crowd;
@@ -16,6 +17,9 @@ use crate::trie::Trie;
 
 /// A search from an end makes a crowd for a node with so many children. Looking at fewer takes about as long as an insertion.
 const CROWDED: usize = 64;
+
+/// More bundles than this would push each other out of the nearest cache before they are read.
+const MOST_PREFETCHED_BUNDLES: usize = 16;
 
 /// A child to go into or, with no child, the node's own key.
 #[derive(Clone, Copy, Debug)]
@@ -83,7 +87,8 @@ impl TreeCursor {
     #[inline]
     fn enter<V, T: Trie>(&mut self, tree: &Tree<V, T>, node: TreeNode, key_start: usize) {
         let decoded_start = self.decoded.len();
-        if let Some(label @ Label::Coded(..)) = (!node.is_in_top()).then(|| tree.label(node)) {
+        if let Some(label @ Label::Coded(..)) = (!node.is_in_top()).then(|| tree.packed_label(node))
+        {
             label.append_to(&mut self.decoded);
         }
         self.ancestors.push(TreeAncestor {
@@ -111,6 +116,7 @@ impl TreeCursor {
         self.key.extend_from_slice(bound);
     }
 
+    #[inline(always)]
     fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<TreeNode> {
         loop {
             let ancestor = self.ancestors.last_mut()?;
@@ -143,7 +149,7 @@ impl TreeCursor {
             let found = match child {
                 None => tree.has_value(node).then_some(node),
                 Some(leaf) if NodeRef::new(tree, leaf).is_packed_leaf() => {
-                    tree.label(leaf).append_to(&mut self.key);
+                    tree.packed_label(leaf).append_to(&mut self.key);
                     Some(leaf)
                 }
                 Some(child) => {
@@ -238,6 +244,13 @@ impl<V, T: Trie> Steps<'_, V, T> {
     #[inline(always)]
     fn list(&self, least: u64, steps: &mut Vec<CursorStep>) {
         let first = steps.len();
+        if self.node.is_in_top() {
+            // Keys are read in another order than they lie in, so the processor would load line after line.
+            let bundles = self.tree.bundles(self.node.id()).iter();
+            bundles
+                .take(MOST_PREFETCHED_BUNDLES)
+                .for_each(|bundle| bundle.prefetch_whole());
+        }
         let mut offer = |fork, child| {
             let step = self.step(fork, child);
             if step.turn >= least {
@@ -245,8 +258,16 @@ impl<V, T: Trie> Steps<'_, V, T> {
             }
         };
         offer(Fork::ending(self.label.len()), None);
-        NodeRef::new(self.tree, self.node)
-            .children(self.label, |fork, child| offer(fork, Some(child)));
+        NodeRef::new(self.tree, self.node).children(
+            self.label,
+            #[inline(always)]
+            |fork, child| {
+                if child.is_in_top() {
+                    self.tree.top().prefetch_node(child.id());
+                }
+                offer(fork, Some(child));
+            },
+        );
         sort_last_first(&mut steps[first..]);
     }
 }
@@ -289,6 +310,9 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
 
     #[inline]
     fn advance(&self, cursor: &mut TreeCursor) -> Result<Option<TreeNode>, Infallible> {
-        Ok(cursor.next(self))
+        Ok(with_bit_instructions(
+            #[inline(always)]
+            || cursor.next(self),
+        ))
     }
 }

@@ -17,24 +17,47 @@ struct KeyBuilder {
     origin: usize,
     /// The same for each node of the top on the way to the owner.
     origins: Vec<usize>,
-    /// For each fork on the way to the present entry, its `start` and what the parent's label has
-    /// there. A sibling has overwritten that byte in `key`, and it tells which child ends at its fork.
-    forks: Vec<(usize, Option<u8>)>,
+    forks: ForkStack,
+}
+
+/// For each fork on the way to the present entry, its `start` and what the parent's label has there. A sibling has
+/// overwritten that byte in the key, and it tells which child ends at its fork.
+#[derive(Clone, Debug, Default)]
+pub(super) struct ForkStack(Vec<(usize, Option<u8>)>);
+
+impl ForkStack {
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    /// The byte by which the next entry leaves its parent; `None` if it ends there. `byte_in_key` gives what the
+    /// latest key has at that place.
+    #[inline(always)]
+    pub(super) fn branch_of(
+        &mut self,
+        EntryEdge { start, byte }: EntryEdge,
+        byte_in_key: impl FnOnce() -> Option<u8>,
+    ) -> Option<u8> {
+        while self.0.pop_if(|fork| fork.0 > start).is_some() {}
+        if self.0.last().is_none_or(|fork| fork.0 < start) {
+            self.0.push((start, byte_in_key()));
+        }
+        (self.0.last() != Some(&(start, Some(byte)))).then_some(byte)
+    }
 }
 
 impl KeyBuilder {
     /// Leaves in `key` all that comes before the entry's label.
     #[inline(always)]
-    fn turn_off(&mut self, EntryEdge { start, byte }: EntryEdge) {
-        let Some(offset) = start.checked_sub(1) else {
+    fn turn_off(&mut self, edge: EntryEdge) {
+        let Some(offset) = edge.start.checked_sub(1) else {
             return self.key.clear();
         };
-        while self.forks.pop_if(|fork| fork.0 > start).is_some() {}
-        if self.forks.last().is_none_or(|fork| fork.0 < start) {
-            (self.forks).push((start, self.key.get(self.origin + offset).copied()));
-        }
+        let branch = self
+            .forks
+            .branch_of(edge, || self.key.get(self.origin + offset).copied());
         self.key.truncate(self.origin + offset);
-        if self.forks.last() != Some(&(start, Some(byte))) {
+        if let Some(byte) = branch {
             self.key.push(byte);
         }
     }

@@ -103,6 +103,23 @@ impl<V, T: Trie> Top<V, T> {
         &self.by_id.moves
     }
 
+    /// Starts loading where the label and the bundles of `id` are.
+    #[inline(always)]
+    pub fn prefetch_node(&self, id: NodeId) {
+        self.bundles().prefetch_outline(id);
+        self.nodes.prefetch_address(id);
+    }
+
+    /// Starts loading the label of `id` and the columns of its bundles. It waits for what `prefetch_node` loads.
+    #[inline(always)]
+    pub fn prefetch_contents(&self, id: NodeId) {
+        const COLUMN_LINES: usize = 4;
+        self.nodes.prefetch_label(id);
+        for bundle in self.bundles().of(id) {
+            bundle.prefetch(COLUMN_LINES);
+        }
+    }
+
     /// Whether `id` has no children, in the top or in bundles.
     pub fn is_leaf(&self, id: NodeId) -> bool {
         !self.shape().children().has_any(id) && self.bundles().of(id).iter().all(Bundle::is_empty)

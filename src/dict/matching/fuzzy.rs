@@ -1,0 +1,135 @@
+//! The keys within a few edits of a word.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use levenshtein_automata::{DFA, Distance, LevenshteinAutomatonBuilder, SINK_STATE};
+
+use super::{Automaton, AutomatonError};
+
+/// The longest word at each distance. Its automaton then takes up to some tens of megabytes.
+const MOST_CHARS: [usize; 4] = [1024, 1024, 256, 32];
+
+/// An [`Automaton`] for the keys within a few edits of a word.
+///
+/// An edit adds, drops or changes one character, or swaps two neighbours. A swapped pair is not edited again. A character
+/// is a Unicode code point, so case and accents count. The result for a key that is not UTF-8 is not specified.
+///
+/// ```
+/// use lzpdt::{StringSet, dict::Fuzzy};
+///
+/// let words = StringSet::from(["café", "cafes", "face", "safe"]);
+/// let typo = Fuzzy::new("acfé", 2)?;
+/// let found: Vec<_> = words.search(&typo).map(|word| (typo.distance(&word), word)).collect();
+/// assert_eq!(found, [(Some(1), "café".to_string())]);
+/// assert_eq!(words.search(Fuzzy::prefix("kaf", 1)?).count(), 3);
+/// # Ok::<(), lzpdt::dict::AutomatonError>(())
+/// ```
+pub struct Fuzzy {
+    /// It is always that of the whole word. The crate's automaton for prefixes misses some keys.
+    dfa: DFA,
+    is_for_prefixes: bool,
+}
+
+/// The tables for `distance`, which serve all words, and take far longer to make than the automaton of one.
+fn builder_for(
+    word: &str,
+    distance: u32,
+) -> Result<&'static LevenshteinAutomatonBuilder, AutomatonError> {
+    static BUILDERS: [OnceLock<LevenshteinAutomatonBuilder>; MOST_CHARS.len()] =
+        [const { OnceLock::new() }; MOST_CHARS.len()];
+    let Some(&limit) = MOST_CHARS.get(distance as usize) else {
+        let limit = Fuzzy::MAX_DISTANCE;
+        return Err(AutomatonError::TooFar { distance, limit });
+    };
+    let chars = word.chars().count();
+    if chars > limit {
+        return Err(AutomatonError::WordTooLong {
+            chars,
+            distance,
+            limit,
+        });
+    }
+    let is_swap_one_edit = true;
+    Ok(BUILDERS[distance as usize]
+        .get_or_init(|| LevenshteinAutomatonBuilder::new(distance as u8, is_swap_one_edit)))
+}
+
+impl Fuzzy {
+    /// The greatest distance: 3. The automaton grows about tenfold with each.
+    pub const MAX_DISTANCE: u32 = MOST_CHARS.len() as u32 - 1;
+
+    /// Matches the keys within `distance` edits of `word`. That may have 1,024 characters up to distance 1, 256 at
+    /// distance 2, and 32 at distance 3.
+    pub fn new(word: &str, distance: u32) -> Result<Self, AutomatonError> {
+        Ok(Self {
+            dfa: builder_for(word, distance)?.build_dfa(word),
+            is_for_prefixes: false,
+        })
+    }
+
+    /// Matches the keys that begin with something within `distance` edits of `word`.
+    pub fn prefix(word: &str, distance: u32) -> Result<Self, AutomatonError> {
+        Ok(Self {
+            is_for_prefixes: true,
+            ..Self::new(word, distance)?
+        })
+    }
+
+    /// The edits between the word and `key`, or for a [`prefix`](Self::prefix) the nearest beginning of `key`; `None`
+    /// if `key` does not match.
+    pub fn distance(&self, key: impl AsRef<[u8]>) -> Option<u32> {
+        let mut state = self.dfa.initial_state();
+        let of_empty_key = self.edits_in(state);
+        let of_longer = key.as_ref().iter().map(|&byte| {
+            state = self.dfa.transition(state, byte);
+            self.edits_in(state)
+        });
+        let of_beginnings = std::iter::once(of_empty_key).chain(of_longer);
+        match self.is_for_prefixes {
+            true => of_beginnings.flatten().min(),
+            false => of_beginnings.last()?,
+        }
+    }
+
+    #[inline]
+    fn edits_in(&self, state: u32) -> Option<u32> {
+        match self.dfa.distance(state) {
+            Distance::Exact(edits) => Some(edits.into()),
+            Distance::AtLeast(_) => None,
+        }
+    }
+}
+
+/// The state of a [`Fuzzy`].
+#[derive(Clone, Copy, Debug)]
+pub struct FuzzyState(u32);
+
+impl Automaton for Fuzzy {
+    type State = FuzzyState;
+
+    #[inline]
+    fn start(&self) -> FuzzyState {
+        FuzzyState(self.dfa.initial_state())
+    }
+
+    #[inline]
+    fn step(&self, state: &FuzzyState, byte: u8) -> Option<FuzzyState> {
+        if self.is_for_prefixes && self.is_match(state) {
+            return Some(*state);
+        }
+        let next = self.dfa.transition(state.0, byte);
+        (next != SINK_STATE).then_some(FuzzyState(next))
+    }
+
+    #[inline]
+    fn is_match(&self, state: &FuzzyState) -> bool {
+        self.edits_in(state.0).is_some()
+    }
+}
+
+impl fmt::Debug for Fuzzy {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Fuzzy").finish_non_exhaustive()
+    }
+}
