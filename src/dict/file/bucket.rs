@@ -97,6 +97,45 @@ impl<'a> KeyBucket<'a> {
         )
     }
 
+    /// Calls `visit` with the index, the offset and the text of each key whose offset is at most `reach`. It returns the
+    /// `reach` for the keys after that key.
+    #[inline(always)]
+    pub(super) fn visit_within(
+        &self,
+        mut reach: usize,
+        mut visit: impl FnMut(usize, usize, Range<usize>) -> Result<usize, Fault>,
+    ) -> Result<(), Fault> {
+        if !(self.offsets.is_narrow() && self.sizes.is_narrow()) {
+            for (index, (offset, text)) in self.keys().enumerate() {
+                if offset <= reach {
+                    reach = visit(index, offset, text)?;
+                }
+            }
+            return Ok(());
+        }
+        let mut texts_start = 0;
+        for first in (0..self.count).step_by(VECTOR_LEN) {
+            let (offsets, sizes) = (self.offsets.vector(first), self.sizes.vector(first));
+            let mut unseen = low_mask((self.count - first) as u32) as u32;
+            loop {
+                let Some(most) = reach.checked_sub(self.least_offset) else {
+                    return Ok(());
+                };
+                let candidates = unseen & at_most_u8(offsets, most.min(u8::MAX.into()) as u8);
+                if candidates == 0 {
+                    break;
+                }
+                let lane = candidates.trailing_zeros() as usize;
+                let start = texts_start + masked_sum(sizes, lane, u8::MAX);
+                let offset = self.least_offset + usize::from(offsets[lane]);
+                reach = visit(first + lane, offset, start..start + usize::from(sizes[lane]))?;
+                unseen &= !1 << lane;
+            }
+            texts_start += masked_sum(sizes, VECTOR_LEN, u8::MAX);
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn stored(&self, text: Range<usize>) -> Result<&'a [u8], Fault> {
         (self.rest.get(text)).ok_or(self.fault("a text lies outside its bucket"))
@@ -124,10 +163,12 @@ impl<'a> KeyBucket<'a> {
     /// How the path with `text` leaves its parent.
     #[inline(always)]
     pub(super) fn branch_of(&self, text: Range<usize>) -> Result<Branch, Fault> {
-        Ok(self
-            .compare(text, &[])?
-            .label_byte
-            .map_or(Branch::END, Branch::byte))
+        let stored = self.stored(text)?;
+        let first_byte = match self.table {
+            Some(table) => table.compare(stored, &[]).label_byte,
+            None => stored.first().copied(),
+        };
+        Ok(first_byte.map_or(Branch::END, Branch::byte))
     }
 
     /// The index of `query`, of which the node's label has the first `shared` bytes.

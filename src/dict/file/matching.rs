@@ -40,22 +40,22 @@ impl<'a> FileReader<'a> {
         label: &[u8],
         expansion: &mut FileExpansion<'a, A>,
     ) -> Result<(), Fault> {
-        let (bucket, mut reach) = (self.bucket(member.region)?, expansion.begin_keys());
-        for (index, (offset, text)) in bucket.keys().enumerate() {
-            if offset > reach {
-                continue;
-            }
-            reach = offset;
-            if expansion.may_leave(offset, bucket.branch_of(text.clone())?.to_byte()) {
+        let bucket = self.bucket(member.region)?;
+        bucket.visit_within(
+            expansion.begin_keys(),
+            #[inline(always)]
+            |index, offset, text| {
+                if !expansion.may_leave(offset, bucket.branch_of(text.clone())?.to_byte()) {
+                    return Ok(offset);
+                }
                 bucket.append_text(text, expansion.cut_key(offset))?;
-                let is_match;
-                (is_match, reach) = expansion.test_key();
+                let (is_match, reach) = expansion.test_key();
                 if is_match {
                     expansion.add_key(label, bucket.value(index, self.open.value_size)?);
                 }
-            }
-        }
-        Ok(())
+                Ok(reach)
+            },
+        )
     }
 
     #[inline(always)]

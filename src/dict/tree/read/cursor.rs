@@ -6,6 +6,7 @@
 use std::convert::Infallible;
 use std::ops::{Bound, ControlFlow, Range};
 
+use super::subtree::SortedSubtree;
 use super::{NodeRef, way_of};
 use crate::bits::with_bit_instructions;
 use crate::dict::labels::Label;
@@ -51,6 +52,9 @@ pub struct TreeCursor {
     steps: Vec<CursorStep>,
     decoded: Vec<u8>,
     key: Vec<u8>,
+    /// The keys of a packed child that come before the next step, and where that child's label starts in them.
+    subtree: SortedSubtree,
+    subtree_start: usize,
     /// Often one key is all that is wanted. So until the first key, steps are picked one at a time and not sorted.
     has_yielded: bool,
     /// Whether it began at the first or at the last key. A queue makes such a cursor for each pop, so it uses crowds.
@@ -119,6 +123,11 @@ impl TreeCursor {
     #[inline(always)]
     fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<TreeNode> {
         loop {
+            if let Some((rest, node)) = self.subtree.next(self.direction) {
+                self.key.truncate(self.subtree_start);
+                self.key.extend_from_slice(rest);
+                return Some(node);
+            }
             let ancestor = self.ancestors.last_mut()?;
             let (node, label) = (ancestor.node, ancestor.label(tree, &self.decoded));
             let steps = Steps {
@@ -153,7 +162,11 @@ impl TreeCursor {
                     Some(leaf)
                 }
                 Some(child) => {
-                    self.enter(tree, child, self.key.len());
+                    self.subtree_start = self.key.len();
+                    let is_worth_spelling = self.has_yielded && !child.is_in_top();
+                    if !(is_worth_spelling && self.subtree.spell(tree, child, self.direction)) {
+                        self.enter(tree, child, self.key.len());
+                    }
                     None
                 }
             };
@@ -292,6 +305,8 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
             steps: Vec::new(),
             decoded: Vec::new(),
             key: Vec::with_capacity(USUAL_KEY_LEN),
+            subtree: SortedSubtree::default(),
+            subtree_start: 0,
             has_yielded: false,
             is_from_end: from == Bound::Unbounded,
         };

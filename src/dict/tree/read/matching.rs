@@ -98,7 +98,10 @@ impl<'a, V, T: Trie> Searchable<'a> for &'a Tree<V, T> {
                 );
                 let (first_entry, forks) =
                     (usize::from(!node.is_in_top()), &mut ForkStack::default());
-                for number in 0..bundles.len() {
+                let unreachable = (self.try_top()).map_or(0, |top| {
+                    (top.bundles()).count_beyond(node.id(), expansion.label_reach() + 1)
+                });
+                for number in unreachable..bundles.len() {
                     let first = TreeNode::packed(node.id(), number, first_entry);
                     search_bundle(self, first, &label, forks, expansion);
                 }

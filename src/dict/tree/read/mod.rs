@@ -6,6 +6,7 @@ mod matching;
 mod navigate;
 mod scan;
 mod span;
+mod subtree;
 mod values;
 
 pub use cursor::TreeCursor;

@@ -145,6 +145,16 @@ impl<V> BundleTable<V> {
         }
     }
 
+    /// How many bundles of `id` come first that have only children whose labels start after `start`. It reads none of them.
+    #[inline(always)]
+    pub fn count_beyond(&self, id: NodeId, start: usize) -> usize {
+        let Some(NodeBundles::Many(_, directory)) = self.0.get(id) else {
+            return 0;
+        };
+        let is_beyond = |least: &[u8; 2]| usize::from(u16::from_le_bytes(*least) >> 8) > start;
+        least_edge_numbers(directory).partition_point(is_beyond)
+    }
+
     #[inline(always)]
     pub fn get(&self, id: NodeId, number: usize) -> &Bundle<V> {
         match &self.0[id] {
