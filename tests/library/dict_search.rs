@@ -33,9 +33,9 @@ proptest! {
 
     #[test]
     fn fuzzy_searches_count_characters_and_swaps(
-        keys in prop::collection::btree_set("[abéè語😀]{0,6}", 0..300),
-        word in "[abé語]{0,5}",
-        most in 0..=2u32,
+        keys in prop::collection::btree_set("[abéè語😀]{0,8}", 0..300),
+        word in "[abé語]{0,8}",
+        most in 0..=3u32,
         is_prefix: bool,
     ) {
         let fuzzy = if is_prefix { Fuzzy::prefix } else { Fuzzy::new }(&word, most).unwrap();
@@ -90,6 +90,13 @@ fn a_huge_or_malformed_automaton_is_refused() {
         long,
         Err(AutomatonError::WordTooLong { chars: 33, .. })
     ));
+    let varied = String::from_iter((0..200).filter_map(|at| char::from_u32(0x10000 + 4096 * at)));
+    for (distance, least) in [(1, 73), (2, 36), (3, 12)] {
+        let refused = Fuzzy::new(&varied, distance);
+        assert!(
+            matches!(refused, Err(AutomatonError::WordTooLong { limit, .. }) if (least..2 * least).contains(&limit))
+        );
+    }
     for pattern in ["a[ab]{30}$", "(a{1000}){1000}"] {
         assert_eq!(
             Pattern::new(pattern).unwrap_err(),

@@ -139,6 +139,8 @@ fn damage_behind_the_checksums_passes_the_fuzzer_s_checks() {
         "v2/interner",
         "v2/sparse",
         "v2/map",
+        "v2/set",
+        "v2/texts",
         "v3/set",
         "v3/interner",
         "v3/words",

@@ -1,14 +1,13 @@
-//! The methods that all dictionaries have, and the base class of those with values.
+//! The methods that all dictionaries have.
 
 use std::ops::Bound as End;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use lzpdt::dict::{AutomatonError, Fuzzy, Pattern};
 use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
+use pyo3::types::{PyDict, PyList, PyTuple};
 
 use super::base::Dictionary;
 use super::batch::in_batches;
@@ -22,7 +21,7 @@ use crate::errors;
 use crate::forks::Busy;
 
 /// For work that takes longer than finding any number of keys.
-const ALL_KEYS: usize = usize::MAX;
+pub(super) const ALL_KEYS: usize = usize::MAX;
 
 impl FromPyObject<'_, '_> for Kind {
     type Error = PyErr;
@@ -62,7 +61,7 @@ fn order(reverse: bool) -> Order {
     }
 }
 
-fn missing(key: &Bound<PyAny>) -> PyErr {
+pub(super) fn missing(key: &Bound<PyAny>) -> PyErr {
     // On its own, a tuple would become the arguments.
     PyKeyError::new_err((key.clone().unbind(),))
 }
@@ -110,7 +109,7 @@ impl Dictionary {
         pairs.into_iter().map(decode).collect()
     }
 
-    fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+    pub(super) fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());
         (self.shared).query(key.py(), 1, |queries| {
@@ -119,7 +118,7 @@ impl Dictionary {
     }
 
     /// A list of what `answer` makes of the value of each of `keys`.
-    fn answers<'py, T: IntoPyObject<'py>>(
+    pub(super) fn answers<'py, T: IntoPyObject<'py>>(
         &self,
         keys: &Bound<'py, PyAny>,
         answer: impl Fn(Option<i64>) -> T,
@@ -382,78 +381,4 @@ impl Dictionary {
     fn _close(&self, py: Python) -> PyResult<()> {
         self.shared.replace(py, Contents::Closed)
     }
-}
-
-#[pyclass(frozen, subclass, extends = Dictionary, module = "lzpdt._native")]
-#[derive(Default)]
-pub struct ValueDictionary {
-    has_given_key: AtomicBool,
-}
-
-#[pymethods]
-impl ValueDictionary {
-    /// A view that is not open yet.
-    #[new]
-    #[pyo3(signature = (*_args, **_kwargs))]
-    fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
-        Dictionary::of(Contents::Closed).add_subclass(Self::default())
-    }
-
-    fn __getitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<i64> {
-        this.as_super()
-            .get()
-            .value(key)?
-            .ok_or_else(|| missing(key))
-    }
-
-    /// The value of `key`, or else `default`.
-    #[pyo3(signature = (key, /, default = None))]
-    fn get<'py>(
-        this: &Bound<'py, Self>,
-        key: &Bound<'py, PyAny>,
-        default: Option<Bound<'py, PyAny>>,
-    ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        Ok(value_or(
-            this.py(),
-            this.as_super().get().value(key)?,
-            default.as_ref(),
-        ))
-    }
-
-    /// What `get` gives for each of `keys`, in about half the time.
-    #[pyo3(signature = (keys, /, default = None))]
-    fn get_many<'py>(
-        this: &Bound<'py, Self>,
-        keys: &Bound<'py, PyAny>,
-        default: Option<Bound<'py, PyAny>>,
-    ) -> PyResult<Bound<'py, PyList>> {
-        (this.as_super().get()).answers(keys, |value| value_or(keys.py(), value, default.as_ref()))
-    }
-
-    /// The key that has `id` in an interner.
-    fn _key<'py>(this: &Bound<'py, Self>, id: u32) -> PyResult<Option<Bound<'py, PyAny>>> {
-        let (py, shared) = (this.py(), &this.as_super().get().shared);
-        // The first call builds an index of all keys.
-        let keys = if this.get().has_given_key.swap(true, Relaxed) {
-            1
-        } else {
-            ALL_KEYS
-        };
-        let key = shared.inspect(py, keys, |contents| contents.key(id))?;
-        key.map(|key| shared.key_type().decode(py, &key))
-            .transpose()
-    }
-
-    fn _next_id(this: &Bound<Self>) -> PyResult<u64> {
-        (this.as_super().get().shared).inspect(this.py(), 1, Contents::next_id)
-    }
-}
-
-fn value_or<'py>(
-    py: Python<'py>,
-    value: Option<i64>,
-    default: Option<&Bound<'py, PyAny>>,
-) -> Option<Bound<'py, PyAny>> {
-    let number = value.map(|value| PyInt::new(py, value).into_any());
-    number.or_else(|| default.cloned())
 }

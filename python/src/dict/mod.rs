@@ -13,7 +13,8 @@ mod persistence;
 mod searches;
 mod shared;
 mod store;
+mod with_values;
 
 pub use base::Dictionary;
-pub use classes::ValueDictionary;
 pub use mutable::{InternerBase, MapBase, SetBase};
+pub use with_values::ValueDictionary;

@@ -8,9 +8,9 @@ use pyo3::types::{PyDict, PyTuple};
 
 use super::base::Dictionary;
 use super::batch::{Batch, in_batches};
-use super::classes::ValueDictionary;
 use super::shared::{SharedDictionary, wrong_kind};
 use super::store::Loaded;
+use super::with_values::ValueDictionary;
 use crate::calling::{index, items_of};
 
 /// Makes `change` with each batch of `keys`.

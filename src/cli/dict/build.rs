@@ -25,7 +25,7 @@ pub struct Args {
     output: PathBuf,
     /// Give each key a number and no id: a line has the key, a tab and a 64-bit integer
     ///
-    /// The last tab of a line counts, and the last line of a key.
+    /// The number follows the last tab. If a key repeats, its last number wins.
     #[arg(long, conflicts_with_all = ["trie", "labels"])]
     values: bool,
     /// Overwrite an existing file

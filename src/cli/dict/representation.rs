@@ -121,7 +121,7 @@ impl Loaded {
     }
 }
 
-/// Loads a dictionary, if it has ids in the representation that it was built with.
+/// Loads a dictionary. One with ids keeps the representation that it was built with.
 pub fn load_as_built(input: &mut Input, quiet: bool) -> Result<(Loaded, Representation)> {
     let (_bar, name) = (
         input.task().count(!quiet, &input.consumed),

@@ -42,7 +42,7 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
     let mut output = Output::named(&path, force, &inputs.iter().collect::<Vec<_>>())?;
     output.name.clone_from(&old.name);
     let (mut dictionary, _) = representation::load_as_built(&mut old, args.verbosity.quiet)?;
-    let (before, mut has_new_value) = (dictionary.len(), false);
+    let (before, mut has_new_value, mut has_tab) = (dictionary.len(), false, false);
     let (mut reader, inputs) = (KeyReader::new(args.format, args.verbosity), &mut inputs);
     match (change, &mut dictionary) {
         (Change::Add, Loaded::Ids(_)) if args.values => {
@@ -64,11 +64,18 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
             })
         }
         (Change::Remove, dictionary) => reader.read_all(inputs, |keys| {
+            has_tab = has_tab || keys.iter().any(|key| key.contains(&b'\t'));
             remove(dictionary, keys);
             Ok(())
         }),
     }?;
     let after = dictionary.len();
+    if after == before && has_tab && matches!(dictionary, Loaded::Numbers(_)) {
+        args.verbosity.warn(format_args!(
+            "{}: no key was removed; if the lines end with a tab and a number, use --values",
+            old.name
+        ));
+    }
     if after != before || has_new_value {
         build::save(&dictionary, output, Some(&old), args.verbosity)?;
     }

@@ -165,13 +165,10 @@ impl KeyReader {
 
     fn read_at(&mut self, pace: Pace, input: &mut Input, take: OnKeys) -> Result<()> {
         let (name, mut keys_before) = (input.name.clone(), 0);
-        let input = match self.format.raw {
-            true => Box::new(input),
-            false => source::open(input).with_context(|| name.clone())?,
-        };
         if !self.format.is_text() {
             return read_unchanged(input, &name, self.format.terminator(), take);
         }
+        let input = source::open(input).with_context(|| name.clone())?;
         let mut text =
             TextLines::new(input, self.format.encoding, pace).with_context(|| name.clone())?;
         loop {

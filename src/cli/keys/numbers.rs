@@ -50,7 +50,7 @@ fn explain(line: &[u8], is_first: bool) -> String {
             "has a number that does not fit a signed 64-bit integer".into()
         }
         Err(IntErrorKind::Empty) => "has nothing after its last tab".into(),
-        _ if number_in(&line[..tab]).is_ok() => {
+        _ if number_in(&line[..tab]).is_ok() && !has_digit(field) => {
             "has its number before the key, and it must come last".into()
         }
         _ if is_first && !has_digit(field) => format!("has no number after its last tab; {HEADER}"),
@@ -96,6 +96,7 @@ fn the_last_tab_counts_and_a_fault_is_explained() {
         ("apple 3", false, "has ` ` before"),
         ("3\tapple", true, "before the key"),
         ("apple\t3.5", true, "not an integer"),
+        ("2024\t3.5", true, "not an integer"),
         ("apple\t3\t", true, "nothing after"),
         ("apple\t9223372036854775808", true, "does not fit"),
         ("apple", false, "no tab and no number"),

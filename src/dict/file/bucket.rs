@@ -128,7 +128,11 @@ impl<'a> KeyBucket<'a> {
                 let lane = candidates.trailing_zeros() as usize;
                 let start = texts_start + masked_sum(sizes, lane, u8::MAX);
                 let offset = self.least_offset + usize::from(offsets[lane]);
-                reach = visit(first + lane, offset, start..start + usize::from(sizes[lane]))?;
+                reach = visit(
+                    first + lane,
+                    offset,
+                    start..start + usize::from(sizes[lane]),
+                )?;
                 unseen &= !1 << lane;
             }
             texts_start += masked_sum(sizes, VECTOR_LEN, u8::MAX);

@@ -26,7 +26,7 @@ pub(super) struct Totals {
 pub(super) struct Summary<'a> {
     /// For each member, the keys in it and in all before it.
     counts: Column<'a>,
-    /// What is added to each of the maxima, and those.
+    /// The least of the members' maxima, and each member's excess over it.
     maxima: Option<(Weight, Column<'a>)>,
 }
 

@@ -45,7 +45,7 @@ impl<V: Ord, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// The `count` keys with the greatest values among those that begin with `prefix`. The greatest comes first, and
     /// keys with equal values come in byte order.
     ///
-    /// It reads all values under the prefix, and spells few keys. A [view](crate::dict::MapView::top_with_prefix) is
+    /// It reads all values under the prefix, and spells few keys unless hundreds of them tie for the last place. A [view](crate::dict::MapView::top_with_prefix) is
     /// quicker still for a short prefix.
     ///
     /// ```

@@ -14,14 +14,16 @@ pub enum AutomatonError {
         limit: u32,
     },
     /// The word is too long for its edit distance.
-    #[error("the word has {chars} characters, and the limit at distance {distance} is {limit}")]
+    #[error(
+        "the word has {chars} characters, and the limit for such a word at distance {distance} is {limit}"
+    )]
     #[non_exhaustive]
     WordTooLong {
         /// The characters of the word.
         chars: usize,
         /// The distance that was asked for.
         distance: u32,
-        /// The most characters that are allowed at that distance.
+        /// How many of them are allowed at that distance.
         limit: usize,
     },
     /// The automaton of the pattern would take too much memory.

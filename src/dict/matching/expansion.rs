@@ -148,7 +148,7 @@ impl<A: Automaton, N, I> Expansion<A, N, I> {
         self.fork_offset
     }
 
-    /// What the path above the next key has at `offset`, unless a sibling has replaced that.
+    /// The byte at `offset` of the next key's parent. It is right only until the parent's first child there is spelled.
     #[inline(always)]
     pub(in crate::dict) fn byte_at(&self, label: &[u8], offset: usize) -> Option<u8> {
         match offset <= self.fork_offset {

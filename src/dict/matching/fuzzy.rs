@@ -1,5 +1,6 @@
 //! The keys within a few edits of a word.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -7,8 +8,24 @@ use levenshtein_automata::{DFA, Distance, LevenshteinAutomatonBuilder, SINK_STAT
 
 use super::{Automaton, AutomatonError};
 
-/// The longest word at each distance. Its automaton then takes up to some tens of megabytes.
+/// The longest word at each distance. Its automaton then takes about 7 MB if the word is ASCII.
 const MOST_CHARS: [usize; 4] = [1024, 1024, 256, 32];
+/// The automaton of another word may be this many times as large.
+const MOST_GROWTH: usize = 16;
+
+/// How many characters at the start of `word` have an automaton of a size that is allowed.
+///
+/// Each state has a table for the first byte of a character, and one more for each way in which a longer character of the
+/// word can begin. So a word of many different Chinese characters has far more tables than an ASCII word of its length.
+fn fitting_chars(word: &str, most_chars: usize) -> usize {
+    let mut beginnings = HashSet::new();
+    let fits = |&(chars_before, (start, char)): &(usize, (usize, char))| {
+        beginnings.extend((1..char.len_utf8()).map(|len| &word.as_bytes()[start..][..len]));
+        (chars_before + 1) * (beginnings.len() + 1) <= most_chars * MOST_GROWTH
+    };
+    let chars = word.char_indices().take(most_chars).enumerate();
+    chars.take_while(fits).count()
+}
 
 /// An [`Automaton`] for the keys within a few edits of a word.
 ///
@@ -38,11 +55,11 @@ fn builder_for(
 ) -> Result<&'static LevenshteinAutomatonBuilder, AutomatonError> {
     static BUILDERS: [OnceLock<LevenshteinAutomatonBuilder>; MOST_CHARS.len()] =
         [const { OnceLock::new() }; MOST_CHARS.len()];
-    let Some(&limit) = MOST_CHARS.get(distance as usize) else {
+    let Some(&most_chars) = MOST_CHARS.get(distance as usize) else {
         let limit = Fuzzy::MAX_DISTANCE;
         return Err(AutomatonError::TooFar { distance, limit });
     };
-    let chars = word.chars().count();
+    let (chars, limit) = (word.chars().count(), fitting_chars(word, most_chars));
     if chars > limit {
         return Err(AutomatonError::WordTooLong {
             chars,
@@ -60,7 +77,7 @@ impl Fuzzy {
     pub const MAX_DISTANCE: u32 = MOST_CHARS.len() as u32 - 1;
 
     /// Matches the keys within `distance` edits of `word`. That may have 1,024 characters up to distance 1, 256 at
-    /// distance 2, and 32 at distance 3.
+    /// distance 2, and 32 at distance 3. A word with many different characters of three or four bytes must be shorter.
     pub fn new(word: &str, distance: u32) -> Result<Self, AutomatonError> {
         Ok(Self {
             dfa: builder_for(word, distance)?.build_dfa(word),

@@ -12,7 +12,8 @@ use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
 ///
 /// `B` may be a slice, a `Vec`, or a memory map such as `memmap2`'s, which processes then share.
 /// Threads share a view by reference. Opening one reads only the two ends of the file, and each page
-/// of 4 KiB is checked when a query first needs it. So any query can fail, if it meets damage.
+/// of 4 KiB is checked when a query first needs it. So any query can fail, if it meets damage. A file of version 1 is the
+/// exception: opening it converts all of it in memory.
 ///
 /// ```
 /// use lzpdt::{Map, dict::MapView};

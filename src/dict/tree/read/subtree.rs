@@ -32,8 +32,9 @@ struct OpenEntry {
     /// The keys just outside its subtree.
     before: usize,
     after: usize,
-    /// What the next child at `child_start` follows, if its byte is less than the label's, or else.
+    /// The key that the next child at `child_start` follows if its byte is less than the label's.
     before_lesser_child: usize,
+    /// The key that it follows if its byte is greater.
     before_greater_child: usize,
 }
 

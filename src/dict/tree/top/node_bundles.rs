@@ -145,7 +145,7 @@ impl<V> BundleTable<V> {
         }
     }
 
-    /// How many bundles of `id` come first that have only children whose labels start after `start`. It reads none of them.
+    /// The number of leading bundles of `id` whose labels all start after `start`. It reads none of them.
     #[inline(always)]
     pub fn count_beyond(&self, id: NodeId, start: usize) -> usize {
         let Some(NodeBundles::Many(_, directory)) = self.0.get(id) else {
