@@ -4,7 +4,7 @@
 
 use std::cmp::Reverse;
 use std::error::Error;
-use std::io;
+use std::io::{self, BufRead};
 
 use lzpdt::StringMap;
 use lzpdt::dict::{AutomatonError, Fuzzy};
@@ -35,14 +35,19 @@ fn main() -> Result<(), Box<dyn Error>> {
         .ok_or("usage: complete BOOK.txt")?;
     let book = std::fs::read(&path).map_err(|error| format!("{}: {error}", path.display()))?;
     let book = String::from_utf8_lossy(&book).to_lowercase();
-    let words = book.split(|letter: char| !letter.is_alphabetic());
+    // Splitting at all that is not a letter would cut words at their combining marks.
+    let words = book.split(|letter: char| letter.is_whitespace() || letter.is_ascii_punctuation());
+    let words = words.map(|word| word.trim_start_matches(|letter: char| !letter.is_alphabetic()));
     let mut uses = StringMap::<u32>::new();
     uses.for_each_entry(words.filter(|word| !word.is_empty()), |entry| {
         *entry.or_default() += 1
     });
     eprintln!("{} words; type the beginning of one", uses.len());
-    for typed in io::stdin().lines() {
-        match complete(&uses, &typed?.trim().to_lowercase()) {
+    for typed in io::stdin().lock().split(b'\n') {
+        match complete(
+            &uses,
+            &String::from_utf8_lossy(&typed?).trim().to_lowercase(),
+        ) {
             Ok(words) => println!("{}", words.join(" ")),
             Err(error) => eprintln!("{error}"),
         }

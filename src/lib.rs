@@ -3,6 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | keep millions of strings in little memory | [`Map`], [`Set`], [`Interner`]; more in [`dict`] |
+//! | fill one from many threads | `ConcurrentMap`, `ConcurrentSet`, `ConcurrentInterner` |
 //! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
 //! | search a saved dictionary without loading it | [`dict::MapView`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
@@ -32,6 +33,7 @@
 //! # Features
 //!
 //! - `cli` (default): the `lzpdt` binary. A library user should set `default-features = false`.
+//! - `concurrent` (with `cli`): `ConcurrentMap`, `ConcurrentSet` and `ConcurrentInterner`.
 //! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
 //! - `fuzzy` and `regex` (with `cli`): the automata `dict::Fuzzy` and `dict::Pattern`, to search dictionaries for typos and by patterns.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
@@ -48,6 +50,8 @@ pub mod phrase;
 mod stream;
 pub mod trie;
 
+#[cfg(feature = "concurrent")]
+pub use dict::{ConcurrentInterner, ConcurrentMap, ConcurrentSet};
 pub use dict::{Interner, Map, Set, StringMap, StringSet};
 pub use memory_limits::available_memory;
 pub use phrase::PhraseTable;

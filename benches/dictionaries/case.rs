@@ -4,6 +4,7 @@ use std::process::Command;
 
 use lzpdt::dict::Options;
 use patricia_tree::PatriciaMap;
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::keys::{KeySource, lines};
@@ -14,12 +15,14 @@ pub enum Variant {
     Default,
     NoPhrases,
     AsPublished,
+    Filtered,
 }
 
-/// Whether to time the batched operations and loading too.
+/// Whether to time misses too, or also the batched operations and loading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Depth {
     Brief,
+    WithMisses,
     Full,
 }
 
@@ -49,6 +52,17 @@ impl Subject for PatriciaMap<u32> {
     }
 }
 
+/// Runs this program again with the arguments `role` and `case`, and returns the figures that it prints.
+pub fn in_child<F: DeserializeOwned>(role: &str, case: &impl Serialize) -> F {
+    let mut child = Command::new(std::env::current_exe().unwrap());
+    let output = child
+        .args([role, &serde_json::to_string(case).unwrap()])
+        .output()
+        .unwrap();
+    assert!(output.status.success(), "{}", output.stderr.escape_ascii());
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
 impl Case {
     pub fn new(structure: &str, variant: Variant, source: &KeySource, depth: Depth) -> Self {
         Self {
@@ -64,19 +78,13 @@ impl Case {
             Variant::Default => "",
             Variant::NoPhrases => ", no phrases",
             Variant::AsPublished => ", as published",
+            Variant::Filtered => ", filter",
         };
         format!("`{}`{variant}", self.structure)
     }
 
-    /// Runs this program again, which then calls `measure_here`.
     pub fn measure(&self) -> MapFigures {
-        let mut child = Command::new(std::env::current_exe().unwrap());
-        let output = child
-            .args(["child", &serde_json::to_string(self).unwrap()])
-            .output()
-            .unwrap();
-        assert!(output.status.success(), "{}", output.stderr.escape_ascii());
-        serde_json::from_slice(&output.stdout).unwrap()
+        in_child("child", self)
     }
 
     pub fn measure_here(&self) -> MapFigures {
@@ -90,9 +98,11 @@ impl Case {
         let workload = Workload {
             keys: &lines(&list),
             options: (Options::new().phrases(self.variant != Variant::NoPhrases))
-                .bundles(self.variant != Variant::AsPublished),
+                .bundles(self.variant != Variant::AsPublished)
+                .filter(self.variant == Variant::Filtered),
             extras: Extras {
                 thorough: is_full,
+                misses: self.depth == Depth::WithMisses,
                 load: is_full,
                 bounds: false,
             },

@@ -1,7 +1,7 @@
-//! The dictionaries beside `HashMap`, an arena, `BTreeMap`, `patricia_tree`, `fst`, marisa and mawk.
+//! The dictionaries beside `HashMap`, an arena, `BTreeMap`, `patricia_tree`, `fst`, marisa, mawk and concurrent hash tables.
 //!
 //! `cargo bench --bench dictionaries [-- PART...]`, with the parts `words`, `kmers`, `paths`, `lines`,
-//! `published`, `counts`, `orders`, `small`, `scale`, `uniq`, `stalls`, `files` and `searches`. Values are `u32` and nothing is reserved.
+//! `published`, `counts`, `orders`, `small`, `scale`, `misses`, `threads`, `uniq`, `stalls`, `files` and `searches`. Values are `u32` and nothing is reserved.
 
 #[path = "../../src/cli/bench/arena.rs"]
 mod arena;
@@ -20,14 +20,17 @@ mod searches;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
+mod threads;
 
 use std::process::Command;
 
 use case::{Case, Depth, Variant};
 use keys::{KeyOrder, KeySource};
+use lzpdt::Set;
+use lzpdt::dict::Options;
 use map_figures::MapFigures;
 use support::{
-    KEY_LISTS, arguments, assert_same_files, corpus, heading, is_wanted, row, run_filter,
+    KEY_LISTS, arguments, assert_same_files, corpus, heading, is_wanted, row, run_filter, timed,
 };
 
 /// The same code moves by a fifth between runs, so the main rows are each the best of so many.
@@ -191,44 +194,103 @@ fn scale() {
     }
 }
 
+fn misses() {
+    let structures = [
+        ("arena", Variant::Default),
+        ("Map", Variant::Default),
+        ("Map", Variant::Filtered),
+    ];
+    let by_list = KEY_LISTS.map(|list| {
+        let source = KeySource::shuffled(list);
+        let cases =
+            structures.map(|(name, variant)| Case::new(name, variant, &source, Depth::WithMisses));
+        let rounds = [(); ROUNDS].map(|()| cases.each_ref().map(Case::measure));
+        (cases, rounds)
+    });
+    heading("Peak B/key / insert / hit / miss ns", &KEY_LISTS);
+    for (index, case) in by_list[0].0.iter().enumerate() {
+        let cell = |runs: [MapFigures; ROUNDS]| {
+            let miss = runs
+                .iter()
+                .filter_map(|run| run.miss_ns)
+                .fold(f64::INFINITY, f64::min);
+            format!("{} / {miss:.0}", cells(&runs)[..BRIEF_COLUMNS].join(" / "))
+        };
+        row(
+            &case.label(),
+            by_list
+                .iter()
+                .map(|(_, rounds)| cell(rounds.map(|round| round[index]))),
+        );
+    }
+    let (mut set, mut slowest) = (Set::with_options(Options::new().filter(true)), 0.0);
+    corpora::for_each_uri(10_000_000, 1, |uri| {
+        slowest = timed(|| set.insert(uri)).0.max(slowest)
+    });
+    println!(
+        "\nThe slowest insertion of {} URIs with a filter takes {:.0} ms.",
+        set.len(),
+        slowest * 1e3
+    );
+}
+
 fn uniq() {
     let scratch = tempfile::tempdir().unwrap();
     let (ours, theirs) = (scratch.path().join("ours"), scratch.path().join("theirs"));
     heading(
         "Seconds / peak MiB",
-        &["`lzpdt dict uniq`", "`mawk '!seen[$0]++'`"],
+        &["`lzpdt dict uniq`", "with `-T2`", "`mawk '!seen[$0]++'`"],
     );
     for list in KEY_LISTS {
-        let (input, mut lzpdt) = (
-            corpus("keys", list),
-            Command::new(env!("CARGO_BIN_EXE_lzpdt")),
-        );
-        let runs = [
-            run_filter(lzpdt.args(["dict", "uniq", "--raw"]), &input, &ours),
-            run_filter(Command::new("mawk").arg("!seen[$0]++"), &input, &theirs),
-        ];
-        assert_same_files(&ours, &theirs);
+        let input = corpus("keys", list);
+        let mawk = run_filter(Command::new("mawk").arg("!seen[$0]++"), &input, &theirs);
+        let run = |threads| {
+            let mut lzpdt = Command::new(env!("CARGO_BIN_EXE_lzpdt"));
+            let run = run_filter(
+                lzpdt.args(["dict", "uniq", "--raw", threads]),
+                &input,
+                &ours,
+            );
+            assert_same_files(&ours, &theirs);
+            run
+        };
+        let rounds = [(); ROUNDS].map(|()| ["-T1", "-T2"].map(run));
+        let best = |index: usize| {
+            let runs = rounds.iter().map(|round| round[index]);
+            runs.min_by(|a, b| a.seconds.total_cmp(&b.seconds)).unwrap()
+        };
         row(
             list,
-            runs.map(|run| format!("{:.1} / {}", run.seconds, run.peak_bytes >> 20)),
+            [best(0), best(1), mawk]
+                .map(|run| format!("{:.1} / {}", run.seconds, run.peak_bytes >> 20)),
         );
     }
 }
 
 fn main() {
-    if let [child, case] = &arguments()[..]
-        && child == "child"
-    {
-        let figures = serde_json::from_str::<Case>(case).unwrap().measure_here();
-        return println!("{}", serde_json::to_string(&figures).unwrap());
+    if let [role, case] = &arguments()[..] {
+        let figures = match &role[..] {
+            "child" => Some(serde_json::to_string(
+                &serde_json::from_str::<Case>(case).unwrap().measure_here(),
+            )),
+            threads::ROLE => Some(serde_json::to_string(&threads::measure_here(
+                serde_json::from_str(case).unwrap(),
+            ))),
+            _ => None,
+        };
+        if let Some(figures) = figures {
+            return println!("{}", figures.unwrap());
+        }
     }
     (KEY_LISTS.into_iter().filter(|list| is_wanted(list))).for_each(compare);
-    let parts: [(&str, fn()); 9] = [
+    let parts: [(&str, fn()); 11] = [
         ("published", published),
         ("counts", counts),
         ("orders", orders),
         ("small", small),
         ("scale", scale),
+        ("misses", misses),
+        ("threads", threads::run),
         ("uniq", uniq),
         ("stalls", stalls::run),
         ("searches", searches::run),

@@ -42,3 +42,13 @@ pub(crate) const fn low_mask(bits: u32) -> u64 {
 pub(crate) const fn scale(hash: u64, bound: usize) -> usize {
     ((hash as u128 * bound as u128) >> 64) as usize
 }
+
+/// Starts loading each cache line of `value`, which begins at one.
+#[cfg(feature = "concurrent")]
+#[inline(always)]
+pub(crate) fn prefetch_all<T>(value: &T) {
+    let first_byte = std::ptr::from_ref(value).cast::<u8>();
+    for at in (0..size_of::<T>()).step_by(CACHE_LINE) {
+        prefetch(first_byte.wrapping_add(at));
+    }
+}

@@ -46,6 +46,8 @@
 
 mod bundle;
 mod common_impls;
+#[cfg(feature = "concurrent")]
+mod concurrent;
 mod counted;
 mod dynpdt;
 mod file;
@@ -68,6 +70,8 @@ mod tests;
 mod tree;
 mod view;
 
+#[cfg(feature = "concurrent")]
+pub use concurrent::{ConcurrentInterner, ConcurrentMap, ConcurrentSet};
 pub use file::{FileInfo, LoadError, Persist, Storable};
 pub use interner::{IdsExhausted, TrieInterner};
 pub use labels::{LabelKind, Labels, Plain, Sparse};

@@ -45,6 +45,7 @@ pub struct Options {
     seed: Option<u64>,
     has_phrases: bool,
     has_bundles: bool,
+    has_filter: bool,
     /// Only tests change these two.
     bundle_entries: Option<u8>,
     first_training_bytes: u32,
@@ -60,6 +61,7 @@ pub(super) struct Settings {
     pub(super) bundle_entries: u8,
     /// The label bytes from which phrases are learned; `None` if they never are.
     pub(super) first_training_bytes: Option<u32>,
+    pub(super) has_filter: bool,
     seed: Option<u64>,
 }
 
@@ -84,6 +86,7 @@ impl Settings {
                 * u8::from(options.has_bundles),
             first_training_bytes: (is_sparse && options.has_phrases && options.has_bundles)
                 .then_some(options.first_training_bytes),
+            has_filter: options.has_filter,
             seed: options.seed,
         }
     }
@@ -111,6 +114,13 @@ impl Settings {
         }
     }
 
+    /// For a tree that is given its phrase tables.
+    #[cfg(feature = "concurrent")]
+    pub(super) fn without_learning(mut self) -> Self {
+        self.first_training_bytes = None;
+        self
+    }
+
     pub(super) fn alphabet(self) -> EdgeAlphabet {
         EdgeAlphabet::new(self.lambda.into())
     }
@@ -131,7 +141,7 @@ impl Options {
     /// The largest λ.
     pub const MAX_LAMBDA: usize = EdgeAlphabet::MAX_LAMBDA;
 
-    /// Bundles, phrases, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
+    /// Bundles, phrases, no filter, a random seed, and the λ and the group size that suit the backend: λ = 63 for plain m-Bonsai
     /// and 15 for the others, and groups of 32 for the compact backends and 16 for the plain ones.
     /// Without bundles, λ is 31 and groups have 64 nodes.
     pub const fn new() -> Self {
@@ -141,6 +151,7 @@ impl Options {
             seed: None,
             has_phrases: true,
             has_bundles: true,
+            has_filter: false,
             bundle_entries: None,
             first_training_bytes: FIRST_TRAINING_BYTES,
         }
@@ -186,6 +197,24 @@ impl Options {
     /// larger and slower, and is there to be measured.
     pub fn bundles(mut self, has_bundles: bool) -> Self {
         self.has_bundles = has_bundles;
+        self
+    }
+
+    /// Whether a Bloom filter of the keys is kept, which rejects most absent keys without a search. Off by default.
+    ///
+    /// It suits joins and filters, where most lookups miss. It takes one to two bytes a key, or up to twice that while
+    /// keys are removed, and makes hits and insertions a little slower. It never hides a key. A file does not have the
+    /// filter, so give this option to `load_with` too.
+    ///
+    /// ```
+    /// use lzpdt::{Set, dict::Options};
+    ///
+    /// let mut blocked = Set::with_options(Options::new().filter(true));
+    /// blocked.insert("example.org");
+    /// assert!(blocked.contains("example.org") && !blocked.contains("example.com"));
+    /// ```
+    pub fn filter(mut self, has_filter: bool) -> Self {
+        self.has_filter = has_filter;
         self
     }
 

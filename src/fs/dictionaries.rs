@@ -40,6 +40,21 @@ impl StringSet {
     save_to!();
 }
 
+#[cfg(feature = "concurrent")]
+impl<V: Storable> crate::ConcurrentMap<V> {
+    save_to!();
+}
+
+#[cfg(feature = "concurrent")]
+impl crate::ConcurrentSet {
+    save_to!();
+}
+
+#[cfg(feature = "concurrent")]
+impl crate::ConcurrentInterner {
+    save_to!();
+}
+
 macro_rules! open {
     () => {
         /// A view of the file at `path`, which is mapped into memory.

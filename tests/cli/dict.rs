@@ -268,3 +268,57 @@ fn lines_are_filtered_and_keys_checked() {
         "-\n0\n1\n"
     );
 }
+
+#[test]
+fn threads_print_and_number_as_one_thread_does() {
+    let (mut keys, mut pairs, mut random) = (Vec::new(), Vec::new(), fastrand::Rng::with_seed(1));
+    for number in 0..60_000 {
+        let key = format!("https://example.org/{}", random.u32(..20_000));
+        keys.extend(format!("{key}\n").bytes());
+        pairs.extend(format!("{key}\t{number}\n").bytes());
+    }
+    let sandbox = Sandbox::with(&[("keys", &keys), ("pairs", &pairs), ("empty", b"")]);
+    for command in [
+        "lzpdt dict uniq -T$T keys empty pairs",
+        "lzpdt dict uniq -T$T --count - keys < keys",
+        "lzpdt dict uniq -T$T --trie compact-fk keys",
+        "lzpdt dict build -T$T keys -f -o dict && lzpdt dict list dict --values && lzpdt dict key dict 0 777",
+        "lzpdt dict build -T$T --values pairs -f -o dict && lzpdt dict list dict --values",
+        "lzpdt dict build -T$T empty -f -o dict && lzpdt dict list dict --count",
+    ] {
+        let [one, three] = [1, 3].map(|threads| sandbox.ok(&format!("T={threads}; {command}")));
+        assert!(!one.is_empty() && one == three, "{command}");
+    }
+    sandbox.fails("lzpdt dict uniq -T2 keys > /dev/full", "No space left");
+    sandbox.fails(
+        "lzpdt dict build -T2 --values pairs keys -o bad",
+        "keys: line 1: ",
+    );
+}
+
+#[test]
+fn likely_mistakes_with_key_lists_are_named() {
+    let sandbox = fruit();
+    for (command, advice) in [
+        (
+            "printf 'fig\\t3\\n' | lzpdt dict add dict",
+            "built with --values",
+        ),
+        (
+            "lzpdt < keys | lzpdt dict get --raw dict",
+            "looks compressed",
+        ),
+        (
+            "printf 'fig\\t3\\n' > pairs; lzpdt dict build --values pairs -o values; lzpdt dict remove values pairs",
+            "use --values",
+        ),
+        ("lzpdt dict filter dict dict", "`dict list` prints"),
+    ] {
+        let said = sandbox.ok(&format!("({command}) 2>&1 || true"));
+        assert!(said.contains(advice), "{command}: {said}");
+    }
+    assert_eq!(
+        sandbox.ok("lzpdt dict list dict --regex ^p --regex 'le$'"),
+        "apple\npear\n"
+    );
+}

@@ -107,7 +107,7 @@ fn a_list_in_our_formats_is_read_and_one_in_another_is_refused() {
     let sandbox = Sandbox::with(&[("list", b"BZh is a key\n")]);
     sandbox.ok("lzpdt list && lzpdt -F z list && gzip -k list");
     sandbox.ok("lzpdt dict uniq list.lzpdt list.Z | cmp - list");
-    sandbox.ok("printf '\\037\\235\\220a\\0' > odd; lzpdt dict uniq -z odd | cmp - odd");
+    sandbox.ok("printf '\\037\\235\\220a\\0' > odd; lzpdt dict uniq -qz odd | cmp - odd");
     sandbox.fails(
         "head -c -1 list.lzpdt > cut; lzpdt dict build cut -o dict",
         "cut: ",

@@ -12,6 +12,8 @@ mod support;
 mod awkward_io;
 mod damage;
 mod dict;
+#[cfg(feature = "concurrent")]
+mod dict_concurrent;
 mod dict_file;
 mod dict_misuse;
 mod dict_phrases;

@@ -24,6 +24,9 @@ pub struct Extras {
     /// Compute the bounds on the height.
     #[arg(long)]
     pub bounds: bool,
+    /// Time misses alone.
+    #[arg(skip)]
+    pub misses: bool,
     /// Time loading the saved map.
     #[arg(skip)]
     pub load: bool,
@@ -271,7 +274,7 @@ pub fn measure<S: Subject>(workload: Workload) -> Result<MapFigures> {
         hit_ns,
         ..MapFigures::default()
     };
-    if workload.extras.thorough {
+    if workload.extras.thorough || workload.extras.misses {
         // A miss is a key with one of its own bytes added somewhere, so that it looks like the rest.
         let misses = queries(keys, &|key, random| {
             while map.get(key).is_some() {

@@ -1,11 +1,14 @@
 //! `lzpdt dict build`.
 
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use lzpdt::Map;
+use lzpdt::{ConcurrentInterner, ConcurrentMap, Map};
 
 use super::representation::{Loaded, Representation};
+use super::threaded;
+use super::workers::ThreadFlags;
 use crate::console::Verbosity;
 use crate::files::{Input, Output};
 use crate::keys::{KeyReader, ListFormat};
@@ -32,6 +35,8 @@ pub struct Args {
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
+    threads: ThreadFlags,
+    #[command(flatten)]
     verbosity: Verbosity,
     #[command(flatten)]
     representation: Representation,
@@ -39,9 +44,67 @@ pub struct Args {
     format: ListFormat,
 }
 
-/// Writes `dictionary` to `output`, in place of `old` if there is one.
+enum Built {
+    OnOneThread(Loaded),
+    Ids(Box<ConcurrentInterner>),
+    Numbers(Box<ConcurrentMap<i64>>),
+}
+
+impl Built {
+    fn of(args: &Args, inputs: &mut [Input], name: &str) -> Result<Self> {
+        let mut reader = KeyReader::new(args.format, args.verbosity).warning_of_numbers();
+        Ok(
+            match (args.representation.threads(args.threads), args.values) {
+                (None, true) => {
+                    let mut map = Box::new(Map::new());
+                    reader
+                        .read_all_with_numbers(inputs, |pairs| map.extend(pairs.iter().copied()))?;
+                    Self::OnOneThread(Loaded::Numbers(map))
+                }
+                (None, false) => {
+                    let mut interner = args.representation.empty()?;
+                    reader.read_all(inputs, |keys| {
+                        (interner.intern_many(keys).map(drop)).with_context(|| name.to_owned())
+                    })?;
+                    Self::OnOneThread(Loaded::Ids(interner))
+                }
+                (Some(threads), true) => {
+                    let map = threaded::collect_numbers(threads, |take| {
+                        reader.read_all_with_numbers(inputs, take)
+                    });
+                    Self::Numbers(Box::new(map?))
+                }
+                (Some(threads), false) => {
+                    // If the threads stop, their error is reported in the place of this one.
+                    let read = |take: threaded::OnKeys| {
+                        reader.read_all(inputs, |keys| take(keys).then_some(()).context("stopped"))
+                    };
+                    Self::Ids(Box::new(threaded::intern_in_order(threads, read, |_| ())?))
+                }
+            },
+        )
+    }
+
+    fn len(&self) -> usize {
+        match self {
+            Self::OnOneThread(loaded) => loaded.len(),
+            Self::Ids(interner) => interner.len(),
+            Self::Numbers(map) => map.len(),
+        }
+    }
+
+    fn save(&self, output: &mut dyn Write) -> io::Result<()> {
+        match self {
+            Self::OnOneThread(loaded) => loaded.save(output),
+            Self::Ids(interner) => interner.save(output),
+            Self::Numbers(map) => map.save(output),
+        }
+    }
+}
+
+/// Lets `write` write a dictionary to `output`, in place of `old` if there is one.
 pub fn save(
-    dictionary: &Loaded,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     output: Output,
     old: Option<&Input>,
     verbosity: Verbosity,
@@ -52,7 +115,7 @@ pub fn save(
         unit: Unit::Bytes,
     };
     let _bar = task.count(!verbosity.quiet, &output.written);
-    output.fill(old, verbosity, |output| dictionary.save(output))
+    output.fill(old, verbosity, |output| write(output))
 }
 
 pub fn run(args: &Args) -> Result<()> {
@@ -62,25 +125,19 @@ pub fn run(args: &Args) -> Result<()> {
         args.force || !output.is_terminal(),
         "a dictionary is not written to a terminal; redirect it, or use -f"
     );
-    let mut reader = KeyReader::new(args.format, args.verbosity);
-    let dictionary = if args.values {
-        let mut map = Box::new(Map::new());
-        reader.read_all_with_numbers(&mut inputs, |pairs| map.extend(pairs.iter().copied()))?;
-        Loaded::Numbers(map)
-    } else {
-        let mut interner = args.representation.empty()?;
-        reader.read_all(&mut inputs, |keys| {
-            (interner.intern_many(keys).map(drop)).with_context(|| output.name.clone())
-        })?;
-        Loaded::Ids(interner)
-    };
+    let dictionary = Built::of(args, &mut inputs, &output.name)?;
     // An update that is under way would otherwise put the old keys back.
     let is_replacing = output.is_new_file() && args.output.is_file();
     let old = is_replacing
         .then(|| Input::open_locked(&args.output))
         .transpose()?;
     let summary = format!("{}: {} keys", output.name, dictionary.len());
-    save(&dictionary, output, old.as_ref(), args.verbosity)?;
+    save(
+        |file| dictionary.save(file),
+        output,
+        old.as_ref(),
+        args.verbosity,
+    )?;
     args.verbosity.report(summary);
     Ok(())
 }

@@ -10,8 +10,10 @@ mod printer;
 mod query;
 mod representation;
 mod stats;
+mod threaded;
 mod uniq;
 mod update;
+mod workers;
 
 use std::io::{self, Write};
 

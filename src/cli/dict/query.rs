@@ -18,14 +18,16 @@ pub struct QueryFlags {
     /// The most edits for --fuzzy, up to 3 [default: 1]
     #[arg(long, value_name = "N", requires = "fuzzy")]
     distance: Option<u32>,
-    /// Only the keys that have a match of this regular expression, anywhere; one that begins with ^ is quicker
+    /// Only the keys that have a match of this regular expression, anywhere, much as in grep -E
+    ///
+    /// A pattern that begins with ^ is quicker. If the option is given more than once, any of the patterns may match.
     #[arg(
         long,
         value_name = "RE",
         allow_hyphen_values = true,
         conflicts_with = "fuzzy"
     )]
-    regex: Option<String>,
+    regex: Vec<String>,
 }
 
 enum Filter {
@@ -66,16 +68,26 @@ impl<A: Automaton> Automaton for Within<'_, A> {
     }
 }
 
+fn any_of(patterns: &[String]) -> Result<Pattern> {
+    // Each is compiled alone first, so that an error quotes it as it was typed.
+    let mut each =
+        (patterns.iter().map(|pattern| Pattern::new(pattern))).collect::<Result<Vec<_>, _>>()?;
+    match each.pop_if(|_| patterns.len() == 1) {
+        Some(only) => Ok(only),
+        None => Ok(Pattern::new(&format!("(?:{})", patterns.join(")|(?:")))?),
+    }
+}
+
 impl QueryFlags {
     pub fn compile(&self) -> Result<Query> {
-        let filter = match (&self.fuzzy, &self.regex) {
+        let filter = match (&self.fuzzy, &self.regex[..]) {
             (Some(word), _) => Some(Filter::Fuzzy(
                 Fuzzy::new(word, self.distance.unwrap_or(1)).context("--fuzzy")?,
             )),
-            (_, Some(regex)) => Some(Filter::Pattern(Box::new(
-                Pattern::new(regex).context("--regex")?,
+            (_, []) => None,
+            (_, patterns) => Some(Filter::Pattern(Box::new(
+                any_of(patterns).context("--regex")?,
             ))),
-            _ => None,
         };
         let prefix = self
             .prefix

@@ -9,6 +9,7 @@ use lzpdt::dict::{
 };
 use lzpdt::trie::{Backend, CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 
+use super::workers::ThreadFlags;
 use crate::files::Input;
 use crate::flags::one_of;
 
@@ -60,7 +61,7 @@ impl<T: Trie, L: Labels<T>> AnyInterner for TrieInterner<T, L> {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::Args)]
 #[command(next_help_heading = "Representation")]
 pub struct Representation {
     /// The trie backend; compact-bonsai is the smallest
@@ -72,6 +73,11 @@ pub struct Representation {
 }
 
 impl Representation {
+    /// How many threads fill such a dictionary; `None` for one. The concurrent types have only the default representation.
+    pub fn threads(self, flags: ThreadFlags) -> Option<usize> {
+        flags.several().filter(|_| self == Self::default())
+    }
+
     pub fn empty(self) -> Result<Box<dyn AnyInterner>> {
         fn over<T: Trie>(labels: LabelKind) -> Box<dyn AnyInterner> {
             match labels {

@@ -51,9 +51,11 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
                 old.name
             )
         }
-        (Change::Add, Loaded::Ids(interner)) => reader.read_all(inputs, |keys| {
-            (interner.intern_many(keys).map(drop)).with_context(|| old.name.clone())
-        }),
+        (Change::Add, Loaded::Ids(interner)) => {
+            reader.warning_of_numbers().read_all(inputs, |keys| {
+                (interner.intern_many(keys).map(drop)).with_context(|| old.name.clone())
+            })
+        }
         (Change::Add, Loaded::Numbers(map)) => reader.read_all_with_numbers(inputs, |pairs| {
             has_new_value |= !pairs.is_empty();
             map.extend(pairs.iter().copied());
@@ -77,7 +79,12 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
         ));
     }
     if after != before || has_new_value {
-        build::save(&dictionary, output, Some(&old), args.verbosity)?;
+        build::save(
+            |file| dictionary.save(file),
+            output,
+            Some(&old),
+            args.verbosity,
+        )?;
     }
     (args.verbosity).report(format_args!("{}: {before} -> {after} keys", old.name));
     Ok(())

@@ -6,10 +6,12 @@ mod numbers;
 mod source;
 mod text;
 
+use std::fmt;
 use std::io::{self, Read};
 
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::Encoding;
+use lzpdt::Format;
 use lzpdt::dict::MAX_KEY_LEN;
 
 use self::text::{LineCount, Pace, TextLines};
@@ -137,6 +139,7 @@ pub struct KeyReader {
     format: ListFormat,
     verbosity: Verbosity,
     has_warned: bool,
+    warns_of_numbers: bool,
 }
 
 impl KeyReader {
@@ -145,6 +148,19 @@ impl KeyReader {
             format,
             verbosity,
             has_warned: false,
+            warns_of_numbers: false,
+        }
+    }
+
+    /// For a command that has `--values`: `read_all` warns if a list looks as if that had been forgotten.
+    pub fn warning_of_numbers(mut self) -> Self {
+        self.warns_of_numbers = true;
+        self
+    }
+
+    fn warn_once(&mut self, message: fmt::Arguments) {
+        if !std::mem::replace(&mut self.has_warned, true) {
+            self.verbosity.warn(message);
         }
     }
 
@@ -166,7 +182,15 @@ impl KeyReader {
     fn read_at(&mut self, pace: Pace, input: &mut Input, take: OnKeys) -> Result<()> {
         let (name, mut keys_before) = (input.name.clone(), 0);
         if !self.format.is_text() {
-            return read_unchanged(input, &name, self.format.terminator(), take);
+            let (terminator, mut is_start) = (self.format.terminator(), true);
+            return read_unchanged(input, &name, terminator, &mut |keys| {
+                if std::mem::take(&mut is_start) && Format::detect(keys[0]).is_ok() {
+                    self.warn_once(format_args!(
+                        "{name}: looks compressed, but --raw and -z take its bytes as they are; decompress it into a pipe"
+                    ));
+                }
+                take(keys)
+            });
         }
         let input = source::open(input).with_context(|| name.clone())?;
         let mut text =
@@ -182,6 +206,15 @@ impl KeyReader {
                 keys_before + 1
             );
             let keys = keys_of_lines(lines);
+            if self.warns_of_numbers
+                && keys_before == 0
+                && !keys.is_empty()
+                && numbers::split(&keys, true).is_ok()
+            {
+                self.warn_once(format_args!(
+                    "{name}: its lines end with a tab and a number, which are part of the keys unless the dictionary is built with --values"
+                ));
+            }
             self.check_text(&name, lines, (keys_before, lines_before));
             keys_before += keys.len();
             let number_of = |index: usize| line_of(keys[index], lines, lines_before);
@@ -220,6 +253,7 @@ impl KeyReader {
         inputs: &mut [Input],
         mut take: impl FnMut(&[(&[u8], i64)]),
     ) -> Result<()> {
+        self.warns_of_numbers = false;
         inputs.chunks_mut(1).try_for_each(|input| {
             let mut is_start = true;
             self.read_all(input, |lines| {
@@ -241,7 +275,6 @@ impl KeyReader {
         if self.has_warned || is_plain(lines) {
             return;
         }
-        self.has_warned = true;
         let keys = keys_of_lines(lines);
         let odd = keys.iter().position(|key| !is_plain(key)).unwrap_or(0);
         let line = line_of(keys[odd], lines, lines_before);
@@ -256,7 +289,7 @@ impl KeyReader {
             ),
         };
         let number = keys_before + odd + 1;
-        self.verbosity.warn(format_args!(
+        self.warn_once(format_args!(
             "{name}: key {number} {fault}, and keeps its bytes; {advice} (line {line})"
         ));
     }

@@ -7,6 +7,7 @@ use std::io::{self, Read};
 
 use anyhow::{Result, anyhow, bail, ensure};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use lzpdt::dict::FileInfo;
 use lzpdt::{DecodeError, Format};
 
 use super::guess::{self, Line, is_line_end};
@@ -114,6 +115,10 @@ impl<R: Read> TextLines<R> {
         ensure!(
             !start.starts_with(b"\xFF\xFE\0\0") && !start.starts_with(b"\0\0\xFE\xFF"),
             "the list is UTF-32; convert it with `iconv -f UTF-32 -t UTF-8`"
+        );
+        ensure!(
+            !(is_compressed(start) && FileInfo::read(start).is_ok()),
+            "this is a dictionary, not a key list; `dict list` prints its keys"
         );
         ensure!(
             !is_compressed(start),

@@ -71,7 +71,7 @@ impl Capacity {
 
     /// The subtrees of `entries`, all to stay in one bundle.
     pub fn subtrees(self, entries: &[BundleEntry]) -> Vec<Subtree> {
-        let (mut subtrees, mut first) = (Vec::new(), 0);
+        let (mut subtrees, mut first) = (Vec::with_capacity(entries.len()), 0);
         while let Some(root) = entries.get(first) {
             let is_below = |entry: &&BundleEntry| entry.edge.start > root.edge.start;
             let count = 1 + entries[first + 1..].iter().take_while(is_below).count();

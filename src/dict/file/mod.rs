@@ -73,7 +73,7 @@ impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
-        save(&self.tree, L::KIND, None, &mut output)
+        save(&[&self.tree], L::KIND, None, &mut output)
     }
 
     /// Reads a map that any representation has saved. It checks every byte to the end of `input`,

@@ -4,14 +4,13 @@ mod locator;
 
 use std::fmt;
 use std::io::{self, Read, Write};
-use std::sync::OnceLock;
 
-use locator::Locator;
+pub(super) use locator::LazyLocator;
 
 use super::counted::Counted;
 use super::file::{self, Contents, OpenedAs};
 use super::options::Settings;
-use super::tree::{NodeRef, all_values};
+use super::tree::all_values;
 use super::{Entry, Labels, LoadError, Options, TrieMap};
 use crate::trie::Trie;
 
@@ -43,8 +42,24 @@ pub struct TrieInterner<T: Trie, L: Labels<T>> {
 #[derive(Debug, Default)]
 struct IdAllocator {
     next: u64,
-    /// Built when a key is first asked for, and dropped when it is outgrown.
-    locator: OnceLock<Locator>,
+    locator: LazyLocator,
+}
+
+/// The id of the key of `entry`. If it has none, it gets that which `take_id` returns.
+#[inline]
+pub(super) fn assign<K: AsRef<[u8]>, T: Trie, L: Labels<T>>(
+    entry: Entry<K, u32, T, L>,
+    locator: &mut LazyLocator,
+    take_id: impl FnOnce() -> Result<u32, IdsExhausted>,
+) -> Result<u32, IdsExhausted> {
+    let entry = match entry {
+        Entry::Occupied(entry) => return Ok(*entry.get()),
+        Entry::Vacant(entry) => entry,
+    };
+    let id = take_id()?;
+    let (tree, node) = entry.insert_node(id);
+    locator.add(tree, id, node);
+    Ok(id)
 }
 
 impl IdAllocator {
@@ -53,26 +68,11 @@ impl IdAllocator {
         &mut self,
         entry: Entry<K, u32, T, L>,
     ) -> Result<u32, IdsExhausted> {
-        let entry = match entry {
-            Entry::Occupied(entry) => return Ok(*entry.get()),
-            Entry::Vacant(entry) => entry,
-        };
-        let id = u32::try_from(self.next).map_err(|_| IdsExhausted)?;
-        let (tree, node) = entry.insert_node(id);
-        self.next += 1;
-        self.update(|locator| locator.add(tree, id, node));
-        Ok(id)
-    }
-
-    #[inline]
-    fn update(&mut self, change: impl FnOnce(&mut Locator) -> Option<()>) {
-        if self
-            .locator
-            .get_mut()
-            .is_some_and(|locator| change(locator).is_none())
-        {
-            self.locator.take();
-        }
+        assign(entry, &mut self.locator, || {
+            let id = u32::try_from(self.next).map_err(|_| IdsExhausted)?;
+            self.next += 1;
+            Ok(id)
+        })
     }
 }
 
@@ -98,6 +98,11 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
             ..IdAllocator::default()
         };
         Self { map, ids }
+    }
+
+    #[cfg(feature = "concurrent")]
+    pub(super) fn into_map(self) -> TrieMap<u32, T, L> {
+        self.map
     }
 
     /// The number of keys.
@@ -154,14 +159,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     ///
     /// The first call builds an index of about three bytes a key, which is then kept current.
     pub fn key(&self, id: u32) -> Option<Vec<u8>> {
-        let tree = &self.map.tree;
-        self.locator()
-            .find(tree, id)
-            .map(|node| NodeRef::new(tree, node).key())
-    }
-
-    fn locator(&self) -> &Locator {
-        (self.ids.locator).get_or_init(|| Locator::of(&self.map.tree, self.ids.next))
+        (self.ids.locator).key(&self.map.tree, id, || self.ids.next)
     }
 
     /// All ids in ascending order, each with its key.
@@ -169,20 +167,21 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     /// It uses the index of [`key`](Self::key). Iterating [`as_map`](Self::as_map) needs none, and
     /// is several times as fast.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (u32, Vec<u8>)> {
-        let ids = self.locator().ids(self.ids.next);
+        let locator = self.ids.locator.get(&self.map.tree, || self.ids.next);
+        let ids = locator.ids(self.ids.next);
         Counted::new(ids.filter_map(|id| Some((id, self.key(id)?))), self.len())
     }
 
     /// Removes all keys, and frees all memory. Their ids are not used again.
     pub fn clear(&mut self) {
-        self.ids.locator.take();
+        self.ids.locator = LazyLocator::default();
         self.map.clear();
     }
 
     /// Removes `key`, and returns the id that it had.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<u32> {
         let id = self.map.remove(key)?;
-        self.ids.update(|locator| locator.follow(&self.map.tree));
+        self.ids.locator.follow(&self.map.tree);
         Some(id)
     }
 
@@ -193,13 +192,13 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// Rebuilds the interner along centroid paths, and frees its indexes.
     pub fn shrink_to_fit(&mut self) {
-        self.ids.locator.take();
+        self.ids.locator = LazyLocator::default();
         self.map.shrink_to_fit();
     }
 
     /// The bytes that the interner has allocated.
     pub fn heap_bytes(&self) -> usize {
-        self.map.heap_bytes() + self.ids.locator.get().map_or(0, Locator::heap_bytes)
+        self.map.heap_bytes() + self.ids.locator.heap_bytes()
     }
 
     /// Writes the interner as a dictionary file: the kind that `lzpdt dict` and an
@@ -209,7 +208,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
             next: self.ids.next,
             all: &mut self.map.values().copied(),
         };
-        file::save(&self.map.tree, L::KIND, Some(ids), &mut output)
+        file::save(&[&self.map.tree], L::KIND, Some(ids), &mut output)
     }
 
     /// Reads an interner that any representation has saved.

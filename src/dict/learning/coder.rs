@@ -1,5 +1,9 @@
 //! Storing the labels of bundles, as plain bytes or as the codes of a phrase table, and reading them back.
 
+use std::cell::Cell;
+use std::sync::Arc;
+
+use super::SharedTable;
 use crate::dict::bundle::{Bundle, Entries, LabelCoding};
 use crate::dict::labels::{Label, LabelSize, LongLabels, StoredLabel};
 use crate::phrase::PhraseTable;
@@ -7,13 +11,16 @@ use crate::phrase::PhraseTable;
 /// A longer label is not coded, as every change of table would then stall on it.
 pub const MAX_CODED_LEN: usize = 4096;
 
+thread_local! {
+    /// Room for the codes of one label. If each tree had its own, threads that take turns at a tree would pass it back and forth.
+    static CODES: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
 #[derive(Clone, Debug, Default)]
 struct PhraseTables {
     /// Tables take turns in these two places. The older table is there only until all bundles have been recoded.
-    by_parity: [Option<PhraseTable>; 2],
+    by_parity: [Option<SharedTable>; 2],
     is_newest_odd: bool,
-    /// Room for the codes of one label.
-    codes: Vec<u8>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -61,14 +68,15 @@ impl LabelCoder {
     }
 
     #[inline(always)]
-    pub fn newest_table(&self) -> Option<&PhraseTable> {
-        self.table(self.newest())
+    pub fn newest_table(&self) -> Option<&SharedTable> {
+        let tables = self.tables.as_ref()?;
+        tables.by_parity[usize::from(tables.is_newest_odd)].as_ref()
     }
 
     /// The size of the newest table; 0 if there is none.
     #[inline(always)]
     pub fn phrase_count(&self) -> usize {
-        self.newest_table().map_or(0, PhraseTable::phrase_count)
+        self.newest_table().map_or(0, |table| table.phrase_count())
     }
 
     #[inline(always)]
@@ -112,7 +120,7 @@ impl LabelCoder {
     #[inline(always)]
     pub fn table(&self, coding: LabelCoding) -> Option<&PhraseTable> {
         let tables = self.tables.as_ref().filter(|_| coding.is_coded)?;
-        tables.by_parity[usize::from(coding.is_odd_table)].as_ref()
+        tables.by_parity[usize::from(coding.is_odd_table)].as_deref()
     }
 
     #[inline(always)]
@@ -120,27 +128,28 @@ impl LabelCoder {
         self.long.read(stored, self.table(coding))
     }
 
-    /// The stored form of `label` in a bundle that is up to date, and all the bytes that it takes.
-    /// `number` is room for the number of a long label.
+    /// Gives `put` the stored form of `label` for a bundle that is up to date, and returns all the bytes that the label takes.
     #[inline(always)]
-    pub fn store<'a>(
-        &'a mut self,
-        label: &'a [u8],
+    pub fn store(
+        &mut self,
+        label: &[u8],
         coding: LabelCoding,
-        number: &'a mut [u8; 4],
-    ) -> (StoredLabel<'a>, usize) {
-        if coding.is_coded
-            && label.len() <= MAX_CODED_LEN
-            && let Some(PhraseTables {
-                by_parity, codes, ..
-            }) = self.tables.as_deref_mut()
-            && let Some(table) = &by_parity[usize::from(coding.is_odd_table)]
-        {
+        put: impl FnOnce(StoredLabel),
+    ) -> usize {
+        // A thread that is ending has no room of its own any more.
+        let codes = (self.table(coding).filter(|_| label.len() <= MAX_CODED_LEN)).map(|table| {
+            let mut codes = CODES.try_with(Cell::take).unwrap_or_default();
             codes.clear();
-            table.encode_into(label, codes);
-            return (self.long.store(codes, true, number), codes.len());
+            table.encode_into(label, &mut codes);
+            codes
+        });
+        let bytes = codes.as_deref().unwrap_or(label);
+        put(self.long.store(bytes, codes.is_some(), &mut [0; 4]));
+        let len = bytes.len();
+        if let Some(codes) = codes {
+            let _ = CODES.try_with(|room| room.set(codes));
         }
-        (self.long.store(label, false, number), label.len())
+        len
     }
 
     /// Stores the labels of one bundle: in the newest table if that shortens them, or else plain.
@@ -198,8 +207,9 @@ impl LabelCoder {
                 start..bytes.len()
             }));
         }
-        let labels = ranges.iter().flatten().map(|range| &bytes[range.clone()]);
-        let recoded = self.store_all(&Vec::from_iter(labels));
+        let mut labels = Vec::with_capacity(ranges.len());
+        labels.extend(ranges.iter().flatten().map(|range| &bytes[range.clone()]));
+        let recoded = self.store_all(&labels);
         if recoded.sizes.len() == entries.len() {
             return recoded;
         }
@@ -211,17 +221,20 @@ impl LabelCoder {
         all
     }
 
-    /// Frees what only encoding needs, until the next label is stored.
+    /// Frees what only encoding needs, until the next label is stored. A table that another tree has too stays as it is.
     pub fn drop_matchers(&mut self) {
         let tables = self
             .tables
             .iter_mut()
             .flat_map(|tables| &mut tables.by_parity);
-        tables.flatten().for_each(PhraseTable::drop_matcher);
+        tables
+            .flatten()
+            .filter_map(Arc::get_mut)
+            .for_each(PhraseTable::drop_matcher);
     }
 
     /// Makes every bundle outdated, to be recoded with `table` or as plain. There must be no older table left.
-    pub fn adopt(&mut self, table: Option<PhraseTable>) {
+    pub fn adopt(&mut self, table: Option<SharedTable>) {
         self.drop_matchers();
         let tables = self.tables.get_or_insert_default();
         tables.is_newest_odd ^= true;
@@ -235,15 +248,13 @@ impl LabelCoder {
         }
     }
 
+    pub fn tables(&self) -> impl Iterator<Item = &SharedTable> {
+        (self.tables.iter()).flat_map(|tables| tables.by_parity.iter().flatten())
+    }
+
+    /// Without the `tables`, which may be shared.
     pub fn heap_bytes(&self) -> usize {
-        let tables = self.tables.as_ref().map_or(0, |tables| {
-            let each = tables
-                .by_parity
-                .iter()
-                .flatten()
-                .map(PhraseTable::heap_bytes);
-            size_of::<PhraseTables>() + tables.codes.capacity() + each.sum::<usize>()
-        });
-        tables + self.long.heap_bytes()
+        let own = self.tables.as_deref().map_or(0, size_of_val);
+        own + self.long.heap_bytes()
     }
 }

@@ -3,24 +3,29 @@
 //! Both go on in small steps, one with each insertion or removal. Only the step that ends a stage of training
 //! takes long, as it goes through all candidates for the table.
 
+mod chooser;
 mod coder;
 mod schedule;
 
+use std::sync::Arc;
+
+pub use chooser::{LabelSource, NewCoding, TableChooser};
 pub use coder::{LabelCoder, StoredList};
-pub use schedule::LabelTotals;
-use schedule::{Due, Schedule, TrainedTable};
+use schedule::Schedule;
+pub use schedule::{LabelBytes, LabelTotals};
 
 use super::bundle::Entries;
 use crate::bits::{GOLDEN, scale};
-use crate::phrase::{PhraseTable, Trainer};
+use crate::phrase::PhraseTable;
 use crate::trie::NodeId;
 
 /// Training reads one in this many labels of a bundle. Neighbours are more alike than labels in general.
 const SAMPLE_STRIDE: usize = 4;
-/// Training gives up after so many visits: the labels are then nearly all in the top, or removed.
-const MAX_VISITS_PER_ID: u64 = 32;
 /// The ids of the top that one step visits.
 const IDS_PER_STEP: usize = 4;
+
+/// The shards of a concurrent map code their labels with the same table, and so do a map and its clones.
+pub type SharedTable = Arc<PhraseTable>;
 
 /// All that the learner sees of a tree: the labels of the bundles, by the id of their owner.
 pub trait CodedBundles {
@@ -41,47 +46,26 @@ fn has_outdated_bundle(bundles: &dyn CodedBundles, id: NodeId, coder: &LabelCode
     entries_of(bundles, id).any(|entries| coder.is_outdated(entries))
 }
 
-#[derive(Clone, Debug)]
-enum TableKind {
-    /// Where labels are plain, a small table comes first.
-    Trial,
-    /// A table of full size, which must beat the trial's table if there was a trial.
-    Full(Option<Box<TrainedTable>>),
-}
+/// The labels of one tree.
+pub struct TreeLabels<'a>(pub &'a dyn CodedBundles, pub &'a LabelCoder);
 
-#[derive(Clone, Debug)]
-struct TrainingRun {
-    trainer: Trainer,
-    table_kind: TableKind,
-    /// The number of ids that it has visited.
-    visits: u64,
-}
-
-impl TrainingRun {
-    fn start(totals: LabelTotals, table_kind: TableKind) -> Task {
-        let trainer = Trainer::new(match table_kind {
-            TableKind::Trial => totals.trial_plan(),
-            TableKind::Full(_) => totals.full_plan(),
-        });
-        Task::Training(Box::new(Self {
-            trainer,
-            table_kind,
-            visits: 0,
-        }))
+impl LabelSource for TreeLabels<'_> {
+    fn places(&self) -> usize {
+        self.0.id_bound()
     }
 
-    /// Lets the trainer read some labels below one more node of the top.
-    fn visit(&mut self, bundles: &dyn CodedBundles, coder: &LabelCoder) {
-        self.visits += 1;
+    /// Reads some labels below one node of the top.
+    fn sample(&self, visit: u64, read: &mut dyn FnMut(&[u8])) {
+        let Self(bundles, coder) = *self;
         // Multiples of the golden ratio spread evenly, and come back to an id late.
-        let id = scale(self.visits.wrapping_mul(GOLDEN), bundles.id_bound());
-        let (first, mut label) = ((self.visits % SAMPLE_STRIDE as u64) as usize, Vec::new());
+        let id = scale(visit.wrapping_mul(GOLDEN), bundles.id_bound());
+        let (first, mut label) = ((visit % SAMPLE_STRIDE as u64) as usize, Vec::new());
         for entries in entries_of(bundles, id) {
             let sample = entries.iter().skip(first).step_by(SAMPLE_STRIDE);
             for entry in sample.filter(|entry| !coder.stays_plain(entry.label)) {
                 label.clear();
                 (coder.read(entry.label, entries.coding())).append_to(&mut label);
-                self.trainer.read(&label);
+                read(&label);
             }
         }
     }
@@ -95,25 +79,20 @@ struct Sweep {
     needs_another: bool,
 }
 
-#[derive(Clone, Debug, Default)]
-enum Task {
-    #[default]
-    Waiting,
-    Training(Box<TrainingRun>),
-    Recoding(Sweep),
-}
-
+/// Every insertion writes to it. On cache lines of its own, it does not take those that a search needs from other threads.
 #[derive(Clone, Debug)]
+#[repr(align(64))]
 pub struct Learner {
-    task: Task,
-    schedule: Schedule,
+    pub chooser: TableChooser,
+    /// The chooser waits while there is a sweep, as a tree has at most two tables.
+    sweep: Option<Sweep>,
 }
 
 impl Learner {
-    /// With `None`, it never learns.
+    /// With `None`, it never chooses a table itself.
     pub fn new(first_training_bytes: Option<u32>) -> Self {
-        let (task, schedule) = (Task::Waiting, Schedule::new(first_training_bytes));
-        Self { task, schedule }
+        let (chooser, sweep) = (TableChooser::new(first_training_bytes), None);
+        Self { chooser, sweep }
     }
 
     /// Whether a tree that gets these labels all at once would learn a table, and can afford `table`.
@@ -123,7 +102,7 @@ impl Learner {
         table: &PhraseTable,
     ) -> bool {
         let mut schedule = Schedule::new(first_training_bytes);
-        schedule.count(totals.label_bytes, totals.label_bytes);
+        schedule.count(LabelBytes::new(totals.label_bytes, totals.label_bytes));
         schedule.due(totals).is_some() && totals.can_afford(table)
     }
 
@@ -131,18 +110,17 @@ impl Learner {
     #[inline(always)]
     pub fn count(&mut self, plain_bytes: usize, stored_bytes: usize) {
         if plain_bytes <= coder::MAX_CODED_LEN {
-            self.schedule.count(plain_bytes, stored_bytes);
+            (self.chooser).count(LabelBytes::new(plain_bytes, stored_bytes));
         }
     }
 
-    /// Waits as if a table had just been adopted.
-    pub fn postpone(&mut self, totals: LabelTotals) {
-        self.schedule.postpone(totals);
+    pub fn is_recoding(&self) -> bool {
+        self.sweep.is_some()
     }
 
     #[inline(always)]
     pub fn has_work(&self, totals: LabelTotals) -> bool {
-        !matches!(self.task, Task::Waiting) || self.schedule.due(totals).is_some()
+        self.is_recoding() || self.chooser.has_work(totals)
     }
 
     /// Hears which nodes have got bundles from other nodes; `None` if any may have. The older table
@@ -153,7 +131,7 @@ impl Learner {
         coder: &LabelCoder,
         receivers: Option<&[u32]>,
     ) {
-        if let Task::Recoding(sweep @ Sweep { next_id: 1.., .. }) = &mut self.task {
+        if let Some(sweep @ Sweep { next_id: 1.., .. }) = &mut self.sweep {
             let has_escaped = |&id: &u32| has_outdated_bundle(bundles, id as NodeId, coder);
             sweep.needs_another |= receivers.is_none_or(|ids| ids.iter().any(has_escaped));
         }
@@ -169,78 +147,34 @@ impl Learner {
     ) {
         for _ in 0..steps {
             totals.phrases = coder.phrase_count();
-            match std::mem::take(&mut self.task) {
-                Task::Waiting => match self.schedule.due(totals) {
-                    None => return,
-                    Some(Due::Retirement) => {
-                        totals.phrases = 0;
-                        self.schedule.postpone(totals);
-                        self.adopt(None, coder);
-                    }
-                    Some(Due::Training) if totals.is_coded() => {
-                        self.task = TrainingRun::start(totals, TableKind::Full(None));
-                    }
-                    Some(Due::Training) => self.task = TrainingRun::start(totals, TableKind::Trial),
-                },
-                Task::Training(run) => self.train(run, bundles, coder, totals),
-                Task::Recoding(sweep) => self.task = recode(sweep, bundles, coder),
-            }
-        }
-    }
-
-    /// Starts recoding all bundles with `table`, or as plain.
-    pub fn adopt(&mut self, table: Option<PhraseTable>, coder: &mut LabelCoder) {
-        coder.adopt(table);
-        self.task = Task::Recoding(Sweep::default());
-    }
-
-    fn train(
-        &mut self,
-        mut run: Box<TrainingRun>,
-        bundles: &dyn CodedBundles,
-        coder: &mut LabelCoder,
-        totals: LabelTotals,
-    ) {
-        (0..IDS_PER_STEP).for_each(|_| run.visit(bundles, coder));
-        if !run.trainer.is_done() {
-            match run.visits / MAX_VISITS_PER_ID <= bundles.id_bound() as u64 {
-                true => self.task = Task::Training(run),
-                false => self.schedule.postpone(totals),
-            }
-            return;
-        }
-        let candidate = match (TrainedTable::of(run.trainer), run.table_kind) {
-            (trial, TableKind::Trial) if trial.is_promising() => {
-                self.task = TrainingRun::start(totals, TableKind::Full(Some(Box::new(trial))));
+            if let Some(sweep) = self.sweep {
+                self.sweep = recode(sweep, bundles, coder);
+            } else if !self.chooser.has_work(totals) {
                 return;
+            } else if let Some(coding) = self.chooser.step(&TreeLabels(bundles, coder), totals) {
+                self.adopt(coding, coder);
             }
-            (trial, TableKind::Trial) => trial,
-            (full, TableKind::Full(trial)) => full.or(trial.map(|trial| *trial), totals),
-        };
-        if self.schedule.decide_on(totals, &candidate) {
-            self.adopt(Some(candidate.table), coder);
         }
     }
 
-    pub fn heap_bytes(&self) -> usize {
-        match &self.task {
-            Task::Training(run) => size_of::<TrainingRun>() + run.trainer.heap_bytes(),
-            Task::Waiting | Task::Recoding(_) => 0,
-        }
+    /// Starts recoding all bundles.
+    pub fn adopt(&mut self, NewCoding(table): NewCoding, coder: &mut LabelCoder) {
+        coder.adopt(table);
+        self.sweep = Some(Sweep::default());
     }
 }
 
-/// Takes one step of `sweep`, and returns what is to be done next.
-fn recode(sweep: Sweep, bundles: &mut dyn CodedBundles, coder: &mut LabelCoder) -> Task {
+/// Takes one step of `sweep`, and returns what is left of it.
+fn recode(sweep: Sweep, bundles: &mut dyn CodedBundles, coder: &mut LabelCoder) -> Option<Sweep> {
     let next_id = bundles.id_bound().min(sweep.next_id + IDS_PER_STEP);
     (sweep.next_id..next_id).for_each(|id| bundles.recode(id, coder));
     if next_id < bundles.id_bound() {
-        return Task::Recoding(Sweep { next_id, ..sweep });
+        return Some(Sweep { next_id, ..sweep });
     }
     if sweep.needs_another {
-        return Task::Recoding(Sweep::default());
+        return Some(Sweep::default());
     }
     debug_assert!(!(0..next_id).any(|id| has_outdated_bundle(bundles, id, coder)));
     coder.drop_older_table();
-    Task::Waiting
+    None
 }

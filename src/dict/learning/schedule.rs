@@ -114,9 +114,19 @@ impl TrainedTable {
 
 /// An amount of labels.
 #[derive(Clone, Copy, Debug, Default)]
-struct LabelBytes {
+pub struct LabelBytes {
     plain_bytes: f64,
     stored_bytes: f64,
+}
+
+impl LabelBytes {
+    #[inline(always)]
+    pub fn new(plain_bytes: usize, stored_bytes: usize) -> Self {
+        Self {
+            plain_bytes: plain_bytes as f64,
+            stored_bytes: stored_bytes as f64,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -151,13 +161,21 @@ impl Schedule {
     }
 
     #[inline(always)]
-    pub(super) fn count(&mut self, plain_bytes: usize, stored_bytes: usize) {
-        self.added.plain_bytes += plain_bytes as f64;
-        self.added.stored_bytes += stored_bytes as f64;
+    pub(super) fn count(&mut self, labels: LabelBytes) {
+        self.added.plain_bytes += labels.plain_bytes;
+        self.added.stored_bytes += labels.stored_bytes;
+    }
+
+    #[cfg(feature = "concurrent")]
+    pub(super) fn take_added(&mut self) -> LabelBytes {
+        std::mem::take(&mut self.added)
     }
 
     #[inline(always)]
     pub(super) fn due(&self, totals: LabelTotals) -> Option<Due> {
+        if self.least_due_bytes.is_infinite() {
+            return None;
+        }
         let mean_is_at_least = |len: usize| totals.label_bytes / len >= totals.keys;
         let has_grown = self.added.plain_bytes > self.due_bytes;
         if !totals.is_coded() {

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::{Entry, TrieMap};
 use crate::dict::Labels;
-use crate::dict::tree::{BATCH_KEYS, KeyBatch, SearchEnd, Tree};
+use crate::dict::tree::{BATCH_KEYS, KeyBatch, SearchEnd, Tree, find_many};
 use crate::trie::Trie;
 
 /// `for_each_entry` copies its keys, and so ends a batch once they have this many bytes.
@@ -49,11 +49,10 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
                 taken.clear();
                 taken.extend(keys.by_ref().take(BATCH_KEYS));
                 let bytes = &bytes_of(taken.iter().map(K::as_ref))[..taken.len()];
-                let mut batch = KeyBatch::start(&self.tree, bytes);
-                for (number, value) in values[..bytes.len()].iter_mut().enumerate() {
-                    let place = batch.finish(&self.tree, number);
-                    *value = place.node().and_then(|node| self.tree.value(node));
-                }
+                values.fill(None);
+                find_many(&self.tree, bytes, |number, node| {
+                    values[number] = self.tree.value(node)
+                });
                 unread = 0..taken.len();
             }
             unread.next().map(|number| values[number])

@@ -79,7 +79,7 @@ impl<'a, K: AsRef<[u8]>, V, T: Trie, L: Labels<T>> Entry<'a, K, V, T, L> {
 
     /// Sets the value, and returns the old one.
     #[inline]
-    pub(super) fn set(self, value: V) -> Option<V> {
+    pub(in crate::dict) fn set(self, value: V) -> Option<V> {
         match self {
             Self::Occupied(mut entry) => Some(entry.insert(value)),
             Self::Vacant(entry) => {

@@ -17,7 +17,7 @@ pub use iterators::{IntoIter, IntoIterSorted, Iter, IterMut, Range, RangeMut};
 pub(super) use traits::DebugKey;
 
 use super::options::Settings;
-use super::tree::{self, Tree, search};
+use super::tree::{self, Tree, find, search};
 use super::{HeightBounds, Labels, Options, Stats};
 use crate::trie::Trie;
 
@@ -69,12 +69,12 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 
     /// The value of `key`.
     pub fn get(&self, key: impl AsRef<[u8]>) -> Option<&V> {
-        self.tree.value(search(&self.tree, key.as_ref()).node()?)
+        self.tree.value(find(&self.tree, key.as_ref())?)
     }
 
     /// The value of `key`, to change.
     pub fn get_mut(&mut self, key: impl AsRef<[u8]>) -> Option<&mut V> {
-        let node = search(&self.tree, key.as_ref()).node()?;
+        let node = find(&self.tree, key.as_ref())?;
         self.tree.value_mut(node)
     }
 
@@ -104,7 +104,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// Memory is given back as keys go, in small steps. The first removal builds lists of children, which without
     /// [bundles](Options::bundles) take about two thirds as much as the map.
     pub fn remove(&mut self, key: impl AsRef<[u8]>) -> Option<V> {
-        let node = search(&self.tree, key.as_ref()).node()?;
+        let node = find(&self.tree, key.as_ref())?;
         tree::remove(&mut self.tree, node)
     }
 

@@ -134,6 +134,7 @@ pub(super) fn options() -> impl Strategy<Value = Options> {
                 (Options::new().lambda(lambda).group_size(size).seed(seed))
                     .bundles(bundles)
                     .phrases(phrases)
+                    .filter(seed % 2 == 0)
                     .in_miniature(entries, training_bytes)
             },
         )

@@ -3,9 +3,10 @@
 //! All keys go through the top a level at a time. Then each search is finished in turn, while the bundles
 //! of the next few keys load.
 
+use super::filter::KeyHash;
 use super::search::{open_bundle, search_below, search_from};
 use super::top::{ChangeCounts, Top};
-use super::{SearchEnd, Tree, search};
+use super::{SearchEnd, Tree, TreeNode, search};
 use crate::bits::{prefetch, with_bit_instructions};
 use crate::dict::dynpdt::{Exit, Shortcuts};
 use crate::path::Fork;
@@ -157,5 +158,33 @@ impl<'a> KeyBatch<'a> {
                 }
             },
         )
+    }
+}
+
+/// Calls `visit` with the number and the node of each of up to `BATCH_KEYS` `keys` that has a node.
+#[inline]
+pub fn find_many<V, T: Trie>(
+    tree: &Tree<V, T>,
+    keys: &[&[u8]],
+    mut visit: impl FnMut(usize, TreeNode),
+) {
+    let (mut passed, mut passed_keys) = (KeyList::EMPTY, [&[][..]; BATCH_KEYS]);
+    let mut hashes = [KeyHash::default(); BATCH_KEYS];
+    if let Some(filter) = tree.filter() {
+        for (key, hash) in keys.iter().zip(&mut hashes) {
+            *hash = KeyHash::of(key);
+            filter.prefetch(*hash);
+        }
+    }
+    for (number, (&key, hash)) in keys.iter().zip(hashes).enumerate() {
+        passed_keys[passed.len % BATCH_KEYS] = key;
+        let may_have = (tree.filter()).is_none_or(|filter| filter.may_have(key, hash));
+        passed.push_if(may_have, number);
+    }
+    let mut batch = KeyBatch::start(tree, &passed_keys[..passed.len]);
+    for (place, number) in passed.take().enumerate() {
+        if let Some(node) = batch.finish(tree, place).node() {
+            visit(number, node);
+        }
     }
 }

@@ -7,7 +7,7 @@
 
 use super::reshape::{balance, split};
 use super::search::EntryPlace;
-use super::{SearchEnd, Tree, TreeNode, search};
+use super::{SearchEnd, Tree, TreeNode, filter, search};
 use crate::dict::MAX_KEY_LEN;
 use crate::path::Branch;
 use crate::trie::Trie;
@@ -23,7 +23,7 @@ pub fn insert_at<V, T: Trie>(
         key.len() <= MAX_KEY_LEN,
         "a key is longer than {MAX_KEY_LEN} bytes"
     );
-    tree.change(1, |tree| {
+    let node = tree.change(1, |tree| {
         let may_add_to_top = match end {
             SearchEnd::InBundle(place) if has_room(tree, place) => {
                 return insert_entry(tree, key, place, value);
@@ -39,7 +39,9 @@ pub fn insert_at<V, T: Trie>(
             if has_moved { search(tree, key) } else { end },
             value,
         )
-    })
+    });
+    filter::note_new_key(tree, key);
+    node
 }
 
 #[inline(always)]

@@ -8,6 +8,7 @@
 //! [`Tree`] stores the nodes, and lets the learner work after each change. Each algorithm is a function or a small type that works on a `Tree`.
 
 mod batch;
+mod filter;
 mod insert;
 mod node;
 mod read;
@@ -17,11 +18,11 @@ mod search;
 mod store;
 mod top;
 
-pub use batch::{BATCH_KEYS, KeyBatch};
+pub use batch::{BATCH_KEYS, KeyBatch, find_many};
 pub use insert::insert_at;
 pub use node::TreeNode;
 pub use read::*;
 pub use remove::{remove, retain};
 pub use reshape::*;
-pub use search::{SearchEnd, search};
+pub use search::{SearchEnd, find, search};
 pub use store::Tree;

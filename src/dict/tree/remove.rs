@@ -1,14 +1,16 @@
 //! Removing keys.
 
 use super::reshape::tidy::Tidier;
-use super::{NodeRef, Scan, Tree, TreeNode};
+use super::{NodeRef, Scan, Tree, TreeNode, filter};
 use crate::trie::Trie;
 
 /// Removes the key of `node`, if it has one.
 pub fn remove<V, T: Trie>(tree: &mut Tree<V, T>, node: TreeNode) -> Option<V> {
-    tree.change(1, |tree| {
+    let value = tree.change(1, |tree| {
         take(tree, node).inspect(|_| Tidier::new(tree).after_removal_of(node))
-    })
+    });
+    filter::keep_up(tree, 1);
+    value
 }
 
 pub fn retain<V, T: Trie>(tree: &mut Tree<V, T>, mut keep: impl FnMut(&[u8], &mut V) -> bool) {
@@ -21,6 +23,7 @@ pub fn retain<V, T: Trie>(tree: &mut Tree<V, T>, mut keep: impl FnMut(&[u8], &mu
     }
     if tree.len() < len {
         tree.change(len - tree.len(), |tree| Tidier::new(tree).everywhere());
+        filter::keep_up(tree, len);
     }
 }
 

@@ -37,6 +37,13 @@ impl SearchEnd {
     }
 }
 
+/// The node of `key`, with or without a value. Unlike `search`, it asks the filter first.
+#[inline]
+pub fn find<V, T: Trie>(tree: &Tree<V, T>, key: &[u8]) -> Option<TreeNode> {
+    let node = || search(tree, key).node();
+    (tree.filter()).map_or_else(node, |filter| filter.guard(key, node))
+}
+
 #[inline]
 pub fn search<V, T: Trie>(tree: &Tree<V, T>, key: &[u8]) -> SearchEnd {
     search_from(tree, key, Position::default())

@@ -113,7 +113,7 @@ pub(super) fn read<V: Storable, T: Trie>(
         totals.keys = open.info.keys as usize;
         totals.label_bytes = open.trailer.label_bytes as usize;
         if Learner::would_use(tree.settings().first_training_bytes, totals, table) {
-            tree.start_with_table(table);
+            tree.start_with_table(table.clone().into());
         }
     }
     let mut loader = Loader {

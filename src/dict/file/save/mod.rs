@@ -1,4 +1,4 @@
-//! Writing a tree as a file, from front to back and in little memory.
+//! Writing a tree, or several that have no key in common, as a file, from front to back and in little memory.
 
 mod first_pass;
 mod plan;
@@ -17,7 +17,7 @@ use super::trailer::Trailer;
 use super::values::ValueWriter;
 use super::{FileInfo, Storable};
 use crate::dict::LabelKind;
-use crate::dict::tree::Tree;
+use crate::dict::tree::{ForestNode, Tree};
 use crate::phrase::PhraseTable;
 use crate::trie::Trie;
 
@@ -28,18 +28,19 @@ pub(in crate::dict) struct SavedIds<'a> {
 }
 
 pub(in crate::dict) fn save<V: Storable, T: Trie>(
-    tree: &Tree<V, T>,
+    trees: &[&Tree<V, T>],
     labels: LabelKind,
     ids: Option<SavedIds>,
     output: &mut dyn Write,
 ) -> io::Result<()> {
-    let (keys, next_id) = (tree.len() as u64, ids.as_ref().map(|ids| ids.next));
+    let keys: u64 = trees.iter().map(|tree| tree.len() as u64).sum();
+    let label_bytes: usize = trees.iter().map(|tree| tree.totals().label_bytes).sum();
+    let next_id = ids.as_ref().map(|ids| ids.next);
     let mut output = PageWriter::new(output);
     FileInfo::new::<V>(keys, next_id, T::BACKEND, labels).write(&mut output)?;
 
-    let mut plan = FilePlan::new(tree);
-    let FirstPass { buckets, table } =
-        FirstPass::of(&mut plan, tree.totals().label_bytes + tree.len());
+    let mut plan = FilePlan::new(trees);
+    let FirstPass { buckets, table } = FirstPass::of(&mut plan, label_bytes + keys as usize);
     if let Some(table) = &table {
         table.save(&mut output)?;
     }
@@ -53,7 +54,7 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
     });
 
     let tree_start = output.position();
-    write_tree(tree, plan, table.as_ref(), id_index.as_mut(), &mut output)?;
+    write_tree(trees, plan, table.as_ref(), id_index.as_mut(), &mut output)?;
     let tree_end = output.position();
     if let Some(id_index) = id_index {
         id_index.write(&mut output)?;
@@ -63,13 +64,13 @@ pub(in crate::dict) fn save<V: Storable, T: Trie>(
         tree_end,
         body_end: output.position(),
         buckets,
-        label_bytes: tree.totals().label_bytes as u64,
+        label_bytes: label_bytes as u64,
     };
     output.finish(&trailer.to_bytes())
 }
 
 fn write_tree<V: Storable, T: Trie>(
-    tree: &Tree<V, T>,
+    trees: &[&Tree<V, T>],
     mut plan: FilePlan<V, T>,
     table: Option<&PhraseTable>,
     mut id_index: Option<&mut IdIndexWriter>,
@@ -85,7 +86,9 @@ fn write_tree<V: Storable, T: Trie>(
                 let start = output.position();
                 plan.read_bucket(&mut keys, &mut nodes);
                 keys.write(table, output)?;
-                let value_of = |&node| tree.value(node).expect("a path ends with a key");
+                let value_of = |&(tree, node): &ForestNode| {
+                    trees[tree].value(node).expect("a path ends with a key")
+                };
                 let numbers = values.write(nodes.iter().map(value_of), output)?;
                 if let Some(id_index) = &mut id_index {
                     id_index.add_bucket(start, numbers);

@@ -1,9 +1,9 @@
-//! Cutting the centroid decomposition of a tree into the nodes and the buckets of a file.
+//! Cutting the centroid decomposition of some trees into the nodes and the buckets of a file.
 
 use std::cmp::Reverse;
 
 use crate::dict::file::bucket::{BucketWriter, MAX_KEYS};
-use crate::dict::tree::{Decomposer, Decomposition, FollowedBranch, Subtrie, Tree, TreeNode};
+use crate::dict::tree::{Decomposition, Forest, ForestNode, ForestSubtrie, Tree};
 use crate::trie::Trie;
 
 /// What comes next in the file. A rank is that on the label of the node above.
@@ -17,11 +17,11 @@ struct PlannedNode {
     rank: u64,
     label: Vec<u8>,
     /// The children that are still to come, with the next at the end. The node's own key is among them.
-    children: Vec<Subtrie>,
+    children: Vec<ForestSubtrie>,
 }
 
 impl PlannedNode {
-    fn new(rank: u64, label: Vec<u8>, mut children: Vec<Subtrie>) -> Self {
+    fn new(rank: u64, label: Vec<u8>, mut children: Vec<ForestSubtrie>) -> Self {
         children.sort_unstable_by_key(|child| Reverse(child.fork.rank_on(&label)));
         Self {
             rank,
@@ -31,7 +31,7 @@ impl PlannedNode {
     }
 
     /// Replaces `subtries` by `first` and as many of the next children as fit a bucket with it.
-    fn fill_bucket(&mut self, first: Subtrie, subtries: &mut Vec<Subtrie>) {
+    fn fill_bucket(&mut self, first: ForestSubtrie, subtries: &mut Vec<ForestSubtrie>) {
         let mut room = MAX_KEYS as u64 - first.keys;
         subtries.clear();
         subtries.push(first);
@@ -44,34 +44,33 @@ impl PlannedNode {
 }
 
 pub(super) struct FilePlan<'a, V, T> {
-    tree: &'a Tree<V, T>,
-    decomposer: Decomposer,
-    root: Option<Subtrie>,
+    forest: Forest<'a, V, T>,
+    root: Option<ForestSubtrie>,
     way: Vec<PlannedNode>,
     /// The subtries of the latest bucket.
-    bucket: Decomposition,
+    bucket: Decomposition<ForestSubtrie>,
 }
 
 impl<'a, V, T: Trie> FilePlan<'a, V, T> {
-    pub(super) fn new(tree: &'a Tree<V, T>) -> Self {
+    pub(super) fn new(trees: &'a [&'a Tree<V, T>]) -> Self {
+        let forest = Forest::new(trees);
         Self {
-            tree,
-            decomposer: Decomposer::new(tree, FollowedBranch::Most),
-            root: Subtrie::whole(tree),
+            root: forest.whole(),
+            forest,
             way: Vec::new(),
-            bucket: Decomposition::default(),
+            bucket: Decomposition::of(None),
         }
     }
 
     /// Once all steps have been taken, makes them come again.
     pub(super) fn restart(&mut self) {
-        self.root = Subtrie::whole(self.tree);
+        self.root = self.forest.whole();
     }
 
-    fn start_node(&mut self, subtrie: Subtrie, rank: u64) -> FileStep {
+    fn start_node(&mut self, subtrie: ForestSubtrie, rank: u64) -> FileStep {
         let (mut label, mut children) = (Vec::new(), Vec::new());
-        let own = (self.decomposer).path(self.tree, subtrie, &mut label, &mut children);
-        children.push(self.decomposer.ending(own, label.len()));
+        let own = self.forest.path(subtrie, &mut label, &mut children);
+        children.push(self.forest.ending(own, label.len()));
         self.way.push(PlannedNode::new(rank, label, children));
         FileStep::NodeStart
     }
@@ -94,12 +93,14 @@ impl<'a, V, T: Trie> FilePlan<'a, V, T> {
     }
 
     /// Puts the keys of the latest bucket in `keys`, and the nodes that have their values in `nodes`.
-    pub(super) fn read_bucket(&mut self, keys: &mut BucketWriter, nodes: &mut Vec<TreeNode>) {
+    pub(super) fn read_bucket(&mut self, keys: &mut BucketWriter, nodes: &mut Vec<ForestNode>) {
         keys.clear();
         nodes.clear();
         // For each depth, where the label of the latest path above it starts.
         let mut label_starts = [0; MAX_KEYS + 1];
-        while let Some(path) = self.bucket.next(self.tree, &mut self.decomposer) {
+        while let Some(path) =
+            (self.bucket).next_by(|from, label, children| self.forest.path(from, label, children))
+        {
             let offset = label_starts[path.depth] + path.fork.offset;
             label_starts[path.depth + 1] = offset + 1;
             keys.push(offset, path.fork.branch.to_byte(), path.label);

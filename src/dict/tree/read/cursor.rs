@@ -53,7 +53,7 @@ pub struct TreeCursor {
     decoded: Vec<u8>,
     key: Vec<u8>,
     /// The keys of a packed child that come before the next step, and where that child's label starts in them.
-    subtree: SortedSubtree,
+    subtree: Option<Box<SortedSubtree>>,
     subtree_start: usize,
     /// Often one key is all that is wanted. So until the first key, steps are picked one at a time and not sorted.
     has_yielded: bool,
@@ -123,7 +123,9 @@ impl TreeCursor {
     #[inline(always)]
     fn next<V, T: Trie>(&mut self, tree: &Tree<V, T>) -> Option<TreeNode> {
         loop {
-            if let Some((rest, node)) = self.subtree.next(self.direction) {
+            if let Some(subtree) = &mut self.subtree
+                && let Some((rest, node)) = subtree.next(self.direction)
+            {
                 self.key.truncate(self.subtree_start);
                 self.key.extend_from_slice(rest);
                 return Some(node);
@@ -164,7 +166,12 @@ impl TreeCursor {
                 Some(child) => {
                     self.subtree_start = self.key.len();
                     let is_worth_spelling = self.has_yielded && !child.is_in_top();
-                    if !(is_worth_spelling && self.subtree.spell(tree, child, self.direction)) {
+                    if !(is_worth_spelling
+                        && self
+                            .subtree
+                            .get_or_insert_default()
+                            .spell(tree, child, self.direction))
+                    {
                         self.enter(tree, child, self.key.len());
                     }
                     None
@@ -305,7 +312,7 @@ impl<V, T: Trie> Ordered for Tree<V, T> {
             steps: Vec::new(),
             decoded: Vec::new(),
             key: Vec::with_capacity(USUAL_KEY_LEN),
-            subtree: SortedSubtree::default(),
+            subtree: None,
             subtree_start: 0,
             has_yielded: false,
             is_from_end: from == Bound::Unbounded,

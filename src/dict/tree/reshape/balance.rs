@@ -10,8 +10,8 @@
 //! successive checks go as 1, 2, 1, 4, 1, 2, 1, 8. A subtree that keeps growing is then counted about each time
 //! that it doubles.
 
+use super::centroid::{Decomposer, Subtrie};
 use super::rotation::rotate;
-use super::{Decomposer, Subtrie};
 use crate::dict::bundle::EntryEdge;
 use crate::dict::dynpdt::Walk;
 use crate::dict::tree::{NodeRef, Passage, Tree, TreeNode, keys_at, way_of};

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::split::settle;
 use crate::dict::bundle::{BundleEntry, EntryEdge, Unpacked};
 use crate::dict::tree::top::Handle;
-use crate::dict::tree::{Tree, TreeNode};
+use crate::dict::tree::{Tree, TreeNode, filter};
 use crate::path::Fork;
 use crate::trie::Trie;
 use crate::trie::raw::ROOT;
@@ -184,6 +184,7 @@ impl<V, T: Trie> TreeBuilder<V, T> {
         self.climb_to(0);
         self.pack(0, 0);
         self.tree.finish_learning();
+        filter::keep_up(&mut self.tree, usize::MAX);
         self.tree
     }
 }

@@ -19,6 +19,18 @@ pub enum FollowedBranch {
     Fewest,
 }
 
+/// Some keys that all leave a new path at one fork.
+pub trait Offshoot {
+    fn fork(&self) -> Fork;
+}
+
+impl Offshoot for Subtrie {
+    #[inline(always)]
+    fn fork(&self) -> Fork {
+        self.fork
+    }
+}
+
 /// A point on a label of the present tree, with all the keys below it.
 #[derive(Clone, Debug)]
 pub struct Subtrie {
@@ -71,6 +83,39 @@ impl Subtrie {
             node,
             offset,
             expanded,
+        }
+    }
+
+    /// Appends the children at its point, and the rest of its label if that has keys. Their forks get `offset`, and are in order.
+    #[inline(always)]
+    fn branch_out(
+        &self,
+        (old, passed): (Box<Expanded>, usize),
+        offset: usize,
+        branches: &mut Vec<Self>,
+    ) {
+        let (first, later) = (branches.len(), old.children[passed..].iter());
+        let mut keys = self.keys;
+        for &child in later.take_while(|child| child.fork.offset == self.offset) {
+            let fork = Fork {
+                offset,
+                ..child.fork
+            };
+            branches.push(Self::of(Child { fork, ..child }));
+            keys -= child.keys;
+        }
+        if keys > 0 {
+            let branch = Branch::at(&old.label, self.offset);
+            let (fork, passed) = (Fork { offset, branch }, passed + branches.len() - first);
+            let place = first + branches[first..].partition_point(|child| child.fork < fork);
+            let onward = Self {
+                fork,
+                keys,
+                node: self.node,
+                offset: old.label.len().min(self.offset + 1),
+                expanded: Some((old, passed)),
+            };
+            branches.insert(place, onward);
         }
     }
 
@@ -152,6 +197,17 @@ impl Decomposer {
         expanded
     }
 
+    /// Appends the subtries that lie one branch below the point of `from`, in the order of their branches.
+    pub fn branches<V, T: Trie>(
+        &mut self,
+        tree: &Tree<V, T>,
+        mut from: Subtrie,
+        branches: &mut Vec<Subtrie>,
+    ) {
+        let expanded = (from.expanded.take()).unwrap_or_else(|| (self.expand(tree, from.node), 0));
+        from.branch_out(expanded, 0, branches);
+    }
+
     /// Follows one path from `from`, and returns the node of the key that it ends with. It appends the
     /// path's label to `label`, and its children to `children` in the order of their forks.
     pub fn path<V, T: Trie>(
@@ -168,41 +224,17 @@ impl Decomposer {
                 return from.node;
             }
             let (old, passed) =
-                (from.expanded).unwrap_or_else(|| (self.expand(tree, from.node), 0));
-            let later = &old.children[passed..];
-            let offset = later
-                .first()
-                .map_or(old.label.len(), |child| child.fork.offset);
+                (from.expanded.take()).unwrap_or_else(|| (self.expand(tree, from.node), 0));
+            let next_child = old.children.get(passed);
+            let offset = next_child.map_or(old.label.len(), |child| child.fork.offset);
             label.extend_from_slice(&old.label[from.offset..offset]);
-            let Some(here) = later.chunk_by(|a, b| a.fork.offset == b.fork.offset).next() else {
+            if next_child.is_none() {
                 self.spare.push(old);
                 return from.node;
-            };
-
-            let first = children.len();
-            let fork = |branch| Fork {
-                offset: label.len() - label_start,
-                branch,
-            };
-            children.extend(here.iter().map(|&child| {
-                Subtrie::of(Child {
-                    fork: fork(child.fork.branch),
-                    ..child
-                })
-            }));
-            let keys = from.keys - here.iter().map(|child| child.keys).sum::<u64>();
-            if keys > 0 {
-                let (fork, passed) = (fork(Branch::at(&old.label, offset)), passed + here.len());
-                let place = first + children[first..].partition_point(|child| child.fork < fork);
-                let onward = Subtrie {
-                    fork,
-                    keys,
-                    node: from.node,
-                    offset: old.label.len().min(offset + 1),
-                    expanded: Some((old, passed)),
-                };
-                children.insert(place, onward);
             }
+            let first = children.len();
+            from.offset = offset;
+            from.branch_out((old, passed), label.len() - label_start, children);
             let (branches, keys_of) =
                 (first..children.len(), |&child: &usize| children[child].keys);
             let followed = match self.followed_branch {
@@ -217,47 +249,47 @@ impl Decomposer {
 
 /// A path of a `Decomposition`.
 #[derive(Debug)]
-pub struct DecomposedPath<'a> {
+pub struct DecomposedPath<'a, N> {
     /// The edges between it and the subtrie that it is part of.
     pub depth: usize,
     pub fork: Fork,
     pub label: &'a [u8],
     /// The node of the present tree whose key the path ends with.
-    pub node: TreeNode,
+    pub node: N,
 }
 
 /// All paths of some subtries in preorder, with siblings in descending order of their forks.
-#[derive(Debug, Default)]
-pub struct Decomposition {
+#[derive(Debug)]
+pub struct Decomposition<S> {
     /// The subtries that are still to come, with the next at the end.
-    pub pending: Vec<Subtrie>,
+    pub pending: Vec<S>,
     /// For each path on the way down, where its children begin in `pending`.
     way: Vec<usize>,
     label: Vec<u8>,
 }
 
-impl Decomposition {
-    pub fn whole<V, T: Trie>(tree: &Tree<V, T>) -> Self {
-        let pending = Vec::from_iter(Subtrie::whole(tree));
+impl<S: Offshoot> Decomposition<S> {
+    pub fn of(subtrie: Option<S>) -> Self {
         Self {
-            pending,
-            ..Self::default()
+            pending: Vec::from_iter(subtrie),
+            way: Vec::new(),
+            label: Vec::new(),
         }
     }
 
+    /// `follow` works as [`Decomposer::path`] does.
     #[inline]
-    pub fn next<V, T: Trie>(
+    pub fn next_by<N>(
         &mut self,
-        tree: &Tree<V, T>,
-        decomposer: &mut Decomposer,
-    ) -> Option<DecomposedPath<'_>> {
+        follow: impl FnOnce(S, &mut Vec<u8>, &mut Vec<S>) -> N,
+    ) -> Option<DecomposedPath<'_, N>> {
         let is_done = |first: &mut usize| *first == self.pending.len();
         while self.way.pop_if(is_done).is_some() {}
         let subtrie = self.pending.pop()?;
-        let (depth, fork) = (self.way.len(), subtrie.fork);
+        let (depth, fork) = (self.way.len(), subtrie.fork());
         self.way.push(self.pending.len());
         self.label.clear();
-        let node = decomposer.path(tree, subtrie, &mut self.label, &mut self.pending);
+        let node = follow(subtrie, &mut self.label, &mut self.pending);
         Some(DecomposedPath {
             depth,
             fork,
@@ -267,12 +299,27 @@ impl Decomposition {
     }
 }
 
+impl Decomposition<Subtrie> {
+    pub fn whole<V, T: Trie>(tree: &Tree<V, T>) -> Self {
+        Self::of(Subtrie::whole(tree))
+    }
+
+    #[inline]
+    pub fn next<V, T: Trie>(
+        &mut self,
+        tree: &Tree<V, T>,
+        decomposer: &mut Decomposer,
+    ) -> Option<DecomposedPath<'_, TreeNode>> {
+        self.next_by(|from, label, children| decomposer.path(tree, from, label, children))
+    }
+}
+
 /// Rebuilds `tree` along centroid paths. It keeps its newest phrase table, unless most keys have gone since that was learned.
 pub fn shrink_to_fit<V, T: Trie>(tree: &mut Tree<V, T>) {
     let (mut old, mut new) = (tree.reset(), Tree::new(tree.settings()));
     if let Some(table) = (old.coder().newest_table()).filter(|table| old.totals().can_afford(table))
     {
-        new.start_with_table(table);
+        new.start_with_table(table.clone());
     }
     let (mut builder, mut values) = (TreeBuilder::new(new), ValueRemover::new());
     let mut decomposer = Decomposer::new(&old, FollowedBranch::Most);

@@ -3,9 +3,11 @@
 pub(super) mod balance;
 mod builder;
 mod centroid;
+mod forest;
 mod rotation;
 pub(super) mod split;
 pub(super) mod tidy;
 
 pub use builder::TreeBuilder;
-pub use centroid::{Decomposer, Decomposition, FollowedBranch, Subtrie, shrink_to_fit};
+pub use centroid::{Decomposer, Decomposition, FollowedBranch, shrink_to_fit};
+pub use forest::{Forest, ForestNode, ForestSubtrie};

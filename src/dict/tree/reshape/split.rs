@@ -56,7 +56,12 @@ pub fn settle<V, T: Trie>(
     subtrees: &[Subtree],
 ) -> Vec<Bundle<V>> {
     let (coding, mut values) = (unpacked.coding, unpacked.values.into_iter());
-    let (mut bundles, mut kept, mut kept_values) = (Vec::new(), Vec::new(), Vec::new());
+    // Vectors that grow would make threads wait for each other in the allocator.
+    let (mut kept, mut kept_values) = (
+        Vec::with_capacity(values.len()),
+        Vec::with_capacity(values.len()),
+    );
+    let mut bundles = Vec::new();
     for subtree in subtrees {
         if subtree.destination == Destination::StartsBundle {
             bundles.push(Bundle::new(&kept, kept_values.drain(..), coding));

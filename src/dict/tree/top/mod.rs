@@ -149,7 +149,10 @@ impl<V, T: Trie> Top<V, T> {
 
     #[inline(always)]
     pub fn release_all(&mut self) {
-        self.by_id.handles.clear();
+        // A write that changes nothing would still take the cache line from other threads.
+        if !self.by_id.handles.is_empty() {
+            self.by_id.handles.clear();
+        }
         self.by_id.handles.shrink_to(KEPT_ROOM);
     }
 

@@ -61,8 +61,9 @@ impl MoveLog {
 
     #[inline(always)]
     pub(super) fn forget_receivers(&mut self) {
-        self.has_all_receivers = true;
-        if !self.receivers.is_empty() {
+        // A write that changes nothing would still take the cache line from other threads.
+        if !self.receivers.is_empty() || !self.has_all_receivers {
+            self.has_all_receivers = true;
             self.receivers.clear();
             self.receivers.shrink_to(KEPT_ROOM);
         }

@@ -216,7 +216,10 @@ impl<V> BundleTable<V> {
             NodeBundles::Many(outline, directory) => (outline, &mut directory.values_mut()[number]),
         };
         let result = edit(bundle);
-        outline.bundle_lines = lines_of(bundle);
+        // A write that changes nothing would still take the cache line from other threads.
+        if outline.bundle_lines != lines_of(bundle) {
+            outline.bundle_lines = lines_of(bundle);
+        }
         result
     }
 

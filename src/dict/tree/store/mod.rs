@@ -1,16 +1,19 @@
 //! Where each node is stored, and the count of keys and label bytes.
 
+#[cfg(feature = "concurrent")]
+mod shared_tables;
+
 use std::ptr::NonNull;
 
 use super::TreeNode;
+use super::filter::KeyFilter;
 use super::reshape::balance::RecentInsertions;
 use super::top::Top;
 use crate::bits::with_bit_instructions;
 use crate::dict::bundle::{Bundle, BundleEntry, Capacity, EntryEdge, LabelCoding};
 use crate::dict::labels::Label;
-use crate::dict::learning::{LabelCoder, LabelTotals, Learner, StoredList};
+use crate::dict::learning::{LabelCoder, LabelTotals, Learner, SharedTable, StoredList};
 use crate::dict::options::Settings;
-use crate::phrase::PhraseTable;
 use crate::trie::raw::ROOT;
 use crate::trie::{NodeId, Trie};
 
@@ -23,6 +26,7 @@ struct Grown<V, T> {
     top: Top<V, T>,
     learner: Learner,
     recent_insertions: RecentInsertions,
+    filter: Option<KeyFilter>,
 }
 
 #[derive(Clone)]
@@ -89,6 +93,12 @@ impl<V, T: Trie> Tree<V, T> {
     #[inline(always)]
     pub fn top(&self) -> &Top<V, T> {
         self.try_top().expect("the tree has a top")
+    }
+
+    /// A tree without a top has none, as it is searched as quickly as a filter.
+    #[inline(always)]
+    pub fn filter(&self) -> Option<&KeyFilter> {
+        self.grown.as_ref()?.filter.as_ref()
     }
 
     /// A bound on the `id` of every node.
@@ -160,8 +170,15 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     pub fn heap_bytes(&self) -> usize {
+        let tables = self.coder.tables().map(|table| table.heap_bytes());
+        self.heap_bytes_without_tables() + tables.sum::<usize>()
+    }
+
+    pub fn heap_bytes_without_tables(&self) -> usize {
         let grown = self.grown.as_ref().map_or(0, |grown| {
-            size_of::<Grown<V, T>>() + grown.top.heap_bytes() + grown.learner.heap_bytes()
+            let filter = grown.filter.as_ref().map_or(0, KeyFilter::heap_bytes);
+            let beside = grown.learner.chooser.heap_bytes() + filter;
+            size_of::<Grown<V, T>>() + grown.top.heap_bytes() + beside
         });
         grown + self.sole_bundle.heap_bytes() + self.coder.heap_bytes()
     }
@@ -202,6 +219,11 @@ impl<V, T: Trie> Tree<V, T> {
         &mut self.grown.as_mut().expect("the tree has a top").top
     }
 
+    #[inline(always)]
+    pub fn filter_mut(&mut self) -> Option<&mut KeyFilter> {
+        self.grown.as_mut()?.filter.as_mut()
+    }
+
     pub fn recent_insertions(&mut self) -> Option<&mut RecentInsertions> {
         self.grown
             .as_mut()
@@ -215,6 +237,7 @@ impl<V, T: Trie> Tree<V, T> {
             top: Top::new(self.settings, nodes, label, value),
             learner: Learner::new(self.settings.first_training_bytes),
             recent_insertions: RecentInsertions::default(),
+            filter: self.settings.has_filter.then(KeyFilter::default),
         }));
     }
 
@@ -274,11 +297,21 @@ impl<V, T: Trie> Tree<V, T> {
                         let coding = coder.bring_up_to_date(bundle);
                         // Half of the bundle is about to move, and can load while the label is coded.
                         bundle.prefetch_whole();
-                        let long_label_number = &mut Default::default();
-                        let (label, stored_bytes) = coder.store(label, coding, long_label_number);
-                        let entry = BundleEntry { edge, label };
-                        bundle.insert(node.index(), entry, value, coding, Self::SPARE_PERCENT);
-                        stored_bytes
+                        coder.store(
+                            label,
+                            coding,
+                            #[inline(always)]
+                            |label| {
+                                let entry = BundleEntry { edge, label };
+                                bundle.insert(
+                                    node.index(),
+                                    entry,
+                                    value,
+                                    coding,
+                                    Self::SPARE_PERCENT,
+                                )
+                            },
+                        )
                     },
                 )
             },
@@ -340,15 +373,15 @@ impl<V, T: Trie> Tree<V, T> {
     }
 
     /// Lets an empty tree code its labels with `table` from the start.
-    pub fn start_with_table(&mut self, table: &PhraseTable) {
-        self.coder.adopt(Some(table.clone()));
+    pub fn start_with_table(&mut self, table: SharedTable) {
+        self.coder.adopt(Some(table));
     }
 
     /// For a tree that was built at once: does all learning that is due, unless the tree started with a table.
     pub fn finish_learning(&mut self) {
         let totals = self.totals();
         if let Some(grown) = self.grown.as_mut().filter(|_| totals.is_coded()) {
-            grown.learner.postpone(totals);
+            grown.learner.chooser.postpone(totals);
         }
         self.change(usize::MAX, |_| ());
         self.coder.drop_matchers();
@@ -364,7 +397,7 @@ fn no_bundle_escapes_recoding_by_a_rotation() {
     };
     let mut keys: Vec<_> = (0..4096).map(key).collect();
     keys.sort();
-    let table = PhraseTable::train(&keys);
+    let table = SharedTable::new(crate::PhraseTable::train(&keys));
     let options = crate::dict::Options::new().seed(1);
     let mut map = crate::Map::with_options(options.in_miniature(4, u32::MAX));
     for (index, key) in keys.iter().enumerate() {
@@ -373,7 +406,8 @@ fn no_bundle_escapes_recoding_by_a_rotation() {
             let mut bundles = (0..tree.id_bound()).flat_map(|id| tree.bundles(id));
             assert!(!bundles.any(|bundle| tree.coder.is_outdated(bundle.entries())));
             let Tree { grown, coder, .. } = &mut map.tree;
-            (grown.as_mut().unwrap().learner).adopt(Some(table.clone()), coder);
+            (grown.as_mut().unwrap().learner)
+                .adopt(crate::dict::learning::NewCoding(Some(table.clone())), coder);
         }
         map.insert(key, ());
     }
