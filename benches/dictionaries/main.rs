@@ -14,6 +14,7 @@ mod keys;
 #[allow(dead_code)]
 #[path = "../../src/cli/bench/map_figures.rs"]
 mod map_figures;
+mod misses;
 #[path = "../../src/cli/bench/peak_memory.rs"]
 mod peak_memory;
 mod searches;
@@ -26,11 +27,9 @@ use std::process::Command;
 
 use case::{Case, Depth, Variant};
 use keys::{KeyOrder, KeySource};
-use lzpdt::Set;
-use lzpdt::dict::Options;
 use map_figures::MapFigures;
 use support::{
-    KEY_LISTS, arguments, assert_same_files, corpus, heading, is_wanted, row, run_filter, timed,
+    KEY_LISTS, arguments, assert_same_files, corpus, heading, is_wanted, row, run_filter,
 };
 
 /// The same code moves by a fifth between runs, so the main rows are each the best of so many.
@@ -194,46 +193,6 @@ fn scale() {
     }
 }
 
-fn misses() {
-    let structures = [
-        ("arena", Variant::Default),
-        ("Map", Variant::Default),
-        ("Map", Variant::Filtered),
-    ];
-    let by_list = KEY_LISTS.map(|list| {
-        let source = KeySource::shuffled(list);
-        let cases =
-            structures.map(|(name, variant)| Case::new(name, variant, &source, Depth::WithMisses));
-        let rounds = [(); ROUNDS].map(|()| cases.each_ref().map(Case::measure));
-        (cases, rounds)
-    });
-    heading("Peak B/key / insert / hit / miss ns", &KEY_LISTS);
-    for (index, case) in by_list[0].0.iter().enumerate() {
-        let cell = |runs: [MapFigures; ROUNDS]| {
-            let miss = runs
-                .iter()
-                .filter_map(|run| run.miss_ns)
-                .fold(f64::INFINITY, f64::min);
-            format!("{} / {miss:.0}", cells(&runs)[..BRIEF_COLUMNS].join(" / "))
-        };
-        row(
-            &case.label(),
-            by_list
-                .iter()
-                .map(|(_, rounds)| cell(rounds.map(|round| round[index]))),
-        );
-    }
-    let (mut set, mut slowest) = (Set::with_options(Options::new().filter(true)), 0.0);
-    corpora::for_each_uri(10_000_000, 1, |uri| {
-        slowest = timed(|| set.insert(uri)).0.max(slowest)
-    });
-    println!(
-        "\nThe slowest insertion of {} URIs with a filter takes {:.0} ms.",
-        set.len(),
-        slowest * 1e3
-    );
-}
-
 fn uniq() {
     let scratch = tempfile::tempdir().unwrap();
     let (ours, theirs) = (scratch.path().join("ours"), scratch.path().join("theirs"));
@@ -289,9 +248,10 @@ fn main() {
         ("orders", orders),
         ("small", small),
         ("scale", scale),
-        ("misses", misses),
-        ("threads", threads::run),
+        // A child's peak is at least this process's, so this comes before the parts that build sets here.
         ("uniq", uniq),
+        ("misses", misses::run),
+        ("threads", threads::run),
         ("stalls", stalls::run),
         ("searches", searches::run),
         ("files", files::run),

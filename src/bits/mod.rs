@@ -8,6 +8,12 @@ mod packed;
 mod parcel;
 mod prefix;
 
+#[cfg(target_has_atomic = "64")]
+pub(crate) use std::sync::atomic::AtomicU64;
+
+#[cfg(not(target_has_atomic = "64"))]
+pub(crate) use portable_atomic::AtomicU64;
+
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;

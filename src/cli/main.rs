@@ -69,6 +69,10 @@ enum Command {
 }
 
 fn run(cli: Cli) -> anyhow::Result<()> {
+    if !matches!(cli.command, Some(Command::Dict(_))) {
+        out_of_memory::share_one_arena();
+    }
+    files::signals::watch_if_first_process();
     match cli.command {
         None => filter::run(cli.filter),
         Some(Command::Compress(args)) => compress::run(&args),
@@ -90,9 +94,7 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
-    out_of_memory::share_one_arena();
     files::signals::report_oversized_files();
-    files::signals::watch_if_first_process();
     let outcome = match Cli::try_parse() {
         Ok(cli) => run(cli),
         // clap's own exit status for a usage error is 2.

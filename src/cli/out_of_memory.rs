@@ -16,7 +16,7 @@ pub fn advise(advice: &str) {
 }
 
 /// Keeps glibc from reserving 64 MiB of addresses for each thread, which `ulimit -v` would count.
-/// The threads allocate too seldom to gain by arenas of their own.
+/// Threads that compress allocate too seldom to gain by arenas of their own. Those that fill a dictionary do gain.
 pub fn share_one_arena() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     // SAFETY: it only sets a parameter, before there is a second thread.

@@ -1,7 +1,9 @@
 //! Watching an encoder from another thread, and cutting its work short.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use crate::bits::AtomicU64;
 
 /// A live count, from [`Encoder::progress`](super::Encoder::progress).
 #[derive(Clone, Debug, Default)]

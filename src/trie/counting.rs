@@ -1,10 +1,12 @@
 //! A trie that counts its searches.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::raw::{Hint, Payload, Probe, RawTrie, TrieState, Vacancy};
 use super::{Backend, Edge, Error, NodeId, Options, Relocation, Symbol, Trie};
+
+use crate::bits::AtomicU64;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Counting<T> {

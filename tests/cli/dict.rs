@@ -290,6 +290,11 @@ fn threads_print_and_number_as_one_thread_does() {
         assert!(!one.is_empty() && one == three, "{command}");
     }
     sandbox.fails("lzpdt dict uniq -T2 keys > /dev/full", "No space left");
+    // The shell keeps the pipe open, so the input never ends.
+    sandbox.fails(
+        "mkfifo idle; exec 3<> idle; echo key >&3; timeout 20 lzpdt dict uniq -T2 idle > /dev/full",
+        "No space left",
+    );
     sandbox.fails(
         "lzpdt dict build -T2 --values pairs keys -o bad",
         "keys: line 1: ",

@@ -160,7 +160,9 @@ fn ids_are_dense_and_survive_renumbering_and_saving() {
         );
     }
     let loaded = ConcurrentInterner::load(&file[..]).unwrap();
+    assert_eq!(loaded, interner);
     assert_eq!(loaded.intern("new"), expected.intern("new"));
+    assert_ne!(loaded, interner);
     assert_eq!(Interner::from(loaded), expected);
 }
 
@@ -176,6 +178,7 @@ fn shards_take_little_more_memory_than_one_set() {
                 .step_by(2)
                 .for_each(|chunk| _ = shared.insert_many(chunk))
         });
+        // With so few keys, the fixed cost of each shard counts. The benchmark has the figures for millions.
         let (shared_bytes, set_bytes) = (shared.heap_bytes(), set.heap_bytes());
         assert!(
             shared_bytes < set_bytes * 3 / 2,

@@ -76,7 +76,7 @@ impl Built {
                 }
                 (Some(threads), false) => {
                     // If the threads stop, their error is reported in the place of this one.
-                    let read = |take: threaded::OnKeys| {
+                    let read = |take: threaded::SubmitKeys| {
                         reader.read_all(inputs, |keys| take(keys).then_some(()).context("stopped"))
                     };
                     Self::Ids(Box::new(threaded::intern_in_order(threads, read, |_| ())?))

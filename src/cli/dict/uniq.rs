@@ -1,12 +1,13 @@
 //! `lzpdt dict uniq`.
 
+use std::cell::Cell;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use super::representation::Representation;
-use super::threaded::{self, OnKeys};
+use super::threaded::{self, SubmitKeys};
 use super::workers::ThreadFlags;
 use super::write_key;
 use crate::console::{self, Verbosity};
@@ -40,6 +41,7 @@ pub struct Args {
 /// Gives the keys of all files to `take`, for as long as it returns true. A file that fails is reported, and the next is read.
 fn read_files(args: &Args, mut take: impl FnMut(&[&[u8]]) -> Result<bool>) {
     let mut reader = KeyReader::new(args.format, args.verbosity);
+    let goes_on = Cell::new(true);
     let mut read_file = |path: &Path| {
         let mut input = Input::open(path)?;
         let shows_progress = super::shows_progress(args.verbosity, &input)?;
@@ -47,10 +49,15 @@ fn read_files(args: &Args, mut take: impl FnMut(&[&[u8]]) -> Result<bool>) {
             shows_progress || args.count && !args.verbosity.quiet && !input.is_terminal(),
             &input.consumed,
         );
-        reader.read_while(&mut input, &mut take)
+        reader.read_while(&mut input, |keys| {
+            take(keys).inspect(|&answer| goes_on.set(answer))
+        })
     };
     for path in &args.files {
         read_file(path).unwrap_or_else(|error| console::fail(&error));
+        if !goes_on.get() {
+            return;
+        }
     }
 }
 
@@ -116,7 +123,7 @@ pub fn run(args: &Args) -> Result<()> {
         });
         return counts.print(|id| interner.key(id), terminator);
     };
-    let read = |take: OnKeys| {
+    let read = |take: SubmitKeys| {
         read_files(args, |keys| Ok(take(keys)));
         Ok(())
     };
@@ -125,7 +132,12 @@ pub fn run(args: &Args) -> Result<()> {
         return counts.print(|id| interner.key(id), terminator);
     }
     threaded::intern(threads, read, |keys, ids| {
-        printed.print_new(keys.iter(), ids, terminator)
+        if let Err(error) = printed.print_new(keys.iter(), ids, terminator) {
+            // The reader may be waiting for input that never comes, and nothing can wake it.
+            console::fail(&error);
+            std::process::exit(1);
+        }
+        Ok(())
     })
     .map(drop)
 }

@@ -9,13 +9,13 @@ use crossbeam_channel::bounded;
 
 /// The jobs that may wait for each worker, and the results. One worker can pause for long to train a phrase table, and the others go
 /// on until their queues are through.
-const QUEUE_LEN: usize = 8;
+const QUEUE_LEN: usize = 12;
 /// A dictionary has about a hundred locks, so more threads would only wait.
 const MOST_THREADS: usize = 64;
 
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub struct ThreadFlags {
-    /// The threads that add keys; 0 is one for each core. The result is the same with any number
+    /// The threads that add keys; 0 is one for each core. Keys get the same ids, and lines the same order, with any number
     ///
     /// With another --trie or --labels than the default, one thread is used.
     #[arg(short = 'T', long, value_name = "THREADS", default_value_t = 1)]
@@ -34,24 +34,36 @@ impl ThreadFlags {
 }
 
 /// Keys that a reader has only lent.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct KeyCopies {
     bytes: Vec<u8>,
-    lens: Vec<usize>,
+    /// Where each key starts, and where the last ends.
+    starts: Vec<usize>,
 }
 
 impl KeyCopies {
     pub fn of(keys: &[&[u8]]) -> Self {
-        let lens = keys.iter().map(|key| key.len()).collect();
+        let ends = keys.iter().scan(0, |end, key| {
+            *end += key.len();
+            Some(*end)
+        });
+        let mut starts = Vec::with_capacity(keys.len() + 1);
+        starts.push(0);
+        starts.extend(ends);
         let bytes = keys.concat();
-        Self { bytes, lens }
+        Self { bytes, starts }
+    }
+
+    pub fn len(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub fn key(&self, number: usize) -> &[u8] {
+        &self.bytes[self.starts[number]..self.starts[number + 1]]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        let mut rest = &self.bytes[..];
-        self.lens
-            .iter()
-            .map_while(move |&len| rest.split_off(..len))
+        (0..self.len()).map(|number| self.key(number))
     }
 }
 
@@ -64,12 +76,15 @@ fn spawn<'scope, R: Send + 'scope>(
 
 /// Runs `work` on the jobs that `produce` submits, and `consume` on each job and its result in the order of the jobs.
 ///
-/// Job `n` goes to worker `n % threads`, and each worker keeps to the order of its jobs. `consume` has a thread of its own, so a
+/// Job `n` goes to worker `n % threads`, and each worker keeps to the order of its jobs. A worker gives `work` all its waiting jobs
+/// at once, as a dictionary is faster with more keys in a batch. `work` returns a result for each.
+///
+/// `consume` has a thread of its own, so a
 /// result is not held back while `produce` waits for input. Submitting returns false once `consume` has failed.
 pub fn in_order<J: Send, R: Send>(
     threads: usize,
     produce: impl FnOnce(&mut dyn FnMut(J) -> bool) -> Result<()>,
-    work: impl Fn(&J) -> R + Sync,
+    work: impl Fn(&[J]) -> Vec<R> + Sync,
     mut consume: impl FnMut(J, R) -> Result<()> + Send,
 ) -> Result<()> {
     thread::scope(|scope| {
@@ -78,8 +93,12 @@ pub fn in_order<J: Send, R: Send>(
             let ((job_queue, jobs), (results, result_queue)) =
                 (bounded(QUEUE_LEN), bounded(QUEUE_LEN));
             spawn(scope, move || {
-                jobs.iter()
-                    .all(|job| results.send((work(&job), job)).is_ok())
+                jobs.iter().all(|first| {
+                    let mut waiting = vec![first];
+                    waiting.extend(jobs.try_iter().take(QUEUE_LEN));
+                    let mut done = work(&waiting).into_iter().zip(waiting);
+                    done.all(|pair| results.send(pair).is_ok())
+                })
             })?;
             job_queues.push(job_queue);
             result_queues.push(result_queue);

@@ -133,7 +133,7 @@ impl ListFormat {
     }
 }
 
-/// Reads key lists, and warns at most once however many there are.
+/// Reads key lists, and gives each kind of warning at most once however many there are.
 #[derive(Debug)]
 pub struct KeyReader {
     format: ListFormat,
@@ -211,7 +211,8 @@ impl KeyReader {
                 && !keys.is_empty()
                 && numbers::split(&keys, true).is_ok()
             {
-                self.warn_once(format_args!(
+                self.warns_of_numbers = false;
+                self.verbosity.warn(format_args!(
                     "{name}: its lines end with a tab and a number, which are part of the keys unless the dictionary is built with --values"
                 ));
             }

@@ -1,6 +1,6 @@
 //! Many keys at once: they are grouped by shard, and each shard is locked once for its group.
 
-use super::shard::{Contents, Patience, Shard};
+use super::shard::{Patience, Shard, ShardState};
 use super::shards::Shards;
 use crate::dict::Entry;
 
@@ -108,7 +108,7 @@ impl<V, X: Default> Shards<V, X> {
         in_batches(pairs, |keys, items, results| {
             self.for_each_group(keys, |shard, patience, group| {
                 let mut guard = shard.write(patience)?;
-                let Contents { map, index, .. } = &mut *guard;
+                let ShardState { map, index, .. } = &mut *guard;
                 let numbered = group.iter().map(|&number| (keys[number], number));
                 map.for_each_borrowed_entry(numbered, |entry, number| {
                     let item = items[number].take().expect("a key is in one group");

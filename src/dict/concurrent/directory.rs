@@ -70,10 +70,22 @@ impl<V, X> Directory<V, X> {
         self.shards.iter().map(|shard| shard.keys()).sum()
     }
 
-    /// This directory with `successors` in the place of `shard`. If there are none, its range goes to the shard before it.
-    pub fn replacing(&self, shard: &Shard<V, X>, successors: &[Arc<Shard<V, X>>]) -> Self {
-        let place = self.place_of(&shard.start);
-        Self::of([&self.shards[..place], successors, &self.shards[place + 1..]].concat())
+    /// This directory with `successors` in the place of `count` shards from `first` on.
+    pub fn replacing(
+        &self,
+        first: &Shard<V, X>,
+        count: usize,
+        successors: &[Arc<Shard<V, X>>],
+    ) -> Self {
+        let place = self.place_of(&first.start);
+        Self::of(
+            [
+                &self.shards[..place],
+                successors,
+                &self.shards[place + count..],
+            ]
+            .concat(),
+        )
     }
 
     pub fn heap_bytes(&self) -> usize {

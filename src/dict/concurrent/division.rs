@@ -14,6 +14,8 @@ const GREATEST_SHARE: usize = if cfg!(test) { 4 } else { 64 };
 const LEAST_LIMIT: usize = if cfg!(test) { 3 } else { 512 };
 /// If the latest key has at most this fraction of a shard on one side, the keys probably come in order.
 const END_SHARE: usize = if cfg!(test) { 3 } else { 8 };
+/// Two neighbours are joined if they have this fraction of the limit together. That leaves at most about 500 shards.
+const JOINED_SHARE: usize = if cfg!(test) { 1 } else { 4 };
 
 /// A map, and the least key that belongs in it.
 pub type KeyRangeMap<V> = (Arc<[u8]>, Map<V>);
@@ -83,4 +85,19 @@ pub fn divide_evenly<V>((start, map): KeyRangeMap<V>, limit: usize) -> Vec<KeyRa
         ranges[place].1.insert(key, value);
     });
     ranges
+}
+
+/// Whether two neighbours with so many `keys` should be one shard.
+pub fn is_worth_joining(keys: [usize; 2], limit: usize) -> bool {
+    keys.contains(&0) || keys[0] + keys[1] <= limit / JOINED_SHARE
+}
+
+/// Moves the keys of the smaller map into the larger.
+pub fn join<V>(first: Map<V>, second: Map<V>) -> Map<V> {
+    let (smaller, mut larger) = match first.len() < second.len() {
+        true => (first, second),
+        false => (second, first),
+    };
+    empty_out(smaller, |key, value| drop(larger.insert(key, value)));
+    larger
 }

@@ -6,9 +6,9 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::id_finder::IdFinder;
 use super::map::cloned_pair;
-use super::shard::Contents;
+use super::shard::{Patience, ShardState};
 use super::shards::{self, Shards};
-use super::sync::{AtomicUsize, RwLock};
+use super::sync::{AtomicU64, RwLock};
 use crate::bits::BitSet;
 use crate::dict::file::SavedIds;
 use crate::dict::interner::{LazyLocator, assign};
@@ -18,34 +18,38 @@ use crate::dict::{IdsExhausted, Interner, LoadError, Options};
 
 /// Every insertion writes to it, so it has its cache lines to itself.
 #[repr(align(128))]
-struct IdCounter {
-    /// The next id is the sum of the two. Not every processor has atomics of 64 bits.
-    first: u64,
-    given: AtomicUsize,
-}
+struct IdCounter(AtomicU64);
 
 impl IdCounter {
     #[inline]
     fn from(first: u64) -> Self {
-        let given = AtomicUsize::new(0);
-        Self { first, given }
+        Self(AtomicU64::new(first))
     }
 
+    /// The counter goes on when the ids have run out.
     #[inline]
     fn next(&self) -> u64 {
-        self.first + self.given.load(Relaxed) as u64
+        self.0.load(Relaxed).min(1 << u32::BITS)
     }
 
     /// The caller holds the lock of the shard that gets the id. So a shard gets its ids in ascending order, and a thread that
     /// has locked all shards finds every id below `next` in place.
     #[inline]
     fn take(&self) -> Result<u32, IdsExhausted> {
-        let id_after = |given: usize| u32::try_from(self.first + given as u64).ok();
-        let given = (self.given).fetch_update(Relaxed, Relaxed, |given| {
-            id_after(given).and(given.checked_add(1))
-        });
-        given.ok().and_then(id_after).ok_or(IdsExhausted)
+        u32::try_from(self.0.fetch_add(1, Relaxed)).map_err(|_| IdsExhausted)
     }
+}
+
+/// Whether `numbers` has each number below its length once.
+fn is_permutation(numbers: &[u32]) -> bool {
+    let mut seen = BitSet::new(numbers.len());
+    for number in numbers.iter().map(|&number| number as usize) {
+        if number >= numbers.len() || seen.contains(number) {
+            return false;
+        }
+        seen.insert(number);
+    }
+    true
 }
 
 /// An [`Interner`] that many threads use at once.
@@ -63,7 +67,7 @@ impl IdCounter {
 /// assert_eq!(names.key(names.intern("beta")).unwrap(), b"beta");
 /// ```
 pub struct ConcurrentInterner {
-    shards: Shards<u32, LazyLocator>,
+    pub(super) shards: Shards<u32, LazyLocator>,
     ids: IdCounter,
     /// It is locked before any shard.
     finder: RwLock<IdFinder>,
@@ -121,7 +125,7 @@ impl ConcurrentInterner {
     pub fn try_intern(&self, key: impl AsRef<[u8]>) -> Result<u32, IdsExhausted> {
         let key = key.as_ref();
         self.shards.write(key, |shard| {
-            let Contents { map, index, .. } = &mut **shard;
+            let ShardState { map, index, .. } = &mut **shard;
             assign(map.borrowed_entry(key), index, || self.ids.take())
         })
     }
@@ -173,14 +177,14 @@ impl ConcurrentInterner {
     pub fn remove(&self, key: impl AsRef<[u8]>) -> Option<u32> {
         let key = key.as_ref();
         self.shards.write(key, |shard| {
-            let Contents { map, index, .. } = &mut **shard;
+            let ShardState { map, index, .. } = &mut **shard;
             map.remove(key).inspect(|_| index.follow(&map.tree))
         })
     }
 
     /// All keys with their ids, in the byte order of the keys.
     #[inline]
-    pub fn iter(&self) -> impl Iterator<Item = (Vec<u8>, u32)> {
+    pub fn iter_sorted(&self) -> impl Iterator<Item = (Vec<u8>, u32)> {
         self.shards.walk(KeyInterval::with_prefix(&[]), cloned_pair)
     }
 
@@ -190,23 +194,18 @@ impl ConcurrentInterner {
     /// Unless `new_ids` has each number below [`next_id`](Self::next_id) once. Nothing is changed then.
     #[inline]
     pub fn renumber(&mut self, new_ids: &[u32]) {
-        let mut seen = BitSet::new(new_ids.len());
-        let is_unseen =
-            |id: usize| (id < new_ids.len() && !seen.contains(id)).then(|| seen.insert(id));
         assert!(
-            new_ids.len() as u64 == self.next_id()
-                && new_ids
-                    .iter()
-                    .map(|&id| id as usize)
-                    .map(is_unseen)
-                    .all(|unseen| unseen.is_some()),
+            new_ids.len() as u64 == self.next_id() && is_permutation(new_ids),
             "the new ids are not the old ids in another order"
         );
         self.finder = RwLock::default();
-        self.shards.change_each(|shard, _| {
+        for shard in &self.shards.directory.load().shards {
+            let mut shard = shard
+                .write(Patience::Wait)
+                .expect("no other thread is left");
             shard.index = LazyLocator::default();
             (shard.map.values_mut()).for_each(|id| *id = new_ids[*id as usize]);
-        });
+        }
     }
 
     /// The bytes that the interner has allocated.
@@ -262,10 +261,19 @@ impl Clone for ConcurrentInterner {
     }
 }
 
+impl PartialEq for ConcurrentInterner {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.next_id() == other.next_id() && self.iter_sorted().eq(other.iter_sorted())
+    }
+}
+
+impl Eq for ConcurrentInterner {}
+
 impl fmt::Debug for ConcurrentInterner {
     #[inline]
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs = self.iter().map(|(key, id)| (DebugKey(key), id));
+        let pairs = self.iter_sorted().map(|(key, id)| (DebugKey(key), id));
         f.debug_map().entries(pairs).finish()
     }
 }

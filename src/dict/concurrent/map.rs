@@ -143,7 +143,10 @@ impl<V> ConcurrentMap<V> {
 
     /// Removes all keys, a range at a time. A key that is added meanwhile may stay.
     pub fn clear(&self) {
-        self.0.change_each(|shard, _| shard.map.clear());
+        self.0.change_each(|shard, _| {
+            shard.map.clear();
+            shard.next_check = 0;
+        });
     }
 
     /// The bytes that the map has allocated, without what its values point to.
@@ -221,6 +224,15 @@ impl<V: Clone> Clone for ConcurrentMap<V> {
         Self(self.0.copy_beside(|| ()).0)
     }
 }
+
+/// It compares what iterators of the two maps yield.
+impl<V: Clone + PartialEq> PartialEq for ConcurrentMap<V> {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter().eq(other.iter())
+    }
+}
+
+impl<V: Clone + Eq> Eq for ConcurrentMap<V> {}
 
 impl<V: fmt::Debug> fmt::Debug for ConcurrentMap<V> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

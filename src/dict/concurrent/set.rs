@@ -21,7 +21,7 @@ use crate::dict::{KeyRange, LoadError, Options, Set, TrieSet};
 /// assert_eq!(seen.insert_each(["https://example.org/b", "https://example.org/c"]), [false, true]);
 /// assert_eq!(lzpdt::Set::from(seen).len(), 3);
 /// ```
-#[derive(Clone)]
+#[derive(Clone, PartialEq, Eq)]
 pub struct ConcurrentSet(ConcurrentMap<()>);
 
 impl ConcurrentSet {

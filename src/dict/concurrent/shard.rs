@@ -30,7 +30,7 @@ fn retry<G>(try_lock: impl Fn() -> Option<G>) -> Option<G> {
 }
 
 /// What the lock of a shard guards. `X` is an index of the map, which is dropped when keys move to other shards.
-pub struct Contents<V, X> {
+pub struct ShardState<V, X> {
     pub map: Map<V>,
     pub index: X,
     /// At so many keys it is next considered for division.
@@ -43,7 +43,7 @@ pub struct Contents<V, X> {
 #[repr(align(128))]
 pub struct Shard<V, X> {
     /// `None` once it is retired.
-    contents: RwLock<Option<Contents<V, X>>>,
+    contents: RwLock<Option<ShardState<V, X>>>,
     /// The totals of the map when it was last unlocked.
     keys: AtomicUsize,
     label_bytes: AtomicUsize,
@@ -51,17 +51,17 @@ pub struct Shard<V, X> {
     pub start: Arc<[u8]>,
 }
 
-pub struct ReadGuard<'a, V, X>(RwLockReadGuard<'a, Option<Contents<V, X>>>);
+pub struct ReadGuard<'a, V, X>(RwLockReadGuard<'a, Option<ShardState<V, X>>>);
 
 pub struct WriteGuard<'a, V, X> {
     pub shard: &'a Shard<V, X>,
-    contents: RwLockWriteGuard<'a, Option<Contents<V, X>>>,
+    contents: RwLockWriteGuard<'a, Option<ShardState<V, X>>>,
 }
 
 impl<V, X: Default> Shard<V, X> {
     pub fn new(start: Arc<[u8]>, map: Map<V>) -> Self {
         let totals = map.tree.totals();
-        let contents = Contents {
+        let contents = ShardState {
             map,
             index: X::default(),
             // A division takes time for each key. Waiting for half as many new keys bounds the cost for each insertion.
@@ -138,26 +138,26 @@ impl<V, X> Drop for WriteGuard<'_, V, X> {
 }
 
 impl<V, X> Deref for ReadGuard<'_, V, X> {
-    type Target = Contents<V, X>;
+    type Target = ShardState<V, X>;
 
     #[inline]
-    fn deref(&self) -> &Contents<V, X> {
+    fn deref(&self) -> &ShardState<V, X> {
         self.0.as_ref().expect(IS_LIVE)
     }
 }
 
 impl<V, X> Deref for WriteGuard<'_, V, X> {
-    type Target = Contents<V, X>;
+    type Target = ShardState<V, X>;
 
     #[inline]
-    fn deref(&self) -> &Contents<V, X> {
+    fn deref(&self) -> &ShardState<V, X> {
         self.contents.as_ref().expect(IS_LIVE)
     }
 }
 
 impl<V, X> DerefMut for WriteGuard<'_, V, X> {
     #[inline]
-    fn deref_mut(&mut self) -> &mut Contents<V, X> {
+    fn deref_mut(&mut self) -> &mut ShardState<V, X> {
         self.contents.as_mut().expect(IS_LIVE)
     }
 }

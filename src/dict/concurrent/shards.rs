@@ -7,9 +7,10 @@ use std::sync::Arc;
 use super::directory::Directory;
 use super::division::{self, KeyRangeMap};
 use super::phrases::{SharedPhrases, WRITES_PER_TURN};
-use super::shard::{Contents, Patience, ReadGuard, Shard, WriteGuard};
+use super::shard::{Patience, ReadGuard, Shard, ShardState, WriteGuard};
 use super::sync::{ArcSwap, Mutex};
 use crate::dict::file::{self, SavedIds};
+use crate::dict::learning::SharedTable;
 use crate::dict::options::Settings;
 use crate::dict::{LabelKind, Map, Storable};
 
@@ -58,7 +59,7 @@ impl<V, X: Default> Shards<V, X> {
 
     /// Runs `work` on the shard for `key`.
     #[inline]
-    pub fn read<R>(&self, key: &[u8], work: impl FnOnce(&Contents<V, X>) -> R) -> R {
+    pub fn read<R>(&self, key: &[u8], work: impl FnOnce(&ShardState<V, X>) -> R) -> R {
         loop {
             if let Some(contents) = self.directory.load().shard_of(key).read(Patience::Wait) {
                 return work(&contents);
@@ -102,34 +103,51 @@ impl<V, X: Default> Shards<V, X> {
         }
         let uncounted = guard.map.tree.take_label_count();
         guard.retire(|map| {
-            let mut ranges = division::divide((shard.start.clone(), map), latest, limit);
-            // The labels that have moved are not new.
-            for (_, map) in &mut ranges {
-                map.tree.take_label_count();
-            }
-            self.replace(shard, &shards_of(ranges));
+            let ranges = division::divide((shard.start.clone(), map), latest, limit);
+            self.replace(shard, 1, ranges);
         });
         // The count only steers when tables are trained, so it is not worth waiting for.
         if let Some(mut phrases) = self.phrases.try_lock() {
             phrases.count(uncounted);
         }
-        self.drop_empty_shards();
-    }
-
-    /// Keys that drift, and are removed when they are old, would leave ever more empty shards behind.
-    fn drop_empty_shards(&self) {
-        let directory = self.directory.load();
-        for shard in (directory.shards[1..].iter()).filter(|shard| shard.keys() == 0) {
-            if let Some(empty) =
-                (shard.write(Patience::GiveUp)).filter(|guard| guard.map.is_empty())
-            {
-                empty.retire(|_| self.replace(shard, &[]));
+        // A division adds a shard or two. Joining a few more than that keeps their number bounded, and no insertion stalls.
+        const MOST_JOINS: usize = 4;
+        for _ in 0..MOST_JOINS {
+            let directory = self.directory.load();
+            let mut pairs = directory.shards.windows(2);
+            if !pairs.any(|pair| self.try_join(&pair[0], &pair[1], limit).is_some()) {
+                break;
             }
         }
     }
 
-    fn replace(&self, shard: &Shard<V, X>, successors: &[Arc<Shard<V, X>>]) {
-        (self.directory).rcu(|directory| directory.replacing(shard, successors));
+    /// Joins two neighbours if they have few keys. Keys that drift, and are removed when they are old, would otherwise
+    /// leave ever more shards behind.
+    fn try_join(&self, lower: &Shard<V, X>, upper: &Shard<V, X>, limit: usize) -> Option<()> {
+        let is_worth_joining = || division::is_worth_joining([lower.keys(), upper.keys()], limit);
+        is_worth_joining().then_some(())?;
+        let (lower_guard, upper_guard) = (
+            lower.write(Patience::GiveUp)?,
+            upper.write(Patience::GiveUp)?,
+        );
+        is_worth_joining().then(|| {
+            lower_guard.retire(|lower_map| {
+                upper_guard.retire(|upper_map| {
+                    let joined = (lower.start.clone(), division::join(lower_map, upper_map));
+                    self.replace(lower, 2, vec![joined]);
+                })
+            })
+        })
+    }
+
+    /// Puts shards for `ranges` in the place of `count` shards from `first` on.
+    fn replace(&self, first: &Shard<V, X>, count: usize, mut ranges: Vec<KeyRangeMap<V>>) {
+        // The labels that have moved are not new.
+        for (_, map) in &mut ranges {
+            map.tree.take_label_count();
+        }
+        let successors = shards_of(ranges);
+        (self.directory).rcu(|directory| directory.replacing(first, count, &successors));
     }
 
     /// Runs `work` with all shards locked for reading.
@@ -166,13 +184,16 @@ impl<V, X: Default> Shards<V, X> {
 
     /// `index_bytes` gives those of one index.
     pub fn heap_bytes(&self, index_bytes: impl Fn(&X) -> usize) -> usize {
-        let own = self.phrases.lock().heap_bytes() + self.directory.load().heap_bytes();
+        let phrases = self.phrases.lock();
+        let (own, newest) = (phrases.heap_bytes(), phrases.table().cloned());
+        drop(phrases);
         self.read_all(|snapshot| {
-            let (mut bytes, mut tables) = (own, HashMap::new());
-            for Contents { map, index, .. } in snapshot.iter().map(|(_, guard)| &**guard) {
+            let mut bytes = own + self.directory.load().heap_bytes();
+            let entry_of = |table: &SharedTable| (Arc::as_ptr(table), table.heap_bytes());
+            let mut tables: HashMap<_, _> = newest.iter().map(entry_of).collect();
+            for ShardState { map, index, .. } in snapshot.iter().map(|(_, guard)| &**guard) {
                 bytes += map.tree.heap_bytes_without_tables() + index_bytes(index);
-                let shared = map.tree.coder().tables();
-                tables.extend(shared.map(|table| (Arc::as_ptr(table), table.heap_bytes())));
+                tables.extend(map.tree.coder().tables().map(entry_of));
             }
             bytes + tables.values().sum::<usize>()
         })

@@ -6,3 +6,5 @@ pub use std::sync::atomic::AtomicUsize;
 
 pub use arc_swap::ArcSwap;
 pub use parking_lot::{Mutex, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+pub(super) use crate::bits::AtomicU64;

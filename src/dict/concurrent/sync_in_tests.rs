@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-pub use shuttle::sync::atomic::AtomicUsize;
+pub use shuttle::sync::atomic::{AtomicU64, AtomicUsize};
 pub use shuttle::sync::{MutexGuard, RwLockReadGuard, RwLockWriteGuard};
 
 #[derive(Default)]

@@ -139,6 +139,28 @@ fn walks_meet_lasting_keys_once_while_shards_come_and_go() {
 }
 
 #[test]
+fn keys_that_outlive_a_drift_are_joined_and_keep_their_ids() {
+    check(40, || {
+        let interner = Arc::new(ConcurrentInterner::with_options(options()));
+        on_threads(&interner, 2, |interner, thread| {
+            let mut lasting = Vec::new();
+            for number in 0..120 {
+                let id = interner.intern([thread, number]);
+                match number.checked_sub(4).filter(|old| old % 4 != 0) {
+                    Some(old) => assert!(interner.remove([thread, old]).is_some()),
+                    None if number % 4 == 0 => lasting.push((id, vec![thread, number])),
+                    None => {}
+                }
+                let (id, key) = &lasting[lasting.len() / 2];
+                assert_eq!(interner.key(*id).as_ref(), Some(key));
+            }
+        });
+        assert_eq!(interner.len(), 66);
+        assert!(interner.shards.directory.load().shards.len() < 16);
+    });
+}
+
+#[test]
 fn keys_survive_each_change_of_the_shared_table() {
     fn key(thread: u8, number: u64) -> Vec<u8> {
         let word = |seed: u64| vec![b'a' + (crate::bits::mix(seed) >> 61) as u8; 9];
@@ -157,7 +179,8 @@ fn keys_survive_each_change_of_the_shared_table() {
         on_threads(&map, 2, |map, thread| {
             for number in 0..1500 {
                 assert_eq!(map.insert(key(thread, number), ()), None);
-                assert!(map.contains_key(key(thread, number / 2)));
+                // A miss makes the next lookup ask the filter.
+                assert!(!map.contains_key("absent") && map.contains_key(key(thread, number / 2)));
             }
         });
         let coded = map.0.read_all(|shards| {

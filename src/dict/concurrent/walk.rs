@@ -13,8 +13,7 @@ use crate::dict::order::KeyInterval;
 const FETCHED_BYTES: usize = if cfg!(test) { 60 } else { 16 << 10 };
 
 impl<V, X: Default> Shards<V, X> {
-    /// Where the shard for `key` ends. The caller holds its lock, so the shard has no key beyond that, even if it has
-    /// taken over the range of its neighbour since the caller looked it up.
+    /// Where the shard for `key` ends. The caller holds its lock, so it is not divided or joined meanwhile.
     fn end_of_locked(&self, key: &[u8]) -> Option<Vec<u8>> {
         self.directory.load().start_after(key).map(<[u8]>::to_vec)
     }

@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::Ordering;
 
 use super::error::Fault;
+use crate::bits::AtomicU64;
 use crate::bits::{CACHE_LINE, prefetch};
 
 /// A page of memory, which a system reads from a file whole in any case.

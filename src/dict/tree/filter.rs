@@ -41,7 +41,7 @@ impl KeyHash {
         Self(XxHash3_64::oneshot(key))
     }
 
-    /// The low bits of the hash choose these, and the high bits choose the word.
+    /// The four bits within the word. The low bits of the hash choose them, and the high bits choose the word.
     #[inline(always)]
     fn bits(self) -> u64 {
         ([0, 6, 12, 18].iter()).fold(0, |bits, shift| bits | 1 << (self.0 >> shift & 63))
@@ -184,4 +184,27 @@ fn scan_on<V, T: Trie>(tree: &mut Tree<V, T>, budget: usize) {
         || filter.scan(tree, budget),
     );
     *tree.filter_mut().expect(HAS_FILTER) = filter;
+}
+
+#[test]
+fn most_absent_keys_are_rejected_after_any_change() {
+    use crate::dict::{Map, Options};
+    let key = |number: usize| format!("{}{number}", "/".repeat(number % 40));
+    let check = |map: &Map<()>| {
+        let filter = map.tree.filter().unwrap();
+        let passes = |key: &String| filter.may_have(key.as_bytes(), KeyHash::of(key.as_bytes()));
+        assert!((100_000..102_000).map(key).filter(passes).count() < 200);
+    };
+    let options = Options::new().seed(1).filter(true);
+    let mut map = Map::with_options(options);
+    map.extend((0..8000).map(|number| (key(number), ())));
+    check(&map);
+    check(&map.clone());
+    let mut file = Vec::new();
+    map.save(&mut file).unwrap();
+    check(&Map::load_with(&file[..], options).unwrap());
+    (0..6800).for_each(|number| map.remove(key(number)).unwrap());
+    check(&map);
+    map.shrink_to_fit();
+    check(&map);
 }
