@@ -203,7 +203,8 @@ impl Options {
     /// Whether a Bloom filter of the keys is kept, which rejects most absent keys without a search. Off by default.
     ///
     /// It suits joins and filters, where most lookups miss. It takes one to two bytes a key, or up to twice that while
-    /// keys are removed. Insertions take up to a third longer, and so does a hit that follows a miss. It never hides a key.
+    /// keys are removed. Insertions take up to a third longer, and so does a hit that follows a miss. It never hides a key,
+    /// but it lets a removed key through until it is rebuilt.
     /// A file does not have the filter, so give this option to `load_with` too.
     ///
     /// Without [`bundles`](Self::bundles), filling the filter needs the index of an ordered walk, which takes about two thirds

@@ -54,8 +54,8 @@ fn is_permutation(numbers: &[u32]) -> bool {
 
 /// An [`Interner`] that many threads use at once.
 ///
-/// Each key gets exactly one id, and ids count from 0 with no gaps. Which key gets which id depends on how the threads take turns,
-/// and within a batch on the order of the keys' ranges. [`ConcurrentMap`](super::ConcurrentMap) says what threads see of each other.
+/// Each key gets exactly one id, and ids are given out from 0 with none skipped. Which key gets which id depends on how the threads
+/// take turns. [`ConcurrentMap`](super::ConcurrentMap) says what threads see of each other.
 ///
 /// ```
 /// let names = lzpdt::ConcurrentInterner::new();
@@ -130,7 +130,7 @@ impl ConcurrentInterner {
         })
     }
 
-    /// The ids of all `keys`, in batches.
+    /// The ids of all `keys`, in batches. **New keys do not get their ids in the order of `keys`**, even on one thread.
     ///
     /// # Errors
     /// If all ids have been given out. The keys that have got one remain.
@@ -189,6 +189,12 @@ impl ConcurrentInterner {
     }
 
     /// Gives the key that has the id `i` the id `new_ids[i]`. That can make the ids independent of how threads have taken turns.
+    ///
+    /// ```
+    /// let mut names = lzpdt::ConcurrentInterner::from(["b", "a"]);
+    /// names.renumber(&[1, 0]);
+    /// assert_eq!(names.get("a"), Some(0));
+    /// ```
     ///
     /// # Panics
     /// Unless `new_ids` has each number below [`next_id`](Self::next_id) once. Nothing is changed then.
@@ -279,13 +285,12 @@ impl fmt::Debug for ConcurrentInterner {
 }
 
 impl<K: AsRef<[u8]>> Extend<K> for ConcurrentInterner {
+    /// New keys get their ids in the order of `keys`.
+    ///
     /// # Panics
     /// If all ids have been given out.
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
-        let pairs = keys.into_iter().map(|key| (key, ()));
-        self.shards.map_entries(pairs, |entry, locator, ()| {
-            assign(entry, locator, || self.ids.take()).unwrap_or_else(|error| panic!("{error}"));
-        });
+        keys.into_iter().for_each(|key| _ = self.intern(key));
     }
 }
 

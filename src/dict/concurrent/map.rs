@@ -31,6 +31,7 @@ use crate::dict::{Entry, KeyRange, LoadError, Map, Options, Storable};
 ///   ever. If it panics, the map stays usable, and keeps the changes that the closure has made.
 /// - **An iterator holds no lock between its items**, so its loop may change the map. It yields keys in ascending order, each at
 ///   most once. It yields every key that is there all along, and may or may not yield one that is added or removed meanwhile.
+///   It reads ahead, so a value may have changed by the time it is yielded.
 /// - **[`save`](Self::save) and `clone` see one moment.** Writers wait until they are done, and so may readers that come after a writer.
 ///
 /// For other queries, convert it with `Map::from`. That and `ConcurrentMap::from` move each key, and need little extra memory.

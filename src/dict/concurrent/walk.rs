@@ -9,8 +9,9 @@ use super::shard::WriteGuard;
 use super::shards::Shards;
 use crate::dict::order::KeyInterval;
 
-/// An iterator copies keys out of a shard until they and their items have so many bytes.
-const FETCHED_BYTES: usize = if cfg!(test) { 60 } else { 16 << 10 };
+/// An iterator copies keys out of a shard until they and their items have so many bytes. It begins with one key, and then
+/// doubles what it copies, so that a caller who wants few keys pays for few.
+const MOST_FETCHED_BYTES: usize = if cfg!(test) { 60 } else { 16 << 10 };
 
 impl<V, X: Default> Shards<V, X> {
     /// Where the shard for `key` ends. The caller holds its lock, so it is not divided or joined meanwhile.
@@ -36,7 +37,7 @@ impl<V, X: Default> Shards<V, X> {
         mut item_of: impl FnMut(&[u8], &V) -> I,
     ) -> impl Iterator<Item = I> {
         let KeyInterval { from, before } = interval;
-        let mut next = Some(from);
+        let (mut next, mut room) = (Some(from), 1);
         let fetch = move || {
             let is_within = |from: &Vec<u8>| before.as_ref().is_none_or(|before| from < before);
             let from = next.take().filter(is_within)?;
@@ -45,7 +46,7 @@ impl<V, X: Default> Shards<V, X> {
             next = self.read(&from, |contents| {
                 let mut pairs = contents.map.range((Bound::Included(&from[..]), end));
                 while let Some((key, value)) = pairs.next_ref() {
-                    if bytes >= FETCHED_BYTES {
+                    if bytes >= room {
                         return Some(key.to_vec());
                     }
                     bytes += key.len() + size_of::<(I, usize)>();
@@ -53,6 +54,7 @@ impl<V, X: Default> Shards<V, X> {
                 }
                 self.end_of_locked(&from)
             });
+            room = (2 * bytes).clamp(room, MOST_FETCHED_BYTES);
             Some(items)
         };
         std::iter::from_fn(fetch).flatten()
