@@ -210,10 +210,11 @@ def library() -> None:
         print_row(title, *(" / ".join(f"{share:.2f}" for share in cell) for cell in row))
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (sets, z, library)}
+def run_parts(description: str | None, *functions: Callable[[], None]) -> None:
+    """Runs those of `functions` that the command line names."""
+    parts = {part.__name__: part for part in functions}
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("parts", nargs="*", help="by default all")
     names = parser.parse_args().parts or parts
@@ -224,4 +225,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, sets, z, library)

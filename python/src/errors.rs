@@ -4,15 +4,15 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
-use lzpdt::DecodeError;
 use lzpdt::dict::LoadError;
+use lzpdt::{DecodeError, phrase};
 use pyo3::exceptions::{PyMemoryError, PyOSError};
 use pyo3::{PyErr, import_exception};
 
 import_exception!(lzpdt._errors, FormatError);
 import_exception!(lzpdt._errors, TruncatedError);
 
-fn message(name: Option<&str>, error: &impl Display) -> String {
+pub fn message(name: Option<&str>, error: &impl Display) -> String {
     name.map_or_else(|| error.to_string(), |name| format!("{name}: {error}"))
 }
 
@@ -43,6 +43,13 @@ pub fn of_loading(error: LoadError, name: Option<&str>) -> PyErr {
     match error {
         LoadError::Io(error) => error.into(),
         LoadError::Truncated { .. } => TruncatedError::new_err(message(name, &error)),
+        _ => FormatError::new_err(message(name, &error)),
+    }
+}
+
+pub fn of_loading_table(error: phrase::LoadError, name: Option<&str>) -> PyErr {
+    match error {
+        phrase::LoadError::Truncated { .. } => TruncatedError::new_err(message(name, &error)),
         _ => FormatError::new_err(message(name, &error)),
     }
 }

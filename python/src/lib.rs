@@ -3,11 +3,15 @@
 
 mod bytes;
 mod calling;
+mod columns;
 mod dict;
 mod errors;
 mod factor;
 mod files;
 mod forks;
+mod keys;
+mod phrases;
+mod saving;
 mod waiting;
 
 use pyo3::prelude::*;
@@ -17,13 +21,17 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::columns::{Column, is_column};
+    #[pymodule_export]
     use crate::dict::{Dictionary, InternerBase, MapBase, SetBase, ValueDictionary};
     #[pymodule_export]
     use crate::factor::{count_factors, factorize};
     #[pymodule_export]
     use crate::files::{
-        ReadOptions, Reader, Reference, WriteOptions, Writer, decoded_len, decompress,
+        ReadOptions, Reader, Reference, WriteOptions, Writer, decoded_len, decompress, split_points,
     };
+    #[pymodule_export]
+    use crate::phrases::PhraseTable;
 
     #[pymodule_init]
     fn init(module: &Bound<PyModule>) -> PyResult<()> {

@@ -103,6 +103,12 @@ impl<R: Read + Seek> SeekDecoder<R> {
         self.len
     }
 
+    /// The positions, in ascending order, from which reading needs no earlier block. Threads or processes can divide a file there.
+    pub fn split_points(&self) -> impl Iterator<Item = u64> {
+        let blocks = self.blocks.iter().filter(|(_, block)| block.kept_len == 0);
+        blocks.map(|&(start, _)| start)
+    }
+
     /// The reader underneath.
     pub fn into_inner(self) -> R {
         self.input

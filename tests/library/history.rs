@@ -397,3 +397,17 @@ fn arm64_code_is_filtered_wherever_it_lies() {
         assert!(decompress(&frame).unwrap() == text);
     }
 }
+
+#[test]
+fn a_file_splits_only_where_no_history_is_needed() {
+    let split_points = |options: EncoderOptions| {
+        let frame = lzpdt::compress_with(&[7; 3000], options.block_size(1024));
+        let decoder = SeekDecoder::new(Cursor::new(frame.repeat(2))).unwrap();
+        Vec::from_iter(decoder.split_points())
+    };
+    assert_eq!(
+        split_points(EncoderOptions::new()),
+        [0, 1024, 2048, 3000, 4024, 5048]
+    );
+    assert_eq!(split_points(EncoderOptions::new().window(4096)), [0, 3000]);
+}

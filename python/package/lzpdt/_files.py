@@ -40,6 +40,12 @@ def _count(name: str, value: int) -> int:
     return min(value, sys.maxsize)
 
 
+def _one_level(level: int, compresslevel: int) -> int:
+    if level not in (DEFAULT_LEVEL, compresslevel):
+        raise TypeError("level and compresslevel are the same option; give one of them")
+    return compresslevel
+
+
 # Checking them anew would cost a short `decompress` several percent of its time.
 @functools.lru_cache(maxsize=8, typed=True)
 def _checked_read_options(
@@ -86,6 +92,7 @@ def compress(
     data: "Buffer",
     level: int = DEFAULT_LEVEL,
     *,
+    compresslevel: int | None = None,
     threads: int = 1,
     block_size: int | None = None,
     format: Format = "lzpdt",
@@ -95,6 +102,8 @@ def compress(
     exact: bool = False,
 ) -> bytes:
     """Compresses any buffer. The options are those of `open`."""
+    if compresslevel is not None:
+        level = _one_level(level, compresslevel)
     options = write_options(format, level, threads, block_size, window, algorithm, exact)
     options = _with_reference(options, reference)
     if isinstance(data, bytes) and (frame := options.compress_record(data)):
@@ -153,6 +162,7 @@ def open(
     mode: Literal["r", "rb"] = ...,
     *,
     level: int = ...,
+    compresslevel: int | None = ...,
     threads: int = ...,
     block_size: int | None = ...,
     format: Format | None = ...,
@@ -169,6 +179,7 @@ def open(
     mode: Literal["w", "wb", "a", "ab", "x", "xb"],
     *,
     level: int = ...,
+    compresslevel: int | None = ...,
     threads: int = ...,
     block_size: int | None = ...,
     format: Format | None = ...,
@@ -188,6 +199,7 @@ def open(
     errors: str | None = ...,
     newline: str | None = ...,
     level: int = ...,
+    compresslevel: int | None = ...,
     threads: int = ...,
     block_size: int | None = ...,
     format: Format | None = ...,
@@ -207,6 +219,7 @@ def open(
     errors: str | None = ...,
     newline: str | None = ...,
     level: int = ...,
+    compresslevel: int | None = ...,
     threads: int = ...,
     block_size: int | None = ...,
     format: Format | None = ...,
@@ -225,6 +238,7 @@ def open(
     errors: str | None = None,
     newline: str | None = None,
     level: int = DEFAULT_LEVEL,
+    compresslevel: int | None = None,
     threads: int = 1,
     block_size: int | None = None,
     format: Format | None = None,
@@ -242,6 +256,7 @@ def open(
 
     encoding, errors, newline: as for the built-in `open`, in text mode.
     level: from 1, the fastest, to 9, the smallest.
+    compresslevel: the `gzip` module's name for `level`.
     threads: the most that work on blocks; 0 is one for each core.
     block_size: overrides that of the level. A seek decodes one block.
     format: what to write, "lzpdt" or "z"; by default "z" for a name that ends in ".Z".
@@ -253,6 +268,8 @@ def open(
     """
     if mode not in {access + kind for access in "rwxa" for kind in ("", "b", "t")}:
         raise ValueError(f"invalid mode: {mode!r}")
+    if compresslevel is not None:
+        level = _one_level(level, compresslevel)
     is_text = mode.endswith("t")
     if is_text:
         encoding = io.text_encoding(encoding)

@@ -1,4 +1,4 @@
-"""Saved dictionaries that answer from a memory map of their file."""
+"""Saved dictionaries that answer from a memory map of their file, or from a buffer."""
 
 import copy
 import copyreg
@@ -6,25 +6,36 @@ import errno
 import operator
 import os
 import stat
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, TypeAlias, overload
 
-from ._binary import Path, printable
-from ._dictionaries import Set, set_like
-from ._queries import Dictionary, IdQueries, ItemQueries, K, KeyQueries
+from ._binary import PATH_TYPES, Path, as_bytes, printable
+from ._mappings import IdQueries, ItemQueries
+from ._queries import Dictionary, K, T, V
+from ._sets import KeyQueries
 from ._state import Attributes, restore, slots_of
 
 if TYPE_CHECKING:
-    from typing_extensions import Self
+    from typing_extensions import Buffer, Self
 
-# The path, the type of the keys, and the attributes and the slots of a subclass.
-State: TypeAlias = tuple[str, type, Attributes, Attributes]
+Source: TypeAlias = "Path | Buffer"
+# The path or the bytes, the type of the keys, and the attributes and the slots of a subclass.
+State: TypeAlias = tuple[str | bytes, type, Attributes, Attributes]
 
 
-class View(Dictionary[K]):
-    def _map_file(self, path: Path, key_type: type) -> None:
+class View(Dictionary[K, V]):
+    # The absolute path of its file, or the bytes of its buffer.
+    _path: str | bytes
+
+    def _open_source(self, source: Source, key_type: type) -> None:
         self._set_key_type(key_type)
-        name = os.fsdecode(path)
+        # Every dictionary file has a zero byte, and no path has one.
+        if isinstance(source, PATH_TYPES) and not (isinstance(source, bytes) and 0 in source):
+            self._map_file(os.fsdecode(source))
+        else:
+            self._path = as_bytes(source)
+            self._open_bytes(self._KIND, self._path)
+
+    def _map_file(self, name: str) -> None:
         # Opening a pipe would wait for its writer.
         if not stat.S_ISREG(os.stat(name).st_mode):
             raise OSError(errno.ENODEV, "only a regular file can be viewed", name)
@@ -37,7 +48,7 @@ class View(Dictionary[K]):
         """The number of keys before `key`. It raises `KeyError` if that is not there."""
         return self._rank(key)
 
-    def _pair_at(self, rank: int) -> tuple[K, int]:
+    def _pair_at(self, rank: int) -> tuple[K, V]:
         rank, length = operator.index(rank), len(self)
         pair = self._select(rank % length) if -length <= rank < length else None
         if pair is None:
@@ -61,70 +72,100 @@ class View(Dictionary[K]):
         return twin
 
     def __reduce__(self) -> tuple[object, tuple[type], State]:
-        """A pickle has the path and no keys, and its reader opens that path again."""
+        """A pickle has the path and no keys, and its reader opens that path again.
+
+        For a view of a buffer, it has the bytes.
+        """
         attributes = {name: value for name, value in vars(self).items() if name != "_path"}
         state = (self._path, self.key_type, attributes, slots_of(self))
         return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
     def __setstate__(self, state: State) -> None:
         path, key_type, attributes, slots = state
-        self._map_file(path, key_type)
+        self._open_source(path, key_type)
         restore(self, attributes, slots)
 
     def __repr__(self) -> str:
         option = ", key_type=bytes" if self._has_bytes_keys else ""
-        return f"{type(self).__name__}({self._path!r}{option})"
+        source = repr(self._path) if isinstance(self._path, str) else f"<{len(self._path):,} bytes>"
+        return f"{type(self).__name__}({source}{option})"
 
 
-class SetView(View[K], KeyQueries[K]):
+class SetView(View[K, int], KeyQueries[K]):
     """The keys of a saved set, map or interner, as a read-only `Set`."""
 
     __module__ = "lzpdt"
 
     @overload
-    def __init__(self: "SetView[str]", path: Path, /, *, key_type: type[str] = ...) -> None: ...
+    def __init__(self: "SetView[str]", path: Source, /, *, key_type: type[str] = ...) -> None: ...
     @overload
-    def __init__(self: "SetView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
-    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
-        self._map_file(path, key_type)
+    def __init__(self: "SetView[bytes]", path: Source, /, *, key_type: type[bytes]) -> None: ...
+    def __init__(self, path: Source, /, *, key_type: type = str) -> None:
+        self._open_source(path, key_type)
 
     def select(self, rank: int, /) -> K:
         """The key that has `rank`. As in a list, a negative one counts from the end."""
         return self._pair_at(rank)[0]
 
-    def _from_iterable(self, keys: Iterable[K]) -> Set[K]:  # type: ignore[override]
-        return set_like(self, keys)
 
-
-class ItemView(View[K], ItemQueries[K]):
-    def select(self, rank: int, /) -> tuple[K, int]:
+class ItemView(View[K, V], ItemQueries[K, V]):
+    def select(self, rank: int, /) -> tuple[K, V]:
         """The key that has `rank`, and its value. A negative rank counts from the end."""
         return self._pair_at(rank)
 
 
-class MapView(ItemView[K]):
+class MapView(ItemView[K, V]):
     """A saved map, or the keys and ids of a saved interner, as a read-only `Map`."""
 
     __module__ = "lzpdt"
 
     @overload
-    def __init__(self: "MapView[str]", path: Path, /, *, key_type: type[str] = ...) -> None: ...
+    def __init__(
+        self: "MapView[str, int]",
+        path: Source,
+        /,
+        *,
+        key_type: type[str] = ...,
+        value_type: type[int] = ...,
+    ) -> None: ...
     @overload
-    def __init__(self: "MapView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
-    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
-        self._map_file(path, key_type)
+    def __init__(
+        self: "MapView[str, T]", path: Source, /, *, key_type: type[str] = ..., value_type: type[T]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "MapView[bytes, int]",
+        path: Source,
+        /,
+        *,
+        key_type: type[bytes],
+        value_type: type[int] = ...,
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "MapView[bytes, T]", path: Source, /, *, key_type: type[bytes], value_type: type[T]
+    ) -> None: ...
+    def __init__(
+        self, path: Source, /, *, key_type: type = str, value_type: type | None = None
+    ) -> None:
+        self._open_source(path, key_type)
+        self._expect_values(
+            value_type, printable(self._path) if isinstance(self._path, str) else None
+        )
 
 
-class InternerView(ItemView[K], IdQueries[K]):
+class InternerView(ItemView[K, int], IdQueries[K]):
     """A saved interner, as a read-only `Interner`."""
 
     __module__ = "lzpdt"
 
     @overload
     def __init__(
-        self: "InternerView[str]", path: Path, /, *, key_type: type[str] = ...
+        self: "InternerView[str]", path: Source, /, *, key_type: type[str] = ...
     ) -> None: ...
     @overload
-    def __init__(self: "InternerView[bytes]", path: Path, /, *, key_type: type[bytes]) -> None: ...
-    def __init__(self, path: Path, /, *, key_type: type = str) -> None:
-        self._map_file(path, key_type)
+    def __init__(
+        self: "InternerView[bytes]", path: Source, /, *, key_type: type[bytes]
+    ) -> None: ...
+    def __init__(self, path: Source, /, *, key_type: type = str) -> None:
+        self._open_source(path, key_type)

@@ -4,24 +4,26 @@ use std::ops::Bound as End;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use lzpdt::dict::{AutomatonError, Fuzzy, Pattern};
+use lzpdt::dict::{AutomatonError, Fuzzy, LoadError, Pattern};
+use lzpdt::fs::MappedFile;
 use pyo3::exceptions::{PyKeyError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyDict, PyList, PyTuple};
+use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::base::Dictionary;
-use super::batch::in_batches;
-use super::iterator::{DictionaryIterator, Yields, ends_of_prefix};
-use super::keys::KeyType;
+use super::bulk;
+use super::iterator::{DictionaryIterator, Ends, Yields, bounds_of, ends_of_prefix};
 use super::persistence::{self, Kind};
-use super::searches::{Matcher, Pair};
-use super::shared::{Contents, wrong_kind};
-use super::store::{Loaded, Number, Order};
-use crate::errors;
+use super::queries::Order;
+use super::searches::{Matcher, Pair, owned};
+use super::shared::{ALL_KEYS, Contents, wrong_kind};
+use super::store::{FileBytes, Loaded, with_map};
+use super::values::{Value, ValueType};
 use crate::forks::Busy;
-
-/// For work that takes longer than finding any number of keys.
-pub(super) const ALL_KEYS: usize = usize::MAX;
+use crate::keys::KeyType;
+use crate::{errors, saving};
 
 impl FromPyObject<'_, '_> for Kind {
     type Error = PyErr;
@@ -66,8 +68,7 @@ pub(super) fn missing(key: &Bound<PyAny>) -> PyErr {
     PyKeyError::new_err((key.clone().unbind(),))
 }
 
-type Ends = (End<Vec<u8>>, End<Vec<u8>>);
-type PyPair<'py> = (Bound<'py, PyAny>, i64);
+type PyPair<'py> = (Bound<'py, PyAny>, Value);
 
 /// Makes an automaton, which can take some tenths of a second.
 fn compile<A: Send>(
@@ -92,12 +93,7 @@ impl Dictionary {
     }
 
     fn count_between(&self, py: Python, ends: &Ends) -> PyResult<usize> {
-        let bounds = (
-            ends.0.as_ref().map(Vec::as_slice),
-            ends.1.as_ref().map(Vec::as_slice),
-        );
-        self.shared
-            .query(py, ALL_KEYS, |queries| queries.count(bounds))
+        (self.shared).query(py, ALL_KEYS, |queries| queries.count(bounds_of(ends)))
     }
 
     fn decoded<'py>(
@@ -109,7 +105,7 @@ impl Dictionary {
         pairs.into_iter().map(decode).collect()
     }
 
-    pub(super) fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+    pub(super) fn value(&self, key: &Bound<PyAny>) -> PyResult<Option<Value>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());
         (self.shared).query(key.py(), 1, |queries| {
@@ -117,34 +113,17 @@ impl Dictionary {
         })
     }
 
-    /// A list of what `answer` makes of the value of each of `keys`.
-    pub(super) fn answers<'py, T: IntoPyObject<'py>>(
+    fn open(
         &self,
-        keys: &Bound<'py, PyAny>,
-        answer: impl Fn(Option<i64>) -> T,
-    ) -> PyResult<Bound<'py, PyList>> {
-        let (py, key_type) = (keys.py(), self.shared.key_type());
-        let answers = PyList::empty(py);
-        in_batches(
-            keys,
-            |key, batch| {
-                let key = key_type.encode_query(&key)?;
-                batch.push(
-                    key.as_ref().map_or(&[], |key| key.as_bytes()),
-                    key.is_some(),
-                );
-                Ok(())
-            },
-            |batch| {
-                let values = self
-                    .shared
-                    .query(py, batch.len(), |queries| queries.get_many(batch))?;
-                (values.into_iter().zip(batch.iter())).try_for_each(|(value, (_, is_key))| {
-                    answers.append(answer(value.filter(|_| is_key)))
-                })
-            },
-        )?;
-        Ok(answers)
+        py: Python,
+        kind: Kind,
+        name: Option<String>,
+        bytes: impl FnOnce() -> Result<FileBytes, LoadError> + Send,
+    ) -> PyResult<()> {
+        let view = py.detach(|| persistence::view(kind, bytes()?));
+        let view = view.map_err(|error| errors::of_loading(error, name.as_deref()))?;
+        self.shared
+            .replace(py, Contents::Viewed(Arc::new(view), name))
     }
 }
 
@@ -158,7 +137,7 @@ impl Dictionary {
     }
 
     fn __len__(&self, py: Python) -> PyResult<usize> {
-        self.shared.query(py, 1, |queries| Ok(queries.len()))
+        self.shared.len(py)
     }
 
     fn __contains__(&self, key: &Bound<PyAny>) -> PyResult<bool> {
@@ -168,7 +147,39 @@ impl Dictionary {
     /// Whether each of `keys` is there, in about half the time of asking for each.
     #[pyo3(signature = (keys, /))]
     fn contains_many<'py>(&self, keys: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
-        self.answers(keys, |value| value.is_some())
+        bulk::answers(&self.shared, keys, |value| {
+            value.is_some().into_bound_py_any(keys.py())
+        })
+    }
+
+    /// Whether any of `keys` is there, or else whether any is not. Nulls do not count.
+    fn _has_any(&self, keys: &Bound<PyAny>, that_is_there: bool) -> PyResult<bool> {
+        bulk::has_any(&self.shared, keys, that_is_there)
+    }
+
+    fn _remove_many(&self, keys: &Bound<PyAny>) -> PyResult<()> {
+        bulk::remove(&self.shared, keys)
+    }
+
+    fn _remove_prefix(&self, prefix: &Bound<PyAny>) -> PyResult<usize> {
+        let ends = ends_of_prefix(self.shared.key_type().encode(prefix)?.as_bytes());
+        bulk::remove_between(prefix.py(), &self.shared, ends)
+    }
+
+    #[getter(_value_type)]
+    fn value_type(&self) -> &'static str {
+        self.shared.value_type().name()
+    }
+
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        self.shared.traverse(&visit)
+    }
+
+    fn __clear__(this: &Bound<Self>) -> PyResult<()> {
+        match this.get().shared.value_type() {
+            ValueType::Object => this.get()._clear(this.py()),
+            _ => Ok(()),
+        }
     }
 
     #[getter(_has_bytes_keys)]
@@ -178,11 +189,7 @@ impl Dictionary {
 
     #[setter(_has_bytes_keys)]
     fn set_has_bytes_keys(&self, has_bytes_keys: bool) {
-        (self.shared).set_key_type(if has_bytes_keys {
-            KeyType::Bytes
-        } else {
-            KeyType::Str
-        });
+        self.shared.set_key_type(KeyType::of(has_bytes_keys));
     }
 
     #[pyo3(signature = (yields, start = None, stop = None, reverse = false))]
@@ -210,7 +217,7 @@ impl Dictionary {
     fn _prefixes_of<'py>(
         &self,
         query: &Bound<'py, PyAny>,
-    ) -> PyResult<Vec<(Bound<'py, PyAny>, i64)>> {
+    ) -> PyResult<Vec<(Bound<'py, PyAny>, Value)>> {
         let (py, key_type) = (query.py(), self.shared.key_type());
         let query = key_type.encode(query)?;
         let query = query.as_bytes();
@@ -284,8 +291,9 @@ impl Dictionary {
         let prefix = prefix.as_bytes();
         self.decoded(
             py,
-            self.shared
-                .query(py, ALL_KEYS, |queries| queries.top(prefix, count))?,
+            self.shared.inspect(py, ALL_KEYS, |contents| {
+                contents.ask_greatest(|greatest| greatest.top(prefix, count))
+            })?,
         )
     }
 
@@ -306,37 +314,34 @@ impl Dictionary {
         Ok(self.decoded(py, pair)?.pop())
     }
 
-    /// Removes `key`, and returns its value; `None` if it was not there.
-    fn _remove(&self, key: &Bound<PyAny>) -> PyResult<Option<i64>> {
+    /// Removes `key`, and returns its value. If it was not there, it returns `default`, or without one raises `KeyError`.
+    #[pyo3(signature = (key, *default))]
+    pub(super) fn _remove<'py>(
+        &self,
+        key: &Bound<'py, PyAny>,
+        default: &Bound<'py, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
         let encoded = self.shared.key_type().encode_query(key)?;
         let encoded = encoded.as_ref().map(|key| key.as_bytes());
-        (self.shared).change(key.py(), 1, |loaded| {
+        match (self.shared).change(key.py(), 1, |loaded| {
             Ok(encoded.and_then(|key| loaded.remove(key)))
-        })
-    }
-
-    /// As `_remove`, but it raises `KeyError` if `key` was not there.
-    pub(super) fn _remove_present(&self, key: &Bound<PyAny>) -> PyResult<i64> {
-        self._remove(key)?.ok_or_else(|| missing(key))
+        })? {
+            Some(value) => value.into_bound_py_any(key.py()),
+            None => default.iter().next().ok_or_else(|| missing(key)),
+        }
     }
 
     /// Removes the least key, and returns it with its value.
-    fn _pop_first<'py>(&self, py: Python<'py>) -> PyResult<Option<(Bound<'py, PyAny>, i64)>> {
-        let first = self.shared.change(py, 1, |loaded| match loaded {
-            Loaded::Set(set) => Ok(set.pop_first().map(|(key, value)| (key, value.to_i64()))),
-            Loaded::Map(map) => Ok(map.pop_first()),
-            Loaded::Interner(_) => Err(wrong_kind()),
+    fn _pop_first<'py>(&self, py: Python<'py>) -> PyResult<Option<PyPair<'py>>> {
+        let first = self.shared.change(py, 1, |loaded| {
+            with_map!(loaded, map => Ok(map.pop_first().map(owned)), _ => Err(wrong_kind()))
         })?;
-        first
-            .map(|(key, value)| Ok((self.shared.key_type().decode(py, &key)?, value)))
-            .transpose()
+        Ok(self.decoded(py, first)?.pop())
     }
 
     fn _clear(&self, py: Python) -> PyResult<()> {
-        self.shared.change(py, self.__len__(py)?, |loaded| {
-            loaded.clear();
-            Ok(())
-        })
+        let objects = (self.shared).change(py, self.__len__(py)?, |loaded| Ok(loaded.clear()));
+        objects.map(drop)
     }
 
     fn _heap_bytes(&self, py: Python) -> PyResult<usize> {
@@ -356,14 +361,11 @@ impl Dictionary {
     }
 
     fn _save(&self, file: &Bound<PyAny>) -> PyResult<()> {
-        persistence::save(self.shared.snapshot(file.py())?, file)
+        saving::to_file(self.shared.snapshot(file.py())?, file)
     }
 
-    /// Returns why the new file lacks some of the old one's access rights or attributes, if it does.
     fn _save_to(&self, py: Python, path: PathBuf) -> PyResult<Option<String>> {
-        let replaced = persistence::save_to(py, self.shared.snapshot(py)?, &path);
-        let replaced = replaced.map_err(|error| errors::of_file(error, &path))?;
-        Ok(replaced.access_error.map(|error| error.to_string()))
+        saving::to_path(py, self.shared.snapshot(py)?, &path)
     }
 
     fn _load(&self, kind: Kind, file: &Bound<PyAny>, name: Option<&str>) -> PyResult<()> {
@@ -372,10 +374,15 @@ impl Dictionary {
     }
 
     fn _open(&self, py: Python, kind: Kind, path: PathBuf, name: String) -> PyResult<()> {
-        let view = py.detach(|| persistence::view(kind, &path));
-        let view = view.map_err(|error| errors::of_loading(error, Some(&name)))?;
-        self.shared
-            .replace(py, Contents::Viewed(Arc::new(view), name))
+        self.open(py, kind, Some(name), || {
+            // SAFETY: the bytes must not change while they are mapped. `save` and the command replace a file and
+            // never change it in place, and the manual tells other programs not to.
+            Ok(FileBytes::Mapped(unsafe { MappedFile::open(&path) }?))
+        })
+    }
+
+    fn _open_bytes(&self, py: Python, kind: Kind, bytes: PyBackedBytes) -> PyResult<()> {
+        self.open(py, kind, None, || Ok(FileBytes::InMemory(bytes)))
     }
 
     fn _close(&self, py: Python) -> PyResult<()> {

@@ -10,9 +10,10 @@ use pyo3::prelude::*;
 use pyo3::{IntoPyObjectExt, PyTraverseError, PyVisit};
 
 use super::base::Dictionary;
-use super::batch::Batch;
+use super::queries::{Bounds, Order};
 use super::shared::SharedDictionary;
-use super::store::Order;
+use super::values::Value;
+use crate::keys::Batch;
 
 /// Each batch has twice the keys of the one before, so that a caller who wants few pays for few.
 const FIRST_BATCH_KEYS: usize = 2;
@@ -26,6 +27,13 @@ pub enum Yields {
 
 /// The ends of a range.
 pub type Ends = (End<Vec<u8>>, End<Vec<u8>>);
+
+pub fn bounds_of(ends: &Ends) -> Bounds<'_> {
+    (
+        ends.0.as_ref().map(Vec::as_slice),
+        ends.1.as_ref().map(Vec::as_slice),
+    )
+}
 
 pub fn ends_of_prefix(prefix: &[u8]) -> Ends {
     let raised = prefix.iter().rposition(|&byte| byte < u8::MAX);
@@ -45,8 +53,9 @@ struct Position {
 }
 
 /// Some keys, and the way on from them.
+#[derive(Default)]
 struct FetchedBatch {
-    entries: Batch<i64>,
+    entries: Batch<Value>,
     /// What is left beyond them; `None` if nothing is.
     rest: Option<Ends>,
     /// The dictionary's version of its values when they were fetched.
@@ -66,18 +75,14 @@ impl FetchedBatch {
         let (mut entries, mut has_room) = (Batch::default(), true);
         let value_changes = shared.version().of_values;
         shared.query(py, wanted, |queries| {
-            let bounds = (
-                rest.0.as_ref().map(Vec::as_slice),
-                rest.1.as_ref().map(Vec::as_slice),
-            );
-            queries.scan(bounds, order, &mut |key, value| {
+            queries.scan(bounds_of(rest), order, &mut |key, value| {
                 entries.push(key, value);
-                has_room = entries.len() < wanted && !entries.is_full();
+                has_room = entries.len() < wanted && !entries.fills(1);
                 has_room
             })
         })?;
         let rest = (!has_room).then(|| {
-            let after_last = End::Excluded(entries.entry(entries.len() - 1).0.to_vec());
+            let after_last = End::Excluded(entries.key(entries.len() - 1).to_vec());
             match order {
                 Order::Ascending => (after_last, rest.1.clone()),
                 Order::Descending => (rest.0.clone(), after_last),
@@ -128,9 +133,14 @@ impl DictionaryIterator {
     }
 
     fn end(&self) {
-        // Dropping the dictionary may run Python code, so the lock is given up first.
-        let dictionary = self.position().dictionary.take();
-        drop(dictionary);
+        let mut position = self.position();
+        let held = (
+            position.dictionary.take(),
+            std::mem::take(&mut position.batch),
+        );
+        // Dropping those may run Python code, so the lock is given up first.
+        drop(position);
+        drop(held);
     }
 
     fn item<'py>(
@@ -140,16 +150,17 @@ impl DictionaryIterator {
         index: usize,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (py, shared) = (dictionary.py(), &dictionary.get().shared);
-        let (key, fetched) = batch.entries.entry(index);
+        let (key, fetched) = (batch.entries.key(index), &batch.entries.items()[index]);
         // As in a `dict`, the value of a key that is there may be changed meanwhile.
         let value = || match shared.version().of_values == batch.value_changes {
-            true => Ok(fetched),
-            false => (shared.query(py, 1, |queries| queries.get(key)))
-                .map(|value| value.unwrap_or(fetched)),
+            true => fetched.into_bound_py_any(py),
+            false => (shared.query(py, 1, |queries| queries.get(key))?.as_ref())
+                .unwrap_or(fetched)
+                .into_bound_py_any(py),
         };
         match self.yields {
             Yields::Keys => shared.key_type().decode(py, key),
-            Yields::Values => value()?.into_bound_py_any(py),
+            Yields::Values => value(),
             Yields::Items => (shared.key_type().decode(py, key)?, value()?).into_bound_py_any(py),
         }
     }
@@ -196,13 +207,20 @@ impl DictionaryIterator {
             // Another thread may have fetched the same keys meanwhile.
             let mut position = self.position();
             if Arc::ptr_eq(&position.batch, &batch) {
-                (position.batch, position.taken) = (next, 0);
+                (position.batch, position.taken) = (next.clone(), 0);
             }
+            drop(position);
         }
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
-        visit.call(&self.position().dictionary)
+        let position = self.position();
+        for value in position.batch.entries.items() {
+            if let Value::Object(object) = value {
+                visit.call(object)?;
+            }
+        }
+        visit.call(&position.dictionary)
     }
 
     fn __clear__(&self) {

@@ -4,17 +4,21 @@
 //! them, and from Python's abstract ones.
 
 mod base;
-mod batch;
+mod bulk;
 mod classes;
 mod iterator;
-mod keys;
+mod keys_of_ids;
+mod map;
 mod mutable;
 mod persistence;
+mod queries;
 mod searches;
 mod shared;
 mod store;
+mod values;
 mod with_values;
 
 pub use base::Dictionary;
-pub use mutable::{InternerBase, MapBase, SetBase};
+pub use map::MapBase;
+pub use mutable::{InternerBase, SetBase};
 pub use with_values::ValueDictionary;

@@ -1,38 +1,21 @@
-//! The base classes of the three dictionaries that take new keys.
+//! The base classes of sets and interners.
 
 use lzpdt::dict::IdsExhausted;
 use lzpdt::{Interner, Map};
-use pyo3::exceptions::{PyOverflowError, PyValueError};
+use pyo3::exceptions::PyOverflowError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
 use super::base::Dictionary;
-use super::batch::{Batch, in_batches};
+use super::bulk::change_with_each;
 use super::shared::{SharedDictionary, wrong_kind};
 use super::store::Loaded;
 use super::with_values::ValueDictionary;
-use crate::calling::{index, items_of};
-
-/// Makes `change` with each batch of `keys`.
-fn add_keys(
-    shared: &SharedDictionary,
-    keys: &Bound<PyAny>,
-    mut change: impl FnMut(&mut Loaded, &Batch<()>) -> PyResult<()> + Send,
-) -> PyResult<()> {
-    let key_type = shared.key_type();
-    in_batches(
-        keys,
-        |key, batch| {
-            key_type
-                .encode(&key)
-                .map(|key| batch.push(key.as_bytes(), ()))
-        },
-        |batch| shared.change(keys.py(), batch.len(), |loaded| change(loaded, batch)),
-    )
-}
+use crate::columns::{Column, Ids};
+use crate::keys::{Purpose, for_each_batch};
 
 /// Makes `change` with one `key`.
-fn add_key<T: Send>(
+pub(super) fn add_key<T: Send>(
     shared: &SharedDictionary,
     key: &Bound<PyAny>,
     change: impl FnOnce(&mut Loaded, &[u8]) -> PyResult<T> + Send,
@@ -45,13 +28,6 @@ fn add_key<T: Send>(
 fn as_set(loaded: &mut Loaded) -> PyResult<&mut Map<()>> {
     match loaded {
         Loaded::Set(set) => Ok(set),
-        _ => Err(wrong_kind()),
-    }
-}
-
-fn as_map(loaded: &mut Loaded) -> PyResult<&mut Map<i64>> {
-    match loaded {
-        Loaded::Map(map) => Ok(map),
         _ => Err(wrong_kind()),
     }
 }
@@ -84,93 +60,35 @@ impl SetBase {
     }
 
     fn _add_many(this: &Bound<Self>, keys: &Bound<PyAny>) -> PyResult<()> {
-        add_keys(&this.as_super().get().shared, keys, |loaded, batch| {
-            as_set(loaded)?.insert_many(batch.iter());
-            Ok(())
+        change_with_each(
+            &this.as_super().get().shared,
+            keys,
+            Purpose::Adding,
+            |loaded, rows| {
+                as_set(loaded)?.insert_many(rows.keys().keys().map(|key| (key, ())));
+                Ok(())
+            },
+        )
+    }
+
+    /// Adds those of `keys` that `filter` has.
+    fn _add_found(this: &Bound<Self>, keys: &Bound<PyAny>, filter: &Dictionary) -> PyResult<()> {
+        let (py, shared) = (this.py(), &this.as_super().get().shared);
+        for_each_batch(keys, shared.key_type(), Purpose::Finding, &mut |rows| {
+            let keys = rows.keys();
+            let values = filter
+                .shared
+                .query(py, keys.len(), |queries| queries.get_many(keys))?;
+            let found = keys
+                .keys()
+                .zip(&values)
+                .filter_map(|(key, value)| value.as_ref().map(|_| (key, ())));
+            let found = Vec::from_iter(found);
+            shared.change(py, found.len(), |loaded| {
+                Ok(as_set(loaded)?.insert_many(found))
+            })?;
+            Ok(true)
         })
-    }
-}
-
-fn stored_value(value: &Bound<PyAny>) -> PyResult<i64> {
-    index(value)?.extract().map_err(|error: PyErr| {
-        match error.is_instance_of::<PyOverflowError>(value.py()) {
-            true => PyOverflowError::new_err("a value must be from -2**63 to 2**63 - 1"),
-            false => error,
-        }
-    })
-}
-
-/// The two items of any iterable, as `dict` takes them.
-fn pair_of<'py>(item: Bound<'py, PyAny>) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyAny>)> {
-    if item.is_exact_instance_of::<PyTuple>() {
-        return item.extract();
-    }
-    let mut parts = items_of(&item)?;
-    let mut next = || parts.next().transpose();
-    match (next()?, next()?, next()?) {
-        (Some(key), Some(value), None) => Ok((key, value)),
-        _ => Err(PyValueError::new_err("each item must be a key and a value")),
-    }
-}
-
-#[pyclass(frozen, subclass, extends = ValueDictionary, module = "lzpdt._native")]
-pub struct MapBase;
-
-#[pymethods]
-impl MapBase {
-    #[new]
-    #[pyo3(signature = (*_args, **_kwargs))]
-    fn new(_args: &Bound<PyTuple>, _kwargs: Option<&Bound<PyDict>>) -> PyClassInitializer<Self> {
-        (Dictionary::of(Loaded::Map(Map::new()).into()).add_subclass(ValueDictionary::default()))
-            .add_subclass(Self)
-    }
-
-    fn __setitem__(this: &Bound<Self>, key: &Bound<PyAny>, value: &Bound<PyAny>) -> PyResult<()> {
-        let value = stored_value(value)?;
-        add_key(
-            &this.as_super().as_super().get().shared,
-            key,
-            |loaded, key| {
-                as_map(loaded)?.insert(key, value);
-                Ok(())
-            },
-        )
-    }
-
-    fn __delitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<()> {
-        this.as_super()
-            .as_super()
-            .get()
-            ._remove_present(key)
-            .map(drop)
-    }
-
-    fn _set_default(this: &Bound<Self>, key: &Bound<PyAny>, value: &Bound<PyAny>) -> PyResult<i64> {
-        let value = stored_value(value)?;
-        add_key(
-            &this.as_super().as_super().get().shared,
-            key,
-            |loaded, key| Ok(*as_map(loaded)?.entry(key).or_insert(value)),
-        )
-    }
-
-    fn _set_many(this: &Bound<Self>, items: &Bound<PyAny>) -> PyResult<()> {
-        let shared = &this.as_super().as_super().get().shared;
-        let key_type = shared.key_type();
-        in_batches(
-            items,
-            |item, batch| {
-                let (key, value) = pair_of(item)?;
-                batch.push(key_type.encode(&key)?.as_bytes(), stored_value(&value)?);
-                Ok(())
-            },
-            |batch| {
-                shared.change(items.py(), batch.len(), |loaded| {
-                    as_map(loaded)?.insert_many(batch.iter());
-                    Ok(())
-                })
-            },
-        )
     }
 }
 
@@ -182,19 +100,21 @@ fn exhausted(error: IdsExhausted) -> PyErr {
 pub struct InternerBase;
 
 impl InternerBase {
+    /// Interns `keys`, and gives `take` the id of each row.
     fn intern_all(
         this: &Bound<Self>,
         keys: &Bound<PyAny>,
-        mut take: impl FnMut(Vec<u32>) + Send,
+        purpose: Purpose,
+        mut take: impl FnMut(Option<u32>) + Send,
     ) -> PyResult<()> {
-        add_keys(
-            &this.as_super().as_super().get().shared,
-            keys,
-            |loaded, batch| {
-                let ids = as_interner(loaded)?.intern_many(batch.keys());
-                ids.map(&mut take).map_err(exhausted)
-            },
-        )
+        let shared = &this.as_super().as_super().get().shared;
+        change_with_each(shared, keys, purpose, |loaded, rows| {
+            let ids = as_interner(loaded)?
+                .intern_many(rows.keys().keys())
+                .map_err(exhausted)?;
+            rows.spread(&ids).for_each(|id| take(id.copied()));
+            Ok(())
+        })
     }
 }
 
@@ -218,17 +138,25 @@ impl InternerBase {
         )
     }
 
-    /// What `intern` gives for each of `keys`, and faster.
+    /// What `intern` gives for each of `keys`, and faster. A null of a column gives `None`.
     #[pyo3(signature = (keys, /))]
-    fn intern_many(this: &Bound<Self>, keys: &Bound<PyAny>) -> PyResult<Vec<u32>> {
-        let mut all = Vec::new();
-        Self::intern_all(this, keys, |ids| all.extend(ids))?;
-        Ok(all)
+    fn intern_many(this: &Bound<Self>, keys: &Bound<PyAny>) -> PyResult<Vec<Option<u32>>> {
+        let mut ids = Vec::new();
+        Self::intern_all(this, keys, Purpose::Adding, |id| ids.push(id))?;
+        Ok(ids)
+    }
+
+    /// Interns a column or an iterable, and returns a column of the ids. A null or `None` stays a null.
+    #[pyo3(signature = (keys, /))]
+    fn encode(this: &Bound<Self>, keys: &Bound<PyAny>) -> PyResult<Column> {
+        let mut ids = Ids::default();
+        Self::intern_all(this, keys, Purpose::Tabulating, |id| ids.push(id))?;
+        Ok(ids.into())
     }
 
     /// Interns `keys`, and builds no list of their ids.
     #[pyo3(signature = (keys, /))]
     fn update(this: &Bound<Self>, keys: &Bound<PyAny>) -> PyResult<()> {
-        Self::intern_all(this, keys, drop)
+        Self::intern_all(this, keys, Purpose::Adding, drop)
     }
 }

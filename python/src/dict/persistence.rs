@@ -1,28 +1,22 @@
-//! Saving, loading and viewing files.
+//! Loading and viewing dictionary files.
 //!
-//! Saving and loading are one long call of the library each, so they run in the background. Their bytes
-//! pass through a channel, as only the caller's thread may touch a Python file.
+//! Loading is one long call of the library, so it runs in the background. Its bytes pass through a channel, as only the
+//! caller's thread may touch a Python file.
 
-use std::io::{self, Cursor, Read, Write};
-use std::path::Path;
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::io::{self, Cursor, Read};
+use std::sync::mpsc::{self, Receiver};
 
 use lzpdt::dict::{FileInfo, InternerView, LoadError, MapView, Storable};
-use lzpdt::fs::{MappedFile, Replaced};
 use lzpdt::{Interner, Map};
 use pyo3::prelude::*;
 
-use super::store::{Loaded, Number, Viewed};
-use crate::bytes::{read_some, write_all};
+use super::store::{FileBytes, Loaded, Viewed, with_map};
+use crate::bytes::read_some;
 use crate::errors;
-use crate::forks::Busy;
-use crate::waiting::{Background, receive};
+use crate::waiting::Background;
 
 /// What is read from a file at once. The header of a dictionary is shorter.
 const CHUNK_LEN: usize = 128 << 10;
-/// The chunks that a save may be ahead of its file.
-const CHUNKS_AHEAD: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -35,79 +29,26 @@ impl Kind {
     /// How to read a file that is wanted as this kind. A set takes the keys of all three kinds, and a map
     /// also takes ids. For any other file the library's error then says what was wanted.
     fn values_in(self, header: &FileInfo) -> FileValues {
-        match self {
-            Self::Interner => FileValues::Interner,
-            _ if header.value_name == u32::stored_name() => FileValues::U32,
-            Self::Set if header.value_name != i64::stored_name() => FileValues::None,
-            _ => FileValues::I64,
+        match &header.value_name {
+            _ if self == Self::Interner => FileValues::Interner,
+            name if *name == u32::stored_name() => FileValues::Ids,
+            name if *name == f64::stored_name() => FileValues::Floats,
+            name if *name == String::stored_name() => FileValues::Strs,
+            name if *name == Vec::<u8>::stored_name() => FileValues::Bytes,
+            name if *name == i64::stored_name() || self == Self::Map => FileValues::Ints,
+            _ => FileValues::None,
         }
     }
 }
 
 enum FileValues {
     None,
-    I64,
-    U32,
+    Ints,
+    Floats,
+    Strs,
+    Bytes,
+    Ids,
     Interner,
-}
-
-struct ChunkSender {
-    chunks: SyncSender<Vec<u8>>,
-    /// A save builds indexes of the dictionary. It lets a fork pass only while it waits for its file.
-    busy: Option<Busy>,
-}
-
-impl Write for ChunkSender {
-    /// It fails once the caller has been interrupted, which ends the save.
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.busy = None;
-        let sent = self.chunks.send(bytes.to_vec());
-        self.busy = Some(Busy::new());
-        sent.map_err(io::Error::other)?;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Gives `write` the dictionary file, a chunk at a time.
-fn save_by(
-    py: Python,
-    loaded: Arc<Loaded>,
-    mut write: impl FnMut(&[u8]) -> PyResult<()>,
-) -> PyResult<()> {
-    let (chunks, mut receiver) = mpsc::sync_channel(CHUNKS_AHEAD);
-    let work = Background::start(move || {
-        let busy = Some(Busy::new());
-        loaded.save(&mut ChunkSender { chunks, busy })
-    })?;
-    while let Some(chunk) = receive(py, &mut receiver)? {
-        write(&chunk)?;
-    }
-    Ok(work.join(py)?)
-}
-
-pub fn save(loaded: Arc<Loaded>, file: &Bound<PyAny>) -> PyResult<()> {
-    save_by(file.py(), loaded, |chunk| write_all(file, chunk))
-}
-
-/// An exception of a signal handler comes back inside the error.
-pub fn save_to(py: Python, loaded: Arc<Loaded>, path: &Path) -> io::Result<Replaced> {
-    py.detach(|| {
-        lzpdt::fs::replace(path, |file| {
-            let saved = Python::try_attach(|py| {
-                let mut write = |chunk: &[u8]| py.detach(|| file.write_all(chunk));
-                save_by(py, loaded, |chunk| {
-                    write(chunk).map_err(|error| errors::of_file(error, path))
-                })
-            });
-            let saved =
-                saved.ok_or_else(|| io::Error::other("the interpreter is shutting down"))?;
-            saved.map_err(io::Error::other)
-        })
-    })
 }
 
 struct ChunkReceiver {
@@ -124,24 +65,34 @@ impl Read for ChunkReceiver {
     }
 }
 
-fn converted<V: Number>(map: Map<V>, kind: Kind) -> Loaded {
-    let pairs = map.into_iter();
-    match kind {
-        Kind::Set => Loaded::Set(pairs.map(|(key, _)| (key, ())).collect()),
-        _ => Loaded::Map(pairs.map(|(key, value)| (key, value.to_i64())).collect()),
-    }
+/// The keys of `map`, each with what `convert` makes of its value.
+fn converted<V, W>(map: Map<V>, convert: fn(V) -> W) -> Map<W> {
+    let pairs: &mut dyn Iterator<Item = _> =
+        &mut map.into_iter().map(|(key, value)| (key, convert(value)));
+    pairs.collect()
 }
 
 fn read(kind: Kind, input: &mut dyn Read) -> Result<Loaded, LoadError> {
     let mut start = Vec::new();
     input.take(CHUNK_LEN as u64).read_to_end(&mut start)?;
     let (header, input) = (FileInfo::read(&start[..])?, (&start[..]).chain(input));
-    Ok(match kind.values_in(&header) {
-        FileValues::None => Loaded::Set(Map::load(input)?),
-        FileValues::I64 if kind == Kind::Map => Loaded::Map(Map::load(input)?),
-        FileValues::I64 => converted(Map::<i64>::load(input)?, kind),
-        FileValues::U32 => converted(Map::<u32>::load(input)?, kind),
+    let loaded = match kind.values_in(&header) {
+        FileValues::None => return Ok(Loaded::Set(Map::load(input)?)),
+        FileValues::Ints => Loaded::Ints(Map::load(input)?),
+        FileValues::Floats => Loaded::Floats(Map::load(input)?),
+        FileValues::Strs => Loaded::Strs(Map::load(input)?),
+        FileValues::Bytes => Loaded::Bytes(Map::load(input)?),
+        FileValues::Ids if kind == Kind::Set => {
+            return Ok(Loaded::Set(converted(Map::<u32>::load(input)?, drop)));
+        }
+        FileValues::Ids => Loaded::Ints(converted(Map::<u32>::load(input)?, i64::from)),
         FileValues::Interner => Loaded::Interner(Interner::load(input)?),
+    };
+    Ok(match kind {
+        Kind::Set => {
+            with_map!(loaded, map => Loaded::Set(converted(map, drop)), interner => Loaded::Interner(interner))
+        }
+        Kind::Map | Kind::Interner => loaded,
     })
 }
 
@@ -163,14 +114,14 @@ pub fn load(kind: Kind, file: &Bound<PyAny>, name: Option<&str>) -> PyResult<Loa
         .map_err(|error| errors::of_loading(error, name))
 }
 
-pub fn view(kind: Kind, path: &Path) -> Result<Viewed, LoadError> {
-    // SAFETY: the bytes must not change while they are mapped. `save` and the command replace a file and
-    // never change it in place, and the manual tells other programs not to.
-    let bytes = unsafe { MappedFile::open(path) }?;
+pub fn view(kind: Kind, bytes: FileBytes) -> Result<Viewed, LoadError> {
     Ok(match kind.values_in(&FileInfo::read(bytes.as_ref())?) {
         FileValues::None => Viewed::Set(MapView::new(bytes)?),
-        FileValues::I64 => Viewed::Map(MapView::new(bytes)?),
-        FileValues::U32 => Viewed::Ids(MapView::new(bytes)?),
+        FileValues::Ints => Viewed::Ints(MapView::new(bytes)?),
+        FileValues::Floats => Viewed::Floats(MapView::new(bytes)?),
+        FileValues::Strs => Viewed::Strs(MapView::new(bytes)?),
+        FileValues::Bytes => Viewed::Bytes(MapView::new(bytes)?),
+        FileValues::Ids => Viewed::Ids(MapView::new(bytes)?),
         FileValues::Interner => Viewed::Interner(InternerView::new(bytes)?),
     })
 }

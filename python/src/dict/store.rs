@@ -1,223 +1,177 @@
-//! One interface over the library's maps, interners and views.
+//! The kinds of dictionaries: in memory or in a file, and by the type of their values.
 
 use std::io::{self, Write};
-use std::ops::Bound;
 
-use lzpdt::dict::{InternerView, LoadError, MapView, Storable};
+use lzpdt::dict::{InternerView, MapView};
 use lzpdt::fs::MappedFile;
 use lzpdt::{Interner, Map};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
 
-use super::batch::Batch;
-use super::searches::Searches;
-
-/// A type of values that Python sees as numbers. A set's, which has none, counts as zero.
-pub trait Number: Storable + Copy + Ord + Send + Sync + 'static {
-    fn to_i64(self) -> i64;
-}
-
-impl Number for () {
-    fn to_i64(self) -> i64 {
-        0
-    }
-}
-
-impl Number for u32 {
-    fn to_i64(self) -> i64 {
-        self.into()
-    }
-}
-
-impl Number for i64 {
-    fn to_i64(self) -> i64 {
-        self
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Order {
-    Ascending,
-    Descending,
-}
-
-pub type Bounds<'a> = (Bound<&'a [u8]>, Bound<&'a [u8]>);
-
-/// What can be asked of any dictionary. Only a view can fail, where its file is damaged.
-pub trait Queries: Searches {
-    fn len(&self) -> usize;
-
-    fn get(&self, key: &[u8]) -> Result<Option<i64>, LoadError>;
-
-    fn get_many(&self, keys: &Batch<bool>) -> Result<Vec<Option<i64>>, LoadError>;
-
-    /// Calls `visit` with the keys within `bounds` and their values, for as long as it returns true.
-    fn scan(
-        &self,
-        bounds: Bounds,
-        order: Order,
-        visit: &mut dyn FnMut(&[u8], i64) -> bool,
-    ) -> Result<(), LoadError>;
-
-    /// The lengths and values of the keys that `query` begins with, the shortest first.
-    fn prefixes_of(&self, query: &[u8]) -> Result<Vec<(usize, i64)>, LoadError>;
-}
-
-impl<V: Number> Queries for Map<V> {
-    fn len(&self) -> usize {
-        self.len()
-    }
-
-    fn get(&self, key: &[u8]) -> Result<Option<i64>, LoadError> {
-        Ok(self.get(key).map(|value| value.to_i64()))
-    }
-
-    fn get_many(&self, keys: &Batch<bool>) -> Result<Vec<Option<i64>>, LoadError> {
-        Ok((self.get_many(keys.keys()))
-            .map(|found| found.map(|value| value.to_i64()))
-            .collect())
-    }
-
-    fn scan(
-        &self,
-        bounds: Bounds,
-        order: Order,
-        visit: &mut dyn FnMut(&[u8], i64) -> bool,
-    ) -> Result<(), LoadError> {
-        let mut pairs = self.range(bounds);
-        match order {
-            Order::Ascending => {
-                while pairs
-                    .next_ref()
-                    .is_some_and(|(key, value)| visit(key, value.to_i64()))
-                {}
-            }
-            Order::Descending => {
-                while pairs
-                    .next_back()
-                    .is_some_and(|(key, value)| visit(&key, value.to_i64()))
-                {}
-            }
-        }
-        Ok(())
-    }
-
-    fn prefixes_of(&self, query: &[u8]) -> Result<Vec<(usize, i64)>, LoadError> {
-        Ok((self.prefixes_of(query))
-            .map(|(key, value)| (key.len(), value.to_i64()))
-            .collect())
-    }
-}
-
-impl<V: Number> Queries for MapView<V, MappedFile> {
-    fn len(&self) -> usize {
-        self.len()
-    }
-
-    fn get(&self, key: &[u8]) -> Result<Option<i64>, LoadError> {
-        Ok(self.get(key)?.map(V::to_i64))
-    }
-
-    fn get_many(&self, keys: &Batch<bool>) -> Result<Vec<Option<i64>>, LoadError> {
-        (self.get_many(keys.keys()))
-            .map(|found| Ok(found?.map(V::to_i64)))
-            .collect()
-    }
-
-    fn scan(
-        &self,
-        bounds: Bounds,
-        order: Order,
-        visit: &mut dyn FnMut(&[u8], i64) -> bool,
-    ) -> Result<(), LoadError> {
-        let mut pairs = self.range(bounds);
-        match order {
-            Order::Ascending => {
-                while (pairs.next_ref().transpose()?)
-                    .is_some_and(|(key, value)| visit(key, value.to_i64()))
-                {}
-            }
-            Order::Descending => {
-                while (pairs.next_back().transpose()?)
-                    .is_some_and(|(key, value)| visit(&key, value.to_i64()))
-                {}
-            }
-        }
-        Ok(())
-    }
-
-    fn prefixes_of(&self, query: &[u8]) -> Result<Vec<(usize, i64)>, LoadError> {
-        let found = self.prefixes_of(query)?.into_iter();
-        Ok(found
-            .map(|(key, value)| (key.len(), value.to_i64()))
-            .collect())
-    }
-}
+use super::queries::Queries;
+use super::searches::Greatest;
+use super::values::{Stored, Value, ValueType};
 
 /// A dictionary in memory. A set is a map without values, whose file is the same.
 #[derive(Clone)]
 pub enum Loaded {
     Set(Map<()>),
-    Map(Map<i64>),
+    Ints(Map<i64>),
+    Floats(Map<f64>),
+    Strs(Map<Box<str>>),
+    Bytes(Map<Box<[u8]>>),
+    Objects(Map<Py<PyAny>>),
     Interner(Interner),
 }
 
+/// Runs `$with_map` for a set or a map with any values, and otherwise `$with_interner`.
+macro_rules! with_map {
+    ($loaded:expr, $map:ident => $with_map:expr, $interner:pat => $with_interner:expr $(,)?) => {
+        match $loaded {
+            Loaded::Set($map) => $with_map,
+            Loaded::Ints($map) => $with_map,
+            Loaded::Floats($map) => $with_map,
+            Loaded::Strs($map) => $with_map,
+            Loaded::Bytes($map) => $with_map,
+            Loaded::Objects($map) => $with_map,
+            Loaded::Interner($interner) => $with_interner,
+        }
+    };
+}
+
+pub(super) use with_map;
+
 impl Loaded {
+    pub fn empty_map(value_type: ValueType) -> Self {
+        match value_type {
+            ValueType::Int => Self::Ints(Map::new()),
+            ValueType::Float => Self::Floats(Map::new()),
+            ValueType::Str => Self::Strs(Map::new()),
+            ValueType::Bytes => Self::Bytes(Map::new()),
+            ValueType::Object => Self::Objects(Map::new()),
+        }
+    }
+
+    pub fn value_type(&self) -> ValueType {
+        match self {
+            Self::Set(_) | Self::Ints(_) | Self::Interner(_) => ValueType::Int,
+            Self::Floats(_) => ValueType::Float,
+            Self::Strs(_) => ValueType::Str,
+            Self::Bytes(_) => ValueType::Bytes,
+            Self::Objects(_) => ValueType::Object,
+        }
+    }
+
     pub fn queries(&self) -> &dyn Queries {
+        with_map!(self, map => map, interner => interner.as_map())
+    }
+
+    /// `None` unless its values are integers.
+    pub fn greatest(&self) -> Option<&dyn Greatest> {
         match self {
-            Self::Set(set) => set,
-            Self::Map(map) => map,
-            Self::Interner(interner) => interner.as_map(),
+            Self::Ints(map) => Some(map),
+            Self::Interner(interner) => Some(interner.as_map()),
+            _ => None,
         }
     }
 
-    pub fn remove(&mut self, key: &[u8]) -> Option<i64> {
-        match self {
-            Self::Set(set) => set.remove(key).map(Number::to_i64),
-            Self::Map(map) => map.remove(key),
-            Self::Interner(interner) => interner.remove(key).map(Number::to_i64),
-        }
+    pub fn remove(&mut self, key: &[u8]) -> Option<Value> {
+        with_map!(
+            self,
+            map => map.remove(key).map(Stored::into_value),
+            interner => interner.remove(key).map(Stored::into_value),
+        )
     }
 
-    pub fn clear(&mut self) {
-        match self {
-            Self::Set(set) => set.clear(),
-            Self::Map(map) => map.clear(),
-            Self::Interner(interner) => interner.clear(),
+    /// Returns the Python objects that it had, as dropping those may run Python code.
+    pub fn clear(&mut self) -> Option<Map<Py<PyAny>>> {
+        if let Self::Objects(map) = self {
+            return Some(std::mem::take(map));
         }
+        with_map!(self, map => map.clear(), interner => interner.clear());
+        None
     }
 
+    /// As for a `dict`, Python objects are not counted.
     pub fn heap_bytes(&self) -> usize {
-        match self {
-            Self::Set(set) => set.heap_bytes(),
-            Self::Map(map) => map.heap_bytes(),
-            Self::Interner(interner) => interner.heap_bytes(),
-        }
+        let of_values = match self {
+            Self::Strs(map) => map.values().map(|text| text.len()).sum(),
+            Self::Bytes(map) => map.values().map(|bytes| bytes.len()).sum(),
+            _ => 0,
+        };
+        of_values + with_map!(self, map => map.heap_bytes(), interner => interner.heap_bytes())
     }
 
     pub fn save(&self, output: &mut dyn Write) -> io::Result<()> {
         match self {
             Self::Set(set) => set.save(output),
-            Self::Map(map) => map.save(output),
+            Self::Ints(map) => map.save(output),
+            Self::Floats(map) => map.save(output),
+            Self::Strs(map) => map.save(output),
+            Self::Bytes(map) => map.save(output),
+            Self::Objects(_) => Err(io::ErrorKind::Unsupported.into()),
             Self::Interner(interner) => interner.save(output),
+        }
+    }
+}
+
+/// What a view reads.
+pub enum FileBytes {
+    Mapped(MappedFile),
+    InMemory(PyBackedBytes),
+}
+
+impl AsRef<[u8]> for FileBytes {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        match self {
+            Self::Mapped(file) => file.as_ref(),
+            Self::InMemory(bytes) => bytes,
         }
     }
 }
 
 /// A dictionary that is searched in its file.
 pub enum Viewed {
-    Set(MapView<(), MappedFile>),
-    Map(MapView<i64, MappedFile>),
+    Set(MapView<(), FileBytes>),
+    Ints(MapView<i64, FileBytes>),
+    Floats(MapView<f64, FileBytes>),
+    Strs(MapView<Box<str>, FileBytes>),
+    Bytes(MapView<Box<[u8]>, FileBytes>),
     /// The ids of an interner as the values of a map, or any other map of `u32`.
-    Ids(MapView<u32, MappedFile>),
-    Interner(InternerView<MappedFile>),
+    Ids(MapView<u32, FileBytes>),
+    Interner(InternerView<FileBytes>),
 }
 
 impl Viewed {
+    pub fn value_type(&self) -> ValueType {
+        match self {
+            Self::Set(_) | Self::Ints(_) | Self::Ids(_) | Self::Interner(_) => ValueType::Int,
+            Self::Floats(_) => ValueType::Float,
+            Self::Strs(_) => ValueType::Str,
+            Self::Bytes(_) => ValueType::Bytes,
+        }
+    }
+
     pub fn queries(&self) -> &dyn Queries {
         match self {
             Self::Set(view) => view,
-            Self::Map(view) => view,
+            Self::Ints(view) => view,
+            Self::Floats(view) => view,
+            Self::Strs(view) => view,
+            Self::Bytes(view) => view,
             Self::Ids(view) => view,
             Self::Interner(view) => view.as_map(),
+        }
+    }
+
+    /// `None` unless its values are integers.
+    pub fn greatest(&self) -> Option<&dyn Greatest> {
+        match self {
+            Self::Ints(view) => Some(view),
+            Self::Ids(view) => Some(view),
+            Self::Interner(view) => Some(view.as_map()),
+            _ => None,
         }
     }
 }

@@ -2,12 +2,16 @@
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyInt, PyList, PyTuple};
+use pyo3::types::{PyDict, PyList, PyTuple};
 
 use super::base::Dictionary;
-use super::classes::{ALL_KEYS, missing};
-use super::shared::Contents;
+use super::classes::missing;
+use super::shared::{ALL_KEYS, Contents};
+use super::values::Value;
+use super::{bulk, keys_of_ids};
+use crate::columns::{Column, Ids};
 
 #[pyclass(frozen, subclass, extends = Dictionary, module = "lzpdt._native")]
 #[derive(Default)]
@@ -24,7 +28,7 @@ impl ValueDictionary {
         Dictionary::of(Contents::Closed).add_subclass(Self::default())
     }
 
-    fn __getitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<i64> {
+    fn __getitem__(this: &Bound<Self>, key: &Bound<PyAny>) -> PyResult<Value> {
         this.as_super()
             .get()
             .value(key)?
@@ -37,12 +41,12 @@ impl ValueDictionary {
         this: &Bound<'py, Self>,
         key: &Bound<'py, PyAny>,
         default: Option<Bound<'py, PyAny>>,
-    ) -> PyResult<Option<Bound<'py, PyAny>>> {
-        Ok(value_or(
+    ) -> PyResult<Bound<'py, PyAny>> {
+        value_or(
             this.py(),
-            this.as_super().get().value(key)?,
+            this.as_super().get().value(key)?.as_ref(),
             default.as_ref(),
-        ))
+        )
     }
 
     /// What `get` gives for each of `keys`, in about half the time.
@@ -52,7 +56,9 @@ impl ValueDictionary {
         keys: &Bound<'py, PyAny>,
         default: Option<Bound<'py, PyAny>>,
     ) -> PyResult<Bound<'py, PyList>> {
-        (this.as_super().get()).answers(keys, |value| value_or(keys.py(), value, default.as_ref()))
+        bulk::answers(&this.as_super().get().shared, keys, |value| {
+            value_or(keys.py(), value, default.as_ref())
+        })
     }
 
     /// The key that has `id` in an interner.
@@ -69,6 +75,14 @@ impl ValueDictionary {
             .transpose()
     }
 
+    fn _decode(this: &Bound<Self>, ids: &Bound<PyAny>) -> PyResult<Column> {
+        keys_of_ids::decode(this.py(), &this.as_super().get().shared, &Ids::of(ids)?)
+    }
+
+    fn _keys_by_id(this: &Bound<Self>) -> PyResult<Column> {
+        keys_of_ids::keys_by_id(this.py(), &this.as_super().get().shared)
+    }
+
     fn _next_id(this: &Bound<Self>) -> PyResult<u64> {
         (this.as_super().get().shared).inspect(this.py(), 1, Contents::next_id)
     }
@@ -76,9 +90,11 @@ impl ValueDictionary {
 
 fn value_or<'py>(
     py: Python<'py>,
-    value: Option<i64>,
+    value: Option<&Value>,
     default: Option<&Bound<'py, PyAny>>,
-) -> Option<Bound<'py, PyAny>> {
-    let number = value.map(|value| PyInt::new(py, value).into_any());
-    number.or_else(|| default.cloned())
+) -> PyResult<Bound<'py, PyAny>> {
+    match value {
+        Some(value) => value.into_bound_py_any(py),
+        None => default.into_bound_py_any(py),
+    }
 }

@@ -13,7 +13,7 @@ mod write_options;
 mod writer;
 
 pub use read_options::ReadOptions;
-pub use reader::{Reader, decoded_len, decompress};
+pub use reader::{Reader, decoded_len, decompress, split_points};
 pub use reference::Reference;
 pub use write_options::WriteOptions;
 pub use writer::Writer;

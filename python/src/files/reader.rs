@@ -180,6 +180,23 @@ pub fn decoded_len(file: Bound<PyAny>, options: &ReadOptions) -> PyResult<u64> {
         .decoded_len())
 }
 
+/// The decoded positions at which `file` can be divided, and its end; `None` if it has no blocks.
+#[pyfunction]
+pub fn split_points(file: Bound<PyAny>, options: &ReadOptions) -> PyResult<Option<Vec<u64>>> {
+    let blocks = read_headers(
+        file.py(),
+        &Source::new(SharedFile::new(file.clone().unbind())),
+        options,
+    )?;
+    // A stream reports any fault of the data, once it has given what lies before that.
+    Ok(blocks.ok().map(|blocks| {
+        blocks
+            .split_points()
+            .chain([blocks.decoded_len()])
+            .collect()
+    }))
+}
+
 /// Chunks that are asked for in order.
 struct DecodedBuffer<'a> {
     decoder: Decoder<&'a [u8]>,

@@ -1,8 +1,8 @@
-//! Keys on their way between Python and the library.
+//! One key between Python and the library.
 
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyUnicodeEncodeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyString};
+use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
 use pyo3::{IntoPyObjectExt, intern};
 
 use crate::bytes::bytes_like;
@@ -37,7 +37,15 @@ fn decode_escaped<'py>(bytes: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyStrin
     PyString::from_encoded_object(bytes, Some(c"utf-8"), Some(c"surrogateescape"))
 }
 
+pub(super) fn too_long() -> PyErr {
+    PyOverflowError::new_err("a key must be shorter than 4 GiB")
+}
+
 impl KeyType {
+    pub fn of(is_bytes: bool) -> Self {
+        if is_bytes { Self::Bytes } else { Self::Str }
+    }
+
     /// `None` if `key` is of another type.
     fn try_encode<'py>(self, key: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
         match self {
@@ -46,22 +54,42 @@ impl KeyType {
         }
     }
 
+    pub fn is_type_of(self, object: &Bound<PyAny>) -> bool {
+        match self {
+            Self::Str => object.is_instance_of::<PyString>(),
+            Self::Bytes => {
+                object.is_instance_of::<PyBytes>()
+                    || object.is_instance_of::<PyByteArray>()
+                    || object.is_instance_of::<PyMemoryView>()
+            }
+        }
+    }
+
+    /// The error for an `object` of another type. `noun` says what it was meant to be.
+    pub fn refusal(self, noun: &str, object: &Bound<PyAny>) -> PyErr {
+        self.refusal_with(noun, object, "")
+    }
+
+    fn refusal_with(self, noun: &str, object: &Bound<PyAny>, advice: &str) -> PyErr {
+        let wanted = if self == Self::Str { "str" } else { "bytes" };
+        match object.get_type().name() {
+            Ok(actual) => {
+                PyTypeError::new_err(format!("{noun} must be {wanted}, not {actual}{advice}"))
+            }
+            Err(error) => error,
+        }
+    }
+
     /// The bytes of a key to insert, or of a prefix or a bound.
     pub fn encode<'py>(self, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyBytes>> {
-        let Some(bytes) = self.try_encode(key)? else {
-            let actual = key.get_type().name()?;
-            return Err(PyTypeError::new_err(match self {
-                Self::Str if bytes_like(key)?.is_some() => {
-                    format!("a key must be str, not {actual}; key_type=bytes allows that")
-                }
-                Self::Str => format!("a key must be str, not {actual}"),
-                Self::Bytes => format!("a key must be bytes, not {actual}"),
-            }));
-        };
-        if bytes.as_bytes().len() > lzpdt::dict::MAX_KEY_LEN {
-            return Err(PyOverflowError::new_err("a key must be shorter than 4 GiB"));
+        match self.try_encode(key)? {
+            Some(bytes) if bytes.as_bytes().len() > lzpdt::dict::MAX_KEY_LEN => Err(too_long()),
+            Some(bytes) => Ok(bytes),
+            None if Self::Bytes.is_type_of(key) => {
+                Err(self.refusal_with("a key", key, "; key_type=bytes allows that"))
+            }
+            None => Err(self.refusal("a key", key)),
         }
-        Ok(bytes)
     }
 
     /// The bytes of a key to look up; `None` if it could not have been inserted.

@@ -1,0 +1,12 @@
+//! Arrow columns, which come and go through the PyCapsule interface. No Python package for Arrow is needed.
+
+mod export;
+mod huge_pages;
+mod ids;
+mod import;
+mod strings;
+
+pub use export::{Column, StringsBuilder};
+pub use ids::Ids;
+pub use import::is_column;
+pub use strings::StringColumn;
