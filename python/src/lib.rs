@@ -12,6 +12,7 @@ mod forks;
 mod keys;
 mod phrases;
 mod saving;
+mod training;
 mod waiting;
 
 use pyo3::prelude::*;
@@ -30,6 +31,8 @@ mod _native {
     use crate::files::{
         ReadOptions, Reader, Reference, WriteOptions, Writer, decoded_len, decompress, split_points,
     };
+    #[pymodule_export]
+    use crate::keys::is_missing;
     #[pymodule_export]
     use crate::phrases::PhraseTable;
 

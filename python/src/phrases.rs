@@ -1,18 +1,20 @@
 //! The phrase table. Python's class of that name knows whether its strings are text.
 
 use std::path::PathBuf;
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
 
 use pyo3::exceptions::PyValueError;
+use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::columns::{Column, StringColumn, StringsBuilder};
+use crate::calling::call_method;
+use crate::columns::{Column, StringColumn, StringsBuilder, refuse_data_frame};
 use crate::errors::{self, FormatError};
 use crate::forks::Busy;
 use crate::keys::{KeyType, Purpose, Row, Rows, for_each_batch, read_column};
 use crate::saving::{self, Save};
-use crate::waiting::Background;
+use crate::training;
 
 /// It follows the library's file if the strings are bytes. The library reads nothing beyond the table.
 const MARK_OF_BYTES: &[u8] = b"bytes";
@@ -77,33 +79,25 @@ impl PhraseTable {
 #[pymethods]
 impl PhraseTable {
     /// A column tells the type of its strings. For an iterable, `peek` returns its items again, and whether they are bytes.
-    ///
-    /// The trainer has a thread of its own, so that it takes the strings as they come and Ctrl-C need not wait for it.
     #[staticmethod]
     fn train(strings: &Bound<PyAny>, peek: &Bound<PyAny>) -> PyResult<Self> {
-        let py = strings.py();
-        let (sender, batches) = mpsc::sync_channel::<Vec<Vec<u8>>>(1);
-        let mut work =
-            Background::start(move || lzpdt::PhraseTable::train(batches.into_iter().flatten()))?;
-        let send = &mut |rows: &Rows| {
-            Ok(py.detach(|| {
-                sender
-                    .send(rows.keys().keys().map(<[u8]>::to_vec).collect())
-                    .is_ok()
-            }))
-        };
-        let string_type;
-        if let Some(column) = StringColumn::of(strings)? {
-            string_type = KeyType::of(!column.has_text());
-            read_column(py, column, Purpose::Coding, send)?;
-        } else {
-            let (strings, is_bytes): (Bound<PyAny>, bool) = peek.call1((strings,))?.extract()?;
-            string_type = KeyType::of(is_bytes);
-            for_each_batch(&strings, string_type, Purpose::Coding, send)?;
-        }
-        drop(sender);
-        work.wait(py)?;
-        Ok(Self::new(work.join(py), string_type))
+        let (py, mut string_type) = (strings.py(), KeyType::Str);
+        let table = training::train(
+            py,
+            |send| {
+                if let Some(column) = StringColumn::of(strings)? {
+                    string_type = KeyType::of(!column.has_text());
+                    return read_column(py, column, Purpose::Coding, send);
+                }
+                refuse_data_frame(strings)?;
+                let (strings, is_bytes): (Bound<PyAny>, bool) =
+                    call_method(peek, intern!(py, "__call__"), (strings,))?.extract()?;
+                string_type = KeyType::of(is_bytes);
+                for_each_batch(&strings, string_type, Purpose::Coding, send)
+            },
+            |samples| lzpdt::PhraseTable::train(samples),
+        )?;
+        Ok(Self::new(table, string_type))
     }
 
     /// Without `is_bytes`, the file tells the type of the strings.

@@ -41,6 +41,9 @@ SHAPES = {
     "polars": pl.Series,
     "polars categories": lambda rows: pl.Series(rows, dtype=pl.Categorical),
     "pandas": lambda rows: pd.Series(rows, dtype="str"),
+    "polars objects": lambda rows: pl.Series(rows, dtype=pl.Object),
+    "pandas index": lambda rows: pd.Index(rows, dtype="str"),
+    "pandas array": pd.Categorical,
     "pandas objects": lambda rows: pd.Series(rows, dtype=object),
     "pandas categories": lambda rows: pd.Series(rows, dtype="category"),
 }
@@ -102,7 +105,10 @@ def test_results_go_to_each_library_and_come_back():
     rows = ["b", None, "a", "b"]
     ids = interner.encode(rows)
     shapes = [pa.array(ids), pa.chunked_array(ids), pl.Series(ids), pd.Series.from_arrow(ids)]
-    for column in [*shapes, list(ids), shapes[0].cast(pa.int8())]:
+    floats = shapes[-1].to_numpy()
+    assert pa.array(ids, pa.int32()) == pa.array([1, None, 2, 1], pa.int32())
+    assert pa.array(interner.decode(ids), pa.string()) == pa.array(rows)
+    for column in [*shapes, floats, pa.array(floats), list(ids), shapes[0].cast(pa.int8())]:
         assert pl.Series(interner.decode(column)).to_list() == rows
     assert (len(ids), ids.null_count, ids[-1], ids[1]) == (4, 1, 1, None)
     assert pa.array(lzpdt.Interner([b"\xff"], key_type=bytes).decode([0])).type == pa.large_binary()
@@ -131,6 +137,10 @@ def test_what_is_not_a_column_of_strings():
     with pytest.raises(TypeError, match="integers, not of Utf8"):
         lzpdt.Interner().decode(pa.array(["a"]))
     assert ours.contains_many(pa.array([1])) == ours.contains_many(pd.Series([1])) == [False]
+    assert lzpdt.Map.fromkeys("a").keys() & pd.Series(["a", 1]) == {"a"}
+    for call in (lzpdt.Interner().encode, lzpdt.PhraseTable.train):
+        with pytest.raises(TypeError, match="not a data frame"):
+            call(pd.DataFrame({"name": ["row"]}))
     assert lzpdt.Set(pd.DataFrame({"name": ["row"]})) == {"name"}
     assert lzpdt.Set(pd.Series(["caf\udce9"], dtype=object)) == {"caf\udce9"}
     assert lzpdt.Set(pa.array([b"ab"], pa.binary(2)), key_type=bytes) == {b"ab"}

@@ -5,6 +5,7 @@ import io
 import random
 
 import dask
+import fsspec
 import pytest
 
 import lzpdt
@@ -83,3 +84,28 @@ def test_each_shard_has_a_partition_of_its_own(shards, tmp_path):
         *(dask.delayed(len)(part) for part in lines.lookup(tmp_path / "keys").to_delayed())
     )
     assert (len(sizes), sum(sizes), len(lines), min(sizes) > 0) == (shards, 2000, 2000, True)
+
+
+def test_a_bag_can_be_used_twice_and_sent_to_another_process(tmp_path):
+    (tmp_path / "a.lzpdt").write_bytes(lzpdt.compress(b"line\n" * 999, block_size=BLOCK))
+    bag = lzpdt.dask.read_text(tmp_path / "a.lzpdt", blocksize=1)
+    assert dask.compute(bag.count(), bag.map(len).sum()) == (999, 5 * 999)
+    assert bag.compute(scheduler="processes", num_workers=1) == ["line\n"] * 999
+
+
+def test_a_remote_file_is_fetched_about_twice_whatever_its_parts():
+    lines = [f"{random.Random(row).getrandbits(400):x}\n" for row in range(100_000)]
+    data, fetched = lzpdt.compress("".join(lines).encode(), 1, block_size=200_000), []
+
+    class Store(fsspec.AbstractFileSystem):
+        def info(self, path, **_):
+            return {"name": path, "size": len(data), "type": "file"}
+
+        def cat_file(self, path, start=None, end=None, **_):
+            fetched.append(len(data[start:end]))
+            return data[start:end]
+
+    fsspec.register_implementation("counting", Store, clobber=True)
+    bag = lzpdt.dask.read_text("counting://a.lzpdt", blocksize=600_000)
+    assert (bag.npartitions > 15, bag.compute()) == (True, lines)
+    assert (sum(fetched) < 2 * len(data), len(fetched) < 20 * bag.npartitions) == (True, True)

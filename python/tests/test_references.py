@@ -86,7 +86,7 @@ def test_wrong_arguments_raise_before_a_file_is_emptied(tmp_path):
 
 
 def test_wrong_samples_and_dictionaries_raise():
-    with pytest.raises(TypeError, match="each sample"):
+    with pytest.raises(TypeError, match="must be bytes, not str"):
         lzpdt.Reference.train(["text"])
     with pytest.raises(ValueError, match="samples are empty"):
         lzpdt.Reference.train([])

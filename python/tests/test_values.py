@@ -86,6 +86,8 @@ def test_refusals():
         lzpdt.Map(a=1)
     with pytest.raises(TypeError, match="cannot be saved; pickle it"):
         saved(lzpdt.Map(value_type=object))
+    with pytest.raises(TypeError, match="would be ignored"):
+        lzpdt.Map().increment_many(collections.Counter("aab"))
     with pytest.raises(TypeError, match="can be incremented"):
         lzpdt.Map(value_type=str).increment_many("a")
 
@@ -182,3 +184,14 @@ def test_a_view_opens_on_any_buffer():
         assert view == pickle.loads(pickle.dumps(view)) == {"b": 0, "a": 1}
     with pytest.raises(lzpdt.TruncatedError):
         lzpdt.SetView(file[:-1])
+
+
+def test_nan_is_the_least_value():
+    ours = lzpdt.Map({"a": 1, "b": 2, "c": float("nan"), "d": 9}, value_type=float)
+    assert [key for key, _ in ours.top_with_prefix("", 3)] == ["d", "b", "a"]
+
+
+@pytest.mark.parametrize("name", ["keys", "values", "items"])
+def test_released_pickles_find_the_classes_of_a_map_s_views(name):
+    released = f"clzpdt._queries\n{name.title()}\n.".encode()
+    assert pickle.loads(released) is type(getattr(lzpdt.Map(), name)())

@@ -22,6 +22,12 @@ _Key = TypeVar("_Key")
 Pairs: TypeAlias = Mapping[_Key, T] | Iterable[tuple[_Key, T]]
 
 
+def _value_type_for(value: Any) -> type:  # noqa: ANN401
+    is_numpy_scalar = type(value).__module__ == "numpy" and not hasattr(value, "__iter__")
+    kind = type(value.item() if is_numpy_scalar else value)
+    return kind if kind in VALUE_TYPES.values() else object
+
+
 class Map(_native.MapBase[K, V], ItemQueries[K, V], InMemory[K, V], MutableMapping[K, V]):
     """A map from `str`, or from `bytes`, to values of one type. It iterates in byte order.
 
@@ -152,7 +158,7 @@ class Map(_native.MapBase[K, V], ItemQueries[K, V], InMemory[K, V], MutableMappi
         value: object = None,
         /,
         *,
-        key_type: type = str,
+        key_type: type | None = None,
         value_type: type | None = None,
     ) -> "Map[Any, Any]":
         """A map in which each of `keys` has `value`.
@@ -160,10 +166,10 @@ class Map(_native.MapBase[K, V], ItemQueries[K, V], InMemory[K, V], MutableMappi
         By default, `value_type` is the type of `value` if a map can have that, or else `object`.
         """
         result = cls()
-        result._set_key_type(key_type)
-        result._choose_value_type(
-            value_type or (type(value) if type(value) in VALUE_TYPES.values() else object)
-        )
+        result._set_key_type(key_type or result.key_type)
+        # A subclass may have chosen a type already.
+        if value_type or result.value_type is int:
+            result._choose_value_type(value_type or _value_type_for(value))
         result._fill(keys, value)
         return result
 
@@ -171,7 +177,10 @@ class Map(_native.MapBase[K, V], ItemQueries[K, V], InMemory[K, V], MutableMappi
         """Adds `by` to the value of each of `keys`, once for each time that it comes.
 
         A new key starts from zero, and nulls are skipped. The values must be `int` or `float`.
+        If a sum overflows, it raises `OverflowError`, and some later keys may have been counted.
         """
+        if isinstance(keys, Mapping):
+            raise TypeError("the counts of a mapping would be ignored; pass its keys or elements()")
         self._increment(keys, by)
 
     def update(  # type: ignore[override]

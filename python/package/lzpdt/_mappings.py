@@ -1,5 +1,6 @@
 """What a map or an interner answers, whether it is in memory or in its file."""
 
+import contextlib
 import heapq
 import operator
 import reprlib
@@ -25,7 +26,11 @@ class Keys(KeysView[K], BySmallerSet[K]):
     # The items of an Arrow array are not strings, and would match no key.
 
     def _as_keys(self, other: Any) -> Any:  # noqa: ANN401
-        return set_like(self._mapping, other) if _native.is_column(other) else other
+        # A column that has more than keys is iterated, as any iterable is.
+        with contextlib.suppress(TypeError):
+            if _native.is_column(other):
+                return set_like(self._mapping, other)
+        return other
 
     def _from_iterable(self, keys: Iterable[K]) -> set[K]:  # type: ignore[override]
         return set(self._as_keys(keys))
@@ -108,7 +113,9 @@ class ItemQueries(_native.ValueDictionary[K, V], Dictionary[K, V], Mapping[K, V]
         count = size_of("count", count)
         if self.value_type is int:
             return self._top(prefix, count)
-        return heapq.nlargest(count, self.with_prefix(prefix), key=operator.itemgetter(1))
+        # NaN compares with no number, and would put the heap out of order. It comes last.
+        pairs: Iterator[tuple[K, Any]] = self.with_prefix(prefix)
+        return heapq.nlargest(count, pairs, key=lambda pair: (pair[1] == pair[1], pair[1]))
 
     def keys(self) -> Keys[K]:
         return Keys(self)

@@ -21,7 +21,7 @@ def _peek(strings: Iterable[Any]) -> tuple[Iterable[Any], bool]:
     rest, passed = iter(strings), []
     for item in rest:
         passed.append(item)
-        if not (item is None or isinstance(item, float)):
+        if not _native.is_missing(item):
             break
     return itertools.chain(passed, rest), bool(passed) and isinstance(passed[-1], BYTES_TYPES)
 

@@ -105,3 +105,10 @@ class Dictionary(_native.Dictionary[K, V]):
         if self._KIND == "map" and self._value_type != "int":
             arguments.append(f"value_type={self._value_type}")
         return f"{type(self).__name__}({', '.join(arguments)})"
+
+
+def __getattr__(name: str) -> object:
+    """Released pickles of `keys()`, `values()` and `items()` name their classes in this module."""
+    if name not in ("Keys", "Values", "Items"):
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(sys.modules["lzpdt._mappings"], name)

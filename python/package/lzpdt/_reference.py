@@ -2,11 +2,12 @@
 
 import operator
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, final
 
 from . import _native
 from ._binary import as_bytes
+from ._columns import ManyKeys
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -43,7 +44,7 @@ class Reference:
 
     @classmethod
     def train(
-        cls, samples: Iterable[bytes | bytearray | memoryview], size: int = DEFAULT_SIZE
+        cls, samples: ManyKeys[bytes | bytearray | memoryview], size: int = DEFAULT_SIZE
     ) -> "Reference":
         """A dictionary of at most `size` bytes, for records like `samples`.
 

@@ -95,20 +95,28 @@ class KeyQueries(Dictionary[K, int], BySmallerSet[K]):
 
     def issuperset(self, other: ManyKeys[object], /) -> bool:
         """Whether every key of `other` is here."""
-        return not self._has_any(other, that_is_there=False)
+        return not self._lacks_any(other)
 
     def isdisjoint(self, other: Any) -> bool:  # noqa: ANN401
         if _native.is_column(other):
-            return not self._has_any(other, that_is_there=True)
+            return not self._has_any(other)
         return super().isdisjoint(other)
 
-    def __and__(self, other: AbstractSet[Any]) -> AbstractSet[K]:
+    def __and__(self, other: AbstractSet[Any]) -> "Set[K]":
         operate: Any = self.intersection if _native.is_column(other) else super().__and__
         return cast("Set[K]", operate(other))
 
-    def __or__(self, other: AbstractSet[T]) -> AbstractSet[K | T]:
+    @overload
+    def __or__(self, other: AbstractSet[K]) -> "Set[K]": ...
+    @overload
+    def __or__(self, other: AbstractSet[T]) -> AbstractSet[K | T]: ...
+    def __or__(self, other: AbstractSet[Any]) -> AbstractSet[Any]:
         operate: Any = self.union if _native.is_column(other) else super().__or__
-        return cast("AbstractSet[K | T]", operate(other))
+        return cast("Set[K]", operate(other))
+
+    if TYPE_CHECKING:
+
+        def __sub__(self, other: AbstractSet[Any]) -> "Set[K]": ...
 
     def __rsub__(self, other: AbstractSet[T]) -> set[T]:
         # The inherited one would try to keep keys of any type in a `Set`.
@@ -155,9 +163,10 @@ class Set(_native.SetBase[K], KeyQueries[K], InMemory[K, int], MutableSet[K]):
 
     def intersection_update(self, *others: ManyKeys[object]) -> None:
         """Keeps only the keys that are in all `others`."""
-        common = self.intersection(*others)
-        if len(common) < len(self):
-            self._copy_from(common)
+        # It is a copy, so that keys which other threads add meanwhile are not removed.
+        unwanted = self._as_set()
+        unwanted.difference_update(unwanted.intersection(*others))
+        self._remove_many(unwanted)
 
     def difference_update(self, *others: ManyKeys[object]) -> None:
         """Removes the keys of all `others`."""

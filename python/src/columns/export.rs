@@ -6,8 +6,8 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
-use arrow_array::types::UInt32Type;
-use arrow_array::{Array, ArrayRef, LargeBinaryArray, UInt32Array};
+use arrow_array::types::{Int32Type, Int64Type, UInt32Type};
+use arrow_array::{Array, ArrayRef, BinaryArray, LargeBinaryArray, UInt32Array};
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 use arrow_schema::{DataType, Field};
 use pyo3::IntoPyObjectExt;
@@ -21,7 +21,7 @@ use crate::keys::KeyType;
 
 /// A column of `uint32`, `large_string` or `large_binary`, which may have nulls.
 ///
-/// `pyarrow.array`, `polars.Series` and `pandas.Series.from_arrow` take it without a copy.
+/// `pyarrow.array`, `polars.Series` and `pandas.Series.from_arrow` take it.
 #[pyclass(frozen, sequence, generic, module = "lzpdt")]
 pub struct Column {
     /// Text is kept as bytes, which have the same layout.
@@ -152,6 +152,48 @@ fn stream_of(state: StreamState) -> FFI_ArrowArrayStream {
 }
 
 impl Column {
+    /// The array as `wanted`, if that is one of the usual types and the rows fit.
+    fn converted(&self, wanted: &DataType) -> Option<ArrayRef> {
+        let ids = self.array.as_primitive_opt::<UInt32Type>();
+        Some(match (&self.data_type, wanted) {
+            (_, DataType::Int32) => {
+                Arc::new(ids?.try_unary::<_, Int32Type, _>(i32::try_from).ok()?)
+            }
+            (_, DataType::Int64) => Arc::new(ids?.unary::<_, Int64Type>(i64::from)),
+            (DataType::LargeUtf8, DataType::Utf8) | (DataType::LargeBinary, DataType::Binary) => {
+                let (offsets, bytes, nulls) = self.array.as_binary::<i64>().clone().into_parts();
+                let offsets: Option<Vec<_>> = offsets
+                    .iter()
+                    .map(|&offset| i32::try_from(offset).ok())
+                    .collect();
+                Arc::new(BinaryArray::new(
+                    OffsetBuffer::new(offsets?.into()),
+                    bytes,
+                    nulls,
+                ))
+            }
+            _ => return None,
+        })
+    }
+
+    /// What to export for a consumer's `request`. The interface allows it to keep its own type.
+    fn as_requested(&self, request: Option<Bound<PyCapsule>>) -> PyResult<Self> {
+        let pointer = request
+            .as_ref()
+            .map(|request| request.pointer_checked(Some(SCHEMA_CAPSULE)));
+        // SAFETY: a capsule of that name holds a schema, and `request` keeps it alive.
+        let schema = pointer
+            .transpose()?
+            .map(|pointer| unsafe { pointer.cast::<FFI_ArrowSchema>().as_ref() });
+        let wanted = schema
+            .filter(|schema| schema.release().is_some())
+            .and_then(|schema| DataType::try_from(schema).ok());
+        let converted = wanted.and_then(|wanted| Some((self.converted(&wanted)?, wanted)));
+        let (array, data_type) =
+            converted.unwrap_or_else(|| (self.array.clone(), self.data_type.clone()));
+        Ok(Self { array, data_type })
+    }
+
     fn item<'py>(&self, py: Python<'py>, row: usize) -> PyResult<Bound<'py, PyAny>> {
         let string = || self.array.as_binary::<i64>().value(row);
         match self.data_type {
@@ -173,17 +215,16 @@ impl Column {
         PyCapsule::new_with_value(py, schema_of(&self.data_type), SCHEMA_CAPSULE)
     }
 
-    /// The interface lets it ignore `requested_schema`.
     #[pyo3(signature = (requested_schema = None))]
     fn __arrow_c_array__<'py>(
         &self,
         py: Python<'py>,
-        requested_schema: Option<Bound<'py, PyAny>>,
+        requested_schema: Option<Bound<'py, PyCapsule>>,
     ) -> PyResult<(Bound<'py, PyCapsule>, Bound<'py, PyCapsule>)> {
-        drop(requested_schema);
-        let array = FFI_ArrowArray::new(&self.array.to_data());
+        let column = self.as_requested(requested_schema)?;
+        let array = FFI_ArrowArray::new(&column.array.to_data());
         Ok((
-            self.__arrow_c_schema__(py)?,
+            column.__arrow_c_schema__(py)?,
             PyCapsule::new_with_value(py, array, ARRAY_CAPSULE)?,
         ))
     }
@@ -192,14 +233,15 @@ impl Column {
     fn __arrow_c_stream__<'py>(
         &self,
         py: Python<'py>,
-        requested_schema: Option<Bound<'py, PyAny>>,
+        requested_schema: Option<Bound<'py, PyCapsule>>,
     ) -> PyResult<Bound<'py, PyCapsule>> {
-        drop(requested_schema);
-        let state = StreamState {
-            data_type: self.data_type.clone(),
-            unread: Some(self.array.clone()),
-        };
-        PyCapsule::new_with_value(py, stream_of(state), STREAM_CAPSULE)
+        let Self { array, data_type } = self.as_requested(requested_schema)?;
+        let unread = Some(array);
+        PyCapsule::new_with_value(
+            py,
+            stream_of(StreamState { data_type, unread }),
+            STREAM_CAPSULE,
+        )
     }
 
     fn __len__(&self) -> usize {

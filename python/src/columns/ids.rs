@@ -7,6 +7,7 @@ use arrow_buffer::NullBufferBuilder;
 use arrow_schema::DataType;
 use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
+use pyo3::types::PyFloat;
 
 use super::huge_pages;
 use super::import::Slices;
@@ -34,6 +35,16 @@ fn has_ids(data_type: &DataType) -> bool {
     data_type.is_integer() || matches!(data_type, DataType::Float64 | DataType::Null)
 }
 
+/// `None` for a NaN, which pandas has in place of a null.
+fn of_float(id: f64) -> Option<PyResult<u32>> {
+    let is_whole = f64::from(id as u32) == id;
+    (!id.is_nan()).then(|| {
+        is_whole
+            .then_some(id as u32)
+            .ok_or_else(|| PyKeyError::new_err(id))
+    })
+}
+
 impl Ids {
     /// Reads a column or an iterable. It raises `KeyError` for a number that cannot be an id.
     pub fn of(object: &Bound<PyAny>) -> PyResult<Self> {
@@ -53,7 +64,9 @@ impl Ids {
             ids.push(match index(&item) {
                 Ok(id) => Some(id.extract().map_err(|_| PyKeyError::new_err(id.unbind()))?),
                 Err(_) if is_missing(&item)? => None,
-                Err(error) => return Err(error),
+                Err(error) => {
+                    of_float(item.cast::<PyFloat>().map_err(|_| error)?.value()).transpose()?
+                }
             });
             py.check_signals()?;
         }
@@ -70,15 +83,10 @@ impl Ids {
             return Ok(());
         }
         let of_integer = |id: i128| u32::try_from(id).map_err(|_| PyKeyError::new_err(id));
-        let of_float = |id: f64| {
-            (f64::from(id as u32) == id)
-                .then_some(id as u32)
-                .ok_or_else(|| PyKeyError::new_err(id))
-        };
         let mut push = |id: Option<PyResult<u32>>| id.transpose().map(|id| self.push(id));
         downcast_integer_array!(
             array => array.iter().try_for_each(|id| push(id.map(|id| of_integer(id.into())))),
-            DataType::Float64 => (array.as_primitive::<Float64Type>().iter()).try_for_each(|id| push(id.map(of_float))),
+            DataType::Float64 => (array.as_primitive::<Float64Type>().iter()).try_for_each(|id| push(id.and_then(of_float))),
             _ => (0..array.len()).try_for_each(|_| push(None)),
         )
     }

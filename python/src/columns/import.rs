@@ -22,15 +22,42 @@ pub(super) const STREAM_CAPSULE: &CStr = c"arrow_array_stream";
 /// A longer array is read in slices, so that what is derived from one takes little memory.
 const SLICE_ROWS: usize = 1 << 16;
 
-/// Whether `object` offers Arrow data.
-#[pyfunction]
-pub fn is_column(object: &Bound<PyAny>) -> PyResult<bool> {
+fn offers_arrow(object: &Bound<PyAny>) -> PyResult<bool> {
     // The class is asked, as a column of a data frame could be taken for an attribute.
     let (py, class) = (object.py(), object.get_type());
-    Ok(!object.is_exact_instance_of::<PyList>()
-        && !object.is_exact_instance_of::<PyTuple>()
-        && (class.hasattr(intern!(py, "__arrow_c_array__"))?
-            || class.hasattr(intern!(py, "__arrow_c_stream__"))?))
+    Ok(class.hasattr(intern!(py, "__arrow_c_array__"))?
+        || class.hasattr(intern!(py, "__arrow_c_stream__"))?)
+}
+
+/// Whether `object` is a series, an index, an array or a data frame of pandas.
+fn is_of_pandas(object: &Bound<PyAny>) -> PyResult<bool> {
+    object.get_type().hasattr(intern!(object.py(), "isna"))
+}
+
+/// For a call that expects a column. Iterating a data frame of pandas would give the names of its columns.
+pub fn refuse_data_frame(object: &Bound<PyAny>) -> PyResult<()> {
+    match is_pandas_frame(object)? {
+        true => Err(PyTypeError::new_err("expected a column, not a data frame")),
+        false => Ok(()),
+    }
+}
+
+fn is_pandas_frame(object: &Bound<PyAny>) -> PyResult<bool> {
+    Ok(is_of_pandas(object)? && object.get_type().hasattr(intern!(object.py(), "columns"))?)
+}
+
+/// Whether `object` offers Arrow data, or is of pandas.
+#[pyfunction]
+pub fn is_column(object: &Bound<PyAny>) -> PyResult<bool> {
+    let is_plain =
+        object.is_exact_instance_of::<PyList>() || object.is_exact_instance_of::<PyTuple>();
+    Ok(!is_plain && (offers_arrow(object)? || is_of_pandas(object)?))
+}
+
+/// Polars gives a column of Python objects as their addresses. It has no other column of bytes with a fixed size.
+fn has_addresses(object: &Bound<PyAny>, data_type: &DataType) -> PyResult<bool> {
+    Ok(matches!(data_type, DataType::FixedSizeBinary(_))
+        && object.get_type().module()?.to_str()?.starts_with("polars."))
 }
 
 fn invalid(error: ArrowError) -> PyErr {
@@ -148,21 +175,29 @@ impl Slices {
         is_wanted: fn(&DataType) -> bool,
         wanted: &str,
     ) -> PyResult<Option<Self>> {
-        if !is_column(object)? {
+        if !is_column(object)? || is_pandas_frame(object)? {
             return Ok(None);
         }
-        let (py, class) = (object.py(), object.get_type());
-        let is_of_pandas = class.hasattr(intern!(py, "iloc"))?;
-        if is_of_pandas && class.hasattr(intern!(py, "columns"))? {
-            return Ok(None);
-        }
-        let (source, source_type) = match Source::of(object) {
+        let (py, is_of_pandas) = (object.py(), is_of_pandas(object)?);
+        let taken = match offers_arrow(object)? {
+            true => Source::of(object),
+            false => (py.import("pandas")).and_then(|pandas| {
+                Source::of(&call_method(&pandas, intern!(py, "Series"), (object,))?)
+            }),
+        };
+        let (source, source_type) = match taken {
             Err(error) if is_of_pandas && error.is_instance_of::<PyException>(py) => {
                 return Ok(None);
             }
             taken => taken?,
         };
         match column_type(&source_type) {
+            _ if has_addresses(object, &source_type)? => return Ok(None),
+            found if has_addresses(object, found)? => {
+                return Err(PyTypeError::new_err(
+                    "expected a column, not a table of Python objects",
+                ));
+            }
             found if is_wanted(found) => {}
             _ if is_of_pandas || source_type.is_primitive() || source_type == DataType::Boolean => {
                 return Ok(None);

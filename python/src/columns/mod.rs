@@ -8,5 +8,5 @@ mod strings;
 
 pub use export::{Column, StringsBuilder};
 pub use ids::Ids;
-pub use import::is_column;
+pub use import::{is_column, refuse_data_frame};
 pub use strings::StringColumn;

@@ -10,7 +10,7 @@ use super::queries::Order;
 use super::shared::{ALL_KEYS, SharedDictionary};
 use super::store::Loaded;
 use super::values::Value;
-use crate::keys::{Batch, Purpose, Row, Rows, for_each_batch};
+use crate::keys::{Batch, Purpose, Rows, for_each_batch};
 
 /// Makes `change` with the rows of `keys`, some at a time. What it returns is dropped after the lock is given up.
 pub fn change_with_each<T: Send>(
@@ -59,18 +59,18 @@ pub fn answers<'py>(
     Ok(all)
 }
 
-pub fn has_any(
+/// Whether `test` holds for any batch of `keys` and their values. It reads no further than that batch.
+pub fn finds_one(
     shared: &SharedDictionary,
     keys: &Bound<PyAny>,
-    that_is_there: bool,
+    test: fn(&Rows, &[Option<Value>]) -> bool,
 ) -> PyResult<bool> {
-    let mut has_any = false;
+    let mut is_found = false;
     look_up(shared, keys, |rows, values| {
-        has_any = values.iter().any(|value| value.is_some() == that_is_there)
-            || !that_is_there && rows.iter().any(|row| row == Row::Other);
-        Ok(!has_any)
+        is_found = test(rows, &values);
+        Ok(!is_found)
     })?;
-    Ok(has_any)
+    Ok(is_found)
 }
 
 fn remove_batch(loaded: &mut Loaded, keys: &Batch<()>) -> Vec<Value> {

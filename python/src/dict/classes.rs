@@ -22,7 +22,7 @@ use super::shared::{ALL_KEYS, Contents, wrong_kind};
 use super::store::{FileBytes, Loaded, with_map};
 use super::values::{Value, ValueType};
 use crate::forks::Busy;
-use crate::keys::KeyType;
+use crate::keys::{KeyType, Row};
 use crate::{errors, saving};
 
 impl FromPyObject<'_, '_> for Kind {
@@ -152,9 +152,17 @@ impl Dictionary {
         })
     }
 
-    /// Whether any of `keys` is there, or else whether any is not. Nulls do not count.
-    fn _has_any(&self, keys: &Bound<PyAny>, that_is_there: bool) -> PyResult<bool> {
-        bulk::has_any(&self.shared, keys, that_is_there)
+    fn _has_any(&self, keys: &Bound<PyAny>) -> PyResult<bool> {
+        bulk::finds_one(&self.shared, keys, |_, values| {
+            values.iter().any(Option::is_some)
+        })
+    }
+
+    /// A null is no key, so it is not lacking.
+    fn _lacks_any(&self, keys: &Bound<PyAny>) -> PyResult<bool> {
+        bulk::finds_one(&self.shared, keys, |rows, values| {
+            values.iter().any(Option::is_none) || rows.iter().any(|row| row == Row::Other)
+        })
     }
 
     fn _remove_many(&self, keys: &Bound<PyAny>) -> PyResult<()> {

@@ -7,12 +7,12 @@ use super::batch::MAX_KEYS;
 use super::key_type::{KeyType, too_long};
 use super::rows::Rows;
 use crate::calling::items_of;
-use crate::columns::{StringColumn, is_column};
+use crate::columns::{StringColumn, is_column, refuse_data_frame};
 
 /// The more rows are read ahead, the more repeats are found among them.
 const LONG_READ_AHEAD: usize = 1 << 18;
 
-/// What keys are read for. It decides what becomes of an item that is no key.
+/// What keys are read for. It decides what becomes of an item that is no key, and how far ahead the keys are read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     /// Such an item raises `TypeError`.
@@ -21,7 +21,7 @@ pub enum Purpose {
     Finding,
     /// As `Adding`, but a [missing value](is_missing) is a null. Even an iterable is read far ahead.
     Tabulating,
-    /// As `Tabulating`, for the strings of a phrase table. Repeats are not merged.
+    /// As `Tabulating`, for samples and for the strings of a phrase table. Repeats are not merged.
     Coding,
 }
 
@@ -36,6 +36,7 @@ impl Purpose {
 }
 
 /// Whether `item` is `None`, or what pandas has for a missing value.
+#[pyfunction]
 pub fn is_missing(item: &Bound<PyAny>) -> PyResult<bool> {
     Ok(item.is_none()
         || item
@@ -114,8 +115,12 @@ pub fn for_each_batch(
     if let Some(column) = StringColumn::of(keys)? {
         return read_column(keys.py(), column, purpose, process);
     }
+    let wants_column = matches!(purpose, Purpose::Tabulating | Purpose::Coding);
+    if wants_column {
+        refuse_data_frame(keys)?;
+    }
     // A column that is iterated has nulls all the same.
-    let has_nulls = matches!(purpose, Purpose::Tabulating | Purpose::Coding) || is_column(keys)?;
+    let has_nulls = wants_column || is_column(keys)?;
     let mut ascii_run = 0;
     let gather = |item: Bound<PyAny>, rows: &mut Rows| {
         if ascii_run >= ASCII_RUN

@@ -10,9 +10,9 @@ use super::batch::Batch;
 
 /// Rows may have the keys of so many full batches. Their table then still fits the second-level cache.
 const MOST_BATCHES: usize = 4;
-/// After rows of which fewer than one in so many was a repeat, the next rows are not searched for repeats.
+/// After rows of which fewer than one in so many was a repeat, the search for repeats pauses.
 const LEAST_REPEATS: usize = 8;
-/// So many fillings are then not searched.
+/// The pause lasts until the rows have been cleared so many times.
 const PAUSE: usize = 15;
 
 const NULL: u32 = u32::MAX;
@@ -35,7 +35,7 @@ pub struct Rows {
     /// The indexes of the keys, by their hashes.
     known: HashTable<u32>,
     hasher: DefaultHashBuilder,
-    /// The fillings that are left until repeats are searched for.
+    /// How many more times the rows are cleared before repeats are searched for.
     pause: usize,
 }
 

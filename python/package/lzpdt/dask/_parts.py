@@ -7,7 +7,7 @@ import itertools
 import operator
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import IO, TypeAlias
 
 import fsspec
@@ -15,6 +15,7 @@ from dask.utils import parse_bytes
 from fsspec.core import OpenFile
 
 from .. import _files, _native
+from ._headers import Headers, open_sparingly
 
 Pattern: TypeAlias = str | os.PathLike[str]
 Patterns: TypeAlias = Pattern | Iterable[Pattern]
@@ -34,13 +35,22 @@ class Part:
 
     file: OpenFile
     span: range | None = None
+    headers: Headers = field(default_factory=dict, repr=False)
 
     @contextlib.contextmanager
     def open(self) -> Iterator[IO[bytes]]:
-        # An `OpenFile` remembers what it has opened, so threads cannot share one.
-        file = OpenFile(self.file.fs, self.file.path, compression=self.file.compression)
-        with file as decoded:
-            yield decoded if self.span is None else io.BytesIO(_lines_in(decoded, self.span))
+        if self.span is None:
+            # An `OpenFile` remembers what it has opened, so threads cannot share one.
+            with OpenFile(self.file.fs, self.file.path, compression=self.file.compression) as whole:
+                yield whole
+        else:
+            # A part then takes a few requests, and little is fetched beyond its end.
+            read_ahead = len(self.span) // 16 + 1
+            with (
+                open_sparingly(self.file, self.headers, read_ahead) as raw,
+                _files.open(raw) as decoded,
+            ):
+                yield io.BytesIO(_lines_in(decoded, self.span))
 
 
 def _lines_in(file: IO[bytes], span: range) -> bytes:
@@ -50,20 +60,21 @@ def _lines_in(file: IO[bytes], span: range) -> bytes:
     return file.read(span.stop - file.tell()) + file.readline()
 
 
-def _spans_of(file: OpenFile, blocksize: int) -> list[range]:
+def _split(file: OpenFile, blocksize: int) -> list[Part]:
     """Runs of whole blocks, each of at least `blocksize` decoded bytes but for the last."""
-    with file.fs.open(file.path, "rb") as raw:
-        points = _native.split_points(raw, _files.read_options(file.path)) or [0]
-    borders = [0]
-    for point in points[:-1]:
-        if point - borders[-1] >= blocksize:
-            borders.append(point)
-    return [range(*ends) for ends in itertools.pairwise([*borders, points[-1]])]
-
-
-def _is_utf_16(file: OpenFile) -> bool:
-    with Part(file).open() as decoded:
-        return decoded.read(len(UTF_16_MARKS[0])) in UTF_16_MARKS
+    with open_sparingly(file, {}) as raw:
+        with raw.recording() as headers:
+            points = _native.split_points(raw, _files.read_options(file.path)) or [0]
+        borders = [0]
+        for point in points[:-1]:
+            if point - borders[-1] >= blocksize:
+                borders.append(point)
+        raw.seek(0)
+        with _files.open(raw) as decoded:
+            if len(borders) == 1 or decoded.read(len(UTF_16_MARKS[0])) in UTF_16_MARKS:
+                return [Part(file)]
+    spans = itertools.starmap(range, itertools.pairwise([*borders, points[-1]]))
+    return [Part(file, span, headers) for span in spans]
 
 
 def parts_of(patterns: Patterns, blocksize: int | str | None, options: Options) -> list[Part]:
@@ -78,11 +89,8 @@ def parts_of(patterns: Patterns, blocksize: int | str | None, options: Options) 
         if not files or not files[0].fs.exists(files[0].path):
             raise FileNotFoundError(f"{pattern}: matches no file")
         for file in files:
-            spans = _spans_of(file, blocksize) if blocksize and file.compression == "lzpdt" else []
-            if len(spans) > 1 and not _is_utf_16(file):
-                parts.extend(Part(file, span) for span in spans)
-            else:
-                parts.append(Part(file))
+            has_blocks = file.compression == "lzpdt"
+            parts.extend(_split(file, blocksize) if blocksize and has_blocks else [Part(file)])
     if not parts:
         raise ValueError("no file was named")
     return parts

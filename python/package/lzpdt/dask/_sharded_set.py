@@ -27,6 +27,7 @@ BATCH_CHARACTERS = 4 << 20
 ERRORS = "surrogateescape"
 # It is written last, and so shows that the folder is complete.
 MANIFEST = "manifest.json"
+HASH = "crc32"
 
 
 def _batches_of_lines(part: Part) -> Iterator[list[str]]:
@@ -102,6 +103,8 @@ class ShardedSet:
         )
         self._options = storage_options
         manifest = json.loads(self._filesystem.cat_file(f"{self._folder}/{MANIFEST}"))
+        if manifest["hash"] != HASH:
+            raise ValueError(f"{folder}: its shards are by {manifest['hash']}, not by {HASH}")
         self._shards: int = manifest["shards"]
         self._len: int = manifest["keys"]
 
@@ -121,7 +124,7 @@ class ShardedSet:
             raise FileExistsError(f"{folder}: already has shards")
         filesystem.makedirs(path, exist_ok=True)
         saves = [delayed(_save)(filesystem, _path_of(path, n), lines[n]) for n in range(shards)]
-        manifest = {"shards": shards, "hash": "crc32", "keys": delayed(sum)(saves).compute()}
+        manifest = {"shards": shards, "hash": HASH, "keys": delayed(sum)(saves).compute()}
         filesystem.pipe_file(f"{path}/{MANIFEST}", json.dumps(manifest).encode())
         return cls(folder, storage_options=storage_options)
 

@@ -7,8 +7,8 @@ from dask.delayed import Delayed, delayed
 
 T = TypeVar("T")
 
-# A task takes from at most so many others. More sources and shards go through further stages, so
-# the number of tasks grows with their sum, and not with their product.
+# Each source needs a task for each shard. Where there are more than so many of both, the pieces go
+# through further stages, so that a stage has only about so many tasks for each source or shard.
 MOST_SOURCES = 32
 
 

@@ -2,7 +2,6 @@
 
 import codecs
 import io
-from collections.abc import Iterator
 from typing import cast
 
 import dask.bag
@@ -10,12 +9,13 @@ import dask.bag
 from ._parts import DEFAULT_BLOCKSIZE, Options, Part, Patterns, parts_of
 
 
-def _lines(parts: list[Part], encoding: str, errors: str) -> Iterator[str]:
-    for part in parts:
-        # Only the start of a file has a byte-order mark.
-        is_after_mark = part.span and part.span.start > 0 and encoding == "utf-8-sig"
-        with part.open() as file:
-            yield from io.TextIOWrapper(file, "utf-8" if is_after_mark else encoding, errors)
+def _lines(parts: list[Part], encoding: str, errors: str) -> list[str]:
+    """A generator would not do, as several tasks may read one partition."""
+    (part,) = parts
+    # Only the start of a file has a byte-order mark.
+    is_after_mark = part.span and part.span.start > 0 and encoding == "utf-8-sig"
+    with part.open() as file:
+        return list(io.TextIOWrapper(file, "utf-8" if is_after_mark else encoding, errors))
 
 
 def _can_split(encoding: str) -> bool:
@@ -36,7 +36,7 @@ def read_text(
 
     `path` is a name or a pattern, or a list of those. An .lzpdt file is split at its blocks, into
     partitions of at least `blocksize` decoded bytes. Each line is in exactly one of them. Any
-    other file is one partition, and so is a file that was written with a `window`.
+    other file is one partition, and so is each frame that was written with a `window`.
     """
     encoding = codecs.lookup(encoding).name
     parts = parts_of(path, blocksize if _can_split(encoding) else None, storage_options)
