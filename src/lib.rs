@@ -13,7 +13,7 @@
 //! | get what is left out of a damaged file | [`salvage`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
 //! | get the exact factors of a text, by LZ78, LZW, LZD or five relatives | [`factor`] |
-//! | time those on a trie of your own | [`factor::ByteTrie`], [`mod@bench`] |
+//! | time those on a trie of your own | [`factor::ByteTrie`], `bench` |
 //! | build something else on a hash trie | [`trie`] |
 //!
 //! ```
@@ -33,11 +33,13 @@
 //! # Features
 //!
 //! - `cli` (default): the `lzpdt` binary. A library user should set `default-features = false`.
+//! - `bench` (with `cli`): the module `bench`, which times factorizers as the command does.
 //! - `concurrent` (with `cli`): `ConcurrentMap`, `ConcurrentSet` and `ConcurrentInterner`.
 //! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
 //! - `fuzzy` and `regex` (with `cli`): the automata `dict::Fuzzy` and `dict::Pattern`, to search dictionaries for typos and by patterns.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
+#[cfg(feature = "bench")]
 pub mod bench;
 mod bits;
 pub mod dict;

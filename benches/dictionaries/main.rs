@@ -10,7 +10,7 @@ mod case;
 mod corpora;
 mod files;
 mod keys;
-// These two are the command's own, and have more than is used here.
+// The files from `src/cli` are the command's own, and have more than is used here.
 #[allow(dead_code)]
 #[path = "../../src/cli/bench/map_figures.rs"]
 mod map_figures;
@@ -21,6 +21,9 @@ mod searches;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
+#[allow(dead_code)]
+#[path = "../../src/cli/system/unix/memory.rs"]
+mod system;
 mod threads;
 
 use std::process::Command;

@@ -221,7 +221,7 @@ impl Conversion for Compressing<'_> {
                 || self
                     .reference
                     .as_ref()
-                    .is_none_or(|file| !file.is(&input.metadata)),
+                    .is_none_or(|file| !file.is(&input.state)),
             "{}: is needed to decompress, so --rm skips it",
             input.name
         );

@@ -1,14 +1,12 @@
 //! Messages on standard error, and the exit status that they add up to.
 
 use std::fmt::{Display, Write as _};
-use std::io::{self, Write};
-use std::os::unix::ffi::OsStrExt;
+use std::io;
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use crate::files::{Waiting, signals};
-use crate::progress;
+use crate::{progress, system};
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
@@ -25,8 +23,16 @@ pub struct Verbosity {
 }
 
 fn say(line: impl Display) {
-    // A closed standard error is no reason to stop.
-    progress::suspend(|| drop(Waiting(io::stderr()).write_all(format!("{line}\n").as_bytes())));
+    let line = format!("{line}\n");
+    let mut rest = line.as_bytes();
+    progress::suspend(|| {
+        // A closed standard error is no reason to stop.
+        while !rest.is_empty()
+            && let Ok(len @ 1..) = system::write(io::stderr(), rest)
+        {
+            rest = &rest[len..];
+        }
+    });
 }
 
 impl Verbosity {
@@ -55,7 +61,7 @@ pub fn fail(error: &anyhow::Error) {
         .chain()
         .filter_map(|cause| cause.downcast_ref::<io::Error>());
     if causes.any(|cause| cause.kind() == io::ErrorKind::BrokenPipe) {
-        signals::die_of_closed_pipe();
+        system::die_of_closed_pipe();
     }
     fail_silently();
     say(format_args!("lzpdt: {error:#}"));
@@ -91,7 +97,7 @@ pub fn printable(bytes: &[u8]) -> String {
 }
 
 pub fn shown(path: &Path) -> String {
-    printable(path.as_os_str().as_bytes())
+    printable(path.as_os_str().as_encoded_bytes())
 }
 
 /// `part` as a percentage of `whole`, or a dash if there is no whole.

@@ -265,7 +265,7 @@ impl Conversion for Decompressing<'_> {
             return salvage::run(input, options, reference::of(&self.reference), output);
         }
         if let Some(range) = self.args.settings.range {
-            if input.metadata.is_file() && self.seek_range(range, input, output)? {
+            if input.state.is_file() && self.seek_range(range, input, output)? {
                 return Ok(());
             }
             options = options.range(range.0, range.1);

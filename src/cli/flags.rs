@@ -45,13 +45,9 @@ fn memory_size(text: &str) -> Result<u64, String> {
     let percent = (percent.parse::<u64>().ok())
         .filter(|percent| (1..=100).contains(percent))
         .ok_or("expected a percentage from 1% to 100%")?;
-    // SAFETY: `sysconf` has no preconditions.
-    let [pages, page_len] =
-        [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE].map(|name| unsafe { libc::sysconf(name) });
-    match (u64::try_from(pages), u64::try_from(page_len)) {
-        (Ok(pages), Ok(page_len)) => Ok(pages * page_len / 100 * percent),
-        _ => Err("the system does not tell its memory; give a size".into()),
-    }
+    let memory = crate::system::physical_memory()
+        .ok_or("the system does not tell its memory; give a size")?;
+    Ok(memory / 100 * percent)
 }
 
 /// As `memory_size`, or xz's `0` or `max` for no limit.

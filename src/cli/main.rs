@@ -18,15 +18,13 @@ mod out_of_memory;
 mod progress;
 mod reference;
 mod salvage;
+mod system;
 mod test;
 mod train;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-
-#[cfg(not(unix))]
-compile_error!("the lzpdt command needs Unix; the library builds with `default-features = false`");
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Compress files, and keep large sets of strings, with dynamic path-decomposed tries.
 ///
@@ -70,9 +68,8 @@ enum Command {
 
 fn run(cli: Cli) -> anyhow::Result<()> {
     if !matches!(cli.command, Some(Command::Dict(_))) {
-        out_of_memory::share_one_arena();
+        system::share_one_arena();
     }
-    files::signals::watch_if_first_process();
     match cli.command {
         None => filter::run(cli.filter),
         Some(Command::Compress(args)) => compress::run(&args),
@@ -94,8 +91,8 @@ fn run(cli: Cli) -> anyhow::Result<()> {
 }
 
 fn main() -> ExitCode {
-    files::signals::report_oversized_files();
-    let outcome = match Cli::try_parse() {
+    system::prepare_signals();
+    let outcome = match Cli::try_parse_from(system::arguments(Cli::command)) {
         Ok(cli) => run(cli),
         // clap's own exit status for a usage error is 2.
         Err(usage) if usage.use_stderr() => {
@@ -122,7 +119,7 @@ fn the_definitions_are_consistent_and_every_command_has_an_example() {
         );
         command.get_subcommands().for_each(check);
     }
-    let command = <Cli as clap::CommandFactory>::command();
+    let command = Cli::command();
     check(&command);
     command.debug_assert();
 }

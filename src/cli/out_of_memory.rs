@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::files::signals;
+use crate::system;
 
 /// The whole line is made beforehand, as nothing can be allocated by then.
 static MESSAGE: OnceLock<String> = OnceLock::new();
@@ -15,16 +15,6 @@ pub fn advise(advice: &str) {
     let _ = MESSAGE.set(format!("lzpdt: out of memory; {advice}\n"));
 }
 
-/// Keeps glibc from reserving 64 MiB of addresses for each thread, which `ulimit -v` would count.
-/// Threads that compress allocate too seldom to gain by arenas of their own. Those that fill a dictionary do gain.
-pub fn share_one_arena() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only sets a parameter, before there is a second thread.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
-}
-
 #[cold]
 fn end() -> ! {
     static IS_ENDING: AtomicBool = AtomicBool::new(false);
@@ -32,13 +22,11 @@ fn end() -> ! {
     while IS_ENDING.swap(true, Ordering::SeqCst) {
         std::thread::sleep(Duration::from_secs(1));
     }
-    signals::remove_partial_output();
+    system::remove_partial_output();
     let message = MESSAGE
         .get()
         .map_or("lzpdt: out of memory\n", String::as_str);
-    let _ = rustix::io::write(std::io::stderr(), message.as_bytes());
-    // SAFETY: it has no preconditions. `exit` would run handlers, and those may allocate.
-    unsafe { libc::_exit(1) }
+    system::exit_at_once(message)
 }
 
 #[inline(always)]

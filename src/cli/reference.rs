@@ -1,14 +1,13 @@
 //! `--patch-from` and `-D`: the file that both directions need.
 
-use std::fs::Metadata;
 use std::io;
-use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use lzpdt::{DecodeError, Reference};
 
-use crate::files::{Input, is_same_file};
+use crate::files::Input;
+use crate::system::{self, FileKind, FileState};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(about = None, long_about = None)]
@@ -39,9 +38,9 @@ impl ReferenceFlags {
         };
         let mut input = Input::open(path)?;
         // All of a pipe is read here, which would leave nothing of it for the input.
-        let is_piped_in = std::fs::metadata("/dev/stdin").is_ok_and(|stdin| {
-            stdin.file_type().is_fifo() && is_same_file(&stdin, &input.metadata)
-        });
+        let stdin = system::duplicate(io::stdin()).and_then(|stdin| system::state_of(&stdin));
+        let is_piped_in = stdin
+            .is_ok_and(|stdin| stdin.kind == FileKind::Pipe && stdin.is_same_file(&input.state));
         ensure!(
             path.as_os_str() != "-" && !is_piped_in,
             "an old version or a dictionary cannot be standard input; name its file"
@@ -82,8 +81,8 @@ impl ReferenceFile {
         (other.ok()?.checksum() == checksum).then_some(flag)
     }
 
-    pub fn is(&self, other: &Metadata) -> bool {
-        is_same_file(&self.input.metadata, other)
+    pub fn is(&self, other: &FileState) -> bool {
+        self.input.state.is_same_file(other)
     }
 }
 

@@ -1,6 +1,5 @@
 //! `lzpdt --train`.
 
-use std::fs::Metadata;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use lzpdt::Reference;
 
 use crate::files::{self, FileFlags, Input, Output};
+use crate::system::{self, FileState};
 use crate::{console, flags, out_of_memory};
 
 /// As zstd's, so that the two compare.
@@ -43,7 +43,7 @@ struct Samples<'a> {
     reader: Option<BufReader<Input>>,
     by_lines: bool,
     /// The file that the dictionary is to replace.
-    old_output: Option<Metadata>,
+    old_output: Option<FileState>,
     len: u64,
     error: Option<anyhow::Error>,
 }
@@ -73,7 +73,7 @@ impl Samples<'_> {
             ensure!(
                 self.old_output
                     .as_ref()
-                    .is_none_or(|output| !files::is_same_file(output, &input.metadata)),
+                    .is_none_or(|output| !output.is_same_file(&input.state)),
                 "{}: is both a sample and the output; not written",
                 input.name
             );
@@ -121,7 +121,10 @@ pub fn run(settings: &TrainFlags, flags: &FileFlags) -> Result<()> {
         paths: paths.iter(),
         reader: None,
         by_lines: settings.lines,
-        old_output: flags.output.as_ref().and_then(|path| path.metadata().ok()),
+        old_output: flags
+            .output
+            .as_ref()
+            .and_then(|path| system::state_of_path(path).ok()),
         len: 0,
         error: None,
     };

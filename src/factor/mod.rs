@@ -15,7 +15,7 @@
 //!
 //! The last factor stops where the text does. The factors depend on neither the
 //! [`Backend`] nor the [`Layout`]; time and memory do. The algorithms also run on a [`ByteTrie`] of your own,
-//! and [`bench`](crate::bench) times them.
+//! and the module `bench` times them.
 //!
 //! ```
 //! use lzpdt::factor::{self, Algorithm, Factorizer};
@@ -175,7 +175,7 @@ pub enum Error {
         /// Its layout.
         layout: Layout,
     },
-    /// In [`bench::compare`](crate::bench::compare), a case gave other factors than the first run did.
+    /// In `bench::compare`, a case gave other factors than the first run did.
     #[error("case {case} gives other factors than the first run")]
     #[non_exhaustive]
     Disagreement {

@@ -97,6 +97,10 @@ pub(super) fn copy_attributes(file: &File, model: &File) -> io::Result<()> {
     names.map(copy_one).reduce(Result::and).unwrap_or(Ok(()))
 }
 
+pub(super) fn rename_over(path: tempfile::TempPath, target: &Path) -> io::Result<()> {
+    Ok(path.persist(target)?)
+}
+
 /// A folder may be closed to reading, and some file systems cannot sync one. Only a failing disk is an error.
 pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder).and_then(|folder| folder.sync_all()) {

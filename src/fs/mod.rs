@@ -13,7 +13,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#[cfg_attr(not(unix), path = "access_elsewhere.rs")]
+#[cfg_attr(not(unix), path = "access_on_windows.rs")]
 mod access;
 mod dictionaries;
 mod new_file;

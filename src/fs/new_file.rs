@@ -106,7 +106,7 @@ impl NewFile {
             self.file.sync_all()?;
         }
         match how {
-            Commit::Replace => self.path.persist(&self.target)?,
+            Commit::Replace => access::rename_over(self.path, &self.target)?,
             Commit::Create | Commit::CreateDurably => rename_to_new_name(self.path, &self.target)?,
         }
         if is_durable {

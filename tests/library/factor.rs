@@ -35,6 +35,7 @@ impl ByteTrie for Renumbering {
     }
 }
 
+#[cfg(feature = "bench")]
 #[test]
 fn a_comparison_reports_each_case_and_refuses_different_factors() {
     let text = corpora::prose(5000, 1);

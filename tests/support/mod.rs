@@ -27,7 +27,12 @@ pub fn samples() -> PathBuf {
 }
 
 pub fn golden(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/golden")
+    // The package is the repository, or else `tests/portable`.
+    let mut folders = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .ancestors()
+        .map(|folder| folder.join("tests/golden"));
+    folders
+        .find(|folder| folder.is_dir())
+        .expect("the golden files are there")
         .join(name)
 }

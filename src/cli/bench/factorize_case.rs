@@ -7,9 +7,10 @@ use lzpdt::trie::Backend;
 use serde::{Deserialize, Serialize};
 
 use super::baselines::Baseline;
-use super::peak_memory::{PeakMemory, high_water_mark};
+use super::peak_memory::PeakMemory;
 use super::process;
 use crate::flags::one_of;
+use crate::system::high_water_mark;
 
 /// A trie that factorizers are timed on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

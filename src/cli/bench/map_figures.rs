@@ -1,5 +1,5 @@
 //! Measuring one map on a list of keys. `benches/` measures with this file too, so it uses nothing
-//! of the command but `arena` and `peak_memory`.
+//! of the command but `arena`, `peak_memory` and the memory of `system`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;

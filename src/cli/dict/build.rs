@@ -106,7 +106,7 @@ impl Built {
 pub fn save(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     output: Output,
-    old: Option<&Input>,
+    old: Option<Input>,
     verbosity: Verbosity,
 ) -> Result<()> {
     let task = Task {
@@ -132,12 +132,7 @@ pub fn run(args: &Args) -> Result<()> {
         .then(|| Input::open_locked(&args.output))
         .transpose()?;
     let summary = format!("{}: {} keys", output.name, dictionary.len());
-    save(
-        |file| dictionary.save(file),
-        output,
-        old.as_ref(),
-        args.verbosity,
-    )?;
+    save(|file| dictionary.save(file), output, old, args.verbosity)?;
     args.verbosity.report(summary);
     Ok(())
 }

@@ -2,7 +2,6 @@
 
 use std::ffi::OsString;
 use std::io::Write;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
@@ -53,7 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
             &args
                 .keys
                 .iter()
-                .map(|key| key.as_bytes())
+                .map(|key| key.as_encoded_bytes())
                 .collect::<Vec<_>>(),
         );
     }

@@ -1,7 +1,6 @@
 //! Which keys `lzpdt dict list` is asked for.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
 
 use anyhow::{Context, Result};
 use lzpdt::dict::{Automaton, Fuzzy, LoadError, MapView, Pattern, Storable};
@@ -93,7 +92,7 @@ impl QueryFlags {
             .prefix
             .as_deref()
             .unwrap_or_default()
-            .as_bytes()
+            .as_encoded_bytes()
             .to_vec();
         Ok(Query { prefix, filter })
     }

@@ -78,15 +78,16 @@ pub fn run(args: &Args, change: Change) -> Result<()> {
             old.name
         ));
     }
+    let summary = format!("{}: {before} -> {after} keys", old.name);
     if after != before || has_new_value {
         build::save(
             |file| dictionary.save(file),
             output,
-            Some(&old),
+            Some(old),
             args.verbosity,
         )?;
     }
-    (args.verbosity).report(format_args!("{}: {before} -> {after} keys", old.name));
+    args.verbosity.report(summary);
     Ok(())
 }
 

@@ -1,12 +1,12 @@
 //! gzip's habits, which compressing and decompressing share: which file goes where, and when.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 
 use super::{Input, Output, Suffixes, for_each_input};
 use crate::console::{Verbosity, percent, shown};
+use crate::system;
 
 #[derive(Debug, clap::Args)]
 pub struct FileFlags {
@@ -81,7 +81,7 @@ pub fn convert_all<C: Conversion>(
 /// FIFO waits.
 fn check_kind(path: &Path, flags: &FileFlags) -> Result<()> {
     let name = shown(path);
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+    if system::state_of_path(path).is_ok_and(|state| !state.is_file()) {
         ensure!(
             flags.output.is_some(),
             "{name}: not a regular file; skipped (-c or -o reads it)"
@@ -113,7 +113,7 @@ fn convert_one(conversion: &impl Conversion, path: &Path, flags: &FileFlags) -> 
     };
     conversion.convert(&mut input, &mut output, flags)?;
 
-    let model = Some(&input).filter(|input| input.metadata.is_file() && input.path.is_some());
+    let model = Some(&input).filter(|input| input.state.is_file() && input.path.is_some());
     let copied = output
         .copy_access(model)
         .and(model.map_or(Ok(()), |model| output.copy_times(model)));

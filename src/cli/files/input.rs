@@ -1,20 +1,16 @@
 //! Finding and opening inputs.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use memmap2::Mmap;
-use rustix::event::PollFlags;
 
-use super::lock::lock;
-use super::waiting::until_ready;
 use crate::console::{self, shown};
 use crate::progress::{Counter, Task, Unit};
+use crate::system::{self, FileKind, FileState, UpdateLock};
 
 /// An open file, or standard input. It counts the bytes that are read.
 #[derive(Debug)]
@@ -23,40 +19,45 @@ pub struct Input {
     pub name: String,
     /// `None` for standard input.
     pub path: Option<PathBuf>,
-    pub metadata: Metadata,
+    /// As it was opened.
+    pub state: FileState,
     pub consumed: Counter,
     pub(super) file: File,
     /// What `peek` has read, and `read` gives first.
     peeked: Vec<u8>,
     /// How long a read waits before it gives `WouldBlock`; `None` for ever.
     patience: Option<Duration>,
-}
-
-pub fn is_same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
+    pub(super) lock: Option<UpdateLock>,
 }
 
 impl Input {
     /// `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let path = (path != Path::new("-")).then(|| path.to_owned());
-        let name = path.as_deref().map_or("(standard input)".into(), shown);
-        let file = match &path {
-            Some(path) => File::open(path),
-            None => io::stdin().as_fd().try_clone_to_owned().map(File::from),
-        };
-        let opened = file.and_then(|file| Ok((file.metadata()?, file)));
-        let (metadata, file) = opened.with_context(|| name.clone())?;
-        ensure!(!metadata.is_dir(), "{name}: is a directory");
-        let consumed = Counter::default();
+        if path == Path::new("-") {
+            return Self::of(
+                "(standard input)".into(),
+                None,
+                system::duplicate(io::stdin()),
+            );
+        }
+        // Windows would only say that access is denied.
+        ensure!(!path.is_dir(), "{}: is a directory", shown(path));
+        Self::of(shown(path), Some(path.to_owned()), File::open(path))
+    }
+
+    fn of(name: String, path: Option<PathBuf>, file: io::Result<File>) -> Result<Self> {
+        let opened = file.and_then(|file| Ok((system::state_of(&file)?, file)));
+        let (state, file) = opened.with_context(|| name.clone())?;
+        ensure!(state.kind != FileKind::Folder, "{name}: is a directory");
         Ok(Self {
             name,
             path,
-            metadata,
-            consumed,
+            state,
+            consumed: Counter::default(),
             file,
             peeked: Vec::new(),
             patience: None,
+            lock: None,
         })
     }
 
@@ -67,33 +68,26 @@ impl Input {
 
     /// Opens a file to update it, waiting until no other update holds it.
     pub fn open_locked(path: &Path) -> Result<Self> {
-        loop {
-            let is_regular = fs::metadata(path).with_context(|| shown(path))?.is_file();
-            ensure!(
-                is_regular,
-                "{}: not a regular file, so it cannot be updated",
-                shown(path)
-            );
-            let mut input = Self::open(&Path::new(".").join(path))?;
-            // NFS locks only what is open for writing. A read-only file can still be replaced.
-            if let Ok(file) = File::options().read(true).write(true).open(path) {
-                (input.metadata, input.file) =
-                    (file.metadata().with_context(|| shown(path))?, file);
-            }
-            lock(&input.file).with_context(|| format!("{}: cannot lock", shown(path)))?;
-            // An update replaces the file, which leaves those who waited with the old one.
-            if fs::metadata(path).is_ok_and(|now| is_same_file(&now, &input.metadata)) {
-                return Ok(Self {
-                    name: shown(path),
-                    ..input
-                });
-            }
-        }
+        let name = shown(path);
+        let is_regular = system::state_of_path(path)
+            .with_context(|| name.clone())?
+            .is_file();
+        ensure!(
+            is_regular,
+            "{name}: not a regular file, so it cannot be updated"
+        );
+        let (file, lock) = system::open_for_update(path).with_context(|| name.clone())?;
+        // A file that is named `-` must not be taken for a standard stream later.
+        let input = Self::of(name, Some(Path::new(".").join(path)), Ok(file))?;
+        Ok(Self {
+            lock: Some(lock),
+            ..input
+        })
     }
 
     /// The length, if it is known beforehand.
     pub fn len(&self) -> Option<u64> {
-        Some(self.metadata.len()).filter(|&len| self.metadata.is_file() && len > 0)
+        Some(self.state.len).filter(|&len| self.state.is_file() && len > 0)
     }
 
     pub fn task(&self) -> Task {
@@ -145,29 +139,18 @@ impl Input {
     pub fn report_stalls(&mut self) {
         /// Far longer than a busy writer takes to refill a pipe, and too short to notice.
         const STALL: Duration = Duration::from_millis(20);
-        self.patience = (!self.metadata.is_file()).then_some(STALL);
+        self.patience = (!self.state.is_file()).then_some(STALL);
     }
 
     /// Waits until there is something to read.
     pub fn wait(&self) -> io::Result<()> {
-        until_ready(&self.file, PollFlags::IN, None).map(drop)
+        system::until_readable(&self.file, None).map(drop)
     }
 
     /// Removes the file, unless it is no longer what was read.
     pub(super) fn remove(&self, path: &Path) -> Result<()> {
-        let stamp = |of: &Metadata| {
-            (
-                of.len(),
-                of.mtime(),
-                of.mtime_nsec(),
-                of.ctime(),
-                of.ctime_nsec(),
-            )
-        };
-        let now = fs::metadata(path).with_context(|| self.name.clone())?;
-        let is_unchanged =
-            is_same_file(&now, &self.metadata) && stamp(&now) == stamp(&self.metadata);
-        if !is_unchanged || self.consumed.get() != now.len() {
+        let now = system::state_of_path(path).with_context(|| self.name.clone())?;
+        if !now.is_unchanged_since(&self.state) || self.consumed.get() != now.len {
             bail!(
                 "{}: changed while it was read, so it is not removed",
                 self.name
@@ -184,15 +167,10 @@ impl Read for Input {
             self.peeked.drain(..len);
             return Ok(len);
         }
-        if self.patience.is_some() && !until_ready(&self.file, PollFlags::IN, self.patience)? {
+        if self.patience.is_some() && !system::until_readable(&self.file, self.patience)? {
             return Err(io::ErrorKind::WouldBlock.into());
         }
-        loop {
-            match self.file.read(buffer) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.wait()?,
-                read => return read.inspect(|&len| self.consumed.add(len)),
-            }
-        }
+        system::read(&self.file, buffer).inspect(|&len| self.consumed.add(len))
     }
 }
 

@@ -1,19 +1,26 @@
 //! Opening and completing outputs.
 
-use std::fs::{self, File, FileTimes, Metadata};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::FileTypeExt;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use lzpdt::fs::{Commit, NewFile};
 
-use super::input::is_same_file;
-use super::signals::PartialOutput;
-use super::{Input, Waiting, sparse};
+use super::{Input, sparse};
 use crate::console::{Verbosity, shown};
 use crate::progress::Counter;
+use crate::system::{self, FileKind, FileState};
+
+/// While it lasts, the partial output is removed if the process has to end early.
+#[derive(Debug)]
+struct PartialOutput;
+
+impl Drop for PartialOutput {
+    fn drop(&mut self) {
+        system::set_partial_output(None);
+    }
+}
 
 /// A file being written, or standard output. A file appears only with `commit`.
 #[derive(Debug)]
@@ -29,11 +36,11 @@ pub struct Output {
     leaves_holes: bool,
 }
 
-fn refuse_input(name: &str, output: &Metadata, inputs: &[&Input]) -> Result<()> {
-    let is_storage = output.is_file() || output.file_type().is_block_device();
+fn refuse_input(name: &str, output: &FileState, inputs: &[&Input]) -> Result<()> {
+    let is_storage = matches!(output.kind, FileKind::Regular | FileKind::Disk);
     match inputs
         .iter()
-        .find(|input| is_storage && is_same_file(&input.metadata, output))
+        .find(|input| is_storage && input.state.is_same_file(output))
     {
         Some(input) => bail!(
             "{name}: is the same file as the input {}; not written",
@@ -58,21 +65,18 @@ impl Output {
     /// Standard output, unless that is one of `inputs`.
     pub fn standard(inputs: &[&Input]) -> Result<Self> {
         let name = "(standard output)";
-        let file = File::from(io::stdout().as_fd().try_clone_to_owned().context(name)?);
-        refuse_input(name, &file.metadata().context(name)?, inputs)?;
+        let file = system::duplicate(io::stdout()).context(name)?;
+        refuse_input(name, &system::state_of(&file).context(name)?, inputs)?;
         Ok(Self::in_place(name.into(), file))
     }
 
     /// A file that the user has named, which may be `-` or a link to write through.
     pub fn named(path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
         let standard = Self::standard(&[])?;
-        let is_standard = |of: Metadata| {
-            standard
-                .file
-                .metadata()
-                .is_ok_and(|own| is_same_file(&own, &of))
-        };
-        if path == Path::new("-") || path.is_symlink() && fs::metadata(path).is_ok_and(is_standard)
+        let is_standard =
+            |of: FileState| system::state_of(&standard.file).is_ok_and(|own| own.is_same_file(&of));
+        if path == Path::new("-")
+            || path.is_symlink() && system::state_of_path(path).is_ok_and(is_standard)
         {
             return Self::standard(inputs);
         }
@@ -94,11 +98,11 @@ impl Output {
 
     fn create(name: String, path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
         let exists = format!("{name}: already exists; -f overwrites it");
-        if let Ok(old) = fs::metadata(path) {
+        if let Ok(old) = system::state_of_path(path) {
             refuse_input(&name, &old, inputs)?;
-            ensure!(!old.is_dir(), "{name}: is a directory");
+            ensure!(old.kind != FileKind::Folder, "{name}: is a directory");
             if !old.is_file() {
-                ensure!(force || !old.file_type().is_block_device(), exists);
+                ensure!(force || old.kind != FileKind::Disk, exists);
                 let file = File::options()
                     .write(true)
                     .open(path)
@@ -114,7 +118,7 @@ impl Output {
             old => old.is_ok(),
         };
         let watched = PartialOutput;
-        let created = NewFile::beside(path, |path| watched.set(path));
+        let created = NewFile::beside(path, |path| system::set_partial_output(Some(path)));
         let new = created.with_context(|| format!("{name}: cannot create a file in its folder"))?;
         let file = new.as_file().try_clone().with_context(|| name.clone())?;
         Ok(Self {
@@ -135,7 +139,7 @@ impl Output {
 
     /// From now on, long runs of zeros become holes where the output allows it.
     pub fn leave_holes(&mut self) {
-        self.leaves_holes = sparse::can_have_holes(&self.file);
+        self.leaves_holes = system::can_have_holes(&self.file);
     }
 
     /// Gives a new file the owner, the mode and the access control list of `model`, or the default.
@@ -152,12 +156,7 @@ impl Output {
         if !self.is_new_file() {
             return Ok(());
         }
-        let (accessed, modified) = (model.metadata.accessed()?, model.metadata.modified()?);
-        (self.file).set_times(
-            FileTimes::new()
-                .set_accessed(accessed)
-                .set_modified(modified),
-        )
+        self.file.set_times(model.state.times())
     }
 
     /// Puts a new file in its place. It is synced first if it replaces another, or `is_durable`.
@@ -177,13 +176,13 @@ impl Output {
     /// attributes of `old`, the file that it replaces.
     pub fn fill(
         mut self,
-        old: Option<&Input>,
+        old: Option<Input>,
         verbosity: Verbosity,
         write: impl FnOnce(&mut Self) -> io::Result<()>,
     ) -> Result<()> {
         write(&mut self).with_context(|| self.name.clone())?;
         // Some file systems have none of these, and the file is whole without them.
-        let inherited = match (&self.temporary, old) {
+        let inherited = match (&self.temporary, &old) {
             (Some((new, _)), Some(old)) => new.inherit(&old.file),
             _ => self.copy_access(None),
         };
@@ -193,6 +192,8 @@ impl Output {
                 self.name
             ));
         }
+        // Windows may refuse to replace a file that is open. Its lock is kept until it is replaced.
+        let _lock = old.and_then(|old| old.lock);
         let is_durable = true;
         self.commit(is_durable)
     }
@@ -206,7 +207,7 @@ impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let written = match self.leaves_holes {
             true => sparse::write(&self.file, bytes),
-            false => Waiting(&self.file).write(bytes),
+            false => system::write(&self.file, bytes),
         };
         written.inspect(|&len| self.written.add(len))
     }

@@ -3,23 +3,10 @@
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
-use rustix::fs::{OFlags, fcntl_getfl};
-
 /// Zeros are looked for in whole pieces of this length, the usual block of a file system.
 const PIECE: usize = 4 << 10;
 /// A shorter run is written out, as many small holes would fragment the file.
 const SHORTEST_HOLE_PIECES: usize = 8;
-
-/// Whether seeking in `file` leaves zeros. In the middle of a file it would leave the old bytes,
-/// and in one that is appended to it does nothing.
-pub(super) fn can_have_holes(mut file: &File) -> bool {
-    let is_appended = fcntl_getfl(file).is_ok_and(|flags| flags.contains(OFlags::APPEND));
-    let position = file.stream_position().ok();
-    !is_appended
-        && file
-            .metadata()
-            .is_ok_and(|of| of.is_file() && position == Some(of.len()))
-}
 
 /// As `Write::write`: it takes either the hole that `bytes` begin with, or what precedes the next.
 pub(super) fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {

@@ -3,10 +3,11 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
 use std::io::Read;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
+
+use crate::system;
 
 /// The suffix of a file of frames.
 pub const SUFFIX: &str = ".lzpdt";
@@ -31,21 +32,21 @@ pub struct Suffixes {
 }
 
 fn suffix(text: OsString) -> Result<OsString, &'static str> {
-    let is_valid = !text.is_empty() && !text.as_bytes().contains(&b'/');
+    let is_valid = !text.is_empty() && !text.to_string_lossy().contains(std::path::is_separator);
     is_valid
         .then_some(text)
         .ok_or("a suffix is not empty, and has no slash")
 }
 
-/// `path` split before the last `len` bytes of its file name, if that has more.
-fn split(path: &Path, len: usize) -> Option<(&[u8], &[u8])> {
-    let bytes = path.as_os_str().as_bytes();
-    (path.file_name()?.len() > len).then(|| bytes.split_at(bytes.len() - len))
+/// The last `len` bytes of the file name of `path`, if that has more.
+fn end_of(path: &Path, len: usize) -> Option<&[u8]> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    (path.file_name()?.len() > len).then(|| &bytes[bytes.len() - len..])
 }
 
 /// Whether the file name of `path` is more than `suffix`, and ends with it.
 pub fn ends_with(path: &Path, suffix: &OsStr) -> bool {
-    split(path, suffix.len()).is_some_and(|(_, end)| end == suffix.as_bytes())
+    end_of(path, suffix.len()) == Some(suffix.as_encoded_bytes())
 }
 
 fn begins_as_z(path: &Path) -> bool {
@@ -98,17 +99,16 @@ impl Suffixes {
     /// The name that a compressed file decompresses to.
     pub fn decompressed_name(&self, path: &Path) -> Option<PathBuf> {
         let is_other = |&(suffix, _): &(&str, &str)| {
-            split(path, suffix.len())
-                .is_some_and(|(_, end)| end.eq_ignore_ascii_case(suffix.as_bytes()))
+            end_of(path, suffix.len())
+                .is_some_and(|end| end.eq_ignore_ascii_case(suffix.as_bytes()))
         };
-        let (len, replacement) = match self.own_suffix_of(path) {
-            Some(suffix) => (suffix.len(), ""),
-            None => OTHER_Z_SUFFIXES
-                .into_iter()
-                .find(is_other)
-                .map(|(suffix, new)| (suffix.len(), new))?,
+        let (suffix, replacement) = match self.own_suffix_of(path) {
+            Some(suffix) => (suffix, ""),
+            None => (OTHER_Z_SUFFIXES.into_iter().find(is_other))
+                .map(|(suffix, new)| (OsStr::new(suffix), new))?,
         };
-        let name = [split(path, len)?.0, replacement.as_bytes()].concat();
-        Some(OsStr::from_bytes(&name).into())
+        let mut name = system::without_end(path, suffix).into_os_string();
+        name.push(replacement);
+        Some(name.into())
     }
 }

@@ -171,7 +171,7 @@ impl KeyReader {
         input: &mut Input,
         mut take: impl FnMut(&[&[u8]]) -> Result<bool>,
     ) -> Result<()> {
-        let pace = if input.metadata.is_file() {
+        let pace = if input.state.is_file() {
             Pace::AtOnce
         } else {
             Pace::LineByLine

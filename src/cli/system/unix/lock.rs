@@ -2,9 +2,31 @@
 
 use std::fs::File;
 use std::io;
+use std::path::Path;
+
+use super::{state_of, state_of_path};
+
+/// Other updates wait until it is dropped, and the file is closed.
+#[derive(Debug)]
+pub struct UpdateLock(#[expect(dead_code)] File);
+
+/// Waits until no other update holds the file at `path`, and opens it.
+pub fn open_for_update(path: &Path) -> io::Result<(File, UpdateLock)> {
+    loop {
+        // NFS locks only what is open for writing. A read-only file can still be replaced.
+        let file =
+            (File::options().read(true).write(true).open(path)).or_else(|_| File::open(path))?;
+        lock(&file)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot lock: {error}")))?;
+        // An update replaces the file, which leaves those who waited with the old one.
+        if state_of_path(path)?.is_same_file(&state_of(&file)?) {
+            return Ok((file.try_clone()?, UpdateLock(file)));
+        }
+    }
+}
 
 /// Waits until no other update holds `file`, and holds it until it is closed.
-pub(super) fn lock(file: &File) -> io::Result<()> {
+fn lock(file: &File) -> io::Result<()> {
     #[cfg(target_os = "linux")]
     if is_on_smb(file) && lock_byte_beyond_end(file).is_ok() {
         return Ok(());

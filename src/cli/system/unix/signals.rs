@@ -15,31 +15,20 @@ static PARTIAL_OUTPUT: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
 static WATCHING: Once = Once::new();
 
-/// Until it is dropped, the file that it names is removed if the process has to end early.
-#[derive(Debug)]
-pub(super) struct PartialOutput;
-
-impl PartialOutput {
-    pub(super) fn set(&self, path: &Path) {
-        WATCHING.call_once(watch);
-        set_partial_output(Some(path));
-    }
-}
-
-impl Drop for PartialOutput {
-    fn drop(&mut self) {
-        set_partial_output(None);
-    }
-}
-
-/// The first process of a container gets no signal that it has no handler for, and so could not be stopped.
-pub fn watch_if_first_process() {
+pub fn prepare_signals() {
+    // SAFETY: ignoring a signal installs no code. Passing `ulimit -f` is then a write error, like a full disk.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    // The first process of a container gets no signal that it has no handler for, and so could not be stopped.
     if std::process::id() == 1 {
         WATCHING.call_once(watch);
     }
 }
 
-fn set_partial_output(path: Option<&Path>) {
+/// Names the file to remove if the process has to end early.
+pub fn set_partial_output(path: Option<&Path>) {
+    if path.is_some() {
+        WATCHING.call_once(watch);
+    }
     let name = path.and_then(|path| CString::new(path.as_os_str().as_bytes()).ok());
     let old = PARTIAL_OUTPUT.swap(
         name.map_or(ptr::null_mut(), CString::into_raw),
@@ -114,8 +103,9 @@ fn watch() {
     }
 }
 
-/// Turns passing `ulimit -f` into a write error, which is reported and cleaned up like a full disk.
-pub fn report_oversized_files() {
-    // SAFETY: ignoring a signal installs no code.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+/// Prints `message` and ends with a failure, without allocating.
+pub fn exit_at_once(message: &str) -> ! {
+    let _ = rustix::io::write(std::io::stderr(), message.as_bytes());
+    // SAFETY: it has no preconditions. `exit` would run handlers, and those may allocate.
+    unsafe { libc::_exit(1) }
 }

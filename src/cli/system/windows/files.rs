@@ -1,0 +1,66 @@
+//! What a file is, and its name.
+
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io;
+use std::os::windows::ffi::{OsStrExt, OsStringExt};
+use std::os::windows::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use winapi_util::file::{information, typ};
+use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
+
+use crate::system::{FileKind, FileState};
+
+/// `File::metadata` alone would call a pipe a regular file, and fail for a console.
+pub fn state_of(file: &File) -> io::Result<FileState> {
+    let kind = typ(file)?;
+    let mut state = FileState {
+        kind: if kind.is_pipe() {
+            FileKind::Pipe
+        } else {
+            FileKind::Other
+        },
+        len: 0,
+        identity: None,
+        accessed: None,
+        modified: None,
+        changed: None,
+    };
+    if kind.is_disk() {
+        let (metadata, numbers) = (file.metadata()?, information(file)?);
+        state.kind = if metadata.is_dir() {
+            FileKind::Folder
+        } else {
+            FileKind::Regular
+        };
+        state.len = metadata.len();
+        // Some network file systems give every file the number zero.
+        state.identity =
+            Some((numbers.volume_serial_number(), numbers.file_index())).filter(|id| id.1 != 0);
+        (state.accessed, state.modified) = (metadata.accessed().ok(), metadata.modified().ok());
+    }
+    Ok(state)
+}
+
+/// It follows a symbolic link.
+pub fn state_of_path(path: &Path) -> io::Result<FileState> {
+    // This asks for no access, and opens a folder too.
+    state_of(
+        &File::options()
+            .access_mode(0)
+            .custom_flags(FILE_FLAG_BACKUP_SEMANTICS)
+            .open(path)?,
+    )
+}
+
+/// NTFS would fill the holes with zeros, unless the file were marked as sparse.
+pub fn can_have_holes(_: &File) -> bool {
+    false
+}
+
+/// `path` without an end as long as `suffix`.
+pub fn without_end(path: &Path, suffix: &OsStr) -> PathBuf {
+    let units = Vec::from_iter(path.as_os_str().encode_wide());
+    OsString::from_wide(&units[..units.len() - suffix.encode_wide().count()]).into()
+}
