@@ -228,7 +228,10 @@ fn both_benchmarks_run() {
             output.stderr.escape_ascii()
         );
         assert!(
-            table.contains("bonsai") && !table.contains("inf") && !table.contains("nan"),
+            table.contains("bonsai")
+                && !table
+                    .split_whitespace()
+                    .any(|cell| cell == "inf" || cell == "nan"),
             "{table}"
         );
     }
