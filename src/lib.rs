@@ -66,3 +66,8 @@ pub use stream::{
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../docs/strings.md")]
+#[doc = include_str!("../docs/comparing.md")]
+struct Manual;

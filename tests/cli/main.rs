@@ -13,6 +13,7 @@ mod gzip_habits;
 mod habits;
 mod history;
 mod key_lists;
+mod manual;
 mod memory;
 mod nothing_lost;
 mod other_tools;

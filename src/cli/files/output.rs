@@ -72,9 +72,10 @@ impl Output {
 
     /// A file that the user has named, which may be `-` or a link to write through.
     pub fn named(path: &Path, force: bool, inputs: &[&Input]) -> Result<Self> {
-        let standard = Self::standard(&[])?;
-        let is_standard =
-            |of: FileState| system::state_of(&standard.file).is_ok_and(|own| own.is_same_file(&of));
+        let is_standard = |target: FileState| {
+            let standard = system::duplicate(io::stdout()).and_then(|file| system::state_of(&file));
+            standard.is_ok_and(|standard| standard.is_same_file(&target))
+        };
         if path == Path::new("-")
             || path.is_symlink() && system::state_of_path(path).is_ok_and(is_standard)
         {

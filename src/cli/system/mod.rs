@@ -20,7 +20,6 @@ pub enum FileKind {
     Folder,
     Pipe,
     /// A block device, which keeps what is written to it.
-    #[cfg_attr(windows, expect(dead_code))]
     Disk,
     Other,
 }

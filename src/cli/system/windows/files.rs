@@ -16,10 +16,10 @@ use crate::system::{FileKind, FileState};
 pub fn state_of(file: &File) -> io::Result<FileState> {
     let kind = typ(file)?;
     let mut state = FileState {
-        kind: if kind.is_pipe() {
-            FileKind::Pipe
-        } else {
-            FileKind::Other
+        kind: match kind {
+            _ if kind.is_pipe() => FileKind::Pipe,
+            _ if kind.is_disk() => FileKind::Disk,
+            _ => FileKind::Other,
         },
         len: 0,
         identity: None,
@@ -27,8 +27,10 @@ pub fn state_of(file: &File) -> io::Result<FileState> {
         modified: None,
         changed: None,
     };
-    if kind.is_disk() {
-        let (metadata, numbers) = (file.metadata()?, information(file)?);
+    // A raw disk has neither of these.
+    if kind.is_disk()
+        && let (Ok(metadata), Ok(numbers)) = (file.metadata(), information(file))
+    {
         state.kind = if metadata.is_dir() {
             FileKind::Folder
         } else {
