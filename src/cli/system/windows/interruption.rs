@@ -7,6 +7,7 @@ use std::os::windows::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
 use windows_sys::Win32::Storage::FileSystem::DeleteFileW;
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::core::BOOL;
@@ -21,10 +22,10 @@ fn partial_output() -> MutexGuard<'static, Option<Vec<u16>>> {
 }
 
 pub fn prepare_signals() {
-    /// Windows calls it on a new thread, and then ends the process because it returns false.
+    /// Windows calls it on a new thread. It ends with the status that Windows itself would give, where Wine would give success.
     extern "system" fn on_event(_: u32) -> BOOL {
         remove_partial_output();
-        0
+        std::process::exit(STATUS_CONTROL_C_EXIT)
     }
     // SAFETY: the handler has the right signature, and lasts as long as the process.
     unsafe { SetConsoleCtrlHandler(Some(on_event), 1) };
