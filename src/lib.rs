@@ -6,7 +6,7 @@
 //! | fill one from many threads | `ConcurrentMap`, `ConcurrentSet`, `ConcurrentInterner` |
 //! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
 //! | search a saved dictionary without loading it | [`dict::MapView`] |
-//! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`] |
+//! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`]; the guide is in [`compression`] |
 //! | compress records with a shared dictionary, or make a patch | [`Reference`] |
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
@@ -42,6 +42,7 @@
 #[cfg(feature = "bench")]
 pub mod bench;
 mod bits;
+pub mod compression;
 pub mod dict;
 pub mod factor;
 #[cfg(feature = "fs")]
