@@ -122,8 +122,10 @@ pub struct Measurement {
     pub trie_bytes: usize,
 }
 
-/// Times each of `cases` once in each of `rounds`, and at least once. A case starts a factorization, and all must give
-/// the same factors. Six rounds are the fewest that give a confidence interval.
+/// Times each of `cases` once a round, for `rounds` rounds but at least one round.
+///
+/// Each case is a closure that starts a factorization, and all cases must give the same factors. A confidence interval
+/// needs at least six rounds.
 pub fn compare<'t>(
     rounds: usize,
     cases: &[&dyn Fn() -> Result<Factors<'t>, Error>],

@@ -3,17 +3,17 @@
 //! | To | Use |
 //! |---|---|
 //! | keep millions of strings in little memory | [`Map`], [`Set`], [`Interner`]; more in [`dict`] |
-//! | fill one from many threads | `ConcurrentMap`, `ConcurrentSet`, `ConcurrentInterner` |
+//! | fill a map, a set or an interner from many threads | `ConcurrentMap`, `ConcurrentSet`, `ConcurrentInterner` |
 //! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
 //! | search a saved dictionary without loading it | [`dict::MapView`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`]; the guide is in [`compression`] |
 //! | compress records with a shared dictionary, or make a patch | [`Reference`] |
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
-//! | get what is left out of a damaged file | [`salvage`] |
+//! | recover the intact blocks of a damaged file | [`salvage`] |
 //! | read and write Unix `compress` files | [`Decoder`], [`ZEncoder`] |
 //! | get the exact factors of a text, by LZ78, LZW, LZD or five relatives | [`factor`] |
-//! | time those on a trie of your own | [`factor::ByteTrie`], `bench` |
+//! | time those algorithms on a trie of your own | [`factor::ByteTrie`], `bench` |
 //! | build something else on a hash trie | [`trie`] |
 //!
 //! ```
@@ -28,7 +28,10 @@
 //! # Ok::<(), lzpdt::DecodeError>(())
 //! ```
 //!
-//! If your keys fit in a `HashMap`, that is faster. If decompression speed matters most, zstd is.
+//! The maps are built to save memory. In a large map a lookup is about as fast as `HashMap`'s, but a tuned hash
+//! table is faster. Inserting long keys is several times slower than in a `HashMap`.
+//!
+//! If speed matters more than size, [zstd is the better compressor](compression#when-zstd-is-the-better-choice).
 //!
 //! # Features
 //!

@@ -16,16 +16,18 @@
 //! Keys share their prefixes in a dynamic path-decomposed trie (Kanda, Köppl, Tabei, Morita and
 //! Fuketa, 2020), and what is left of long keys is coded with a [phrase table](crate::PhraseTable)
 //! that the map learns as it grows. A key is not stored in one piece, so iterators hand out keys as
-//! `Vec<u8>`. A lookup in a large map is a chain of two or three cache misses, up to about twice as
-//! slow as `HashMap`'s; [`get_many`](TrieMap::get_many) and [`insert_many`](TrieMap::insert_many)
-//! overlap the chains of many keys.
+//! `Vec<u8>`.
 //!
-//! [`StringMap`] and [`StringSet`] have text for keys, and keep to the order of `BTreeMap`. All of them
-//! can be saved, with any value that is [`Storable`], and a [`MapView`] searches such a file in place.
+//! In a large map a lookup is about as fast as `HashMap`'s, but a tuned hash table is faster. Inserting long keys is
+//! several times slower than in a `HashMap`. [`get_many`](TrieMap::get_many) and
+//! [`insert_many`](TrieMap::insert_many) save time by overlapping the cache misses of many keys.
 //!
-//! Beyond lookups and ranges, all of them [`search`](TrieMap::search) by an [`Automaton`], for typos and patterns, and
-//! [count](TrieMap::count_with_prefix) keys. Maps give the [keys with the greatest values](TrieMap::top_with_prefix), and views the
-//! [`rank`](MapView::rank) of a key.
+//! [`StringMap`] and [`StringSet`] have text for keys, and iterate in the order of `BTreeMap`. Every map, set and
+//! interner can be saved to a file, if its values are [`Storable`]. A [`MapView`] searches such a file in place.
+//!
+//! Maps, sets and their views can [`search`](TrieMap::search) with an [`Automaton`], for typos and patterns. They
+//! can also [count](TrieMap::count_with_prefix) the keys that have a prefix. A map finds the
+//! [keys with the greatest values](TrieMap::top_with_prefix), and a view finds the [`rank`](MapView::rank) of a key.
 //!
 //! # Representations
 //!

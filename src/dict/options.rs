@@ -36,7 +36,7 @@ impl GroupSize {
     }
 }
 
-/// Settings for a map, a set or an interner. None of them changes what it holds.
+/// Settings for a map, a set or an interner. The settings affect speed and memory, and never the contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Options {

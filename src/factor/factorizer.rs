@@ -85,8 +85,10 @@ impl Factorizer {
         Ok(StreamedFactors::new(self.algorithm, self.backend, reader))
     }
 
-    /// How often factorizing `text` looks for a child in the trie. That depends on the algorithm and
-    /// the layout, but not on the backend. It is a run of its own, so that others pay nothing for it.
+    /// The number of times that factorizing `text` looks for a child in the trie. The number depends on the algorithm
+    /// and the layout, but not on the backend.
+    ///
+    /// The method runs a separate factorization, so that [`factorize`](Self::factorize) pays nothing for counting.
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
         let maker = TrieMaker::new::<Counting<PlainBonsai>>(self.layout);

@@ -8,10 +8,12 @@ use tempfile::{PathPersistError, TempPath};
 
 use super::access::{self, create_private};
 
-/// A file that takes its name only once it is complete. Dropping it removes it.
+/// A file that takes its name only once it is complete.
 ///
-/// Until then it lies beside its target as `.lzpdt-XXXXXX`, and only its owner may use it.
-/// [`replace`](super::replace) goes through the usual steps.
+/// Until [`commit`](Self::commit), the file lies beside its target as `.lzpdt-XXXXXX`. On Unix it is created so that
+/// only its owner may use it. Dropping a `NewFile` removes the temporary file.
+///
+/// [`replace`](super::replace) creates, fills and commits a `NewFile` in one call.
 #[derive(Debug)]
 pub struct NewFile {
     file: File,
@@ -60,8 +62,8 @@ fn in_folder_of<F>(
 }
 
 impl NewFile {
-    /// Creates the file that is to become `target`. `announce` hears its temporary path before it exists, so that
-    /// a signal handler can remove it at any moment.
+    /// Creates the temporary file that is to become `target`. `announce` is called with the temporary path before the
+    /// file exists, so that a signal handler can remove the file at any moment.
     pub fn beside(target: impl Into<PathBuf>, mut announce: impl FnMut(&Path)) -> io::Result<Self> {
         let target = target.into();
         let (file, path) = in_folder_of(&target, |path| {
@@ -76,13 +78,14 @@ impl NewFile {
         &self.file
     }
 
-    /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. It never lets
-    /// in anyone whom `model` keeps out, and after an error it is left to its owner alone.
+    /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. The file never
+    /// lets in anyone whom `model` keeps out.
     pub fn copy_access(&self, model: &File) -> io::Result<()> {
         access::copy(&self.file, model)
     }
 
-    /// As [`copy_access`](Self::copy_access), and also the extended attributes that do not vouch for `old`'s contents.
+    /// As [`copy_access`](Self::copy_access), and also copies the extended attributes of `old`. Attributes that vouch
+    /// for the old contents, such as `security.capability`, are not copied.
     pub fn inherit(&self, old: &File) -> io::Result<()> {
         // The mode may forbid setting attributes, so they come first.
         let attributes = access::copy_attributes(&self.file, old);

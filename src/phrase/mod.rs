@@ -61,10 +61,10 @@ impl PhraseTable {
         Self { codebook, matcher }
     }
 
-    /// Learns the phrases that would shorten `strings` the most, the table's own size counted.
+    /// Learns the phrases that shorten `strings` the most, after allowing for the size of the table itself.
     ///
-    /// Give it all your strings, or a few megabytes that are like them: it keeps an even sample of
-    /// at most 32 MB. The same strings in the same order give the same table.
+    /// Pass all your strings, or a few megabytes of similar strings. Training keeps an even sample of at most 32 MB.
+    /// The same strings in the same order give the same table.
     pub fn train<S: AsRef<[u8]>>(strings: impl IntoIterator<Item = S>) -> Self {
         let mut sample = sample::StringSample::default();
         for string in strings {
@@ -81,7 +81,7 @@ impl PhraseTable {
         codes
     }
 
-    /// Appends the codes of `string` to `codes`. They do not say where they end: keep their length.
+    /// Appends the codes of `string` to `codes`. The codes have no end mark, so store their length.
     pub fn encode_into(&self, string: impl AsRef<[u8]>, codes: &mut Vec<u8>) {
         self.append_codes(string.as_ref(), codes);
     }
@@ -160,7 +160,7 @@ impl PhraseTable {
         Ok(string)
     }
 
-    /// Appends the string that `codes` stand for to `string`, which an error leaves as it was.
+    /// Appends to `string` the string that `codes` stand for.
     #[inline]
     pub fn decode_into(
         &self,

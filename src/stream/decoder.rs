@@ -26,13 +26,13 @@ impl FormatReader {
     }
 }
 
-/// Decompresses any number of concatenated frames, or a Unix .Z file, told apart by their magic
-/// bytes.
+/// Decompresses any number of concatenated frames, or a Unix .Z file. The magic bytes tell the formats apart.
 ///
-/// A block is checked before any of it is handed out. A fault in the data is an [`io::Error`] of
-/// kind `InvalidData` or `UnexpectedEof` with a [`DecodeError`] inside, and
-/// every later read repeats it, unless you [`resume`](Self::resume). If the reader gives `WouldBlock` or `TimedOut`, a later read goes on
-/// where it stopped.
+/// The decoder verifies each block before it returns any byte of the block. A fault in the data is an [`io::Error`] of
+/// kind `InvalidData` or `UnexpectedEof`, with a [`DecodeError`] inside. Every later read returns the same error,
+/// unless [`resume`](Self::resume) clears it.
+///
+/// If the reader returns `WouldBlock` or `TimedOut`, the next read continues where the decoder stopped.
 ///
 /// ```
 /// use std::io::Read;
@@ -103,9 +103,11 @@ impl<R: Read> Decoder<R> {
         self.input.reader
     }
 
-    /// Lets the next read try again after the input has ended, within a frame or after one, or after a block was
-    /// refused for lack of memory. A file that is still being written can so be followed. It does nothing after
-    /// any other error, or in a .Z file, whose last code is known only at its end.
+    /// Lets the next read try again, so that you can follow a file that is still being written.
+    ///
+    /// This works after the input has ended, whether inside a frame or after a frame. It also works after a block was
+    /// refused for lack of memory. It does nothing after any other error. It also does nothing in a .Z file, whose last
+    /// code is known only at the end of the file.
     ///
     /// ```
     /// use std::collections::VecDeque;

@@ -13,13 +13,15 @@ use super::{EncoderOptions, Progress, Reference};
 
 /// Compresses what is written to it into one frame.
 ///
-/// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing more, so that an
-/// abandoned frame reads as cut short and never as complete. [`flush`](Write::flush) makes all that was written
-/// decodable, at a cost of about eight bytes. With LZD, what follows can still copy from it, up to the block size.
-/// A reader then holds as much, so set a small [`block_size`](EncoderOptions::block_size) for one with a tight memory limit.
+/// Call [`finish`](Self::finish) at the end. Dropping an encoder writes nothing more, so that an abandoned frame reads
+/// as cut short and never as complete.
 ///
-/// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
-/// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
+/// [`flush`](Write::flush) makes all that was written decodable, at a cost of about eight bytes. With LZD, the data
+/// after a flush can still copy from the data before the flush, up to the block size. A decoder must keep that earlier
+/// data in memory. So set a small [`block_size`](EncoderOptions::block_size) if the decoder has a tight memory limit.
+///
+/// If the writer returns `WouldBlock` or `TimedOut`, the call can be repeated. Use [`try_finish`](Self::try_finish)
+/// with such a writer. After any other failure to write, every later call fails too.
 ///
 /// ```
 /// use std::io::Write;
@@ -70,8 +72,11 @@ impl<W: Write> Encoder<W> {
         Self::with_reference(output, options, None)
     }
 
-    /// An encoder whose frame copies from `reference`, if there is one, and so needs it. Only the default parse does
-    /// that; other algorithms and exact factors ignore it.
+    /// An encoder whose frame may copy from `reference`. Decoding the frame then needs the same reference. Pass `None`
+    /// for no reference.
+    ///
+    /// Only the default parse uses a reference. Other [algorithms](EncoderOptions::algorithm) and [exact
+    /// factors](EncoderOptions::exact) ignore it.
     pub fn with_reference<'r>(
         output: W,
         options: EncoderOptions,
@@ -97,8 +102,8 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    /// A live count of the bytes that have been compressed. Writing says little about that, as a
-    /// block is gathered at once and may then take many seconds.
+    /// A live count of the bytes that have been compressed. The count of bytes written is a poor measure of progress,
+    /// because `write` only collects a block, and compressing the block may then take many seconds.
     pub fn progress(&self) -> Progress {
         self.progress.0.clone()
     }
@@ -118,8 +123,8 @@ impl<W: Write> Encoder<W> {
         self.try_finish().map(|()| self.output)
     }
 
-    /// As `finish`, but it keeps the encoder, so that it can be called again if the writer is not
-    /// ready. Once it has been called, write nothing more.
+    /// As [`finish`](Self::finish), but keeps the encoder, so that the call can be repeated if the writer is not ready.
+    /// After the first call, every `write` fails.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.guarded(|this| {
             // The frame's header says whether a block is its only one, so nothing may follow from now on.

@@ -60,12 +60,12 @@ impl EncoderOptions {
         Self { algorithm, ..self }
     }
 
-    /// Codes exactly the [factors](crate::factor) of the algorithm, those of LZD too. It is for comparing
-    /// factorizations, and gives larger output than the default.
+    /// Codes exactly the [factors](crate::factor) of the chosen algorithm, even if the algorithm is LZD. This option is
+    /// for comparing factorizations, and gives larger output than the default.
     ///
-    /// Nothing is filtered or left as literals, and the window and any reference are ignored. Each block is
+    /// No filter is applied, no data is left as literals, and the window and any reference are ignored. Each block is
     /// factorized on its own, and has [`MAX_BLOCK_SIZE`] bytes unless [`block_size`](Self::block_size) says otherwise.
-    /// A block that would grow is still stored as it is.
+    /// A block that would grow is still stored uncompressed.
     pub fn exact(self, is_exact: bool) -> Self {
         Self { is_exact, ..self }
     }
@@ -91,7 +91,8 @@ impl EncoderOptions {
     /// Lets each block copy from the `bytes` before it; clamped to [`MAX_WINDOW`](Self::MAX_WINDOW). With 0, the
     /// default, blocks are independent. Only LZD uses a window.
     ///
-    /// Both sides then hold that many bytes, and a [`SeekDecoder`](super::SeekDecoder) may have to decode a frame from its start.
+    /// The encoder and the decoder then each keep up to that many bytes in memory. A
+    /// [`SeekDecoder`](super::SeekDecoder) may have to decode such a frame from its start.
     pub fn window(self, bytes: u64) -> Self {
         Self {
             window: bytes.min(Self::MAX_WINDOW) as u32,
@@ -105,8 +106,10 @@ impl EncoderOptions {
         Self { threads, ..self }
     }
 
-    /// Uses only as many threads as fit in `bytes`. If not even one does, one is used all the same:
-    /// a smaller block would change the output. [`least_memory`](Self::least_memory) tells.
+    /// Uses only as many threads as fit in `bytes` of memory.
+    ///
+    /// The encoder always uses at least one thread, even if that exceeds the limit. It does not shrink its blocks to
+    /// fit, because that would change the output. [`least_memory`](Self::least_memory) estimates what one thread needs.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self {
             memory_limit: bytes,
@@ -114,8 +117,8 @@ impl EncoderOptions {
         }
     }
 
-    /// About the most bytes that one thread takes to compress `len` bytes; pass `u64::MAX` for any
-    /// number. Data that compresses well takes less.
+    /// Estimates the peak memory, in bytes, for compressing `len` bytes on one thread. Pass `u64::MAX` if the length is
+    /// not known. Data that compresses well takes less memory.
     pub fn least_memory(self, len: u64) -> u64 {
         let linker = Linker::new(self, None);
         self.thread_memory(len, &linker) + linker.memory(len)
@@ -198,7 +201,7 @@ impl DecoderOptions {
         Self { threads, ..self }
     }
 
-    /// Refuses a block that needs more than `bytes`, and decodes only as many at once as fit.
+    /// Refuses a block that needs more than `bytes` of memory, and decodes only as many blocks at once as fit.
     pub fn memory_limit(self, bytes: u64) -> Self {
         Self {
             memory_limit: bytes,
@@ -206,8 +209,10 @@ impl DecoderOptions {
         }
     }
 
-    /// Also refuses a block that needs over 2 MiB, and more than the [`available_memory`](crate::available_memory)
-    /// when its turn comes. Without this, an allocation that fails ends the process.
+    /// Also refuses a block that needs more than the [`available_memory`](crate::available_memory) at the time when the
+    /// block is decoded. Blocks that need at most 2 MiB are not checked.
+    ///
+    /// This option is off by default, and an allocation that fails then ends the process.
     pub fn within_available_memory(self, is_within: bool) -> Self {
         Self {
             is_within_available_memory: is_within,
@@ -223,10 +228,10 @@ impl DecoderOptions {
         }
     }
 
-    /// Makes a [`Decoder`](super::Decoder) yield at most `len` bytes, from offset `start` of the
-    /// output. The input need not be seekable. Blocks before them are read, but decoded only if later ones may
-    /// copy from them.
-    /// A [`SeekDecoder`](super::SeekDecoder) ignores this.
+    /// Makes a [`Decoder`](super::Decoder) yield at most `len` bytes, from offset `start` of the decoded data.
+    ///
+    /// The input need not be seekable. The blocks before the range are read, but they are decoded only if later blocks
+    /// may copy from them. A [`SeekDecoder`](super::SeekDecoder) ignores the range.
     pub fn range(self, start: u64, len: u64) -> Self {
         Self {
             skip: start,

@@ -19,8 +19,8 @@ impl Progress {
         self.bytes.load(Ordering::Relaxed)
     }
 
-    /// Makes the encoder store the blocks under way, and all later ones, as they are. A call that is
-    /// busy with a block then returns promptly, and the frame stays valid.
+    /// Makes the encoder store the blocks in progress, and all later blocks, uncompressed. A call that is busy with a
+    /// block then returns promptly, and the frame stays valid.
     pub fn stop_compressing(&self) {
         self.is_abandoned.store(true, Ordering::Relaxed);
     }

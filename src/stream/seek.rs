@@ -11,14 +11,14 @@ use super::input::{Input, read_buffered};
 use super::pool::Worker;
 use super::{DecoderOptions, Reference};
 
-/// Reads any part of concatenated frames, and decodes only the blocks that it lies in.
+/// Reads any part of concatenated frames, and decodes only the blocks that hold that part.
 ///
-/// A block that copies from earlier ones needs those too: in a frame with a [window](super::EncoderOptions::window) all from
-/// its start, and after a flush up to a block size. Going forwards, it keeps what it has of those.
+/// A block that copies from earlier blocks needs the earlier blocks to be decoded too. In a frame with a
+/// [window](super::EncoderOptions::window), that means all blocks from the start of the frame. In a stream that was
+/// flushed, it means up to one block size of earlier data. Reading forwards does not decode the earlier blocks again.
 ///
-/// Opening reads every block header and checks every end mark, but no payload. It works on the
-/// calling thread and keeps one block. A .Z file has no blocks, and is refused with
-/// [`io::ErrorKind::Unsupported`].
+/// Opening reads every block header and checks every end mark, but decodes no block. The decoder works on the calling
+/// thread and keeps one decoded block. A .Z file has no blocks, and is refused.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -55,13 +55,13 @@ impl<R: Read + Seek> SeekDecoder<R> {
         Self::with_options(input, DecoderOptions::default())
     }
 
-    /// As `new`, with limits. The output limit applies to the whole length.
+    /// As [`new`](Self::new), within the limits of `options`. The output limit applies to the length of all the decoded
+    /// data, however little of it is read.
     pub fn with_options(input: R, options: DecoderOptions) -> io::Result<Self> {
         Self::with_reference(input, options, None)
     }
 
-    /// As `with_options`, and it also reads the frames that need `reference`, if there is one. A missing or wrong reference is an
-    /// error only when such a frame is read.
+    /// As [`with_options`](Self::with_options), for data whose frames may need `reference`.
     pub fn with_reference<'r>(
         mut input: R,
         options: DecoderOptions,

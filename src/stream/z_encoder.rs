@@ -20,10 +20,10 @@ const MAX_WRITE: usize = 128 << 10;
 /// `gzip -d` read.
 ///
 /// The format has no checksum and no end mark, so prefer [`Encoder`](super::Encoder) unless a reader
-/// needs .Z. Call [`finish`](Self::finish) at the end: the last codes cannot be flushed before.
+/// needs .Z. Call [`finish`](Self::finish) at the end, because `flush` cannot write the last codes.
 ///
-/// If the writer gives `WouldBlock` or `TimedOut`, the call can be made again; use
-/// [`try_finish`](Self::try_finish) with such a writer. Any other error lasts.
+/// If the writer returns `WouldBlock` or `TimedOut`, the call can be repeated. Use [`try_finish`](Self::try_finish)
+/// with such a writer. After any other failure to write, every later call fails too.
 ///
 /// ```
 /// use std::io::Write;
@@ -62,7 +62,8 @@ impl Default for ZOptions {
 }
 
 impl ZOptions {
-    /// The widths that can be written. Readers disagree about 9 bits.
+    /// The values that [`bits`](Self::bits) accepts. A limit of 9 bits is left out, because decoders disagree on
+    /// how to read such a file.
     pub const BITS: RangeInclusive<u8> = 10..=z::MAX_WIDTH;
 
     /// Codes of up to 16 bits.
@@ -110,8 +111,8 @@ impl<W: Write> ZEncoder<W> {
         self.try_finish().map(|()| self.output)
     }
 
-    /// As `finish`, but it keeps the encoder, so that it can be called again if the writer is not
-    /// ready. Once it has been called, write nothing more.
+    /// As [`finish`](Self::finish), but keeps the encoder, so that the call can be repeated if the writer is not ready.
+    /// After the first call, every `write` fails.
     pub fn try_finish(&mut self) -> io::Result<()> {
         if !std::mem::replace(&mut self.has_last_codes, true) {
             self.lzw.finish(&mut self.packer);

@@ -113,7 +113,7 @@ impl ConcurrentInterner {
         self.ids.next()
     }
 
-    /// The id of `key`, which gets the next one if it is new.
+    /// The id of `key`. A new key is added, and gets the next id.
     ///
     /// # Panics
     /// If all ids have been given out.

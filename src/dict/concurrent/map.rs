@@ -34,7 +34,8 @@ use crate::dict::{Entry, KeyRange, LoadError, Map, Options, Storable};
 ///   It reads ahead, so a value may have changed by the time it is yielded.
 /// - **[`save`](Self::save) and `clone` see one moment.** Writers wait until they are done, and so may readers that come after a writer.
 ///
-/// For other queries, convert it with `Map::from`. That and `ConcurrentMap::from` move each key, and need little extra memory.
+/// For other queries, convert the map with `Map::from`. A conversion in either direction moves each key, and needs
+/// little extra memory.
 pub struct ConcurrentMap<V>(pub(super) Shards<V, ()>);
 
 impl<V> ConcurrentMap<V> {
@@ -75,7 +76,7 @@ impl<V> ConcurrentMap<V> {
         self.0.write(key, |shard| shard.map.insert(key, value))
     }
 
-    /// Changes the value of `key` in place, and returns what `change` does; `None` if the key is absent.
+    /// Changes the value of `key` in place, and returns the result of `change`; `None` if the key is absent.
     pub fn update<R>(&self, key: impl AsRef<[u8]>, change: impl FnOnce(&mut V) -> R) -> Option<R> {
         let key = key.as_ref();
         self.0
@@ -106,8 +107,8 @@ impl<V> ConcurrentMap<V> {
 
     /// Inserts each pair, and returns how many keys were new. Of equal keys, the last value stays.
     ///
-    /// This and the other batches take up to 16,384 keys at a time, and each lock once for those. They are faster than single
-    /// calls from about a thousand keys on.
+    /// The batch methods work on up to 16,384 keys at a time, and take each lock once for each such batch. They are
+    /// faster than single calls from about a thousand keys on.
     pub fn insert_many<K: AsRef<[u8]>>(&self, pairs: impl IntoIterator<Item = (K, V)>) -> usize {
         let mut new_keys = 0;
         (self.0).map_entries(pairs, |entry, (), value| {
@@ -116,7 +117,8 @@ impl<V> ConcurrentMap<V> {
         new_keys
     }
 
-    /// As [`with_entry`](Self::with_entry) for each of `keys`, in batches. Equal keys are visited in their order, and other keys in any.
+    /// As [`with_entry`](Self::with_entry) for each of `keys`, in batches. Equal keys are visited in the order of
+    /// `keys`. Different keys are visited in no particular order.
     pub fn for_each_entry<K: AsRef<[u8]>>(
         &self,
         keys: impl IntoIterator<Item = K>,

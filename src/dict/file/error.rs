@@ -51,7 +51,8 @@ pub enum LoadError {
         /// One such key.
         key: Vec<u8>,
     },
-    /// A file can only be loaded. No call of this version gives it, as a view converts a file of format version 1.
+    /// The file can be loaded but not viewed. This version of lzpdt never returns this error, because a view
+    /// converts a file of format version 1.
     #[error(
         "a dictionary of format version {version} cannot be viewed; load it, and save it again"
     )]

@@ -76,8 +76,8 @@ impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         save(&[&self.tree], L::KIND, None, &mut output)
     }
 
-    /// Reads a map that any representation has saved. It checks every byte to the end of `input`,
-    /// and takes memory only in proportion to the bytes it has read.
+    /// Reads a map that any representation has saved. Loading checks every byte to the end of `input`, and takes memory
+    /// only in proportion to the bytes read.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }

@@ -120,7 +120,7 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         self.ids.next
     }
 
-    /// The id of `key`, which gets the next one if it is new.
+    /// The id of `key`. A new key is added, and gets the next id.
     ///
     /// # Panics
     /// If all ids have been given out.
@@ -134,8 +134,8 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
         self.ids.assign(self.map.borrowed_entry(key.as_ref()))
     }
 
-    /// The ids of all `keys`, faster than one by one. After an error, the keys before
-    /// the first that found no id remain.
+    /// Interns all `keys`, and returns their ids in order. This is faster than calling [`intern`](Self::intern) for
+    /// each key.
     pub fn intern_many<K: AsRef<[u8]>>(
         &mut self,
         keys: impl IntoIterator<Item = K>,

@@ -27,8 +27,8 @@ type Marker<L> = PhantomData<fn() -> L>;
 /// A map from byte strings to `V`, over the trie `T` and the label map `L`.
 ///
 /// Use it as [`Map`](super::Map) or another [alias](super#representations). A key is anything that
-/// is `AsRef<[u8]>`, with any bytes in it. Each call reads it once. Methods that add a key panic if it is longer than
-/// [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
+/// is `AsRef<[u8]>`, and may hold any bytes. A method calls `as_ref` once for each key. Methods that add a key
+/// panic if the key is longer than [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
 pub struct TrieMap<V, T: Trie, L: Labels<T>> {
     pub(super) tree: Tree<V, T>,
     labels: Marker<L>,

@@ -30,7 +30,7 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
         count
     }
 
-    /// The number of keys in `range`. It spells none of them, and takes a step for about every fifty.
+    /// The number of keys in `range`. Counting rebuilds no key, and takes about one step for every fifty keys.
     pub fn count_range(&self, range: impl KeyRange) -> usize {
         self.count_within(&KeyInterval::of(&range))
     }
@@ -42,11 +42,11 @@ impl<V, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
 }
 
 impl<V: Ord, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
-    /// The `count` keys with the greatest values among those that begin with `prefix`. The greatest comes first, and
-    /// keys with equal values come in byte order.
+    /// The `count` keys with the greatest values among the keys that begin with `prefix`. The greatest value comes
+    /// first, and keys with equal values come in byte order.
     ///
-    /// It reads all values under the prefix, and spells few keys unless hundreds of them tie for the last place. A [view](crate::dict::MapView::top_with_prefix) is
-    /// quicker still for a short prefix.
+    /// The method reads all values under the prefix. It rebuilds only a few keys, unless hundreds of keys tie for the
+    /// last place. A [view](crate::dict::MapView::top_with_prefix) is quicker still for a short prefix.
     ///
     /// ```
     /// let uses = lzpdt::Map::from([("sea", 7), ("see", 90), ("seed", 7), ("tea", 99)]);

@@ -73,11 +73,13 @@ fn builder_for(
 }
 
 impl Fuzzy {
-    /// The greatest distance: 3. The automaton grows about tenfold with each.
+    /// The greatest distance: 3. Each further edit makes the automaton about ten times as large.
     pub const MAX_DISTANCE: u32 = MOST_CHARS.len() as u32 - 1;
 
-    /// Matches the keys within `distance` edits of `word`. That may have 1,024 characters up to distance 1, 256 at
-    /// distance 2, and 32 at distance 3. A word with many different characters of three or four bytes must be shorter.
+    /// Matches the keys within `distance` edits of `word`.
+    ///
+    /// The word may have 1,024 characters at distance 0 or 1, 256 at distance 2, and 32 at distance 3. A word with many
+    /// different characters of three or four bytes must be shorter.
     pub fn new(word: &str, distance: u32) -> Result<Self, AutomatonError> {
         Ok(Self {
             dfa: builder_for(word, distance)?.build_dfa(word),
@@ -93,8 +95,10 @@ impl Fuzzy {
         })
     }
 
-    /// The edits between the word and `key`, or for a [`prefix`](Self::prefix) the nearest beginning of `key`; `None`
-    /// if `key` does not match.
+    /// The number of edits between the word and `key`; `None` if `key` does not match.
+    ///
+    /// For an automaton from [`prefix`](Self::prefix), the result is the fewest edits between the word and any prefix
+    /// of `key`.
     pub fn distance(&self, key: impl AsRef<[u8]>) -> Option<u32> {
         let mut state = self.dfa.initial_state();
         let of_empty_key = self.edits_in(state);

@@ -20,7 +20,8 @@ pub(super) use search::{Search, Searchable};
 
 /// Decides which keys a [`search`](super::TrieMap::search) finds, a byte at a time.
 ///
-/// The features `fuzzy` and `regex` each bring one. This one finds keys by a template, in which `?` is any byte:
+/// The features `fuzzy` and `regex` provide the automata `Fuzzy` and `Pattern`. The automaton in this example finds
+/// keys by a template, in which `?` is any byte:
 ///
 /// ```
 /// use lzpdt::{Set, dict::Automaton};
@@ -48,13 +49,14 @@ pub(super) use search::{Search, Searchable};
 /// assert!(words.search(Template(b"c?t")).eq([b"cat", b"cot"]));
 /// ```
 pub trait Automaton {
-    /// What it knows of the bytes so far. A search keeps one for each byte of the present key.
+    /// What the automaton knows of the bytes so far. A search keeps a state for each byte of the current key.
     type State: Clone;
 
     /// The state before the first byte.
     fn start(&self) -> Self::State;
 
-    /// The state after `byte`; `None` if no key that begins so can match. The search then skips all such keys.
+    /// The state after `byte`; `None` if no key that begins with the bytes so far can match. The search then skips
+    /// all such keys.
     fn step(&self, state: &Self::State, byte: u8) -> Option<Self::State>;
 
     /// Whether a key that ends in `state` matches.

@@ -239,7 +239,7 @@ impl<V: Storable> StringMap<V> {
         self.0.save(output)
     }
 
-    /// Reads a map that has been saved. A key that is not UTF-8 is an error.
+    /// Reads a map that has been saved, and checks that its keys are UTF-8.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }

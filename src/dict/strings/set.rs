@@ -205,7 +205,7 @@ impl StringSet {
         self.0.save(output)
     }
 
-    /// Reads a set that has been saved. A key that is not UTF-8 is an error.
+    /// Reads a set that has been saved, and checks that its keys are UTF-8.
     #[inline]
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())

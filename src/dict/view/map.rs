@@ -11,9 +11,12 @@ use crate::dict::{FileInfo, KeyRange, LoadError, Storable};
 /// A saved map from byte strings to `V`, searched in its bytes `B` without being loaded.
 ///
 /// `B` may be a slice, a `Vec`, or a memory map such as `memmap2`'s, which processes then share.
-/// Threads share a view by reference. Opening one reads only the two ends of the file, and each page
-/// of 4 KiB is checked when a query first needs it. So any query can fail, if it meets damage. A file of version 1 is the
-/// exception: opening it converts all of it in memory.
+/// Threads share a view by reference.
+///
+/// Opening a view reads only the two ends of the file. Each page of 4 KiB is checked when a query first needs the
+/// page, so any query can fail with [`LoadError::Corrupt`]. An iterator yields that error as an item.
+///
+/// A file of format version 1 is the exception: opening a view converts the whole file in memory.
 ///
 /// ```
 /// use lzpdt::{Map, dict::MapView};
@@ -39,7 +42,8 @@ pub struct MapView<V, B> {
 }
 
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
-    /// Opens the `bytes` of a whole file. One of format version 1 is converted in memory, which takes as long as loading and saving it.
+    /// Opens the `bytes` of a whole file. A file of format version 1 is converted in memory, which takes as long as
+    /// loading and saving the file.
     pub fn new(bytes: B) -> Result<Self, LoadError> {
         Self::open_as(bytes, OpenedAs::Map)
     }

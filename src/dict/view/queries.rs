@@ -13,7 +13,8 @@ fn as_size(count: u64) -> usize {
     usize::try_from(count).unwrap_or(usize::MAX)
 }
 
-/// In a file of format version 2, a count, a rank or a select reads a byte of many buckets, and the greatest values take a scan.
+/// These queries are slower in a file of format version 2. There, counting, `rank` and `select` read a byte from each
+/// of many buckets of keys, and `top_with_prefix` reads all values under the prefix.
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// The keys that `automaton` matches and their values, in byte order. It ends after an error.
     pub fn search<A: Automaton>(
@@ -69,8 +70,8 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// The `count` keys with the greatest values among those that begin with `prefix`. The greatest comes first, and
     /// keys with equal values come in byte order.
     ///
-    /// For integers of up to 64 bits it takes a few lookups for each key, whatever the prefix. For other values it reads
-    /// all under the prefix.
+    /// If the values are integers of up to 64 bits, each result takes a few lookups, whatever the prefix. For other
+    /// types the method reads all values under the prefix.
     pub fn top_with_prefix(
         &self,
         prefix: impl AsRef<[u8]>,

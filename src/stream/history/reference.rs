@@ -50,8 +50,10 @@ pub enum ReferenceError {
 /// Data that both sides already have, so that a frame can copy from it: the old version of a file, or a
 /// dictionary for short records.
 ///
-/// A frame names its reference by a checksum, and decodes with no other. A reference builds its indexes when it first
-/// needs them, and clones share those. So make one, and use it for all records and on all threads.
+/// A frame records the checksum of its reference, and cannot be decoded with any other reference.
+///
+/// A reference builds its indexes when it first needs them, and its clones share the indexes. So make a single
+/// reference, and use it for all records and on all threads.
 ///
 /// ```
 /// use lzpdt::Reference;
@@ -115,8 +117,8 @@ impl Reference {
         Self::of(Box::new(bytes), |_| Ok(None))
     }
 
-    /// The dictionary whose [`as_bytes`](Self::as_bytes) these are. Bytes that do not begin as a trained
-    /// dictionary does are taken as by [`new`](Self::new).
+    /// Loads a trained dictionary from the bytes that [`as_bytes`](Self::as_bytes) returned. Bytes that lack the magic
+    /// bytes of a trained dictionary become a plain reference, as with [`new`](Self::new).
     pub fn from_dictionary(
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<Self, ReferenceError> {
@@ -147,13 +149,15 @@ impl Reference {
         })))
     }
 
-    /// The bytes that it was made from; for a trained dictionary, those to save.
+    /// The bytes that the reference was made from. For a trained dictionary, save these bytes and load them with
+    /// [`from_dictionary`](Self::from_dictionary).
     #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         (**self.0.bytes).as_ref()
     }
 
-    /// What a frame names it by, as [`Info::references`](crate::Info::references) shows.
+    /// The checksum by which a frame names this reference. [`Info::references`](crate::Info::references) lists the
+    /// checksums that compressed data needs.
     #[inline]
     pub fn checksum(&self) -> u32 {
         self.0.checksum

@@ -163,8 +163,10 @@ impl Reference {
 
     /// Trains a dictionary of at most `size` bytes for records like `samples`.
     ///
-    /// About 100 KB suits most records, and the samples should have some hundred times as much. Of over 32 MiB an even share is
-    /// used. The same samples give the same dictionary, but that may change between versions.
+    /// A size of about 100 KB suits most records. The samples should have some hundred times as many bytes as the
+    /// dictionary. If they have over 32 MiB, training uses an evenly spread subset.
+    ///
+    /// The same samples always give the same dictionary, but another version of lzpdt may give a different dictionary.
     pub fn train(
         samples: impl IntoIterator<Item: AsRef<[u8]>>,
         size: usize,

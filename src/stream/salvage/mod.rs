@@ -30,15 +30,17 @@ pub struct Loss {
     pub cause: DecodeError,
 }
 
-/// Writes every block of `data` that decodes to its checksum, and returns what is lost, in order. Nothing is written in
-/// the place of a loss.
+/// Writes to `output` every block of `data` that matches its checksum, and returns the losses in order. Nothing is
+/// written in the place of a loss.
 ///
-/// A block that copies from a lost one is lost too. That is much of a frame with a [window](EncoderOptions::window), and
-/// after a flush all up to the block size. So is a block that needs more than the memory limit, and each of a frame that
-/// names another reference.
+/// Some undamaged blocks are lost too:
 ///
-/// It works on the calling thread, and ignores the range of `options`. It fails if `output` does, if the limit on the output is
-/// passed, or if `data` is in another format. That goes for .Z too, which has no checksums.
+/// - A block that copies from a lost block. In a frame with a [window](EncoderOptions::window), that can be much of the
+///   frame. In a stream that was flushed, it can be up to one block size of data.
+/// - A block that needs more than the memory limit of `options`.
+/// - The blocks of a frame that needs a reference other than `reference`.
+///
+/// The function works on the calling thread, and ignores the range of `options`.
 ///
 /// ```
 /// use lzpdt::{DecoderOptions, EncoderOptions};
