@@ -100,11 +100,17 @@ use crate::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk};
 /// The longest key: 4 GiB less a byte.
 pub const MAX_KEY_LEN: usize = u32::MAX as usize;
 
-/// A map from byte strings to `V`, in the default representation. Its methods are [`TrieMap`]'s.
+/// A map from byte strings to `V`, in the default representation.
+///
+/// [`TrieMap`] has the methods and an example.
 pub type Map<V> = SparseBonsaiMap<V>;
-/// A set of byte strings, in the default representation. Its methods are [`TrieSet`]'s.
+/// A set of byte strings, in the default representation.
+///
+/// [`TrieSet`] has the methods and an example.
 pub type Set = TrieSet<PlainBonsai, Sparse>;
-/// Byte strings and their ids, in the default representation. Its methods are [`TrieInterner`]'s.
+/// Byte strings and their ids, in the default representation.
+///
+/// [`TrieInterner`] has the methods and an example.
 pub type Interner = TrieInterner<PlainBonsai, Sparse>;
 
 /// Plain m-Bonsai with plain labels.

@@ -37,6 +37,12 @@ impl GroupSize {
 }
 
 /// Settings for a map, a set or an interner. The settings affect speed and memory, and never the contents.
+///
+/// ```
+/// let options = lzpdt::dict::Options::new().phrases(false).seed(7);
+/// let mut ports = lzpdt::Map::with_options(options);
+/// ports.insert("http", 80);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Options {

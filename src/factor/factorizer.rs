@@ -9,7 +9,15 @@ use super::phrase_set::{TrieMaker, TrieSource};
 use super::{Algorithm, ByteTrie, Error, Factor, Layout, MAX_TEXT_LEN, StreamedFactors};
 use crate::trie::{Backend, Counting, PlainBonsai, with_backend};
 
-/// An algorithm, a backend and a layout.
+/// Cuts a text into factors with a chosen [`Algorithm`], trie [`Backend`] and [`Layout`].
+///
+/// ```
+/// use lzpdt::factor::{Algorithm, Factorizer};
+///
+/// let factors = Factorizer::new(Algorithm::Lz78).factorize(b"aababc")?;
+/// assert!(factors.map(|factor| factor.range()).eq([0..1, 1..3, 3..6]));
+/// # Ok::<(), lzpdt::factor::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Factorizer {

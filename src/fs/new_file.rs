@@ -14,6 +14,20 @@ use super::access::{self, create_private};
 /// only its owner may use it. Dropping a `NewFile` removes the temporary file.
 ///
 /// [`replace`](super::replace) creates, fills and commits a `NewFile` in one call.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("notes.txt");
+/// use std::io::Write;
+/// use lzpdt::fs::{Commit, NewFile};
+///
+/// let new = NewFile::beside(&path, |_| {})?;
+/// new.as_file().write_all(b"text")?;
+/// assert!(!path.exists());
+/// new.commit(Commit::Create)?;
+/// assert_eq!(std::fs::read(&path)?, b"text");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 #[derive(Debug)]
 pub struct NewFile {
     file: File,

@@ -47,7 +47,13 @@ use crate::path::Comparison;
 /// Up to 65,536 phrases of up to 32 bytes, each with a code of one or two bytes.
 ///
 /// Any bytes can be encoded, in at most twice their length. One table always gives a string the
-/// same codes, so strings are equal exactly when their codes are. The [module](self) has an example.
+/// same codes, so strings are equal exactly when their codes are.
+///
+/// ```
+/// let table = lzpdt::PhraseTable::train(["GET /index.html", "GET /about.html"]);
+/// let codes = table.encode("GET /news.html");
+/// assert_eq!(table.decode(codes).unwrap(), b"GET /news.html");
+/// ```
 #[derive(Clone)]
 pub struct PhraseTable {
     codebook: Codebook,

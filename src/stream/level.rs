@@ -10,6 +10,13 @@ use super::lzd::{Effort, GreedyEffort, PriceEffort, Strategy, Tolerance, WalkLim
 ///
 /// Levels 1 to 7 decode at several hundred megabytes a second; 8 and 9 are smaller and decode
 /// several times as slowly.
+///
+/// ```
+/// use lzpdt::Level;
+///
+/// assert_eq!(Level::new(9), Some(Level::SMALLEST));
+/// assert_eq!(Level::new(10), None);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Level(u8);
 

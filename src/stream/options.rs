@@ -15,6 +15,12 @@ pub const MAX_BLOCK_SIZE: usize = frame::MAX_BLOCK_LEN;
 ///
 /// The default is LZD at level 5 on the calling thread. The bytes written depend on neither the
 /// backend, the number of threads nor the memory limit.
+///
+/// ```
+/// let options = lzpdt::EncoderOptions::new().level(lzpdt::Level::FASTEST).threads(2);
+/// let frame = lzpdt::compress_with(b"text", options);
+/// assert_eq!(lzpdt::decompress(&frame).unwrap(), b"text");
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct EncoderOptions {
@@ -162,6 +168,12 @@ impl EncoderOptions {
 ///
 /// The default is the calling thread, and no limits but the format's. Set both limits for data
 /// from strangers: a few bytes can stand for a whole block.
+///
+/// ```
+/// let limits = lzpdt::DecoderOptions::new().memory_limit(64 << 20).max_output(4);
+/// assert!(lzpdt::decompress_with(&lzpdt::compress(b"four"), limits).is_ok());
+/// assert!(lzpdt::decompress_with(&lzpdt::compress(b"seven"), limits).is_err());
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct DecoderOptions {

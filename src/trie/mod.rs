@@ -57,12 +57,20 @@ use raw::RawTrie;
 pub use relocation::Relocation;
 
 /// m-Bonsai that stores whole edges.
+///
+/// [`Trie`] and [`Upward`] have the methods, and the [module](self) has an example.
 pub type PlainBonsai = bonsai::Bonsai<plain::PlainTable>;
 /// m-Bonsai that stores quotients and displacements: the smallest backend.
+///
+/// [`Trie`] and [`Upward`] have the methods, and the [module](self) has an example.
 pub type CompactBonsai = bonsai::Bonsai<compact::CompactTable>;
 /// FK-hash that stores whole edges.
+///
+/// [`Trie`] has the methods and an example.
 pub type PlainFk = fk::FkHash<plain::PlainTable>;
 /// FK-hash that stores quotients and displacements.
+///
+/// [`Trie`] has the methods and an example.
 pub type CompactFk = fk::FkHash<compact::CompactTable>;
 
 /// A node's number, below [`Trie::id_bound`].
@@ -120,6 +128,15 @@ pub struct Added {
 }
 
 /// A growing trie. It is implemented by the four backends and cannot be implemented elsewhere.
+///
+/// ```
+/// use lzpdt::trie::{PlainFk, Trie};
+///
+/// let mut trie = PlainFk::new(4)?;
+/// let child = trie.add_child(trie.root(), 3)?.node;
+/// assert_eq!(trie.child(trie.root(), 3), Some(child));
+/// # Ok::<(), lzpdt::trie::Error>(())
+/// ```
 pub trait Trie: RawTrie {
     /// A trie of only a root, for the symbols `0..alphabet`.
     fn new(alphabet: u64) -> Result<Self, Error> {

@@ -3,6 +3,14 @@
 use super::cells::Extra;
 
 /// Settings for [`Trie::with_options`](super::Trie::with_options).
+///
+/// ```
+/// use lzpdt::trie::{Options, PlainFk, Trie};
+///
+/// let trie = PlainFk::with_options(Options::new(256).capacity(1000))?;
+/// assert!(trie.capacity() >= 1000);
+/// # Ok::<(), lzpdt::trie::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
 pub struct Options {

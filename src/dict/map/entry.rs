@@ -12,6 +12,15 @@ use crate::trie::{PlainBonsai, Trie};
 const OCCUPIED: &str = "an occupied entry has a value";
 
 /// A key's place in a map, from [`TrieMap::entry`](super::TrieMap::entry).
+///
+/// ```
+/// let mut counts = lzpdt::Map::new();
+/// *counts.entry("tea").or_insert(0) += 1;
+/// if let lzpdt::dict::Entry::Occupied(entry) = counts.entry("tea") {
+///     assert_eq!(entry.remove(), 1);
+/// }
+/// assert!(counts.is_empty());
+/// ```
 #[derive(Debug)]
 pub enum Entry<'a, K, V, T: Trie = PlainBonsai, L: Labels<T> = Sparse> {
     /// The key is in the map.

@@ -29,6 +29,13 @@ type Marker<L> = PhantomData<fn() -> L>;
 /// Use it as [`Map`](super::Map) or another [alias](super#representations). A key is anything that
 /// is `AsRef<[u8]>`, and may hold any bytes. A method calls `as_ref` once for each key. Methods that add a key
 /// panic if the key is longer than [`MAX_KEY_LEN`](super::MAX_KEY_LEN).
+///
+/// ```
+/// let mut ports = lzpdt::Map::new();
+/// ports.insert("http", 80);
+/// assert_eq!(ports.get("http"), Some(&80));
+/// assert_eq!(ports.remove("http"), Some(80));
+/// ```
 pub struct TrieMap<V, T: Trie, L: Labels<T>> {
     pub(super) tree: Tree<V, T>,
     labels: Marker<L>,

@@ -16,6 +16,12 @@ use crate::trie::Trie;
 /// A set of byte strings, over the trie `T` and the label map `L`. Use it as [`Set`](super::Set).
 ///
 /// Each method works as its namesake of [`TrieMap`] does.
+///
+/// ```
+/// let mut words = lzpdt::Set::from(["tea", "to"]);
+/// assert!(words.insert("ten"));
+/// assert!(words.with_prefix("te").eq([b"tea", b"ten"]));
+/// ```
 pub struct TrieSet<T: Trie, L: Labels<T>>(pub(super) TrieMap<(), T, L>);
 
 impl<T: Trie, L: Labels<T>> TrieSet<T, L> {

@@ -8,6 +8,15 @@ use crate::dict::{Automaton, FileInfo, KeyRange, LoadError};
 /// A saved set of byte strings, searched in its bytes `B` without being loaded.
 ///
 /// Each method works as its namesake of [`MapView`] does.
+///
+/// ```
+/// let mut file = Vec::new();
+/// lzpdt::Set::from(["fig", "pear"]).save(&mut file)?;
+///
+/// let fruit = lzpdt::dict::SetView::new(file)?;
+/// assert!(fruit.contains("fig")?);
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub struct SetView<B>(MapView<(), B>);
 
 impl<B: AsRef<[u8]>> SetView<B> {
