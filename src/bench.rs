@@ -126,6 +126,10 @@ pub struct Measurement {
 ///
 /// Each case is a closure that starts a factorization, and all cases must give the same factors. A confidence interval
 /// needs at least six rounds.
+///
+/// # Errors
+/// Returns [`Error::Disagreement`] if a run gives other factors than the first run. If a case fails to start, its error
+/// is returned.
 pub fn compare<'t>(
     rounds: usize,
     cases: &[&dyn Fn() -> Result<Factors<'t>, Error>],

@@ -42,6 +42,8 @@
 //! - `fuzzy` and `regex` (with `cli`): the automata `dict::Fuzzy` and `dict::Pattern`, to search dictionaries for typos and by patterns.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
+#![warn(clippy::missing_errors_doc)]
+
 #[cfg(feature = "bench")]
 pub mod bench;
 mod bits;

@@ -46,6 +46,9 @@ impl Factorizer {
     }
 
     /// The factors of `text`, computed as they are asked for.
+    ///
+    /// # Errors
+    /// Returns [`Error::TooLong`] if `text` is longer than [`MAX_TEXT_LEN`].
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn factorize<'t>(&self, text: &'t [u8]) -> Result<Factors<'t>, Error> {
         let maker = with_backend!(self.backend, T => TrieMaker::new::<T>(self.layout));
@@ -54,6 +57,9 @@ impl Factorizer {
 
     /// As [`factorize`](Self::factorize), on a `trie` of your own that has only a root. It gets a node for each byte, as
     /// in [`Layout::Node`], whatever backend and layout were chosen.
+    ///
+    /// # Errors
+    /// Returns [`Error::TooLong`] if `text` is longer than [`MAX_TEXT_LEN`].
     pub fn factorize_on<'t>(
         &self,
         trie: impl ByteTrie,
@@ -83,6 +89,10 @@ impl Factorizer {
     /// assert_eq!(ends, [1, 3, 5, 6, 8, 10, 11]);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    ///
+    /// # Errors
+    /// Returns [`Error::NeedsText`] unless [`can_stream`](Self::can_stream) is true. The iterator yields any errors of
+    /// `reader`.
     pub fn factorize_reader<R: Read>(&self, reader: R) -> Result<StreamedFactors<R>, Error> {
         if !self.can_stream() {
             return Err(Error::NeedsText {
@@ -97,6 +107,9 @@ impl Factorizer {
     /// and the layout, but not on the backend.
     ///
     /// The method runs a separate factorization, so that [`factorize`](Self::factorize) pays nothing for counting.
+    ///
+    /// # Errors
+    /// Returns [`Error::TooLong`] if `text` is longer than [`MAX_TEXT_LEN`].
     #[cfg_attr(not(debug_assertions), inline)]
     pub fn count_probes(&self, text: &[u8]) -> Result<u64, Error> {
         let maker = TrieMaker::new::<Counting<PlainBonsai>>(self.layout);

@@ -112,6 +112,11 @@ impl FactorBounds {
 }
 
 /// Rebuilds a text from the [`parts`](Factor::parts) of its factors, of any algorithm.
+///
+/// # Errors
+/// - [`Error::BadReference`] if a part names a factor that does not come before the part's own factor.
+/// - [`Error::BadPart`] if a part copies bytes that its source does not have.
+/// - [`Error::TooLong`] if the text would be longer than [`MAX_TEXT_LEN`].
 pub fn expand(factors: impl IntoIterator<Item = (Part, Option<Part>)>) -> Result<Vec<u8>, Error> {
     let (mut text, mut bounds) = (Vec::new(), FactorBounds::new());
     for (first, second) in factors {

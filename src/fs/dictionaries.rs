@@ -13,6 +13,10 @@ use crate::trie::Trie;
 macro_rules! save_to {
     () => {
         /// As [`save`](Self::save), to a file that [replaces](crate::fs::replace) `path` in one step.
+        ///
+        /// # Errors
+        /// Returns any error of [`save`](Self::save), or an error of the file system as [`replace`](crate::fs::replace)
+        /// describes.
         #[inline]
         pub fn save_to(&self, path: impl AsRef<Path>) -> io::Result<Replaced> {
             replace(path, |file| self.save(file))
@@ -58,6 +62,10 @@ impl crate::ConcurrentInterner {
 macro_rules! open {
     () => {
         /// A view of the file at `path`, which is mapped into memory.
+        ///
+        /// # Errors
+        /// Returns [`LoadError::Io`] if `path` is not a regular file, or cannot be opened or mapped. The other errors
+        /// are the same as for [`new`](Self::new).
         ///
         /// # Safety
         /// As for [`MappedFile::open`]: the file must not be changed in place. Where that cannot be promised,

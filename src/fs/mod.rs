@@ -51,6 +51,12 @@ fn link_target(path: &Path) -> PathBuf {
 /// After a failure or a crash the old file is whole, and a view of it stays valid. The new file gets the old one's
 /// owner, mode, access control list and extended attributes, as far as allowed. A symbolic link is followed, other
 /// hard links keep the old contents, and a device or a pipe is written in place.
+///
+/// # Errors
+/// Returns any error of `write`, or the system's error if the new file cannot be created, synced or renamed. If the
+/// disk fails while the folder is synced, the error comes after the new file has taken the place of the old file.
+///
+/// A failure to copy the access rights or attributes is not an error. [`Replaced::access_error`] reports it.
 pub fn replace(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut File) -> io::Result<()>,
@@ -82,6 +88,10 @@ pub struct MappedFile(Mmap);
 
 impl MappedFile {
     /// Maps the regular file at `path`.
+    ///
+    /// # Errors
+    /// Returns an error of kind `InvalidInput` if `path` is not a regular file. Returns the system's error if the file
+    /// cannot be opened or mapped.
     ///
     /// # Safety
     /// No program may write to the file or shorten it while it is mapped, as `cp` over it would. It may be

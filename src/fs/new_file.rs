@@ -78,6 +78,9 @@ fn in_folder_of<F>(
 impl NewFile {
     /// Creates the temporary file that is to become `target`. `announce` is called with the temporary path before the
     /// file exists, so that a signal handler can remove the file at any moment.
+    ///
+    /// # Errors
+    /// Returns the system's error if no file can be created in the folder of `target`.
     pub fn beside(target: impl Into<PathBuf>, mut announce: impl FnMut(&Path)) -> io::Result<Self> {
         let target = target.into();
         let (file, path) = in_folder_of(&target, |path| {
@@ -94,12 +97,21 @@ impl NewFile {
 
     /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. The file never
     /// lets in anyone whom `model` keeps out.
+    ///
+    /// # Errors
+    /// Returns the system's error if the mode or the access control list cannot be copied. Returns an error of kind
+    /// `Other` if the resulting access control list could let in more people than `model` does. After an error, a file
+    /// that was private stays private. A failure to change the owner is not an error.
     pub fn copy_access(&self, model: &File) -> io::Result<()> {
         access::copy(&self.file, model)
     }
 
     /// As [`copy_access`](Self::copy_access), and also copies the extended attributes of `old`. Attributes that vouch
     /// for the old contents, such as `security.capability`, are not copied.
+    ///
+    /// # Errors
+    /// Returns the error of [`copy_access`](Self::copy_access), or else the system's error for the first attribute that
+    /// cannot be copied. The remaining attributes are still copied.
     pub fn inherit(&self, old: &File) -> io::Result<()> {
         // The mode may forbid setting attributes, so they come first.
         let attributes = access::copy_attributes(&self.file, old);
@@ -107,6 +119,10 @@ impl NewFile {
     }
 
     /// Gives the file the mode that any new file in its folder gets.
+    ///
+    /// # Errors
+    /// Returns the system's error if the mode cannot be set. The method learns the default mode by creating an empty
+    /// file in the folder, and also fails if that is not possible.
     pub fn set_default_access(&self) -> io::Result<()> {
         // The umask can be read only by setting it, which other threads would notice. An empty file shows its effect,
         // and that of the folder's default list.
@@ -117,6 +133,12 @@ impl NewFile {
     }
 
     /// Gives the file its name.
+    ///
+    /// # Errors
+    /// Returns an error of kind `AlreadyExists` if the name is taken, unless `how` is [`Commit::Replace`]. Returns the
+    /// system's error if the file cannot be synced or renamed. In these cases the temporary file is removed.
+    ///
+    /// If the disk fails while the folder is synced, the error comes after the file has taken its name.
     pub fn commit(self, how: Commit) -> io::Result<()> {
         let is_durable = how != Commit::Create;
         if is_durable {

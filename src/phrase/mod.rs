@@ -159,6 +159,9 @@ impl PhraseTable {
     /// The string that `codes` stand for.
     ///
     /// Codes have no checksum. Damage that leaves them valid gives another string.
+    ///
+    /// # Errors
+    /// Returns [`InvalidCode`] if a code is cut short or names no phrase of this table.
     pub fn decode(&self, codes: impl AsRef<[u8]>) -> Result<Vec<u8>, InvalidCode> {
         let mut string = Vec::new();
         self.decode_into(codes, &mut string)?;
@@ -167,6 +170,10 @@ impl PhraseTable {
     }
 
     /// Appends to `string` the string that `codes` stand for.
+    ///
+    /// # Errors
+    /// Returns [`InvalidCode`] if a code is cut short or names no phrase of this table. `string` is then left as it
+    /// was.
     #[inline]
     pub fn decode_into(
         &self,
@@ -204,11 +211,19 @@ impl PhraseTable {
 
     /// Writes the table in a form that every later version of lzpdt can read. `output` needs no
     /// buffer, and is flushed.
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the table.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         file::save(&self.codebook, &mut { output })
     }
 
     /// Reads and checks a saved table. It reads nothing beyond the table, so other data may follow.
+    ///
+    /// # Errors
+    /// - [`LoadError::Io`] if reading fails.
+    /// - [`LoadError::NotATable`] or [`LoadError::NewerVersion`] if the input is in an unknown format.
+    /// - [`LoadError::Truncated`] or [`LoadError::Corrupt`] if the table is cut short or damaged.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         file::load(&mut { input }).map(Self::new)
     }

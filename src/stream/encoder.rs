@@ -119,12 +119,22 @@ impl<W: Write> Encoder<W> {
     }
 
     /// Writes the last block and the end mark, flushes the writer and returns it.
+    ///
+    /// # Errors
+    /// Returns any error of the writer, and repeats an earlier fatal error. Returns an error of kind `Other` if a
+    /// worker thread has panicked, or if the process has forked since the worker threads started.
+    ///
+    /// An error drops the encoder and the writer. Use [`try_finish`](Self::try_finish) to keep them.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.output)
     }
 
     /// As [`finish`](Self::finish), but keeps the encoder, so that the call can be repeated if the writer is not ready.
     /// After the first call, every `write` fails.
+    ///
+    /// # Errors
+    /// Returns the same errors as [`finish`](Self::finish). After `WouldBlock` or `TimedOut`, the next call continues
+    /// where this call stopped.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.guarded(|this| {
             // The frame's header says whether a block is its only one, so nothing may follow from now on.

@@ -43,6 +43,12 @@ impl Format {
     /// assert!(matches!(Format::detect(b""), Err(DecodeError::Truncated { .. })));
     /// assert_eq!(Format::detect(b"text"), Err(DecodeError::UnknownFormat));
     /// ```
+    ///
+    /// # Errors
+    /// - [`DecodeError::Truncated`] if `start` ends inside the magic bytes of a frame, or before the flags of a .Z
+    ///   file.
+    /// - [`DecodeError::Foreign`] if `start` has the magic bytes of another known format, such as gzip.
+    /// - [`DecodeError::UnknownFormat`] for any other bytes.
     pub fn detect(start: &[u8]) -> Result<Self, DecodeError> {
         if magic::is_z(start) {
             return z::flags_of(start).map(|flags| Self::Z {
@@ -89,6 +95,10 @@ fn algorithm_of(parse: Parse) -> Algorithm {
 ///
 /// Of frames it checks the headers and end marks, and decodes no block. A .Z file is decoded, as
 /// nothing else tells its length.
+///
+/// # Errors
+/// Returns any error of `input`. Returns an error with a [`DecodeError`] inside if the data is cut short or in an
+/// unknown format, or if a header, an end mark or a .Z code is invalid. Damage inside a block is not noticed.
 pub fn inspect(input: impl Read) -> io::Result<Info> {
     let input = &mut Input::new(input);
     let mut info = Info {

@@ -53,11 +53,19 @@ pub fn compress_with(data: &[u8], options: EncoderOptions) -> Vec<u8> {
 }
 
 /// Decompresses concatenated frames or a .Z file, however long the result.
+///
+/// # Errors
+/// Returns a [`DecodeError`] if `data` is empty, cut short, damaged, or in an unknown format. Returns
+/// [`DecodeError::MissingReference`] if a frame needs a [`Reference`].
 pub fn decompress(data: &[u8]) -> Result<Vec<u8>, DecodeError> {
     decompress_with(data, DecoderOptions::default())
 }
 
 /// Decompresses concatenated frames or a .Z file, within the limits of `options`.
+///
+/// # Errors
+/// Returns [`DecodeError::MemoryLimit`] or [`DecodeError::OutputLimit`] if decoding would exceed a limit of `options`.
+/// The other errors are the same as for [`decompress`].
 pub fn decompress_with(data: &[u8], options: DecoderOptions) -> Result<Vec<u8>, DecodeError> {
     Decoder::with_options(data, options).into_vec()
 }

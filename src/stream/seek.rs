@@ -51,17 +51,35 @@ pub struct SeekDecoder<R> {
 
 impl<R: Read + Seek> SeekDecoder<R> {
     /// Opens the frames from the present position of `input` to its end.
+    ///
+    /// # Errors
+    /// - Any error of `input`.
+    /// - An error of kind [`Unsupported`](io::ErrorKind::Unsupported) for a .Z file.
+    /// - An error with a [`DecodeError`](crate::DecodeError) inside if the data is cut short or in an unknown format,
+    ///   or if a header or an end mark is invalid.
+    ///
+    /// Damage inside a block is reported only when the block is read.
     pub fn new(input: R) -> io::Result<Self> {
         Self::with_options(input, DecoderOptions::default())
     }
 
     /// As [`new`](Self::new), within the limits of `options`. The output limit applies to the length of all the decoded
     /// data, however little of it is read.
+    ///
+    /// # Errors
+    /// Fails in the same cases as [`new`](Self::new). Also returns an error with
+    /// [`OutputLimit`](crate::DecodeError::OutputLimit) inside if the decoded data is longer than the output limit.
+    ///
+    /// A block that exceeds the memory limit is reported only when the block is read.
     pub fn with_options(input: R, options: DecoderOptions) -> io::Result<Self> {
         Self::with_reference(input, options, None)
     }
 
     /// As [`with_options`](Self::with_options), for data whose frames may need `reference`.
+    ///
+    /// # Errors
+    /// Fails in the same cases as [`with_options`](Self::with_options). A missing or wrong reference is reported only
+    /// when a frame that needs a reference is read.
     pub fn with_reference<'r>(
         mut input: R,
         options: DecoderOptions,

@@ -107,12 +107,21 @@ impl<W: Write> ZEncoder<W> {
     }
 
     /// Writes the last codes, flushes the writer and returns it.
+    ///
+    /// # Errors
+    /// Returns any error of the writer, and repeats an earlier fatal error.
+    ///
+    /// An error drops the encoder and the writer. Use [`try_finish`](Self::try_finish) to keep them.
     pub fn finish(mut self) -> io::Result<W> {
         self.try_finish().map(|()| self.output)
     }
 
     /// As [`finish`](Self::finish), but keeps the encoder, so that the call can be repeated if the writer is not ready.
     /// After the first call, every `write` fails.
+    ///
+    /// # Errors
+    /// Returns the same errors as [`finish`](Self::finish). After `WouldBlock` or `TimedOut`, the next call continues
+    /// where this call stopped.
     pub fn try_finish(&mut self) -> io::Result<()> {
         if !std::mem::replace(&mut self.has_last_codes, true) {
             self.lzw.finish(&mut self.packer);

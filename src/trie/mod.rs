@@ -139,11 +139,17 @@ pub struct Added {
 /// ```
 pub trait Trie: RawTrie {
     /// A trie of only a root, for the symbols `0..alphabet`.
+    ///
+    /// # Errors
+    /// Returns [`Error::Full`] if the alphabet is so large that a symbol and a node id do not fit in 62 bits.
     fn new(alphabet: u64) -> Result<Self, Error> {
         Self::with_options(Options::new(alphabet))
     }
 
     /// A trie of only a root, with a chosen seed, capacity or growth policy.
+    ///
+    /// # Errors
+    /// Returns [`Error::Full`] if a trie over this alphabet cannot have the requested capacity.
     fn with_options(options: Options) -> Result<Self, Error> {
         Self::create(options)
     }
@@ -186,6 +192,11 @@ pub trait Trie: RawTrie {
     }
 
     /// Finds or adds the child of `parent` along `symbol`, growing the table if it must.
+    ///
+    /// # Errors
+    /// - [`Error::UnknownSymbol`] if `symbol` is outside the alphabet.
+    /// - [`Error::UnknownNode`] if the trie has no node `parent`.
+    /// - [`Error::Full`] if the table must grow, and a trie over this alphabet cannot be that large.
     fn add_child(&mut self, parent: NodeId, symbol: Symbol) -> Result<Added, Error> {
         let alphabet = self.state().options.alphabet;
         if symbol >= alphabet {
@@ -211,6 +222,9 @@ pub trait Trie: RawTrie {
     }
 
     /// Makes room for `additional` nodes, and tells where the nodes went if they were renumbered.
+    ///
+    /// # Errors
+    /// Returns [`Error::Full`] if a trie over this alphabet cannot hold that many nodes.
     fn reserve(&mut self, additional: usize) -> Result<Option<Relocation>, Error> {
         if additional <= self.spare() {
             return Ok(None);

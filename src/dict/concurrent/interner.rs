@@ -122,6 +122,9 @@ impl ConcurrentInterner {
     }
 
     /// As [`intern`](Self::intern), with an error in place of the panic.
+    ///
+    /// # Errors
+    /// Returns [`IdsExhausted`] if `key` is new and all 2^32 ids have been given out.
     pub fn try_intern(&self, key: impl AsRef<[u8]>) -> Result<u32, IdsExhausted> {
         let key = key.as_ref();
         self.shards.write(key, |shard| {
@@ -133,7 +136,8 @@ impl ConcurrentInterner {
     /// The ids of all `keys`, in batches. **New keys do not get their ids in the order of `keys`**, even on one thread.
     ///
     /// # Errors
-    /// If all ids have been given out. The keys that have got one remain.
+    /// Returns [`IdsExhausted`] if a key is new and all 2^32 ids have been given out. The keys that already got an id
+    /// stay in the interner.
     pub fn intern_many<K: AsRef<[u8]>>(
         &self,
         keys: impl IntoIterator<Item = K>,
@@ -222,6 +226,9 @@ impl ConcurrentInterner {
     }
 
     /// Writes the same kind of file as [`Interner::save`](crate::dict::TrieInterner::save), with the keys of one moment.
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the file.
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
         self.shards.read_all(|snapshot| {
             let all = &mut snapshot
@@ -233,11 +240,18 @@ impl ConcurrentInterner {
     }
 
     /// Reads an interner that any representation has saved.
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] if reading fails or the file is invalid, as [`Map::load`](crate::dict::TrieMap::load)
+    /// describes. The error is [`LoadError::WrongType`] if the file does not hold an interner.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         Interner::load_with(input, options).map(Self::from)
     }

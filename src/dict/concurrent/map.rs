@@ -192,6 +192,10 @@ pub(super) fn cloned_pair<V: Clone>(key: &[u8], value: &V) -> (Vec<u8>, V) {
 
 impl<V: Storable> ConcurrentMap<V> {
     /// Writes the same kind of file as [`Map::save`](crate::dict::TrieMap::save), with the keys and values of one moment.
+    ///
+    /// # Errors
+    /// Returns any error of `output`. Also fails if a [`Storable`] type breaks its contract, as
+    /// [`Map::save`](crate::dict::TrieMap::save) describes.
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
         (self.0).read_all(|snapshot| shards::save(snapshot, None, &mut output))
     }
@@ -199,12 +203,15 @@ impl<V: Storable> ConcurrentMap<V> {
     /// Reads a map that any representation has saved.
     ///
     /// # Errors
-    /// As for [`Map::load`](crate::dict::TrieMap::load).
+    /// Returns a [`LoadError`] in the same cases as [`Map::load`](crate::dict::TrieMap::load).
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         Map::load_with(input, options).map(Self::from)
     }

@@ -114,16 +114,26 @@ impl ConcurrentSet {
     }
 
     /// Writes the same kind of file as [`Set::save`](TrieSet::save), with the keys of one moment.
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the file.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         self.0.save(output)
     }
 
     /// Reads a set that any representation has saved.
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] if reading fails or the file is invalid, as [`Map::load`](crate::dict::TrieMap::load)
+    /// describes. The error is [`LoadError::WrongType`] if the file does not hold a set.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         ConcurrentMap::load(input).map(Self)
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         ConcurrentMap::load_with(input, options).map(Self)
     }

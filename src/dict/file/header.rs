@@ -67,6 +67,11 @@ fn numbered<X: Copy>(known: &[X], number: u64) -> Option<X> {
 
 impl FileInfo {
     /// Reads and checks the start of a dictionary file.
+    ///
+    /// # Errors
+    /// - [`LoadError::Io`] if reading fails.
+    /// - [`LoadError::NotADictionary`] or [`LoadError::NewerVersion`] if the file is in an unknown format.
+    /// - [`LoadError::Truncated`] or [`LoadError::Corrupt`] if the header is cut short or damaged.
     pub fn read(mut input: impl Read) -> Result<Self, LoadError> {
         Self::parse(&mut ChunkReader::new(&mut input)?)
     }

@@ -72,17 +72,32 @@ impl<V: Storable, T: Trie, L: Labels<T>> TrieMap<V, T, L> {
     /// assert_eq!(CompactFkMap::<f32>::load(&file[..])?["half"], 0.5);
     /// # Ok::<(), std::io::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Returns any error of `output`. Returns an error of kind `InvalidInput` if a [`Storable`] type breaks its
+    /// contract: a value does not have the [`STORED_SIZE`](Storable::STORED_SIZE), or the type's name is too long for
+    /// the header. After an error, `output` may hold a part of the file.
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
         save(&[&self.tree], L::KIND, None, &mut output)
     }
 
     /// Reads a map that any representation has saved. Loading checks every byte to the end of `input`, and takes memory
     /// only in proportion to the bytes read.
+    ///
+    /// # Errors
+    /// - [`LoadError::Io`] if reading fails.
+    /// - [`LoadError::NotADictionary`] or [`LoadError::NewerVersion`] if the file is in an unknown format.
+    /// - [`LoadError::Truncated`] or [`LoadError::Corrupt`] if the file is cut short or damaged, or other bytes follow
+    ///   it.
+    /// - [`LoadError::WrongType`] if the file's values are not of type `V`.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
         Ok(Self::of(load(&mut input, settings, OpenedAs::Map)?.tree))

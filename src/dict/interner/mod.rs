@@ -130,12 +130,19 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     }
 
     /// As [`intern`](Self::intern), with an error in place of the panic.
+    ///
+    /// # Errors
+    /// Returns [`IdsExhausted`] if `key` is new and all 2^32 ids have been given out.
     pub fn try_intern(&mut self, key: impl AsRef<[u8]>) -> Result<u32, IdsExhausted> {
         self.ids.assign(self.map.borrowed_entry(key.as_ref()))
     }
 
     /// Interns all `keys`, and returns their ids in order. This is faster than calling [`intern`](Self::intern) for
     /// each key.
+    ///
+    /// # Errors
+    /// Returns [`IdsExhausted`] if a key is new and all 2^32 ids have been given out. The keys that already got an id
+    /// stay in the interner.
     pub fn intern_many<K: AsRef<[u8]>>(
         &mut self,
         keys: impl IntoIterator<Item = K>,
@@ -203,6 +210,9 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
 
     /// Writes the interner as a dictionary file: the kind that `lzpdt dict` and an
     /// [`InternerView`](super::InternerView) read. It also loads as a map of `u32`.
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the file.
     pub fn save(&self, mut output: impl Write) -> io::Result<()> {
         let ids = file::SavedIds {
             next: self.ids.next,
@@ -212,11 +222,18 @@ impl<T: Trie, L: Labels<T>> TrieInterner<T, L> {
     }
 
     /// Reads an interner that any representation has saved.
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] if reading fails or the file is invalid, as [`Map::load`](crate::dict::TrieMap::load)
+    /// describes. The error is [`LoadError::WrongType`] if the file does not hold an interner.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(mut input: impl Read, options: Options) -> Result<Self, LoadError> {
         let settings = Settings::new::<T>(options, L::KIND);
         let Contents { tree, next_id, len } = file::load(&mut input, settings, OpenedAs::Interner)?;

@@ -80,6 +80,10 @@ impl Fuzzy {
     ///
     /// The word may have 1,024 characters at distance 0 or 1, 256 at distance 2, and 32 at distance 3. A word with many
     /// different characters of three or four bytes must be shorter.
+    ///
+    /// # Errors
+    /// Returns [`AutomatonError::TooFar`] if `distance` is over [`MAX_DISTANCE`](Self::MAX_DISTANCE). Returns
+    /// [`AutomatonError::WordTooLong`] if the word is too long for the distance.
     pub fn new(word: &str, distance: u32) -> Result<Self, AutomatonError> {
         Ok(Self {
             dfa: builder_for(word, distance)?.build_dfa(word),
@@ -88,6 +92,9 @@ impl Fuzzy {
     }
 
     /// Matches the keys that begin with something within `distance` edits of `word`.
+    ///
+    /// # Errors
+    /// Returns an [`AutomatonError`] if the distance is too large or the word is too long, as [`new`](Self::new) does.
     pub fn prefix(word: &str, distance: u32) -> Result<Self, AutomatonError> {
         Ok(Self {
             is_for_prefixes: true,

@@ -39,6 +39,10 @@ fn bad_pattern(error: &(dyn Error + 'static)) -> AutomatonError {
 
 impl Pattern {
     /// Compiles `regex`. `\b` must be written as `(?-u:\b)`, which knows only the letters of ASCII.
+    ///
+    /// # Errors
+    /// Returns [`AutomatonError::BadPattern`] if `regex` is malformed or has a Unicode word boundary. Returns
+    /// [`AutomatonError::PatternTooLarge`] if building the automaton exceeds a size limit of 4 MiB.
     pub fn new(regex: &str) -> Result<Self, AutomatonError> {
         let nfa = thompson::Compiler::new()
             .syntax(syntax::Config::new().utf8(false))

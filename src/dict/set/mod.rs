@@ -147,16 +147,26 @@ impl<T: Trie, L: Labels<T>> TrieSet<T, L> {
     }
 
     /// Writes the set as a dictionary file.
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the file.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         self.0.save(output)
     }
 
     /// Reads a set that any representation has saved.
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] if reading fails or the file is invalid, as [`Map::load`](crate::dict::TrieMap::load)
+    /// describes. The error is [`LoadError::WrongType`] if the file does not hold a set.
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         TrieMap::load(input).map(Self)
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         TrieMap::load_with(input, options).map(Self)
     }

@@ -235,16 +235,27 @@ impl<V> StringMap<V> {
 
 impl<V: Storable> StringMap<V> {
     /// Writes the map as a dictionary file, the same as that of a [`Map`].
+    ///
+    /// # Errors
+    /// Returns any error of `output`. Also fails if a [`Storable`] type breaks its contract, as
+    /// [`Map::save`](crate::dict::TrieMap::save) describes.
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         self.0.save(output)
     }
 
     /// Reads a map that has been saved, and checks that its keys are UTF-8.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::NotText`] if a key is not UTF-8. The other errors are the same as for
+    /// [`Map::load`](crate::dict::TrieMap::load).
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         let map = Map::load_with(input, options)?;
         check_keys(&map).map(|()| Self(map))

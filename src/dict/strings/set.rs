@@ -200,18 +200,28 @@ impl StringSet {
     }
 
     /// Writes the set as a dictionary file, the same as that of a [`Set`].
+    ///
+    /// # Errors
+    /// Returns any error of `output`, which may then hold a part of the file.
     #[inline]
     pub fn save(&self, output: impl Write) -> io::Result<()> {
         self.0.save(output)
     }
 
     /// Reads a set that has been saved, and checks that its keys are UTF-8.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::NotText`] if a key is not UTF-8. The other errors are the same as for
+    /// [`Set::load`](TrieSet::load).
     #[inline]
     pub fn load(input: impl Read) -> Result<Self, LoadError> {
         Self::load_with(input, Options::new())
     }
 
     /// As [`load`](Self::load), with chosen [`Options`].
+    ///
+    /// # Errors
+    /// Returns a [`LoadError`] in the same cases as [`load`](Self::load).
     #[inline]
     pub fn load_with(input: impl Read, options: Options) -> Result<Self, LoadError> {
         let set = Set::load_with(input, options)?;

@@ -23,6 +23,10 @@ pub struct InternerView<B>(MapView<u32, B>);
 
 impl<B: AsRef<[u8]>> InternerView<B> {
     /// Opens the `bytes` of a whole file.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::WrongType`] if the file does not hold an interner. The other errors are the same as for
+    /// [`MapView::new`].
     pub fn new(bytes: B) -> Result<Self, LoadError> {
         MapView::open_as(bytes, OpenedAs::Interner).map(Self)
     }
@@ -43,11 +47,17 @@ impl<B: AsRef<[u8]>> InternerView<B> {
     }
 
     /// The id of `key`, if it has one.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn get(&self, key: impl AsRef<[u8]>) -> Result<Option<u32>, LoadError> {
         self.0.get(key)
     }
 
     /// The key that has `id`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn key(&self, id: u32) -> Result<Option<Vec<u8>>, LoadError> {
         Ok(self.0.reader().key(id)?)
     }

@@ -43,6 +43,9 @@ impl<'a, V: Storable> ViewRange<'a, V> {
     }
 
     /// As [`next`](Iterator::next), but it lends the key and so allocates nothing for it.
+    ///
+    /// # Errors
+    /// Yields [`LoadError::Corrupt`] if the iterator reads a damaged part of the file. The iterator then ends.
     pub fn next_ref(&mut self) -> Option<Result<(&[u8], V), LoadError>> {
         self.step(Direction::Ascending)
     }
@@ -50,6 +53,9 @@ impl<'a, V: Storable> ViewRange<'a, V> {
 
 impl SetViewRange<'_> {
     /// As [`next`](Iterator::next), but it lends the key and so allocates nothing for it.
+    ///
+    /// # Errors
+    /// Yields [`LoadError::Corrupt`] if the iterator reads a damaged part of the file. The iterator then ends.
     pub fn next_ref(&mut self) -> Option<Result<&[u8], LoadError>> {
         Some(self.0.next_ref()?.map(|(key, ())| key))
     }

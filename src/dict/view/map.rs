@@ -44,6 +44,12 @@ pub struct MapView<V, B> {
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// Opens the `bytes` of a whole file. A file of format version 1 is converted in memory, which takes as long as
     /// loading and saving the file.
+    ///
+    /// # Errors
+    /// - [`LoadError::NotADictionary`] or [`LoadError::NewerVersion`] if the file is in an unknown format.
+    /// - [`LoadError::Truncated`] or [`LoadError::Corrupt`] if the file is cut short, or its header or trailer is
+    ///   damaged.
+    /// - [`LoadError::WrongType`] if the file's values are not of type `V`.
     pub fn new(bytes: B) -> Result<Self, LoadError> {
         Self::open_as(bytes, OpenedAs::Map)
     }
@@ -89,17 +95,26 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     }
 
     /// Checks the checksums of all pages now, at a few gigabytes a second.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if a page does not match its checksum.
     pub fn verify(&self) -> Result<(), LoadError> {
         Ok(self.reader().check_all_pages()?)
     }
 
     /// The value of `key`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn get(&self, key: impl AsRef<[u8]>) -> Result<Option<V>, LoadError> {
         let stored = self.reader().get(key.as_ref())?;
         Ok(stored.map(|stored| stored.restore()).transpose()?)
     }
 
     /// The value of each of `keys`. In a large file that is faster than one by one.
+    ///
+    /// # Errors
+    /// An item is [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn get_many<K: AsRef<[u8]>>(
         &self,
         keys: impl IntoIterator<Item = K>,
@@ -116,6 +131,9 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     }
 
     /// Whether `key` is in the map.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn contains_key(&self, key: impl AsRef<[u8]>) -> Result<bool, LoadError> {
         Ok(self.reader().get(key.as_ref())?.is_some())
     }
@@ -136,16 +154,25 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     }
 
     /// The least key, and its value.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn first_key_value(&self) -> Result<Option<(Vec<u8>, V)>, LoadError> {
         self.iter().next().transpose()
     }
 
     /// The greatest key, and its value.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn last_key_value(&self) -> Result<Option<(Vec<u8>, V)>, LoadError> {
         self.iter().next_back().transpose()
     }
 
     /// The longest key that `query` begins with, as a part of `query`, and its value.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn longest_prefix_of<'q>(
         &self,
         query: &'q (impl AsRef<[u8]> + ?Sized),
@@ -156,6 +183,9 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     }
 
     /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn prefixes_of<'q>(
         &self,
         query: &'q (impl AsRef<[u8]> + ?Sized),

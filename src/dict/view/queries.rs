@@ -17,6 +17,9 @@ fn as_size(count: u64) -> usize {
 /// of many buckets of keys, and `top_with_prefix` reads all values under the prefix.
 impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// The keys that `automaton` matches and their values, in byte order. It ends after an error.
+    ///
+    /// # Errors
+    /// An item is [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn search<A: Automaton>(
         &self,
         automaton: A,
@@ -30,11 +33,17 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     }
 
     /// The number of keys in `range`, in the time of two or three lookups.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn count_range(&self, range: impl KeyRange) -> Result<usize, LoadError> {
         Ok(as_size(self.reader().count(&KeyInterval::of(&range))?))
     }
 
     /// The number of keys that begin with `prefix`, in the time of two or three lookups.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn count_with_prefix(&self, prefix: impl AsRef<[u8]>) -> Result<usize, LoadError> {
         Ok(as_size(
             self.reader()
@@ -56,12 +65,18 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     /// assert_eq!(fruit.range(first..).take(20).count(), 2);
     /// # Ok::<(), std::io::Error>(())
     /// ```
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn rank(&self, key: impl AsRef<[u8]>) -> Result<Option<usize>, LoadError> {
         let place = self.reader().place_of(key.as_ref())?;
         Ok(place.is_present.then_some(as_size(place.keys_before)))
     }
 
     /// The key whose [`rank`](Self::rank) is `rank`, and its value.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn select(&self, rank: usize) -> Result<Option<(Vec<u8>, V)>, LoadError> {
         let found = self.reader().select(rank as u64)?;
         (found.map(|(key, stored)| Ok((key, stored.restore()?)))).transpose()
@@ -72,6 +87,9 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
     ///
     /// If the values are integers of up to 64 bits, each result takes a few lookups, whatever the prefix. For other
     /// types the method reads all values under the prefix.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn top_with_prefix(
         &self,
         prefix: impl AsRef<[u8]>,

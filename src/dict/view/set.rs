@@ -21,6 +21,10 @@ pub struct SetView<B>(MapView<(), B>);
 
 impl<B: AsRef<[u8]>> SetView<B> {
     /// Opens the `bytes` of a whole file.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::WrongType`] if the file does not hold a set. The other errors are the same as for
+    /// [`MapView::new`].
     pub fn new(bytes: B) -> Result<Self, LoadError> {
         MapView::new(bytes).map(Self)
     }
@@ -46,16 +50,25 @@ impl<B: AsRef<[u8]>> SetView<B> {
     }
 
     /// Checks the checksums of all pages now.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if a page does not match its checksum.
     pub fn verify(&self) -> Result<(), LoadError> {
         self.0.verify()
     }
 
     /// Whether `key` is in the set.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn contains(&self, key: impl AsRef<[u8]>) -> Result<bool, LoadError> {
         self.0.contains_key(key)
     }
 
     /// Whether each of `keys` is in the set. In a large file that is faster than one by one.
+    ///
+    /// # Errors
+    /// An item is [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn contains_many<K: AsRef<[u8]>>(
         &self,
         keys: impl IntoIterator<Item = K>,
@@ -79,6 +92,9 @@ impl<B: AsRef<[u8]>> SetView<B> {
     }
 
     /// The keys that `automaton` matches, in byte order.
+    ///
+    /// # Errors
+    /// An item is [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn search<A: Automaton>(
         &self,
         automaton: A,
@@ -87,36 +103,57 @@ impl<B: AsRef<[u8]>> SetView<B> {
     }
 
     /// The number of keys in `range`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn count_range(&self, range: impl KeyRange) -> Result<usize, LoadError> {
         self.0.count_range(range)
     }
 
     /// The number of keys that begin with `prefix`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn count_with_prefix(&self, prefix: impl AsRef<[u8]>) -> Result<usize, LoadError> {
         self.0.count_with_prefix(prefix)
     }
 
     /// The number of keys before `key` in byte order, if `key` is in the set.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn rank(&self, key: impl AsRef<[u8]>) -> Result<Option<usize>, LoadError> {
         self.0.rank(key)
     }
 
     /// The key whose [`rank`](Self::rank) is `rank`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn select(&self, rank: usize) -> Result<Option<Vec<u8>>, LoadError> {
         Ok(self.0.select(rank)?.map(|(key, ())| key))
     }
 
     /// The least key.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn first(&self) -> Result<Option<Vec<u8>>, LoadError> {
         self.iter().next().transpose()
     }
 
     /// The greatest key.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn last(&self) -> Result<Option<Vec<u8>>, LoadError> {
         self.iter().next_back().transpose()
     }
 
     /// The longest key that `query` begins with, as a part of `query`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn longest_prefix_of<'q>(
         &self,
         query: &'q (impl AsRef<[u8]> + ?Sized),
@@ -125,6 +162,9 @@ impl<B: AsRef<[u8]>> SetView<B> {
     }
 
     /// All keys that `query` begins with, the shortest first, as parts of `query`.
+    ///
+    /// # Errors
+    /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
     pub fn prefixes_of<'q>(
         &self,
         query: &'q (impl AsRef<[u8]> + ?Sized),

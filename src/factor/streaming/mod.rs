@@ -100,6 +100,9 @@ impl<R: Read> StreamedFactors<R> {
     }
 
     /// As `next`, and lends the factor's bytes.
+    ///
+    /// # Errors
+    /// Yields any error of the reader. The next call reads again, and no factor is lost.
     pub fn next_with_text(&mut self) -> Option<io::Result<(StreamedFactor, &[u8])>> {
         if let Err(error) = self.refill() {
             return Some(Err(error));

@@ -27,11 +27,19 @@ impl Reference {
     }
 
     /// Decompresses concatenated frames, each of which needs this reference or none.
+    ///
+    /// # Errors
+    /// Returns a [`DecodeError`] if `data` is empty, cut short, damaged, or in an unknown format. Returns
+    /// [`DecodeError::WrongReference`] if a frame needs another reference.
     pub fn decompress(&self, data: &[u8]) -> Result<Vec<u8>, DecodeError> {
         self.decompress_with(data, DecoderOptions::default())
     }
 
     /// As `decompress`, within the limits of `options`.
+    ///
+    /// # Errors
+    /// Returns [`DecodeError::MemoryLimit`] or [`DecodeError::OutputLimit`] if decoding would exceed a limit of
+    /// `options`. The other errors are the same as for [`decompress`](Self::decompress).
     pub fn decompress_with(
         &self,
         data: &[u8],

@@ -113,12 +113,20 @@ impl Reference {
     pub const MAX_LEN: u64 = MAX_HISTORY_LEN as u64;
 
     /// A reference of any bytes, such as the old version of a file. They may be in a memory map.
+    ///
+    /// # Errors
+    /// Returns [`ReferenceError::TooLong`] if `bytes` is longer than [`MAX_LEN`](Self::MAX_LEN).
     pub fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ReferenceError> {
         Self::of(Box::new(bytes), |_| Ok(None))
     }
 
     /// Loads a trained dictionary from the bytes that [`as_bytes`](Self::as_bytes) returned. Bytes that lack the magic
     /// bytes of a trained dictionary become a plain reference, as with [`new`](Self::new).
+    ///
+    /// # Errors
+    /// - [`ReferenceError::TooLong`] if `bytes` is longer than [`MAX_LEN`](Self::MAX_LEN).
+    /// - [`ReferenceError::NewerVersion`] if the dictionary is in a newer version of the format.
+    /// - [`ReferenceError::Damaged`] if the dictionary is damaged or cut short.
     pub fn from_dictionary(
         bytes: impl AsRef<[u8]> + Send + Sync + 'static,
     ) -> Result<Self, ReferenceError> {

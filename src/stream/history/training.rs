@@ -167,6 +167,10 @@ impl Reference {
     /// dictionary. If they have over 32 MiB, training uses an evenly spread subset.
     ///
     /// The same samples always give the same dictionary, but another version of lzpdt may give a different dictionary.
+    ///
+    /// # Errors
+    /// Returns [`ReferenceError::BadSize`] if `size` is outside [`TRAINED_SIZES`](Self::TRAINED_SIZES). Returns
+    /// [`ReferenceError::NoSamples`] if there are no samples, or all samples are empty.
     pub fn train(
         samples: impl IntoIterator<Item: AsRef<[u8]>>,
         size: usize,

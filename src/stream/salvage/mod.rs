@@ -53,6 +53,15 @@ pub struct Loss {
 /// assert_eq!((losses.len(), losses[0].written, losses[0].decoded_len), (1, 4, Some(4)));
 /// # Ok::<(), std::io::Error>(())
 /// ```
+///
+/// # Errors
+/// Damage is not an error, and is reported as a [`Loss`]. The function returns:
+///
+/// - Any error of `output`.
+/// - An error of kind `Unsupported` for a .Z file, which has no checksums.
+/// - An error with [`DecodeError::OutputLimit`] inside if the output would exceed the limit of `options`.
+/// - An error with [`DecodeError::Foreign`] inside if `data` is in another known format, such as gzip.
+/// - An error with a [`DecodeError`] inside if `data` does not begin with a frame and nothing can be recovered.
 pub fn salvage<'r>(
     data: &[u8],
     options: DecoderOptions,
