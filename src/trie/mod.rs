@@ -127,7 +127,11 @@ pub struct Added {
     pub relocation: Option<Relocation>,
 }
 
-/// A growing trie. It is implemented by the four backends and cannot be implemented elsewhere.
+/// A growing trie. The four backends implement this trait, and other crates cannot implement it.
+///
+/// The supertrait `RawTrie` is internal. A bound `T: Trie` makes the methods and constants of `RawTrie` reachable, but
+/// code outside this crate must not use them. They do not check their arguments, and they may change in any release.
+/// Use only the methods on this page.
 ///
 /// ```
 /// use lzpdt::trie::{PlainFk, Trie};

@@ -67,6 +67,11 @@ impl TrieState {
     }
 }
 
+/// The unchecked operations of a backend. This trait also seals [`Trie`](super::Trie), because other crates cannot name
+/// it.
+///
+/// Code outside this crate can reach these methods and constants through a bound `T: Trie`, but must not use them. They
+/// do not check their arguments, and they may change in any release.
 pub trait RawTrie: Clone + Debug + Send + Sync + 'static {
     /// Whether ids count up from 0 and survive growing.
     const STABLE_IDS: bool;

@@ -24,12 +24,17 @@
 ///     }
 /// }
 /// ```
+///
+/// The trait also has a hidden constant, `PERSISTED_WEIGHT`, which is internal and may change in any release. Code
+/// outside this crate must neither set it nor read it.
 pub trait Persist: Sized {
     /// Stored with the size, so that a file does not load as another type. At most 255 bytes.
     const NAME: &'static str;
     /// The bytes of one value.
     const SIZE: usize;
 
+    /// Internal: code outside this crate must neither set nor read this constant.
+    ///
     /// See [`Storable::STORED_WEIGHT`](super::Storable::STORED_WEIGHT).
     #[doc(hidden)]
     const PERSISTED_WEIGHT: Option<fn(&Self) -> u64> = None;

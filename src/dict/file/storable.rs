@@ -35,11 +35,17 @@ use crate::bits::varint;
 /// assert_eq!(Map::load(&file[..])?, pages);
 /// # Ok::<(), std::io::Error>(())
 /// ```
+///
+/// The trait also has a hidden constant, `STORED_WEIGHT`, which is internal and may change in any release. Code outside
+/// this crate must neither set it nor read it.
 pub trait Storable: Sized {
     /// The bytes of every value, if all values have the same size. Saving fails if a value has another size.
     const STORED_SIZE: Option<usize> = None;
 
-    /// For the integers of up to 64 bits: a number in the same order, of which a file keeps the maxima.
+    /// Internal: code outside this crate must neither set nor read this constant.
+    ///
+    /// For the integers of up to 64 bits, the function maps each value to a `u64` in the same order. A file stores the
+    /// maxima of these numbers, so that a view finds the greatest values without a scan.
     #[doc(hidden)]
     const STORED_WEIGHT: Option<fn(&Self) -> u64> = None;
 

@@ -44,10 +44,17 @@ impl fmt::Display for LabelKind {
 }
 
 /// A label map that suits the trie `T`: [`Plain`] or [`Sparse`], with any backend.
+///
+/// Other crates cannot implement this trait. The supertrait `SealedLabels` and its constant `KIND` are internal. Code
+/// outside this crate must not use them, as they may change in any release.
 pub trait Labels<T: Trie>: SealedLabels<T> {}
 
 impl<T: Trie, L: SealedLabels<T>> Labels<T> for L {}
 
+/// Seals [`Labels`], because other crates cannot name this trait.
+///
+/// Code outside this crate can reach `KIND` through a bound `L: Labels<T>`, but must not use it. It may change in any
+/// release.
 pub trait SealedLabels<T>: 'static {
     const KIND: LabelKind;
 }

@@ -130,6 +130,8 @@ impl Fuzzy {
 }
 
 /// The state of a [`Fuzzy`].
+///
+/// The type is opaque. Code outside this crate can name it only as `<Fuzzy as Automaton>::State`.
 #[derive(Clone, Copy, Debug)]
 pub struct FuzzyState(u32);
 

@@ -81,6 +81,8 @@ impl Pattern {
 }
 
 /// The state of a [`Pattern`]. It has none once a match has been found, as the key then matches whatever follows.
+///
+/// The type is opaque. Code outside this crate can name it only as `<Pattern as Automaton>::State`.
 #[derive(Clone, Copy, Debug)]
 pub struct PatternState(Option<StateID>);
 

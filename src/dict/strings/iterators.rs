@@ -8,10 +8,15 @@ use crate::dict::{IntoIterSorted, Iter, IterMut, Range, RangeMut, SetIter, SetRa
 
 /// The iterator `I` of a [`StringMap`](super::StringMap) or a [`StringSet`](super::StringSet), with
 /// each key as a `String`.
+///
+/// The trait `Keyed` in the bounds below is internal, and may change in any release. It turns an item `Vec<u8>` into
+/// `String`, and an item `(Vec<u8>, V)` into `(String, V)`.
 #[derive(Clone, Debug)]
 pub struct Strings<I>(pub(super) I);
 
-/// An item that has a key.
+/// An iterator's item that has a key.
+///
+/// This trait shows in the bounds of [`Strings`], but code outside this crate cannot name it and must not rely on it.
 pub trait Keyed {
     type WithText;
 
