@@ -124,6 +124,7 @@ pub enum Error {
 }
 
 impl Error {
+    /// Only for the crate `lzpdt`. It may change in any release.
     #[doc(hidden)]
     pub fn memory_limit(offset: u64, needed: u64, limit: u64) -> Self {
         Self::MemoryLimit {
@@ -133,21 +134,25 @@ impl Error {
         }
     }
 
+    /// Only for the crate `lzpdt`. It may change in any release.
     #[doc(hidden)]
     pub fn output_limit(offset: u64, limit: u64) -> Self {
         Self::OutputLimit { offset, limit }
     }
 
+    /// Only for the crate `lzpdt`. It may change in any release.
     #[doc(hidden)]
     pub fn truncated(offset: u64) -> Self {
         Self::Truncated { offset }
     }
 
+    /// Only for the crate `lzpdt`. It may change in any release.
     #[doc(hidden)]
     pub fn trailing_garbage(offset: u64) -> Self {
         Self::TrailingGarbage { offset }
     }
 
+    /// Only for the crate `lzpdt`. It may change in any release.
     #[doc(hidden)]
     pub fn wrong_end_mark(offset: u64) -> Self {
         let reason = "the end mark does not match: blocks are lost, repeated or reordered";

@@ -174,7 +174,7 @@ impl Decoder<&[u8]> {
         let mut text = Vec::new();
         match self.read_to_end(&mut text) {
             Ok(_) => Ok(text),
-            Err(error) => Err(error.downcast().expect("only the data can be at fault")),
+            Err(error) => Err(error.downcast().expect("the result should fit in memory")),
         }
     }
 }

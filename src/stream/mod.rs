@@ -57,6 +57,9 @@ pub fn compress_with(data: &[u8], options: EncoderOptions) -> Vec<u8> {
 /// # Errors
 /// Returns a [`DecodeError`] if `data` is empty, cut short, damaged, or in an unknown format. Returns
 /// [`DecodeError::MissingReference`] if a frame needs a [`Reference`].
+///
+/// # Panics
+/// If the result does not fit in memory. [`DecoderOptions::max_output`] can prevent that.
 pub fn decompress(data: &[u8]) -> Result<Vec<u8>, DecodeError> {
     decompress_with(data, DecoderOptions::default())
 }
@@ -66,6 +69,9 @@ pub fn decompress(data: &[u8]) -> Result<Vec<u8>, DecodeError> {
 /// # Errors
 /// Returns [`DecodeError::MemoryLimit`] or [`DecodeError::OutputLimit`] if decoding would exceed a limit of `options`.
 /// The other errors are the same as for [`decompress`].
+///
+/// # Panics
+/// If the result does not fit in memory. [`DecoderOptions::max_output`] can prevent that.
 pub fn decompress_with(data: &[u8], options: DecoderOptions) -> Result<Vec<u8>, DecodeError> {
     Decoder::with_options(data, options).into_vec()
 }

@@ -28,7 +28,7 @@
 /// The trait also has a hidden constant, `PERSISTED_WEIGHT`, which is internal and may change in any release. Code
 /// outside this crate must neither set it nor read it.
 pub trait Persist: Sized {
-    /// Stored with the size, so that a file does not load as another type. At most 255 bytes.
+    /// Stored with the size, so that a file does not load as another type. It must be shorter than 64 KiB.
     const NAME: &'static str;
     /// The bytes of one value.
     const SIZE: usize;
