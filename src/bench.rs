@@ -17,10 +17,11 @@
 //! ```
 
 use std::hash::{DefaultHasher, Hash, Hasher};
-#[cfg(not(any(unix, windows)))]
+// On Windows, the CPU time of a thread ticks only every 16 ms.
+#[cfg(not(unix))]
 use std::time::Instant as Clock;
 
-#[cfg(any(unix, windows))]
+#[cfg(unix)]
 use cpu_time::ThreadTime as Clock;
 
 use crate::factor::{Error, Factors};

@@ -21,8 +21,6 @@ mod searches;
 mod stalls;
 #[path = "../support/mod.rs"]
 mod support;
-#[allow(dead_code)]
-#[path = "../../src/cli/system/unix/memory.rs"]
 mod system;
 mod threads;
 

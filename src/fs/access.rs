@@ -6,6 +6,8 @@ use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
+use tempfile::{PathPersistError, TempPath};
+
 use xattr::FileExt;
 
 use super::nfs_acl;
@@ -97,12 +99,32 @@ pub(super) fn copy_attributes(file: &File, model: &File) -> io::Result<()> {
     names.map(copy_one).reduce(Result::and).unwrap_or(Ok(()))
 }
 
-pub(super) fn rename_over(path: tempfile::TempPath, target: &Path) -> io::Result<()> {
+/// Renames a file, unless `target` exists.
+pub(super) fn rename_to_new_name(path: TempPath, target: &Path) -> io::Result<()> {
+    let path = match path.persist_noclobber(target) {
+        Ok(()) => return Ok(()),
+        Err(failure) if failure.error.kind() == io::ErrorKind::AlreadyExists => {
+            return Err(failure.error);
+        }
+        Err(PathPersistError { path, .. }) => path,
+    };
+    // Some file systems have neither a rename that refuses to replace nor hard links. Creating the
+    // target claims its name just as surely.
+    create_private(target)?;
+    path.persist(target).map_err(|failure| {
+        let _ = std::fs::remove_file(target);
+        failure.error
+    })
+}
+
+pub(super) fn rename_over(path: TempPath, target: &Path) -> io::Result<()> {
     Ok(path.persist(target)?)
 }
 
+/// Puts the new name of a file on the disk, by syncing its folder.
+///
 /// A folder may be closed to reading, and some file systems cannot sync one. Only a failing disk is an error.
-pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
+pub(super) fn sync_name(_file: &File, folder: &Path) -> io::Result<()> {
     match File::open(folder).and_then(|folder| folder.sync_all()) {
         Err(error) if error.raw_os_error() == Some(libc::EIO) => Err(error),
         _ => Ok(()),

@@ -12,7 +12,10 @@ pub(super) fn create_private(path: &Path) -> io::Result<File> {
 }
 
 pub(super) fn copy(file: &File, model: &File) -> io::Result<()> {
-    file.set_permissions(model.metadata()?.permissions())
+    // The permissions of `model` would also bring flags such as hidden.
+    let mut permissions = file.metadata()?.permissions();
+    permissions.set_readonly(model.metadata()?.permissions().readonly());
+    file.set_permissions(permissions)
 }
 
 pub(super) fn copy_attributes(_: &File, _: &File) -> io::Result<()> {
@@ -24,9 +27,15 @@ pub(super) fn copy_attributes(_: &File, _: &File) -> io::Result<()> {
 pub(super) fn rename_over(mut path: TempPath, target: &Path) -> io::Result<()> {
     const PAUSE: Duration = Duration::from_millis(20);
     const TRIES: usize = 100;
+    const SHARING_VIOLATION: i32 = 32;
     for _ in 0..TRIES {
         match fs::rename(&path, target) {
-            Err(error) if error.kind() == ErrorKind::PermissionDenied => std::thread::sleep(PAUSE),
+            Err(error)
+                if error.kind() == ErrorKind::PermissionDenied
+                    || error.raw_os_error() == Some(SHARING_VIOLATION) =>
+            {
+                std::thread::sleep(PAUSE)
+            }
             renamed => return renamed.map(|()| path.disable_cleanup(true)),
         }
     }
@@ -34,6 +43,15 @@ pub(super) fn rename_over(mut path: TempPath, target: &Path) -> io::Result<()> {
     Err(io::Error::new(ErrorKind::PermissionDenied, cause))
 }
 
-pub(super) fn sync_folder(_: &Path) -> io::Result<()> {
-    Ok(())
+/// Renames a file, unless `target` exists. Creating the target claims its name.
+///
+/// `TempPath::persist_noclobber` would clear the read-only flag, and fail for a path of over 260 characters.
+pub(super) fn rename_to_new_name(path: TempPath, target: &Path) -> io::Result<()> {
+    File::create_new(target)?;
+    rename_over(path, target).inspect_err(|_| drop(fs::remove_file(target)))
+}
+
+/// Windows cannot sync a folder. NTFS logs a file's new name when the file is synced.
+pub(super) fn sync_name(file: &File, _folder: &Path) -> io::Result<()> {
+    file.sync_all()
 }

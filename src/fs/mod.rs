@@ -33,7 +33,7 @@ pub use self::new_file::{Commit, NewFile};
 #[non_exhaustive]
 pub struct Replaced {
     /// Why the new file did not get all the access rights or attributes of the old one. Some file systems have
-    /// none. The file is whole all the same, and lets in nobody whom the old one kept out.
+    /// none. The file is whole all the same. On Unix, it lets in nobody whom the old one kept out.
     pub access_error: Option<io::Error>,
 }
 
@@ -51,6 +51,9 @@ fn link_target(path: &Path) -> PathBuf {
 /// After a failure or a crash the old file is whole, and a view of it stays valid. The new file gets the old one's
 /// owner, mode, access control list and extended attributes, as far as allowed. A symbolic link is followed, other
 /// hard links keep the old contents, and a device or a pipe is written in place.
+///
+/// On Windows the new file gets the access rights of its folder, and not those of the old file. Windows may also refuse to
+/// replace a file that is read-only, or that has a view.
 ///
 /// # Errors
 /// Returns any error of `write`, or the system's error if the new file cannot be created, synced or renamed. If the

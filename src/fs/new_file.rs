@@ -1,10 +1,10 @@
 //! A file that takes its name only once it is complete.
 
-use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use tempfile::{PathPersistError, TempPath};
+use tempfile::TempPath;
 
 use super::access::{self, create_private};
 
@@ -47,24 +47,6 @@ pub enum Commit {
     Replace,
 }
 
-/// Renames a file, unless `target` exists.
-fn rename_to_new_name(path: TempPath, target: &Path) -> io::Result<()> {
-    let path = match path.persist_noclobber(target) {
-        Ok(()) => return Ok(()),
-        Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
-            return Err(failure.error);
-        }
-        Err(PathPersistError { path, .. }) => path,
-    };
-    // Some file systems have neither a rename that refuses to replace nor hard links. Creating the
-    // target claims its name just as surely.
-    create_private(target)?;
-    path.persist(target).map_err(|failure| {
-        let _ = fs::remove_file(target);
-        failure.error
-    })
-}
-
 fn in_folder_of<F>(
     target: &Path,
     create: impl FnMut(&Path) -> io::Result<F>,
@@ -97,6 +79,8 @@ impl NewFile {
 
     /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. The file never
     /// lets in anyone whom `model` keeps out.
+    ///
+    /// **That holds only on Unix.** On Windows this copies only the read-only flag, and the folder decides who may use the file.
     ///
     /// # Errors
     /// Returns the system's error if the mode or the access control list cannot be copied. Returns an error of kind
@@ -146,10 +130,12 @@ impl NewFile {
         }
         match how {
             Commit::Replace => access::rename_over(self.path, &self.target)?,
-            Commit::Create | Commit::CreateDurably => rename_to_new_name(self.path, &self.target)?,
+            Commit::Create | Commit::CreateDurably => {
+                access::rename_to_new_name(self.path, &self.target)?
+            }
         }
         if is_durable {
-            access::sync_folder(folder_of(&self.target))?;
+            access::sync_name(&self.file, folder_of(&self.target))?;
         }
         Ok(())
     }

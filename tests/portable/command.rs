@@ -109,6 +109,26 @@ fn files_with_any_name_come_back() {
 }
 
 #[test]
+fn a_read_only_file_at_a_long_path_comes_back_read_only() {
+    let (folder, name) = (Folder::with(&[]), format!("{0}/{0}/file", "n".repeat(150)));
+    let path = folder.0.path().join(&name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(&path, b"text").unwrap();
+    let mut permissions = fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    folder.ok(&name, b"");
+    folder.ok(&format!("-d {name}.lzpdt -o copy"), b"");
+    assert_eq!(folder.read("copy"), b"text");
+    assert!(
+        fs::metadata(folder.0.path().join("copy"))
+            .unwrap()
+            .permissions()
+            .readonly()
+    );
+}
+
+#[test]
 fn pipes_pass_every_byte() {
     let (folder, bytes) = (
         Folder::with(&[]),
@@ -150,11 +170,22 @@ fn a_pipe_that_stalls_holds_nothing_back() {
 fn updates_at_the_same_time_lose_nothing() {
     let folder = Folder::with(&[]);
     folder.ok("dict build -o keys", "żółw\r\n".as_bytes());
-    std::thread::scope(|threads| {
-        for key in ["a", "b", "c", "d"] {
-            threads.spawn(|| folder.ok("dict add keys", key.as_bytes()));
-        }
+    // Each update that holds the lock then waits for its keys. Without a lock, all would load the same old file.
+    let updates = ["a", "b", "c", "d"].map(|key| (key, folder.start("dict add keys")));
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    let fed = updates.map(|(key, mut update)| {
+        update
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(key.as_bytes())
+            .unwrap();
+        update
     });
+    assert!(
+        fed.into_iter()
+            .all(|mut update| update.wait().unwrap().success())
+    );
     assert_eq!(
         folder.ok("dict list keys", b""),
         "a\nb\nc\nd\nżółw\n".as_bytes()
@@ -205,7 +236,10 @@ fn wildcards_are_expanded_in_names_of_files_only() {
         folder.listing(),
         "-a.txt b[1].TXT b[1].TXT.lzpdt c.log c.log.lzpdt keys"
     );
-    folder.fails("*.absent", "*.absent");
+    assert_eq!(folder.ok("dict uniq c**.log", b""), b"c\n");
+    folder.fails("*.absent", "*.absent: no file matches");
+    assert_eq!(folder.ok("-dc C.LOG.LZPDT", b""), b"c\n");
+    folder.fails("C.LOG.LZPDT", "C.LOG.LZPDT");
 }
 
 /// The benchmarks start the program again, which qemu cannot do.

@@ -1,17 +1,17 @@
 //! Measuring one map on a list of keys. `benches/` measures with this file too, so it uses nothing
-//! of the command but `arena`, `peak_memory` and the memory of `system`.
+//! of the command but `arena`, `peak_memory` and a part of `system`.
 
 use std::collections::{BTreeMap, HashMap};
 use std::hint::black_box;
 
 use anyhow::{Result, ensure};
-use cpu_time::ThreadTime;
 use lzpdt::dict::{Labels, Options, Plain, Sparse, TrieMap};
 use lzpdt::trie::{CompactBonsai, CompactFk, PlainBonsai, PlainFk, Trie};
 use serde::{Deserialize, Serialize};
 
 use super::arena::Arena;
 use super::peak_memory::PeakMemory;
+use crate::system::Clock;
 
 const MOST_QUERIES: usize = 1_000_000;
 
@@ -218,9 +218,9 @@ impl<T: Trie, L: Labels<T>> Subject for TrieMap<u32, T, L> {
     }
 }
 
-/// The nanoseconds of this thread's CPU time for each of `operations`, and the result.
+/// The nanoseconds for each of `operations`, and the result.
 pub fn time<R>(operations: usize, work: impl FnOnce() -> R) -> (f64, R) {
-    let start = ThreadTime::now();
+    let start = Clock::now();
     let result = black_box(work());
     (
         start.elapsed().as_nanos() as f64 / operations as f64,

@@ -13,7 +13,11 @@ pub struct Setting {
     input_xxh3: String,
 }
 
+/// Windows has the name in a variable, and Linux in a file.
 fn cpu_model() -> Option<String> {
+    if let Ok(name) = std::env::var("PROCESSOR_IDENTIFIER") {
+        return Some(name);
+    }
     let info = fs::read_to_string("/proc/cpuinfo").ok()?;
     let line = info.lines().find(|line| line.starts_with("model name"))?;
     Some(line.split_once(':')?.1.trim().into())

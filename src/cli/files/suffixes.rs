@@ -46,7 +46,10 @@ fn end_of(path: &Path, len: usize) -> Option<&[u8]> {
 
 /// Whether the file name of `path` is more than `suffix`, and ends with it.
 pub fn ends_with(path: &Path, suffix: &OsStr) -> bool {
-    end_of(path, suffix.len()) == Some(suffix.as_encoded_bytes())
+    let suffix = suffix.as_encoded_bytes();
+    end_of(path, suffix.len()).is_some_and(|end| {
+        end == suffix || system::NAMES_IGNORE_CASE && end.eq_ignore_ascii_case(suffix)
+    })
 }
 
 fn begins_as_z(path: &Path) -> bool {

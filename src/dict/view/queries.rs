@@ -32,7 +32,7 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
         })
     }
 
-    /// The number of keys in `range`, in the time of two or three lookups.
+    /// The number of keys in `range`, in the time of one or two lookups.
     ///
     /// # Errors
     /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.
@@ -40,7 +40,7 @@ impl<V: Storable, B: AsRef<[u8]>> MapView<V, B> {
         Ok(as_size(self.reader().count(&KeyInterval::of(&range))?))
     }
 
-    /// The number of keys that begin with `prefix`, in the time of two or three lookups.
+    /// The number of keys that begin with `prefix`, in the time of one or two lookups.
     ///
     /// # Errors
     /// Returns [`LoadError::Corrupt`] if the query reads a damaged part of the file.

@@ -16,6 +16,11 @@ pub use signals::{
 };
 pub use streams::{duplicate, read, until_readable, write};
 
+/// What benchmarks go by.
+pub type Clock = cpu_time::ThreadTime;
+
+pub const NAMES_IGNORE_CASE: bool = false;
+
 /// The shell has expanded any wildcards.
 pub fn arguments(_: fn() -> clap::Command) -> Vec<OsString> {
     std::env::args_os().collect()

@@ -5,12 +5,30 @@ use std::fs::File;
 use std::io;
 use std::os::windows::ffi::{OsStrExt, OsStringExt};
 use std::os::windows::fs::OpenOptionsExt;
+use std::os::windows::io::AsRawHandle;
 use std::path::{Path, PathBuf};
 
+use twox_hash::XxHash3_64;
 use winapi_util::file::{information, typ};
-use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_BACKUP_SEMANTICS;
+use windows_sys::Win32::Storage::FileSystem::{
+    FILE_FLAG_BACKUP_SEMANTICS, GetFinalPathNameByHandleW,
+};
 
 use crate::system::{FileKind, FileState};
+
+/// A hash of the full name of `file`, with all links followed.
+fn hash_of_name(file: &File) -> Option<u64> {
+    const LONGEST_NAME: u32 = 1 << 15;
+    let mut name = vec![0u16; LONGEST_NAME as usize];
+    // SAFETY: the handle is open, and `name` has that length.
+    let len = unsafe {
+        GetFinalPathNameByHandleW(file.as_raw_handle(), name.as_mut_ptr(), LONGEST_NAME, 0)
+    };
+    let name = name.get(..len as usize).filter(|name| !name.is_empty())?;
+    Some(XxHash3_64::oneshot(
+        String::from_utf16_lossy(name).to_lowercase().as_bytes(),
+    ))
+}
 
 /// `File::metadata` alone would call a pipe a regular file, and fail for a console.
 pub fn state_of(file: &File) -> io::Result<FileState> {
@@ -27,7 +45,7 @@ pub fn state_of(file: &File) -> io::Result<FileState> {
         modified: None,
         changed: None,
     };
-    // A raw disk has neither of these.
+    // A raw disk has no metadata.
     if kind.is_disk()
         && let (Ok(metadata), Ok(numbers)) = (file.metadata(), information(file))
     {
@@ -38,8 +56,9 @@ pub fn state_of(file: &File) -> io::Result<FileState> {
         };
         state.len = metadata.len();
         // Some network file systems give every file the number zero.
-        state.identity =
-            Some((numbers.volume_serial_number(), numbers.file_index())).filter(|id| id.1 != 0);
+        let number = Some(numbers.file_index()).filter(|&number| number != 0);
+        state.identity = (number.or_else(|| hash_of_name(file)))
+            .map(|number| (numbers.volume_serial_number(), number));
         (state.accessed, state.modified) = (metadata.accessed().ok(), metadata.modified().ok());
     }
     Ok(state)

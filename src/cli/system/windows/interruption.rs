@@ -8,7 +8,9 @@ use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use windows_sys::Win32::Foundation::STATUS_CONTROL_C_EXIT;
-use windows_sys::Win32::Storage::FileSystem::DeleteFileW;
+use windows_sys::Win32::Storage::FileSystem::{
+    DeleteFileW, FILE_ATTRIBUTE_NORMAL, SetFileAttributesW,
+};
 use windows_sys::Win32::System::Console::SetConsoleCtrlHandler;
 use windows_sys::core::BOOL;
 
@@ -44,7 +46,11 @@ pub fn set_partial_output(path: Option<&Path>) {
 pub fn remove_partial_output() {
     if let Some(name) = partial_output().take() {
         // SAFETY: `name` ends with a zero.
-        unsafe { DeleteFileW(name.as_ptr()) };
+        unsafe {
+            // A read-only file cannot be deleted.
+            SetFileAttributesW(name.as_ptr(), FILE_ATTRIBUTE_NORMAL);
+            DeleteFileW(name.as_ptr());
+        }
     }
 }
 

@@ -13,7 +13,7 @@ use windows_sys::Win32::Foundation::ERROR_SHARING_VIOLATION;
 use windows_sys::Win32::Storage::FileSystem::FILE_FLAG_DELETE_ON_CLOSE;
 
 const PAUSE: Duration = Duration::from_millis(20);
-/// A lock that is just being removed denies access, as a folder that cannot be written does. Only the second lasts so long.
+/// Access is denied for a moment while Windows removes a lock. If it is denied for so long, the folder cannot be written.
 const LONGEST_REMOVAL: Duration = Duration::from_secs(1);
 
 /// Other updates wait until it is dropped.
@@ -22,7 +22,10 @@ pub struct UpdateLock(#[expect(dead_code)] File);
 
 /// Waits until no other update holds the file at `path`, and opens it.
 pub fn open_for_update(path: &Path) -> io::Result<(File, UpdateLock)> {
-    let mut name = fs::canonicalize(path)?.into_os_string();
+    // The lock must be the same through any link. Not every file system can follow links.
+    let mut name = fs::canonicalize(path)
+        .unwrap_or_else(|_| path.to_owned())
+        .into_os_string();
     name.push(".lzpdt-lock");
     let mut options = File::options();
     options

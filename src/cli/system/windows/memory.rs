@@ -22,7 +22,7 @@ pub fn high_water_mark() -> u64 {
     counters.PeakWorkingSetSize as u64
 }
 
-/// Windows cannot do that.
+/// Windows cannot reset the high-water mark.
 pub fn forget_peak() {}
 
 /// Windows does not count the program's code apart.

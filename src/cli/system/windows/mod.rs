@@ -15,3 +15,8 @@ pub use lock::{UpdateLock, open_for_update};
 pub use memory::{code_bytes, forget_peak, high_water_mark, physical_memory, share_one_arena};
 pub use streams::{duplicate, read, until_readable, write};
 pub use wildcards::arguments;
+
+/// The CPU time of a thread ticks only every 16 ms, so benchmarks go by the time that passes.
+pub type Clock = std::time::Instant;
+
+pub const NAMES_IGNORE_CASE: bool = true;

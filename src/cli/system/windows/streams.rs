@@ -4,8 +4,11 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle};
 use std::ptr::null_mut;
+use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use encoding_rs::{Decoder, UTF_8};
+use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
 use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 
 /// Standard input or output as a file, which has no buffer.
@@ -55,26 +58,28 @@ pub fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
 
 /// As `Write::write`. A console takes the bytes for UTF-8, and shows a replacement for any that are not.
 pub fn write(mut file: impl Write + AsHandle, bytes: &[u8]) -> io::Result<usize> {
-    let Some(chunk) = file
-        .as_handle()
-        .is_terminal()
-        .then(|| bytes.utf8_chunks().next())
-        .flatten()
-    else {
-        return file.write(bytes);
-    };
+    /// It keeps the start of a character that the next write completes.
+    static DECODER: LazyLock<Mutex<Decoder>> =
+        LazyLock::new(|| Mutex::new(UTF_8.new_decoder_without_bom_handling()));
+    if !file.as_handle().is_terminal() {
+        return file
+            .write(bytes)
+            .map_err(|error| match error.raw_os_error() {
+                Some(code) if code == ERROR_PIPE_NOT_CONNECTED as i32 => {
+                    io::ErrorKind::BrokenPipe.into()
+                }
+                _ => error,
+            });
+    }
+    let mut text = String::with_capacity(64 << 10);
+    let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
+    let (_, len, _) = decoder.decode_to_string(bytes, &mut text, false);
     // Only the standard streams convert for a console. The two show in the same place.
     let console: &mut dyn Write = if io::stdout().is_terminal() {
         &mut io::stdout()
     } else {
         &mut io::stderr()
     };
-    let replacement = if chunk.invalid().is_empty() {
-        ""
-    } else {
-        "\u{FFFD}"
-    };
-    write!(console, "{}{replacement}", chunk.valid())?;
-    console.flush()?;
-    Ok(chunk.valid().len() + chunk.invalid().len())
+    console.write_all(text.as_bytes())?;
+    console.flush().map(|()| len)
 }

@@ -3,11 +3,15 @@
 //! Only the names of input files are expanded. A key or a regular expression must stay as it is, and the program cannot see
 //! whether it was quoted.
 
+use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
+use anyhow::anyhow;
 use clap::{ArgMatches, Command, value_parser};
-use glob::MatchOptions;
+use glob::{GlobError, MatchOptions};
+
+use crate::console::{self, shown};
 
 /// The arguments that `command` takes for names of files, other than the values of options.
 fn file_names<'a>(command: &Command, matches: &'a ArgMatches) -> Vec<&'a OsStr> {
@@ -35,10 +39,19 @@ fn matching(name: &OsStr) -> Option<Vec<OsString>> {
         case_sensitive: false,
         ..MatchOptions::new()
     };
-    // A bracket is an ordinary character in a name here.
-    let paths = glob::glob_with(&name.replace('[', "[[]"), options)
+    // As in `cmd`, a bracket is an ordinary character, `**` does not go into folders, and `*.*` also matches a name without a dot.
+    let mut pattern = name
+        .strip_suffix("*.*")
+        .map_or(name.to_owned(), |start| format!("{start}*"))
+        .replace('[', "[[]");
+    while pattern.contains("**") {
+        pattern = pattern.replace("**", "*");
+    }
+    let report =
+        |error: GlobError| console::fail(&anyhow!("{}: {}", shown(error.path()), error.error()));
+    let paths = glob::glob_with(&pattern, options)
         .ok()?
-        .flatten();
+        .filter_map(|path| path.map_err(report).ok());
     let unlike_an_option =
         |path: PathBuf| match path.as_os_str().as_encoded_bytes().starts_with(b"-") {
             true => Path::new(".").join(path).into_os_string(),
@@ -53,14 +66,12 @@ pub fn arguments(command: fn() -> Command) -> Vec<OsString> {
     let Ok(matches) = command.try_get_matches_from_mut(&given) else {
         return given;
     };
-    let names = file_names(&command, &matches);
+    // A set, as a command line may have thousands of names.
+    let names: HashSet<_> = file_names(&command, &matches).into_iter().collect();
     let expand = |argument: &OsString| {
-        let is_pattern = argument
-            .as_encoded_bytes()
-            .iter()
-            .any(|byte| b"*?".contains(byte));
-        let paths =
-            (is_pattern && names.contains(&argument.as_os_str())).then(|| matching(argument));
+        let paths = names
+            .contains(argument.as_os_str())
+            .then(|| matching(argument));
         paths.flatten().unwrap_or_else(|| vec![argument.clone()])
     };
     given.iter().flat_map(expand).collect()
