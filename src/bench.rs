@@ -1,7 +1,9 @@
 //! Timing factorizers as `lzpdt bench factorize` does, on the built-in backends or on a [trie of your own](crate::factor::ByteTrie).
 //!
 //! The cases run in rounds and take turns, so that a busy spell of the machine falls on all of them. Time is the
-//! CPU time of the thread. The command also gives each run a process of its own, to measure its peak memory. Such a
+//! CPU time of the thread on Unix, and the time that passes elsewhere.
+//!
+//! The command also gives each run a process of its own, to measure its peak memory. Such a
 //! process starts with cold caches, so on a short text the command reports lower speeds.
 //!
 //! ```
@@ -80,7 +82,7 @@ pub struct Run {
     pub factors: usize,
     /// A hash of all factors, to compare runs of one program. It may change between releases.
     pub digest: u64,
-    /// Millions of bytes of the text for each second of CPU time.
+    /// Millions of bytes of the text for each second.
     pub mb_per_second: f64,
     /// The [bytes of the trie](Factors::trie_bytes) at the end.
     pub trie_bytes: usize,

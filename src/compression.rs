@@ -56,7 +56,7 @@
 //! worker threads. The number of threads never changes the compressed bytes.
 //!
 //! Each thread works on one block at a time, so threads help only if the data has several blocks. The level sets the
-//! size of a block: 1 MB at level 1, 4 MB at level 5, and 64 MB at level 9. A smaller
+//! size of a block: 690 kB at level 1, 4 MB at level 5, and 64 MB at level 9. A smaller
 //! [`block_size`](EncoderOptions::block_size) keeps more threads busy, but usually makes the output larger.
 //!
 //! ```

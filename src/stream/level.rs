@@ -91,7 +91,8 @@ const THOROUGH_PRICING: PriceEffort = PriceEffort {
 /// the speed of each level.
 const LEVELS: [LevelSettings; 9] = [
     LevelSettings {
-        block_size: MB,
+        // A whole megabyte would be 1% smaller. But released programs seek in files of this level, and expect to read little.
+        block_size: 690_000,
         coding: Coding::Tables,
         effort: Effort {
             strategy: trie_only(2),
