@@ -42,7 +42,7 @@ impl BlockHeader {
 }
 
 /// Spells the headers and the end mark of one frame.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct FrameWriter {
     header: FrameHeader,
     has_begun: bool,
