@@ -28,8 +28,8 @@
 //! # Ok::<(), lzpdt::DecodeError>(())
 //! ```
 //!
-//! The maps are built to save memory. In a large map a lookup is about as fast as `HashMap`'s, but a tuned hash
-//! table is faster. Inserting long keys is several times slower than in a `HashMap`.
+//! The maps are built to save memory. In a large map a lookup is slower than `HashMap`'s, and a tuned hash
+//! table is faster still. Inserting long keys is several times slower than in a `HashMap`.
 //!
 //! If speed matters more than size, [zstd is the better compressor](compression#when-zstd-is-the-better-choice).
 //!

@@ -18,7 +18,7 @@
 //! that the map learns as it grows. A key is not stored in one piece, so iterators hand out keys as
 //! `Vec<u8>`.
 //!
-//! In a large map a lookup is about as fast as `HashMap`'s, but a tuned hash table is faster. Inserting long keys is
+//! In a large map a lookup is slower than `HashMap`'s, and a tuned hash table is faster still. Inserting long keys is
 //! several times slower than in a `HashMap`. [`get_many`](TrieMap::get_many) and
 //! [`insert_many`](TrieMap::insert_many) save time by overlapping the cache misses of many keys.
 //!
