@@ -8,12 +8,18 @@ use pyo3::types::{PyBool, PyByteArray, PyBytes, PyMemoryView, PyType};
 
 use crate::calling::{attribute, call_method, index};
 
+pub fn is_bytes_like(object: &Bound<PyAny>) -> bool {
+    object.is_instance_of::<PyBytes>()
+        || object.is_instance_of::<PyByteArray>()
+        || object.is_instance_of::<PyMemoryView>()
+}
+
 /// `bytes` itself, or a copy of a `bytearray` or a `memoryview`, which another thread could change.
 pub fn bytes_like<'py>(object: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyBytes>>> {
     if let Ok(bytes) = object.cast::<PyBytes>() {
         return Ok(Some(bytes.clone()));
     }
-    if !object.is_instance_of::<PyByteArray>() && !object.is_instance_of::<PyMemoryView>() {
+    if !is_bytes_like(object) {
         return Ok(None);
     }
     let copy = PyMemoryView::from(object)?.call_method0("tobytes")?;

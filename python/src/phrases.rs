@@ -6,7 +6,6 @@ use std::sync::Arc;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::calling::call_method;
 use crate::columns::{Column, StringColumn, StringsBuilder, refuse_data_frame};
@@ -27,17 +26,6 @@ pub struct PhraseTable {
 
 fn invalid(error: impl ToString) -> PyErr {
     FormatError::new_err(error.to_string())
-}
-
-fn bytes_of<'py>(
-    string_type: KeyType,
-    noun: &str,
-    object: &Bound<'py, PyAny>,
-) -> PyResult<Bound<'py, PyBytes>> {
-    match string_type.is_type_of(object) {
-        true => string_type.encode(object),
-        false => Err(string_type.refusal(noun, object)),
-    }
 }
 
 impl PhraseTable {
@@ -147,13 +135,13 @@ impl PhraseTable {
     fn encode(&self, string: &Bound<PyAny>) -> PyResult<Vec<u8>> {
         Ok(self
             .table
-            .encode(bytes_of(self.string_type, "a string", string)?.as_bytes()))
+            .encode(self.string_type.encode_as("a string", string)?.as_bytes()))
     }
 
     fn decode<'py>(&self, codes: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
         let string = self
             .table
-            .decode(bytes_of(KeyType::Bytes, "the codes", codes)?.as_bytes());
+            .decode(KeyType::Bytes.encode_as("the codes", codes)?.as_bytes());
         self.string_type
             .decode(codes.py(), &string.map_err(invalid)?)
     }

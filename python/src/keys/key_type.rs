@@ -2,10 +2,10 @@
 
 use pyo3::exceptions::{PyOverflowError, PyTypeError, PyUnicodeEncodeError};
 use pyo3::prelude::*;
-use pyo3::types::{PyByteArray, PyBytes, PyMemoryView, PyString};
+use pyo3::types::{PyBytes, PyString};
 use pyo3::{IntoPyObjectExt, intern};
 
-use crate::bytes::bytes_like;
+use crate::bytes::{bytes_like, is_bytes_like};
 
 /// The Python type of a dictionary's keys.
 ///
@@ -54,23 +54,15 @@ impl KeyType {
         }
     }
 
-    pub fn is_type_of(self, object: &Bound<PyAny>) -> bool {
+    pub(super) fn is_type_of(self, object: &Bound<PyAny>) -> bool {
         match self {
             Self::Str => object.is_instance_of::<PyString>(),
-            Self::Bytes => {
-                object.is_instance_of::<PyBytes>()
-                    || object.is_instance_of::<PyByteArray>()
-                    || object.is_instance_of::<PyMemoryView>()
-            }
+            Self::Bytes => is_bytes_like(object),
         }
     }
 
     /// The error for an `object` of another type. `noun` says what it was meant to be.
-    pub fn refusal(self, noun: &str, object: &Bound<PyAny>) -> PyErr {
-        self.refusal_with(noun, object, "")
-    }
-
-    fn refusal_with(self, noun: &str, object: &Bound<PyAny>, advice: &str) -> PyErr {
+    fn refusal(self, noun: &str, object: &Bound<PyAny>, advice: &str) -> PyErr {
         let wanted = if self == Self::Str { "str" } else { "bytes" };
         match object.get_type().name() {
             Ok(actual) => {
@@ -85,10 +77,22 @@ impl KeyType {
         match self.try_encode(key)? {
             Some(bytes) if bytes.as_bytes().len() > lzpdt::dict::MAX_KEY_LEN => Err(too_long()),
             Some(bytes) => Ok(bytes),
-            None if Self::Bytes.is_type_of(key) => {
-                Err(self.refusal_with("a key", key, "; key_type=bytes allows that"))
+            None if is_bytes_like(key) => {
+                Err(self.refusal("a key", key, "; key_type=bytes allows that"))
             }
-            None => Err(self.refusal("a key", key)),
+            None => Err(self.refusal("a key", key, "")),
+        }
+    }
+
+    /// As `encode`, for an `object` that is not a key. An error calls it `noun`.
+    pub fn encode_as<'py>(
+        self,
+        noun: &str,
+        object: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        match self.is_type_of(object) {
+            true => self.encode(object),
+            false => Err(self.refusal(noun, object, "")),
         }
     }
 

@@ -135,9 +135,7 @@ pub fn for_each_batch(
         let key = match purpose {
             Purpose::Finding => key_type.encode_query(&item)?,
             _ if !key_type.is_type_of(&item) && has_nulls && is_missing(&item)? => None,
-            Purpose::Coding if !key_type.is_type_of(&item) => {
-                return Err(key_type.refusal("a string", &item));
-            }
+            Purpose::Coding => Some(key_type.encode_as("a string", &item)?),
             _ => Some(key_type.encode(&item)?),
         };
         match key.as_ref().map(|key| key.as_bytes()) {
