@@ -8,7 +8,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 
 use crate::calling::call_method;
-use crate::columns::{Column, StringColumn, StringsBuilder, refuse_data_frame};
+use crate::columns::{Column, StringColumn, StringsBuilder, check_text, refuse_data_frame};
 use crate::errors::{self, FormatError};
 use crate::forks::Busy;
 use crate::keys::{KeyType, Purpose, Row, Rows, for_each_batch, read_column};
@@ -179,11 +179,8 @@ impl PhraseTable {
                 self.table
                     .decode_into(rows.keys().key(index), &mut string)
                     .map_err(invalid)?;
-                if needs_utf8 && !string.is_ascii() && str::from_utf8(&string).is_err() {
-                    return Err(PyValueError::new_err(format!(
-                        "a column of text cannot hold b'{}', which is not UTF-8",
-                        string.escape_ascii()
-                    )));
+                if needs_utf8 {
+                    check_text(&string, "decode a list of codes instead")?;
                 }
                 column.push(Some(&string));
                 Ok(())

@@ -11,7 +11,7 @@ use arrow_array::{Array, ArrayRef, BinaryArray, LargeBinaryArray, UInt32Array};
 use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 use arrow_schema::{DataType, Field};
 use pyo3::IntoPyObjectExt;
-use pyo3::exceptions::PyIndexError;
+use pyo3::exceptions::{PyIndexError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyIterator, PyList};
 
@@ -36,6 +36,18 @@ impl From<Ids> for Column {
             data_type: DataType::UInt32,
         }
     }
+}
+
+/// Fails unless a column of text can hold `string`. `advice` ends the message of the error.
+#[inline]
+pub fn check_text(string: &[u8], advice: &str) -> PyResult<()> {
+    if string.is_ascii() || str::from_utf8(string).is_ok() {
+        return Ok(());
+    }
+    Err(PyValueError::new_err(format!(
+        "a column of text cannot hold b'{}', which is not UTF-8; {advice}",
+        string.escape_ascii()
+    )))
 }
 
 pub struct StringsBuilder {
@@ -73,7 +85,7 @@ impl StringsBuilder {
         self.nulls.append(string.is_some());
     }
 
-    /// For a column of text, the caller has checked that each string is UTF-8.
+    /// For a column of text, the caller has passed each string to [`check_text`].
     pub fn finish(mut self, string_type: KeyType) -> Column {
         self.bytes.shrink_to_fit();
         let offsets = OffsetBuffer::new(self.offsets.into());

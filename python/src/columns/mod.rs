@@ -6,7 +6,7 @@ mod ids;
 mod import;
 mod strings;
 
-pub use export::{Column, StringsBuilder};
+pub use export::{Column, StringsBuilder, check_text};
 pub use ids::Ids;
 pub use import::{is_column, refuse_data_frame};
 pub use strings::StringColumn;

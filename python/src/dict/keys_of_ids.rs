@@ -6,13 +6,13 @@
 use std::ops::Bound;
 
 use hashbrown::HashMap;
-use pyo3::exceptions::{PyKeyError, PyValueError};
+use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 
 use super::queries::Order;
 use super::shared::{ALL_KEYS, Contents, SharedDictionary};
 use super::values::Value;
-use crate::columns::{Column, Ids, StringsBuilder};
+use crate::columns::{Column, Ids, StringsBuilder, check_text};
 use crate::keys::KeyType;
 
 /// A scan pays once more than one key in so many is wanted.
@@ -48,11 +48,8 @@ impl FoundKeys {
     }
 
     fn add(&mut self, slot: usize, key: &[u8]) -> PyResult<()> {
-        if self.key_type == KeyType::Str && !key.is_ascii() && str::from_utf8(key).is_err() {
-            return Err(PyValueError::new_err(format!(
-                "a column of text cannot hold the key b'{}', which is not UTF-8; use key_type=bytes",
-                key.escape_ascii()
-            )));
+        if self.key_type == KeyType::Str {
+            check_text(key, "use key_type=bytes")?;
         }
         self.starts[slot] = self.records.len();
         self.records.extend((key.len() as u32).to_ne_bytes());
