@@ -40,16 +40,7 @@ impl Input {
                 system::duplicate(io::stdin()),
             );
         }
-        // Windows would only say that access is denied.
-        ensure!(!path.is_dir(), "{}: is a directory", shown(path));
-        let (name, file) = (shown(path), File::open(path));
-        // Windows calls a name with a wildcard invalid.
-        let is_invalid = |error: &io::Error| error.kind() == io::ErrorKind::InvalidFilename;
-        ensure!(
-            !(file.as_ref().is_err_and(is_invalid) && name.contains(['*', '?'])),
-            "{name}: no file matches"
-        );
-        Self::of(name, Some(path.to_owned()), file)
+        Self::of(shown(path), Some(path.to_owned()), system::open(path))
     }
 
     fn of(name: String, path: Option<PathBuf>, file: io::Result<File>) -> Result<Self> {

@@ -28,6 +28,11 @@ fn state_from(metadata: Metadata) -> FileState {
     }
 }
 
+/// Opens a file to read it.
+pub fn open(path: &Path) -> io::Result<File> {
+    File::open(path)
+}
+
 pub fn state_of(file: &File) -> io::Result<FileState> {
     file.metadata().map(state_from)
 }

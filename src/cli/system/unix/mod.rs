@@ -8,7 +8,7 @@ mod streams;
 
 use std::ffi::OsString;
 
-pub use files::{can_have_holes, state_of, state_of_path, without_end};
+pub use files::{can_have_holes, open, state_of, state_of_path, without_end};
 pub use lock::{UpdateLock, open_for_update};
 pub use memory::{code_bytes, forget_peak, high_water_mark, physical_memory, share_one_arena};
 pub use signals::{

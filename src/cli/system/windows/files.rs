@@ -30,6 +30,18 @@ fn hash_of_name(file: &File) -> Option<u64> {
     ))
 }
 
+/// Opens a file to read it. Windows says "access denied" for a folder, and "invalid name" for a wildcard that matched
+/// nothing. Both errors are replaced by their causes.
+pub fn open(path: &Path) -> io::Result<File> {
+    File::open(path).map_err(|error| match error.kind() {
+        io::ErrorKind::InvalidFilename if path.to_string_lossy().contains(['*', '?']) => {
+            io::Error::new(io::ErrorKind::NotFound, "no file matches")
+        }
+        _ if path.is_dir() => io::Error::new(io::ErrorKind::IsADirectory, "is a directory"),
+        _ => error,
+    })
+}
+
 /// `File::metadata` alone would call a pipe a regular file, and fail for a console.
 pub fn state_of(file: &File) -> io::Result<FileState> {
     let kind = typ(file)?;

@@ -7,7 +7,7 @@ mod memory;
 mod streams;
 mod wildcards;
 
-pub use files::{can_have_holes, state_of, state_of_path, without_end};
+pub use files::{can_have_holes, open, state_of, state_of_path, without_end};
 pub use interruption::{
     die_of_closed_pipe, exit_at_once, prepare_signals, remove_partial_output, set_partial_output,
 };
