@@ -3,6 +3,7 @@
 mod bijection;
 mod buffer;
 mod byte_vec;
+mod hash;
 mod lanes;
 mod packed;
 mod parcel;
@@ -17,6 +18,7 @@ pub(crate) use portable_atomic::AtomicU64;
 pub(crate) use bijection::{Bijection, GOLDEN, mix};
 pub(crate) use buffer::Buffer;
 pub(crate) use byte_vec::ByteVec;
+pub(crate) use hash::hash_bytes;
 pub(crate) use lanes::{
     VECTOR_LEN, at_most_u8, at_most_u16, equal_u16, equal_u32, masked_sum, vector_from,
 };

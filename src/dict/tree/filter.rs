@@ -7,10 +7,8 @@
 use std::cell::Cell;
 use std::ops::Bound;
 
-use twox_hash::XxHash3_64;
-
 use super::Tree;
-use crate::bits::{Buffer, scale, with_bit_instructions};
+use crate::bits::{Buffer, hash_bytes, scale, with_bit_instructions};
 use crate::dict::order::{Direction, Ordered};
 use crate::trie::Trie;
 
@@ -38,7 +36,7 @@ pub struct KeyHash(u64);
 impl KeyHash {
     #[inline(always)]
     pub fn of(key: &[u8]) -> Self {
-        Self(XxHash3_64::oneshot(key))
+        Self(hash_bytes(key))
     }
 
     /// The four bits within the word. The low bits of the hash choose them, and the high bits choose the word.
