@@ -51,9 +51,6 @@ impl GreedyEffort {
     }
 }
 
-/// How many depths of a walk are prefetched, in a parse that looks nearby.
-const PREFETCHED_DEPTHS: usize = 3;
-
 /// Few enough for the first-level cache.
 const NEARBY_SLOTS: usize = 4096;
 pub(super) type GreedyNearby = Nearby<MIN_NEW_LEN, NEARBY_SLOTS>;
@@ -161,7 +158,8 @@ pub(super) fn parse<const LOOKS_NEARBY: bool>(
     let end = end.min(text.len().saturating_sub(MARGIN + effort.literal_step));
     let key_len = GreedyEffort::key_len(text.len());
     let key = |position| PhraseKey::new(KeyKind::Short(key_len), text, position);
-    let depths = if LOOKS_NEARBY { PREFETCHED_DEPTHS } else { 1 };
+    // The levels whose walks visit more paths also have larger tries, so more of a walk would miss the cache.
+    let depths = if LOOKS_NEARBY { walker.walks.visits } else { 1 };
     let mut position = parse.position;
     if position == 0 && end > 0 {
         // The first byte has nothing to copy, not even from the first recent distances.

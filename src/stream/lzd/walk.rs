@@ -20,6 +20,8 @@ pub(super) const ALPHABET: EdgeAlphabet = EdgeAlphabet::new(255);
 /// A key takes two edges, and so does a leap.
 pub(super) const KEY_NODES: usize = 2;
 const LEAP_NODES: usize = 2;
+/// Few walks have a path further below their key, so prefetching there costs more than it saves.
+const MOST_PREFETCHED_DEPTHS: usize = 7;
 
 /// The last path of a walk has two phrases to offer. Under a [short key](KeyKind::Short), either may be no match at all.
 #[derive(Clone, Copy, Debug, Default)]
@@ -175,7 +177,11 @@ impl<E: HintedEdges> Walker<'_, E> {
     #[inline(always)]
     pub(super) fn prefetch(&self, text: &[u8], position: usize, key: PhraseKey, depths: usize) {
         self.edges.prefetch_hinted(key.hint());
-        for below in 1..depths {
+        // The constant bound lets the compiler unroll the loop.
+        for below in 1..MOST_PREFETCHED_DEPTHS {
+            if below >= depths {
+                break;
+            }
             (self.edges).prefetch_hinted(key.hint_below(text, position, below));
         }
     }
