@@ -136,7 +136,7 @@
 //!
 //! A [`Reference`] is data that the sender and the receiver both have already. A frame can copy from a reference
 //! without containing it. The frame records a checksum of the reference, and decoding fails if the reference is missing
-//! or different.
+//! or different. Making a reference needs the feature `reference`.
 //!
 //! To make a patch, use the old version of a file as the reference:
 //!
@@ -151,7 +151,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! A record of a few hundred bytes has little to copy from, and so compresses badly alone. [`Reference::train`] builds
+//! A record of a few hundred bytes has little to copy from, and so compresses badly alone. `Reference::train` builds
 //! a dictionary from sample records. Save the dictionary's [bytes](Reference::as_bytes), because the receiver needs the
 //! same dictionary. These dictionaries are unrelated to the maps and sets of [`dict`](crate::dict).
 //!

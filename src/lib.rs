@@ -40,6 +40,7 @@
 //! - `concurrent` (with `cli`): `ConcurrentMap`, `ConcurrentSet` and `ConcurrentInterner`.
 //! - `fs` (with `cli`): the module `fs`, `save_to(path)` on dictionaries, and `open(path)` on their views.
 //! - `fuzzy` and `regex` (with `cli`): the automata `dict::Fuzzy` and `dict::Pattern`, to search dictionaries for typos and by patterns.
+//! - `reference` (with `cli`): the functions that make a [`Reference`], for patches and trained dictionaries.
 //! - `serde`: `Serialize` and `Deserialize` for maps, sets and interners.
 
 #![warn(clippy::missing_errors_doc)]

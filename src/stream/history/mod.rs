@@ -8,16 +8,15 @@
 mod anchor_index;
 mod chains;
 mod contest;
-mod dictionary_file;
 mod direct;
 mod far;
 mod linker;
+#[cfg(feature = "reference")]
+mod making;
 mod past;
 mod records;
 mod reference;
-mod segments;
 mod sources;
-mod training;
 mod window;
 
 pub(super) use linker::{Ending, Linker, Links};

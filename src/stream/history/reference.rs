@@ -9,7 +9,7 @@ use lzpdt_codecs::linked::Preset;
 
 use super::anchor_index::{AnchorIndex, Anchors, Spacing};
 use super::chains::Chains;
-use super::{dictionary_file, far};
+use super::far;
 
 /// The chains cover this many bytes at the end of a reference.
 const CHAINED_TAIL_LEN: usize = 1 << 20;
@@ -35,7 +35,7 @@ pub enum ReferenceError {
     /// The dictionary is not as it was written.
     #[error("the dictionary is damaged or cut short")]
     Damaged,
-    /// The size that was asked for is outside [`Reference::TRAINED_SIZES`].
+    /// The size that was asked for is outside `Reference::TRAINED_SIZES`.
     #[error("a trained dictionary has from 256 bytes to 16 MiB, not {size} bytes")]
     #[non_exhaustive]
     BadSize {
@@ -50,7 +50,8 @@ pub enum ReferenceError {
 /// Data that both sides already have, so that a frame can copy from it: the old version of a file, or a
 /// dictionary for short records.
 ///
-/// A frame records the checksum of its reference, and cannot be decoded with any other reference.
+/// A frame records the checksum of its reference, and cannot be decoded with any other reference. The functions that
+/// make a reference, which are `new`, `from_dictionary` and `train`, need the feature `reference`.
 ///
 /// A reference builds its indexes when it first needs them, and its clones share the indexes. So make a single
 /// reference, and use it for all records and on all threads.
@@ -93,12 +94,6 @@ struct Shared {
     anchors: OnceLock<AnchorIndex>,
 }
 
-/// CRC-32 would not do. Many formats have a CRC-32 after each part, and changing such a part leaves the CRC-32 of the whole
-/// as it was, and also that of any block that copies the part.
-pub(super) fn checksum(bytes: &[u8]) -> u32 {
-    twox_hash::XxHash3_64::oneshot(bytes) as u32
-}
-
 /// Builds outside the lock of `cell`, which the child of a fork would otherwise find held for ever. Threads that come at
 /// once each build, where they would else wait as long.
 fn built_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> T) -> &T {
@@ -112,53 +107,25 @@ impl Reference {
     /// The most bytes of a reference: 2 GiB.
     pub const MAX_LEN: u64 = MAX_HISTORY_LEN as u64;
 
-    /// A reference of any bytes, such as the old version of a file. They may be in a memory map.
-    ///
-    /// # Errors
-    /// Returns [`ReferenceError::TooLong`] if `bytes` is longer than [`MAX_LEN`](Self::MAX_LEN).
-    pub fn new(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self, ReferenceError> {
-        Self::of(Box::new(bytes), |_| Ok(None))
-    }
-
-    /// Loads a trained dictionary from the bytes that [`as_bytes`](Self::as_bytes) returned. Bytes that lack the magic
-    /// bytes of a trained dictionary become a plain reference, as with [`new`](Self::new).
-    ///
-    /// # Errors
-    /// - [`ReferenceError::TooLong`] if `bytes` is longer than [`MAX_LEN`](Self::MAX_LEN).
-    /// - [`ReferenceError::NewerVersion`] if the dictionary is in a newer version of the format.
-    /// - [`ReferenceError::Damaged`] if the dictionary is damaged or cut short.
-    pub fn from_dictionary(
-        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
-    ) -> Result<Self, ReferenceError> {
-        Self::of(Box::new(bytes), dictionary_file::read)
-    }
-
-    fn of(
+    #[cfg(feature = "reference")]
+    pub(super) fn of_parts(
         bytes: Box<dyn AsRef<[u8]> + Send + Sync>,
-        read_header: fn(&[u8]) -> Result<Option<dictionary_file::Header>, ReferenceError>,
-    ) -> Result<Self, ReferenceError> {
-        let all = (*bytes).as_ref();
-        if all.len() > MAX_HISTORY_LEN {
-            return Err(ReferenceError::TooLong {
-                len: all.len() as u64,
-            });
-        }
-        let (content_start, checksum, preset) = match read_header(all)? {
-            Some(header) => (header.content_start, header.checksum, Some(header.preset)),
-            None => (0, checksum(all), None),
-        };
-        Ok(Self(Arc::new(Shared {
+        content_start: usize,
+        checksum: u32,
+        preset: Option<Box<Preset>>,
+    ) -> Self {
+        Self(Arc::new(Shared {
             bytes: AssertUnwindSafe(bytes),
             content_start,
             checksum,
             preset,
             chains: OnceLock::new(),
             anchors: OnceLock::new(),
-        })))
+        }))
     }
 
     /// The bytes that the reference was made from. For a trained dictionary, save these bytes and load them with
-    /// [`from_dictionary`](Self::from_dictionary).
+    /// `from_dictionary`.
     #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         (**self.0.bytes).as_ref()

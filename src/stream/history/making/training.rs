@@ -6,13 +6,13 @@ use lzpdt_codecs::History;
 use lzpdt_codecs::free_ends::Recents;
 use lzpdt_codecs::linked::{Model, Tally, write_direct};
 
-use super::chains::Chains;
-use super::direct::{self, Indexes};
 use super::segments::Grams;
-use super::sources::Sources;
 use super::{Reference, ReferenceError, dictionary_file};
 use crate::bits::mix;
 use crate::stream::Level;
+use crate::stream::history::chains::Chains;
+use crate::stream::history::direct::{self, Indexes};
+use crate::stream::history::sources::Sources;
 
 /// A longer sample counts as several. A dictionary matters most to the first few kilobytes of a text.
 const LONGEST_SAMPLE: usize = 4 << 10;

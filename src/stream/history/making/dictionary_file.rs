@@ -3,7 +3,7 @@
 use lzpdt_codecs::linked::Preset;
 use lzpdt_codecs::magic::DICTIONARY_MAGIC;
 
-use super::reference::{ReferenceError, checksum};
+use super::{ReferenceError, checksum};
 
 const VERSION: u8 = 1;
 /// The magic bytes, the version, and the checksum of all that follows.
