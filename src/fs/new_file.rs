@@ -77,10 +77,10 @@ impl NewFile {
         &self.file
     }
 
-    /// Gives the file the owner, the mode and the access control list of `model`, as far as allowed. The file never
-    /// lets in anyone whom `model` keeps out.
+    /// On Unix, gives the file the owner, the mode and the access control list of `model`, as far as allowed. The file
+    /// never lets in anyone whom `model` keeps out.
     ///
-    /// **That holds only on Unix.** On Windows this copies only the read-only flag, and the folder decides who may use the file.
+    /// On Windows this copies only the read-only flag, and the folder decides who may use the file.
     ///
     /// # Errors
     /// Returns the system's error if the mode or the access control list cannot be copied. Returns an error of kind

@@ -28,6 +28,8 @@ mod factor_streams;
 mod free_ends;
 mod golden;
 mod history;
+#[cfg(feature = "fs")]
+mod new_file;
 #[cfg(all(feature = "fs", unix))]
 mod paths;
 mod phrase;

@@ -12,6 +12,8 @@ mod dict_concurrent;
 mod dict_search;
 #[path = "../library/golden.rs"]
 mod golden;
+#[path = "../library/new_file.rs"]
+mod new_file;
 mod same_bytes;
 #[path = "../library/trie.rs"]
 mod trie;
