@@ -7,7 +7,7 @@
 //! | replace a `BTreeMap<String, V>` or a `BTreeSet<String>` | [`StringMap`], [`StringSet`] |
 //! | search a saved dictionary without loading it | [`dict::MapView`] |
 //! | compress and decompress | [`compress`], [`decompress`], [`Encoder`], [`Decoder`]; the guide is in [`compression`] |
-//! | compress records with a shared dictionary, or make a patch | [`Reference`] |
+//! | compress records with a shared dictionary, or make a patch | [`Reference`], with the feature `reference` |
 //! | compress short strings, each on its own | [`PhraseTable`] |
 //! | read part of a compressed file | [`SeekDecoder`] |
 //! | recover the intact blocks of a damaged file | [`salvage`] |

@@ -1,23 +1,24 @@
 //! A quick hash of a string. It has no seed, so use it only where a collision costs no more than one search.
 //!
-//! No crate does this, so that a program that only uses maps needs no dependency for it.
+//! It is written here so that a program that only uses maps needs no dependency for it.
 
 use super::{GOLDEN, mix, u32_at, u64_at};
 
 /// Arbitrary words. They keep a word of zeros in the string from making a product zero.
-const MASKS: [u64; 2] = [mix(1), mix(2)];
+const SALT: u64 = mix(1);
+const FIRST_STATE: u64 = mix(2);
 
 /// Takes two more words into `state`. The high half of a product depends on all bits of both factors.
 #[inline(always)]
 fn absorb(state: u64, [first, second]: [u64; 2]) -> u64 {
-    let product = u128::from(first ^ MASKS[0]) * u128::from(second ^ state);
+    let product = u128::from(first ^ SALT) * u128::from(second ^ state);
     product as u64 ^ (product >> 64) as u64
 }
 
 /// Both the high and the low bits of the hash are well mixed.
 #[inline(always)]
 pub(crate) fn hash_bytes(bytes: &[u8]) -> u64 {
-    let (len, mut state) = (bytes.len(), MASKS[1]);
+    let (len, mut state) = (bytes.len(), FIRST_STATE);
     let byte_at = |at: usize| u64::from(bytes[at]);
     // The last two words overlap each other or earlier bytes, so that no loop goes byte by byte.
     let last_words = match len {

@@ -91,7 +91,8 @@ const THOROUGH_PRICING: PriceEffort = PriceEffort {
 /// the speed of each level.
 const LEVELS: [LevelSettings; 9] = [
     LevelSettings {
-        // A whole megabyte would be 1% smaller. But released programs seek in files of this level, and expect to read little.
+        // Blocks of 1 MB would make the output 1% smaller. But a seek into 9 MB of this level has always read under a tenth of
+        // the file, which Python's `test_a_part_is_read_without_the_rest` checks. This size just keeps that.
         block_size: 690_000,
         coding: Coding::Tables,
         effort: Effort {

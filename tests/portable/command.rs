@@ -239,7 +239,7 @@ fn wildcards_are_expanded_in_names_of_files_only() {
     assert_eq!(folder.ok("dict uniq c**.log", b""), b"c\n");
     folder.fails("*.absent", "*.absent: no file matches");
     assert_eq!(folder.ok("-dc C.LOG.LZPDT", b""), b"c\n");
-    folder.fails("C.LOG.LZPDT", "C.LOG.LZPDT");
+    folder.fails("C.LOG.LZPDT", "already ends in");
 }
 
 /// The benchmarks start the program again, which qemu cannot do.

@@ -23,8 +23,8 @@ use crate::progress::{Counter, Task, Unit};
 ///
 /// Values are u32, and no capacity is reserved. Peak memory is the rise of the resident set while
 /// inserting, so it includes growing; with only a few thousand keys it is mostly noise. Times are
-/// nanoseconds of CPU time a key, and lookups are of up to a million random keys. The arena is a hash
-/// table of offsets into one buffer of keys.
+/// nanoseconds of CPU time a key (elapsed time on Windows), and lookups are of up to a million random
+/// keys. The arena is a hash table of offsets into one buffer of keys.
 ///
 /// Each figure is the median of the runs, and "95%" is its confidence interval, which takes six runs.
 /// A row is marked "fastest insert", "fastest hit" or "smallest" only if its interval lies below all others.

@@ -25,9 +25,9 @@ use crate::progress::{Counter, Task, Unit};
 
 /// Time algorithms on every backend and layout, check that those agree, and compare the algorithms
 ///
-/// Speed is the median of the runs, in CPU time, and "95%" is its confidence interval, which takes
-/// six runs. A row is marked fastest only if its interval lies above all others. Sizes are those of
-/// `compress --exact`.
+/// Speed is the median of the runs, in CPU time (elapsed time on Windows), and "95%" is its confidence
+/// interval, which takes six runs. A row is marked fastest only if its interval lies above all others.
+/// Sizes are those of `compress --exact`.
 /// Peak memory is the rise of the resident set, without the text; that of the process includes it.
 /// A probe is one search for a child in the trie, counted in a run of its own.
 #[derive(Debug, clap::Args)]

@@ -50,8 +50,8 @@ pub enum ReferenceError {
 /// Data that both sides already have, so that a frame can copy from it: the old version of a file, or a
 /// dictionary for short records.
 ///
-/// A frame records the checksum of its reference, and cannot be decoded with any other reference. The functions that
-/// make a reference, which are `new`, `from_dictionary` and `train`, need the feature `reference`.
+/// A frame records the checksum of its reference, and cannot be decoded with any other reference. `new`,
+/// `from_dictionary`, `train` and `TRAINED_SIZES` need the feature `reference`.
 ///
 /// A reference builds its indexes when it first needs them, and its clones share the indexes. So make a single
 /// reference, and use it for all records and on all threads.

@@ -158,7 +158,7 @@ pub(super) fn parse<const LOOKS_NEARBY: bool>(
     let end = end.min(text.len().saturating_sub(MARGIN + effort.literal_step));
     let key_len = GreedyEffort::key_len(text.len());
     let key = |position| PhraseKey::new(KeyKind::Short(key_len), text, position);
-    // The levels whose walks visit more paths also have larger tries, so more of a walk would miss the cache.
+    // Each path that a walk visits begins at least one byte deeper, so a level that allows more visits prefetches more depths.
     let depths = if LOOKS_NEARBY { walker.walks.visits } else { 1 };
     let mut position = parse.position;
     if position == 0 && end > 0 {

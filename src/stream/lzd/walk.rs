@@ -173,7 +173,7 @@ impl<E: HintedEdges> Walker<'_, E> {
         Some(self.edges.locate_at(hint, parent, symbol))
     }
 
-    /// Starts loading the paths that a walk for `key` may visit, at the first `depths` depths.
+    /// Starts loading the paths that a walk for `key` may visit, at the first `depths` depths, up to [`MOST_PREFETCHED_DEPTHS`].
     #[inline(always)]
     pub(super) fn prefetch(&self, text: &[u8], position: usize, key: PhraseKey, depths: usize) {
         self.edges.prefetch_hinted(key.hint());

@@ -16,9 +16,10 @@ pub use signals::{
 };
 pub use streams::{duplicate, read, until_readable, write};
 
-/// What benchmarks go by.
+/// The clock of benchmarks: this thread's CPU time.
 pub type Clock = cpu_time::ThreadTime;
 
+/// Whether a suffix of a file name matches in either case.
 pub const NAMES_IGNORE_CASE: bool = false;
 
 /// The shell has expanded any wildcards.

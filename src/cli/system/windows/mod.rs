@@ -19,4 +19,5 @@ pub use wildcards::arguments;
 /// The CPU time of a thread ticks only every 16 ms, so benchmarks go by the time that passes.
 pub type Clock = std::time::Instant;
 
+/// Whether a suffix of a file name matches in either case.
 pub const NAMES_IGNORE_CASE: bool = true;
