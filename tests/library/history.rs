@@ -170,6 +170,15 @@ fn a_patch_costs_a_few_bytes_for_each_edit() {
 }
 
 #[test]
+fn a_window_does_not_make_a_log_larger() {
+    let log = corpora::web_log(9000, 1).concat();
+    let options = at_level(5).block_size(500_000);
+    let [plain, long] =
+        [options, options.window(1 << 24)].map(|options| compress_with(&log, options).len());
+    assert!(long < plain + plain / 100, "{long} and {plain}");
+}
+
+#[test]
 fn a_missing_or_wrong_reference_is_told_before_any_output() {
     let (right, wrong) = (
         Reference::new("one").unwrap(),

@@ -95,9 +95,9 @@ impl LzdCompressor {
         {
             return false;
         }
-        // An estimate errs on the high side. The slow levels have time to allow for that.
-        let allowance = if has_time { 2 } else { 1 };
-        self.estimated_len(text, progress) <= allowance * linked_len as u64
+        // An estimate is nearly always at least an eighth too high. The slow levels have time to allow for much more.
+        let allowance = if has_time { linked_len } else { linked_len / 8 };
+        self.estimated_len(text, progress) <= (linked_len + allowance) as u64
     }
 
     /// About the payload of `text` on its own.
