@@ -152,8 +152,7 @@ def test_seeking_agrees_with_a_plain_file(format, seed):
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_part_is_read_without_the_rest(format):
     text = prose(9_000_000)
-    block_size = 250_000 if format == "lzpdt" else None
-    file = CountingFile(lzpdt.compress(text, 1, format=format, block_size=block_size))
+    file = CountingFile(lzpdt.compress(text, 1, format=format))
     position = 8_000_000 if format == "lzpdt" else 100_000
     with lzpdt.open(file) as reader:
         reader.seek(position)

@@ -4,7 +4,7 @@
 
 use super::{GOLDEN, mix, u32_at, u64_at};
 
-/// Arbitrary words. They keep a word of zeros in the string from making a product zero.
+// Arbitrary words. They keep a word of zeros in the string from making a product zero.
 const SALT: u64 = mix(1);
 const FIRST_STATE: u64 = mix(2);
 

@@ -25,9 +25,10 @@ pub(super) fn copy_attributes(_: &File, _: &File) -> io::Result<()> {
 }
 
 /// Some file systems cannot rename or replace a file while a program has it open. That is often a virus scanner or a short
-/// query, so this tries for two seconds.
+/// query, so this tries for two seconds. After that it fails with `cause`.
 fn rename_patiently(
     mut path: TempPath,
+    cause: &str,
     rename: impl Fn(&Path) -> io::Result<()>,
 ) -> io::Result<()> {
     const PAUSE: Duration = Duration::from_millis(20);
@@ -44,13 +45,13 @@ fn rename_patiently(
             renamed => return renamed.map(|()| path.disable_cleanup(true)),
         }
     }
-    let cause = "cannot be replaced; it is read-only, or another program has it open";
     Err(io::Error::new(ErrorKind::PermissionDenied, cause))
 }
 
 /// `TempPath::persist` could not replace an open file even on NTFS, and `fs::rename` can.
 pub(super) fn rename_over(path: TempPath, target: &Path) -> io::Result<()> {
-    rename_patiently(path, |path| fs::rename(path, target))
+    let cause = "cannot be replaced; it is read-only, or another program has it open";
+    rename_patiently(path, cause, |path| fs::rename(path, target))
 }
 
 /// `path` as a system call takes it, with a zero at its end. Only a path that begins with `\\?\` may have over 260
@@ -74,7 +75,8 @@ fn name_of_any_length(path: &Path) -> io::Result<Vec<u16>> {
 /// `TempPath::persist_noclobber` would clear the read-only flag, and fail for a path of over 260 characters.
 pub(super) fn rename_to_new_name(path: TempPath, target: &Path) -> io::Result<()> {
     let (from, to) = (name_of_any_length(&path)?, name_of_any_length(target)?);
-    rename_patiently(path, |_| {
+    let cause = "cannot be created; another program has its temporary file open";
+    rename_patiently(path, cause, |_| {
         // SAFETY: both names end with a zero, and outlive the call.
         match unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) } {
             0 => Err(io::Error::last_os_error()),

@@ -170,7 +170,7 @@ fn a_patch_costs_a_few_bytes_for_each_edit() {
 }
 
 #[test]
-fn a_window_does_not_make_a_log_larger() {
+fn a_window_adds_under_one_percent_to_a_log() {
     let log = corpora::web_log(9000, 1).concat();
     let options = at_level(5).block_size(500_000);
     let [plain, long] =

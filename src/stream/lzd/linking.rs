@@ -95,7 +95,7 @@ impl LzdCompressor {
         {
             return false;
         }
-        // An estimate is nearly always at least an eighth too high. The slow levels have time to allow for much more.
+        // Estimates run high, so allow an eighth more. The slow levels have time to allow double.
         let allowance = if has_time { linked_len } else { linked_len / 8 };
         self.estimated_len(text, progress) <= (linked_len + allowance) as u64
     }
