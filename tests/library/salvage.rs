@@ -306,3 +306,19 @@ fn lines_that_copy_the_same_wrong_bytes_do_not_vouch_for_each_other() {
         }
     }
 }
+
+#[test]
+fn a_damaged_first_block_does_not_inherit_the_window_of_the_frame_before() {
+    let text = corpora::prose(12_000, 1);
+    let frame = |window| compress_with(&text, at_level(1).block_size(3000).window(window));
+    for (first, second) in [(1 << 16, 1 << 10), (1 << 10, 1 << 16), (0, 1 << 10)] {
+        let (first, second) = (frame(first), frame(second));
+        let header = extents(&second)[0].0.start;
+        for at in header..header + 4 {
+            let mut damaged = second.clone();
+            damaged[at] ^= 0xFF;
+            let (salvaged, losses) = salvage(&[&first[..], &damaged].concat(), None);
+            assert!(salvaged.starts_with(&text) && !losses.is_empty());
+        }
+    }
+}

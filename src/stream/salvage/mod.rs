@@ -426,8 +426,13 @@ impl<'a> Salvager<'a> {
                 let coded_len = last.header.payload_len + 1;
                 let blocks = ((self.position - start + coded_len / 2) / coded_len).max(1);
                 for _ in 0..blocks.min(self.frame.most_kept().div_ceil(last.header.len)) {
-                    let kept_len = self.kept_len;
-                    self.keep_place_of(&Block { kept_len, ..last });
+                    // `last` may be from an earlier frame, whose window has another size.
+                    let (frame, kept_len) = (self.frame, self.kept_len);
+                    self.keep_place_of(&Block {
+                        frame,
+                        kept_len,
+                        ..last
+                    });
                 }
             }
             None => self.kept_len = 0,
